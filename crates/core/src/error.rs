@@ -1,0 +1,44 @@
+/// The result of a search, or of validating its input.
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// Why a question has no answer. Points and axes count from 0.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "each message explains its fields")]
+pub enum Error {
+    #[error("point {point}, axis {axis}: the coordinate is {value}, not a finite number")]
+    NotFinite { point: usize, axis: usize, value: f64 },
+
+    #[error("point {point}, axis {axis}: {value} is beyond ±2^53, the range of exact integers")]
+    IntegerTooLarge { point: usize, axis: usize, value: i64 },
+
+    #[error("point {point} has {found} coordinates, but the dimension is {expected}")]
+    DimensionMismatch { point: usize, expected: usize, found: usize },
+
+    #[error("the dimension must be from 1 to {limit}, not {dimension}")]
+    InvalidDimension { dimension: usize, limit: usize },
+
+    #[error("{points} points are too many: the limit is {limit}")]
+    TooManyPoints { points: usize, limit: usize },
+
+    #[error("the radius must be 0 or more, not {radius}")]
+    InvalidRadius { radius: f64 },
+
+    #[error("the Minkowski exponent must be 1 or more, not {p}")]
+    InvalidExponent { p: f64 },
+
+    #[error("the distance between points {i} and {j} is {value}; it must be 0 or more")]
+    InvalidDistance { i: usize, j: usize, value: f64 },
+
+    #[error("the distance between points {i} and {j} is too large for a 64-bit float")]
+    DistanceOverflow { i: usize, j: usize },
+
+    #[error(
+        "an answer of {pairs} pairs does not fit in memory; \
+         stream it with `for_each_within`, or count it with `count_within`"
+    )]
+    AnswerTooLarge { pairs: u64 },
+
+    #[error("{algorithm} {reason}; use {alternatives}")]
+    Unsupported { algorithm: &'static str, reason: String, alternatives: String },
+}

@@ -1,0 +1,56 @@
+//! What every `closepairs` algorithm shares. To search, use the `closepairs` crate; use this one
+//! to write an algorithm, or beside a single algorithm crate.
+//!
+//! | Task | Items |
+//! |---|---|
+//! | Give coordinates | [`Points`], [`Point`], [`Scalar`] |
+//! | Measure them | [`Space`], [`metric`], [`Key`] |
+//! | Give distances alone | [`MetricSpace`] |
+//! | Ask | [`ClosestPair`], [`KClosest`], [`Within`], [`KthDistance`] |
+//! | Get the reference answer | [`BruteForce`] |
+//! | Watch a run | [`Observer`], [`Counter`], [`Step`] |
+//! | Build an algorithm | [`Candidate`], [`TopK`], [`Stream`], [`select`] |
+//!
+//! ```
+//! use closepairs_core::{BruteForce, ClosestPair, Points, Space, metric::Manhattan};
+//!
+//! let points = [[0, 0], [9, 9], [1, 2]];
+//! let space = Space::new(Points::new(&points)?, Manhattan);
+//! let pair = BruteForce.closest(&space)?.unwrap();
+//! assert_eq!((pair.i(), pair.j(), pair.distance()), (0, 2, 3.0));
+//! # Ok::<(), closepairs_core::Error>(())
+//! ```
+
+#![forbid(unsafe_code)]
+
+mod brute_force;
+mod error;
+mod key;
+pub mod metric;
+mod metric_space;
+mod observer;
+mod pair;
+mod point;
+mod points;
+mod question;
+mod ruler;
+mod scalar;
+pub mod select;
+mod space;
+mod stream;
+mod top_k;
+
+pub use brute_force::BruteForce;
+pub use error::{Error, Result};
+pub use key::{Candidate, Key};
+pub use metric::Metric;
+pub use metric_space::MetricSpace;
+pub use observer::{Counter, Observer, Step};
+pub use pair::{Pair, pair_count, reserve_pairs};
+pub use point::Point;
+pub use points::Points;
+pub use question::{ClosestPair, KClosest, KthDistance, Radius, Visitor, Within};
+pub use scalar::Scalar;
+pub use space::Space;
+pub use stream::Stream;
+pub use top_k::TopK;

@@ -1,0 +1,156 @@
+//! Ways to measure the distance between two points.
+
+use crate::{Error, Result};
+
+/// A distance made of one term for each axis.
+///
+/// The terms are combined in axis order, starting from 0, into a *key* that ranks pairs, and the
+/// key is turned into the reported distance. Algorithms derive all their bounds from one promise:
+/// each of the three methods maps zeros to 0, returns no NaN, and never falls when an argument
+/// rises. A distance that has no such form is a [`MetricSpace`](crate::MetricSpace).
+///
+/// ```
+/// use closepairs_core::{Metric, MetricSpace, Points, Space};
+///
+/// /// Euclidean, with a weight on each axis.
+/// struct Weighted([f64; 2]);
+///
+/// impl Metric for Weighted {
+///     fn term(&self, axis: usize, gap: f64) -> f64 { (self.0[axis] * gap).powi(2) }
+///     fn distance(&self, key: f64) -> f64 { key.sqrt() }
+/// }
+///
+/// let space = Space::new(Points::new(&[[0.0, 0.0], [1.0, 1.0]])?, Weighted([3.0, 4.0]));
+/// assert_eq!(space.distance(0, 1), 5.0);
+/// # Ok::<(), closepairs_core::Error>(())
+/// ```
+pub trait Metric: Send + Sync {
+    /// What an absolute difference of `gap` on `axis` adds to the key.
+    fn term(&self, axis: usize, gap: f64) -> f64;
+
+    /// Adds a term to the key so far.
+    fn combine(&self, key: f64, term: f64) -> f64 {
+        key + term
+    }
+
+    /// The distance of a pair with this key.
+    fn distance(&self, key: f64) -> f64 {
+        key
+    }
+
+    /// `Some(p)` for the plain Lp metric, with p from 1 to infinity. Such a metric gets exact
+    /// integer keys, protection from overflow and underflow, and the fastest code.
+    fn exponent(&self) -> Option<f64> {
+        None
+    }
+}
+
+/// L2, the straight-line distance. The key is the sum of squares.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Euclidean;
+
+impl Metric for Euclidean {
+    #[inline]
+    fn term(&self, _axis: usize, gap: f64) -> f64 {
+        gap * gap
+    }
+
+    #[inline]
+    fn distance(&self, key: f64) -> f64 {
+        key.sqrt()
+    }
+
+    fn exponent(&self) -> Option<f64> {
+        Some(2.0)
+    }
+}
+
+/// L1, the sum of the gaps.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Manhattan;
+
+impl Metric for Manhattan {
+    #[inline]
+    fn term(&self, _axis: usize, gap: f64) -> f64 {
+        gap
+    }
+
+    fn exponent(&self) -> Option<f64> {
+        Some(1.0)
+    }
+}
+
+/// L∞, the largest gap.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Chebyshev;
+
+impl Metric for Chebyshev {
+    #[inline]
+    fn term(&self, _axis: usize, gap: f64) -> f64 {
+        gap
+    }
+
+    #[inline]
+    fn combine(&self, key: f64, term: f64) -> f64 {
+        if term > key { term } else { key }
+    }
+
+    fn exponent(&self) -> Option<f64> {
+        Some(f64::INFINITY)
+    }
+}
+
+/// Lp for any p from 1. With p = 1, 2 or infinity it equals the metric of that name, bit for bit.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Minkowski {
+    p: f64,
+}
+
+impl Minkowski {
+    /// Fails if `p` is below 1 or NaN.
+    pub fn new(p: f64) -> Result<Self> {
+        if p >= 1.0 { Ok(Self { p }) } else { Err(Error::InvalidExponent { p }) }
+    }
+
+    /// `p`, if it is whole and small enough to raise to by multiplying.
+    pub(crate) fn whole(&self) -> Option<u32> {
+        let whole = self.p as u32;
+        (f64::from(whole) == self.p && whole <= 1024).then_some(whole)
+    }
+}
+
+impl Metric for Minkowski {
+    fn term(&self, _axis: usize, gap: f64) -> f64 {
+        match self.whole() {
+            Some(p) => num_traits::pow(gap, p as usize),
+            None if self.p.is_infinite() => gap,
+            None => gap.powf(self.p),
+        }
+    }
+
+    fn combine(&self, key: f64, term: f64) -> f64 {
+        if self.p.is_infinite() { key.max(term) } else { key + term }
+    }
+
+    fn distance(&self, key: f64) -> f64 {
+        if self.p.is_infinite() {
+            return key;
+        }
+        let mut root = key.powf(self.p.recip());
+        if self.whole().is_some() && key.is_normal() {
+            // `powf` takes 216 to 5.999…, and need not be monotonic. The largest number whose
+            // power is at most the key has neither fault, and is the same on every platform.
+            while self.term(0, root) > key {
+                root = root.next_down();
+            }
+            while self.term(0, root.next_up()) <= key {
+                root = root.next_up();
+            }
+        }
+        root
+    }
+
+    fn exponent(&self) -> Option<f64> {
+        Some(self.p)
+    }
+}

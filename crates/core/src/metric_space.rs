@@ -1,0 +1,57 @@
+use crate::{Candidate, Error, Key, Result};
+
+/// Points numbered from 0 that have distances and nothing else.
+///
+/// ```
+/// use closepairs_core::{BruteForce, ClosestPair, MetricSpace};
+///
+/// struct Clock(Vec<f64>);
+///
+/// impl MetricSpace for Clock {
+///     fn len(&self) -> usize { self.0.len() }
+///     fn distance(&self, i: usize, j: usize) -> f64 {
+///         let hours = (self.0[i] - self.0[j]).abs();
+///         hours.min(24.0 - hours)
+///     }
+/// }
+///
+/// let pair = BruteForce.closest(&Clock(vec![0.5, 12.0, 23.0]))?.unwrap();
+/// assert_eq!((pair.i(), pair.j(), pair.distance()), (0, 2, 1.5));
+/// # Ok::<(), closepairs_core::Error>(())
+/// ```
+pub trait MetricSpace {
+    /// The number of points.
+    fn len(&self) -> usize;
+
+    /// The distance between two points. Algorithms ask with `i < j`.
+    fn distance(&self, i: usize, j: usize) -> f64;
+
+    /// Whether there are no points.
+    fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+
+    /// Measures two points, given in either order, with one call of [`MetricSpace::distance`].
+    /// Fails if the distance is NaN or negative. There is no need to implement this.
+    #[inline]
+    fn try_measure(&self, a: u32, b: u32) -> Result<Candidate> {
+        let (i, j) = (a.min(b) as usize, a.max(b) as usize);
+        match self.distance(i, j) {
+            value if value >= 0.0 => Ok(Candidate::new(Key::from_float(value), a, b)),
+            value => Err(Error::InvalidDistance { i, j, value }),
+        }
+    }
+
+    /// The distance that a key from [`MetricSpace::try_measure`] stands for. There is no need to
+    /// implement this.
+    #[inline]
+    fn distance_of(&self, key: Key) -> f64 {
+        key.float()
+    }
+
+    /// The indices of all the points. Fails if there are too many for 32 bits.
+    fn indices(&self) -> Result<std::ops::Range<u32>> {
+        crate::points::check_len(self.len())?;
+        Ok(0..self.len() as u32)
+    }
+}

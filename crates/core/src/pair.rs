@@ -1,0 +1,61 @@
+use crate::{Error, Result};
+
+/// Two indices into the caller's input, and the distance between those points.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Pair {
+    i: u32,
+    j: u32,
+    distance: f64,
+}
+
+impl Pair {
+    /// A pair with exactly these parts.
+    #[inline]
+    pub fn new(i: u32, j: u32, distance: f64) -> Self {
+        Self { i, j, distance }
+    }
+
+    /// The first point: the one with the lower index.
+    #[inline]
+    pub fn i(&self) -> usize {
+        self.i as usize
+    }
+
+    /// The second point.
+    #[inline]
+    pub fn j(&self) -> usize {
+        self.j as usize
+    }
+
+    /// The plain distance, never squared.
+    #[inline]
+    pub fn distance(&self) -> f64 {
+        self.distance
+    }
+
+    /// The pair, or an error if its distance is too large for an `f64`.
+    #[inline]
+    pub fn finite(self) -> Result<Self> {
+        let (i, j, value) = (self.i(), self.j(), self.distance);
+        match value {
+            0.0..=f64::MAX => Ok(self),
+            f64::INFINITY => Err(Error::DistanceOverflow { i, j }),
+            _ => Err(Error::InvalidDistance { i, j, value }),
+        }
+    }
+}
+
+/// How many pairs `n` points make, for `n` up to [`Points::MAX_LEN`](crate::Points::MAX_LEN).
+#[inline]
+pub fn pair_count(n: usize) -> u64 {
+    (n as u64).saturating_mul(n.saturating_sub(1) as u64) / 2
+}
+
+/// An empty vector with room for `pairs` items, or [`Error::AnswerTooLarge`] and no abort.
+pub fn reserve_pairs<T>(pairs: u64) -> Result<Vec<T>> {
+    let mut vector = Vec::new();
+    match usize::try_from(pairs).map(|room| vector.try_reserve_exact(room)) {
+        Ok(Ok(())) => Ok(vector),
+        _ => Err(Error::AnswerTooLarge { pairs }),
+    }
+}

@@ -1,0 +1,227 @@
+use std::borrow::Cow;
+use std::ops::Range;
+use std::sync::OnceLock;
+
+use crate::scalar::{Storage, with_slice};
+use crate::{Error, Point, Result, Scalar};
+
+/// Validated coordinates: all finite, all exact as `f64`, and of one dimension.
+///
+/// Contiguous input is borrowed, not copied.
+#[derive(Clone, Debug)]
+pub struct Points<'a> {
+    storage: Storage<'a>,
+    /// An `f64` copy of other scalars, made when [`Points::point`] first needs it.
+    widened: OnceLock<Vec<f64>>,
+    len: usize,
+    dimension: usize,
+    pub(crate) magnitudes: Magnitudes,
+}
+
+impl<'a> Points<'a> {
+    /// The most points in one set. An index is stored in 32 bits.
+    pub const MAX_LEN: usize = u32::MAX as usize;
+
+    /// The highest dimension. Up to here a sum of squared integer gaps fits in 128 bits.
+    pub const MAX_DIMENSION: usize = 1_000_000;
+
+    /// Validates arrays, tuples or any other [`Point`].
+    pub fn new<P: Point>(points: &'a [P]) -> Result<Self> {
+        check_shape(points.len(), P::DIMENSION)?;
+        if let Some(flat) = P::as_flat(points) {
+            return Self::from_flat(flat, P::DIMENSION);
+        }
+        let mut flat = Vec::with_capacity(points.len() * P::DIMENSION);
+        for point in points {
+            flat.extend((0..P::DIMENSION).map(|axis| point.coordinate(axis)));
+        }
+        Self::from_vec(flat, P::DIMENSION)
+    }
+
+    /// Validates coordinates that lie point after point, `dimension` to a point.
+    pub fn from_flat<T: Scalar>(coordinates: &'a [T], dimension: usize) -> Result<Self> {
+        Self::validate(T::store(Cow::Borrowed(coordinates)), dimension)
+    }
+
+    /// As [`Points::from_flat`], taking ownership.
+    pub fn from_vec<T: Scalar>(coordinates: Vec<T>, dimension: usize) -> Result<Self> {
+        Self::validate(T::store(Cow::Owned(coordinates)), dimension)
+    }
+
+    /// Validates rows such as `Vec<f64>`. The first row sets the dimension.
+    pub fn from_rows<T: Scalar>(rows: &[impl AsRef<[T]>]) -> Result<Self> {
+        let expected = rows.first().map_or(1, |row| row.as_ref().len());
+        let mut flat = Vec::new();
+        for (point, row) in rows.iter().map(AsRef::as_ref).enumerate() {
+            if row.len() != expected {
+                return Err(Error::DimensionMismatch { point, expected, found: row.len() });
+            }
+            flat.extend_from_slice(row);
+        }
+        Self::from_vec(flat, expected)
+    }
+
+    fn validate(storage: Storage<'a>, dimension: usize) -> Result<Self> {
+        let count = with_slice!(&storage, slice => slice.len());
+        let len = count / dimension.max(1);
+        check_shape(len, dimension)?;
+        if count % dimension != 0 {
+            let found = count % dimension;
+            return Err(Error::DimensionMismatch { point: len, expected: dimension, found });
+        }
+        let magnitudes = with_slice!(&storage, slice => Magnitudes::of(slice));
+        let points = Self { storage, widened: OnceLock::new(), len, dimension, magnitudes };
+        points.first_fault().map_or(Ok(points), Err)
+    }
+
+    /// Looks for the coordinate to blame, if the magnitudes show that there may be one.
+    fn first_fault(&self) -> Option<Error> {
+        const EXACT: u64 = 1 << 53;
+        let place = |at: usize| (at / self.dimension, at % self.dimension);
+        match &self.storage {
+            Storage::I64(values) if self.magnitudes.largest >= EXACT as f64 => {
+                let at = values.iter().position(|value| value.unsigned_abs() > EXACT)?;
+                let (point, axis) = place(at);
+                Some(Error::IntegerTooLarge { point, axis, value: values[at] })
+            }
+            _ if !self.magnitudes.largest.is_finite() => {
+                let at = self.flat().iter().position(|value| !value.is_finite())?;
+                let (point, axis) = place(at);
+                Some(Error::NotFinite { point, axis, value: self.flat()[at] })
+            }
+            _ => None,
+        }
+    }
+
+    /// The number of points.
+    #[inline]
+    pub fn len(&self) -> usize {
+        self.len
+    }
+
+    /// Whether there are no points.
+    pub fn is_empty(&self) -> bool {
+        self.len == 0
+    }
+
+    /// The number of coordinates in each point.
+    #[inline]
+    pub fn dimension(&self) -> usize {
+        self.dimension
+    }
+
+    /// Whether the scalar is an integer type.
+    pub fn is_integer(&self) -> bool {
+        matches!(self.storage, Storage::I32(_) | Storage::I64(_))
+    }
+
+    /// The coordinates of one point. For scalars other than `f64` the first call widens all the
+    /// points and keeps the copy; [`Points::read`] keeps nothing.
+    ///
+    /// # Panics
+    /// If there is no such point.
+    #[inline]
+    pub fn point(&self, index: u32) -> &[f64] {
+        &self.flat()[index as usize * self.dimension..][..self.dimension]
+    }
+
+    /// The coordinates of a run of points, widened into `scratch` if they are not `f64`.
+    ///
+    /// # Panics
+    /// If the run goes past the last point.
+    #[inline]
+    pub fn read<'s>(&'s self, run: Range<usize>, scratch: &'s mut Vec<f64>) -> &'s [f64] {
+        let run = run.start * self.dimension..run.end * self.dimension;
+        if let Storage::F64(values) = &self.storage {
+            return &values[run];
+        }
+        scratch.clear();
+        with_slice!(&self.storage, slice => widen(&slice[run], scratch));
+        scratch
+    }
+
+    /// A copy of the chosen points, in the given order and with the same scalar.
+    ///
+    /// # Panics
+    /// If there is no such point.
+    pub fn subset(&self, indices: &[u32]) -> Points<'static> {
+        fn gather<T: Scalar>(all: &[T], dimension: usize, indices: &[u32]) -> Storage<'static> {
+            let mut chosen = Vec::with_capacity(indices.len() * dimension);
+            for &index in indices {
+                chosen.extend(all[index as usize * dimension..][..dimension].iter().copied());
+            }
+            T::store(Cow::Owned(chosen))
+        }
+        Points {
+            storage: with_slice!(&self.storage, all => gather(all, self.dimension, indices)),
+            widened: OnceLock::new(),
+            len: indices.len(),
+            dimension: self.dimension,
+            magnitudes: self.magnitudes,
+        }
+    }
+
+    #[inline]
+    fn flat(&self) -> &[f64] {
+        match &self.storage {
+            Storage::F64(values) => values,
+            other => self.widened.get_or_init(|| {
+                let mut copy = Vec::new();
+                with_slice!(other, slice => widen(slice, &mut copy));
+                copy
+            }),
+        }
+    }
+}
+
+fn widen<T: Scalar>(values: &[T], into: &mut Vec<f64>) {
+    into.extend(values.iter().map(|value| value.as_()));
+}
+
+pub(crate) fn check_len(points: usize) -> Result<()> {
+    if points > Points::MAX_LEN {
+        return Err(Error::TooManyPoints { points, limit: Points::MAX_LEN });
+    }
+    Ok(())
+}
+
+fn check_shape(points: usize, dimension: usize) -> Result<()> {
+    if !(1..=Points::MAX_DIMENSION).contains(&dimension) {
+        return Err(Error::InvalidDimension { dimension, limit: Points::MAX_DIMENSION });
+    }
+    check_len(points)
+}
+
+/// Bounds on the absolute values of the coordinates.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Magnitudes {
+    /// The smallest that is not 0.
+    pub(crate) smallest: f64,
+    /// Not finite if some coordinate is not.
+    pub(crate) largest: f64,
+}
+
+impl Magnitudes {
+    /// One pass with independent lanes and no branch, so that the compiler vectorises it.
+    fn of<T: Scalar>(values: &[T]) -> Self {
+        const LANES: usize = 8;
+        let (mut low, mut high, mut poison) = ([f64::MAX; LANES], [0.0; LANES], [0.0; LANES]);
+        let mut take = |lane: usize, value: T| {
+            let size: f64 = value.as_().abs();
+            // One less than the bits of 0 is a NaN, which the comparison passes over.
+            let below = f64::from_bits(size.to_bits().wrapping_sub(1));
+            low[lane] = if below < low[lane] { below } else { low[lane] };
+            high[lane] = if size > high[lane] { size } else { high[lane] };
+            poison[lane] += size * 0.0;
+        };
+        let (chunks, rest) = values.as_chunks::<LANES>();
+        for chunk in chunks {
+            (0..LANES).for_each(|lane| take(lane, chunk[lane]));
+        }
+        rest.iter().for_each(|&value| take(0, value));
+        Self {
+            smallest: low.into_iter().fold(f64::MAX, f64::min).next_up(),
+            largest: high.into_iter().fold(0.0, f64::max) + poison.iter().sum::<f64>(),
+        }
+    }
+}

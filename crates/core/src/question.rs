@@ -1,0 +1,145 @@
+//! One trait for each question. `S` is what the algorithm needs of its input: a
+//! [`Space`](crate::Space) with coordinates, or any [`MetricSpace`](crate::MetricSpace).
+
+use std::ops::ControlFlow;
+
+use crate::{Error, Observer, Pair, Result, reserve_pairs};
+
+/// Which two points are nearest to each other?
+pub trait ClosestPair<S: ?Sized> {
+    /// [`ClosestPair::closest`], reporting to an observer.
+    fn closest_observed(&self, space: &S, observer: &mut impl Observer) -> Result<Option<Pair>>;
+
+    /// The closest pair, or `None` if there are fewer than two points.
+    fn closest(&self, space: &S) -> Result<Option<Pair>> {
+        self.closest_observed(space, &mut ())
+    }
+}
+
+/// Which k pairs are nearest?
+pub trait KClosest<S: ?Sized> {
+    /// [`KClosest::k_closest`], reporting to an observer.
+    fn k_closest_observed(
+        &self,
+        space: &S,
+        k: usize,
+        observer: &mut impl Observer,
+    ) -> Result<Vec<Pair>>;
+
+    /// The `k` closest pairs, nearest first; all pairs if there are fewer.
+    fn k_closest(&self, space: &S, k: usize) -> Result<Vec<Pair>> {
+        self.k_closest_observed(space, k, &mut ())
+    }
+}
+
+/// How far apart is the k-th nearest pair?
+pub trait KthDistance<S: ?Sized> {
+    /// [`KthDistance::kth_distance`], reporting to an observer.
+    fn kth_distance_observed(
+        &self,
+        space: &S,
+        k: u64,
+        observer: &mut impl Observer,
+    ) -> Result<Option<f64>>;
+
+    /// The `k`-th smallest distance, counting from 1, or `None` if no pair has that rank.
+    fn kth_distance(&self, space: &S, k: u64) -> Result<Option<f64>> {
+        self.kth_distance_observed(space, k, &mut ())
+    }
+}
+
+/// A validated radius: 0 or more, and possibly infinite.
+#[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
+pub struct Radius(f64);
+
+impl Radius {
+    /// Fails if `radius` is negative or NaN.
+    pub fn new(radius: f64) -> Result<Self> {
+        if radius >= 0.0 { Ok(Self(radius + 0.0)) } else { Err(Error::InvalidRadius { radius }) }
+    }
+
+    /// The radius as a number.
+    #[inline]
+    pub fn get(self) -> f64 {
+        self.0
+    }
+}
+
+/// Receives pairs a batch at a time, and says whether to go on.
+pub type Visitor<'v> = &'v mut dyn FnMut(&[Pair]) -> ControlFlow<()>;
+
+/// Which pairs have a reported distance of at most a radius?
+pub trait Within<S: ?Sized> {
+    /// [`Within::for_each_within`], reporting to an observer.
+    fn for_each_within_observed(
+        &self,
+        space: &S,
+        radius: Radius,
+        visit: Visitor<'_>,
+        observer: &mut impl Observer,
+    ) -> Result<()>;
+
+    /// [`Within::within`], reporting to an observer.
+    fn within_observed(
+        &self,
+        space: &S,
+        radius: Radius,
+        observer: &mut impl Observer,
+    ) -> Result<Vec<Pair>> {
+        // A vector that doubles can be granted more memory than there is, and the process is
+        // then killed. So a large answer is counted first, and asked for in one piece.
+        const GROW_UP_TO: usize = 1 << 24;
+        let mut pairs = Vec::new();
+        let mut grow = |batch: &[Pair]| {
+            pairs.extend_from_slice(batch);
+            if pairs.len() < GROW_UP_TO { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+        };
+        self.for_each_within_observed(space, radius, &mut grow, observer)?;
+        if pairs.len() >= GROW_UP_TO {
+            pairs = reserve_pairs(self.count_within_observed(space, radius, observer)?)?;
+            let mut fill = |batch: &[Pair]| {
+                pairs.extend_from_slice(batch);
+                ControlFlow::Continue(())
+            };
+            self.for_each_within_observed(space, radius, &mut fill, observer)?;
+        }
+        Ok(pairs)
+    }
+
+    /// [`Within::count_within`], reporting to an observer.
+    fn count_within_observed(
+        &self,
+        space: &S,
+        radius: Radius,
+        observer: &mut impl Observer,
+    ) -> Result<u64> {
+        let mut count = 0;
+        let mut add = |batch: &[Pair]| {
+            count += batch.len() as u64;
+            ControlFlow::Continue(())
+        };
+        self.for_each_within_observed(space, radius, &mut add, observer)?;
+        Ok(count)
+    }
+
+    /// Passes every pair within `radius` to `visit`, in batches that are never empty and in no
+    /// promised order, until `visit` breaks.
+    fn for_each_within(
+        &self,
+        space: &S,
+        radius: f64,
+        mut visit: impl FnMut(&[Pair]) -> ControlFlow<()>,
+    ) -> Result<()> {
+        self.for_each_within_observed(space, Radius::new(radius)?, &mut visit, &mut ())
+    }
+
+    /// Every pair within `radius`, in no promised order.
+    fn within(&self, space: &S, radius: f64) -> Result<Vec<Pair>> {
+        self.within_observed(space, Radius::new(radius)?, &mut ())
+    }
+
+    /// The number of pairs within `radius`.
+    fn count_within(&self, space: &S, radius: f64) -> Result<u64> {
+        self.count_within_observed(space, Radius::new(radius)?, &mut ())
+    }
+}

@@ -1,0 +1,178 @@
+use std::iter::repeat_n;
+
+use crate::ruler::{Ruler, power_of_two};
+use crate::{Candidate, Key, Metric, MetricSpace, Observer, Points, Result};
+
+/// Covers all rounding in a distance, up to [`Points::MAX_DIMENSION`] terms.
+const SLACK: f64 = 1.0 + power_of_two(-30);
+
+/// Validated points with a metric: the input of every algorithm that uses coordinates.
+///
+/// A space makes the exact decisions, with [`Space::key`], and gives the safe bounds that
+/// algorithms prune with. A *gap* is the absolute difference of two coordinates, as `f64`
+/// subtraction gives it.
+#[derive(Clone, Debug)]
+pub struct Space<'a> {
+    points: Points<'a>,
+    ruler: Ruler<'a>,
+}
+
+impl<'a> Space<'a> {
+    /// Measures `points` by `metric`.
+    pub fn new(points: Points<'a>, metric: impl Metric + 'a) -> Self {
+        Self { ruler: Ruler::new(metric, points.is_integer()), points }
+    }
+
+    /// The same points under another metric.
+    pub fn with_metric(self, metric: impl Metric + 'a) -> Self {
+        Self::new(self.points, metric)
+    }
+
+    /// A copy of the chosen points, numbered from 0 in the given order, under the same metric.
+    pub fn subset(&self, indices: &[u32]) -> Self {
+        Self { points: self.points.subset(indices), ruler: self.ruler.clone() }
+    }
+
+    /// The points.
+    #[inline]
+    pub fn points(&self) -> &Points<'a> {
+        &self.points
+    }
+
+    /// The number of points.
+    #[inline]
+    pub fn len(&self) -> usize {
+        self.points.len()
+    }
+
+    /// Whether there are no points.
+    pub fn is_empty(&self) -> bool {
+        self.points.is_empty()
+    }
+
+    /// The number of coordinates in each point.
+    #[inline]
+    pub fn dimension(&self) -> usize {
+        self.points.dimension()
+    }
+
+    /// The coordinates of one point; see [`Points::point`].
+    #[inline]
+    pub fn point(&self, index: u32) -> &[f64] {
+        self.points.point(index)
+    }
+
+    /// `Some(p)` if the metric is Lp.
+    pub fn exponent(&self) -> Option<f64> {
+        self.ruler.exponent()
+    }
+
+    /// The ranking key of two points of this space, given by their coordinates.
+    #[inline]
+    pub fn key(&self, a: &[f64], b: &[f64]) -> Key {
+        self.ruler.key(a, b)
+    }
+
+    /// Measures points `a` and `b`, and tells the observer.
+    #[inline]
+    pub fn measure(&self, a: u32, b: u32, observer: &mut impl Observer) -> Candidate {
+        observer.distance(a, b);
+        Candidate::new(self.key(self.point(a), self.point(b)), a, b)
+    }
+
+    /// No pair at most `distance` apart has a wider gap than this on any axis.
+    #[inline]
+    pub fn reach(&self, distance: f64) -> f64 {
+        match &self.ruler {
+            Ruler::Custom(metric) => (0..self.dimension())
+                .map(|axis| widest_gap(&**metric, axis, distance))
+                .fold(0.0, f64::max),
+            // A gap is a float, a distance is never below a gap, and rounding is monotonic.
+            Ruler::Manhattan | Ruler::Chebyshev | Ruler::IntegerChebyshev => distance,
+            _ => widen(distance),
+        }
+    }
+
+    /// No pair whose gaps are all at most `side` is farther apart than this.
+    pub fn diameter(&self, side: f64) -> f64 {
+        self.distance_bounds(repeat_n(side, self.dimension())).1
+    }
+
+    /// Bounds on the distance of a pair with these gaps, one an axis. The lower bound also holds
+    /// for wider gaps, and the upper bound for narrower ones.
+    pub fn distance_bounds(&self, gaps: impl Iterator<Item = f64> + Clone) -> (f64, f64) {
+        let distance = self.ruler.norm(gaps);
+        match self.ruler {
+            Ruler::Custom(_) | Ruler::Manhattan | Ruler::Chebyshev | Ruler::IntegerChebyshev => {
+                (distance, distance)
+            }
+            _ => ((distance.min(f64::MAX) / SLACK).next_down().max(0.0), widen(distance)),
+        }
+    }
+
+    /// Whether only equal points are at distance 0. That holds for every Lp metric, but one with
+    /// a zero weight, or with terms that underflow, may put different points there too.
+    pub fn separates_points(&self) -> bool {
+        let reach = self.reach(0.0);
+        reach == 0.0 || reach < self.points.magnitudes.smallest * power_of_two(-54)
+    }
+
+    /// Whether the metric is L1, L2 or L∞ and the coordinates are in a range where its
+    /// [`Metric`] methods, in plain `f64`, give every pair the rank and distance that
+    /// [`Space::key`] gives. Vector code may then compute keys itself.
+    pub fn has_plain_keys(&self) -> bool {
+        let (smallest, largest) = (self.points.magnitudes.smallest, self.points.magnitudes.largest);
+        let (widest, terms) = (2.0 * largest, self.dimension() as f64);
+        match self.ruler {
+            // A gap is 0 or at least 2^-53 of the smaller coordinate.
+            Ruler::Euclidean => smallest >= power_of_two(-390) && widest <= power_of_two(490),
+            Ruler::Manhattan | Ruler::Chebyshev => widest <= power_of_two(1000),
+            Ruler::IntegerEuclidean => widest * widest * terms < power_of_two(53),
+            Ruler::IntegerManhattan => widest * terms < power_of_two(53),
+            Ruler::IntegerChebyshev => widest < power_of_two(53),
+            _ => false,
+        }
+    }
+}
+
+impl MetricSpace for Space<'_> {
+    #[inline]
+    fn len(&self) -> usize {
+        self.points.len()
+    }
+
+    fn distance(&self, i: usize, j: usize) -> f64 {
+        self.distance_of(self.key(self.point(i as u32), self.point(j as u32)))
+    }
+
+    #[inline]
+    fn try_measure(&self, a: u32, b: u32) -> Result<Candidate> {
+        Ok(self.measure(a, b, &mut ()))
+    }
+
+    #[inline]
+    fn distance_of(&self, key: Key) -> f64 {
+        self.ruler.distance(key)
+    }
+}
+
+/// Rounds up by more than any rounding error. 0 is exact, and stays.
+#[inline]
+fn widen(distance: f64) -> f64 {
+    if distance == 0.0 { 0.0 } else { (distance * SLACK).next_up() }
+}
+
+/// The widest gap on `axis` that alone stays within `distance`, by bisection over the floats.
+fn widest_gap(metric: &dyn Metric, axis: usize, distance: f64) -> f64 {
+    let (mut fits, mut too_wide) = (0u64, f64::INFINITY.to_bits() + 1);
+    while too_wide - fits > 1 {
+        let middle = fits.midpoint(too_wide);
+        let key = metric.combine(0.0, metric.term(axis, f64::from_bits(middle)));
+        if metric.distance(key) <= distance {
+            fits = middle;
+        } else {
+            too_wide = middle;
+        }
+    }
+    f64::from_bits(fits)
+}
