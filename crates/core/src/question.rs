@@ -92,7 +92,11 @@ pub trait Within<S: ?Sized> {
         let mut pairs = Vec::new();
         let mut grow = |batch: &[Pair]| {
             pairs.extend_from_slice(batch);
-            if pairs.len() < GROW_UP_TO { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+            if pairs.len() < GROW_UP_TO {
+                ControlFlow::Continue(())
+            } else {
+                ControlFlow::Break(())
+            }
         };
         self.for_each_within_observed(space, radius, &mut grow, observer)?;
         if pairs.len() >= GROW_UP_TO {

@@ -23,7 +23,8 @@ impl<'s, S: MetricSpace + ?Sized> Stream<'s, S> {
         visit: Visitor<'s>,
         search: impl FnOnce(&mut Self) -> ControlFlow<()>,
     ) -> Result<()> {
-        let mut stream = Self { space, radius: radius.get(), visit, batch: Vec::new(), error: None };
+        let mut stream =
+            Self { space, radius: radius.get(), visit, batch: Vec::new(), error: None };
         if search(&mut stream).is_continue() && !stream.batch.is_empty() {
             let _ = stream.flush();
         }

@@ -92,5 +92,8 @@ fn a_metric_space_is_checked_as_it_is_read() {
     assert_eq!(BruteForce.closest(&Constant(3, -1.0)).unwrap_err(), negative);
     assert!(BruteForce.within(&Constant(3, f64::NAN), 1.0).is_err());
     #[cfg(target_pointer_width = "64")]
-    assert!(matches!(BruteForce.closest(&Constant(1 << 32, 1.0)), Err(Error::TooManyPoints { .. })));
+    assert!(matches!(
+        BruteForce.closest(&Constant(1 << 32, 1.0)),
+        Err(Error::TooManyPoints { .. })
+    ));
 }

@@ -1,0 +1,179 @@
+//! From a point to its bucket.
+//!
+//! A bucket is a *linear* hash of the cell: the sum of each cell coordinate times a multiplier,
+//! modulo the number of buckets. Stepping to a neighbouring cell therefore adds the same offset
+//! wherever one starts, and the table can have about one bucket a point whatever the volume.
+//! The first axis has the multiplier 1, so its three neighbouring cells are consecutive buckets.
+
+use std::ops::Range;
+
+/// The most axes that a grid uses. Each one triples the ranges that a point visits.
+pub(crate) const MOST_AXES: usize = 1 + MULTIPLIERS.len();
+
+/// Fractions whose small multiples are far from 0 and from each other's.
+const MULTIPLIERS: [f64; 6] = [
+    0.618_033_988_749_894_9,
+    0.414_213_562_373_095_1,
+    0.732_050_807_568_877_2,
+    0.645_751_311_064_590_7,
+    0.316_624_790_355_399_8,
+    0.605_551_275_463_989_1,
+];
+
+/// Numbers the cells along an axis.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Divider {
+    /// A power of two that keeps `per_unit` finite and normal.
+    prescale: f64,
+    per_unit: f64,
+}
+
+impl Divider {
+    /// Coordinates at most `reach` apart get cell numbers at most `cells` apart.
+    /// `reach` is positive and finite.
+    pub(crate) fn new(reach: f64, cells: u32) -> Self {
+        // The margin outweighs the rounding in `cell`. It is no round number, so that a lattice
+        // does not fall in step with the table.
+        const MARGIN: f64 = 0.998_586_213;
+        let prescale = match reach {
+            ..1e-150 => 2f64.powi(500),
+            1e150.. => 2f64.powi(-500),
+            _ => 1.0,
+        };
+        Self { prescale, per_unit: f64::from(cells) * MARGIN / (reach * prescale) }
+    }
+
+    /// The nearest integer to the scaled coordinate, modulo 2^64.
+    #[inline(always)]
+    pub(crate) fn cell(self, x: f64) -> u64 {
+        /// Adding this leaves the nearest integer in the low bits of the sum.
+        const ROUNDER: f64 = (3u64 << 51) as f64;
+        let scaled = x * self.prescale * self.per_unit;
+        if scaled.abs() < (1u64 << 40) as f64 {
+            (scaled + ROUNDER).to_bits().wrapping_sub(ROUNDER.to_bits())
+        } else {
+            self.far_cell(x, scaled)
+        }
+    }
+
+    /// Far from the origin the product's rounding error is a sizeable part of a cell.
+    #[cold]
+    fn far_cell(self, x: f64, scaled: f64) -> u64 {
+        if scaled.abs() >= (1u64 << 62) as f64 {
+            // Adjacent floats are out of reach here, so only equal ones need share a cell.
+            return scramble(0, x);
+        }
+        let whole = scaled.round();
+        let rest = (scaled - whole) + (x * self.prescale).mul_add(self.per_unit, -scaled);
+        (whole as i64 + rest.round() as i64) as u64
+    }
+}
+
+/// Folds a coordinate into a hash. 0.0 and -0.0 hash alike.
+#[inline(always)]
+pub(crate) fn scramble(hash: u64, x: f64) -> u64 {
+    mix(hash, (x + 0.0).to_bits())
+}
+
+#[inline(always)]
+pub(crate) fn mix(hash: u64, word: u64) -> u64 {
+    let fold = |value: u64| {
+        let product = u128::from(value) * 0x9E37_79B9_7F4A_7C15;
+        product as u64 ^ (product >> 64) as u64
+    };
+    fold(fold(hash ^ word).wrapping_add(1))
+}
+
+/// A hash of all the coordinates, which equal points share.
+#[inline(always)]
+pub(crate) fn fingerprint(point: &[f64]) -> u64 {
+    point.iter().fold(0, |hash, &x| scramble(hash, x))
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Axis {
+    index: usize,
+    divider: Divider,
+    multiplier: u64,
+}
+
+/// The hash from points to buckets. With no axes, only equal points are neighbours.
+#[derive(Clone, Debug)]
+pub(crate) struct Cells {
+    axes: Vec<Axis>,
+    /// How many cells along the first axis span the reach.
+    fineness: u32,
+    buckets: usize,
+}
+
+impl Cells {
+    /// `buckets` is a power of two.
+    pub(crate) fn new(axes: &[usize], reach: f64, fineness: u32, buckets: usize) -> Self {
+        let axis = |(rank, &index): (usize, &usize)| match rank {
+            0 => Axis { index, divider: Divider::new(reach, fineness), multiplier: 1 },
+            _ => {
+                let multiplier = (MULTIPLIERS[rank - 1] * buckets as f64) as u64 | 1;
+                Axis { index, divider: Divider::new(reach, 1), multiplier }
+            }
+        };
+        Self { axes: axes.iter().enumerate().map(axis).collect(), fineness, buckets }
+    }
+
+    pub(crate) fn buckets(&self) -> usize {
+        self.buckets
+    }
+
+    pub(crate) fn axes(&self) -> usize {
+        self.axes.len()
+    }
+
+    /// Writes the bucket of each point.
+    pub(crate) fn assign(&self, points: &[f64], dimension: usize, buckets: &mut [u32]) {
+        let points = points.chunks_exact(dimension);
+        buckets.fill(0);
+        if self.axes.is_empty() {
+            points
+                .clone()
+                .zip(&mut *buckets)
+                .for_each(|(point, to)| *to = fingerprint(point) as u32);
+        }
+        for axis in &self.axes {
+            for (point, sum) in points.clone().zip(&mut *buckets) {
+                let cell = axis.divider.cell(point[axis.index]);
+                *sum = sum.wrapping_add(cell.wrapping_mul(axis.multiplier) as u32);
+            }
+        }
+        buckets.iter_mut().for_each(|bucket| *bucket &= (self.buckets - 1) as u32);
+    }
+
+    /// Disjoint rising ranges that hold `b - a`, modulo the number of buckets, for any two
+    /// neighbouring points in buckets `a` and `b`.
+    pub(crate) fn offsets(&self) -> Vec<Range<usize>> {
+        let buckets = self.buckets;
+        let side = if self.axes.is_empty() { 0 } else { self.fineness as usize };
+        let mut rows = vec![0usize];
+        for axis in self.axes.iter().skip(1) {
+            let step = axis.multiplier as usize;
+            let around = |row: usize| [row.wrapping_sub(step), row, row.wrapping_add(step)];
+            rows = rows.into_iter().flat_map(around).collect();
+        }
+        let mut ranges = Vec::with_capacity(rows.len() + 1);
+        for row in rows {
+            let start = row.wrapping_sub(side) % buckets;
+            let end = start + 2 * side + 1;
+            ranges.push(start..end.min(buckets));
+            if end > buckets {
+                ranges.push(0..(end - buckets).min(buckets));
+            }
+        }
+        ranges.sort_unstable_by_key(|range| range.start);
+        ranges.dedup_by(|next, kept| {
+            let touches = next.start <= kept.end;
+            if touches {
+                kept.end = kept.end.max(next.end);
+            }
+            touches
+        });
+        ranges
+    }
+}

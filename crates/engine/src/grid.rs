@@ -1,0 +1,153 @@
+//! Sorts the points by bucket: first into partitions that fit the cache, then inside each.
+
+use std::ops::Range;
+
+use closepairs_core::Points;
+
+use crate::cells::Cells;
+use crate::memory;
+use crate::records::{self, Dimension, Records, bucket_of, read_in_pieces, with_dimension};
+use crate::workers::Workers;
+
+/// Words in an average partition. It and its copy fit in the second-level cache.
+const PARTITION_WORDS: usize = 1 << 15;
+
+/// More partitions than this make the first pass miss the cache on every write.
+const MOST_PARTITIONS: usize = 1 << 10;
+
+/// A partition above this many words is sorted in place, which is slower but needs no copy.
+const LARGEST_COPY: usize = 1 << 18;
+
+/// Finds the positions of a bucket's neighbours.
+#[derive(Debug)]
+pub(crate) struct Grid {
+    /// The first position of each bucket, and then the number of points.
+    pub(crate) starts: Vec<u32>,
+    /// See [`Cells::offsets`].
+    pub(crate) offsets: Vec<Range<usize>>,
+}
+
+pub(crate) fn sort(points: &Points, cells: &Cells, workers: Workers) -> (Records, Grid) {
+    with_dimension!(points.dimension(), dimension => sort_in(dimension, points, cells, workers))
+}
+
+fn sort_in(
+    dimension: impl Dimension,
+    points: &Points,
+    cells: &Cells,
+    workers: Workers,
+) -> (Records, Grid) {
+    let (n, buckets, stride) = (points.len(), cells.buckets(), dimension.get() + 1);
+    let partitions = (n * stride)
+        .div_ceil(PARTITION_WORDS)
+        .next_power_of_two()
+        .min(MOST_PARTITIONS)
+        .min(buckets);
+    let shift = (buckets / partitions).ilog2();
+    let share = n.div_ceil(workers.count());
+
+    // The table holds each point's bucket until the records do.
+    let mut table: Vec<u32> = memory::zeroed(n.max(buckets + 1));
+    let counts = workers.map(table[..n].chunks_mut(share).enumerate(), |(part, assigned)| {
+        let (first, mut counts) = (part * share, vec![0; partitions]);
+        read_in_pieces(points, first..first + assigned.len(), |piece, flat| {
+            let assigned = &mut assigned[piece.start - first..piece.end - first];
+            cells.assign(flat, dimension.get(), assigned);
+            assigned.iter().for_each(|&bucket| counts[(bucket >> shift) as usize] += 1);
+        });
+        counts
+    });
+
+    let mut records = Records::zeroed(points);
+    let rooms = divide(&mut records.words, &counts, stride);
+    workers.map(rooms.into_iter().enumerate(), |(part, mut rooms)| {
+        let stride = dimension.get() + 1;
+        read_in_pieces(points, part * share..n.min((part + 1) * share), |piece, flat| {
+            let assigned = piece.clone().zip(&table[piece]);
+            for (point, (index, &bucket)) in flat.chunks_exact(dimension.get()).zip(assigned) {
+                let room = &mut rooms[(bucket >> shift) as usize];
+                let (slot, rest) = std::mem::take(room).split_at_mut(stride);
+                records::write(slot, point, records::tag(bucket, index as u32));
+                *room = rest;
+            }
+        });
+    });
+
+    let (mut rest, mut first) = (&mut records.words[..], 0);
+    let tasks = table[..buckets].chunks_mut(1 << shift).enumerate().map(|(partition, starts)| {
+        let len: usize = counts.iter().map(|counts| counts[partition]).sum();
+        let words;
+        (words, rest) = std::mem::take(&mut rest).split_at_mut(len * stride);
+        first += len;
+        (words, starts, (first - len) as u32)
+    });
+    workers.share(tasks, |tasks| {
+        let mut copy = Vec::new();
+        for (words, starts, first) in tasks {
+            sort_partition(dimension, words, starts, first, &mut copy);
+        }
+    });
+    table.truncate(buckets + 1);
+    table[buckets] = n as u32;
+    (records, Grid { starts: table, offsets: cells.offsets() })
+}
+
+/// Gives each worker its own room in each partition.
+pub(crate) fn divide<'w, T>(
+    mut items: &'w mut [T],
+    counts: &[Vec<usize>],
+    stride: usize,
+) -> Vec<Vec<&'w mut [T]>> {
+    let partitions = counts.first().map_or(0, Vec::len);
+    let mut rooms: Vec<_> = counts.iter().map(|_| Vec::with_capacity(partitions)).collect();
+    for partition in 0..partitions {
+        for (rooms, counts) in rooms.iter_mut().zip(counts) {
+            let room;
+            (room, items) = items.split_at_mut(counts[partition] * stride);
+            rooms.push(room);
+        }
+    }
+    rooms
+}
+
+/// A counting sort of the records that start at position `first`. Fills in their `starts`.
+fn sort_partition(
+    dimension: impl Dimension,
+    words: &mut [u64],
+    starts: &mut [u32],
+    first: u32,
+    copy: &mut Vec<u64>,
+) {
+    let (stride, mask) = (dimension.get() + 1, starts.len() - 1);
+    starts.fill(0);
+    words.chunks_exact(stride).for_each(|record| starts[bucket_of(record) & mask] += 1);
+    let mut end = first;
+    for start in starts.iter_mut() {
+        end += *start;
+        *start = end;
+    }
+    // Each entry is now its bucket's end, and falls to the start as the bucket fills.
+    let mut claim = |record: &[u64]| {
+        let start = &mut starts[bucket_of(record) & mask];
+        *start -= 1;
+        (*start - first) as usize
+    };
+    if words.len() <= LARGEST_COPY {
+        copy.clear();
+        copy.extend_from_slice(words);
+        for record in copy.chunks_exact(stride) {
+            words[claim(record) * stride..][..stride].copy_from_slice(record);
+        }
+        return;
+    }
+    // Follows each cycle of the permutation. A bit marks the records that are in place.
+    let len = words.len() / stride;
+    let mut placed = vec![0u64; len.div_ceil(64)];
+    for position in (0..len).rev() {
+        while placed[position / 64] >> (position % 64) & 1 == 0 {
+            let home = claim(&words[position * stride..][..stride]);
+            records::swap(words, stride, position, home);
+            placed[home / 64] |= 1 << (home % 64);
+        }
+    }
+}

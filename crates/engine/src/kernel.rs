@@ -1,0 +1,305 @@
+//! The one vector kernel, compiled for each instruction set, norm and small dimension.
+//!
+//! A *block* of eight points sits in the lanes, one vector an axis, and the points of a range are
+//! broadcast against it, one *row* at a time. The arithmetic is that of the metrics in
+//! `closepairs_core`, in the same order and with no fused multiply-add.
+
+use std::ops::Range;
+
+use fearless_simd::prelude::*;
+use fearless_simd::{Level, dispatch, f64x8};
+
+use crate::filter::{Filter, Norm};
+use crate::records::{Dimension, Records, with_dimension};
+
+pub(crate) const LANES: usize = 8;
+
+/// Rows in flight when the dimension is a variable, to hide the latency of the additions.
+const UNROLL: usize = 4;
+
+/// The comparison of a block with a range of positions after its first.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Strip {
+    block: u32,
+    lanes: u32,
+    start: u32,
+    end: u32,
+}
+
+impl Strip {
+    #[inline(always)]
+    pub(crate) fn new(block: usize, lanes: usize, rows: Range<usize>) -> Self {
+        let (start, end) = (rows.start as u32, rows.end as u32);
+        Self { block: block as u32, lanes: lanes as u32, start, end }
+    }
+
+    pub(crate) fn rows(&self) -> usize {
+        (self.end - self.start) as usize
+    }
+}
+
+/// One call's worth of work.
+#[derive(Clone, Copy)]
+pub(crate) struct Batch<'a> {
+    pub(crate) level: Level,
+    pub(crate) records: &'a Records,
+    pub(crate) filter: Filter,
+    pub(crate) strips: &'a [Strip],
+}
+
+/// The pairs that passed the filter.
+#[derive(Debug, Default)]
+pub(crate) struct Hits {
+    /// The rows with a hit in some lane: their norms, and the place of their first lane.
+    row_norms: Vec<[f64; LANES]>,
+    row_places: Vec<u64>,
+    norms: Vec<f64>,
+    /// The two positions of each hit, in the two halves of a word.
+    places: Vec<u64>,
+    len: usize,
+}
+
+impl Hits {
+    /// The norm and the two positions of each hit.
+    #[inline(always)]
+    pub(crate) fn iter(&self) -> impl ExactSizeIterator<Item = (f64, usize, usize)> {
+        let hits = self.norms[..self.len].iter().zip(&self.places[..self.len]);
+        hits.map(|(&norm, &place)| (norm, place as u32 as usize, (place >> 32) as usize))
+    }
+
+    pub(crate) fn take_square_roots(&mut self, level: Level) {
+        let norms = &mut self.norms[..self.len];
+        dispatch!(level, _simd => norms.iter_mut().for_each(|norm| *norm = norm.sqrt()));
+    }
+
+    /// Packs the hits of the first `rows` kept rows, without a branch.
+    #[inline(always)]
+    fn compact<S: Simd>(&mut self, simd: S, rows: usize, limit: f64) {
+        let width = S::f64s::LEN;
+        grow(&mut self.norms, (rows + 1) * LANES);
+        grow(&mut self.places, (rows + 1) * LANES);
+        let (norms, places) = (&mut self.norms[..], &mut self.places[..]);
+        let lane = S::u64s::from_fn(simd, |lane| lane as u64);
+        let mut len = 0;
+        for (row, &place) in self.row_norms[..rows].iter().zip(&self.row_places) {
+            for first in (0..LANES).step_by(width) {
+                let part = S::f64s::from_slice(simd, &row[first..first + width]);
+                let hit = part.simd_le(limit);
+                part.compress(hit).store_slice(&mut norms[len..len + width]);
+                let place = lane + (place + first as u64);
+                place.compress(hit).store_slice(&mut places[len..len + width]);
+                len += hit.to_bitmask().count_ones() as usize;
+            }
+        }
+        self.len = len;
+    }
+}
+
+fn grow<T: Clone + Default>(buffer: &mut Vec<T>, len: usize) {
+    if buffer.len() < len {
+        buffer.resize(len, T::default());
+    }
+}
+
+impl Batch<'_> {
+    /// How many pairs pass the filter.
+    pub(crate) fn count(self) -> u64 {
+        self.run(Tally(0)).0
+    }
+
+    /// Which pairs pass the filter. The strips have at most `rows` rows.
+    pub(crate) fn find(self, rows: usize, hits: &mut Hits) {
+        grow(&mut hits.row_norms, rows);
+        grow(&mut hits.row_places, rows);
+        let (norms, places) = (&mut hits.row_norms[..rows], &mut hits.row_places[..rows]);
+        let kept = self.run(Keep { norms, places, len: 0 }).len;
+        dispatch!(self.level, simd => hits.compact(simd, kept, self.filter.limit));
+    }
+
+    fn run<O: Output>(self, output: O) -> O {
+        let dimension = self.records.dimension;
+        match self.filter.norm {
+            Norm::Sum => with_dimension!(dimension, axes => self.run_as(Sum, axes, output)),
+            Norm::Squares => with_dimension!(dimension, axes => self.run_as(Squares, axes, output)),
+            Norm::Max => with_dimension!(dimension, axes => self.run_as(Max, axes, output)),
+            Norm::Powers { scale, exponent } => {
+                self.run_as(Powers(scale, exponent), dimension, output)
+            }
+        }
+    }
+
+    fn run_as<O: Output>(self, terms: impl Terms, dimension: impl Dimension, output: O) -> O {
+        dispatch!(self.level, simd => self.scan(simd, terms, dimension, output))
+    }
+
+    #[inline(always)]
+    fn scan<S: Simd, D: Dimension, O: Output>(
+        self,
+        simd: S,
+        terms: impl Terms,
+        dimension: D,
+        mut output: O,
+    ) -> O {
+        let (words, stride) = (&self.records.words[..], dimension.get() + 1);
+        let limit = f64x8::splat(simd, self.filter.limit);
+        // A lane with no point, or with no later row, holds NaN and so passes no test.
+        let nothing = f64x8::splat(simd, f64::NAN);
+        let lane = f64x8::from_fn(simd, |lane| lane as f64);
+        let mut block = dimension.array(nothing);
+        let block = block.as_mut();
+        let mut loaded = None;
+        for strip in self.strips {
+            let (first, lanes) = (strip.block as usize, strip.lanes as usize);
+            if loaded != Some(first) {
+                loaded = Some(first);
+                load(simd, &words[first * stride..][..lanes * stride], stride, block);
+            }
+            let (mut row, end) = (strip.start as usize, strip.end as usize);
+            let place = |row: usize| (row as u64) << 32 | first as u64;
+            while row < end.min(first + lanes) {
+                let [norms] = norms(simd, terms, block, &words[row * stride..][..stride]);
+                let earlier = lane.simd_lt((row - first) as f64);
+                output.take(earlier.select(norms, nothing), limit, place(row));
+                row += 1;
+            }
+            while !D::FIXED && row + UNROLL <= end {
+                let rows = &words[row * stride..][..UNROLL * stride];
+                for norms in norms::<S, UNROLL>(simd, terms, block, rows) {
+                    output.take(norms, limit, place(row));
+                    row += 1;
+                }
+            }
+            for record in words[row * stride..end * stride].chunks_exact(stride) {
+                let [norms] = norms(simd, terms, block, record);
+                output.take(norms, limit, place(row));
+                row += 1;
+            }
+        }
+        output
+    }
+}
+
+/// Turns up to eight records into one vector for each axis.
+#[inline(always)]
+fn load<S: Simd>(simd: S, records: &[u64], stride: usize, block: &mut [f64x8<S>]) {
+    let full = records.len() == LANES * stride;
+    for (axis, vector) in block.iter_mut().enumerate() {
+        let mut lanes = [f64::NAN; LANES];
+        if full {
+            for (lane, to) in lanes.iter_mut().enumerate() {
+                *to = f64::from_bits(records[lane * stride + axis]);
+            }
+        } else {
+            for (to, record) in lanes.iter_mut().zip(records.chunks_exact(stride)) {
+                *to = f64::from_bits(record[axis]);
+            }
+        }
+        *vector = f64x8::load_array(simd, lanes);
+    }
+}
+
+/// The norms from each lane of the block to each of `R` records.
+#[inline(always)]
+fn norms<S: Simd, const R: usize>(
+    simd: S,
+    terms: impl Terms,
+    block: &[f64x8<S>],
+    records: &[u64],
+) -> [f64x8<S>; R] {
+    let mut points = [&records[..block.len()]; R];
+    let mut norms = [f64x8::splat(simd, 0.0); R];
+    for row in 0..R {
+        points[row] = &records[row * (block.len() + 1)..][..block.len()];
+        norms[row] = terms.term(block[0] - f64::from_bits(points[row][0]));
+    }
+    for (axis, &lanes) in block.iter().enumerate().skip(1) {
+        for row in 0..R {
+            let term = terms.term(lanes - f64::from_bits(points[row][axis]));
+            norms[row] = terms.combine(norms[row], term);
+        }
+    }
+    norms
+}
+
+/// A [`Norm`] as a type, so that the choice is made outside the loops.
+trait Terms: Copy {
+    #[inline(always)]
+    fn term<S: Simd>(self, difference: f64x8<S>) -> f64x8<S> {
+        difference.abs()
+    }
+
+    #[inline(always)]
+    fn combine<S: Simd>(self, norm: f64x8<S>, term: f64x8<S>) -> f64x8<S> {
+        norm + term
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Sum;
+
+impl Terms for Sum {}
+
+#[derive(Clone, Copy)]
+struct Squares;
+
+impl Terms for Squares {
+    #[inline(always)]
+    fn term<S: Simd>(self, difference: f64x8<S>) -> f64x8<S> {
+        difference * difference
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Max;
+
+impl Terms for Max {
+    #[inline(always)]
+    fn combine<S: Simd>(self, norm: f64x8<S>, term: f64x8<S>) -> f64x8<S> {
+        norm.max(term)
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Powers(f64, u32);
+
+impl Terms for Powers {
+    #[inline(always)]
+    fn term<S: Simd>(self, difference: f64x8<S>) -> f64x8<S> {
+        let gap = difference.abs() * self.0;
+        let mut power = gap;
+        for _ in 1..self.1 {
+            power *= gap;
+        }
+        power
+    }
+}
+
+/// Receives the norms of each row.
+trait Output {
+    fn take<S: Simd>(&mut self, norms: f64x8<S>, limit: f64x8<S>, place: u64);
+}
+
+struct Tally(u64);
+
+impl Output for Tally {
+    #[inline(always)]
+    fn take<S: Simd>(&mut self, norms: f64x8<S>, limit: f64x8<S>, _place: u64) {
+        self.0 += u64::from(norms.simd_le(limit).to_bitmask().count_ones());
+    }
+}
+
+/// Writes every row, and moves on only past those with a hit.
+struct Keep<'a> {
+    norms: &'a mut [[f64; LANES]],
+    places: &'a mut [u64],
+    len: usize,
+}
+
+impl Output for Keep<'_> {
+    #[inline(always)]
+    fn take<S: Simd>(&mut self, norms: f64x8<S>, limit: f64x8<S>, place: u64) {
+        norms.store_array(&mut self.norms[self.len]);
+        self.places[self.len] = place;
+        self.len += usize::from(norms.simd_le(limit).to_bitmask() != 0);
+    }
+}

@@ -1,0 +1,99 @@
+//! Cuts a search into tasks, and a task into strips for the kernel.
+//!
+//! A pair is met once, from its lower position: a block of points is compared only with later
+//! positions, through ranges that never overlap.
+
+use std::ops::Range;
+
+use crate::grid::Grid;
+use crate::kernel::{LANES, Strip};
+use crate::records::{Records, bucket_of};
+
+/// Positions in one task of a grid: small enough to balance a dense cluster between threads.
+const GRID_TASK: usize = 1024;
+
+/// Words in one side of a scan's tile, which stays in the second-level cache.
+const TILE_WORDS: usize = 1 << 15;
+
+/// What is left of the comparison of the points in `blocks` with the later ones in `rows`.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Task {
+    blocks: Range<usize>,
+    rows: Range<usize>,
+    /// Where the first block resumes.
+    next_row: usize,
+    /// Positions passed over after each block.
+    skip: usize,
+}
+
+impl Task {
+    pub(crate) fn new(blocks: Range<usize>, rows: Range<usize>) -> Self {
+        Self { blocks, rows, next_row: 0, skip: 0 }
+    }
+
+    /// Only one block in every `one_in`, beginning with block `phase`.
+    pub(crate) fn thinned(mut self, one_in: usize, phase: usize) -> Self {
+        self.blocks.start += phase % one_in * LANES;
+        Self { skip: (one_in - 1) * LANES, ..self }
+    }
+
+    pub(crate) fn is_done(&self) -> bool {
+        self.blocks.is_empty()
+    }
+
+    /// Takes off strips with at most `budget` rows in all.
+    pub(crate) fn take(
+        &mut self,
+        records: &Records,
+        grid: Option<&Grid>,
+        mut budget: usize,
+        strips: &mut Vec<Strip>,
+    ) {
+        while !self.is_done() {
+            let block = self.blocks.start;
+            let lanes = self.blocks.len().min(LANES);
+            let mut next_row = self.next_row.max(self.rows.start).max(block + 1);
+            // Returns whether the budget allowed all the rows.
+            let mut add = |rows: Range<usize>| {
+                let start = rows.start.max(next_row);
+                let len = rows.end.saturating_sub(start).min(budget);
+                (next_row, budget) = (start + len, budget - len);
+                if len > 0 {
+                    strips.push(Strip::new(block, lanes, start..next_row));
+                }
+                next_row >= rows.end
+            };
+            let finished = match grid {
+                None => add(self.rows.clone()),
+                Some(Grid { starts, offsets }) => {
+                    let low = bucket_of(records.get(block));
+                    let high = bucket_of(records.get(block + lanes - 1));
+                    let buckets = starts.len() - 1;
+                    // What wraps round to an earlier bucket was met from there.
+                    offsets.iter().take_while(|offset| low + offset.start < buckets).all(|offset| {
+                        let end = starts[buckets.min(high + offset.end)];
+                        add(starts[low + offset.start] as usize..end as usize)
+                    })
+                }
+            };
+            if !finished {
+                self.next_row = next_row;
+                return;
+            }
+            self.blocks.start += LANES + self.skip;
+            self.next_row = 0;
+        }
+    }
+}
+
+/// Tasks that together meet every pair of neighbours once.
+pub(crate) fn tasks(records: &Records, gridded: bool) -> impl Iterator<Item = Task> + Send + use<> {
+    let n = records.len();
+    let tile = (TILE_WORDS / records.stride()).clamp(64, 512) / LANES * LANES;
+    let (height, width) = if gridded { (GRID_TASK, n) } else { (tile, tile) };
+    (0..n).step_by(height).flat_map(move |top| {
+        let task =
+            move |left: usize| Task::new(top..n.min(top + height), left..n.min(left + width));
+        (top..n).step_by(width).map(task)
+    })
+}

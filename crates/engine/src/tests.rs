@@ -1,0 +1,81 @@
+//! Every instruction set of this machine, against brute force.
+
+use closepairs_core::metric::{Euclidean, Minkowski};
+use closepairs_core::{BruteForce, KClosest, Pair, Points, Space, Within};
+use closepairs_datasets::Kind;
+use fearless_simd::Level;
+
+use crate::Engine;
+use crate::cells::Divider;
+
+fn engines() -> Vec<Engine> {
+    let best = Level::new();
+    let mut levels = vec![Level::fallback(), best];
+    #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+    {
+        levels.extend(best.as_sse2().map(Level::Sse2));
+        levels.extend(best.as_sse4_2().map(Level::Sse4_2));
+        levels.extend(best.as_avx2().map(Level::Avx2));
+    }
+    levels.into_iter().map(|level| Engine { level, ..Engine::new() }).collect()
+}
+
+fn by_index(mut pairs: Vec<Pair>) -> Vec<Pair> {
+    pairs.sort_by_key(|pair| (pair.i(), pair.j()));
+    pairs
+}
+
+fn check(space: &Space, k: usize) {
+    let top = BruteForce.k_closest(space, k).unwrap();
+    let radius = top.last().map_or(1.0, Pair::distance);
+    let within = BruteForce.within(space, radius).unwrap();
+    for engine in engines() {
+        let case = format!("{engine:?}, {} points in {}-D", space.len(), space.dimension());
+        assert_eq!(engine.k_closest(space, k).unwrap(), top, "{case}");
+        assert_eq!(by_index(engine.within(space, radius).unwrap()), within, "{case}");
+        assert_eq!(engine.count_within(space, radius), Ok(within.len() as u64), "{case}");
+    }
+}
+
+#[test]
+fn every_back_end_agrees_at_every_length() {
+    for n in 0..=40 {
+        for dimension in [1, 2, 3, 4, 5, 6, 9] {
+            let points = Points::from_vec(Kind::UNIFORM.generate(n, dimension, 1), dimension);
+            check(&Space::new(points.unwrap(), Euclidean), 2 * n);
+        }
+    }
+}
+
+#[test]
+fn every_back_end_agrees_in_every_norm() {
+    for kind in [Kind::UNIFORM, Kind::TENTHS, Kind::TINY] {
+        for p in [1.0, 2.0, 2.5, 3.0, 200.0, f64::INFINITY] {
+            for dimension in [1, 2, 3, 4, 5, 7, 32] {
+                let points = Points::from_vec(kind.generate(301, dimension, 2), dimension).unwrap();
+                check(&Space::new(points, Minkowski::new(p).unwrap()), 500);
+            }
+        }
+    }
+}
+
+#[test]
+fn coordinates_within_reach_get_neighbouring_cells_at_every_magnitude() {
+    for reach in [5e-324, 1e-200, 0.1, 1.0, 3e7, 1e290] {
+        for cells in [1, 5] {
+            let divider = Divider::new(reach, cells);
+            for power in 0..70 {
+                // Rounding is at its worst where the scaled coordinate crosses a power of two.
+                let centre = 2f64.powi(power) * reach / f64::from(cells) / 0.998_586_213;
+                for step in -300..300 {
+                    let a = centre + f64::from(step) * reach / 64.0;
+                    let b = Some(a + reach).filter(|b| b - a <= reach).unwrap_or(a);
+                    for (a, b) in [(a, b), (-b, -a)] {
+                        let apart = divider.cell(b).wrapping_sub(divider.cell(a));
+                        assert!(apart <= u64::from(cells), "{a} and {b}, reach {reach}");
+                    }
+                }
+            }
+        }
+    }
+}

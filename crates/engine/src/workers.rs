@@ -1,0 +1,99 @@
+//! All use of threads. Without the `threads` feature there is always one worker.
+
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+/// Waking a thread costs tens of microseconds, so less work than this stays on one.
+const CYCLES_WORTH_SHARING: f64 = 400_000.0;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Workers {
+    count: usize,
+}
+
+/// Tasks that workers take one at a time.
+pub(crate) struct Queue<I>(Mutex<I>);
+
+impl<I: Iterator> Queue<I> {
+    pub(crate) fn new(tasks: I) -> Self {
+        Self(Mutex::new(tasks))
+    }
+}
+
+impl<I: Iterator> Iterator for &Queue<I> {
+    type Item = I::Item;
+
+    fn next(&mut self) -> Option<I::Item> {
+        lock(&self.0).next()
+    }
+}
+
+/// A panic in a user's metric reaches the caller through rayon, so poison adds nothing.
+pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+impl Workers {
+    /// At most `threads` workers (0 for no limit), for a job of about so many processor cycles.
+    pub(crate) fn new(threads: usize, cycles: f64) -> Self {
+        if threads == 1 || cycles < CYCLES_WORTH_SHARING {
+            return Self { count: 1 };
+        }
+        #[cfg(feature = "threads")]
+        let available = rayon::current_num_threads();
+        #[cfg(not(feature = "threads"))]
+        let available = 1;
+        Self { count: if threads == 0 { available } else { threads.min(available) } }
+    }
+
+    pub(crate) fn count(self) -> usize {
+        self.count
+    }
+
+    /// Runs `work` on each item, of which there should be one for each worker.
+    pub(crate) fn map<T: Send, R: Send>(
+        self,
+        items: impl IntoIterator<Item = T>,
+        work: impl Fn(T) -> R + Sync,
+    ) -> Vec<R> {
+        #[cfg(feature = "threads")]
+        if self.count > 1 {
+            let mut slots: Vec<_> = items.into_iter().map(|item| (Some(item), None)).collect();
+            let run =
+                |(item, result): &mut (Option<T>, Option<R>)| *result = item.take().map(&work);
+            // The caller takes the first item itself, and so need not sleep and be woken.
+            rayon::in_place_scope(|scope| {
+                let mut slots = slots.iter_mut();
+                let own = slots.next();
+                slots.for_each(|slot| scope.spawn(|_| run(slot)));
+                own.map(run);
+            });
+            return slots.into_iter().filter_map(|slot| slot.1).collect();
+        }
+        items.into_iter().map(work).collect()
+    }
+
+    /// Runs `work` once on each worker, all drawing on one queue of tasks.
+    pub(crate) fn share<I: Iterator + Send, R: Send>(
+        self,
+        tasks: I,
+        work: impl Fn(&Queue<I>) -> R + Sync,
+    ) -> Vec<R> {
+        let queue = Queue::new(tasks);
+        self.map(0..self.count, |_| work(&queue))
+    }
+
+    /// Runs `work` on both items, each with half of the workers.
+    pub(crate) fn halve<T: Send, R: Send>(
+        self,
+        [first, second]: [T; 2],
+        work: impl Fn(Self, T) -> R + Sync,
+    ) -> [R; 2] {
+        #[cfg(feature = "threads")]
+        if self.count > 1 {
+            let (more, fewer) = (self.count.div_ceil(2), self.count / 2);
+            let work = |count, item| work(Self { count }, item);
+            return rayon::join(|| work(more, first), || work(fewer, second)).into();
+        }
+        [work(self, first), work(self, second)]
+    }
+}
