@@ -55,7 +55,8 @@ pub fn pair_count(n: usize) -> u64 {
 pub fn reserve_pairs<T>(pairs: u64) -> Result<Vec<T>> {
     let mut vector = Vec::new();
     match usize::try_from(pairs).map(|room| vector.try_reserve_exact(room)) {
-        Ok(Ok(())) => Ok(vector),
+        // The optimiser may drop an allocation that is never used, and take it to have succeeded.
+        Ok(Ok(())) => Ok(std::hint::black_box(vector)),
         _ => Err(Error::AnswerTooLarge { pairs }),
     }
 }

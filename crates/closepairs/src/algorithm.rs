@@ -1,0 +1,230 @@
+use std::fmt;
+use std::str::FromStr;
+
+use closepairs_core::{Error, Observer, Pair, Radius, Result, Space, Visitor};
+
+/// A way to search, for [`Search::algorithm`](crate::Search::algorithm).
+///
+/// ```
+/// use closepairs::{Algorithm, Question};
+///
+/// let algorithm: Algorithm = "brute-force".parse()?;
+/// assert!(algorithm.answers(Question::Within));
+/// # Ok::<(), closepairs::UnknownAlgorithm>(())
+/// ```
+#[derive(Clone, Copy)]
+pub struct Algorithm(pub(crate) &'static Entry);
+
+/// A kind of question that an algorithm may answer.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Question {
+    /// The closest pair.
+    Closest,
+    /// The k closest pairs.
+    KClosest,
+    /// The pairs within a radius, or their number.
+    Within,
+    /// The k-th smallest distance.
+    KthDistance,
+}
+
+/// What an algorithm is given.
+pub(crate) struct Job<'j> {
+    pub(crate) space: &'j Space<'j>,
+    pub(crate) threads: usize,
+    pub(crate) seed: u64,
+    pub(crate) observer: Option<&'j mut dyn Observer>,
+}
+
+/// What to do with the pairs within a radius.
+pub(crate) enum Destination<'d> {
+    Visit(Visitor<'d>),
+    Collect(&'d mut Vec<Pair>),
+    Count(&'d mut u64),
+}
+
+type Ask<A, R> = Option<fn(Job<'_>, A) -> Result<R>>;
+
+pub(crate) struct Entry {
+    pub(crate) name: &'static str,
+    pub(crate) summary: &'static str,
+    pub(crate) closest: Ask<(), Option<Pair>>,
+    pub(crate) k_closest: Ask<usize, Vec<Pair>>,
+    pub(crate) within: Option<fn(Job<'_>, Radius, Destination<'_>) -> Result<()>>,
+    pub(crate) kth_distance: Ask<u64, Option<f64>>,
+    pub(crate) highest_dimension: usize,
+    pub(crate) fixed_ties: bool,
+    pub(crate) quadratic: bool,
+}
+
+impl Entry {
+    pub(crate) const fn new(name: &'static str, summary: &'static str) -> Self {
+        Self {
+            name,
+            summary,
+            closest: None,
+            k_closest: None,
+            within: None,
+            kth_distance: None,
+            highest_dimension: usize::MAX,
+            fixed_ties: false,
+            quadratic: false,
+        }
+    }
+}
+
+/// The function that puts one question to an algorithm. The algorithm is compiled twice, so that
+/// a search with no observer pays nothing for one.
+macro_rules! ask {
+    (closest, |$job:pat_param| $make:expr) => {
+        |job, ()| crate::algorithm::ask!(@ job, |$job| $make, ClosestPair::closest_observed())
+    };
+    (k_closest, |$job:pat_param| $make:expr) => {
+        |job, k| crate::algorithm::ask!(@ job, |$job| $make, KClosest::k_closest_observed(k))
+    };
+    (kth_distance, |$job:pat_param| $make:expr) => {
+        |job, k| crate::algorithm::ask!(@ job, |$job| $make, KthDistance::kth_distance_observed(k))
+    };
+    (within, |$job:pat_param| $make:expr) => {
+        |job, radius, destination| {
+            use crate::algorithm::{Destination, ask};
+            match destination {
+                Destination::Visit(visit) => {
+                    ask!(@ job, |$job| $make, Within::for_each_within_observed(radius, visit))
+                }
+                Destination::Collect(pairs) => {
+                    ask!(@ job, |$job| $make, Within::within_observed(radius)).map(|all| *pairs = all)
+                }
+                Destination::Count(count) => {
+                    ask!(@ job, |$job| $make, Within::count_within_observed(radius)).map(|n| *count = n)
+                }
+            }
+        }
+    };
+    (@ $given:ident, |$job:pat_param| $make:expr, $question:ident::$method:ident($($argument:ident),*)) => {{
+        use closepairs_core::$question;
+        let $job = &$given;
+        let algorithm = $make;
+        match $given.observer {
+            None => algorithm.$method($given.space, $($argument,)* &mut ()),
+            Some(mut observer) => algorithm.$method($given.space, $($argument,)* &mut observer),
+        }
+    }};
+}
+
+pub(crate) use ask;
+
+impl Algorithm {
+    /// The name on the command line.
+    pub fn name(self) -> &'static str {
+        self.0.name
+    }
+
+    /// A few words on how it works.
+    pub fn summary(self) -> &'static str {
+        self.0.summary
+    }
+
+    /// Whether it answers this kind of question at all.
+    pub fn answers(self, question: Question) -> bool {
+        match question {
+            Question::Closest => self.0.closest.is_some(),
+            Question::KClosest => self.0.k_closest.is_some(),
+            Question::Within => self.0.within.is_some(),
+            Question::KthDistance => self.0.kth_distance.is_some(),
+        }
+    }
+
+    /// Whether ties always go to the lower indices, so that the k closest pairs are one fixed list.
+    pub fn has_fixed_ties(self) -> bool {
+        self.0.fixed_ties
+    }
+
+    /// Whether it takes quadratic time on every input.
+    pub fn is_quadratic(self) -> bool {
+        self.0.quadratic
+    }
+
+    fn objection(self, question: Question, space: &Space) -> Option<String> {
+        let (dimension, highest) = (space.dimension(), self.0.highest_dimension);
+        if !self.answers(question) {
+            return Some(format!("cannot find {question}"));
+        }
+        (dimension > highest).then(|| format!("serves up to {highest} dimensions, not {dimension}"))
+    }
+
+    /// Fails, naming the algorithms that can, if this one cannot answer.
+    pub(crate) fn check(self, question: Question, space: &Space) -> Result<()> {
+        let Some(reason) = self.objection(question, space) else { return Ok(()) };
+        let able = Self::ALL.iter().filter(|other| other.objection(question, space).is_none());
+        Err(Error::Unsupported { algorithm: self.name(), reason, alternatives: list(able) })
+    }
+}
+
+/// "a, b or c".
+fn list<'a>(algorithms: impl Iterator<Item = &'a Algorithm>) -> String {
+    let names: Vec<_> = algorithms.map(|algorithm| algorithm.name()).collect();
+    match names.split_last() {
+        Some((last, others @ [_, ..])) => format!("{} or {last}", others.join(", ")),
+        _ => names.concat(),
+    }
+}
+
+impl Default for Algorithm {
+    fn default() -> Self {
+        Self::AUTO
+    }
+}
+
+impl PartialEq for Algorithm {
+    fn eq(&self, other: &Self) -> bool {
+        self.name() == other.name()
+    }
+}
+
+impl Eq for Algorithm {}
+
+impl fmt::Debug for Algorithm {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name())
+    }
+}
+
+impl fmt::Display for Algorithm {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name())
+    }
+}
+
+impl fmt::Display for Question {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Closest => "the closest pair",
+            Self::KClosest => "the k closest pairs",
+            Self::Within => "the pairs within a radius",
+            Self::KthDistance => "the k-th distance",
+        })
+    }
+}
+
+/// A name that no enabled algorithm has.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct UnknownAlgorithm(String);
+
+impl fmt::Display for UnknownAlgorithm {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "unknown algorithm {:?}; use {}", self.0, list(Algorithm::ALL.iter()))
+    }
+}
+
+impl std::error::Error for UnknownAlgorithm {}
+
+impl FromStr for Algorithm {
+    type Err = UnknownAlgorithm;
+
+    fn from_str(name: &str) -> Result<Self, UnknownAlgorithm> {
+        let found = Self::ALL.iter().find(|algorithm| algorithm.name() == name);
+        found.copied().ok_or_else(|| UnknownAlgorithm(name.to_owned()))
+    }
+}

@@ -1,0 +1,56 @@
+//! Which points are close to each other? Exact answers, fast.
+//!
+//! ```
+//! use closepairs::{Search, metric::Manhattan};
+//!
+//! let points = [[0.0, 0.0], [3.0, 4.0], [3.0, 5.0], [9.0, 9.0]];
+//! let search = Search::new(&points)?;
+//!
+//! let pair = search.closest()?.unwrap();
+//! assert_eq!((pair.i(), pair.j(), pair.distance()), (1, 2, 1.0));
+//! assert_eq!(search.k_closest(2)?[1].distance(), 5.0);
+//! assert_eq!(search.within(5.0)?.len(), 2);
+//! assert_eq!(search.metric(Manhattan).count_within(5.0)?, 1);
+//! # Ok::<(), closepairs::Error>(())
+//! ```
+//!
+//! | Task | Start at |
+//! |---|---|
+//! | Search arrays, tuples, a flat slice or rows | [`Search`] |
+//! | Search your own point type | [`Point`] |
+//! | Choose or write a metric | [`metric`] |
+//! | Choose an algorithm | [`Algorithm`] |
+//! | Count an algorithm's work | [`Search::observer`], [`Counter`] |
+//!
+//! # What every answer promises
+//!
+//! - A [`Pair`] is two indices into your input, `i < j`. Equal points are a pair at distance 0.
+//! - Distances and radii are plain, never squared. A radius is inclusive, and a reported distance
+//!   finds its own pair when it is given back as a radius.
+//! - A distance has the same bits under every algorithm, thread count and instruction set.
+//!   Integer coordinates are ranked exactly.
+//! - With the default algorithm the k closest pairs are one fixed list: ties go to the lower
+//!   indices. Other algorithms may return any of the pairs that tie for the last place.
+//! - Fewer than two points and `k = 0` give no pairs; a `k` above the number of pairs gives all.
+//! - Bad input is an [`Error`] that names the place, never a panic. Very large and very small
+//!   coordinates are not bad input.
+//! - Cost follows the number of points and the size of the answer, not the volume that they span,
+//!   nor ties, nor duplicates. In high dimensions it grows to that of a vectorised scan.
+//!
+//! The order of [`Search::within`] is not promised, and may differ from one call to the next.
+//!
+//! # Features
+//!
+//! `threads` (default) runs large searches on rayon's thread pool.
+
+#![forbid(unsafe_code)]
+
+mod algorithm;
+mod registry;
+mod search;
+
+pub use algorithm::{Algorithm, Question, UnknownAlgorithm};
+pub use closepairs_core::{
+    Counter, Error, Metric, Observer, Pair, Point, Points, Result, Scalar, Step, metric,
+};
+pub use search::Search;
