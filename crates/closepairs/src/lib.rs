@@ -48,6 +48,7 @@
 mod algorithm;
 mod registry;
 mod search;
+mod watcher;
 
 pub use algorithm::{Algorithm, Question, UnknownAlgorithm};
 pub use closepairs_core::{

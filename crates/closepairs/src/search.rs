@@ -1,11 +1,12 @@
 use std::fmt;
 use std::ops::ControlFlow;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use closepairs_core::metric::Euclidean;
 use closepairs_core::{Metric, Observer, Pair, Point, Points, Radius, Result, Scalar, Space};
 
 use crate::algorithm::{Algorithm, Destination, Job, Question};
+use crate::watcher::{Watcher, watched};
 
 /// A set of points, ready for questions.
 ///
@@ -17,7 +18,7 @@ pub struct Search<'a> {
     algorithm: Algorithm,
     threads: usize,
     seed: u64,
-    observer: Option<Arc<Mutex<dyn Observer + Send + 'a>>>,
+    observer: Option<Arc<dyn Watcher + 'a>>,
 }
 
 impl<'a> Search<'a> {
@@ -141,11 +142,11 @@ impl<'a> Search<'a> {
     ) -> Result<R> {
         self.supports(question)?;
         let function = function.expect("a supported question has a function");
-        let observer = self.observer.as_ref();
-        let mut observer =
-            observer.map(|mutex| mutex.lock().unwrap_or_else(PoisonError::into_inner));
-        let observer = observer.as_mut().map(|guard| &mut **guard as &mut dyn Observer);
-        call(function, Job { space: &self.space, threads: self.threads, seed: self.seed, observer })
+        let Self { space, threads, seed, .. } = self;
+        watched(self.observer.as_deref(), |observer| {
+            let observer = observer.map(|observer| observer as &mut dyn Observer);
+            call(function, Job { space, threads: *threads, seed: *seed, observer })
+        })
     }
 }
 
