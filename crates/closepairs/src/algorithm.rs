@@ -45,13 +45,14 @@ pub(crate) enum Destination<'d> {
 }
 
 type Ask<A, R> = Option<fn(Job<'_>, A) -> Result<R>>;
+type AskWithin = Option<fn(Job<'_>, Radius, Destination<'_>) -> Result<()>>;
 
 pub(crate) struct Entry {
     pub(crate) name: &'static str,
     pub(crate) summary: &'static str,
     pub(crate) closest: Ask<(), Option<Pair>>,
     pub(crate) k_closest: Ask<usize, Vec<Pair>>,
-    pub(crate) within: Option<fn(Job<'_>, Radius, Destination<'_>) -> Result<()>>,
+    pub(crate) within: AskWithin,
     pub(crate) kth_distance: Ask<u64, Option<f64>>,
     pub(crate) highest_dimension: usize,
     pub(crate) fixed_ties: bool,

@@ -101,6 +101,13 @@ impl<'a> Search<'a> {
         self.send_within(radius, Destination::Collect(&mut pairs)).map(|()| pairs)
     }
 
+    /// The pairs of [`Search::within`], nearest first, and in index order where distances tie.
+    pub fn within_sorted(&self, radius: f64) -> Result<Vec<Pair>> {
+        let mut pairs = self.within(radius)?;
+        pairs.sort_unstable_by_key(|pair| (pair.distance().to_bits(), pair.i(), pair.j()));
+        Ok(pairs)
+    }
+
     /// Streams the pairs of [`Search::within`] in O(n) memory, until `visit` breaks.
     /// `visit` runs on the calling thread, and no batch is empty.
     ///

@@ -1,0 +1,211 @@
+//! The grammar and help of the command line.
+
+use std::path::PathBuf;
+
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
+use clap::{Args, Parser, Subcommand};
+use closepairs::Algorithm;
+use closepairs_datasets::Kind;
+use closepairs_io::{Decimal, Encoding, InputFormat, OutputFormat};
+
+use crate::metric::MetricName;
+
+/// Which points are close to each other? Exact answers, fast.
+#[derive(Parser)]
+#[command(
+    name = "closepairs",
+    version,
+    max_term_width = 100,
+    after_help = "\
+Examples:
+  closepairs generate uniform -n 100000 -o points.csv
+  closepairs closest points.csv -k 10
+  closepairs within points.csv -r 0.001 -o pairs.csv
+  closepairs count points.csv -r 0.001,0.01,0.1
+
+Exit status: 0 done, 1 bad data or I/O, 2 bad usage."
+)]
+pub(crate) struct Cli {
+    #[command(subcommand)]
+    pub(crate) command: Command,
+}
+
+#[derive(Subcommand)]
+pub(crate) enum Command {
+    /// The closest pairs, nearest first
+    #[command(after_help = "\
+Examples:
+  closepairs closest points.csv
+  closepairs closest towns.csv -k 10 --columns x,y --label name")]
+    Closest {
+        /// How many pairs
+        #[arg(short, value_name = "N", default_value_t = 1, allow_negative_numbers = true)]
+        k: usize,
+        #[command(flatten)]
+        common: Common,
+    },
+    /// All pairs at distance R or less, streamed
+    #[command(after_help = "\
+Examples:
+  closepairs within points.csv -r 0.5 --sorted
+  closepairs within cloud.npy -r 0.01 -o pairs.npy")]
+    Within {
+        /// The radius, which is inclusive
+        #[arg(short, long, value_name = "R", allow_hyphen_values = true, value_parser = radius)]
+        radius: f64,
+        /// Nearest first. This holds all the pairs in memory
+        #[arg(long)]
+        sorted: bool,
+        #[command(flatten)]
+        common: Common,
+    },
+    /// How many pairs are at distance R or less
+    #[command(after_help = "Example:\n  closepairs count points.csv -r 0.1,0.2,0.5")]
+    Count {
+        /// The radii, with commas between them
+        #[arg(short, long, value_name = "R", required = true, value_delimiter = ',')]
+        #[arg(allow_hyphen_values = true, value_parser = radius)]
+        radius: Vec<f64>,
+        #[command(flatten)]
+        common: Common,
+    },
+    /// Make a seeded set of points
+    #[command(after_help = "Example:\n  closepairs generate blobs -n 1000000 --dim 3 -o blobs.npy")]
+    Generate(Generate),
+    /// Print a completion script for a shell
+    #[command(after_help = "Example:\n  source <(closepairs completions bash)")]
+    Completions { shell: clap_complete::Shell },
+}
+
+#[derive(Args)]
+pub(crate) struct Generate {
+    /// The shape of the set
+    #[arg(value_parser = one_of(Kind::ALL.iter().map(|&kind| (kind.name(), kind.summary(), kind))))]
+    pub(crate) kind: Kind,
+    /// How many points
+    #[arg(short, value_name = "N", allow_negative_numbers = true)]
+    pub(crate) n: u32,
+    /// How many coordinates each has
+    #[arg(long, value_name = "D", default_value_t = 2)]
+    #[arg(value_parser = clap::value_parser!(u32).range(1..=closepairs::Points::MAX_DIMENSION as i64))]
+    pub(crate) dim: u32,
+    /// The same seed gives the same points
+    #[arg(long, value_name = "S", default_value_t = 0)]
+    pub(crate) seed: u64,
+    #[command(flatten)]
+    pub(crate) destination: Destination,
+}
+
+/// What every search takes.
+#[derive(Args)]
+pub(crate) struct Common {
+    #[command(flatten)]
+    pub(crate) source: Source,
+    /// How to search
+    #[arg(long, value_name = "NAME", default_value = "auto", help_heading = "Search")]
+    #[arg(value_parser = one_of(Algorithm::ALL.iter().map(|&a| (a.name(), a.summary(), a))))]
+    pub(crate) algorithm: Algorithm,
+    #[command(flatten)]
+    pub(crate) destination: Destination,
+    /// Print sizes and times as one line of JSON on standard error
+    #[arg(long, help_heading = "Output")]
+    pub(crate) stats: bool,
+}
+
+/// The points, and how they are measured.
+#[derive(Args)]
+pub(crate) struct Source {
+    /// The points, or - for standard input
+    pub(crate) file: PathBuf,
+    /// euclidean, manhattan, chebyshev or minkowski:P
+    #[arg(long, value_name = "NAME", default_value = "euclidean", help_heading = "Search")]
+    pub(crate) metric: MetricName,
+    /// The most threads to use [default: all]
+    #[arg(long, value_name = "N", help_heading = "Search")]
+    pub(crate) threads: Option<usize>,
+    /// Seeds random choices. It never changes a distance
+    #[arg(long, value_name = "S", default_value_t = 0, help_heading = "Search")]
+    pub(crate) seed: u64,
+    #[command(flatten)]
+    pub(crate) reading: Reading,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Input")]
+pub(crate) struct Reading {
+    /// The coordinate columns, by name or by number from 1
+    #[arg(long, value_name = "A,B", value_delimiter = ',')]
+    pub(crate) columns: Vec<String>,
+    /// The column that names the points
+    #[arg(long, value_name = "COLUMN")]
+    pub(crate) label: Option<String>,
+    /// Drop rows without usable coordinates, and say how many
+    #[arg(long)]
+    pub(crate) skip_invalid: bool,
+    /// The file's format [default: found from its content]
+    #[arg(long, value_name = "FORMAT", value_parser = one_of([
+        ("text", "", InputFormat::Text),
+        ("npy", "", InputFormat::Npy),
+    ]))]
+    pub(crate) input_format: Option<InputFormat>,
+    /// The text's encoding, such as windows-1252 or cp850
+    #[arg(long, value_name = "NAME")]
+    pub(crate) encoding: Option<Encoding>,
+    /// The character between cells, or tab or space
+    #[arg(long, value_name = "CHAR", value_parser = delimiter)]
+    pub(crate) delimiter: Option<u8>,
+    /// The decimal mark
+    #[arg(long, value_name = "MARK", value_parser = one_of([("point", "", Decimal::Point), ("comma", "", Decimal::Comma)]))]
+    pub(crate) decimal: Option<Decimal>,
+    /// Whether the first row is a header
+    #[arg(long, value_name = "ANSWER", value_parser = one_of([("yes", "", true), ("no", "", false)]))]
+    pub(crate) header: Option<bool>,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Output")]
+pub(crate) struct Destination {
+    /// Write to this file, which is replaced only once the result is whole
+    #[arg(short, long, value_name = "FILE")]
+    pub(crate) output: Option<PathBuf>,
+    /// [default: from the extension of -o, else table on a terminal and csv elsewhere]
+    #[arg(long, value_parser = one_of([
+        ("table", "", OutputFormat::Table),
+        ("csv", "", OutputFormat::Csv),
+        ("jsonl", "", OutputFormat::Jsonl),
+        ("npy", "", OutputFormat::Npy),
+    ]))]
+    pub(crate) format: Option<OutputFormat>,
+}
+
+/// A parser for a fixed list of names, each with its help and its value.
+fn one_of<T: Clone + Send + Sync + 'static>(
+    choices: impl IntoIterator<Item = (&'static str, &'static str, T)>,
+) -> impl TypedValueParser<Value = T> {
+    let choices: Vec<_> = choices.into_iter().collect();
+    let possible = choices.iter().map(|&(name, help, _)| match help {
+        "" => PossibleValue::new(name),
+        _ => PossibleValue::new(name).help(help),
+    });
+    PossibleValuesParser::new(possible).try_map(move |name| {
+        choices
+            .iter()
+            .find(|choice| choice.0 == name)
+            .map(|choice| choice.2.clone())
+            .ok_or("unknown")
+    })
+}
+
+fn radius(text: &str) -> Result<f64, &'static str> {
+    let radius = text.trim().parse().ok().filter(|&radius: &f64| radius >= 0.0);
+    radius.map(f64::abs).ok_or("the radius must be a number, 0 or more")
+}
+
+fn delimiter(text: &str) -> Result<u8, &'static str> {
+    match text.as_bytes() {
+        b"tab" | b"\\t" | b"\t" => Ok(b'\t'),
+        b"space" | b" " => Ok(b' '),
+        &[mark] if mark.is_ascii_punctuation() && !b"\".+-".contains(&mark) => Ok(mark),
+        _ => Err("give tab, space, or one punctuation mark that is no part of a number"),
+    }
+}

@@ -1,0 +1,53 @@
+//! From the options to a search.
+
+use std::fs::File;
+use std::io;
+use std::path::Path;
+
+use closepairs::Search;
+use closepairs_io::{Label, Options, PointFile};
+
+use crate::args::{Reading, Source};
+use crate::failure::{Failure, Result};
+use crate::metric::MetricName;
+
+pub(crate) fn is_standard(path: &Path) -> bool {
+    path == Path::new("-")
+}
+
+pub(crate) fn name(path: &Path) -> String {
+    if is_standard(path) { "standard input".into() } else { path.display().to_string() }
+}
+
+/// Reads the file. With `find_labels`, a column of names is used without being asked for.
+pub(crate) fn read(path: &Path, source: &Source, find_labels: bool) -> Result<PointFile> {
+    let options = options(&source.reading, find_labels);
+    let file = if is_standard(path) {
+        closepairs_io::read(io::stdin().lock(), &options)
+    } else {
+        File::open(path).map_err(Into::into).and_then(|file| closepairs_io::read(file, &options))
+    };
+    file.map_err(|error| Failure::data(name(path), error))
+}
+
+fn options(reading: &Reading, find_labels: bool) -> Options {
+    let mut options = Options::default();
+    options.format = reading.input_format;
+    options.columns = reading.columns.clone();
+    options.label = match &reading.label {
+        Some(column) => Label::Column(column.clone()),
+        None if find_labels => Label::Found,
+        None => Label::None,
+    };
+    options.skip_invalid = reading.skip_invalid;
+    options.encoding = reading.encoding;
+    options.delimiter = reading.delimiter;
+    options.decimal = reading.decimal;
+    options.header = reading.header;
+    options
+}
+
+pub(crate) fn search(points: closepairs::Points<'static>, source: &Source) -> Search<'static> {
+    let MetricName::Lp(metric) = source.metric;
+    Search::from(points).metric(metric).threads(source.threads.unwrap_or(0)).seed(source.seed)
+}

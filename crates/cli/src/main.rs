@@ -1,0 +1,42 @@
+//! The `closepairs` command.
+
+mod args;
+mod failure;
+mod generate;
+mod input;
+mod metric;
+mod output;
+mod progress;
+mod run;
+
+use std::io::Write;
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser};
+
+use args::{Cli, Command};
+use failure::{Failure, Result};
+use run::Run;
+
+fn main() -> ExitCode {
+    match dispatch(Cli::parse().command) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(failure) => failure.report(),
+    }
+}
+
+fn dispatch(command: Command) -> Result<()> {
+    match command {
+        Command::Closest { common, k } => Run::with(&common, |run| run.closest(k)),
+        Command::Within { common, radius, sorted } => {
+            Run::with(&common, |run| run.within(radius, sorted))
+        }
+        Command::Count { common, radius } => Run::with(&common, |run| run.count(&radius)),
+        Command::Generate(args) => generate::generate(&args),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Cli::command(), "closepairs", &mut script);
+            std::io::stdout().write_all(&script).map_err(Failure::from)
+        }
+    }
+}

@@ -1,0 +1,175 @@
+//! Where results go. A file is replaced only by a whole result.
+
+use std::fs::{self, File};
+use std::io::{self, IsTerminal, Write};
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, MutexGuard, Once, PoisonError};
+
+use closepairs_io::OutputFormat;
+use same_file::Handle;
+
+use crate::args::Destination;
+use crate::failure::{Failure, Result};
+use crate::input::is_standard;
+
+/// The temporary files that an interrupt must remove.
+static UNFINISHED: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
+
+fn unfinished() -> MutexGuard<'static, Vec<PathBuf>> {
+    UNFINISHED.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+pub(crate) struct Output {
+    name: String,
+    sink: Sink,
+}
+
+enum Sink {
+    Standard(io::Stdout),
+    /// A device or a pipe.
+    Direct(File),
+    Replacing(tempfile::NamedTempFile, PathBuf),
+}
+
+impl Destination {
+    fn path(&self) -> Option<&Path> {
+        self.output.as_deref().filter(|path| !is_standard(path))
+    }
+
+    pub(crate) fn is_terminal(&self) -> bool {
+        self.path().is_none() && io::stdout().is_terminal()
+    }
+
+    pub(crate) fn format(&self) -> Result<OutputFormat> {
+        let extension = self.path().and_then(Path::extension).map(|text| text.to_ascii_lowercase());
+        let format = match (self.format, extension.as_deref().and_then(|text| text.to_str())) {
+            (Some(format), _) => format,
+            (None, Some("npy")) => OutputFormat::Npy,
+            (None, Some("jsonl" | "ndjson")) => OutputFormat::Jsonl,
+            (None, Some(other @ ("gz" | "json" | "npz" | "parquet" | "tsv" | "xlsx" | "zip"))) => {
+                return Err(Failure::Usage(format!(
+                    "cannot write .{other} files; end the name in .csv, .jsonl or .npy, or give --format"
+                )));
+            }
+            _ if self.is_terminal() => OutputFormat::Table,
+            _ => OutputFormat::Csv,
+        };
+        if format == OutputFormat::Npy && self.is_terminal() {
+            return Err(Failure::Usage("npy is binary; give -o FILE, or redirect it".into()));
+        }
+        Ok(format)
+    }
+
+    pub(crate) fn open(&self, inputs: &[&Path]) -> Result<Output> {
+        Output::open(self.path(), inputs)
+    }
+}
+
+impl Output {
+    /// Opens the file, or standard output. Refuses to replace one of the `inputs`.
+    pub(crate) fn open(path: Option<&Path>, inputs: &[&Path]) -> Result<Self> {
+        let Some(path) = path else {
+            return Ok(Self { name: "standard output".into(), sink: Sink::Standard(io::stdout()) });
+        };
+        let name = path.display().to_string();
+        if path.is_file() && inputs.iter().any(|input| is_same(input, path)) {
+            return Err(Failure::Usage(format!("{name} is the input; write to another file")));
+        }
+        match Sink::open(path) {
+            Ok(sink) => Ok(Self { name, sink }),
+            Err(error) => Err(named(&name, error).into()),
+        }
+    }
+
+    pub(crate) fn finish(mut self) -> Result<()> {
+        self.flush()?;
+        if let Sink::Replacing(file, target) = self.sink {
+            // Some file systems report a full disk only now.
+            file.as_file().sync_data().map_err(|error| named(&self.name, error))?;
+            file.persist(target).map_err(|error| named(&self.name, error.error))?;
+        }
+        Ok(())
+    }
+
+    fn attempt<R>(
+        &mut self,
+        action: impl FnOnce(&mut dyn Write) -> io::Result<R>,
+    ) -> io::Result<R> {
+        let result = action(match &mut self.sink {
+            Sink::Standard(out) => out,
+            Sink::Direct(file) => file,
+            Sink::Replacing(file, _) => file.as_file_mut(),
+        });
+        result.map_err(|error| named(&self.name, error))
+    }
+}
+
+impl Write for Output {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.attempt(|out| out.write(bytes))
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.attempt(|out| out.flush())
+    }
+}
+
+fn named(name: &str, error: io::Error) -> io::Error {
+    io::Error::new(error.kind(), format!("{name}: {error}"))
+}
+
+fn is_same(input: &Path, output: &Path) -> bool {
+    let input = match is_standard(input) {
+        true => Handle::stdin(),
+        // Opening a named pipe would wait for a writer.
+        false if input.is_file() => Handle::from_path(input),
+        false => return false,
+    };
+    input.is_ok_and(|input| Handle::from_path(output).is_ok_and(|output| input == output))
+}
+
+impl Sink {
+    fn open(path: &Path) -> io::Result<Self> {
+        let old = fs::metadata(path).ok();
+        let is_stream = ["/dev/stdout", "/dev/stderr", "/dev/fd", "/proc"]
+            .iter()
+            .any(|name| path.starts_with(name));
+        if old.is_some() {
+            // This also refuses a folder, and a file that may not be written.
+            let file = File::options().append(true).open(path)?;
+            if is_stream || !path.is_file() {
+                return Ok(Self::Direct(file));
+            }
+        }
+        // A link stays a link, even if what it names does not exist yet.
+        let mut target = path.to_owned();
+        for _ in 0..40 {
+            let Ok(next) = fs::read_link(&target) else { break };
+            target = target.with_file_name(next);
+        }
+        let folder =
+            target.parent().filter(|folder| *folder != Path::new("")).unwrap_or(Path::new("."));
+        let mut unfinished = remove_on_interrupt();
+        let create = |path: &Path| File::create_new(path);
+        let file = tempfile::Builder::new().prefix(".closepairs-").make_in(folder, create)?;
+        unfinished.push(file.path().to_owned());
+        if let Some(old) = old {
+            file.as_file().set_permissions(old.permissions())?;
+        }
+        Ok(Self::Replacing(file, target))
+    }
+}
+
+/// The list of files to remove on Ctrl-C or a request to terminate.
+fn remove_on_interrupt() -> MutexGuard<'static, Vec<PathBuf>> {
+    static HANDLER: Once = Once::new();
+    HANDLER.call_once(|| {
+        // Where the signals are ignored, as under `nohup`, they stay so.
+        let _ = ctrlc::try_set_handler(|| {
+            let unfinished = unfinished();
+            unfinished.iter().for_each(|path| _ = fs::remove_file(path));
+            std::process::exit(130);
+        });
+    });
+    unfinished()
+}

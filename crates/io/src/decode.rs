@@ -1,0 +1,117 @@
+//! From bytes to text.
+
+use std::borrow::Cow;
+use std::str::FromStr;
+
+use encoding_rs::{UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use oem_cp::code_table::DECODING_TABLE_CP_MAP;
+
+use crate::error::{Error, Result};
+use crate::lines::line_at;
+
+/// A character encoding: any that web browsers know, or a DOS code page such as `cp850`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Encoding(Table);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Table {
+    Web(&'static encoding_rs::Encoding),
+    Dos(u16),
+}
+
+impl FromStr for Encoding {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self> {
+        let lower = name.to_ascii_lowercase().replace('_', "-");
+        let web = |label: &str| encoding_rs::Encoding::for_label_no_replacement(label.as_bytes());
+        let page = ["cp", "ibm", "dos", "oem", ""].iter().find_map(|prefix| {
+            lower.strip_prefix(prefix)?.trim_start_matches(['-', ' ']).parse::<u16>().ok()
+        });
+        let dos = page.filter(|page| DECODING_TABLE_CP_MAP.contains_key(page)).map(Table::Dos);
+        let web = web(name)
+            .or_else(|| web(&lower))
+            .or_else(|| web(&lower.replace('-', "")))
+            .or_else(|| web(&format!("windows-{}", page?)));
+        dos.or(web.map(Table::Web)).map(Self).ok_or_else(|| {
+            Error::new("unknown encoding; examples are utf-8, utf-16le, windows-1252 and cp850")
+        })
+    }
+}
+
+impl Table {
+    /// The text, and whether some bytes had no meaning.
+    fn decode(self, bytes: &[u8]) -> (Cow<'_, str>, bool) {
+        match self {
+            Self::Web(encoding) => encoding.decode_without_bom_handling(bytes),
+            Self::Dos(page) => {
+                (DECODING_TABLE_CP_MAP[&page].decode_string_lossy(bytes).into(), false)
+            }
+        }
+    }
+
+    fn name(self) -> String {
+        match self {
+            Self::Web(encoding) => encoding.name().to_ascii_lowercase(),
+            Self::Dos(page) => format!("cp{page}"),
+        }
+    }
+}
+
+pub(crate) struct Decoded<'b> {
+    pub(crate) text: Cow<'b, str>,
+    /// Why the letters outside ASCII may be wrong.
+    pub(crate) doubt: Option<String>,
+}
+
+pub(crate) fn decode(bytes: &[u8], named: Option<Encoding>) -> Result<Decoded<'_>> {
+    if bytes.starts_with(b"\xFF\xFE\0\0") || bytes.starts_with(b"\0\0\xFE\xFF") {
+        return Err(Error::new("this is UTF-32 text; save it as UTF-8"));
+    }
+    let marked = encoding_rs::Encoding::for_bom(bytes);
+    let bytes = &bytes[marked.map_or(0, |mark| mark.1)..];
+    let known = marked.map(|mark| Table::Web(mark.0)).or(named.map(|named| named.0));
+    let table = known.or_else(|| unmarked_utf16(bytes));
+    let (mut text, damaged) = table.unwrap_or(Table::Web(UTF_8)).decode(bytes);
+    let doubt = damaged.then(|| {
+        let line = line_at(&text, text.find('\u{FFFD}').unwrap_or(0));
+        let Some(table) = table else {
+            let guess = legacy_table(bytes);
+            text = guess.decode(bytes).0;
+            return format!(
+                "line {line} is not UTF-8, so names were read as {} and may be misspelt; \
+                 --encoding names another encoding",
+                guess.name()
+            );
+        };
+        format!("line {line} is not valid {}, so names may be misspelt", table.name())
+    });
+    if let Some(at) = memchr::memchr(0, text.as_bytes()) {
+        let cause = "a NUL byte: this is neither text nor a binary format that can be read";
+        return Err(Error::on_line(line_at(&text, at), cause));
+    }
+    Ok(Decoded { text, doubt })
+}
+
+/// Text that is mostly ASCII has every other byte 0 in UTF-16.
+fn unmarked_utf16(bytes: &[u8]) -> Option<Table> {
+    let units = bytes[..bytes.len().min(2048)].as_chunks::<2>().0;
+    let mostly = |high: usize| {
+        let ascii = |unit: &&[u8; 2]| unit[high] == 0 && unit[1 - high] != 0;
+        4 * units.iter().filter(ascii).count() > 3 * units.len()
+    };
+    [UTF_16BE, UTF_16LE]
+        .into_iter()
+        .enumerate()
+        .find(|table| mostly(table.0))
+        .map(|t| Table::Web(t.1))
+}
+
+/// Of the two Western code pages, the one that turns more bytes into small letters.
+fn legacy_table(bytes: &[u8]) -> Table {
+    let high: Vec<u8> = bytes.iter().copied().filter(|byte| !byte.is_ascii()).take(4096).collect();
+    let letters =
+        |table: &Table| table.decode(&high).0.chars().filter(|c| c.is_lowercase()).count();
+    let (windows, dos) = (Table::Web(WINDOWS_1252), Table::Dos(850));
+    if letters(&dos) > letters(&windows) { dos } else { windows }
+}

@@ -1,0 +1,32 @@
+//! Point files in, pair files out: the formats of the `closepairs` command.
+//!
+//! A file is read right, or refused with a message that names the place and the cause. The
+//! messages name the command's options, which the fields of [`Options`] mirror.
+//!
+//! ```
+//! use closepairs_io::{Options, read};
+//!
+//! let file = read("town;x;y\nAalen;1,5;2\nUlm;4;6\n".as_bytes(), &Options::default())?;
+//! assert_eq!(file.points.point(0), [1.5, 2.0]);
+//! # Ok::<(), closepairs_io::Error>(())
+//! ```
+
+#![forbid(unsafe_code)]
+
+mod bytes;
+mod coordinates;
+mod decode;
+mod error;
+mod file;
+mod lines;
+mod npy;
+mod number;
+mod options;
+mod text;
+mod write;
+
+pub use decode::Encoding;
+pub use error::Error;
+pub use file::{Names, Notice, PointFile, read};
+pub use options::{Decimal, InputFormat, Label, Options};
+pub use write::{OutputFormat, PairWriter, Value, printable, write_points, write_rows};

@@ -1,0 +1,75 @@
+//! Lines that end in any of the three usual ways.
+
+use crate::error::{Error, Result};
+
+/// A million coordinates at full precision fit.
+const LONGEST_LINE: usize = 64 << 20;
+
+/// A cursor that yields each line without its ending.
+#[derive(Clone, Copy)]
+pub(crate) struct Lines<'t> {
+    pub(crate) text: &'t str,
+    /// Where the next line starts.
+    pub(crate) at: usize,
+    /// The number of the line last yielded, from 1.
+    pub(crate) number: usize,
+}
+
+impl<'t> Lines<'t> {
+    pub(crate) fn new(text: &'t str) -> Self {
+        // DOS editors ended a file with Ctrl-Z.
+        Self { text: text.trim_end_matches('\x1A'), at: 0, number: 0 }
+    }
+
+    pub(crate) fn rest(&self) -> &'t [u8] {
+        &self.text.as_bytes()[self.at..]
+    }
+
+    /// Moves past a line of this length, and its ending.
+    #[inline]
+    pub(crate) fn pass(&mut self, len: usize) {
+        self.at += len
+            + match self.rest()[len..] {
+                [] => 0,
+                [b'\r', b'\n', ..] => 2,
+                // What Python's csv module writes on Windows.
+                [b'\r', b'\r', b'\n', ..] => 3,
+                _ => 1,
+            };
+        self.number += 1;
+    }
+
+    /// The next line, or an error if it is longer than the limit.
+    pub(crate) fn next_checked(&mut self) -> Result<Option<&'t str>> {
+        match self.next() {
+            Some(line) if line.len() > LONGEST_LINE => {
+                Err(self.error(format_args!("longer than {} MiB, the limit", LONGEST_LINE >> 20)))
+            }
+            line => Ok(line),
+        }
+    }
+
+    /// An error on the line last yielded.
+    pub(crate) fn error(&self, cause: impl std::fmt::Display) -> Error {
+        Error::on_line(self.number.max(1), cause)
+    }
+}
+
+impl<'t> Iterator for Lines<'t> {
+    type Item = &'t str;
+
+    fn next(&mut self) -> Option<&'t str> {
+        let rest = Some(self.rest()).filter(|rest| !rest.is_empty())?;
+        let len = memchr::memchr2(b'\n', b'\r', rest).unwrap_or(rest.len());
+        let line = &self.text[self.at..self.at + len];
+        self.pass(len);
+        Some(line)
+    }
+}
+
+/// The number of the line that holds this byte.
+pub(crate) fn line_at(text: &str, at: usize) -> usize {
+    let mut lines = Lines::new(text);
+    while lines.at <= at && lines.next().is_some() {}
+    lines.number.max(1)
+}

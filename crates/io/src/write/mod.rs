@@ -1,0 +1,84 @@
+//! Results, in each output format.
+
+mod label;
+mod pairs;
+mod rows;
+mod table;
+
+use std::io::{self, Write};
+
+use npyz::{DType, WriteOptions, WriterBuilder};
+
+pub use label::printable;
+pub use pairs::PairWriter;
+pub use rows::{write_points, write_rows};
+
+/// A format of results.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum OutputFormat {
+    /// Aligned columns, for people.
+    Table,
+    /// Comma-separated values.
+    Csv,
+    /// One JSON value a line.
+    Jsonl,
+    /// A NumPy array.
+    Npy,
+}
+
+/// A number in a result.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Value {
+    /// A count, rank or index.
+    Whole(u64),
+    /// A distance or coordinate, printed in the shortest form that reads back exactly.
+    Real(f64),
+}
+
+impl Value {
+    #[inline]
+    fn push_text(self, to: &mut Vec<u8>) {
+        match self {
+            Self::Whole(value) => {
+                to.extend_from_slice(itoa::Buffer::new().format(value).as_bytes())
+            }
+            Self::Real(value) => {
+                let mut buffer = zmij::Buffer::new();
+                let text = buffer.format(value);
+                to.extend_from_slice(text.strip_suffix(".0").unwrap_or(text).as_bytes());
+            }
+        }
+    }
+
+    /// JSON has no infinity, but its readers take a number that overflows for one.
+    #[inline]
+    fn push_json(self, to: &mut Vec<u8>) {
+        match self {
+            Self::Real(f64::INFINITY) => to.extend_from_slice(b"1e999"),
+            _ => self.push_text(to),
+        }
+    }
+
+    #[inline]
+    fn push_binary(self, to: &mut Vec<u8>) {
+        to.extend_from_slice(&match self {
+            Self::Whole(value) => value.to_le_bytes(),
+            Self::Real(value) => value.to_le_bytes(),
+        });
+    }
+}
+
+impl std::fmt::Display for Value {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let mut text = Vec::new();
+        self.push_text(&mut text);
+        f.pad(&String::from_utf8_lossy(&text))
+    }
+}
+
+fn npy_header(out: &mut dyn Write, descr: &str, shape: &[u64]) -> io::Result<()> {
+    let options = WriteOptions::new_header_only().dtype(DType::parse(descr)?).shape(shape);
+    options.writer(out).write_header_only().map(drop)
+}

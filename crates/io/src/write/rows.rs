@@ -1,0 +1,89 @@
+//! Results that are whole before they are written.
+
+use std::io::{self, Write};
+
+use super::table::Table;
+use super::{OutputFormat, Value, npy_header};
+
+/// Writes rows of numbers under these column names. Each column holds one kind of [`Value`].
+pub fn write_rows<const N: usize>(
+    out: &mut dyn Write,
+    format: OutputFormat,
+    names: [&str; N],
+    rows: &[[Value; N]],
+) -> io::Result<()> {
+    match format {
+        OutputFormat::Npy => {
+            let field = |column: usize| match rows.first().map(|row| row[column]) {
+                Some(Value::Whole(_)) => format!("('{}', '<i8'),", names[column]),
+                _ => format!("('{}', '<f8'),", names[column]),
+            };
+            npy_header(
+                out,
+                &format!("[{}]", (0..N).map(field).collect::<String>()),
+                &[rows.len() as u64],
+            )?;
+        }
+        OutputFormat::Csv => writeln!(out, "{}", names.join(","))?,
+        _ => {}
+    }
+    write_body(out, format, &names, rows.iter().map(|row| row.iter().copied()))
+}
+
+/// Writes coordinates that lie point after point, with no header: as a plain array in `.npy`.
+///
+/// # Panics
+/// If `dimension` is 0.
+pub fn write_points(
+    out: &mut dyn Write,
+    format: OutputFormat,
+    coordinates: &[f64],
+    dimension: usize,
+) -> io::Result<()> {
+    let points = coordinates.chunks_exact(dimension);
+    if format == OutputFormat::Npy {
+        npy_header(out, "'<f8'", &[points.len() as u64, dimension as u64])?;
+    }
+    write_body(out, format, &[], points.map(|point| point.iter().map(|&x| Value::Real(x))))
+}
+
+fn write_body(
+    out: &mut dyn Write,
+    format: OutputFormat,
+    names: &[&str],
+    rows: impl Iterator<Item = impl Iterator<Item = Value>>,
+) -> io::Result<()> {
+    let (mut table, mut bytes) = (Table::new(usize::MAX), Vec::new());
+    if format == OutputFormat::Table && !names.is_empty() {
+        table.push(names.iter().map(|&name| name.into()).collect(), out)?;
+    }
+    for row in rows {
+        match format {
+            OutputFormat::Table => table.push(row.map(|value| value.to_string()).collect(), out)?,
+            OutputFormat::Npy => row.for_each(|value| value.push_binary(&mut bytes)),
+            OutputFormat::Csv => {
+                for value in row {
+                    value.push_text(&mut bytes);
+                    bytes.push(b',');
+                }
+                bytes.pop();
+                bytes.push(b'\n');
+            }
+            OutputFormat::Jsonl => {
+                let [open, close] = *if names.is_empty() { b"[]" } else { b"{}" };
+                for (column, value) in row.enumerate() {
+                    bytes.push(if column == 0 { open } else { b',' });
+                    names.get(column).map_or(Ok(()), |name| write!(bytes, "\"{name}\":"))?;
+                    value.push_json(&mut bytes);
+                }
+                bytes.extend([close, b'\n']);
+            }
+        }
+        if bytes.len() >= 1 << 16 {
+            out.write_all(&bytes)?;
+            bytes.clear();
+        }
+    }
+    out.write_all(&bytes)?;
+    table.flush(out)
+}

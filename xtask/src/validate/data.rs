@@ -1,0 +1,110 @@
+//! Runs the command line on real files whose answers are known.
+//!
+//! The columns of `expected.csv` are `file`, `options`, `points`, `closest`, `k`, `kth_distance`,
+//! `radius` and `pairs_within`.
+
+use std::collections::HashMap;
+use std::path::Path;
+use std::process::Command;
+
+use anyhow::{Context, Result};
+use closepairs::Algorithm;
+use rayon::prelude::*;
+
+use super::judge::Verdict;
+use super::matrix::Matrix;
+use crate::shell;
+
+/// The quick profile spares quadratic algorithms the files with more points than this.
+const QUICK_POINTS: f64 = 7000.0;
+
+struct Row(HashMap<String, String>);
+
+impl Row {
+    fn text(&self, column: &str) -> &str {
+        self.0.get(column).map_or("", String::as_str)
+    }
+
+    fn number(&self, column: &str) -> f64 {
+        self.text(column).parse().unwrap_or(f64::NAN)
+    }
+
+    fn name(&self) -> String {
+        let metric = self.text("options").split(' ').skip_while(|&word| word != "--metric").nth(1);
+        format!("{} {}", self.text("file"), metric.unwrap_or(""))
+    }
+}
+
+pub(super) fn validate(
+    folder: &Path,
+    algorithms: &[Algorithm],
+    quick: bool,
+) -> Result<(Matrix, Vec<String>)> {
+    let list = folder.join("expected.csv");
+    let mut reader = csv::Reader::from_path(&list).with_context(|| list.display().to_string())?;
+    let rows: Vec<Row> = reader.deserialize().map(|row| row.map(Row)).collect::<Result<_, _>>()?;
+    let cli = shell::build_cli()?;
+    let mut jobs = Vec::new();
+    for row in &rows {
+        for column in 0..algorithms.len() {
+            jobs.extend(
+                ["closest", "kth_distance", "pairs_within"].map(|field| (row, column, field)),
+            );
+        }
+    }
+    let run = |&(row, column, field): &(&Row, usize, &str)| {
+        let algorithm = algorithms[column];
+        if quick && algorithm.is_quadratic() && row.number("points") > QUICK_POINTS {
+            return Ok(Verdict::Excused(
+                "is too slow for the large files in the quick profile".into(),
+            ));
+        }
+        let mut command = Command::new(&cli);
+        match field {
+            "closest" => command.arg("closest"),
+            "kth_distance" => command.args(["closest", "-k", row.text("k")]),
+            _ => command.args(["count", "-r", row.text("radius")]),
+        };
+        command.arg(folder.join(row.text("file"))).args(row.text("options").split_whitespace());
+        check(command.args(["--stats", "--algorithm", algorithm.name()]), algorithm, row, field)
+    };
+    let verdicts: Vec<_> = jobs.par_iter().with_max_len(1).map(run).collect::<Result<_>>()?;
+    let (mut matrix, mut failures) = (Matrix::new(algorithms.iter().map(|a| a.name())), Vec::new());
+    for ((row, column, _), verdict) in jobs.into_iter().zip(verdicts) {
+        matrix.record(&row.name(), column, &verdict);
+        if let Verdict::Wrong(fault) = verdict {
+            failures.push(fault);
+        }
+    }
+    Ok((matrix, failures))
+}
+
+fn check(command: &mut Command, algorithm: Algorithm, row: &Row, field: &str) -> Result<Verdict> {
+    let output = command.output()?;
+    let [stdout, stderr] =
+        [&output.stdout, &output.stderr].map(|bytes| String::from_utf8_lossy(bytes));
+    let [answer, message] = [&stdout, &stderr].map(|text| text.lines().last().unwrap_or(""));
+    let refusal = message
+        .strip_prefix(&format!("error: {algorithm} "))
+        .and_then(|rest| rest.split_once("; use"));
+    if let (Some(2), Some((reason, _)), false) =
+        (output.status.code(), refusal, algorithm == Algorithm::AUTO)
+    {
+        return Ok(Verdict::Excused(reason.into()));
+    }
+    let points = serde_json::from_str::<serde_json::Value>(message)
+        .ok()
+        .and_then(|stats| stats["points"].as_f64());
+    let found = answer.rsplit(',').next().and_then(|cell| cell.parse().ok()).unwrap_or(f64::NAN);
+    let expected = row.number(field);
+    let tolerance = match field {
+        "pairs_within" => 0.0,
+        _ if row.text("options").contains("haversine") => (1e-9 * expected).max(1e-6),
+        _ => 1e-9 * expected,
+    };
+    Ok(if points == Some(row.number("points")) && (found - expected).abs() <= tolerance {
+        Verdict::Right
+    } else {
+        Verdict::Wrong(format!("{command:?}\n{field} is {found}, not {expected}; {message}"))
+    })
+}
