@@ -54,4 +54,11 @@ pub use algorithm::{Algorithm, Question, UnknownAlgorithm};
 pub use closepairs_core::{
     Counter, Error, Metric, Observer, Pair, Point, Points, Result, Scalar, Step, metric,
 };
+#[cfg(feature = "dynamic")]
+pub use closepairs_dynamic as dynamic;
+pub use closepairs_engine::Engine;
+#[cfg(feature = "lenhof-smid")]
+pub use closepairs_lenhof_smid as lenhof_smid;
+#[cfg(feature = "salowe")]
+pub use closepairs_salowe as salowe;
 pub use search::Search;

@@ -38,4 +38,21 @@ registry! {
     BRUTE_FORCE "brute-force" "measures every pair"
     |_| BruteForce
         => [closest, k_closest, within, kth_distance], fixed_ties: true, quadratic: true;
+
+    #[cfg(feature = "lenhof-smid")]
+    LENHOF_SMID "lenhof-smid" "searches for a cube side that holds about k pairs"
+    |_| crate::lenhof_smid::LenhofSmid::new()
+        => [closest, k_closest, within],
+        highest_dimension: crate::lenhof_smid::LenhofSmid::HIGHEST_DIMENSION;
+
+    #[cfg(feature = "salowe")]
+    SALOWE "salowe" "a tree of boxes with neighbour lists"
+    |_| crate::salowe::Salowe::new()
+        => [closest, k_closest, within, kth_distance],
+        highest_dimension: crate::salowe::Salowe::HIGHEST_DIMENSION;
+
+    #[cfg(feature = "dynamic")]
+    DYNAMIC "dynamic" "inserts the points one at a time into the dynamic structure"
+    |job| crate::dynamic::ByInsertion::new(Engine::new().threads(job.threads).seed(job.seed))
+        => [closest], highest_dimension: crate::dynamic::HIGHEST_DIMENSION;
 }

@@ -39,6 +39,9 @@ pub enum Error {
     )]
     AnswerTooLarge { pairs: u64 },
 
+    #[error("the handle names no point of this set: it was removed, or is from another set")]
+    StaleHandle,
+
     #[error("{algorithm} {reason}; use {alternatives}")]
     Unsupported { algorithm: &'static str, reason: String, alternatives: String },
 }

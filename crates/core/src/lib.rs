@@ -9,7 +9,7 @@
 //! | Ask | [`ClosestPair`], [`KClosest`], [`Within`], [`KthDistance`] |
 //! | Get the reference answer | [`BruteForce`] |
 //! | Watch a run | [`Observer`], [`Counter`], [`Step`] |
-//! | Build an algorithm | [`Candidate`], [`TopK`], [`Stream`], [`select`] |
+//! | Build an algorithm | [`Candidate`], [`TopK`], [`Stream`], [`Arrangement`], [`select`], [`differences`], [`grid`] |
 //!
 //! ```
 //! use closepairs_core::{BruteForce, ClosestPair, Points, Space, metric::Manhattan};
@@ -23,8 +23,11 @@
 
 #![forbid(unsafe_code)]
 
+mod arrangement;
 mod brute_force;
+pub mod differences;
 mod error;
+pub mod grid;
 mod key;
 pub mod metric;
 mod metric_space;
@@ -40,6 +43,7 @@ mod space;
 mod stream;
 mod top_k;
 
+pub use arrangement::{Arrangement, Block};
 pub use brute_force::BruteForce;
 pub use error::{Error, Result};
 pub use key::{Candidate, Key};

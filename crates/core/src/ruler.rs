@@ -58,6 +58,12 @@ impl<'a> Ruler<'a> {
         }
     }
 
+    /// The same metric for coordinates that are, or are not, integers.
+    pub(crate) fn for_scalar(&self, integer: bool) -> Self {
+        let lp = self.exponent().and_then(|p| Minkowski::new(p).ok());
+        lp.map_or_else(|| self.clone(), |lp| Self::new(lp, integer))
+    }
+
     #[inline]
     pub(crate) fn exponent(&self) -> Option<f64> {
         match self {

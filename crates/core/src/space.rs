@@ -1,7 +1,7 @@
 use std::iter::repeat_n;
 
 use crate::ruler::{Ruler, power_of_two};
-use crate::{Candidate, Key, Metric, MetricSpace, Observer, Points, Result};
+use crate::{Candidate, Error, Key, Metric, MetricSpace, Observer, Points, Result};
 
 /// Covers all rounding in a distance, up to [`Points::MAX_DIMENSION`] terms.
 const SLACK: f64 = 1.0 + power_of_two(-30);
@@ -26,6 +26,14 @@ impl<'a> Space<'a> {
     /// The same points under another metric.
     pub fn with_metric(self, metric: impl Metric + 'a) -> Self {
         Self::new(self.points, metric)
+    }
+
+    /// Other points under the same metric.
+    pub fn with_points<'b>(&self, points: Points<'b>) -> Space<'b>
+    where
+        'a: 'b,
+    {
+        Space { ruler: self.ruler.for_scalar(points.is_integer()), points }
     }
 
     /// A copy of the chosen points, numbered from 0 in the given order, under the same metric.
@@ -54,6 +62,18 @@ impl<'a> Space<'a> {
     #[inline]
     pub fn dimension(&self) -> usize {
         self.points.dimension()
+    }
+
+    /// Fails, in the name of `algorithm`, if the dimension is above `highest`.
+    pub fn limit_dimension(&self, algorithm: &'static str, highest: usize) -> Result<()> {
+        if self.dimension() <= highest {
+            return Ok(());
+        }
+        Err(Error::Unsupported {
+            algorithm,
+            reason: format!("serves up to {highest} dimensions, not {}", self.dimension()),
+            alternatives: "the engine or brute force".into(),
+        })
     }
 
     /// The coordinates of one point; see [`Points::point`].

@@ -7,6 +7,8 @@
 
 use std::ops::Range;
 
+use closepairs_core::grid::Divider;
+
 /// The most axes that a grid uses. Each one triples the ranges that a point visits.
 pub(crate) const MOST_AXES: usize = 1 + MULTIPLIERS.len();
 
@@ -19,55 +21,6 @@ const MULTIPLIERS: [f64; 6] = [
     0.316_624_790_355_399_8,
     0.605_551_275_463_989_1,
 ];
-
-/// Numbers the cells along an axis.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Divider {
-    /// A power of two that keeps `per_unit` finite and normal.
-    prescale: f64,
-    per_unit: f64,
-}
-
-impl Divider {
-    /// Coordinates at most `reach` apart get cell numbers at most `cells` apart.
-    /// `reach` is positive and finite.
-    pub(crate) fn new(reach: f64, cells: u32) -> Self {
-        // The margin outweighs the rounding in `cell`. It is no round number, so that a lattice
-        // does not fall in step with the table.
-        const MARGIN: f64 = 0.998_586_213;
-        let prescale = match reach {
-            ..1e-150 => 2f64.powi(500),
-            1e150.. => 2f64.powi(-500),
-            _ => 1.0,
-        };
-        Self { prescale, per_unit: f64::from(cells) * MARGIN / (reach * prescale) }
-    }
-
-    /// The nearest integer to the scaled coordinate, modulo 2^64.
-    #[inline(always)]
-    pub(crate) fn cell(self, x: f64) -> u64 {
-        /// Adding this leaves the nearest integer in the low bits of the sum.
-        const ROUNDER: f64 = (3u64 << 51) as f64;
-        let scaled = x * self.prescale * self.per_unit;
-        if scaled.abs() < (1u64 << 40) as f64 {
-            (scaled + ROUNDER).to_bits().wrapping_sub(ROUNDER.to_bits())
-        } else {
-            self.far_cell(x, scaled)
-        }
-    }
-
-    /// Far from the origin the product's rounding error is a sizeable part of a cell.
-    #[cold]
-    fn far_cell(self, x: f64, scaled: f64) -> u64 {
-        if scaled.abs() >= (1u64 << 62) as f64 {
-            // Adjacent floats are out of reach here, so only equal ones need share a cell.
-            return scramble(0, x);
-        }
-        let whole = scaled.round();
-        let rest = (scaled - whole) + (x * self.prescale).mul_add(self.per_unit, -scaled);
-        (whole as i64 + rest.round() as i64) as u64
-    }
-}
 
 /// Folds a coordinate into a hash. 0.0 and -0.0 hash alike.
 #[inline(always)]

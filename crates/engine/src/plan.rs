@@ -1,8 +1,9 @@
 //! Chooses the grid for a radius, from a sample. A poor choice costs time, never a pair.
 
+use closepairs_core::grid::Divider;
 use closepairs_core::{MetricSpace, Space};
 
-use crate::cells::{Cells, Divider, MOST_AXES, mix};
+use crate::cells::{Cells, MOST_AXES, mix};
 use crate::kernel::LANES;
 use crate::sample::sample;
 

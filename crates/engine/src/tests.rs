@@ -6,7 +6,6 @@ use closepairs_datasets::Kind;
 use fearless_simd::Level;
 
 use crate::Engine;
-use crate::cells::Divider;
 
 fn engines() -> Vec<Engine> {
     let best = Level::new();
@@ -54,27 +53,6 @@ fn every_back_end_agrees_in_every_norm() {
             for dimension in [1, 2, 3, 4, 5, 7, 32] {
                 let points = Points::from_vec(kind.generate(301, dimension, 2), dimension).unwrap();
                 check(&Space::new(points, Minkowski::new(p).unwrap()), 500);
-            }
-        }
-    }
-}
-
-#[test]
-fn coordinates_within_reach_get_neighbouring_cells_at_every_magnitude() {
-    for reach in [5e-324, 1e-200, 0.1, 1.0, 3e7, 1e290] {
-        for cells in [1, 5] {
-            let divider = Divider::new(reach, cells);
-            for power in 0..70 {
-                // Rounding is at its worst where the scaled coordinate crosses a power of two.
-                let centre = 2f64.powi(power) * reach / f64::from(cells) / 0.998_586_213;
-                for step in -300..300 {
-                    let a = centre + f64::from(step) * reach / 64.0;
-                    let b = Some(a + reach).filter(|b| b - a <= reach).unwrap_or(a);
-                    for (a, b) in [(a, b), (-b, -a)] {
-                        let apart = divider.cell(b).wrapping_sub(divider.cell(a));
-                        assert!(apart <= u64::from(cells), "{a} and {b}, reach {reach}");
-                    }
-                }
             }
         }
     }

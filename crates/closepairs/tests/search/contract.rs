@@ -56,6 +56,20 @@ fn an_answer_too_large_to_hold_points_to_the_stream() {
 }
 
 #[test]
+fn an_algorithm_that_cannot_answer_names_those_that_can() {
+    let refusal =
+        generated(Kind::UNIFORM, 100, 32).algorithm(Algorithm::SALOWE).closest().unwrap_err();
+    assert!(refusal.to_string().starts_with("salowe serves up to 8 dimensions, not 32; use auto"));
+    let refusal =
+        generated(Kind::UNIFORM, 100, 2).algorithm(Algorithm::DYNAMIC).k_closest(2).unwrap_err();
+    assert!(
+        refusal
+            .to_string()
+            .contains("cannot find the k closest pairs; use auto, brute-force, lenhof")
+    );
+}
+
+#[test]
 fn a_stream_stops_when_told_to() {
     for search in by_each(&generated(Kind::UNIFORM, 3000, 2), Question::Within) {
         let mut batches = 0;

@@ -52,6 +52,19 @@ fn a_million_copies_of_one_point() {
 }
 
 #[test]
+fn no_algorithm_visits_masses_of_pairs_to_count_them() {
+    let cases = [(Kind::COPIES, 0.0), (Kind::ROUNDED, 0.015), (Kind::UNIFORM, 2.0)];
+    for (kind, radius) in cases {
+        let search = generated(kind, 100_000, 1);
+        let expected = search.count_within(radius);
+        for search in crate::by_each_fast(&search, Question::Within) {
+            let (count, cost) = with_cost(&search, 100_000, |search| search.count_within(radius));
+            assert!(count == expected && cost < 200, "{kind}, {search:?}: {count:?} at {cost}");
+        }
+    }
+}
+
+#[test]
 fn values_rounded_to_two_decimals() {
     for dimension in [1, 2] {
         check_ordinary(Kind::ROUNDED, 300_000, dimension);

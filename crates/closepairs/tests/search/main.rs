@@ -2,6 +2,7 @@
 
 mod contract;
 mod engine;
+mod growth;
 mod hard_inputs;
 
 use closepairs::{Algorithm, Pair, Points, Question, Search};
@@ -14,6 +15,13 @@ fn generated(kind: Kind, n: usize, dimension: usize) -> Search<'static> {
 /// The search under every algorithm that can answer the question.
 fn by_each<'a>(search: &Search<'a>, question: Question) -> impl Iterator<Item = Search<'a>> {
     let searches = Algorithm::ALL.iter().map(|&algorithm| search.clone().algorithm(algorithm));
+    searches.filter(move |search| search.supports(question).is_ok())
+}
+
+/// Those of them that should be faster than brute force.
+fn by_each_fast<'a>(search: &Search<'a>, question: Question) -> impl Iterator<Item = Search<'a>> {
+    let fast = Algorithm::ALL.iter().filter(|algorithm| !algorithm.is_quadratic());
+    let searches = fast.map(|&algorithm| search.clone().algorithm(algorithm));
     searches.filter(move |search| search.supports(question).is_ok())
 }
 

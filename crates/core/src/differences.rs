@@ -1,0 +1,126 @@
+//! A binary search over all differences of two coordinates, without listing them.
+//!
+//! This is the iteration of Lenhof and Smid, *Enumerating the k Closest Pairs Optimally*,
+//! section 3.1, who credit the idea to Johnson and Mizoguchi. Each round costs O(n), and removes
+//! a quarter or more of the candidates (their Lemma 5), so there are O(log n) rounds.
+//!
+//! An observer is told the step `round`, with the `difference` tried, the `candidates` before
+//! it, and the `verdict`: -1 for too small, 0 for accepted, 1 for too large.
+
+use crate::select::weighted_median;
+use crate::{Observer, Space, Step};
+
+/// The points in order along each axis: the paper's arrays `A_1` to `A_D`.
+#[derive(Clone, Debug)]
+pub struct SortedAxes {
+    coordinates: Vec<Vec<f64>>,
+    points: Vec<Vec<u32>>,
+}
+
+/// What a test says of a difference.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Verdict {
+    /// The wanted difference is larger.
+    TooSmall = -1,
+    /// This one will do.
+    Accepted = 0,
+    /// The wanted difference is smaller.
+    TooLarge = 1,
+}
+
+/// The candidates that start at one point: its differences to the positions in `low..end` of the
+/// same array. The paper writes this interval as \[l : h\].
+struct Row {
+    axis: u32,
+    position: u32,
+    low: u32,
+    end: u32,
+}
+
+impl Row {
+    fn middle(&self) -> u32 {
+        self.low.midpoint(self.end - 1)
+    }
+}
+
+impl SortedAxes {
+    /// Sorts the points along every axis, in O(n log n) time.
+    pub fn new(space: &Space, observer: &mut impl Observer) -> Self {
+        let sorted = |axis: usize| -> (Vec<f64>, Vec<u32>) {
+            let entry = |point: u32| (space.point(point)[axis] + 0.0, point);
+            let mut entries: Vec<_> = (0..space.len() as u32).map(entry).collect();
+            entries.sort_unstable_by(|a, b| {
+                observer.work(1);
+                a.0.total_cmp(&b.0)
+            });
+            entries.into_iter().unzip()
+        };
+        let (coordinates, points) = (0..space.dimension()).map(sorted).unzip();
+        Self { coordinates, points }
+    }
+
+    /// The number of axes.
+    pub fn dimension(&self) -> usize {
+        self.points.len()
+    }
+
+    /// The coordinates on one axis in rising order, and the points that have them.
+    #[inline]
+    pub fn axis(&self, axis: usize) -> (&[f64], &[u32]) {
+        (&self.coordinates[axis], &self.points[axis])
+    }
+
+    /// The first positive difference that `test` accepts. If the candidates run out, the smallest
+    /// that it found too large, or infinity; every smaller difference is then at most one that it
+    /// found too small. A difference of 0 is too small, and is not put to the test.
+    pub fn search<O: Observer>(
+        &self,
+        observer: &mut O,
+        mut test: impl FnMut(f64, &mut O) -> Verdict,
+    ) -> f64 {
+        let n = self.points[0].len() as u32;
+        let row = |axis| (1..n).map(move |low| Row { axis, position: low - 1, low, end: n });
+        let mut rows: Vec<Row> = (0..self.dimension() as u32).flat_map(row).collect();
+        let middle_difference = |row: &Row| {
+            let coordinates = &self.coordinates[row.axis as usize];
+            coordinates[row.middle() as usize] - coordinates[row.position as usize]
+        };
+        let (mut too_small, mut too_large, mut weighted) = (0.0, f64::INFINITY, Vec::new());
+        loop {
+            // Steps 1 and 2: the weighted median of each row's middle candidate.
+            observer.work(rows.len());
+            weighted.clear();
+            weighted.extend(
+                rows.iter().map(|row| (middle_difference(row), u64::from(row.end - row.low))),
+            );
+            let candidates = weighted.iter().map(|row| row.1 as f64).sum();
+            let Some(difference) = weighted_median(&mut weighted) else { return too_large };
+
+            // Step 3. A candidate outside what is already known needs no test.
+            let verdict = match difference {
+                _ if difference <= too_small => Verdict::TooSmall,
+                _ if difference >= too_large => Verdict::TooLarge,
+                _ => test(difference, observer),
+            };
+            let values = [
+                ("difference", difference),
+                ("candidates", candidates),
+                ("verdict", f64::from(verdict as i8)),
+            ];
+            observer.step(Step::new("round", &values));
+            match verdict {
+                Verdict::Accepted => return difference,
+                Verdict::TooSmall => too_small = difference.max(too_small),
+                Verdict::TooLarge => too_large = difference.min(too_large),
+            }
+            rows.retain_mut(|row| {
+                match middle_difference(row) {
+                    middle if middle <= too_small => row.low = row.middle() + 1,
+                    middle if middle >= too_large => row.end = row.middle(),
+                    _ => {}
+                }
+                row.low < row.end
+            });
+        }
+    }
+}

@@ -1,0 +1,178 @@
+//! Grids whose memory follows the points and not the volume, at any scale.
+
+use rustc_hash::FxHashMap;
+
+/// An odd number with no pattern in its bits.
+const MULTIPLIER: u64 = 0x9E37_79B9_7F4A_7C15;
+
+/// The end of a chain.
+const NONE: u32 = u32::MAX;
+
+/// Numbers the cells along an axis.
+#[derive(Clone, Copy, Debug)]
+pub struct Divider {
+    /// A power of two that keeps `per_unit` finite and normal.
+    prescale: f64,
+    per_unit: f64,
+}
+
+impl Divider {
+    /// Coordinates at most `reach` apart get cell numbers at most `cells` apart.
+    /// `reach` is positive and finite.
+    pub fn new(reach: f64, cells: u32) -> Self {
+        // The margin outweighs the rounding in `cell`. It is no round number, so that a lattice
+        // does not fall in step with the table.
+        const MARGIN: f64 = 0.998_586_213;
+        let prescale = match reach {
+            ..1e-150 => 2f64.powi(500),
+            1e150.. => 2f64.powi(-500),
+            _ => 1.0,
+        };
+        Self { prescale, per_unit: f64::from(cells) * MARGIN / (reach * prescale) }
+    }
+
+    /// The nearest integer to the scaled coordinate, modulo 2^64.
+    #[inline(always)]
+    pub fn cell(self, x: f64) -> u64 {
+        /// Adding this leaves the nearest integer in the low bits of the sum.
+        const ROUNDER: f64 = (3u64 << 51) as f64;
+        let scaled = x * self.prescale * self.per_unit;
+        if scaled.abs() < (1u64 << 40) as f64 {
+            (scaled + ROUNDER).to_bits().wrapping_sub(ROUNDER.to_bits())
+        } else {
+            self.far_cell(x, scaled)
+        }
+    }
+
+    /// Far from the origin the product's rounding error is a sizeable part of a cell.
+    #[cold]
+    fn far_cell(self, x: f64, scaled: f64) -> u64 {
+        if scaled.abs() >= (1u64 << 62) as f64 {
+            // Adjacent floats are out of reach here, so only equal ones need share a cell.
+            return x.to_bits().wrapping_mul(MULTIPLIER).rotate_left(32);
+        }
+        let whole = scaled.round();
+        let rest = (scaled - whole) + (x * self.prescale).mul_add(self.per_unit, -scaled);
+        (whole as i64 + rest.round() as i64) as u64
+    }
+}
+
+/// A cell of a [`HashGrid`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Cell(u64);
+
+/// Points in a hash table, by the cell that they lie in.
+///
+/// A cell is named by a linear hash of its coordinates, modulo 2^64, so nothing overflows and its
+/// neighbours are at fixed offsets. Two cells may share a name, very seldom, which adds candidates
+/// and loses none.
+#[derive(Clone, Debug, Default)]
+pub struct HashGrid {
+    /// `None` if the reach is 0 or infinite.
+    divider: Option<Divider>,
+    one_cell: bool,
+    /// To the 3^D cells around one, that cell first.
+    offsets: Vec<u64>,
+    first: FxHashMap<u64, u32>,
+    next: Vec<u32>,
+}
+
+impl HashGrid {
+    /// Empties the grid, and makes its cells a little wider than `reach`: two points with no gap
+    /// above `reach` then lie in the same or adjacent cells. `dimension` should be small.
+    pub fn reset(&mut self, dimension: usize, reach: f64, expected_points: usize) {
+        self.divider = (reach > 0.0 && reach.is_finite()).then(|| Divider::new(reach, 1));
+        self.one_cell = reach.is_infinite();
+        self.offsets = vec![0];
+        for _ in 0..if self.divider.is_some() { dimension } else { 0 } {
+            let around = |&offset: &u64| [0, 1, u64::MAX].map(|step| extend(offset, step));
+            self.offsets = self.offsets.iter().flat_map(around).collect();
+        }
+        self.first.clear();
+        self.first.shrink_to(2 * expected_points);
+        self.first.reserve(expected_points);
+        self.next.clear();
+    }
+
+    /// The cell that holds a point.
+    #[inline]
+    pub fn cell(&self, point: &[f64]) -> Cell {
+        Cell(match self.divider {
+            Some(divider) => point.iter().fold(0, |name, &x| extend(name, divider.cell(x))),
+            None if self.one_cell => 0,
+            None => {
+                point.iter().fold(0, |name, &x| extend(name, (x + 0.0).to_bits()).rotate_left(29))
+            }
+        })
+    }
+
+    /// Adds a point under a number of the caller's choosing. Memory follows the highest number.
+    #[inline]
+    pub fn insert(&mut self, cell: Cell, number: u32) {
+        if self.next.len() <= number as usize {
+            self.next.resize(number as usize + 1, NONE);
+        }
+        self.next[number as usize] = self.first.insert(cell.0, number).unwrap_or(NONE);
+    }
+
+    /// Takes a point out of its cell, in time that follows the number of points there.
+    pub fn remove(&mut self, cell: Cell, number: u32) {
+        let after = |point: u32| self.next[point as usize];
+        let before = self.within(cell).find(|&point| after(point) == number);
+        match (before, after(number)) {
+            (Some(before), after) => self.next[before as usize] = after,
+            (None, NONE) => _ = self.first.remove(&cell.0),
+            (None, after) => _ = self.first.insert(cell.0, after),
+        }
+    }
+
+    /// The points in one cell.
+    #[inline]
+    pub fn within(&self, cell: Cell) -> impl Iterator<Item = u32> {
+        let after = |&point: &u32| Some(self.next[point as usize]).filter(|&next| next != NONE);
+        std::iter::successors(self.first.get(&cell.0).copied(), after)
+    }
+
+    /// The points in a cell, and then those in the cells around it.
+    #[inline]
+    pub fn around(&self, cell: Cell) -> impl Iterator<Item = u32> {
+        self.offsets.iter().flat_map(move |&offset| self.within(Cell(cell.0.wrapping_add(offset))))
+    }
+
+    /// How many cells [`HashGrid::around`] looks up.
+    pub fn cells_around(&self) -> usize {
+        self.offsets.len()
+    }
+}
+
+/// Adds one more coordinate to a cell's name. This is linear in both arguments.
+#[inline]
+fn extend(name: u64, coordinate: u64) -> u64 {
+    name.wrapping_add(coordinate).wrapping_mul(MULTIPLIER)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn coordinates_within_reach_get_neighbouring_cells_at_every_magnitude() {
+        for reach in [5e-324, 1e-200, 0.1, 1.0, 3e7, 1e290] {
+            for cells in [1, 5] {
+                let divider = Divider::new(reach, cells);
+                for power in 0..70 {
+                    // Rounding is at its worst where the scaled coordinate crosses a power of two.
+                    let centre = 2f64.powi(power) * reach / f64::from(cells) / 0.998_586_213;
+                    for step in -300..300 {
+                        let a = centre + f64::from(step) * reach / 64.0;
+                        let b = Some(a + reach).filter(|b| b - a <= reach).unwrap_or(a);
+                        for (a, b) in [(a, b), (-b, -a)] {
+                            let apart = divider.cell(b).wrapping_sub(divider.cell(a));
+                            assert!(apart <= u64::from(cells), "{a} and {b}, reach {reach}");
+                        }
+                    }
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,183 @@
+use std::collections::BTreeSet;
+use std::marker::PhantomData;
+
+use closepairs_core::{
+    Candidate, Error, KClosest, Metric, MetricSpace, Observer, Points, Result, Scalar, Space,
+};
+
+use crate::HIGHEST_DIMENSION;
+use crate::short_pairs::ShortPairs;
+use crate::sites::{Handle, Sites};
+
+/// A rebuild follows when the list, or the number of sites, has changed by this factor.
+const SLACK: usize = 4;
+
+/// Points with coordinates of type `T`, whose closest pair is always at hand. The algorithm `A`
+/// rebuilds the structure now and then. See the [crate documentation](crate).
+#[derive(Clone, Debug)]
+pub struct DynamicSet<'m, T, A> {
+    /// A space with no points, for its metric.
+    ruler: Space<'m>,
+    algorithm: A,
+    sites: Sites,
+    short: ShortPairs,
+    /// The number of sites at the last rebuild.
+    built_for: usize,
+    /// Why the last rebuild failed, if it did. Each update then tries again.
+    failure: Option<Error>,
+    scalar: PhantomData<T>,
+}
+
+impl<'m, T: Scalar, A: for<'s> KClosest<Space<'s>>> DynamicSet<'m, T, A> {
+    /// An empty set. Fails if the dimension is 0 or above [`HIGHEST_DIMENSION`].
+    pub fn new(dimension: usize, metric: impl Metric + 'm, algorithm: A) -> Result<Self> {
+        Self::measured_by(
+            Space::new(Points::from_vec(Vec::<T>::new(), dimension)?, metric),
+            algorithm,
+        )
+    }
+
+    pub(crate) fn measured_by(ruler: Space<'m>, algorithm: A) -> Result<Self> {
+        ruler.limit_dimension("dynamic", HIGHEST_DIMENSION)?;
+        let sites = Sites::new(ruler.dimension());
+        let short = ShortPairs::new(BTreeSet::new(), &sites, &ruler, &mut ());
+        Ok(Self {
+            ruler,
+            algorithm,
+            sites,
+            short,
+            built_for: 0,
+            failure: None,
+            scalar: PhantomData,
+        })
+    }
+
+    /// The number of points.
+    pub fn len(&self) -> usize {
+        self.sites.points()
+    }
+
+    /// Whether there are no points.
+    pub fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+
+    /// The coordinates of a point, or `None` if it is not in the set.
+    pub fn get(&self, handle: Handle) -> Option<&[f64]> {
+        self.sites.site(handle).map(|site| self.sites.coordinates(site))
+    }
+
+    /// Adds a point. If it is not valid, the set stays as it was.
+    pub fn insert(&mut self, point: &[T]) -> Result<Handle> {
+        self.insert_observed(point, &mut ())
+    }
+
+    /// [`DynamicSet::insert`], reporting to an observer.
+    pub fn insert_observed(&mut self, point: &[T], observer: &mut impl Observer) -> Result<Handle> {
+        let (expected, found) = (self.ruler.dimension(), point.len());
+        if found != expected {
+            return Err(Error::DimensionMismatch { point: 0, expected, found });
+        }
+        if self.sites.numbered() == Points::MAX_LEN {
+            return Err(Error::TooManyPoints { points: self.len() + 1, limit: Points::MAX_LEN });
+        }
+        let (handle, new_site) = self.sites.insert(Points::from_flat(point, expected)?.point(0));
+        if let Some(site) = new_site {
+            if self.failure.is_none() {
+                self.short.insert(site, &self.sites, &self.ruler, observer);
+            }
+            self.rebuild_if_due(observer);
+        }
+        Ok(handle)
+    }
+
+    /// Removes a point. Fails with [`Error::StaleHandle`] if it is not in the set.
+    pub fn remove(&mut self, handle: Handle) -> Result<()> {
+        self.remove_observed(handle, &mut ())
+    }
+
+    /// [`DynamicSet::remove`], reporting to an observer.
+    pub fn remove_observed(&mut self, handle: Handle, observer: &mut impl Observer) -> Result<()> {
+        let site = self.sites.site(handle).ok_or(Error::StaleHandle)?;
+        if self.sites.remove(handle, site) {
+            if self.failure.is_none() {
+                self.short.remove(site, &self.sites, &self.ruler, observer);
+            }
+            self.rebuild_if_due(observer);
+        }
+        Ok(())
+    }
+
+    /// The closest pair, the earlier handle first, and its distance; `None` if there are fewer than
+    /// two points. Fails if that distance overflows, or if the algorithm could not rebuild.
+    pub fn minimum(&self) -> Result<Option<(Handle, Handle, f64)>> {
+        let ordered = |a: Handle, b: Handle, distance| Some((a.min(b), a.max(b), distance));
+        if let Some((a, b)) = self.sites.equal_pair() {
+            return Ok(ordered(a, b, 0.0));
+        }
+        self.failure.clone().map_or(Ok(()), Err)?;
+        let Some(first) = self.short.pairs.first() else { return Ok(None) };
+        let (a, b) = first.points();
+        Ok(ordered(
+            self.sites.holder(a),
+            self.sites.holder(b),
+            first.report(&self.ruler)?.distance(),
+        ))
+    }
+
+    pub(crate) fn listed_pairs(&self) -> usize {
+        self.short.pairs.len()
+    }
+
+    fn rebuild_if_due(&mut self, observer: &mut impl Observer) {
+        let (sites, pairs) = (self.sites.occupied(), self.short.pairs.len());
+        let dry = pairs == 0 && sites >= 2;
+        let outgrown = pairs.max(self.sites.numbered()) > SLACK * self.built_for;
+        if dry || outgrown || SLACK * sites < self.built_for || self.failure.is_some() {
+            self.sites.renumber();
+            (self.built_for, self.short, self.failure) = (sites, ShortPairs::default(), None);
+            match self.closest_pairs(observer) {
+                Ok(pairs) => {
+                    self.short = ShortPairs::new(pairs, &self.sites, &self.ruler, observer)
+                }
+                Err(error) => self.failure = Some(error),
+            }
+        }
+    }
+
+    /// As many of the closest pairs as there are sites.
+    fn closest_pairs(&self, observer: &mut impl Observer) -> Result<BTreeSet<Candidate>> {
+        let (n, dimension) = (self.sites.numbered() as u32, self.ruler.dimension());
+        let flat = (0..n).flat_map(|site| self.sites.coordinates(site)).copied();
+        let space = self.ruler.with_points(match self.ruler.points().is_integer() {
+            true => Points::from_vec(flat.map(|x| x as i64).collect(), dimension)?,
+            false => Points::from_vec(flat.collect(), dimension)?,
+        });
+        let observer = &mut Totals(observer);
+        match self.algorithm.k_closest_observed(&space, n as usize, observer) {
+            Ok(pairs) => pairs
+                .iter()
+                .map(|pair| space.try_measure(pair.i() as u32, pair.j() as u32))
+                .collect(),
+            // Only a few points can lie so far apart, by packing. Keys still rank their pairs.
+            Err(Error::DistanceOverflow { .. }) => (0..n)
+                .flat_map(|b| (0..b).map(move |a| (a, b)))
+                .map(|(a, b)| space.try_measure(a, b))
+                .collect(),
+            Err(error) => Err(error),
+        }
+    }
+}
+
+/// Passes on only the totals of a rebuild, whose numbers for the points mean nothing outside it.
+struct Totals<'o, O>(&'o mut O);
+
+impl<O: Observer> Observer for Totals<'_, O> {
+    fn distances(&mut self, count: u64) {
+        self.0.distances(count);
+    }
+
+    fn work(&mut self, operations: usize) {
+        self.0.work(operations);
+    }
+}

@@ -1,0 +1,134 @@
+//! The structure against brute force, and against its bound.
+
+use closepairs_core::metric::{Euclidean, Manhattan};
+use closepairs_core::{
+    BruteForce, ClosestPair, Counter, Error, KClosest, Observer, Pair, Points, Result, Space,
+};
+use closepairs_datasets::Kind;
+use closepairs_dynamic::DynamicSet;
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed::Fixed;
+
+/// Brute force that reports the n log n work of an optimal algorithm, and refuses above a size.
+struct Rebuilder {
+    most_points: usize,
+}
+
+const ANY_SIZE: Rebuilder = Rebuilder { most_points: usize::MAX };
+
+impl KClosest<Space<'_>> for Rebuilder {
+    fn k_closest_observed(
+        &self,
+        space: &Space,
+        k: usize,
+        observer: &mut impl Observer,
+    ) -> Result<Vec<Pair>> {
+        if space.len() > self.most_points {
+            return Err(Error::TooManyPoints { points: space.len(), limit: self.most_points });
+        }
+        observer.work(space.len() * space.len().max(1).ilog2() as usize);
+        BruteForce.k_closest(space, k)
+    }
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { cases: 100, rng_seed: Fixed(5), failure_persistence: None, ..Default::default() })]
+
+    /// An operation is an insertion, the removal of any point, or that of a closest one.
+    #[test]
+    fn random_operations_agree_with_brute_force(
+        range in 2..200i32,
+        operations in prop::collection::vec((0..5u8, any::<[u16; 2]>()), 0..400),
+    ) {
+        let (mut set, mut held) = (DynamicSet::new(2, Manhattan, BruteForce)?, Vec::new());
+        for (at, &(operation, numbers)) in operations.iter().enumerate() {
+            // The set grows in the first half, and tends to empty in the second.
+            let inserts = operation < if 2 * at < operations.len() { 4 } else { 1 };
+            if inserts || held.is_empty() {
+                let point = numbers.map(|number| i32::from(number) % range);
+                held.push((set.insert(&point)?, point));
+            } else {
+                let closest = set.minimum()?.filter(|_| numbers[1] % 2 == 0);
+                let victim = closest.map_or(held[usize::from(numbers[0]) % held.len()].0, |pair| pair.0);
+                set.remove(victim)?;
+                held.retain(|entry| entry.0 != victim);
+                prop_assert_eq!((set.remove(victim), set.get(victim)), (Err(Error::StaleHandle), None));
+            }
+            let points = Vec::from_iter(held.iter().map(|entry| entry.1));
+            let expected = BruteForce.closest(&Space::new(Points::new(&points)?, Manhattan))?;
+            prop_assert_eq!(set.minimum()?.map(|pair| pair.2), expected.map(|pair| pair.distance()));
+            prop_assert_eq!(set.len(), held.len());
+            if let Some((a, b, distance)) = set.minimum()? {
+                let gaps = set.get(a).unwrap().iter().zip(set.get(b).unwrap()).map(|(a, b)| (a - b).abs());
+                prop_assert!(a < b && gaps.sum::<f64>() == distance);
+            }
+        }
+    }
+}
+
+fn assert_amortised(counter: &Counter, n: usize, updates: usize) {
+    let bound = (n as f64).sqrt() * (n as f64).log2();
+    assert!(counter.steps("rebuild") > 0, "{counter:?}");
+    assert!((counter.operations() as f64) < bound * updates as f64, "n = {n}: {counter:?}");
+}
+
+#[test]
+fn always_removing_a_closest_point_empties_the_set_within_the_bound() {
+    for (kind, n) in
+        [(Kind::UNIFORM, 400), (Kind::UNIFORM, 3200), (Kind::LATTICE, 3200), (Kind::ROUNDED, 3200)]
+    {
+        let (mut set, mut counter) =
+            (DynamicSet::new(2, Euclidean, ANY_SIZE).unwrap(), Counter::default());
+        kind.generate(n, 2, 1).chunks(2).for_each(|point| _ = set.insert(point).unwrap());
+        let (mut previous, mut survivor) = (0.0, None);
+        while let Some((a, b, distance)) = set.minimum().unwrap() {
+            assert!(distance >= previous);
+            set.remove_observed(a, &mut counter).unwrap();
+            (previous, survivor) = (distance, Some(b));
+        }
+        set.remove(survivor.unwrap()).unwrap();
+        assert!(set.is_empty());
+        assert_amortised(&counter, n, n);
+    }
+}
+
+#[test]
+fn ever_closer_insertions_stay_within_the_bound() {
+    for n in [400, 3200] {
+        let (mut set, mut counter) =
+            (DynamicSet::new(1, Euclidean, ANY_SIZE).unwrap(), Counter::default());
+        let mut x = 1.0;
+        set.insert(&[x]).unwrap();
+        for _ in 0..n {
+            let handle = set.insert_observed(&[0.875 * x], &mut counter).unwrap();
+            assert_eq!(
+                set.minimum().unwrap().map(|pair| (pair.1, pair.2)),
+                Some((handle, x - 0.875 * x))
+            );
+            x *= 0.875;
+        }
+        assert_amortised(&counter, n, n);
+    }
+}
+
+#[test]
+fn bad_points_and_foreign_handles_change_nothing() {
+    let [mut set, mut other] = [(); 2].map(|()| DynamicSet::new(2, Euclidean, BruteForce).unwrap());
+    let (own, foreign) = (set.insert(&[0.0, 0.0]).unwrap(), other.insert(&[0.0, 0.0]).unwrap());
+    assert!(matches!(set.insert(&[1.0, f64::NAN]), Err(Error::NotFinite { axis: 1, .. })));
+    assert!(matches!(set.insert(&[1.0]), Err(Error::DimensionMismatch { .. })));
+    assert_eq!(
+        (set.remove(foreign), set.len(), set.remove(own)),
+        (Err(Error::StaleHandle), 1, Ok(()))
+    );
+    assert!(DynamicSet::<f64, _>::new(9, Euclidean, BruteForce).is_err());
+}
+
+#[test]
+fn a_failed_rebuild_is_reported_and_loses_no_point() {
+    let mut set = DynamicSet::new(1, Euclidean, Rebuilder { most_points: 10 }).unwrap();
+    let handles = Vec::from_iter((0..100).map(|x| set.insert(&[x * x]).unwrap()));
+    assert!(matches!(set.minimum(), Err(Error::TooManyPoints { .. })));
+    handles[..95].iter().for_each(|&handle| set.remove(handle).unwrap());
+    assert_eq!(set.minimum(), Ok(Some((handles[95], handles[96], 191.0))));
+}

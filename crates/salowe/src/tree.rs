@@ -1,0 +1,124 @@
+//! The tree of boxes.
+
+use std::iter::successors;
+use std::ops::Range;
+
+use closepairs_core::differences::SortedAxes;
+use closepairs_core::{Arrangement, Observer, Result, Space, Step};
+
+use crate::{Salowe, subdivide};
+
+/// Vaidya's tree of boxes: built once, in O(n log n) time, and then asked about any distance.
+#[derive(Clone, Debug)]
+pub struct BoxTree<'s> {
+    pub(crate) boxes: Boxes,
+    /// In an order that makes each box a range.
+    pub(crate) points: Arrangement<'s>,
+    pub(crate) axes: SortedAxes,
+}
+
+/// Boxes by number. The root is 0, and a box comes before its successors.
+#[derive(Clone, Debug)]
+pub(crate) struct Boxes {
+    nodes: Vec<Node>,
+    /// For each box and axis, the lowest and highest coordinate.
+    bounds: Vec<[f64; 2]>,
+    dimension: usize,
+}
+
+#[derive(Clone, Debug)]
+struct Node {
+    /// The longest side: the paper's `d_max`.
+    side: f64,
+    positions: Range<u32>,
+    /// No box has the root as its successor or sibling, so 0 means none.
+    first_successor: usize,
+    next_sibling: usize,
+}
+
+impl<'s> BoxTree<'s> {
+    /// Builds the tree. Fails above [`Salowe::HIGHEST_DIMENSION`].
+    pub fn new(space: &'s Space<'s>, observer: &mut impl Observer) -> Result<Self> {
+        space.limit_dimension("salowe", Salowe::HIGHEST_DIMENSION)?;
+        let axes = SortedAxes::new(space, observer);
+        let mut boxes =
+            Boxes { nodes: Vec::new(), bounds: Vec::new(), dimension: space.dimension() };
+        let order = subdivide::build(&axes, &mut boxes, observer);
+        for parent in 0..boxes.nodes.len() {
+            for number in (parent == 0).then_some(0).into_iter().chain(boxes.successors(parent)) {
+                let values = [
+                    ("number", number as f64),
+                    ("parent", parent as f64),
+                    ("side", boxes.side(number)),
+                ];
+                observer.step(Step::new("box", &values).on(&order[boxes.positions(number)]));
+            }
+        }
+        Ok(Self { boxes, points: Arrangement::new(space, order), axes })
+    }
+
+    /// The number of boxes, which is at most 2n − 1.
+    pub fn box_count(&self) -> usize {
+        self.boxes.nodes.len()
+    }
+}
+
+impl Boxes {
+    /// Adds a box with these bounds, and returns its number.
+    pub(crate) fn push(
+        &mut self,
+        parent: Option<usize>,
+        positions: Range<usize>,
+        bounds: impl Iterator<Item = [f64; 2]>,
+    ) -> usize {
+        let number = self.nodes.len();
+        self.bounds.extend(bounds);
+        let side = self.bounds(number).iter().map(|[low, high]| high - low).fold(0.0, f64::max);
+        let next_sibling = parent
+            .map_or(0, |parent| std::mem::replace(&mut self.nodes[parent].first_successor, number));
+        let positions = positions.start as u32..positions.end as u32;
+        self.nodes.push(Node { side, positions, first_successor: 0, next_sibling });
+        number
+    }
+
+    pub(crate) fn root(&self) -> Option<usize> {
+        (!self.nodes.is_empty()).then_some(0)
+    }
+
+    #[inline]
+    pub(crate) fn side(&self, number: usize) -> f64 {
+        self.nodes[number].side
+    }
+
+    #[inline]
+    pub(crate) fn positions(&self, number: usize) -> Range<usize> {
+        let positions = &self.nodes[number].positions;
+        positions.start as usize..positions.end as usize
+    }
+
+    #[inline]
+    pub(crate) fn bounds(&self, number: usize) -> &[[f64; 2]] {
+        &self.bounds[number * self.dimension..][..self.dimension]
+    }
+
+    #[inline]
+    pub(crate) fn successors(&self, number: usize) -> impl Iterator<Item = usize> {
+        let link = |to: usize| (to != 0).then_some(to);
+        successors(link(self.nodes[number].first_successor), move |&at| {
+            link(self.nodes[at].next_sibling)
+        })
+    }
+
+    /// Whether the paper's `d_min` of two boxes is at most `distance`.
+    #[inline]
+    pub(crate) fn are_within(&self, a: usize, b: usize, distance: f64) -> bool {
+        let axes = self.bounds(a).iter().zip(self.bounds(b));
+        axes.fold(true, |near, (a, b)| near & (a[0] - b[1] <= distance) & (b[0] - a[1] <= distance))
+    }
+
+    /// Whether `a` is subdivided before `b`. The largest box goes first.
+    #[inline]
+    pub(crate) fn precedes(&self, a: usize, b: usize) -> bool {
+        self.side(a) > self.side(b) || self.side(a) == self.side(b) && a < b
+    }
+}
