@@ -117,7 +117,8 @@ pub(crate) struct Common {
 pub(crate) struct Source {
     /// The points, or - for standard input
     pub(crate) file: PathBuf,
-    /// euclidean, manhattan, chebyshev or minkowski:P
+    /// euclidean, manhattan, chebyshev or minkowski:P for coordinates; hamming for one
+    /// hexadecimal hash a line; levenshtein for one text a line
     #[arg(long, value_name = "NAME", default_value = "euclidean", help_heading = "Search")]
     pub(crate) metric: MetricName,
     /// The most threads to use [default: all]

@@ -5,7 +5,8 @@ use std::io;
 use std::path::Path;
 
 use closepairs::Search;
-use closepairs_io::{Label, Options, PointFile};
+use closepairs::annulus::spaces::{Hamming, Levenshtein};
+use closepairs_io::{Content, InputFormat, Label, Names, Options, PointFile};
 
 use crate::args::{Reading, Source};
 use crate::failure::{Failure, Result};
@@ -21,7 +22,25 @@ pub(crate) fn name(path: &Path) -> String {
 
 /// Reads the file. With `find_labels`, a column of names is used without being asked for.
 pub(crate) fn read(path: &Path, source: &Source, find_labels: bool) -> Result<PointFile> {
-    let options = options(&source.reading, find_labels);
+    let mut options = options(&source.reading, find_labels);
+    if let MetricName::Hamming | MetricName::Levenshtein = source.metric {
+        let Reading { columns, label, input_format, delimiter, header, .. } = &source.reading;
+        if !columns.is_empty()
+            || label.is_some()
+            || input_format.is_some()
+            || delimiter.is_some()
+            || header.is_some()
+        {
+            return Err(Failure::Usage(
+                "this metric reads whole lines, so options for tables do not apply".into(),
+            ));
+        }
+        options.format = Some(if source.metric == MetricName::Hamming {
+            InputFormat::Hashes
+        } else {
+            InputFormat::Texts
+        });
+    }
     let file = if is_standard(path) {
         closepairs_io::read(io::stdin().lock(), &options)
     } else {
@@ -47,7 +66,16 @@ fn options(reading: &Reading, find_labels: bool) -> Options {
     options
 }
 
-pub(crate) fn search(points: closepairs::Points<'static>, source: &Source) -> Search<'static> {
-    let MetricName::Lp(metric) = source.metric;
-    Search::from(points).metric(metric).threads(source.threads.unwrap_or(0)).seed(source.seed)
+pub(crate) fn search(content: Content, names: &Names, source: &Source) -> Result<Search<'static>> {
+    let search = match (content, source.metric) {
+        (Content::Points(points), MetricName::Lp(metric)) => Search::from(points).metric(metric),
+        (Content::Hashes(hashes), _) => Search::from_space(Hamming::new(hashes)?),
+        (Content::Texts, _) => {
+            Search::from_space(Levenshtein::new((0..).map_while(|at| names.label(at))))
+        }
+        _ => {
+            return Err(Failure::Usage("this metric does not apply to what the file holds".into()));
+        }
+    };
+    Ok(search.threads(source.threads.unwrap_or(0)).seed(source.seed))
 }

@@ -1,6 +1,7 @@
 //! The `closepairs` command.
 
 mod args;
+mod calls;
 mod failure;
 mod generate;
 mod input;

@@ -2,10 +2,14 @@ use std::str::FromStr;
 
 use closepairs::metric::Minkowski;
 
+const NAMES: &str = "euclidean, manhattan, chebyshev, minkowski:P, hamming or levenshtein";
+
 /// The value of `--metric`.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum MetricName {
     Lp(Minkowski),
+    Hamming,
+    Levenshtein,
 }
 
 impl FromStr for MetricName {
@@ -16,10 +20,12 @@ impl FromStr for MetricName {
             "euclidean" => 2.0,
             "manhattan" => 1.0,
             "chebyshev" => f64::INFINITY,
+            "hamming" => return Ok(Self::Hamming),
+            "levenshtein" => return Ok(Self::Levenshtein),
             other => match other.strip_prefix("minkowski") {
                 Some(p) => (p.strip_prefix(':').and_then(|p| p.parse().ok()))
                     .ok_or("give the exponent as a number, as in minkowski:3")?,
-                None => return Err("use euclidean, manhattan, chebyshev or minkowski:P".into()),
+                None => return Err(format!("use {NAMES}")),
             },
         };
         Minkowski::new(p).map(Self::Lp).map_err(|error| error.to_string())

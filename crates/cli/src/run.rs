@@ -3,10 +3,11 @@
 use std::ops::ControlFlow;
 use std::time::{Duration, Instant};
 
-use closepairs::{Pair, Question, Search};
+use closepairs::{Algorithm, Pair, Points, Question, Search};
 use closepairs_io::{Names, OutputFormat, PairWriter, Value, write_rows};
 
 use crate::args::Common;
+use crate::calls::Calls;
 use crate::failure::{Failure, Result, say};
 use crate::input;
 use crate::output::Output;
@@ -41,21 +42,33 @@ impl<'a> Run<'a> {
         for notice in file.notices.iter().filter(|notice| !(common.stats && notice.is_routine())) {
             say(format_args!("note: {name}: {notice}"));
         }
-        let (points, dimension) = (file.points.len(), file.points.dimension());
-        let search = input::search(file.points, source).algorithm(common.algorithm);
+        let (points, dimension) = (file.point_count(), file.points().map(Points::dimension));
+        let mut search =
+            input::search(file.content, &file.names, source)?.algorithm(common.algorithm);
+        // Counting slows an algorithm down, so it is done only where the calls are the cost.
+        let counted =
+            common.stats && (dimension.is_none() || common.algorithm == Algorithm::ANNULUS);
+        let calls = Calls::default();
+        if counted {
+            search = search.observer(calls.clone());
+        }
         let mut run =
             Self { common, search, names: file.names, format, out, searching: Duration::ZERO };
         answer(&mut run)?;
         run.out.finish()?;
         if common.stats {
-            say(serde_json::json!({
+            let mut stats = serde_json::json!({
                 "points": points,
                 "dimension": dimension,
                 "algorithm": common.algorithm.name(),
                 "read_seconds": reading.as_secs_f64(),
                 "search_seconds": run.searching.as_secs_f64(),
                 "write_seconds": start.elapsed().saturating_sub(reading + run.searching).as_secs_f64(),
-            }));
+            });
+            if counted {
+                stats["distance_calls"] = calls.total().into();
+            }
+            say(stats);
         }
         Ok(())
     }

@@ -1,7 +1,9 @@
 use std::fmt;
 use std::str::FromStr;
 
-use closepairs_core::{Error, Observer, Pair, Radius, Result, Space, Visitor};
+use closepairs_core::{Error, Observer, Pair, Radius, Result, Visitor};
+
+use crate::input::Input;
 
 /// A way to search, for [`Search::algorithm`](crate::Search::algorithm).
 ///
@@ -31,7 +33,7 @@ pub enum Question {
 
 /// What an algorithm is given.
 pub(crate) struct Job<'j> {
-    pub(crate) space: &'j Space<'j>,
+    pub(crate) input: &'j Input<'j>,
     pub(crate) threads: usize,
     pub(crate) seed: u64,
     pub(crate) observer: Option<&'j mut dyn Observer>,
@@ -55,6 +57,7 @@ pub(crate) struct Entry {
     pub(crate) within: AskWithin,
     pub(crate) kth_distance: Ask<u64, Option<f64>>,
     pub(crate) highest_dimension: usize,
+    pub(crate) needs_coordinates: bool,
     pub(crate) fixed_ties: bool,
     pub(crate) quadratic: bool,
 }
@@ -69,6 +72,7 @@ impl Entry {
             within: None,
             kth_distance: None,
             highest_dimension: usize::MAX,
+            needs_coordinates: true,
             fixed_ties: false,
             quadratic: false,
         }
@@ -78,40 +82,60 @@ impl Entry {
 /// The function that puts one question to an algorithm. The algorithm is compiled twice, so that
 /// a search with no observer pays nothing for one.
 macro_rules! ask {
-    (closest, |$job:pat_param| $make:expr) => {
-        |job, ()| crate::algorithm::ask!(@ job, |$job| $make, ClosestPair::closest_observed())
+    (needs coordinates) => { true };
+    (needs distances) => { false };
+    (closest, $($how:tt)*) => {
+        |job, ()| crate::algorithm::ask!(@ job, ClosestPair::closest_observed(), $($how)*)
     };
-    (k_closest, |$job:pat_param| $make:expr) => {
-        |job, k| crate::algorithm::ask!(@ job, |$job| $make, KClosest::k_closest_observed(k))
+    (k_closest, $($how:tt)*) => {
+        |job, k| crate::algorithm::ask!(@ job, KClosest::k_closest_observed(k), $($how)*)
     };
-    (kth_distance, |$job:pat_param| $make:expr) => {
-        |job, k| crate::algorithm::ask!(@ job, |$job| $make, KthDistance::kth_distance_observed(k))
+    (kth_distance, $($how:tt)*) => {
+        |job, k| crate::algorithm::ask!(@ job, KthDistance::kth_distance_observed(k), $($how)*)
     };
-    (within, |$job:pat_param| $make:expr) => {
+    (within, $($how:tt)*) => {
         |job, radius, destination| {
             use crate::algorithm::{Destination, ask};
             match destination {
                 Destination::Visit(visit) => {
-                    ask!(@ job, |$job| $make, Within::for_each_within_observed(radius, visit))
+                    ask!(@ job, Within::for_each_within_observed(radius, visit), $($how)*)
                 }
                 Destination::Collect(pairs) => {
-                    ask!(@ job, |$job| $make, Within::within_observed(radius)).map(|all| *pairs = all)
+                    ask!(@ job, Within::within_observed(radius), $($how)*).map(|all| *pairs = all)
                 }
                 Destination::Count(count) => {
-                    ask!(@ job, |$job| $make, Within::count_within_observed(radius)).map(|n| *count = n)
+                    ask!(@ job, Within::count_within_observed(radius), $($how)*).map(|n| *count = n)
                 }
             }
         }
     };
-    (@ $given:ident, |$job:pat_param| $make:expr, $question:ident::$method:ident($($argument:ident),*)) => {{
+    (
+        @ $given:ident, $question:ident::$method:ident($($argument:ident),*),
+        $needs:ident, |$job:pat_param| $make:expr
+    ) => {{
         use closepairs_core::$question;
         let $job = &$given;
         let algorithm = $make;
-        match $given.observer {
-            None => algorithm.$method($given.space, $($argument,)* &mut ()),
-            Some(mut observer) => algorithm.$method($given.space, $($argument,)* &mut observer),
-        }
+        crate::algorithm::ask!(on $needs, $given.input, |space| match $given.observer {
+            None => algorithm.$method(space, $($argument,)* &mut ()),
+            Some(mut observer) => algorithm.$method(space, $($argument,)* &mut observer),
+        })
     }};
+    (on coordinates, $input:expr, |$space:ident| $call:expr) => {
+        match $input.coordinates() {
+            Some($space) => $call,
+            None => unreachable!("checked before the question is put"),
+        }
+    };
+    (on distances, $input:expr, |$space:ident| $call:expr) => {
+        match $input {
+            crate::input::Input::Coordinates($space) => $call,
+            crate::input::Input::Distances(shared) => {
+                let $space = &**shared;
+                $call
+            }
+        }
+    };
 }
 
 pub(crate) use ask;
@@ -147,18 +171,36 @@ impl Algorithm {
         self.0.quadratic
     }
 
-    fn objection(self, question: Question, space: &Space) -> Option<String> {
-        let (dimension, highest) = (space.dimension(), self.0.highest_dimension);
-        if !self.answers(question) {
-            return Some(format!("cannot find {question}"));
+    /// The algorithm that does the work. Without coordinates, `auto` is not the engine.
+    pub(crate) fn resolve(self, question: Question, input: &Input) -> Self {
+        let Input::Distances(space) = input else { return self };
+        let splits = |other: &&Self| {
+            !other.0.needs_coordinates && !other.is_quadratic() && other.answers(question)
+        };
+        match Self::ALL.iter().find(splits) {
+            _ if self != Self::AUTO => self,
+            Some(&splitter) if space.obeys_triangle_inequality() => splitter,
+            _ => Self::BRUTE_FORCE,
         }
-        (dimension > highest).then(|| format!("serves up to {highest} dimensions, not {dimension}"))
+    }
+
+    fn objection(self, question: Question, input: &Input) -> Option<String> {
+        let Entry { highest_dimension: highest, needs_coordinates, .. } =
+            *self.resolve(question, input).0;
+        match input.coordinates().map(|space| space.dimension()) {
+            None if needs_coordinates => Some("needs coordinates".into()),
+            _ if !self.answers(question) => Some(format!("cannot find {question}")),
+            Some(dimension) if dimension > highest => {
+                Some(format!("serves up to {highest} dimensions, not {dimension}"))
+            }
+            _ => None,
+        }
     }
 
     /// Fails, naming the algorithms that can, if this one cannot answer.
-    pub(crate) fn check(self, question: Question, space: &Space) -> Result<()> {
-        let Some(reason) = self.objection(question, space) else { return Ok(()) };
-        let able = Self::ALL.iter().filter(|other| other.objection(question, space).is_none());
+    pub(crate) fn check(self, question: Question, input: &Input) -> Result<()> {
+        let Some(reason) = self.objection(question, input) else { return Ok(()) };
+        let able = Self::ALL.iter().filter(|other| other.objection(question, input).is_none());
         Err(Error::Unsupported { algorithm: self.name(), reason, alternatives: list(able) })
     }
 }

@@ -46,19 +46,27 @@
 #![forbid(unsafe_code)]
 
 mod algorithm;
+mod input;
 mod registry;
 mod search;
 mod watcher;
 
 pub use algorithm::{Algorithm, Question, UnknownAlgorithm};
+#[cfg(feature = "annulus")]
+pub use closepairs_annulus as annulus;
 pub use closepairs_core::{
-    Counter, Error, Metric, Observer, Pair, Point, Points, Result, Scalar, Step, metric,
+    Counter, Error, Metric, MetricSpace, Observer, Pair, Point, Points, Result, Scalar, Step,
+    metric,
 };
+#[cfg(feature = "divide")]
+pub use closepairs_divide as divide;
 #[cfg(feature = "dynamic")]
 pub use closepairs_dynamic as dynamic;
 pub use closepairs_engine::Engine;
 #[cfg(feature = "lenhof-smid")]
 pub use closepairs_lenhof_smid as lenhof_smid;
+#[cfg(feature = "random-grid")]
+pub use closepairs_random_grid as random_grid;
 #[cfg(feature = "salowe")]
 pub use closepairs_salowe as salowe;
 pub use search::Search;

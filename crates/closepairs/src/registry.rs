@@ -6,20 +6,22 @@ use closepairs_engine::Engine;
 use crate::algorithm::{Algorithm, Entry};
 
 /// Declares each algorithm: its constant, name and summary, how it is made from the search's
-/// settings, the questions that it answers, and any other fields of its [`Entry`].
+/// settings, whether it needs `coordinates` or only `distances`, the questions that it answers,
+/// and any other fields of its [`Entry`].
 macro_rules! registry {
     ($(
         $(#[cfg($feature:meta)])?
         $constant:ident $name:literal $summary:literal
-        |$job:pat_param| $make:expr => [$($question:ident),*] $(, $field:ident: $value:expr)*;
+        |$job:pat_param| $make:expr => $needs:ident [$($question:ident),*] $(, $field:ident: $value:expr)*;
     )*) => {
         impl Algorithm {
             $(
                 #[doc = concat!("`", $name, "`: ", $summary, ".")]
                 $(#[cfg($feature)])?
                 pub const $constant: Self = Self(&Entry {
-                    $($question: Some(crate::algorithm::ask!($question, |$job| $make)),)*
+                    $($question: Some(crate::algorithm::ask!($question, $needs, |$job| $make)),)*
                     $($field: $value,)*
+                    needs_coordinates: crate::algorithm::ask!(needs $needs),
                     ..Entry::new($name, $summary)
                 });
             )*
@@ -33,26 +35,57 @@ macro_rules! registry {
 registry! {
     AUTO "auto" "the tuned engine, with vector instructions and threads"
     |job| Engine::new().threads(job.threads).seed(job.seed)
-        => [closest, k_closest, within, kth_distance], fixed_ties: true;
+        => coordinates [closest, k_closest, within, kth_distance], fixed_ties: true;
 
     BRUTE_FORCE "brute-force" "measures every pair"
     |_| BruteForce
-        => [closest, k_closest, within, kth_distance], fixed_ties: true, quadratic: true;
+        => distances [closest, k_closest, within, kth_distance], fixed_ties: true, quadratic: true;
 
     #[cfg(feature = "lenhof-smid")]
     LENHOF_SMID "lenhof-smid" "searches for a cube side that holds about k pairs"
     |_| crate::lenhof_smid::LenhofSmid::new()
-        => [closest, k_closest, within],
+        => coordinates [closest, k_closest, within],
         highest_dimension: crate::lenhof_smid::LenhofSmid::HIGHEST_DIMENSION;
 
     #[cfg(feature = "salowe")]
     SALOWE "salowe" "a tree of boxes with neighbour lists"
     |_| crate::salowe::Salowe::new()
-        => [closest, k_closest, within, kth_distance],
+        => coordinates [closest, k_closest, within, kth_distance],
         highest_dimension: crate::salowe::Salowe::HIGHEST_DIMENSION;
+
+    #[cfg(feature = "divide")]
+    KLEINBERG_TARDOS "kleinberg-tardos" "divide and conquer in the plane"
+    |_| crate::divide::KleinbergTardos::new()
+        => coordinates [closest],
+        highest_dimension: crate::divide::KleinbergTardos::HIGHEST_DIMENSION;
+
+    #[cfg(feature = "divide")]
+    INDYK_DIVIDE "indyk-divide" "divide and conquer that recurses on the dimension"
+    |_| crate::divide::IndykDivide::new()
+        => coordinates [closest], highest_dimension: crate::divide::HIGHEST_DIMENSION;
+
+    #[cfg(feature = "divide")]
+    BENTLEY_SHAMOS "bentley-shamos" "divide and conquer with a sparse cut"
+    |_| crate::divide::BentleyShamos::new()
+        => coordinates [closest], highest_dimension: crate::divide::HIGHEST_DIMENSION;
+
+    #[cfg(feature = "random-grid")]
+    INDYK_SIEVE "indyk-sieve" "sieves out isolated points to find a grid size"
+    |job| crate::random_grid::Sieve::new().seed(job.seed)
+        => coordinates [closest], highest_dimension: crate::random_grid::HIGHEST_DIMENSION;
+
+    #[cfg(feature = "random-grid")]
+    INCREMENTAL_GRID "incremental-grid" "inserts in random order, and rebuilds a finer grid"
+    |job| crate::random_grid::IncrementalGrid::new().seed(job.seed)
+        => coordinates [closest], highest_dimension: crate::random_grid::HIGHEST_DIMENSION;
+
+    #[cfg(feature = "annulus")]
+    ANNULUS "annulus" "cuts along rings around pivots, using distances alone"
+    |job| crate::annulus::Annulus::new().seed(job.seed)
+        => distances [closest, k_closest, within];
 
     #[cfg(feature = "dynamic")]
     DYNAMIC "dynamic" "inserts the points one at a time into the dynamic structure"
     |job| crate::dynamic::ByInsertion::new(Engine::new().threads(job.threads).seed(job.seed))
-        => [closest], highest_dimension: crate::dynamic::HIGHEST_DIMENSION;
+        => coordinates [closest], highest_dimension: crate::dynamic::HIGHEST_DIMENSION;
 }

@@ -3,9 +3,12 @@ use std::ops::ControlFlow;
 use std::sync::{Arc, Mutex};
 
 use closepairs_core::metric::Euclidean;
-use closepairs_core::{Metric, Observer, Pair, Point, Points, Radius, Result, Scalar, Space};
+use closepairs_core::{
+    FromFn, Metric, MetricSpace, Observer, Pair, Point, Points, Radius, Result, Scalar, Space,
+};
 
-use crate::algorithm::{Algorithm, Destination, Job, Question};
+use crate::algorithm::{Algorithm, Destination, Entry, Job, Question};
+use crate::input::Input;
 use crate::watcher::{Watcher, watched};
 
 /// A set of points, ready for questions.
@@ -14,7 +17,7 @@ use crate::watcher::{Watcher, watched};
 #[derive(Clone)]
 #[must_use]
 pub struct Search<'a> {
-    space: Space<'a>,
+    input: Input<'a>,
     algorithm: Algorithm,
     threads: usize,
     seed: u64,
@@ -37,9 +40,24 @@ impl<'a> Search<'a> {
         Points::from_rows(rows).map(Self::from)
     }
 
-    /// Measures by this metric.
+    /// Searches points that have only distances, such as texts.
+    pub fn from_space(space: impl MetricSpace + Send + Sync + 'a) -> Self {
+        Self::of(Input::Distances(Arc::new(space)))
+    }
+
+    /// Searches `len` points with `distance(i, j)`, which must obey the triangle inequality.
+    pub fn from_fn(len: usize, distance: impl Fn(usize, usize) -> f64 + Send + Sync + 'a) -> Self {
+        Self::from_space(FromFn::new(len, distance))
+    }
+
+    fn of(input: Input<'a>) -> Self {
+        Self { input, algorithm: Algorithm::AUTO, threads: 0, seed: 0, observer: None }
+    }
+
+    /// Measures coordinates by this metric. Points that have only distances keep those.
     pub fn metric(self, metric: impl Metric + 'a) -> Self {
-        Self { space: self.space.with_metric(metric), ..self }
+        let Input::Coordinates(space) = self.input else { return self };
+        Self { input: Input::Coordinates(space.with_metric(metric)), ..self }
     }
 
     /// Searches by this algorithm. A question that it cannot answer is an error that names the
@@ -68,18 +86,18 @@ impl<'a> Search<'a> {
     /// assert_eq!(counter.evaluations(), 6);
     /// # Ok::<(), closepairs::Error>(())
     /// ```
-    pub fn observer(self, observer: &'a mut (impl Observer + Send)) -> Self {
+    pub fn observer(self, observer: impl Observer + Send + 'a) -> Self {
         Self { observer: Some(Arc::new(Mutex::new(observer))), ..self }
     }
 
     /// Fails, as the question itself would, if the algorithm cannot answer it for these points.
     pub fn supports(&self, question: Question) -> Result<()> {
-        self.algorithm.check(question, &self.space)
+        self.algorithm.check(question, &self.input)
     }
 
     /// The closest pair, or `None` if there are fewer than two points.
     pub fn closest(&self) -> Result<Option<Pair>> {
-        self.ask(Question::Closest, self.algorithm.0.closest, |ask, job| ask(job, ()))
+        self.ask(Question::Closest, |entry| entry.closest, |ask, job| ask(job, ()))
     }
 
     /// The `k` closest pairs, nearest first; all pairs if there are fewer.
@@ -87,12 +105,12 @@ impl<'a> Search<'a> {
         if k <= 1 && !self.algorithm.answers(Question::KClosest) {
             return Ok(self.closest()?.into_iter().take(k).collect());
         }
-        self.ask(Question::KClosest, self.algorithm.0.k_closest, |ask, job| ask(job, k))
+        self.ask(Question::KClosest, |entry| entry.k_closest, |ask, job| ask(job, k))
     }
 
     /// The `k`-th smallest distance, counting from 1, or `None` if no pair has that rank.
     pub fn kth_distance(&self, k: u64) -> Result<Option<f64>> {
-        self.ask(Question::KthDistance, self.algorithm.0.kth_distance, |ask, job| ask(job, k))
+        self.ask(Question::KthDistance, |entry| entry.kth_distance, |ask, job| ask(job, k))
     }
 
     /// Every pair at distance `radius` or less, in no promised order.
@@ -138,36 +156,36 @@ impl<'a> Search<'a> {
 
     fn send_within(&self, radius: f64, to: Destination<'_>) -> Result<()> {
         let radius = Radius::new(radius)?;
-        self.ask(Question::Within, self.algorithm.0.within, |ask, job| ask(job, radius, to))
+        self.ask(Question::Within, |entry| entry.within, |ask, job| ask(job, radius, to))
     }
 
     fn ask<F, R>(
         &self,
         question: Question,
-        function: Option<F>,
+        function: fn(&Entry) -> Option<F>,
         call: impl FnOnce(F, Job<'_>) -> Result<R>,
     ) -> Result<R> {
         self.supports(question)?;
-        let function = function.expect("a supported question has a function");
-        let Self { space, threads, seed, .. } = self;
+        let entry = self.algorithm.resolve(question, &self.input).0;
+        let function = function(entry).expect("a supported question has a function");
+        let Self { input, threads, seed, .. } = self;
         watched(self.observer.as_deref(), |observer| {
             let observer = observer.map(|observer| observer as &mut dyn Observer);
-            call(function, Job { space, threads: *threads, seed: *seed, observer })
+            call(function, Job { input, threads: *threads, seed: *seed, observer })
         })
     }
 }
 
 impl<'a> From<Points<'a>> for Search<'a> {
     fn from(points: Points<'a>) -> Self {
-        let space = Space::new(points, Euclidean);
-        Self { space, algorithm: Algorithm::AUTO, threads: 0, seed: 0, observer: None }
+        Self::of(Input::Coordinates(Space::new(points, Euclidean)))
     }
 }
 
 impl fmt::Debug for Search<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Search")
-            .field("points", &self.space.len())
+            .field("points", &self.input.len())
             .field("algorithm", &self.algorithm)
             .finish_non_exhaustive()
     }

@@ -39,6 +39,25 @@ pub enum Error {
     )]
     AnswerTooLarge { pairs: u64 },
 
+    #[error("{points} points do not have {distances} distances")]
+    MatrixSize { points: usize, distances: usize },
+
+    #[error("the distance from point {i} to point {j} is not that from {j} to {i}")]
+    Asymmetric { i: usize, j: usize },
+
+    #[error(
+        "the closest distance was promised to be above {above} and at most {at_most}, but {}",
+        .found.map_or("no pair is that close".into(), |pair| {
+            format!("points {} and {} are {} apart", pair.i(), pair.j(), pair.distance())
+        })
+    )]
+    BrokenPromise { above: f64, at_most: f64, found: Option<crate::Pair> },
+
+    #[error(
+        "the doubling dimension is above {dimension}; give a larger one, or use the default, which needs none"
+    )]
+    DoublingDimension { dimension: f64 },
+
     #[error("the handle names no point of this set: it was removed, or is from another set")]
     StaleHandle,
 

@@ -139,6 +139,12 @@ impl HashGrid {
         self.offsets.iter().flat_map(move |&offset| self.within(Cell(cell.0.wrapping_add(offset))))
     }
 
+    /// The side of a cell, whose centre lies at a multiple of it.
+    pub fn side(&self) -> f64 {
+        let degenerate = if self.one_cell { f64::INFINITY } else { 0.0 };
+        self.divider.map_or(degenerate, |divider| divider.per_unit.recip() / divider.prescale)
+    }
+
     /// How many cells [`HashGrid::around`] looks up.
     pub fn cells_around(&self) -> usize {
         self.offsets.len()

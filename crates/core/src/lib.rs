@@ -5,7 +5,7 @@
 //! |---|---|
 //! | Give coordinates | [`Points`], [`Point`], [`Scalar`] |
 //! | Measure them | [`Space`], [`metric`], [`Key`] |
-//! | Give distances alone | [`MetricSpace`] |
+//! | Give distances alone | [`MetricSpace`], [`FromFn`] |
 //! | Ask | [`ClosestPair`], [`KClosest`], [`Within`], [`KthDistance`] |
 //! | Get the reference answer | [`BruteForce`] |
 //! | Watch a run | [`Observer`], [`Counter`], [`Step`] |
@@ -48,7 +48,7 @@ pub use brute_force::BruteForce;
 pub use error::{Error, Result};
 pub use key::{Candidate, Key};
 pub use metric::Metric;
-pub use metric_space::MetricSpace;
+pub use metric_space::{FromFn, MetricSpace};
 pub use observer::{Counter, Observer, Step};
 pub use pair::{Pair, pair_count, reserve_pairs};
 pub use point::Point;

@@ -31,6 +31,11 @@ pub trait MetricSpace {
         self.len() == 0
     }
 
+    /// Whether no distance exceeds the way through a third point, which lets a search skip pairs.
+    fn obeys_triangle_inequality(&self) -> bool {
+        true
+    }
+
     /// Measures two points, given in either order, with one call of [`MetricSpace::distance`].
     /// Fails if the distance is NaN or negative. There is no need to implement this.
     #[inline]
@@ -53,5 +58,36 @@ pub trait MetricSpace {
     fn indices(&self) -> Result<std::ops::Range<u32>> {
         crate::points::check_len(self.len())?;
         Ok(0..self.len() as u32)
+    }
+}
+
+/// A metric space from a closure.
+#[derive(Clone, Copy)]
+pub struct FromFn<F> {
+    len: usize,
+    distance: F,
+}
+
+impl<F: Fn(usize, usize) -> f64> FromFn<F> {
+    /// `len` points, with `distance(i, j)` for `i < j`.
+    pub fn new(len: usize, distance: F) -> Self {
+        Self { len, distance }
+    }
+}
+
+impl<F: Fn(usize, usize) -> f64> MetricSpace for FromFn<F> {
+    fn len(&self) -> usize {
+        self.len
+    }
+
+    #[inline]
+    fn distance(&self, i: usize, j: usize) -> f64 {
+        (self.distance)(i, j)
+    }
+}
+
+impl<F> std::fmt::Debug for FromFn<F> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("FromFn").field("len", &self.len).finish_non_exhaustive()
     }
 }

@@ -22,6 +22,12 @@ pub trait Observer {
     /// The algorithm took one of the steps that its documentation lists.
     #[inline]
     fn step(&mut self, _step: Step<'_>) {}
+
+    /// Whether a step should list its points even where that takes extra work.
+    #[inline]
+    fn wants_points(&self) -> bool {
+        false
+    }
 }
 
 impl Observer for () {}
@@ -41,6 +47,10 @@ impl<O: Observer + ?Sized> Observer for &mut O {
 
     fn step(&mut self, step: Step<'_>) {
         (**self).step(step);
+    }
+
+    fn wants_points(&self) -> bool {
+        (**self).wants_points()
     }
 }
 

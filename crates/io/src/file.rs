@@ -7,23 +7,52 @@ use closepairs_core::Points;
 
 use crate::decode::decode;
 use crate::error::Result;
-use crate::{InputFormat, Options, bytes, npy, printable, text};
+use crate::{InputFormat, Options, bytes, npy, printable, strings, text};
 
 /// What a point file holds.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct PointFile {
-    /// The coordinates.
-    pub points: Points<'static>,
+    /// The points.
+    pub content: Content,
     /// The row number and label of each point.
     pub names: Names,
     /// What the user should be told about how the file was read.
     pub notices: Vec<Notice>,
 }
 
+/// The points of a file.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum Content {
+    /// Coordinates.
+    Points(Points<'static>),
+    /// Texts, which are the labels of [`PointFile::names`].
+    Texts,
+    /// Bit strings of one length.
+    Hashes(Vec<Vec<u8>>),
+}
+
 impl PointFile {
-    pub(crate) fn new(points: Points<'static>) -> Self {
-        Self { points, names: Names::default(), notices: Vec::new() }
+    /// The coordinates, if the file has any.
+    pub fn points(&self) -> Option<&Points<'static>> {
+        match &self.content {
+            Content::Points(points) => Some(points),
+            _ => None,
+        }
+    }
+
+    /// The number of points.
+    pub fn point_count(&self) -> usize {
+        match &self.content {
+            Content::Points(points) => points.len(),
+            Content::Texts => self.names.ends.len(),
+            Content::Hashes(hashes) => hashes.len(),
+        }
+    }
+
+    pub(crate) fn new(content: Content) -> Self {
+        Self { content, names: Names::default(), notices: Vec::new() }
     }
 }
 
@@ -34,7 +63,11 @@ pub fn read(source: impl Read, options: &Options) -> Result<PointFile> {
         return npy::read(&bytes, options);
     }
     let decoded = decode(&bytes, options.encoding)?;
-    let mut file = text::read(&decoded.text, options)?;
+    let mut file = match options.format {
+        Some(InputFormat::Texts) => strings::read_texts(&decoded.text),
+        Some(InputFormat::Hashes) => strings::read_hashes(&decoded.text, options),
+        _ => text::read(&decoded.text, options),
+    }?;
     file.notices.extend(decoded.doubt.map(Notice::new));
     Ok(file)
 }

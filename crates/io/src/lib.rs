@@ -7,7 +7,7 @@
 //! use closepairs_io::{Options, read};
 //!
 //! let file = read("town;x;y\nAalen;1,5;2\nUlm;4;6\n".as_bytes(), &Options::default())?;
-//! assert_eq!(file.points.point(0), [1.5, 2.0]);
+//! assert_eq!(file.points().unwrap().point(0), [1.5, 2.0]);
 //! # Ok::<(), closepairs_io::Error>(())
 //! ```
 
@@ -22,11 +22,12 @@ mod lines;
 mod npy;
 mod number;
 mod options;
+mod strings;
 mod text;
 mod write;
 
 pub use decode::Encoding;
 pub use error::Error;
-pub use file::{Names, Notice, PointFile, read};
+pub use file::{Content, Names, Notice, PointFile, read};
 pub use options::{Decimal, InputFormat, Label, Options};
 pub use write::{OutputFormat, PairWriter, Value, printable, write_points, write_rows};

@@ -32,6 +32,10 @@ pub enum InputFormat {
     Text,
     /// A NumPy array.
     Npy,
+    /// One text a line. It is never found from the content.
+    Texts,
+    /// One hexadecimal hash a line. It is never found from the content.
+    Hashes,
 }
 
 /// Where the names of the points come from.

@@ -8,6 +8,8 @@ use closepairs::metric::Minkowski;
 use closepairs::{Points, Search};
 use closepairs_datasets::Kind;
 
+use super::setting::Setting;
+
 /// Above every algorithm's base case, and small enough for brute force.
 pub(super) const SMALL: usize = 600;
 
@@ -23,6 +25,7 @@ pub(crate) struct Case {
     pub(super) p: f64,
     pub(super) scalar: &'static str,
     pub(super) seed: u64,
+    pub(super) setting: Setting,
 }
 
 /// The quick profile takes every generator in every dimension, and rotates the rest.
@@ -34,7 +37,7 @@ pub(super) fn all(quick: bool, seed: u64) -> Vec<Case> {
         let mut add = |n, dimension, count: usize| {
             for _ in 0..count {
                 let (p, scalar) = mixes[turn % mixes.len()];
-                cases.push(Case { kind, n, dimension, p, scalar, seed });
+                cases.push(Case { kind, n, dimension, p, scalar, seed, setting: Setting::Plain });
                 turn += 1;
             }
         };
@@ -47,13 +50,30 @@ pub(super) fn all(quick: bool, seed: u64) -> Vec<Case> {
             (1..=3).for_each(|dimension| add(50_000, dimension, 1));
         }
     }
+    let kinds =
+        [Kind::UNIFORM, Kind::BLOBS, Kind::LATTICE, Kind::REPEATS, Kind::ROUNDED, Kind::OUTLIER];
+    for &setting in &Setting::ALL[1..] {
+        for (at, kind) in kinds.into_iter().enumerate().take(if quick { 4 } else { 6 }) {
+            for (p, scalar) in mixes.iter().copied().skip(at).step_by(if quick { 20 } else { 6 }) {
+                cases.push(Case {
+                    kind,
+                    n: SMALL,
+                    dimension: 3 - at % 3,
+                    p,
+                    scalar,
+                    seed,
+                    setting,
+                });
+            }
+        }
+    }
     cases
 }
 
 impl Case {
     /// The row of the matrix that it counts towards.
     pub(super) fn row(&self) -> String {
-        self.kind.name().into()
+        if self.setting == Setting::Plain { self.kind.name() } else { self.setting.name() }.into()
     }
 
     /// The points, as values that the scalar holds exactly.
@@ -73,22 +93,29 @@ impl Case {
     }
 
     pub(super) fn search(&self, points: &[Vec<f64>]) -> Search<'static> {
+        self.setting.search(self, points).expect("generated points are valid").seed(self.seed)
+    }
+
+    /// The points in the case's scalar type.
+    pub(super) fn typed(&self, points: &[Vec<f64>]) -> closepairs::Result<Points<'static>> {
         let flat = points.iter().flatten().copied();
-        let points = match self.scalar {
+        match self.scalar {
             "f32" => Points::from_vec(flat.map(|x| x as f32).collect(), self.dimension),
             "i32" => Points::from_vec(flat.map(|x| x as i32).collect(), self.dimension),
             "i64" => Points::from_vec(flat.map(|x| x as i64).collect(), self.dimension),
             _ => Points::from_vec(flat.collect(), self.dimension),
-        };
-        let metric = Minkowski::new(self.p).expect("a case has a valid exponent");
-        Search::from(points.expect("generated points are valid")).metric(metric).seed(self.seed)
+        }
     }
 }
 
 impl fmt::Display for Case {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { kind, n, dimension, p, scalar, seed } = self;
-        write!(f, "{kind},n={n},dim={dimension},p={p},{scalar},seed={seed}")
+        let Self { kind, n, dimension, p, scalar, seed, setting } = self;
+        write!(
+            f,
+            "{kind},n={n},dim={dimension},p={p},{scalar},seed={seed},space={}",
+            setting.name()
+        )
     }
 }
 
@@ -96,15 +123,28 @@ impl FromStr for Case {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
-        let mut case =
-            Self { kind: Kind::UNIFORM, n: SMALL, dimension: 2, p: 2.0, scalar: "f64", seed: 1 };
+        let mut case = Self {
+            kind: Kind::UNIFORM,
+            n: SMALL,
+            dimension: 2,
+            p: 2.0,
+            scalar: "f64",
+            seed: 1,
+            setting: Setting::Plain,
+        };
         for part in text.split(',') {
             match part.split_once('=') {
                 Some(("n", n)) => case.n = n.parse()?,
                 Some(("dim", dimension)) => case.dimension = dimension.parse()?,
                 Some(("p", p)) => case.p = p.parse()?,
                 Some(("seed", seed)) => case.seed = seed.parse()?,
-                Some((name, _)) => bail!("{name} is not n, dim, p or seed"),
+                Some(("space", name)) => {
+                    case.setting = *Setting::ALL
+                        .iter()
+                        .find(|setting| setting.name() == name)
+                        .context("unknown space")?;
+                }
+                Some((name, _)) => bail!("{name} is not n, dim, p, seed or space"),
                 None => match SCALARS.into_iter().find(|&scalar| scalar == part) {
                     Some(scalar) => case.scalar = scalar,
                     None => case.kind = part.parse().map_err(Error::msg)?,

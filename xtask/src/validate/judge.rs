@@ -6,6 +6,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use closepairs::{Algorithm, Error, Pair, Question, Search};
 
 use super::case::{Case, SMALL};
+use super::setting::Setting;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Ask {
@@ -103,13 +104,18 @@ pub(super) fn judge(
             let search = search.clone().algorithm(*algorithm).seed(case.seed + 1);
             let verdict = match search.supports(ask.question()) {
                 Err(Error::Unsupported { reason, .. }) => Verdict::Excused(reason),
+                _ if case.setting == Setting::Matrix && *algorithm == Algorithm::ANNULUS => {
+                    Verdict::Excused(
+                        "needs the triangle inequality, which the matrix breaks".into(),
+                    )
+                }
                 _ if large && algorithm.is_quadratic() => {
                     Verdict::Excused("is too slow for the large sets".into())
                 }
                 _ => {
                     let found = catch_unwind(AssertUnwindSafe(|| answer(&search, ask).map(alter)));
                     let free_ties = matches!(ask, Ask::Closest | Ask::KClosest(_))
-                        && !algorithm.has_fixed_ties();
+                        && !(algorithm.has_fixed_ties() && case.setting.has_coordinates());
                     let fault = match (found, &expected) {
                         (Err(_), _) => Some("it panicked".into()),
                         (Ok(Ok(Answer::Pairs(found))), Ok(Answer::Pairs(expected))) => {

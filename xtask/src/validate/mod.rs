@@ -4,6 +4,7 @@ mod case;
 mod data;
 mod judge;
 mod matrix;
+mod setting;
 mod shrink;
 #[cfg(test)]
 mod tests;

@@ -74,3 +74,30 @@ fn help_has_examples_and_completions_have_options() {
     }
     assert!(desk.ok("completions bash").contains("--algorithm"));
 }
+
+#[test]
+fn texts_and_hashes_are_their_own_labels() {
+    let desk = Desk::new()
+        .with("words", "Müller\nSchmidt\n\nMuller\n")
+        .with("hashes", "ff00\n0x0F0F\nFF03\n");
+    let header = "i,j,distance,label_i,label_j\n";
+    assert_eq!(
+        desk.ok("closest words --metric levenshtein"),
+        format!("{header}0,2,1,Müller,Muller\n")
+    );
+    assert_eq!(
+        desk.ok("within hashes -r 2 --metric hamming"),
+        format!("{header}0,2,2,ff00,FF03\n")
+    );
+    assert!(
+        desk.pipe(b"", "closest hashes --metric hamming --stats")
+            .err
+            .contains("\"distance_calls\":3")
+    );
+    desk.fails("closest words --metric hamming", 1, "line 1: \"Müller\" is not a hexadecimal hash");
+    desk.fails(
+        "closest hashes --metric hamming --algorithm salowe",
+        2,
+        "use auto, brute-force or annulus",
+    );
+}

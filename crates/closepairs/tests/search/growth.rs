@@ -59,10 +59,33 @@ fn check_enumerator(algorithm: Algorithm, constant: f64) {
 
 #[test]
 fn lenhof_smid_is_n_log_n_plus_k() {
-    check_enumerator(Algorithm::LENHOF_SMID, 1.0);
+    check_enumerator(Algorithm::LENHOF_SMID, 14.0);
 }
 
 #[test]
 fn salowe_is_n_log_n_plus_k() {
-    check_enumerator(Algorithm::SALOWE, 1.0);
+    check_enumerator(Algorithm::SALOWE, 22.0);
+}
+
+#[test]
+fn the_dividers_are_n_log_n() {
+    check(Algorithm::KLEINBERG_TARDOS, 2, |_| vec![1], |n, _| n * n.log2(), 6.0);
+    check(Algorithm::BENTLEY_SHAMOS, 3, |_| vec![1], |n, _| n * n.log2(), 30.0);
+}
+
+#[test]
+fn indyks_divider_is_n_log_squared_n_in_3d() {
+    check(Algorithm::INDYK_DIVIDE, 3, |_| vec![1], |n, _| n * n.log2().powi(2), 2.0);
+}
+
+#[test]
+fn the_random_grids_are_linear() {
+    check(Algorithm::INDYK_SIEVE, 2, |_| vec![1], |n, _| n, 50.0);
+    check(Algorithm::INCREMENTAL_GRID, 2, |_| vec![1], |n, _| n, 20.0);
+}
+
+#[test]
+fn the_annulus_is_n_log_n_and_a_logarithm_more_for_each_pair() {
+    check(Algorithm::ANNULUS, 2, |_| vec![1], |n, _| n * n.log2(), 8.0);
+    check(Algorithm::ANNULUS, 2, |n| vec![n], |n, k| (n + k) * n.log2(), 15.0);
 }

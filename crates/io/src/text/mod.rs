@@ -14,7 +14,7 @@ use crate::coordinates::{Coordinates, EXACT};
 use crate::error::{Error, Result, plural};
 use crate::lines::Lines;
 use crate::number::{Notation, is_number};
-use crate::{Notice, Options, PointFile};
+use crate::{Content, Notice, Options, PointFile};
 use columns::Choice;
 use layout::Layout;
 use record::{Dialect, Record};
@@ -25,7 +25,7 @@ pub(crate) fn read(text: &str, options: &Options) -> Result<PointFile> {
     let Some(layout) = Layout::find(&sample, dialect, options, &mut notices)? else {
         let empty = Points::from_vec::<f64>(Vec::new(), if options.geographic { 2 } else { 1 })?;
         let notices = vec![Notice::new("there are no points".into())];
-        return Ok(PointFile { notices, ..PointFile::new(empty) });
+        return Ok(PointFile { notices, ..PointFile::new(Content::Points(empty)) });
     };
     let choice = columns::choose(&layout, options, &mut notices)?;
     let notation = dialect::notation(&layout, &choice.coordinates, dialect, options)?;

@@ -36,12 +36,13 @@ impl Column {
 
 /// Refuses the file if a column is as likely an id as a coordinate, and warns if it may be one.
 pub(crate) fn check(mut file: PointFile, layout: &Layout, choice: &Choice) -> Result<PointFile> {
-    let (rows, dimension) = (file.points.len().min(layout.body.len()), file.points.dimension());
+    let Some(points) = file.points() else { return Ok(file) };
+    let (rows, dimension) = (points.len().min(layout.body.len()), points.dimension());
     if !choice.guessed || rows < 3 || dimension < 2 {
         return Ok(file);
     }
     let mut scratch = Vec::new();
-    let flat = file.points.read(0..rows, &mut scratch);
+    let flat = points.read(0..rows, &mut scratch);
     let column = |axis| Column(flat.iter().skip(axis).step_by(dimension).copied().collect());
     let columns: Vec<_> = (0..dimension).map(column).collect();
     let fractional = columns.iter().filter(|column| !column.is_whole()).count();

@@ -1,0 +1,92 @@
+//! "How to find good t?"
+
+use closepairs_core::grid::HashGrid;
+use closepairs_core::{Candidate, ClosestPair, MetricSpace, Observer, Pair, Result, Space, Step};
+use rand::{RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+
+use crate::{HIGHEST_DIMENSION, helped};
+
+/// Indyk's sieve, which finds the closest distance to within a factor of about 2√d, followed by
+/// the helped grid.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Sieve {
+    seed: u64,
+}
+
+impl Sieve {
+    /// With the seed 0.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Seeds the choice of pivots, which never changes the distance found.
+    #[must_use]
+    pub fn seed(self, seed: u64) -> Self {
+        Self { seed }
+    }
+
+    /// The last pivot and its nearest neighbour, whose distance is t.
+    fn sift(&self, space: &Space, observer: &mut impl Observer) -> Option<Candidate> {
+        let (mut rng, mut grid) = (ChaCha8Rng::seed_from_u64(self.seed), HashGrid::default());
+        let (mut left, mut last): (Vec<u32>, _) = ((0..space.len() as u32).collect(), None);
+        while left.len() >= 2 {
+            let pivot = left[rng.random_range(0..left.len())];
+            let others = left.iter().filter(|&&point| point != pivot);
+            let nearest = others.map(|&other| space.measure(pivot, other, observer)).min()?;
+            let (t, (a, b)) = (space.distance_of(nearest.key()), nearest.points());
+            observer.step(Step::new("pivot", &[("t", t)]).on(&[pivot, a + (b - pivot)]));
+            last = Some(nearest);
+            if t == 0.0 {
+                break;
+            }
+
+            // A point that survives has a neighbour nearer than t, so the next t is smaller.
+            grid.reset(space.dimension(), reach_below(space, t), left.len());
+            left.iter()
+                .zip(0..)
+                .for_each(|(&point, at)| grid.insert(grid.cell(space.point(point)), at));
+            observer.work(left.len() * grid.cells_around());
+            let has_company = |&(&point, at): &(&u32, u32)| {
+                point != pivot
+                    && grid.around(grid.cell(space.point(point))).any(|other| other != at)
+            };
+            left = left.iter().zip(0..).filter(has_company).map(|(&point, _)| point).collect();
+            observer.step(Step::new("sieve", &[("side", grid.side())]).on(&left));
+        }
+        last
+    }
+}
+
+/// The largest reach for which two adjacent cells are less than `t` across, by bisection.
+fn reach_below(space: &Space, t: f64) -> f64 {
+    // Two cells, each a little wider than the reach.
+    const SPAN: f64 = 2.01;
+    let (mut fits, mut too_wide) = (0u64, f64::INFINITY.to_bits());
+    while too_wide - fits > 1 {
+        let middle = fits.midpoint(too_wide);
+        *if space.diameter(SPAN * f64::from_bits(middle)) < t {
+            &mut fits
+        } else {
+            &mut too_wide
+        } = middle;
+    }
+    f64::from_bits(fits)
+}
+
+impl ClosestPair<Space<'_>> for Sieve {
+    fn closest_observed(
+        &self,
+        space: &Space,
+        observer: &mut impl Observer,
+    ) -> Result<Option<Pair>> {
+        space.limit_dimension("indyk-sieve", HIGHEST_DIMENSION)?;
+        let Some(last) = self.sift(space, observer) else { return Ok(None) };
+        // No pair is nearer than the last cell side, or it would have survived the last round.
+        let closest = match space.distance_of(last.key()) {
+            0.0 => last,
+            t => helped::search(space, 0.0, t, observer).unwrap_or(last),
+        };
+        closest.report(space).map(Some)
+    }
+}
