@@ -1,5 +1,7 @@
 //! The project's own tools: `cargo xtask --help`.
 
+mod bench;
+mod python;
 mod shell;
 mod validate;
 
@@ -11,6 +13,9 @@ use clap::Parser;
 enum Task {
     /// Check every algorithm against brute force and against the others
     Validate(validate::Args),
+    /// Time every algorithm beside other libraries
+    #[command(disable_help_flag = true)]
+    Bench(bench::Args),
     /// Run everything that continuous integration runs
     Ci,
 }
@@ -18,6 +23,7 @@ enum Task {
 fn main() -> Result<()> {
     match Task::parse() {
         Task::Validate(args) => validate::run(&args),
+        Task::Bench(args) => bench::run(&args),
         Task::Ci => shell::run(shell::command("bash").arg(".ci/run")),
     }
 }

@@ -1,0 +1,123 @@
+"""Times one Python library. The request and the replies are those of `compare/protocol.rs`."""
+
+import json
+import sys
+import time
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+Json = dict[str, Any]
+Answer = Callable[[], Json]
+"""Holds an answer, and digests it once the clock has stopped."""
+
+EXPONENTS = {"L1": 1.0, "L2": 2.0, "Max": np.inf}
+
+
+class NotApplicableError(Exception):
+    """The library does not do this job."""
+
+
+def digest(pairs: int, checksum: int = 0, distance: float = 0.0) -> Json:
+    return {"pairs": int(pairs), "checksum": int(checksum), "distance": float(distance)}
+
+
+def finish(job: Json, i: Array, j: Array, distances: Callable[[], Array]) -> Answer:
+    """Does the job from the pairs within its radius. Only a ranking pays for distances."""
+    if job["kind"] == "Top":
+        all_distances = distances()
+        order = np.argsort(all_distances)[: job["k"]]
+        i, j, ranked = i[order], j[order], all_distances[order]
+        return lambda: digest(len(ranked), distance=ranked[-1])
+    if job["kind"] == "Count":
+        return lambda: digest(len(i))
+    return lambda: digest(len(i), ((i.astype(np.uint64) + 1) * (j.astype(np.uint64) + 1)).sum())
+
+
+def scipy(points: Array, shape: Json, job: Json) -> Answer:
+    from scipy.spatial import cKDTree
+
+    p = EXPONENTS[shape["norm"]]
+    # Midpoint splits build faster than medians, and query as fast.
+    tree = cKDTree(points, balanced_tree=False, compact_nodes=False)
+    i, j = tree.query_pairs(job["radius"], p, output_type="ndarray").T
+    return finish(job, i, j, lambda: np.linalg.norm(points[i] - points[j], p, axis=1))
+
+
+def vesin(points: Array, shape: Json, job: Json) -> Answer:
+    from vesin import NeighborList
+
+    if job["kind"] == "Top" and job["k"] < len(points):
+        raise NotApplicableError("is not run at radii that leave nearly all its cells empty")
+    search = NeighborList(cutoff=job["radius"], full_list=False)
+    i, j, distances = search.compute(points, np.zeros((3, 3)), False, "ijd", copy=False)
+    answer = finish(job, i, j, lambda: distances)
+    # The arrays are views of memory that the search owns.
+    return lambda: (answer(), search)[0]
+
+
+def sklearn(points: Array, shape: Json, job: Json) -> Answer:
+    from sklearn.neighbors import NearestNeighbors
+
+    search = NearestNeighbors(algorithm="brute", n_jobs=-1).fit(points)
+    distances, others = search.radius_neighbors(points, job["radius"])
+    i = np.repeat(np.arange(len(points)), [len(row) for row in others])
+    j = np.concatenate(others)
+    once = i < j
+    return finish(job, i[once], j[once], lambda: np.concatenate(distances)[once])
+
+
+PEERS: dict[str, tuple[str, Callable[[Array, Json, Json], Answer]]] = {
+    "scipy": ("scipy.spatial", scipy),
+    "vesin": ("vesin", vesin),
+    "sklearn": ("sklearn.neighbors", sklearn),
+}
+"""For each name, the module to import before the clock starts, and the search."""
+
+
+def peak_resident() -> int | None:
+    """Known on Linux only."""
+    try:
+        return 1024 * int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0])
+    except OSError:
+        return None
+
+
+def timed(budget: float, attempt: Callable[[], Answer]) -> Json:
+    if peak_resident() is not None:
+        Path("/proc/self/clear_refs").write_text("5")
+    before, begun = peak_resident(), time.perf_counter()
+    runs: list[Json] = []
+    while not runs or time.perf_counter() - begun < budget:
+        start = time.perf_counter()
+        answer = attempt()
+        seconds, peak = time.perf_counter() - start, peak_resident()
+        grown = None if peak is None or before is None else max(peak - before, 0)
+        runs.append({"seconds": seconds, "peak_bytes": grown, "digest": answer()})
+        del answer
+        if runs[-1]["digest"] != runs[0]["digest"]:
+            sys.exit("the answer changed between runs")
+    return {"Timed": runs[0] | {"seconds": min(run["seconds"] for run in runs)}}
+
+
+def main() -> None:
+    request = json.loads(Path(sys.argv[1]).read_text())
+    shape = request["shape"]
+    points = np.fromfile(request["points"]).reshape(-1, shape["dimension"])
+    module, search = PEERS[request["contender"]]
+    __import__(module)
+    for job in request["jobs"]:
+        try:
+            reply = timed(request["seconds"], partial(search, points, shape, job))
+        except NotApplicableError as reason:
+            reply = {"Skipped": str(reason)}
+        print(json.dumps(reply), flush=True)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,121 @@
+//! Other libraries, each at its best: one query a point, in the tree's own order, on all threads.
+
+use kiddo::{Chebyshev, ImmutableKdTree, Manhattan, SquaredEuclidean};
+use rayon::prelude::*;
+use rstar::RTree;
+use rstar::primitives::GeomWithData;
+
+use crate::protocol::{Digest, Job, Norm, Shape};
+use crate::worker::{Attempt, Input};
+
+type Peer = (&'static str, fn(&Input, &Job) -> Attempt);
+
+/// To add a peer, list it here.
+pub(crate) const RUST: [Peer; 2] = [("kiddo", kiddo), ("rstar", rstar)];
+
+/// Does a job, given the points in a good order and a way to find each one's neighbours.
+macro_rules! answer {
+    ($job:expr, $squared:expr, $order:expr, |$point:ident, $found:ident| $query:expr) => {{
+        let chunks = $order.par_chunks(512);
+        if let Job::Count { .. } = $job {
+            let count = |chunk: &[(u32, _)]| {
+                let mut count = 0u64;
+                for (own, $point) in chunk {
+                    let mut $found = |other: u32, _: f64| count += u64::from(*own < other);
+                    $query;
+                }
+                count
+            };
+            let count = chunks.map(count).sum();
+            Ok(Box::new(move || Digest::of_count(count)))
+        } else {
+            let gather = |mut pairs: Vec<(f64, u32, u32)>, chunk: &[(u32, _)]| {
+                for (own, $point) in chunk {
+                    let mut $found = |other: u32, measure: f64| {
+                        if *own < other {
+                            pairs.push((measure, *own, other));
+                        }
+                    };
+                    $query;
+                }
+                pairs
+            };
+            finish($job, $squared, chunks.fold(Vec::new, gather).collect())
+        }
+    }};
+}
+
+/// Pairs within a radius are left in their parts and unrooted, which favours the peer.
+fn finish(job: &Job, squared: bool, parts: Vec<Vec<(f64, u32, u32)>>) -> Attempt {
+    let Job::Top { k, .. } = *job else {
+        return Ok(Box::new(move || {
+            Digest::of_pairs(parts.iter().flatten().map(|pair| (pair.1 as usize, pair.2 as usize)))
+        }));
+    };
+    let mut pairs = parts.concat();
+    pairs.par_sort_unstable_by_key(|pair| pair.0.to_bits());
+    pairs.truncate(k);
+    let last = pairs.last().map_or(0.0, |pair| if squared { pair.0.sqrt() } else { pair.0 });
+    Ok(Box::new(move || Digest::of_ranking(pairs.len(), last)))
+}
+
+fn radius(job: &Job) -> Result<f64, String> {
+    match *job {
+        Job::Top { radius, .. } | Job::Within { radius } | Job::Count { radius } => Ok(radius),
+    }
+}
+
+fn kiddo(input: &Input, job: &Job) -> Attempt {
+    let (Shape { dimension, single_precision, norm, .. }, radius) = (input.shape, radius(job)?);
+    let limit = if norm == Norm::L2 { radius * radius } else { radius };
+    macro_rules! run {
+        ($flat:ident, $scalar:ty, $metric:ident, $($dimension:literal)*) => {
+            match dimension {
+                $($dimension => {
+                    let points = input.$flat.as_chunks::<$dimension>().0;
+                    let tree = ImmutableKdTree::new_from_slice_parallel(points).map_err(|error| format!("{error:?}"))?;
+                    let order: Vec<(u32, [$scalar; $dimension])> = tree.iter().collect();
+                    answer!(job, norm == Norm::L2, order, |point, found| {
+                        let query = tree.query(point).within::<$metric<$scalar>>(limit as $scalar);
+                        query.unsorted().visit(|hit| found(hit.item, hit.distance.into()))
+                    })
+                })*
+                _ => Err("is not built for this dimension".into()),
+            }
+        };
+    }
+    match (norm, single_precision) {
+        (Norm::L2, false) => run!(double, f64, SquaredEuclidean, 2 3 5 8 32 128),
+        (Norm::L2, true) => run!(single, f32, SquaredEuclidean, 3),
+        (Norm::L1, _) => run!(double, f64, Manhattan, 3),
+        (Norm::Max, _) => run!(double, f64, Chebyshev, 3),
+    }
+}
+
+fn rstar(input: &Input, job: &Job) -> Attempt {
+    fn run<const D: usize>(flat: &[f64], job: &Job) -> Attempt {
+        let limit = radius(job)?.powi(2);
+        let entries = flat
+            .as_chunks::<D>()
+            .0
+            .iter()
+            .zip(0u32..)
+            .map(|(&point, at)| GeomWithData::new(point, at));
+        let tree = RTree::bulk_load(entries.collect());
+        let order: Vec<_> = tree.iter().map(|entry| (entry.data, *entry.geom())).collect();
+        answer!(job, true, order, |point, found| {
+            let point: &[f64; D] = point;
+            for entry in tree.locate_within_distance(*point, limit) {
+                found(
+                    entry.data,
+                    entry.geom().iter().zip(point).map(|(a, b)| (a - b) * (a - b)).sum(),
+                );
+            }
+        })
+    }
+    match (input.shape.norm, input.shape.dimension) {
+        (Norm::L2, 2) => run::<2>(&input.double, job),
+        (Norm::L2, 3) => run::<3>(&input.double, job),
+        _ => Err("is run for Euclidean distance in 2-D and 3-D only".into()),
+    }
+}

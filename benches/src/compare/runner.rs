@@ -1,0 +1,125 @@
+//! Puts one trial to each contender.
+
+use std::fs::{self, File};
+use std::process::{Command, Stdio};
+
+use anyhow::{Context, Error, Result};
+use closepairs::{Algorithm, Search};
+
+use crate::protocol::{Job, Reply, Request};
+use crate::report::{Entry, Row};
+use crate::suites::{Source, Task, Trial};
+use crate::worker::Input;
+use crate::{Args, ours, peers};
+
+/// How long each job is repeated for. The best time counts.
+const SECONDS: f64 = 1.0;
+
+pub(crate) struct Runner<'a> {
+    pub(crate) args: &'a Args,
+}
+
+pub(crate) fn is_ours(contender: &str) -> bool {
+    contender.starts_with("engine") || contender.parse::<Algorithm>().is_ok()
+}
+
+impl Runner<'_> {
+    pub(crate) fn run(&self, trial: &Trial) -> Result<Vec<Row>> {
+        let input = load(trial)?;
+        let (search, n) = (ours::search(&input)?, input.double.len() / input.shape.dimension);
+        let (mut rows, mut jobs, mut expected) = (Vec::new(), Vec::new(), Vec::new());
+        for &task in trial.tasks {
+            let (name, job) = plan(task, &search, n)?;
+            expected.push(ours::run(&input, &job, Algorithm::AUTO, 0).map_err(Error::msg)?());
+            rows.push(Row { points: trial.name.clone(), job: name, entries: Vec::new() });
+            jobs.push(job);
+        }
+        let points = self.args.out.join("points.bin");
+        fs::write(&points, bytemuck::cast_slice(&input.double))?;
+        let seconds = if self.args.quick || n <= 10_000 { SECONDS / 10.0 } else { SECONDS };
+        let chosen = |name: &&&str| {
+            self.args.only.is_empty() || self.args.only.iter().any(|start| name.starts_with(start))
+        };
+        for &contender in trial.contenders.iter().filter(chosen) {
+            let (points, jobs) = (points.clone(), jobs.clone());
+            let mut replies = self.ask(&Request {
+                contender: contender.into(),
+                points,
+                shape: input.shape,
+                jobs,
+                seconds,
+            })?;
+            replies.resize(rows.len(), Reply::Skipped("crashed".into()));
+            for ((row, reply), &expected) in rows.iter_mut().zip(replies).zip(&expected) {
+                let loosely = input.shape.single_precision && !is_ours(contender);
+                let right = !matches!(&reply, Reply::Timed { digest, .. } if !digest.agrees(expected, loosely));
+                row.entries.push(Entry { contender, reply, right });
+            }
+        }
+        fs::remove_file(points)?;
+        Ok(rows)
+    }
+
+    fn ask(&self, request: &Request) -> Result<Vec<Reply>> {
+        let (name, path) = (request.contender.as_str(), self.args.out.join("request.json"));
+        fs::write(&path, serde_json::to_vec(request)?)?;
+        let mut command;
+        if is_ours(name) || peers::RUST.iter().any(|peer| peer.0 == name) {
+            command = Command::new(std::env::current_exe()?);
+            command.arg("--worker");
+        } else if let Some(python) = &self.args.python {
+            command = Command::new(python);
+            command.arg(concat!(env!("CARGO_MANIFEST_DIR"), "/python/peers.py"));
+        } else {
+            return Ok(vec![
+                Reply::Skipped("was skipped, for want of Python".into());
+                request.jobs.len()
+            ]);
+        }
+        let output = command.arg(path).stderr(Stdio::inherit()).output()?;
+        String::from_utf8(output.stdout)?
+            .lines()
+            .map(|line| Ok(serde_json::from_str(line)?))
+            .collect()
+    }
+}
+
+fn load(trial: &Trial) -> Result<Input> {
+    let mut shape = trial.shape;
+    let mut flat = match &trial.source {
+        Source::Generated(kind, n) => kind.generate(*n, shape.dimension, 1),
+        Source::File(path) => {
+            let mut options = closepairs_io::Options::default();
+            options.skip_invalid = true;
+            let file = closepairs_io::read(File::open(path)?, &options)
+                .with_context(|| path.display().to_string())?;
+            let points = file.points().context("the file has no coordinates")?;
+            shape.dimension = points.dimension();
+            points.read(0..points.len(), &mut Vec::new()).to_vec()
+        }
+    };
+    if shape.single_precision {
+        flat.iter_mut().for_each(|x| *x = f64::from(*x as f32));
+    }
+    Ok(Input::new(flat, shape))
+}
+
+fn plan(task: Task, search: &Search, n: usize) -> Result<(String, Job)> {
+    // A little above the k-th distance, so that a peer's rounding does not lose that pair.
+    let radius = |k: usize| -> Result<f64> {
+        let k = (k as u64).min(closepairs_core::pair_count(n));
+        Ok(search.kth_distance(k)?.context("too few points")? * (1.0 + 1e-6 * std::f64::consts::E))
+    };
+    let pairs = |each: usize| if each == 1 { "n pairs".into() } else { format!("{each}n pairs") };
+    Ok(match task {
+        Task::Top(1) => ("closest".into(), Job::Top { k: 1, radius: radius(1)? }),
+        Task::Top(k) => (format!("k = {k}"), Job::Top { k, radius: radius(k)? }),
+        Task::TopN => ("k = n".into(), Job::Top { k: n, radius: radius(n)? }),
+        Task::Within(each) => {
+            (format!("within, {}", pairs(each)), Job::Within { radius: radius(each * n)? })
+        }
+        Task::Count(each) => {
+            (format!("count, {}", pairs(each)), Job::Count { radius: radius(each * n)? })
+        }
+    })
+}

@@ -1,0 +1,146 @@
+//! What is measured.
+
+use std::path::PathBuf;
+
+use closepairs::Algorithm;
+use closepairs_datasets::Kind;
+
+use crate::protocol::{Norm, Shape, Space};
+use crate::{Args, peers};
+
+#[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum)]
+pub(crate) enum Suite {
+    /// A million points in 2-D, 3-D and 5-D
+    Main,
+    /// A hundred to a hundred thousand points
+    Small,
+    /// Other metrics, single precision and high dimensions
+    Variety,
+    /// The files given with --file
+    Files,
+    /// A million points and ten million
+    Scaling,
+    /// Every algorithm of the registry
+    Algorithms,
+}
+
+/// A job, before its radius is known. Sizes are in pairs for each point.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Task {
+    Top(usize),
+    TopN,
+    Within(usize),
+    Count(usize),
+}
+
+const ALL_TASKS: &[Task] = &[
+    Task::Top(1),
+    Task::Top(1000),
+    Task::Within(1),
+    Task::Within(10),
+    Task::Count(10),
+    Task::TopN,
+];
+const SOME_TASKS: &[Task] = &[Task::Top(1), Task::Within(10), Task::TopN];
+
+#[derive(Clone)]
+pub(crate) enum Source {
+    Generated(Kind, usize),
+    File(PathBuf),
+}
+
+/// One set of points, and what is to be done with it by whom.
+#[derive(Clone)]
+pub(crate) struct Trial {
+    pub(crate) name: String,
+    pub(crate) source: Source,
+    pub(crate) shape: Shape,
+    pub(crate) tasks: &'static [Task],
+    pub(crate) contenders: Vec<&'static str>,
+}
+
+impl Trial {
+    fn new(kind: Kind, dimension: usize, n: usize) -> Self {
+        let shape =
+            Shape { dimension, single_precision: false, norm: Norm::L2, space: Space::Plain };
+        let contenders =
+            ["engine"].into_iter().chain(peers::RUST.map(|peer| peer.0)).chain(["scipy"]).collect();
+        Self {
+            name: format!("{kind} {dimension}-D"),
+            source: Source::Generated(kind, n),
+            shape,
+            tasks: ALL_TASKS,
+            contenders,
+        }
+    }
+
+    fn with(mut self, contenders: &[&'static str]) -> Self {
+        self.contenders.extend(contenders);
+        self
+    }
+
+    fn varied(mut self, note: impl std::fmt::Display, vary: impl FnOnce(&mut Shape)) -> Self {
+        vary(&mut self.shape);
+        Self { name: format!("{}, {note}", self.name), tasks: SOME_TASKS, ..self }
+    }
+}
+
+impl Suite {
+    pub(crate) fn trials(self, args: &Args) -> Vec<Trial> {
+        let size = |n: usize| if args.quick { (n / 50).max(100) } else { n };
+        let uniform = |dimension, n| Trial::new(Kind::UNIFORM, dimension, size(n));
+        let sized = |dimension, n| uniform(dimension, n).varied(format!("n = {}", size(n)), |_| {});
+        const MILLION: usize = 1_000_000;
+        match self {
+            Self::Main => {
+                let (flat, blobs) = (Kind::UNIFORM, Kind::BLOBS);
+                let sets =
+                    [(flat, 2), (flat, 3), (blobs, 2), (blobs, 3), (Kind::SPHERE, 3), (flat, 5)];
+                let trial = |(kind, dimension)| {
+                    // vesin's cells follow the volume, so it is given only what fills one.
+                    let vesin: &[_] = if (kind, dimension) == (flat, 3) { &["vesin"] } else { &[] };
+                    Trial::new(kind, dimension, size(MILLION))
+                        .with(&["engine, 1 thread"])
+                        .with(vesin)
+                };
+                sets.map(trial).into()
+            }
+            Self::Small => [100, 1000, 10_000, 100_000]
+                .map(|n| [sized(2, n), sized(3, n).with(&["vesin"])])
+                .concat(),
+            Self::Variety => vec![
+                uniform(3, MILLION).varied("L1", |shape| shape.norm = Norm::L1),
+                uniform(3, MILLION).varied("L∞", |shape| shape.norm = Norm::Max),
+                uniform(3, MILLION).varied("f32", |shape| shape.single_precision = true),
+                sized(8, 100_000),
+                sized(32, 10_000).with(&["sklearn"]),
+                sized(128, 10_000).with(&["sklearn"]),
+            ],
+            Self::Files => {
+                let name =
+                    |path: &PathBuf| path.file_name().unwrap_or_default().to_string_lossy().into();
+                let trial = |path| Trial {
+                    name: name(path),
+                    source: Source::File(path.clone()),
+                    ..sized(2, 0)
+                };
+                args.file.iter().map(trial).collect()
+            }
+            Self::Scaling => {
+                let alone = |trial| Trial { contenders: vec!["engine"], tasks: ALL_TASKS, ..trial };
+                [MILLION, 10 * MILLION].map(|n| alone(sized(3, n))).into()
+            }
+            Self::Algorithms => {
+                let papers =
+                    Algorithm::ALL.iter().filter(|&&a| a != Algorithm::AUTO && !a.is_quadratic());
+                let contenders =
+                    ["engine, 1 thread"].into_iter().chain(papers.map(|a| a.name())).collect();
+                vec![Trial {
+                    contenders,
+                    tasks: &[Task::Top(1), Task::Within(1), Task::TopN],
+                    ..uniform(2, MILLION)
+                }]
+            }
+        }
+    }
+}
