@@ -6,6 +6,7 @@ use closepairs_core::metric::Euclidean;
 use closepairs_core::{
     FromFn, Metric, MetricSpace, Observer, Pair, Point, Points, Radius, Result, Scalar, Space,
 };
+use closepairs_engine::Engine;
 
 use crate::algorithm::{Algorithm, Destination, Entry, Job, Question};
 use crate::input::Input;
@@ -121,9 +122,7 @@ impl<'a> Search<'a> {
 
     /// The pairs of [`Search::within`], nearest first, and in index order where distances tie.
     pub fn within_sorted(&self, radius: f64) -> Result<Vec<Pair>> {
-        let mut pairs = self.within(radius)?;
-        pairs.sort_unstable_by_key(|pair| (pair.distance().to_bits(), pair.i(), pair.j()));
-        Ok(pairs)
+        Engine::new().threads(self.threads).sort(self.within(radius)?)
     }
 
     /// Streams the pairs of [`Search::within`] in O(n) memory, until `visit` breaks.

@@ -34,14 +34,21 @@ impl Divider {
     /// The nearest integer to the scaled coordinate, modulo 2^64.
     #[inline(always)]
     pub fn cell(self, x: f64) -> u64 {
+        match self.near_cell(x) {
+            (cell, 0) => cell,
+            _ => self.far_cell(x, x * self.prescale * self.per_unit),
+        }
+    }
+
+    /// [`Divider::cell`] without a branch, for vector code, and a word that is 0 if the result
+    /// is valid.
+    #[inline(always)]
+    pub fn near_cell(self, x: f64) -> (u64, u64) {
         /// Adding this leaves the nearest integer in the low bits of the sum.
         const ROUNDER: f64 = (3u64 << 51) as f64;
         let scaled = x * self.prescale * self.per_unit;
-        if scaled.abs() < (1u64 << 40) as f64 {
-            (scaled + ROUNDER).to_bits().wrapping_sub(ROUNDER.to_bits())
-        } else {
-            self.far_cell(x, scaled)
-        }
+        let cell = (scaled + ROUNDER).to_bits().wrapping_sub(ROUNDER.to_bits());
+        (cell, cell.wrapping_add(1 << 40) >> 41)
     }
 
     /// Far from the origin the product's rounding error is a sizeable part of a cell.

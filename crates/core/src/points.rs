@@ -2,6 +2,7 @@ use std::borrow::Cow;
 use std::ops::Range;
 use std::sync::OnceLock;
 
+use crate::ruler::power_of_two;
 use crate::scalar::{Storage, with_slice};
 use crate::{Error, Point, Result, Scalar};
 
@@ -69,7 +70,8 @@ impl<'a> Points<'a> {
             let found = count % dimension;
             return Err(Error::DimensionMismatch { point: len, expected: dimension, found });
         }
-        let magnitudes = with_slice!(&storage, slice => Magnitudes::of(slice));
+        let integer = matches!(storage, Storage::I32(_) | Storage::I64(_));
+        let magnitudes = with_slice!(&storage, slice => Magnitudes::of(slice, integer));
         let points = Self { storage, widened: OnceLock::new(), len, dimension, magnitudes };
         points.first_fault().map_or(Ok(points), Err)
     }
@@ -195,33 +197,27 @@ fn check_shape(points: usize, dimension: usize) -> Result<()> {
 /// Bounds on the absolute values of the coordinates.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Magnitudes {
-    /// The smallest that is not 0.
+    /// At most the smallest that is not 0.
     pub(crate) smallest: f64,
     /// Not finite if some coordinate is not.
     pub(crate) largest: f64,
 }
 
 impl Magnitudes {
-    /// One pass with independent lanes and no branch, so that the compiler vectorises it.
-    fn of<T: Scalar>(values: &[T]) -> Self {
-        const LANES: usize = 8;
-        let (mut low, mut high, mut poison) = ([f64::MAX; LANES], [0.0; LANES], [0.0; LANES]);
-        let mut take = |lane: usize, value: T| {
-            let size: f64 = value.as_().abs();
-            // One less than the bits of 0 is a NaN, which the comparison passes over.
-            let below = f64::from_bits(size.to_bits().wrapping_sub(1));
-            low[lane] = if below < low[lane] { below } else { low[lane] };
-            high[lane] = if size > high[lane] { size } else { high[lane] };
-            poison[lane] += size * 0.0;
-        };
-        let (chunks, rest) = values.as_chunks::<LANES>();
-        for chunk in chunks {
-            (0..LANES).for_each(|lane| take(lane, chunk[lane]));
+    /// Every search pays for this on one thread. So for floats of ordinary size, where loose bounds
+    /// serve as well as tight ones, it is one pass of four vector instructions.
+    fn of<T: Scalar>(values: &[T], integer: bool) -> Self {
+        const LEAST: f64 = power_of_two(-255);
+        let size = |value: &T| -> f64 { value.as_().abs() };
+        // The 512 exponents from that of `LEAST` leave two bits of the difference clear.
+        let offset = |value: f64| if value == 0.0 { 0 } else { value.to_bits().wrapping_sub(LEAST.to_bits()) };
+        if !integer && values.iter().fold(0, |bits, value| bits | offset(value.as_())) >> 61 & 3 == 0 {
+            return Self { smallest: LEAST, largest: power_of_two(257) };
         }
-        rest.iter().for_each(|&value| take(0, value));
-        Self {
-            smallest: low.into_iter().fold(f64::MAX, f64::min).next_up(),
-            largest: high.into_iter().fold(0.0, f64::max) + poison.iter().sum::<f64>(),
-        }
+        // Floats that are not negative order as their bits do, with NaN last.
+        let (low, high) = values.iter().map(|value| size(value).to_bits()).fold((u64::MAX, 0), |(low, high), bits| {
+            (low.min(bits.wrapping_sub(1)), high.max(bits))
+        });
+        Self { smallest: f64::from_bits(low.saturating_add(1)).min(f64::MAX), largest: f64::from_bits(high) }
     }
 }

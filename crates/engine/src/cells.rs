@@ -8,6 +8,9 @@
 use std::ops::Range;
 
 use closepairs_core::grid::Divider;
+use fearless_simd::{Level, dispatch};
+
+use crate::records::Dimension;
 
 /// The most axes that a grid uses. Each one triples the ranges that a point visits.
 pub(crate) const MOST_AXES: usize = 1 + MULTIPLIERS.len();
@@ -81,7 +84,35 @@ impl Cells {
     }
 
     /// Writes the bucket of each point.
-    pub(crate) fn assign(&self, points: &[f64], dimension: usize, buckets: &mut [u32]) {
+    #[inline(always)]
+    pub(crate) fn assign<D: Dimension>(&self, level: Level, points: &[f64], dimension: D, buckets: &mut [u32]) {
+        let done = D::FIXED && !self.axes.is_empty() && dispatch!(level, _simd => self.assign_near(points, dimension, buckets));
+        if !done {
+            self.assign_any(points, dimension.get(), buckets);
+        }
+    }
+
+    /// One loop that vectorises. Returns whether every point was near enough to the origin for it.
+    #[inline(always)]
+    fn assign_near(&self, points: &[f64], dimension: impl Dimension, buckets: &mut [u32]) -> bool {
+        // An axis that the grid does not use has the multiplier 0.
+        let mut axes = dimension.array((Divider::new(f64::MAX, 1), 0));
+        let axes = axes.as_mut();
+        self.axes.iter().for_each(|axis| axes[axis.index] = (axis.divider, axis.multiplier as u32));
+        let (mask, mut far) = ((self.buckets - 1) as u32, 0);
+        for (point, bucket) in points.chunks_exact(dimension.get()).zip(buckets) {
+            let mut sum = 0u64;
+            for axis in 0..dimension.get() {
+                let (cell, fault) = axes[axis].0.near_cell(point[axis]);
+                sum = sum.wrapping_add(u64::from(cell as u32) * u64::from(axes[axis].1));
+                far |= fault;
+            }
+            *bucket = sum as u32 & mask;
+        }
+        far == 0
+    }
+
+    fn assign_any(&self, points: &[f64], dimension: usize, buckets: &mut [u32]) {
         let points = points.chunks_exact(dimension);
         buckets.fill(0);
         if self.axes.is_empty() {

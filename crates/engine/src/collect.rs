@@ -6,7 +6,7 @@ use std::ops::{ControlFlow, Range};
 use closepairs_core::{Observer, Pair, Result, pair_count, reserve_pairs};
 
 use crate::search::{Layout, Search};
-use crate::sweep::Sweep;
+use crate::sweep::{Measure, Sweep};
 use crate::workers::Queue;
 use crate::{cells, count, memory, stream};
 
@@ -37,7 +37,7 @@ pub(crate) fn within(search: &Search, observer: &mut dyn Observer) -> Result<Vec
         .zip(0..)
         .map(|(task, number)| task.thinned(ONE_IN, cells::mix(0, number) as usize));
     let estimate = count::in_tasks(search, &layout, thinned, observer) * ONE_IN as u64;
-    if let Ok(Some(pairs)) = fill(search, &layout, estimate + estimate / 2 + (1 << 14), observer) {
+    if let Ok(Some(pairs)) = fill(search, &layout, estimate + estimate / 2 + (1 << 14), Measure::Distance, observer) {
         return Ok(pairs);
     }
     let pairs = count::in_tasks(search, &layout, layout.tasks(), observer);
@@ -51,15 +51,16 @@ fn exactly(
     observer: &mut dyn Observer,
 ) -> Result<Vec<Pair>> {
     // Only a metric that changes its mind can outgrow an exact count.
-    fill(search, layout, pairs, observer)?.ok_or(closepairs_core::Error::AnswerTooLarge { pairs })
+    fill(search, layout, pairs, Measure::Distance, observer)?.ok_or(closepairs_core::Error::AnswerTooLarge { pairs })
 }
 
 /// All the pairs, or `None` if they did not fit in room for `expected`.
 #[allow(unsafe_code)]
-fn fill(
+pub(crate) fn fill(
     search: &Search,
     layout: &Layout,
     expected: u64,
+    measure: Measure,
     observer: &mut dyn Observer,
 ) -> Result<Option<Vec<Pair>>> {
     let workers = search.workers.count() as u64;
@@ -76,7 +77,7 @@ fn fill(
         for mut task in tasks {
             while !task.is_done() {
                 batch.clear();
-                sweep.next_pairs(&mut task, &mut batch)?;
+                sweep.next_pairs(&mut task, measure, &mut batch)?;
                 if writer.write(&batch).is_none() {
                     return Ok(None);
                 }

@@ -3,9 +3,11 @@
 use std::ops::Range;
 
 use closepairs_core::Points;
+use fearless_simd::Level;
 
 use crate::cells::Cells;
 use crate::memory;
+use crate::rooms::{self, Rooms};
 use crate::records::{self, Dimension, Records, bucket_of, read_in_pieces, with_dimension};
 use crate::workers::Workers;
 
@@ -27,8 +29,8 @@ pub(crate) struct Grid {
     pub(crate) offsets: Vec<Range<usize>>,
 }
 
-pub(crate) fn sort(points: &Points, cells: &Cells, workers: Workers) -> (Records, Grid) {
-    with_dimension!(points.dimension(), dimension => sort_in(dimension, points, cells, workers))
+pub(crate) fn sort(points: &Points, cells: &Cells, workers: Workers, level: Level) -> (Records, Grid) {
+    with_dimension!(points.dimension(), dimension => sort_in(dimension, points, cells, workers, level))
 }
 
 fn sort_in(
@@ -36,6 +38,7 @@ fn sort_in(
     points: &Points,
     cells: &Cells,
     workers: Workers,
+    level: Level,
 ) -> (Records, Grid) {
     let (n, buckets, stride) = (points.len(), cells.buckets(), dimension.get() + 1);
     let partitions = (n * stride)
@@ -52,26 +55,18 @@ fn sort_in(
         let (first, mut counts) = (part * share, vec![0; partitions]);
         read_in_pieces(points, first..first + assigned.len(), |piece, flat| {
             let assigned = &mut assigned[piece.start - first..piece.end - first];
-            cells.assign(flat, dimension.get(), assigned);
+            cells.assign(level, flat, dimension, assigned);
             assigned.iter().for_each(|&bucket| counts[(bucket >> shift) as usize] += 1);
         });
         counts
     });
 
-    let mut records = Records::zeroed(points);
-    let rooms = divide(&mut records.words, &counts, stride);
-    workers.map(rooms.into_iter().enumerate(), |(part, mut rooms)| {
-        let stride = dimension.get() + 1;
+    let words = rooms::deal(workers, &counts, stride, |part, rooms| {
         read_in_pieces(points, part * share..n.min((part + 1) * share), |piece, flat| {
-            let assigned = piece.clone().zip(&table[piece]);
-            for (point, (index, &bucket)) in flat.chunks_exact(dimension.get()).zip(assigned) {
-                let room = &mut rooms[(bucket >> shift) as usize];
-                let (slot, rest) = std::mem::take(room).split_at_mut(stride);
-                records::write(slot, point, records::tag(bucket, index as u32));
-                *room = rest;
-            }
+            deal(dimension, flat, piece.start, &table[piece], shift, rooms);
         });
     });
+    let mut records = Records { words, dimension: dimension.get() };
 
     let (mut rest, mut first) = (&mut records.words[..], 0);
     let tasks = table[..buckets].chunks_mut(1 << shift).enumerate().map(|(partition, starts)| {
@@ -92,22 +87,21 @@ fn sort_in(
     (records, Grid { starts: table, offsets: cells.offsets() })
 }
 
-/// Gives each worker its own room in each partition.
-pub(crate) fn divide<'w, T>(
-    mut items: &'w mut [T],
-    counts: &[Vec<usize>],
-    stride: usize,
-) -> Vec<Vec<&'w mut [T]>> {
-    let partitions = counts.first().map_or(0, Vec::len);
-    let mut rooms: Vec<_> = counts.iter().map(|_| Vec::with_capacity(partitions)).collect();
-    for partition in 0..partitions {
-        for (rooms, counts) in rooms.iter_mut().zip(counts) {
-            let room;
-            (room, items) = items.split_at_mut(counts[partition] * stride);
-            rooms.push(room);
-        }
+/// Moves a piece of the points, whose first has index `first`, into the rooms of their partitions.
+#[inline(never)]
+fn deal(
+    dimension: impl Dimension,
+    flat: &[f64],
+    first: usize,
+    buckets: &[u32],
+    shift: u32,
+    rooms: &mut Rooms<u64>,
+) {
+    let dimension = dimension.get();
+    for ((point, &bucket), index) in flat.chunks_exact(dimension).zip(buckets).zip(first..) {
+        let (point, tag) = (bytemuck::cast_slice(point), records::tag(bucket, index as u32));
+        rooms.put((bucket >> shift) as usize, point, tag);
     }
-    rooms
 }
 
 /// A counting sort of the records that start at position `first`. Fills in their `starts`.
@@ -120,6 +114,11 @@ fn sort_partition(
 ) {
     let (stride, mask) = (dimension.get() + 1, starts.len() - 1);
     starts.fill(0);
+    let copied = words.len() <= LARGEST_COPY;
+    if copied {
+        copy.clear();
+        copy.extend_from_slice(words);
+    }
     words.chunks_exact(stride).for_each(|record| starts[bucket_of(record) & mask] += 1);
     let mut end = first;
     for start in starts.iter_mut() {
@@ -132,9 +131,7 @@ fn sort_partition(
         *start -= 1;
         (*start - first) as usize
     };
-    if words.len() <= LARGEST_COPY {
-        copy.clear();
-        copy.extend_from_slice(words);
+    if copied {
         for record in copy.chunks_exact(stride) {
             words[claim(record) * stride..][..stride].copy_from_slice(record);
         }

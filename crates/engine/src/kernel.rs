@@ -7,7 +7,7 @@
 use std::ops::Range;
 
 use fearless_simd::prelude::*;
-use fearless_simd::{Level, dispatch, f64x8};
+use fearless_simd::{Level, dispatch, f64x8, mask64x8};
 
 use crate::filter::{Filter, Norm};
 use crate::records::{Dimension, Records, with_dimension};
@@ -47,11 +47,16 @@ pub(crate) struct Batch<'a> {
     pub(crate) strips: &'a [Strip],
 }
 
+/// Aligned, so that a store never straddles two cache lines.
+#[derive(Clone, Copy, Debug, Default)]
+#[repr(align(64))]
+struct Row([f64; LANES]);
+
 /// The pairs that passed the filter.
 #[derive(Debug, Default)]
 pub(crate) struct Hits {
     /// The rows with a hit in some lane: their norms, and the place of their first lane.
-    row_norms: Vec<[f64; LANES]>,
+    row_norms: Vec<Row>,
     row_places: Vec<u64>,
     norms: Vec<f64>,
     /// The two positions of each hit, in the two halves of a word.
@@ -83,7 +88,7 @@ impl Hits {
         let mut len = 0;
         for (row, &place) in self.row_norms[..rows].iter().zip(&self.row_places) {
             for first in (0..LANES).step_by(width) {
-                let part = S::f64s::from_slice(simd, &row[first..first + width]);
+                let part = S::f64s::from_slice(simd, &row.0[first..first + width]);
                 let hit = part.simd_le(limit);
                 part.compress(hit).store_slice(&mut norms[len..len + width]);
                 let place = lane + (place + first as u64);
@@ -105,6 +110,11 @@ impl Batch<'_> {
     /// How many pairs pass the filter.
     pub(crate) fn count(self) -> u64 {
         self.run(Tally(0)).0
+    }
+
+    /// Appends the strips in which some pair passes the filter. That is quicker than finding them.
+    pub(crate) fn screen(self, passed: &mut Vec<Strip>) {
+        self.run(Screen(passed));
     }
 
     /// Which pairs pass the filter. The strips have at most `rows` rows.
@@ -144,7 +154,6 @@ impl Batch<'_> {
         let limit = f64x8::splat(simd, self.filter.limit);
         // A lane with no point, or with no later row, holds NaN and so passes no test.
         let nothing = f64x8::splat(simd, f64::NAN);
-        let lane = f64x8::from_fn(simd, |lane| lane as f64);
         let mut block = dimension.array(nothing);
         let block = block.as_mut();
         let mut loaded = None;
@@ -154,26 +163,28 @@ impl Batch<'_> {
                 loaded = Some(first);
                 load(simd, &words[first * stride..][..lanes * stride], stride, block);
             }
+            let mut any = mask64x8::splat(simd, false);
             let (mut row, end) = (strip.start as usize, strip.end as usize);
             let place = |row: usize| (row as u64) << 32 | first as u64;
             while row < end.min(first + lanes) {
                 let [norms] = norms(simd, terms, block, &words[row * stride..][..stride]);
-                let earlier = lane.simd_lt((row - first) as f64);
-                output.take(earlier.select(norms, nothing), limit, place(row));
+                let earlier = mask64x8::from_bitmask(simd, (1 << (row - first)) - 1);
+                any |= output.take(earlier.select(norms, nothing), limit, place(row));
                 row += 1;
             }
             while !D::FIXED && row + UNROLL <= end {
                 let rows = &words[row * stride..][..UNROLL * stride];
                 for norms in norms::<S, UNROLL>(simd, terms, block, rows) {
-                    output.take(norms, limit, place(row));
+                    any |= output.take(norms, limit, place(row));
                     row += 1;
                 }
             }
             for record in words[row * stride..end * stride].chunks_exact(stride) {
                 let [norms] = norms(simd, terms, block, record);
-                output.take(norms, limit, place(row));
+                any |= output.take(norms, limit, place(row));
                 row += 1;
             }
+            output.end(strip, any);
         }
         output
     }
@@ -276,30 +287,52 @@ impl Terms for Powers {
 
 /// Receives the norms of each row.
 trait Output {
-    fn take<S: Simd>(&mut self, norms: f64x8<S>, limit: f64x8<S>, place: u64);
+    fn take<S: Simd>(&mut self, norms: f64x8<S>, limit: f64x8<S>, place: u64) -> mask64x8<S>;
+
+    /// `any` holds the lanes that passed in some row.
+    #[inline(always)]
+    fn end<S: Simd>(&mut self, _strip: &Strip, _any: mask64x8<S>) {}
 }
 
 struct Tally(u64);
 
 impl Output for Tally {
     #[inline(always)]
-    fn take<S: Simd>(&mut self, norms: f64x8<S>, limit: f64x8<S>, _place: u64) {
+    fn take<S: Simd>(&mut self, norms: f64x8<S>, limit: f64x8<S>, _place: u64) -> mask64x8<S> {
         self.0 += u64::from(norms.simd_le(limit).to_bitmask().count_ones());
+        norms.simd_le(limit)
+    }
+}
+
+struct Screen<'a>(&'a mut Vec<Strip>);
+
+impl Output for Screen<'_> {
+    #[inline(always)]
+    fn take<S: Simd>(&mut self, norms: f64x8<S>, limit: f64x8<S>, _place: u64) -> mask64x8<S> {
+        norms.simd_le(limit)
+    }
+
+    #[inline(always)]
+    fn end<S: Simd>(&mut self, strip: &Strip, any: mask64x8<S>) {
+        if any.any_true() {
+            self.0.push(*strip);
+        }
     }
 }
 
 /// Writes every row, and moves on only past those with a hit.
 struct Keep<'a> {
-    norms: &'a mut [[f64; LANES]],
+    norms: &'a mut [Row],
     places: &'a mut [u64],
     len: usize,
 }
 
 impl Output for Keep<'_> {
     #[inline(always)]
-    fn take<S: Simd>(&mut self, norms: f64x8<S>, limit: f64x8<S>, place: u64) {
-        norms.store_array(&mut self.norms[self.len]);
+    fn take<S: Simd>(&mut self, norms: f64x8<S>, limit: f64x8<S>, place: u64) -> mask64x8<S> {
+        norms.store_array(&mut self.norms[self.len].0);
         self.places[self.len] = place;
         self.len += usize::from(norms.simd_le(limit).to_bitmask() != 0);
+        norms.simd_le(limit)
     }
 }

@@ -37,7 +37,9 @@ mod grid;
 mod kernel;
 mod memory;
 mod plan;
+mod rank;
 mod records;
+mod rooms;
 mod sample;
 mod search;
 mod stream;
@@ -81,6 +83,11 @@ impl Engine {
     #[must_use]
     pub fn seed(self, seed: u64) -> Self {
         Self { seed, ..self }
+    }
+
+    /// Orders pairs by distance, and by their indices where distances tie.
+    pub fn sort(&self, pairs: Vec<Pair>) -> Result<Vec<Pair>> {
+        rank::smallest(self, pairs, usize::MAX, |distance| distance)
     }
 }
 

@@ -39,7 +39,7 @@ impl<'a> Search<'a> {
         match cells {
             None => Layout { records: Records::in_input_order(points, self.workers), grid: None },
             Some(cells) => {
-                let (records, grid) = grid::sort(points, cells, self.workers);
+                let (records, grid) = grid::sort(points, cells, self.workers, self.level);
                 Layout { records, grid: Some(grid) }
             }
         }

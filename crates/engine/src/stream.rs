@@ -5,7 +5,7 @@ use closepairs_core::{Observer, Pair, Result, Visitor};
 
 use crate::search::Search;
 use crate::strips::Task;
-use crate::sweep::Sweep;
+use crate::sweep::{Measure, Sweep};
 
 /// A worker's round ends at about this many pairs,
 const ROUND_PAIRS: usize = 1 << 16;
@@ -28,7 +28,7 @@ impl<I: Iterator<Item = Task>> Share<'_, I> {
             match &mut self.task {
                 None => break,
                 Some(task) if task.is_done() => self.task = self.tasks.next(),
-                Some(task) => self.sweep.next_pairs(task, &mut self.pairs)?,
+                Some(task) => self.sweep.next_pairs(task, Measure::Distance, &mut self.pairs)?,
             }
         }
         Ok(())

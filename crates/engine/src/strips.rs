@@ -7,7 +7,8 @@ use std::ops::Range;
 
 use crate::grid::Grid;
 use crate::kernel::{LANES, Strip};
-use crate::records::{Records, bucket_of};
+use crate::memory;
+use crate::records::{Dimension, Records, bucket_of, with_dimension};
 
 /// Positions in one task of a grid: small enough to balance a dense cluster between threads.
 const GRID_TASK: usize = 1024;
@@ -49,6 +50,13 @@ impl Task {
         mut budget: usize,
         strips: &mut Vec<Strip>,
     ) {
+        if let Some(grid) = grid.filter(|_| self.next_row == 0) {
+            budget = with_dimension!(records.dimension, dimension => self.take_whole(dimension, records, grid, budget, strips));
+            if !strips.is_empty() {
+                return;
+            }
+        }
+        // One block has more rows than the budget, or there is no grid.
         while !self.is_done() {
             let block = self.blocks.start;
             let lanes = self.blocks.len().min(LANES);
@@ -82,7 +90,46 @@ impl Task {
             }
             self.blocks.start += LANES + self.skip;
             self.next_row = 0;
+            if grid.is_some() {
+                return;
+            }
         }
+    }
+
+    /// The common case: takes whole blocks while they fit, and returns what is left of the budget.
+    #[inline(never)]
+    fn take_whole(
+        &mut self,
+        dimension: impl Dimension,
+        records: &Records,
+        grid: &Grid,
+        mut budget: usize,
+        strips: &mut Vec<Strip>,
+    ) -> usize {
+        let (words, stride, starts) = (&records.words[..], dimension.get() + 1, &grid.starts[..]);
+        let (buckets, mut blocks) = (starts.len() - 1, self.blocks.clone());
+        while !blocks.is_empty() {
+            let (block, lanes, kept) = (blocks.start, blocks.len().min(LANES), strips.len());
+            let bucket = |at: usize| bucket_of(&words[at * stride..][..stride]);
+            let (low, high) = (bucket(block), bucket(block + lanes - 1));
+            let (mut next_row, mut rows) = (block + 1, 0);
+            for offset in grid.offsets.iter().take_while(|offset| low + offset.start < buckets) {
+                let start = next_row.max(starts[low + offset.start] as usize);
+                next_row = start.max(starts[buckets.min(high + offset.end)] as usize);
+                rows += next_row - start;
+                strips.push(Strip::new(block, lanes, start..next_row));
+                // Each range moves through the records at the pace of the blocks.
+                (0..stride.min(8)).for_each(|line| memory::prefetch(&words[start * stride..], 1024 + 64 * line));
+            }
+            if rows > budget {
+                strips.truncate(kept);
+                break;
+            }
+            budget -= rows;
+            blocks.start += LANES + self.skip;
+        }
+        self.blocks = blocks;
+        budget
     }
 }
 

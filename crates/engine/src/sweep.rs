@@ -16,6 +16,17 @@ const BATCH_ROWS: usize = 512;
 /// closest pairs tightens its radius early.
 const FIRST_BATCH_ROWS: usize = 16;
 
+/// Screening pays when fewer than one strip in so many has a hit.
+const SCREEN_BELOW: usize = 5;
+
+/// What a pair's distance field holds.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Measure {
+    Distance,
+    /// The plain key, for ranking. Only for exact filters.
+    Key,
+}
+
 pub(crate) struct Sweep<'a> {
     space: &'a Space<'a>,
     layout: &'a Layout,
@@ -24,6 +35,7 @@ pub(crate) struct Sweep<'a> {
     filter: Filter,
     budget: usize,
     strips: Vec<Strip>,
+    passed: Vec<Strip>,
     hits: Hits,
     /// Distances evaluated so far, counting every lane.
     pub(crate) evaluations: u64,
@@ -33,8 +45,8 @@ impl<'a> Sweep<'a> {
     pub(crate) fn new(search: &'a Search, layout: &'a Layout) -> Self {
         let Search { space, radius, level, .. } = *search;
         let (filter, budget) = (Filter::new(space, radius), FIRST_BATCH_ROWS / 2);
-        let (strips, hits) = Default::default();
-        Self { space, layout, level, radius, filter, budget, strips, hits, evaluations: 0 }
+        let (strips, passed, hits) = Default::default();
+        Self { space, layout, level, radius, filter, budget, strips, passed, hits, evaluations: 0 }
     }
 
     /// From now on, finds only the pairs within this smaller radius.
@@ -54,8 +66,14 @@ impl<'a> Sweep<'a> {
     fn find(&mut self, task: &mut Task) {
         self.take_strips(task);
         let Self { level, filter, .. } = *self;
-        Batch { level, records: &self.layout.records, filter, strips: &self.strips }
-            .find(self.budget, &mut self.hits);
+        let mut batch = Batch { level, records: &self.layout.records, filter, strips: &self.strips };
+        // Hits are likely to stay as rare as they were in the last batch.
+        if SCREEN_BELOW * self.hits.iter().len() < self.strips.len() {
+            self.passed.clear();
+            batch.screen(&mut self.passed);
+            batch.strips = &self.passed;
+        }
+        batch.find(self.budget, &mut self.hits);
     }
 
     /// The number of pairs in the whole task.
@@ -73,18 +91,19 @@ impl<'a> Sweep<'a> {
         count
     }
 
-    /// The key and the two indices of each pair in the task's next batch. For exact filters.
-    pub(crate) fn next_keys(&mut self, task: &mut Task) -> impl Iterator<Item = (f64, u32, u32)> {
+    /// The pairs in the task's next batch, with [`Measure::Key`].
+    pub(crate) fn next_keys(&mut self, task: &mut Task) -> impl Iterator<Item = Pair> {
         self.find(task);
         self.indexed()
     }
 
     #[inline(always)]
-    fn indexed(&self) -> impl Iterator<Item = (f64, u32, u32)> {
-        let records = &self.layout.records;
-        self.hits.iter().map(|(norm, a, b)| {
-            let (a, b) = (records.index(a), records.index(b));
-            (norm, a.min(b), a.max(b))
+    fn indexed(&self) -> impl Iterator<Item = Pair> {
+        let stride = self.layout.records.stride();
+        let tags = self.layout.records.words.get(stride - 1..).unwrap_or_default();
+        self.hits.iter().map(move |(norm, a, b)| {
+            let (a, b) = (tags[a * stride] as u32, tags[b * stride] as u32);
+            Pair::new(a.min(b), a.max(b), norm)
         })
     }
 
@@ -100,13 +119,13 @@ impl<'a> Sweep<'a> {
     }
 
     /// Appends the pairs in the task's next batch.
-    pub(crate) fn next_pairs(&mut self, task: &mut Task, pairs: &mut Vec<Pair>) -> Result<()> {
+    pub(crate) fn next_pairs(&mut self, task: &mut Task, measure: Measure, pairs: &mut Vec<Pair>) -> Result<()> {
         if self.filter.exact {
             self.find(task);
-            if self.filter.norm == Norm::Squares {
+            if self.filter.norm == Norm::Squares && measure == Measure::Distance {
                 self.hits.take_square_roots(self.level);
             }
-            pairs.extend(self.indexed().map(|(distance, i, j)| Pair::new(i, j, distance)));
+            pairs.extend(self.indexed());
         } else {
             let space = self.space;
             for candidate in self.next_candidates(task) {

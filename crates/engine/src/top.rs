@@ -4,120 +4,30 @@ use std::sync::Mutex;
 
 use closepairs_core::metric::Euclidean;
 use closepairs_core::{
-    Candidate, Key, Metric, MetricSpace, Observer, Pair, Result, Space, Step, TopK, pair_count,
+    Candidate, Error, Metric, MetricSpace, Observer, Pair, Result, Space, Step, TopK, pair_count,
 };
 
-use crate::Engine;
+use crate::{Engine, collect, rank};
 use crate::duplicates::equal_pairs;
 use crate::plan::ALWAYS_SCAN;
 use crate::sample::sample;
-use crate::search::Search;
+use crate::search::{Layout, Search};
 use crate::strips::Task;
-use crate::sweep::Sweep;
-use crate::workers::{Workers, lock};
+use crate::sweep::{Measure, Sweep};
+use crate::workers::lock;
 
-/// A pair in the form in which it is ranked.
-trait Ranked: Ord + Copy + Send + Sync {
-    fn next_batch(sweep: &mut Sweep, task: &mut Task) -> impl Iterator<Item = Self>;
-    fn at_zero(i: u32, j: u32) -> Self;
-    fn distance(self, space: &Space) -> f64;
-    fn report(all: Vec<Self>, space: &Space) -> Result<Vec<Pair>>;
-}
+/// From this many pairs for each point, gathering all within the radius and ranking them at once
+/// is quicker than a buffer that tightens.
+const GATHER_FROM: f64 = 1.0 / 64.0;
 
-/// A pair whose key is a plain `f64`. It is as large as a [`Pair`], and becomes one in place.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct Plain {
-    key: u64,
-    indices: u64,
-}
-
-impl Plain {
-    fn new(key: f64, i: u32, j: u32) -> Self {
-        Self { key: key.to_bits(), indices: u64::from(i) << 32 | u64::from(j) }
-    }
-
-    fn pair(self, squared: bool) -> Pair {
-        let key = f64::from_bits(self.key);
-        let distance = if squared { Euclidean.distance(key) } else { key };
-        Pair::new((self.indices >> 32) as u32, self.indices as u32, distance)
-    }
-}
-
-impl Ranked for Plain {
-    fn next_batch(sweep: &mut Sweep, task: &mut Task) -> impl Iterator<Item = Self> {
-        sweep.next_keys(task).map(|(key, i, j)| Self::new(key, i, j))
-    }
-
-    fn at_zero(i: u32, j: u32) -> Self {
-        Self::new(0.0, i, j)
-    }
-
-    fn distance(self, space: &Space) -> f64 {
-        self.pair(space.exponent() == Euclidean.exponent()).distance()
-    }
-
-    fn report(all: Vec<Self>, space: &Space) -> Result<Vec<Pair>> {
-        let squared = space.exponent() == Euclidean.exponent();
-        let mut pairs: Vec<Pair> = all.into_iter().map(|plain| plain.pair(squared)).collect();
-        pairs.shrink_to_fit();
-        Ok(pairs)
-    }
-}
-
-impl Ranked for Candidate {
-    fn next_batch(sweep: &mut Sweep, task: &mut Task) -> impl Iterator<Item = Self> {
-        sweep.next_candidates(task)
-    }
-
-    fn at_zero(i: u32, j: u32) -> Self {
-        Self::new(Key::ZERO, i, j)
-    }
-
-    fn distance(self, space: &Space) -> f64 {
-        space.distance_of(self.key())
-    }
-
-    fn report(all: Vec<Self>, space: &Space) -> Result<Vec<Pair>> {
-        Self::report_all(&all, space)
-    }
-}
-
-pub(crate) fn k_closest(
-    engine: &Engine,
-    space: &Space,
-    k: usize,
-    observer: &mut dyn Observer,
-) -> Result<Vec<Pair>> {
-    fn sorted<R: Ranked>(mut best: Vec<R>, engine: &Engine, space: &Space) -> Result<Vec<Pair>> {
-        sort(Workers::new(engine.threads, 60.0 * best.len() as f64), &mut best);
-        R::report(best, space)
-    }
+/// The `k` closest pairs, nearest first.
+pub(crate) fn k_closest(engine: &Engine, space: &Space, k: usize, observer: &mut dyn Observer) -> Result<Vec<Pair>> {
     let k = pair_count(space.len()).min(k as u64) as usize;
-    match (k, space.has_plain_keys()) {
-        (0, _) => Ok(Vec::new()),
-        (_, true) => sorted::<Plain>(best(engine, space, k, observer)?, engine, space),
-        (_, false) => sorted::<Candidate>(best(engine, space, k, observer)?, engine, space),
+    if k == 0 {
+        return Ok(Vec::new());
     }
-}
-
-fn sort<R: Ranked>(workers: Workers, items: &mut [R]) {
-    if workers.count() == 1 || items.len() < 2 {
-        return items.sort_unstable();
-    }
-    let middle = items.len() / 2;
-    let (low, _, high) = items.select_nth_unstable(middle);
-    workers.halve([low, high], sort);
-}
-
-/// The `k` closest pairs in any order, for `k` from 1 to the number of pairs.
-fn best<R: Ranked>(
-    engine: &Engine,
-    space: &Space,
-    k: usize,
-    observer: &mut dyn Observer,
-) -> Result<Vec<R>> {
     // An answer that cannot be held fails here, before any work on a sample.
-    drop(TopK::<R>::new(k, pair_count(space.len()))?);
+    drop(TopK::<Candidate>::new(k, pair_count(space.len()))?);
     if space.len() > ALWAYS_SCAN {
         let fraction = sample_fraction(space.len(), k);
         let sample = space.subset(&sample(space.len(), fraction, !engine.seed));
@@ -126,8 +36,10 @@ fn best<R: Ranked>(
         let mut rank = k.min((expected + 4.0 * expected.sqrt() + 4.0) as usize);
         let mut tried = -1.0;
         while rank as u64 <= pair_count(sample.len()) {
-            let last = best::<R>(engine, &sample, rank, observer)?.into_iter().max();
-            let radius = last.map_or(f64::INFINITY, |last| last.distance(space));
+            let radius = match k_closest(engine, &sample, rank, observer) {
+                Err(Error::DistanceOverflow { .. }) => break,
+                pairs => pairs?[rank - 1].distance(),
+            };
             if radius > tried {
                 let found = best_within(engine, space, k, radius, observer)?;
                 if found.len() == k {
@@ -151,38 +63,63 @@ fn sample_fraction(n: usize, k: usize) -> f64 {
     (32.0 * k.sqrt() / n.max(k)).max(4.0 / n.sqrt()).clamp(1.0 / 64.0, 0.25)
 }
 
-/// Up to `k` of the closest pairs within the radius.
-fn best_within<R: Ranked>(
-    engine: &Engine,
-    space: &Space,
-    k: usize,
-    radius: f64,
-    observer: &mut dyn Observer,
-) -> Result<Vec<R>> {
+/// Up to `k` of the closest pairs within the radius, nearest first.
+fn best_within(engine: &Engine, space: &Space, k: usize, radius: f64, observer: &mut dyn Observer) -> Result<Vec<Pair>> {
     // Packing bounds the ties at any other radius, but not at 0.
     if radius == 0.0 && space.separates_points() {
-        let pairs = equal_pairs(space.points()).take(k).map(|(i, j)| R::at_zero(i, j));
-        let pairs: Vec<R> = pairs.collect();
+        let pairs: Vec<_> = equal_pairs(space.points()).take(k).map(|(i, j)| Pair::new(i, j, 0.0)).collect();
         observer.work(space.len() + pairs.len());
         observer.step(Step::new("duplicates", &[("pairs", pairs.len() as f64)]));
         return Ok(pairs);
     }
     let search = Search::new(engine, space, radius);
     let layout = search.lay_out(observer);
-    let best = Mutex::new(TopK::<R>::new(k, pair_count(space.len()))?);
+    if !space.has_plain_keys() {
+        let best = keep_best(&search, &layout, k, observer, |sweep, task, batch| batch.extend(sweep.next_candidates(task)), |worst: Candidate| space.distance_of(worst.key()))?;
+        drop(layout);
+        return Candidate::report_all(&rank::by_comparison(engine, best), space);
+    }
+
+    let squared = space.exponent() == Euclidean.exponent();
+    let distance = |key: f64| if squared { Euclidean.distance(key) } else { key };
+    let gathers = k as f64 >= GATHER_FROM * space.len() as f64 && radius.is_finite();
+    let room = (3 * k + space.len() / 4) as u64;
+    let gathered = gathers.then(|| collect::fill(&search, &layout, room, Measure::Key, observer));
+    let keyed = match gathered {
+        Some(Ok(Some(pairs))) => pairs,
+        _ => {
+            let next = |sweep: &mut Sweep, task: &mut Task, batch: &mut Vec<u128>| batch.extend(sweep.next_keys(task).map(|pair| rank::order(&pair)));
+            let best = keep_best(&search, &layout, k, observer, next, |worst| distance(rank::pair(worst).distance()))?;
+            best.into_iter().map(rank::pair).collect()
+        }
+    };
+    drop(layout);
+    rank::smallest(engine, keyed, k, distance)
+}
+
+/// The `k` smallest of the items that `next` finds, in any order, in O(k) space. Once there are
+/// enough, the `distance` of the worst becomes the radius.
+fn keep_best<T: Ord + Copy + Send>(
+    search: &Search,
+    layout: &Layout,
+    k: usize,
+    observer: &mut dyn Observer,
+    next: impl Fn(&mut Sweep, &mut Task, &mut Vec<T>) + Sync,
+    distance: impl Fn(T) -> f64 + Sync,
+) -> Result<Vec<T>> {
+    let best = Mutex::new(TopK::new(k, pair_count(search.space.len()))?);
     let evaluations = search.workers.share(layout.tasks(), |tasks| {
-        let (mut sweep, mut batch) = (Sweep::new(&search, &layout), Vec::new());
-        let mut threshold: Option<R> = None;
+        let (mut sweep, mut batch, mut threshold) = (Sweep::new(search, layout), Vec::new(), None);
         for mut task in tasks {
             while !task.is_done() {
-                let found = R::next_batch(&mut sweep, &mut task);
-                batch.extend(found.filter(|&pair| threshold.is_none_or(|worst| pair < worst)));
+                next(&mut sweep, &mut task, &mut batch);
+                batch.retain(|&pair| threshold.is_none_or(|worst| pair < worst));
                 if !batch.is_empty() {
                     let mut best = lock(&best);
                     batch.drain(..).for_each(|pair| best.offer(pair));
                     threshold = best.threshold();
                     drop(best);
-                    sweep.tighten(threshold.map_or(radius, |worst| worst.distance(space)));
+                    sweep.tighten(threshold.map_or(search.radius, &distance));
                 }
             }
         }
