@@ -85,8 +85,16 @@ impl Cells {
 
     /// Writes the bucket of each point.
     #[inline(always)]
-    pub(crate) fn assign<D: Dimension>(&self, level: Level, points: &[f64], dimension: D, buckets: &mut [u32]) {
-        let done = D::FIXED && !self.axes.is_empty() && dispatch!(level, _simd => self.assign_near(points, dimension, buckets));
+    pub(crate) fn assign<D: Dimension>(
+        &self,
+        level: Level,
+        points: &[f64],
+        dimension: D,
+        buckets: &mut [u32],
+    ) {
+        let done = D::FIXED
+            && !self.axes.is_empty()
+            && dispatch!(level, _simd => self.assign_near(points, dimension, buckets));
         if !done {
             self.assign_any(points, dimension.get(), buckets);
         }
@@ -96,7 +104,7 @@ impl Cells {
     #[inline(always)]
     fn assign_near(&self, points: &[f64], dimension: impl Dimension, buckets: &mut [u32]) -> bool {
         // An axis that the grid does not use has the multiplier 0.
-        let mut axes = dimension.array((Divider::new(f64::MAX, 1), 0));
+        let mut axes = dimension.array((self.axes[0].divider, 0));
         let axes = axes.as_mut();
         self.axes.iter().for_each(|axis| axes[axis.index] = (axis.divider, axis.multiplier as u32));
         let (mask, mut far) = ((self.buckets - 1) as u32, 0);

@@ -37,7 +37,9 @@ pub(crate) fn within(search: &Search, observer: &mut dyn Observer) -> Result<Vec
         .zip(0..)
         .map(|(task, number)| task.thinned(ONE_IN, cells::mix(0, number) as usize));
     let estimate = count::in_tasks(search, &layout, thinned, observer) * ONE_IN as u64;
-    if let Ok(Some(pairs)) = fill(search, &layout, estimate + estimate / 2 + (1 << 14), Measure::Distance, observer) {
+    if let Ok(Some(pairs)) =
+        fill(search, &layout, estimate + estimate / 2 + (1 << 14), Measure::Distance, observer)
+    {
         return Ok(pairs);
     }
     let pairs = count::in_tasks(search, &layout, layout.tasks(), observer);
@@ -51,7 +53,8 @@ fn exactly(
     observer: &mut dyn Observer,
 ) -> Result<Vec<Pair>> {
     // Only a metric that changes its mind can outgrow an exact count.
-    fill(search, layout, pairs, Measure::Distance, observer)?.ok_or(closepairs_core::Error::AnswerTooLarge { pairs })
+    fill(search, layout, pairs, Measure::Distance, observer)?
+        .ok_or(closepairs_core::Error::AnswerTooLarge { pairs })
 }
 
 /// All the pairs, or `None` if they did not fit in room for `expected`.

@@ -7,8 +7,8 @@ use fearless_simd::Level;
 
 use crate::cells::Cells;
 use crate::memory;
-use crate::rooms::{self, Rooms};
 use crate::records::{self, Dimension, Records, bucket_of, read_in_pieces, with_dimension};
+use crate::rooms::{self, Rooms};
 use crate::workers::Workers;
 
 /// Words in an average partition. It and its copy fit in the second-level cache.
@@ -29,7 +29,12 @@ pub(crate) struct Grid {
     pub(crate) offsets: Vec<Range<usize>>,
 }
 
-pub(crate) fn sort(points: &Points, cells: &Cells, workers: Workers, level: Level) -> (Records, Grid) {
+pub(crate) fn sort(
+    points: &Points,
+    cells: &Cells,
+    workers: Workers,
+    level: Level,
+) -> (Records, Grid) {
     with_dimension!(points.dimension(), dimension => sort_in(dimension, points, cells, workers, level))
 }
 
@@ -78,8 +83,10 @@ fn sort_in(
     });
     workers.share(tasks, |tasks| {
         let mut copy = Vec::new();
-        for (words, starts, first) in tasks {
-            sort_partition(dimension, words, starts, first, &mut copy);
+        let mut tasks = tasks.peekable();
+        while let Some((words, starts, first)) = tasks.next() {
+            let next = tasks.peek().map_or(&[][..], |next| &*next.0);
+            sort_partition(dimension, words, starts, first, &mut copy, next);
         }
     });
     table.truncate(buckets + 1);
@@ -104,13 +111,15 @@ fn deal(
     }
 }
 
-/// A counting sort of the records that start at position `first`. Fills in their `starts`.
+/// A counting sort of the records that start at position `first`. Fills in their `starts`,
+/// and meanwhile brings the `next` partition into the cache.
 fn sort_partition(
     dimension: impl Dimension,
     words: &mut [u64],
     starts: &mut [u32],
     first: u32,
     copy: &mut Vec<u64>,
+    next: &[u64],
 ) {
     let (stride, mask) = (dimension.get() + 1, starts.len() - 1);
     starts.fill(0);
@@ -132,7 +141,8 @@ fn sort_partition(
         (*start - first) as usize
     };
     if copied {
-        for record in copy.chunks_exact(stride) {
+        for (at, record) in copy.chunks_exact(stride).enumerate() {
+            memory::prefetch(next, 8 * stride * at);
             words[claim(record) * stride..][..stride].copy_from_slice(record);
         }
         return;

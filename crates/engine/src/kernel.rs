@@ -152,8 +152,8 @@ impl Batch<'_> {
     ) -> O {
         let (words, stride) = (&self.records.words[..], dimension.get() + 1);
         let limit = f64x8::splat(simd, self.filter.limit);
-        // A lane with no point, or with no later row, holds NaN and so passes no test.
-        let nothing = f64x8::splat(simd, f64::NAN);
+        // A lane with no point, or with no later row, holds a value that passes no test.
+        let nothing = f64x8::splat(simd, O::NOTHING);
         let mut block = dimension.array(nothing);
         let block = block.as_mut();
         let mut loaded = None;
@@ -161,30 +161,34 @@ impl Batch<'_> {
             let (first, lanes) = (strip.block as usize, strip.lanes as usize);
             if loaded != Some(first) {
                 loaded = Some(first);
-                load(simd, &words[first * stride..][..lanes * stride], stride, block);
+                load(simd, &words[first * stride..][..lanes * stride], stride, O::NOTHING, block);
             }
-            let mut any = mask64x8::splat(simd, false);
+            let mut least = nothing;
             let (mut row, end) = (strip.start as usize, strip.end as usize);
             let place = |row: usize| (row as u64) << 32 | first as u64;
             while row < end.min(first + lanes) {
-                let [norms] = norms(simd, terms, block, &words[row * stride..][..stride]);
+                let [norms] = norms(simd, terms, limit, block, &words[row * stride..][..stride]);
                 let earlier = mask64x8::from_bitmask(simd, (1 << (row - first)) - 1);
-                any |= output.take(earlier.select(norms, nothing), limit, place(row));
+                let norms = earlier.select(norms, nothing);
+                output.take(norms, limit, place(row));
+                least = least.min(norms);
                 row += 1;
             }
             while !D::FIXED && row + UNROLL <= end {
                 let rows = &words[row * stride..][..UNROLL * stride];
-                for norms in norms::<S, UNROLL>(simd, terms, block, rows) {
-                    any |= output.take(norms, limit, place(row));
+                for norms in norms::<S, UNROLL>(simd, terms, limit, block, rows) {
+                    output.take(norms, limit, place(row));
+                    least = least.min(norms);
                     row += 1;
                 }
             }
             for record in words[row * stride..end * stride].chunks_exact(stride) {
-                let [norms] = norms(simd, terms, block, record);
-                any |= output.take(norms, limit, place(row));
+                let [norms] = norms(simd, terms, limit, block, record);
+                output.take(norms, limit, place(row));
+                least = least.min(norms);
                 row += 1;
             }
-            output.end(strip, any);
+            output.end(strip, least, limit);
         }
         output
     }
@@ -192,10 +196,10 @@ impl Batch<'_> {
 
 /// Turns up to eight records into one vector for each axis.
 #[inline(always)]
-fn load<S: Simd>(simd: S, records: &[u64], stride: usize, block: &mut [f64x8<S>]) {
+fn load<S: Simd>(simd: S, records: &[u64], stride: usize, nothing: f64, block: &mut [f64x8<S>]) {
     let full = records.len() == LANES * stride;
     for (axis, vector) in block.iter_mut().enumerate() {
-        let mut lanes = [f64::NAN; LANES];
+        let mut lanes = [nothing; LANES];
         if full {
             for (lane, to) in lanes.iter_mut().enumerate() {
                 *to = f64::from_bits(records[lane * stride + axis]);
@@ -209,11 +213,13 @@ fn load<S: Simd>(simd: S, records: &[u64], stride: usize, block: &mut [f64x8<S>]
     }
 }
 
-/// The norms from each lane of the block to each of `R` records.
+/// The norms from each lane of the block to each of `R` records. In high dimensions they are
+/// left unfinished once all are above the limit.
 #[inline(always)]
 fn norms<S: Simd, const R: usize>(
     simd: S,
     terms: impl Terms,
+    limit: f64x8<S>,
     block: &[f64x8<S>],
     records: &[u64],
 ) -> [f64x8<S>; R] {
@@ -227,6 +233,15 @@ fn norms<S: Simd, const R: usize>(
         for row in 0..R {
             let term = terms.term(lanes - f64::from_bits(points[row][axis]));
             norms[row] = terms.combine(norms[row], term);
+        }
+        if R > 1 && axis % 16 == 15 {
+            let mut alive = false;
+            for norms in norms {
+                alive |= norms.simd_le(limit).any_true();
+            }
+            if !alive {
+                break;
+            }
         }
     }
     norms
@@ -287,34 +302,37 @@ impl Terms for Powers {
 
 /// Receives the norms of each row.
 trait Output {
-    fn take<S: Simd>(&mut self, norms: f64x8<S>, limit: f64x8<S>, place: u64) -> mask64x8<S>;
+    /// The filling of empty lanes.
+    const NOTHING: f64 = f64::NAN;
 
-    /// `any` holds the lanes that passed in some row.
+    fn take<S: Simd>(&mut self, norms: f64x8<S>, limit: f64x8<S>, place: u64);
+
+    /// `least` is the smallest norm of the strip in each lane, if `NOTHING` is not NaN.
     #[inline(always)]
-    fn end<S: Simd>(&mut self, _strip: &Strip, _any: mask64x8<S>) {}
+    fn end<S: Simd>(&mut self, _strip: &Strip, _least: f64x8<S>, _limit: f64x8<S>) {}
 }
 
 struct Tally(u64);
 
 impl Output for Tally {
     #[inline(always)]
-    fn take<S: Simd>(&mut self, norms: f64x8<S>, limit: f64x8<S>, _place: u64) -> mask64x8<S> {
+    fn take<S: Simd>(&mut self, norms: f64x8<S>, limit: f64x8<S>, _place: u64) {
         self.0 += u64::from(norms.simd_le(limit).to_bitmask().count_ones());
-        norms.simd_le(limit)
     }
 }
 
 struct Screen<'a>(&'a mut Vec<Strip>);
 
 impl Output for Screen<'_> {
-    #[inline(always)]
-    fn take<S: Simd>(&mut self, norms: f64x8<S>, limit: f64x8<S>, _place: u64) -> mask64x8<S> {
-        norms.simd_le(limit)
-    }
+    /// This passes an infinite limit, but a false alarm does no harm.
+    const NOTHING: f64 = f64::INFINITY;
 
     #[inline(always)]
-    fn end<S: Simd>(&mut self, strip: &Strip, any: mask64x8<S>) {
-        if any.any_true() {
+    fn take<S: Simd>(&mut self, _norms: f64x8<S>, _limit: f64x8<S>, _place: u64) {}
+
+    #[inline(always)]
+    fn end<S: Simd>(&mut self, strip: &Strip, least: f64x8<S>, limit: f64x8<S>) {
+        if least.simd_le(limit).any_true() {
             self.0.push(*strip);
         }
     }
@@ -329,10 +347,9 @@ struct Keep<'a> {
 
 impl Output for Keep<'_> {
     #[inline(always)]
-    fn take<S: Simd>(&mut self, norms: f64x8<S>, limit: f64x8<S>, place: u64) -> mask64x8<S> {
+    fn take<S: Simd>(&mut self, norms: f64x8<S>, limit: f64x8<S>, place: u64) {
         norms.store_array(&mut self.norms[self.len].0);
         self.places[self.len] = place;
         self.len += usize::from(norms.simd_le(limit).to_bitmask() != 0);
-        norms.simd_le(limit)
     }
 }

@@ -31,7 +31,12 @@ pub(crate) fn pair(order: u128) -> Pair {
 }
 
 /// The `k` first pairs in order, with `finish` then applied to each distance.
-pub(crate) fn smallest(engine: &Engine, pairs: Vec<Pair>, k: usize, finish: impl Fn(f64) -> f64 + Sync) -> Result<Vec<Pair>> {
+pub(crate) fn smallest(
+    engine: &Engine,
+    pairs: Vec<Pair>,
+    k: usize,
+    finish: impl Fn(f64) -> f64 + Sync,
+) -> Result<Vec<Pair>> {
     let workers = Workers::new(engine.threads, CYCLES * pairs.len() as f64);
     let (mut pairs, sizes) = match pairs.len() {
         len if len <= 2 * PARTITION => (pairs, vec![len]),
@@ -49,7 +54,9 @@ pub(crate) fn smallest(engine: &Engine, pairs: Vec<Pair>, k: usize, finish: impl
         let mut scratch = Vec::new();
         for part in parts {
             sort(part, &mut scratch);
-            part.iter_mut().for_each(|pair| *pair = Pair::new(pair.i() as u32, pair.j() as u32, finish(pair.distance())));
+            part.iter_mut().for_each(|pair| {
+                *pair = Pair::new(pair.i() as u32, pair.j() as u32, finish(pair.distance()))
+            });
         }
     });
     pairs.truncate(k);
@@ -59,13 +66,15 @@ pub(crate) fn smallest(engine: &Engine, pairs: Vec<Pair>, k: usize, finish: impl
 
 /// The pairs in rising partitions, and the size of each.
 fn partition(pairs: Vec<Pair>, workers: Workers) -> (Vec<Pair>, Vec<usize>) {
-    let mut sample: Vec<u128> = pairs.iter().step_by(pairs.len().div_ceil(1024)).map(order).collect();
+    let mut sample: Vec<u128> =
+        pairs.iter().step_by(pairs.len().div_ceil(1024)).map(order).collect();
     sample.sort_unstable();
     // A few tiny distances must not stretch the range, so they share the first bin. Where most
     // distances tie, the range is that of the indices.
     let (low, high) = (sample[sample.len() / 128], sample[sample.len() - 1]);
     let shift = (high - low).max(1).ilog2().saturating_sub(BINS.ilog2() - 1);
-    let bin = |pair: &Pair| (order(pair).saturating_sub(low) >> shift).min(BINS as u128 - 1) as usize;
+    let bin =
+        |pair: &Pair| (order(pair).saturating_sub(low) >> shift).min(BINS as u128 - 1) as usize;
 
     let shares: Vec<_> = pairs.chunks(pairs.len().div_ceil(workers.count())).collect();
     let in_bins = workers.map(&shares, |share| {
@@ -98,7 +107,8 @@ fn sort(pairs: &mut [Pair], scratch: &mut Vec<Pair>) {
     if !(FEW..=CACHED).contains(&pairs.len()) {
         return pairs.sort_unstable_by_key(order);
     }
-    let (low, high) = pairs.iter().map(order).fold((u128::MAX, 0), |(low, high), at| (low.min(at), high.max(at)));
+    let (low, high) =
+        pairs.iter().map(order).fold((u128::MAX, 0), |(low, high), at| (low.min(at), high.max(at)));
     let shift = (high - low).max(1).ilog2().saturating_sub(pairs.len().ilog2() + 1);
     let bin = |pair: &Pair| ((order(pair) - low) >> shift) as usize;
     let mut starts = vec![0u32; ((high - low) >> shift) as usize + 2];

@@ -50,7 +50,8 @@ pub(crate) fn read_in_pieces(
     run: Range<usize>,
     mut visit: impl FnMut(Range<usize>, &[f64]),
 ) {
-    let (step, mut scratch) = (2048usize.div_ceil(points.dimension()).next_multiple_of(32), Vec::new());
+    let (step, mut scratch) =
+        (2048usize.div_ceil(points.dimension()).next_multiple_of(32), Vec::new());
     for start in run.clone().step_by(step) {
         let piece = start..run.end.min(start + step);
         let flat = points.read(piece.clone(), &mut scratch);

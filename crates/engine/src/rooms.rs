@@ -36,7 +36,8 @@ pub(crate) fn deal<T: Copy + Send>(
     let mut items = Vec::with_capacity(len);
     let mut free = &mut items.spare_capacity_mut()[..len];
     memory::prefer_huge_pages(free);
-    let mut rooms: Vec<_> = counts.iter().map(|counts| Rooms(Vec::with_capacity(counts.len()))).collect();
+    let mut rooms: Vec<_> =
+        counts.iter().map(|counts| Rooms(Vec::with_capacity(counts.len()))).collect();
     for partition in 0..counts.first().map_or(0, Vec::len) {
         for (rooms, counts) in rooms.iter_mut().zip(counts) {
             let room;

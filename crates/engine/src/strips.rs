@@ -119,7 +119,8 @@ impl Task {
                 rows += next_row - start;
                 strips.push(Strip::new(block, lanes, start..next_row));
                 // Each range moves through the records at the pace of the blocks.
-                (0..stride.min(8)).for_each(|line| memory::prefetch(&words[start * stride..], 1024 + 64 * line));
+                (0..stride.min(8) / 2)
+                    .for_each(|line| memory::prefetch(&words[start * stride..], 1024 + 128 * line));
             }
             if rows > budget {
                 strips.truncate(kept);

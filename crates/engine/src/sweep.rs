@@ -66,7 +66,8 @@ impl<'a> Sweep<'a> {
     fn find(&mut self, task: &mut Task) {
         self.take_strips(task);
         let Self { level, filter, .. } = *self;
-        let mut batch = Batch { level, records: &self.layout.records, filter, strips: &self.strips };
+        let mut batch =
+            Batch { level, records: &self.layout.records, filter, strips: &self.strips };
         // Hits are likely to stay as rare as they were in the last batch.
         if SCREEN_BELOW * self.hits.iter().len() < self.strips.len() {
             self.passed.clear();
@@ -119,7 +120,12 @@ impl<'a> Sweep<'a> {
     }
 
     /// Appends the pairs in the task's next batch.
-    pub(crate) fn next_pairs(&mut self, task: &mut Task, measure: Measure, pairs: &mut Vec<Pair>) -> Result<()> {
+    pub(crate) fn next_pairs(
+        &mut self,
+        task: &mut Task,
+        measure: Measure,
+        pairs: &mut Vec<Pair>,
+    ) -> Result<()> {
         if self.filter.exact {
             self.find(task);
             if self.filter.norm == Norm::Squares && measure == Measure::Distance {

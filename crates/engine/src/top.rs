@@ -7,7 +7,6 @@ use closepairs_core::{
     Candidate, Error, Metric, MetricSpace, Observer, Pair, Result, Space, Step, TopK, pair_count,
 };
 
-use crate::{Engine, collect, rank};
 use crate::duplicates::equal_pairs;
 use crate::plan::ALWAYS_SCAN;
 use crate::sample::sample;
@@ -15,13 +14,19 @@ use crate::search::{Layout, Search};
 use crate::strips::Task;
 use crate::sweep::{Measure, Sweep};
 use crate::workers::lock;
+use crate::{Engine, collect, rank};
 
 /// From this many pairs for each point, gathering all within the radius and ranking them at once
 /// is quicker than a buffer that tightens.
 const GATHER_FROM: f64 = 1.0 / 64.0;
 
 /// The `k` closest pairs, nearest first.
-pub(crate) fn k_closest(engine: &Engine, space: &Space, k: usize, observer: &mut dyn Observer) -> Result<Vec<Pair>> {
+pub(crate) fn k_closest(
+    engine: &Engine,
+    space: &Space,
+    k: usize,
+    observer: &mut dyn Observer,
+) -> Result<Vec<Pair>> {
     let k = pair_count(space.len()).min(k as u64) as usize;
     if k == 0 {
         return Ok(Vec::new());
@@ -29,11 +34,12 @@ pub(crate) fn k_closest(engine: &Engine, space: &Space, k: usize, observer: &mut
     // An answer that cannot be held fails here, before any work on a sample.
     drop(TopK::<Candidate>::new(k, pair_count(space.len()))?);
     if space.len() > ALWAYS_SCAN {
-        let fraction = sample_fraction(space.len(), k);
+        let fraction = sample_fraction(space, k);
         let sample = space.subset(&sample(space.len(), fraction, !engine.seed));
-        // The sample is expected to hold this many of the k pairs. Ask it for safely more.
+        // The sample is expected to hold this many of the k pairs. Ask it for so many more that
+        // the radius is too small about once in a hundred searches, or less.
         let expected = k as f64 * fraction * fraction;
-        let mut rank = k.min((expected + 4.0 * expected.sqrt() + 4.0) as usize);
+        let mut rank = k.min((expected + 3.3 * expected.sqrt() + 1.5) as usize);
         let mut tried = -1.0;
         while rank as u64 <= pair_count(sample.len()) {
             let radius = match k_closest(engine, &sample, rank, observer) {
@@ -52,22 +58,57 @@ pub(crate) fn k_closest(engine: &Engine, space: &Space, k: usize, observer: &mut
             // This ends: the sample's own k-th distance is large enough.
             rank = rank.saturating_mul(2);
         }
+    } else if let Some(radius) = quick_guess(space, k) {
+        let found = best_within(engine, space, k, radius, observer)?;
+        if found.len() == k {
+            return Ok(found);
+        }
     }
     best_within(engine, space, k, f64::INFINITY, observer)
 }
 
 /// A larger sample costs more, but its radius overshoots by fewer pairs: by about
-/// 4√k / fraction + 4 / fraction². This keeps that to a fraction of n + k.
-fn sample_fraction(n: usize, k: usize) -> f64 {
-    let (n, k) = (n as f64, k as f64);
-    (32.0 * k.sqrt() / n.max(k)).max(4.0 / n.sqrt()).clamp(1.0 / 64.0, 0.25)
+/// 3√k / fraction + 1 / fraction². This keeps that to a fraction of n + k.
+///
+/// In low dimensions the time goes to sorting, whatever the radius. In higher ones it follows the
+/// radius, so a tight one is worth a larger sample.
+fn sample_fraction(space: &Space, k: usize) -> f64 {
+    let (n, k) = (space.len() as f64, k as f64);
+    let least = match space.dimension() {
+        ..=3 => 1.0 / 80.0,
+        4..=5 => 1.0 / 20.0,
+        _ => 1.0 / 6.0,
+    };
+    (32.0 * k.sqrt() / n.max(k)).max(4.0 / n.sqrt()).clamp(least, 0.25)
+}
+
+/// For a set too small to sample: a radius from the pairs of points that are next to each other in
+/// the input, or next but one. It spares a large buffer its rounds of tightening.
+fn quick_guess(space: &Space, k: usize) -> Option<f64> {
+    let n = space.len() as u32;
+    if k < 16 || n < 32 {
+        return None;
+    }
+    let key = |a, b| space.key(space.point(a), space.point(b));
+    let mut keys: Vec<_> = (2..n).flat_map(|a| [key(a, a - 1), key(a, a - 2)]).collect();
+    let expected = (k * keys.len()) as f64 / pair_count(space.len()) as f64;
+    let rank =
+        Some((expected + 1.5 * expected.sqrt()) as usize).filter(|&rank| rank < keys.len())?;
+    Some(space.distance_of(*keys.select_nth_unstable(rank).1))
 }
 
 /// Up to `k` of the closest pairs within the radius, nearest first.
-fn best_within(engine: &Engine, space: &Space, k: usize, radius: f64, observer: &mut dyn Observer) -> Result<Vec<Pair>> {
+fn best_within(
+    engine: &Engine,
+    space: &Space,
+    k: usize,
+    radius: f64,
+    observer: &mut dyn Observer,
+) -> Result<Vec<Pair>> {
     // Packing bounds the ties at any other radius, but not at 0.
     if radius == 0.0 && space.separates_points() {
-        let pairs: Vec<_> = equal_pairs(space.points()).take(k).map(|(i, j)| Pair::new(i, j, 0.0)).collect();
+        let pairs: Vec<_> =
+            equal_pairs(space.points()).take(k).map(|(i, j)| Pair::new(i, j, 0.0)).collect();
         observer.work(space.len() + pairs.len());
         observer.step(Step::new("duplicates", &[("pairs", pairs.len() as f64)]));
         return Ok(pairs);
@@ -75,7 +116,14 @@ fn best_within(engine: &Engine, space: &Space, k: usize, radius: f64, observer: 
     let search = Search::new(engine, space, radius);
     let layout = search.lay_out(observer);
     if !space.has_plain_keys() {
-        let best = keep_best(&search, &layout, k, observer, |sweep, task, batch| batch.extend(sweep.next_candidates(task)), |worst: Candidate| space.distance_of(worst.key()))?;
+        let best = keep_best(
+            &search,
+            &layout,
+            k,
+            observer,
+            |sweep, task, batch| batch.extend(sweep.next_candidates(task)),
+            |worst: Candidate| space.distance_of(worst.key()),
+        )?;
         drop(layout);
         return Candidate::report_all(&rank::by_comparison(engine, best), space);
     }
@@ -83,13 +131,17 @@ fn best_within(engine: &Engine, space: &Space, k: usize, radius: f64, observer: 
     let squared = space.exponent() == Euclidean.exponent();
     let distance = |key: f64| if squared { Euclidean.distance(key) } else { key };
     let gathers = k as f64 >= GATHER_FROM * space.len() as f64 && radius.is_finite();
-    let room = (3 * k + space.len() / 4) as u64;
+    let room = (3 * k + space.len() / 4 + 256) as u64;
     let gathered = gathers.then(|| collect::fill(&search, &layout, room, Measure::Key, observer));
     let keyed = match gathered {
         Some(Ok(Some(pairs))) => pairs,
         _ => {
-            let next = |sweep: &mut Sweep, task: &mut Task, batch: &mut Vec<u128>| batch.extend(sweep.next_keys(task).map(|pair| rank::order(&pair)));
-            let best = keep_best(&search, &layout, k, observer, next, |worst| distance(rank::pair(worst).distance()))?;
+            let next = |sweep: &mut Sweep, task: &mut Task, batch: &mut Vec<u128>| {
+                batch.extend(sweep.next_keys(task).map(|pair| rank::order(&pair)))
+            };
+            let best = keep_best(&search, &layout, k, observer, next, |worst| {
+                distance(rank::pair(worst).distance())
+            })?;
             best.into_iter().map(rank::pair).collect()
         }
     };
