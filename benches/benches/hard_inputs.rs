@@ -12,7 +12,7 @@ const MOST_PAIRS: u64 = 60_000_000;
 
 fn main() -> closepairs::Result<()> {
     println!("{:16} dim   k = 10    k = n   within    count", "");
-    for dimension in 1..=3 {
+    for dimension in 2..=3 {
         let flat = Kind::UNIFORM.generate(N, dimension, 1);
         let uniform = Search::from_flat(&flat, dimension)?;
         let unit = uniform.k_closest(N)?[N - 1].distance();

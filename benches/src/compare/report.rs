@@ -91,6 +91,7 @@ pub(crate) fn table(rows: &[Row]) -> String {
     }
     text += "\nMilliseconds, and in brackets the peak memory beyond the input, if 10 MB or more.\n";
     let reason = |entry: &Entry| match &entry.reply {
+        Reply::Skipped(why) if why.contains("cannot find") => None,
         Reply::Skipped(why) => Some(format!(
             "{} {}.\n",
             entry.contender,

@@ -7,7 +7,9 @@
 //! An observer is told the step `round`, with the `difference` tried, the `candidates` before
 //! it, and the `verdict`: -1 for too small, 0 for accepted, 1 for too large.
 
-use crate::select::weighted_median;
+use std::hint::select_unpredictable;
+
+use crate::select::weighted_median_by;
 use crate::{Observer, Space, Step};
 
 /// The points in order along each axis: the paper's arrays `A_1` to `A_D`.
@@ -94,7 +96,9 @@ impl SortedAxes {
                 rows.iter().map(|row| (middle_difference(row), u64::from(row.end - row.low))),
             );
             let candidates = weighted.iter().map(|row| row.1 as f64).sum();
-            let Some(difference) = weighted_median(&mut weighted) else { return too_large };
+            // Differences are not negative, so they order as their bits do, which is quicker.
+            let median = weighted_median_by(&mut weighted, |a, b| a.to_bits().cmp(&b.to_bits()));
+            let Some(difference) = median else { return too_large };
 
             // Step 3. A candidate outside what is already known needs no test.
             let verdict = match difference {
@@ -114,11 +118,9 @@ impl SortedAxes {
                 Verdict::TooLarge => too_large = difference.min(too_large),
             }
             rows.retain_mut(|row| {
-                match middle_difference(row) {
-                    middle if middle <= too_small => row.low = row.middle() + 1,
-                    middle if middle >= too_large => row.end = row.middle(),
-                    _ => {}
-                }
+                let (middle, difference) = (row.middle(), middle_difference(row));
+                row.low = select_unpredictable(difference <= too_small, middle + 1, row.low);
+                row.end = select_unpredictable(difference >= too_large, middle, row.end);
                 row.low < row.end
             });
         }

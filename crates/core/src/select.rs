@@ -92,7 +92,7 @@ pub fn weighted_median(items: &mut [(f64, u64)]) -> Option<f64> {
     weighted_median_by(items, |a, b| OrderedFloat(a).cmp(&OrderedFloat(b)))
 }
 
-fn weighted_median_by<T: Copy>(
+pub(crate) fn weighted_median_by<T: Copy>(
     mut items: &mut [(T, u64)],
     mut compare: impl FnMut(T, T) -> Ordering,
 ) -> Option<T> {

@@ -2,14 +2,29 @@
 
 use std::iter::successors;
 
-use closepairs_core::Points;
+use closepairs_core::{Pair, Points};
 use hashbrown::HashTable;
 
 use crate::cells::fingerprint;
 
-/// Every pair `(i, j)` of equal points with `i < j`, in that order. Costs O(n) to start and
-/// O(1) a pair.
-pub(crate) fn equal_pairs(points: &Points) -> impl Iterator<Item = (u32, u32)> + use<> {
+/// The first `k` pairs `(i, j)` of equal points with `i < j`, in O(n + k) time for each try.
+///
+/// Where copies are common, the first few points have enough of them. A table of those alone stays
+/// in the cache, which is ten times quicker than a table of all.
+pub(crate) fn equal_pairs(points: &Points, k: usize) -> Vec<Pair> {
+    let mut prefix = 4096.max(k);
+    loop {
+        let pairs = pairs_from(points, prefix).take_while(|pair| (pair.0 as usize) < prefix);
+        let pairs: Vec<_> = pairs.take(k).map(|(i, j)| Pair::new(i, j, 0.0)).collect();
+        if pairs.len() == k || prefix >= points.len() {
+            return pairs;
+        }
+        prefix = prefix.saturating_mul(16);
+    }
+}
+
+/// The pairs in order, which are complete for `i` below `prefix`.
+fn pairs_from(points: &Points, prefix: usize) -> impl Iterator<Item = (u32, u32)> + use<> {
     // The next point that equals each one. No point is followed by point 0, so 0 means none.
     let mut next = vec![0u32; points.len()];
     // Half of each point's hash is kept, so that growing the table need not read the points.
@@ -27,6 +42,7 @@ pub(crate) fn equal_pairs(points: &Points) -> impl Iterator<Item = (u32, u32)> +
             Some((_, earlier)) => {
                 next[std::mem::replace(earlier, index as u32) as usize] = index as u32
             }
+            None if index >= prefix => {}
             None => _ = latest.insert_unique(spread(hash), (hash, index as u32), |e| spread(e.0)),
         }
     }

@@ -1,6 +1,6 @@
 //! Sorts pairs by `(distance, i, j)`: a bucket sort on the bits, which order as the numbers do.
 
-use closepairs_core::{Pair, Result, reserve_pairs};
+use closepairs_core::{Pair, Result, Space, reserve_pairs};
 
 use crate::workers::Workers;
 use crate::{Engine, rooms};
@@ -139,15 +139,25 @@ fn sort(pairs: &mut [Pair], scratch: &mut Vec<Pair>) {
     }
 }
 
-/// Sorts items whose keys are not plain.
-pub(crate) fn by_comparison<T: Ord + Send>(engine: &Engine, mut items: Vec<T>) -> Vec<T> {
-    fn sort<T: Ord + Send>(workers: Workers, items: &mut [T]) {
-        if workers.count() == 1 || items.len() < 2 {
-            return items.sort_unstable();
+/// The `k` first pairs, where keys are not plain. Different keys can round to one distance, so
+/// pairs that tie in distance are measured again.
+pub(crate) fn by_keys(
+    engine: &Engine,
+    space: &Space,
+    pairs: Vec<Pair>,
+    k: usize,
+) -> Result<Vec<Pair>> {
+    let mut pairs = smallest(engine, pairs, usize::MAX, |distance| distance)?;
+    let ties = pairs.chunk_by_mut(|a, b| a.distance() == b.distance()).filter(|run| run.len() > 1);
+    Workers::new(engine.threads, CYCLES * k as f64).share(ties, |ties| {
+        let (points, mut first, mut second) = (space.points(), Vec::new(), Vec::new());
+        for run in ties {
+            run.sort_by_cached_key(|pair| {
+                let (i, j) = (pair.i(), pair.j());
+                space.key(points.read(i..i + 1, &mut first), points.read(j..j + 1, &mut second))
+            });
         }
-        let (low, _, high) = items.select_nth_unstable(items.len() / 2);
-        workers.halve([low, high], sort);
-    }
-    sort(Workers::new(engine.threads, 2.0 * CYCLES * items.len() as f64), &mut items);
-    items
+    });
+    pairs.truncate(k);
+    Ok(pairs)
 }

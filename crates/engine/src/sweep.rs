@@ -23,7 +23,7 @@ const SCREEN_BELOW: usize = 5;
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Measure {
     Distance,
-    /// The plain key, for ranking. Only for exact filters.
+    /// The key if it is plain, for ranking; otherwise the distance.
     Key,
 }
 

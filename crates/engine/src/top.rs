@@ -107,46 +107,48 @@ fn best_within(
 ) -> Result<Vec<Pair>> {
     // Packing bounds the ties at any other radius, but not at 0.
     if radius == 0.0 && space.separates_points() {
-        let pairs: Vec<_> =
-            equal_pairs(space.points()).take(k).map(|(i, j)| Pair::new(i, j, 0.0)).collect();
+        let pairs = equal_pairs(space.points(), k);
         observer.work(space.len() + pairs.len());
         observer.step(Step::new("duplicates", &[("pairs", pairs.len() as f64)]));
         return Ok(pairs);
     }
     let search = Search::new(engine, space, radius);
     let layout = search.lay_out(observer);
-    if !space.has_plain_keys() {
-        let best = keep_best(
-            &search,
-            &layout,
-            k,
-            observer,
-            |sweep, task, batch| batch.extend(sweep.next_candidates(task)),
-            |worst: Candidate| space.distance_of(worst.key()),
-        )?;
-        drop(layout);
-        return Candidate::report_all(&rank::by_comparison(engine, best), space);
-    }
-
-    let squared = space.exponent() == Euclidean.exponent();
+    let plain = space.has_plain_keys();
+    let squared = plain && space.exponent() == Euclidean.exponent();
     let distance = |key: f64| if squared { Euclidean.distance(key) } else { key };
     let gathers = k as f64 >= GATHER_FROM * space.len() as f64 && radius.is_finite();
     let room = (3 * k + space.len() / 4 + 256) as u64;
     let gathered = gathers.then(|| collect::fill(&search, &layout, room, Measure::Key, observer));
-    let keyed = match gathered {
-        Some(Ok(Some(pairs))) => pairs,
-        _ => {
+    match gathered.and_then(|pairs| pairs.ok().flatten()) {
+        Some(pairs) => {
+            drop(layout);
+            if plain {
+                rank::smallest(engine, pairs, k, distance)
+            } else {
+                rank::by_keys(engine, space, pairs, k)
+            }
+        }
+        None if plain => {
             let next = |sweep: &mut Sweep, task: &mut Task, batch: &mut Vec<u128>| {
                 batch.extend(sweep.next_keys(task).map(|pair| rank::order(&pair)))
             };
             let best = keep_best(&search, &layout, k, observer, next, |worst| {
                 distance(rank::pair(worst).distance())
             })?;
-            best.into_iter().map(rank::pair).collect()
+            rank::smallest(engine, best.into_iter().map(rank::pair).collect(), k, distance)
         }
-    };
-    drop(layout);
-    rank::smallest(engine, keyed, k, distance)
+        None => {
+            let next = |sweep: &mut Sweep, task: &mut Task, batch: &mut Vec<Candidate>| {
+                batch.extend(sweep.next_candidates(task))
+            };
+            let mut best = keep_best(&search, &layout, k, observer, next, |worst| {
+                space.distance_of(worst.key())
+            })?;
+            best.sort_unstable();
+            Candidate::report_all(&best, space)
+        }
+    }
 }
 
 /// The `k` smallest of the items that `next` finds, in any order, in O(k) space. Once there are

@@ -46,10 +46,11 @@
 //!   is brought up to date when it is next needed. The lists and the cost are the same, and the
 //!   tree can be walked depth first.
 //! - Parametric search is replaced by [`closepairs_core::differences`], which also takes O(log n)
-//!   rounds. It stops as soon as a distance has a rank from k to 2 (k + n), since the k-th is then
+//!   rounds. It stops as soon as a distance has a rank from k to 3 (k + n), since the k-th is then
 //!   among the pairs just found. So k may exceed n.
-//! - The paper enumerates to d·y, where y is the n-th L∞ distance. Here the k pairs that are
-//!   closest in L∞ are measured, and the farthest of them gives a bound that is never larger.
+//! - The paper enumerates to d·y, where y is the n-th L∞ distance. Here the pairs just found
+//!   are measured, and their k-th distance is the bound. It is never larger, and often those pairs
+//!   already hold all that it covers.
 //!
 //! # Steps that an observer sees
 //!

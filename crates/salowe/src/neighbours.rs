@@ -33,24 +33,32 @@ pub(crate) fn for_each_list<O: Observer>(
     let mut lists = Vec::from_iter(boxes.root());
     let mut waiting: Vec<(usize, Range<usize>)> =
         Vec::from_iter(boxes.root().map(|root| (root, 0..1)));
-    let mut unchecked = Vec::new();
+    let mut cut = Vec::new();
     while let Some((own, inherited)) = waiting.pop() {
         // Of the parent's list, keep what is near this box. Replace by its successors any box
         // that has been cut by the time that this one is cut, or that the process stops.
-        let is_cut = |other| boxes.side(other) > distance && boxes.precedes(other, own);
+        let compare = boxes.compared_with(own, distance);
         lists.truncate(inherited.end);
-        unchecked.extend_from_slice(&lists[inherited.clone()]);
-        while let Some(other) = unchecked.pop() {
-            observer.work(1);
-            if !boxes.are_within(own, other, distance) {
-                continue;
+        lists.extend_from_within(inherited.clone());
+        let mut checked = inherited.end;
+        while checked < lists.len() {
+            observer.work(lists.len() - checked);
+            cut.resize(cut.len().max(lists.len() - checked), 0);
+            // Every box is written to both places, and advances in one or neither. The outcomes
+            // follow no pattern, so branches here would cost more than all else.
+            let mut cuts = 0;
+            for at in checked..lists.len() {
+                let other = lists[at];
+                let (is_near, is_cut) = compare(other);
+                (lists[checked], cut[cuts]) = (other, other);
+                checked += usize::from(is_near & !is_cut);
+                cuts += usize::from(is_near & is_cut);
             }
-            if is_cut(other) {
-                unchecked.extend(boxes.successors(other));
-            } else {
-                observer.step(Step::new("neighbour", &[("number", other as f64)]));
-                lists.push(other);
-            }
+            lists.truncate(checked);
+            cut[..cuts].iter().for_each(|&other| lists.extend(boxes.successors(other)));
+        }
+        for &other in &lists[inherited.end..] {
+            observer.step(Step::new("neighbour", &[("number", other as f64)]));
         }
 
         let list = inherited.end..lists.len();

@@ -3,13 +3,19 @@
 use std::ops::ControlFlow;
 
 use closepairs_core::differences::Verdict;
-use closepairs_core::{Block, Candidate, MetricSpace, Observer, Pair, Result, TopK, pair_count};
+use closepairs_core::{
+    Block, Candidate, MetricSpace, Observer, Pair, Result, TopK, pair_count, reserve_pairs, select,
+};
 
 use crate::BoxTree;
 use crate::neighbours::box_list;
 
-/// The bits of an L∞ distance, which order as it does, and the pair's two positions.
-type Near = (u64, u32, u32);
+/// Pairs, each as its L∞ distance and its two positions, and the distance up to which they are all
+/// there.
+struct Shallow {
+    pairs: Vec<(f64, u32, u32)>,
+    complete_to: f64,
+}
 
 impl BoxTree<'_> {
     /// The `k`-th smallest L∞ distance, counting from 1, whatever the space's metric (Lemma 2).
@@ -18,7 +24,8 @@ impl BoxTree<'_> {
         if k as u64 > self.pairs() {
             return Ok(None);
         }
-        Ok(self.chebyshev_closest(k, observer)?.iter().max().map(|kth| f64::from_bits(kth.0)))
+        let mut pairs = self.shallow_pairs(k, observer)?.pairs;
+        Ok(k.checked_sub(1).map(|rank| select::nth(&mut pairs, rank, |a, b| a.0.total_cmp(&b.0)).0))
     }
 
     /// The `k` closest pairs, nearest first; all pairs if there are fewer.
@@ -45,16 +52,18 @@ impl BoxTree<'_> {
     /// The paper's `SELECT_p`. Its step 1 built this tree.
     fn best(&self, k: usize, observer: &mut impl Observer) -> Result<Vec<Candidate>> {
         let (space, mut best) = (self.points.space(), TopK::new(k, self.pairs())?);
-        // Step 2. These k pairs bound the k-th distance in the space's own metric.
-        let near = self.chebyshev_closest(k, observer)?.into_iter();
-        let near: Vec<_> =
-            near.map(|(_, a, b)| self.points.measure(a as usize, b as usize, observer)).collect();
-        let radius = near.iter().max().map_or(0.0, |farthest| space.distance_of(farthest.key()));
-        if radius == 0.0 {
-            return Ok(near);
+        // Step 2. These pairs bound the k-th distance in the space's own metric.
+        let Shallow { pairs, complete_to } = self.shallow_pairs(k, observer)?;
+        pairs.into_iter().for_each(|(_, a, b)| {
+            best.offer(self.points.measure(a as usize, b as usize, observer))
+        });
+        best.tighten();
+        let radius = best.threshold().map_or(0.0, |kth| space.distance_of(kth.key()));
+        if radius == 0.0 || space.reach(radius) <= complete_to {
+            return Ok(best.into_unsorted());
         }
-        drop(near);
         // Steps 3 and 4.
+        best = TopK::new(k, self.pairs())?;
         let _ = self.for_each_candidate(radius, observer, |candidate| {
             if space.distance_of(candidate.key()) <= radius {
                 best.offer(candidate);
@@ -64,47 +73,49 @@ impl BoxTree<'_> {
         Ok(best.into_unsorted())
     }
 
-    /// The paper's `SELECT_∞`, keeping the pairs.
-    fn chebyshev_closest(&self, k: usize, observer: &mut impl Observer) -> Result<Vec<Near>> {
-        let none = TopK::new(k, self.pairs())?;
+    /// The search of the paper's `SELECT_∞`: O(k + n) pairs, with the k closest in L∞ among them.
+    fn shallow_pairs(&self, k: usize, observer: &mut impl Observer) -> Result<Shallow> {
         let k = self.pairs().min(k as u64);
-        let equal = self.equal_pairs(k as usize);
-        if equal.len() as u64 == k {
-            return Ok(equal);
+        let mut pairs = reserve_pairs(k)?;
+        self.equal_pairs(k as usize, &mut pairs);
+        if pairs.len() as u64 == k {
+            return Ok(Shallow { pairs, complete_to: 0.0 });
         }
-        let collect = |distance, limit, observer: &mut _| {
-            let mut best = none.clone();
-            let keep = |widest: f64, a, b| best.offer((widest.to_bits(), a as u32, b as u32));
-            (self.chebyshev_pairs(distance, limit, observer, keep), best)
+        let mut collect = |distance, limit, observer: &mut _| {
+            pairs.clear();
+            self.chebyshev_pairs(distance, limit, observer, |widest, a, b| {
+                pairs.push((widest, a as u32, b as u32))
+            })
         };
-        let (limit, mut accepted) = (2 * (k + self.points.indices().len() as u64), None);
+        let (limit, mut accepted) = (3 * (k + self.points.indices().len() as u64), false);
         let distance = self.axes.search(observer, |distance, observer| {
             match collect(distance, limit, observer) {
-                (None, _) => Verdict::TooLarge,
-                (Some(rank), _) if rank < k => Verdict::TooSmall,
-                (_, best) => {
-                    accepted = Some(best);
+                None => Verdict::TooLarge,
+                Some(rank) if rank < k => Verdict::TooSmall,
+                Some(_) => {
+                    accepted = true;
                     Verdict::Accepted
                 }
             }
         });
         // If ties carry the rank past the limit, `distance` is the k-th itself, and by Theorem 1
         // its rank is still O(k + n).
-        Ok(accepted.unwrap_or_else(|| collect(distance, u64::MAX, observer).1).into_unsorted())
+        if !accepted {
+            collect(distance, u64::MAX, observer);
+        }
+        Ok(Shallow { pairs, complete_to: distance })
     }
 
     /// Up to `k` pairs of equal points. They may be too many to enumerate.
-    fn equal_pairs(&self, k: usize) -> Vec<Near> {
-        let mut pairs = Vec::new();
+    fn equal_pairs(&self, k: usize, pairs: &mut Vec<(f64, u32, u32)>) {
         let _ = box_list(&self.boxes, 0.0).try_for_each(|leaf| {
             Block(self.boxes.positions(leaf), self.boxes.positions(leaf)).for_each(|a, b| {
                 if pairs.len() == k {
                     return ControlFlow::Break(());
                 }
-                pairs.push((0, a as u32, b as u32));
+                pairs.push((0.0, a as u32, b as u32));
                 ControlFlow::Continue(())
             })
         });
-        pairs
     }
 }

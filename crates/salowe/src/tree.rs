@@ -109,16 +109,27 @@ impl Boxes {
         })
     }
 
-    /// Whether the paper's `d_min` of two boxes is at most `distance`.
+    /// A test of other boxes: whether each is within `distance` of this one (the paper's `d_min`),
+    /// and whether it is subdivided before this one is, or the process stops. The largest goes first.
     #[inline]
-    pub(crate) fn are_within(&self, a: usize, b: usize, distance: f64) -> bool {
-        let axes = self.bounds(a).iter().zip(self.bounds(b));
-        axes.fold(true, |near, (a, b)| near & (a[0] - b[1] <= distance) & (b[0] - a[1] <= distance))
-    }
-
-    /// Whether `a` is subdivided before `b`. The largest box goes first.
-    #[inline]
-    pub(crate) fn precedes(&self, a: usize, b: usize) -> bool {
-        self.side(a) > self.side(b) || self.side(a) == self.side(b) && a < b
+    pub(crate) fn compared_with(
+        &self,
+        own: usize,
+        distance: f64,
+    ) -> impl Fn(usize) -> (bool, bool) {
+        let (bounds, side) = (self.bounds(own), self.side(own));
+        let near =
+            move |a: &[f64; 2], b: &[f64; 2]| (a[0] - b[1] <= distance) & (b[0] - a[1] <= distance);
+        move |other| {
+            let is_near = match (bounds, self.bounds(other)) {
+                // The same test, but a known length spares the plane the cost of a loop.
+                ([a, b], [c, d]) => near(a, c) & near(b, d),
+                (ours, theirs) => {
+                    ours.iter().zip(theirs).fold(true, |all, (a, b)| all & near(a, b))
+                }
+            };
+            let theirs = self.side(other);
+            (is_near, (theirs > distance) & ((theirs > side) | (theirs == side) & (other < own)))
+        }
     }
 }
