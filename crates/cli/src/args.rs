@@ -115,7 +115,7 @@ pub(crate) struct Common {
 /// The points, and how they are measured.
 #[derive(Args)]
 pub(crate) struct Source {
-    /// The points, or - for standard input
+    /// Text, .npy, TSPLIB, PLY or XYZ, gzipped or not; or - for standard input
     pub(crate) file: PathBuf,
     /// euclidean, manhattan, chebyshev or minkowski:P for coordinates; hamming for one
     /// hexadecimal hash a line; levenshtein for one text a line
@@ -147,8 +147,14 @@ pub(crate) struct Reading {
     #[arg(long, value_name = "FORMAT", value_parser = one_of([
         ("text", "", InputFormat::Text),
         ("npy", "", InputFormat::Npy),
+        ("tsplib", "", InputFormat::Tsplib),
+        ("ply", "", InputFormat::Ply),
+        ("xyz", "", InputFormat::Xyz),
     ]))]
     pub(crate) input_format: Option<InputFormat>,
+    /// The frame of an XYZ file, counting from 0 [default: 0]
+    #[arg(long, value_name = "N")]
+    pub(crate) frame: Option<usize>,
     /// The text's encoding, such as windows-1252 or cp850
     #[arg(long, value_name = "NAME")]
     pub(crate) encoding: Option<Encoding>,

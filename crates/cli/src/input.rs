@@ -4,8 +4,8 @@ use std::fs::File;
 use std::io;
 use std::path::Path;
 
-use closepairs::Search;
-use closepairs::annulus::spaces::{Hamming, Levenshtein};
+use closepairs::annulus::spaces::{DistanceMatrix, Hamming, Levenshtein};
+use closepairs::{Metric, Search};
 use closepairs_io::{Content, InputFormat, Label, Names, Options, PointFile};
 
 use crate::args::{Reading, Source};
@@ -63,18 +63,26 @@ fn options(reading: &Reading, find_labels: bool) -> Options {
     options.delimiter = reading.delimiter;
     options.decimal = reading.decimal;
     options.header = reading.header;
+    options.frame = reading.frame;
     options
 }
 
 pub(crate) fn search(content: Content, names: &Names, source: &Source) -> Result<Search<'static>> {
     let search = match (content, source.metric) {
         (Content::Points(points), MetricName::Lp(metric)) => Search::from(points).metric(metric),
+        (Content::Matrix { points, condensed }, MetricName::Lp(metric))
+            if metric.exponent() == Some(2.0) =>
+        {
+            Search::from_space(DistanceMatrix::from_condensed(points, condensed)?)
+        }
         (Content::Hashes(hashes), _) => Search::from_space(Hamming::new(hashes)?),
         (Content::Texts, _) => {
             Search::from_space(Levenshtein::new((0..).map_while(|at| names.label(at))))
         }
         _ => {
-            return Err(Failure::Usage("this metric does not apply to what the file holds".into()));
+            return Err(Failure::Usage(
+                "the file holds distances, so --metric does not apply".into(),
+            ));
         }
     };
     Ok(search.threads(source.threads.unwrap_or(0)).seed(source.seed))

@@ -4,7 +4,7 @@ use std::ops::ControlFlow;
 use std::time::{Duration, Instant};
 
 use closepairs::{Algorithm, Pair, Points, Question, Search};
-use closepairs_io::{Names, OutputFormat, PairWriter, Value, write_rows};
+use closepairs_io::{Content, Names, OutputFormat, PairWriter, Value, write_rows};
 
 use crate::args::Common;
 use crate::calls::Calls;
@@ -41,6 +41,12 @@ impl<'a> Run<'a> {
         let reading = start.elapsed();
         for notice in file.notices.iter().filter(|notice| !(common.stats && notice.is_routine())) {
             say(format_args!("note: {name}: {notice}"));
+        }
+        if matches!(file.content, Content::Matrix { .. }) && common.algorithm == Algorithm::ANNULUS
+        {
+            say(
+                "note: annulus may miss pairs if the matrix breaks the triangle inequality; auto cannot",
+            );
         }
         let (points, dimension) = (file.point_count(), file.points().map(Points::dimension));
         let mut search =

@@ -5,9 +5,9 @@ use std::io::Read;
 
 use closepairs_core::Points;
 
-use crate::decode::decode;
-use crate::error::Result;
-use crate::{InputFormat, Options, bytes, npy, printable, strings, text};
+use crate::decode::{Decoded, decode};
+use crate::error::{Error, Result};
+use crate::{InputFormat, Options, bytes, npy, ply, printable, strings, text, tsplib, xyz};
 
 /// What a point file holds.
 #[derive(Clone, Debug)]
@@ -17,6 +17,8 @@ pub struct PointFile {
     pub content: Content,
     /// The row number and label of each point.
     pub names: Names,
+    /// The periodic cell of an extended XYZ file.
+    pub lattice: Option<Lattice>,
     /// What the user should be told about how the file was read.
     pub notices: Vec<Notice>,
 }
@@ -31,6 +33,23 @@ pub enum Content {
     Texts,
     /// Bit strings of one length.
     Hashes(Vec<Vec<u8>>),
+    /// A table of distances.
+    Matrix {
+        /// The number of points.
+        points: usize,
+        /// The upper triangle, row by row and without the diagonal.
+        condensed: Vec<f64>,
+    },
+}
+
+/// A periodic cell in three dimensions.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Lattice {
+    /// The three cell vectors, one after another.
+    pub vectors: [f64; 9],
+    /// Whether space repeats along each.
+    pub periodic: [bool; 3],
 }
 
 impl PointFile {
@@ -48,27 +67,48 @@ impl PointFile {
             Content::Points(points) => points.len(),
             Content::Texts => self.names.ends.len(),
             Content::Hashes(hashes) => hashes.len(),
+            Content::Matrix { points, .. } => *points,
         }
     }
 
     pub(crate) fn new(content: Content) -> Self {
-        Self { content, names: Names::default(), notices: Vec::new() }
+        Self { content, names: Names::default(), lattice: None, notices: Vec::new() }
     }
 }
 
 /// Reads a whole point file, which may be gzipped.
 pub fn read(source: impl Read, options: &Options) -> Result<PointFile> {
     let bytes = bytes::load(source)?;
-    if options.format.map_or(npy::detect(&bytes), |format| format == InputFormat::Npy) {
-        return npy::read(&bytes, options);
+    let is = |format, detected: bool| options.format.map_or(detected, |given| given == format);
+    let no_frames = || match options.frame {
+        Some(1..) => Err(Error::new("only an XYZ file has frames")),
+        _ => Ok(()),
+    };
+    if is(InputFormat::Npy, npy::detect(&bytes)) {
+        return no_frames().and_then(|()| npy::read(&bytes, options));
     }
-    let decoded = decode(&bytes, options.encoding)?;
-    let mut file = match options.format {
-        Some(InputFormat::Texts) => strings::read_texts(&decoded.text),
-        Some(InputFormat::Hashes) => strings::read_hashes(&decoded.text, options),
-        _ => text::read(&decoded.text, options),
+    if is(InputFormat::Ply, ply::detect(&bytes)) {
+        return no_frames().and_then(|()| ply::read(&bytes, options));
+    }
+    let Decoded { text, doubt } = decode(&bytes, options.encoding)?;
+    // Options that describe a table say that the file is one.
+    let table =
+        options.delimiter.is_some() || options.header.is_some() || options.decimal.is_some();
+    let mut file = if is(InputFormat::Xyz, !table && xyz::detect(&text)) {
+        xyz::read(&text, options)
+    } else {
+        no_frames()?;
+        match options.format {
+            Some(InputFormat::Texts) => strings::read_texts(&text),
+            Some(InputFormat::Hashes) => strings::read_hashes(&text, options),
+            // An editor may have saved an ASCII PLY file with a byte-order mark.
+            None if ply::detect(text.as_bytes()) => ply::read(text.as_bytes(), options),
+            _ if is(InputFormat::Tsplib, tsplib::detect(&text)) => tsplib::read(&text, options),
+            _ => text::read(&text, options),
+        }
     }?;
-    file.notices.extend(decoded.doubt.map(Notice::new));
+    let labelled = file.names.label(0).is_some();
+    file.notices.extend(doubt.filter(|_| labelled).map(Notice::new));
     Ok(file)
 }
 

@@ -22,6 +22,8 @@ pub struct Options {
     pub decimal: Option<Decimal>,
     /// Whether the first row is a header.
     pub header: Option<bool>,
+    /// The frame of an XYZ file, from 0.
+    pub frame: Option<usize>,
 }
 
 /// A format of point files.
@@ -32,6 +34,12 @@ pub enum InputFormat {
     Text,
     /// A NumPy array.
     Npy,
+    /// TSPLIB coordinates or distances.
+    Tsplib,
+    /// A PLY mesh or cloud.
+    Ply,
+    /// XYZ or extended XYZ.
+    Xyz,
     /// One text a line. It is never found from the content.
     Texts,
     /// One hexadecimal hash a line. It is never found from the content.

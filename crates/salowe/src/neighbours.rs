@@ -47,7 +47,8 @@ pub(crate) fn for_each_list<O: Observer>(
             // Every box is written to both places, and advances in one or neither. The outcomes
             // follow no pattern, so branches here would cost more than all else.
             let mut cuts = 0;
-            for at in checked..lists.len() {
+            let unchecked = checked..lists.len();
+            for at in unchecked {
                 let other = lists[at];
                 let (is_near, is_cut) = compare(other);
                 (lists[checked], cut[cuts]) = (other, other);

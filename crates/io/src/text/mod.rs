@@ -16,6 +16,7 @@ use crate::lines::Lines;
 use crate::number::{Notation, is_number};
 use crate::{Content, Notice, Options, PointFile};
 use columns::Choice;
+pub(crate) use headings::is_coordinate as is_coordinate_name;
 use layout::Layout;
 use record::{Dialect, Record};
 
