@@ -2,7 +2,7 @@
 
 use std::ops::ControlFlow;
 
-use closepairs_core::{Candidate, MetricSpace, Result, Stream, TopK, pair_count};
+use closepairs_core::{Candidate, MetricSpace, Result, Stream, TopK};
 
 pub(crate) trait Goal {
     /// No pair farther apart than this matters. It never rises.
@@ -15,7 +15,7 @@ pub(crate) trait Goal {
         false
     }
 
-    /// The total, if only the number of pairs matters.
+    /// The total, if only the number of pairs matters. It includes duplicates in every scope.
     fn tally(&mut self) -> Option<&mut u64> {
         None
     }
@@ -34,7 +34,7 @@ impl<'s, S: MetricSpace + ?Sized> Closest<'s, S> {
     pub(crate) fn new(space: &'s S, k: usize) -> Result<Self> {
         Ok(Self {
             space,
-            best: TopK::new(k, pair_count(space.len()))?,
+            best: TopK::new(k, space.scope().pair_count(space.len()))?,
             kth: f64::INFINITY,
             due: k,
             k,

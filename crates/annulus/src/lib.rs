@@ -134,7 +134,11 @@ impl<S: MetricSpace + ?Sized> Within<S> for Annulus {
         radius: Radius,
         observer: &mut impl Observer,
     ) -> Result<u64> {
-        let mut goal = Count { radius: radius.get(), pairs: 0 };
-        search::run(space, &mut goal, self.seed, observer).map(|()| goal.pairs)
+        let mut count = |radius| {
+            let mut goal = Count { radius, pairs: 0 };
+            search::run(space, &mut goal, self.seed, observer).map(|()| goal.pairs)
+        };
+        let duplicates = if space.scope().skips_duplicates() { count(0.0)? } else { 0 };
+        Ok(count(radius.get())?.saturating_sub(duplicates))
     }
 }

@@ -3,7 +3,7 @@
 use std::f64::consts::E;
 
 use closepairs_core::{
-    BruteForce, Candidate, ClosestPair, Error, MetricSpace, Observer, Pair, Result, Step,
+    BruteForce, Candidate, ClosestPair, Error, MetricSpace, Observer, Pair, Result, Scope, Step,
     pair_count, select,
 };
 use rand::seq::SliceRandom;
@@ -45,6 +45,11 @@ impl<S: MetricSpace + ?Sized> ClosestPair<S> for PaperAnnulus {
         let too_small = Error::DoublingDimension { dimension: d };
         if d.is_nan() || d < 1.0 {
             return Err(too_small);
+        }
+        if space.scope() != Scope::default() {
+            let (reason, alternatives) =
+                ("searches all the pairs of one set".into(), "`Annulus`".into());
+            return Err(Error::Unsupported { algorithm: "`PaperAnnulus`", reason, alternatives });
         }
         let mut run =
             Run { space, observer, rng, c: 2.0 * (4.0 * E).powf(d), best: None, calls: 0 };

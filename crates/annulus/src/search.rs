@@ -39,10 +39,13 @@ pub(crate) fn run<S: MetricSpace + ?Sized>(
     // Cuts keep this random order, so the last point of any set is a random pivot.
     let mut points: Vec<u32> = space.indices()?.collect();
     points.shuffle(&mut ChaCha8Rng::seed_from_u64(seed));
-    let waiting = Marked { marks: vec![0; points.len()], points };
+    // With two sets, the points of each share a mark from the start.
+    let split = space.scope().split();
+    let mark = |&point: &u32| split.map_or(0, |split| 1 << u32::from(point < split));
+    let waiting = Marked { marks: points.iter().map(mark).collect(), points };
     let (set, distances) = Default::default();
     let mut search =
-        Search { space, goal, observer, waiting, starts: vec![(0, 0)], set, distances };
+        Search { space, goal, observer, waiting, starts: vec![(0, 2)], set, distances };
     while let Some((start, marks_used)) = search.starts.pop().filter(|_| !search.goal.is_reached())
     {
         search.set.points.clear();
@@ -106,7 +109,8 @@ impl<S: MetricSpace + ?Sized, G: Goal, O: Observer> Search<'_, S, G, O> {
                 observer.distance(own, other);
                 let pair = space.try_measure(own, other)?;
                 *to = space.distance_of(pair.key());
-                if *to <= goal.width() && marks & own_marks == 0 {
+                let wanted = goal.tally().is_some() || space.scope().admits(*to);
+                if *to <= goal.width() && marks & own_marks == 0 && wanted {
                     goal.take(pair);
                     taken += 1;
                 }

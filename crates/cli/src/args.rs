@@ -9,6 +9,7 @@ use closepairs_datasets::Kind;
 use closepairs_io::{Decimal, Encoding, InputFormat, OutputFormat};
 
 use crate::metric::MetricName;
+use crate::radius::Radius;
 
 /// Which points are close to each other? Exact answers, fast.
 #[derive(Parser)]
@@ -36,7 +37,8 @@ pub(crate) enum Command {
     #[command(after_help = "\
 Examples:
   closepairs closest points.csv
-  closepairs closest towns.csv -k 10 --columns x,y --label name")]
+  closepairs closest towns.csv -k 10 --columns x,y --label name
+  closepairs closest homes.csv --to shops.csv --metric haversine")]
     Closest {
         /// How many pairs
         #[arg(short, value_name = "N", default_value_t = 1, allow_negative_numbers = true)]
@@ -48,11 +50,13 @@ Examples:
     #[command(after_help = "\
 Examples:
   closepairs within points.csv -r 0.5 --sorted
-  closepairs within cloud.npy -r 0.01 -o pairs.npy")]
+  closepairs within cloud.npy -r 0.01 -o pairs.npy
+  closepairs within atoms.csv -r 3.5 --box 20,20,0
+  closepairs within airports.csv -r 2km --metric haversine")]
     Within {
-        /// The radius, which is inclusive
-        #[arg(short, long, value_name = "R", allow_hyphen_values = true, value_parser = radius)]
-        radius: f64,
+        /// The radius, which is inclusive. On the globe: metres, or as in 500m, 2km or 1mi
+        #[arg(short, long, value_name = "R", allow_hyphen_values = true)]
+        radius: Radius,
         /// Nearest first. This holds all the pairs in memory
         #[arg(long)]
         sorted: bool,
@@ -64,8 +68,24 @@ Examples:
     Count {
         /// The radii, with commas between them
         #[arg(short, long, value_name = "R", required = true, value_delimiter = ',')]
-        #[arg(allow_hyphen_values = true, value_parser = radius)]
-        radius: Vec<f64>,
+        #[arg(allow_hyphen_values = true)]
+        radius: Vec<Radius>,
+        #[command(flatten)]
+        common: Common,
+    },
+    /// The N-th smallest distance, for any N
+    #[command(after_help = "\
+Examples:
+  closepairs select points.csv -k 1000000
+  closepairs select points.csv --quantile 0.5")]
+    #[command(group = clap::ArgGroup::new("rank").required(true))]
+    Select {
+        /// The rank, counting from 1
+        #[arg(short, value_name = "N", group = "rank", allow_negative_numbers = true)]
+        k: Option<u64>,
+        /// The rank max(1, ceil(Q × pairs)); 0.5 is the median
+        #[arg(long, value_name = "Q", group = "rank", allow_negative_numbers = true, value_parser = quantile)]
+        quantile: Option<f64>,
         #[command(flatten)]
         common: Common,
     },
@@ -117,10 +137,21 @@ pub(crate) struct Common {
 pub(crate) struct Source {
     /// Text, .npy, TSPLIB, PLY or XYZ, gzipped or not; or - for standard input
     pub(crate) file: PathBuf,
-    /// euclidean, manhattan, chebyshev or minkowski:P for coordinates; hamming for one
-    /// hexadecimal hash a line; levenshtein for one text a line
+    /// euclidean, manhattan, chebyshev or minkowski:P for coordinates; haversine for latitude and
+    /// longitude; hamming for one hexadecimal hash a line; levenshtein for one text a line
     #[arg(long, value_name = "NAME", default_value = "euclidean", help_heading = "Search")]
     pub(crate) metric: MetricName,
+    /// Only the pairs between FILE and this second file, which is read with the same options
+    #[arg(long, value_name = "FILE2", help_heading = "Search")]
+    pub(crate) to: Option<PathBuf>,
+    /// A periodic box: D lengths (0 for an open axis), or D cell vectors one after another
+    /// [default: the Lattice of an XYZ file]
+    #[arg(long = "box", value_name = "A,B,..", value_delimiter = ',', allow_hyphen_values = true)]
+    #[arg(help_heading = "Search", action = clap::ArgAction::Set)]
+    pub(crate) cell: Vec<f64>,
+    /// Leave out the pairs at distance 0
+    #[arg(long, help_heading = "Search")]
+    pub(crate) skip_duplicates: bool,
     /// The most threads to use [default: all]
     #[arg(long, value_name = "N", help_heading = "Search")]
     pub(crate) threads: Option<usize>,
@@ -203,9 +234,8 @@ fn one_of<T: Clone + Send + Sync + 'static>(
     })
 }
 
-fn radius(text: &str) -> Result<f64, &'static str> {
-    let radius = text.trim().parse().ok().filter(|&radius: &f64| radius >= 0.0);
-    radius.map(f64::abs).ok_or("the radius must be a number, 0 or more")
+fn quantile(text: &str) -> Result<f64, &'static str> {
+    text.parse().ok().filter(|q| (0.0..=1.0).contains(q)).ok_or("give a number from 0 to 1")
 }
 
 fn delimiter(text: &str) -> Result<u8, &'static str> {

@@ -1,12 +1,10 @@
-//! From the options to a search.
+//! From the options to a file that has been read.
 
 use std::fs::File;
 use std::io;
 use std::path::Path;
 
-use closepairs::annulus::spaces::{DistanceMatrix, Hamming, Levenshtein};
-use closepairs::{Metric, Search};
-use closepairs_io::{Content, InputFormat, Label, Names, Options, PointFile};
+use closepairs_io::{InputFormat, Label, Options, PointFile};
 
 use crate::args::{Reading, Source};
 use crate::failure::{Failure, Result};
@@ -23,6 +21,7 @@ pub(crate) fn name(path: &Path) -> String {
 /// Reads the file. With `find_labels`, a column of names is used without being asked for.
 pub(crate) fn read(path: &Path, source: &Source, find_labels: bool) -> Result<PointFile> {
     let mut options = options(&source.reading, find_labels);
+    options.geographic = source.metric == MetricName::Haversine;
     if let MetricName::Hamming | MetricName::Levenshtein = source.metric {
         let Reading { columns, label, input_format, delimiter, header, .. } = &source.reading;
         if !columns.is_empty()
@@ -65,25 +64,4 @@ fn options(reading: &Reading, find_labels: bool) -> Options {
     options.header = reading.header;
     options.frame = reading.frame;
     options
-}
-
-pub(crate) fn search(content: Content, names: &Names, source: &Source) -> Result<Search<'static>> {
-    let search = match (content, source.metric) {
-        (Content::Points(points), MetricName::Lp(metric)) => Search::from(points).metric(metric),
-        (Content::Matrix { points, condensed }, MetricName::Lp(metric))
-            if metric.exponent() == Some(2.0) =>
-        {
-            Search::from_space(DistanceMatrix::from_condensed(points, condensed)?)
-        }
-        (Content::Hashes(hashes), _) => Search::from_space(Hamming::new(hashes)?),
-        (Content::Texts, _) => {
-            Search::from_space(Levenshtein::new((0..).map_while(|at| names.label(at))))
-        }
-        _ => {
-            return Err(Failure::Usage(
-                "the file holds distances, so --metric does not apply".into(),
-            ));
-        }
-    };
-    Ok(search.threads(source.threads.unwrap_or(0)).seed(source.seed))
 }

@@ -5,9 +5,11 @@ mod calls;
 mod failure;
 mod generate;
 mod input;
+mod loaded;
 mod metric;
 mod output;
 mod progress;
+mod radius;
 mod run;
 
 use std::io::Write;
@@ -30,9 +32,17 @@ fn dispatch(command: Command) -> Result<()> {
     match command {
         Command::Closest { common, k } => Run::with(&common, |run| run.closest(k)),
         Command::Within { common, radius, sorted } => {
+            let radius = radius.under(common.source.metric)?;
             Run::with(&common, |run| run.within(radius, sorted))
         }
-        Command::Count { common, radius } => Run::with(&common, |run| run.count(&radius)),
+        Command::Count { common, radius } => {
+            let radii = radius.iter().map(|radius| radius.under(common.source.metric));
+            let radii = radii.collect::<Result<Vec<_>>>()?;
+            Run::with(&common, |run| run.count(&radii))
+        }
+        Command::Select { common, k, quantile } => {
+            Run::with(&common, |run| run.select(k, quantile))
+        }
         Command::Generate(args) => generate::generate(&args),
         Command::Completions { shell } => {
             let mut script = Vec::new();

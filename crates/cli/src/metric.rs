@@ -2,12 +2,14 @@ use std::str::FromStr;
 
 use closepairs::metric::Minkowski;
 
-const NAMES: &str = "euclidean, manhattan, chebyshev, minkowski:P, hamming or levenshtein";
+const NAMES: &str =
+    "euclidean, manhattan, chebyshev, minkowski:P, haversine, hamming or levenshtein";
 
 /// The value of `--metric`.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum MetricName {
     Lp(Minkowski),
+    Haversine,
     Hamming,
     Levenshtein,
 }
@@ -20,6 +22,7 @@ impl FromStr for MetricName {
             "euclidean" => 2.0,
             "manhattan" => 1.0,
             "chebyshev" => f64::INFINITY,
+            "haversine" => return Ok(Self::Haversine),
             "hamming" => return Ok(Self::Hamming),
             "levenshtein" => return Ok(Self::Levenshtein),
             other => match other.strip_prefix("minkowski") {

@@ -3,13 +3,14 @@
 use std::ops::ControlFlow;
 use std::time::{Duration, Instant};
 
-use closepairs::{Algorithm, Pair, Points, Question, Search};
-use closepairs_io::{Content, Names, OutputFormat, PairWriter, Value, write_rows};
+use closepairs::{Algorithm, Pair, Question, Search};
+use closepairs_io::{OutputFormat, PairWriter, Value, write_rows};
 
-use crate::args::Common;
+use crate::args::{Common, Source};
 use crate::calls::Calls;
 use crate::failure::{Failure, Result, say};
-use crate::input;
+use crate::loaded::{Loaded, Set, Wishes};
+use crate::metric::MetricName;
 use crate::output::Output;
 use crate::progress::{Progress, during};
 
@@ -17,7 +18,7 @@ use crate::progress::{Progress, during};
 pub(crate) struct Run<'a> {
     common: &'a Common,
     search: Search<'static>,
-    names: Names,
+    sets: Vec<Set>,
     format: OutputFormat,
     out: Output,
     searching: Duration,
@@ -34,23 +35,21 @@ impl<'a> Run<'a> {
         if format == OutputFormat::Npy && source.reading.label.is_some() {
             return Err(Failure::Usage("npy output holds no labels; use csv or jsonl".into()));
         }
-        let out = destination.open(&[&source.file])?;
-        let (start, name) = (Instant::now(), input::name(&source.file));
-        let read = || input::read(&source.file, source, format == OutputFormat::Table);
-        let file = during(&format!("reading {name}"), read)?;
+        let out = destination.open(&source.paths())?;
+        let start = Instant::now();
+        let wishes = Wishes {
+            labels: format == OutputFormat::Table,
+            quiet: common.stats,
+            coordinates: false,
+        };
+        let Loaded { search, sets, is_matrix } = source.load(wishes)?;
         let reading = start.elapsed();
-        for notice in file.notices.iter().filter(|notice| !(common.stats && notice.is_routine())) {
-            say(format_args!("note: {name}: {notice}"));
-        }
-        if matches!(file.content, Content::Matrix { .. }) && common.algorithm == Algorithm::ANNULUS
-        {
+        if is_matrix && common.algorithm == Algorithm::ANNULUS {
             say(
                 "note: annulus may miss pairs if the matrix breaks the triangle inequality; auto cannot",
             );
         }
-        let (points, dimension) = (file.point_count(), file.points().map(Points::dimension));
-        let mut search =
-            input::search(file.content, &file.names, source)?.algorithm(common.algorithm);
+        let (mut search, dimension) = (search.algorithm(common.algorithm), sets[0].dimension);
         // Counting slows an algorithm down, so it is done only where the calls are the cost.
         let counted =
             common.stats && (dimension.is_none() || common.algorithm == Algorithm::ANNULUS);
@@ -58,19 +57,21 @@ impl<'a> Run<'a> {
         if counted {
             search = search.observer(calls.clone());
         }
-        let mut run =
-            Self { common, search, names: file.names, format, out, searching: Duration::ZERO };
+        let mut run = Self { common, search, sets, format, out, searching: Duration::ZERO };
         answer(&mut run)?;
         run.out.finish()?;
         if common.stats {
             let mut stats = serde_json::json!({
-                "points": points,
+                "points": run.sets[0].len,
                 "dimension": dimension,
                 "algorithm": common.algorithm.name(),
                 "read_seconds": reading.as_secs_f64(),
                 "search_seconds": run.searching.as_secs_f64(),
                 "write_seconds": start.elapsed().saturating_sub(reading + run.searching).as_secs_f64(),
             });
+            if let Some(second) = run.sets.get(1) {
+                stats["points_to"] = second.len.into();
+            }
             if counted {
                 stats["distance_calls"] = calls.total().into();
             }
@@ -107,12 +108,24 @@ impl<'a> Run<'a> {
     }
 
     pub(crate) fn count(&mut self, radii: &[f64]) -> Result<()> {
-        let row = |search: &Search, radius| {
-            Ok([Value::Real(radius), Value::Whole(search.count_within(radius)?)])
-        };
-        let rows: Vec<_> =
-            self.ask(|search| radii.iter().map(|&radius| row(search, radius)).collect())?;
+        let counts = self.ask(|search| search.counts_within(radii))?;
+        let row = |(&radius, &count)| [Value::Real(radius), Value::Whole(count)];
+        let rows: Vec<_> = radii.iter().zip(&counts).map(row).collect();
         Ok(write_rows(&mut self.out, self.format, ["radius", "count"], &rows)?)
+    }
+
+    pub(crate) fn select(&mut self, k: Option<u64>, quantile: Option<f64>) -> Result<()> {
+        self.search.supports(Question::KthDistance)?;
+        let (rank, distance) = self.ask(|search| {
+            let rank =
+                quantile.map_or(Ok(k.unwrap_or(1)), |quantile| search.quantile_rank(quantile))?;
+            Ok((rank, search.kth_distance(rank)?))
+        })?;
+        if distance.is_none() {
+            say(format_args!("note: no pair has the rank {rank}"));
+        }
+        let row = distance.map(|distance| [Value::Whole(rank), Value::Real(distance)]);
+        Ok(write_rows(&mut self.out, self.format, ["rank", "distance"], row.as_slice())?)
     }
 
     fn write_all(&mut self, pairs: &[Pair]) -> Result<()> {
@@ -129,9 +142,12 @@ impl<'a> Run<'a> {
         count: u64,
         produce: impl FnOnce(&mut dyn FnMut(&[Pair]) -> ControlFlow<()>) -> closepairs::Result<()>,
     ) -> Result<Duration> {
-        let labelled = self.common.source.reading.label.is_some() || self.names.label(0).is_some();
-        let mut writer =
-            PairWriter::new(&mut self.out, self.format, [&self.names; 2], labelled, count)?;
+        let Source { reading, metric, .. } = &self.common.source;
+        let names = [&self.sets[0].names, &self.sets[self.sets.len() - 1].names];
+        let labelled = reading.label.is_some()
+            || matches!(metric, MetricName::Hamming | MetricName::Levenshtein)
+            || names.iter().any(|names| names.label(0).is_some());
+        let mut writer = PairWriter::new(&mut self.out, self.format, names, labelled, count)?;
         let mut progress = Progress::start("searching");
         let (mut written, mut writing, mut outcome) = (0, Duration::ZERO, Ok(()));
         let on_terminal = self.common.destination.is_terminal();

@@ -1,8 +1,9 @@
 use std::fmt;
 use std::str::FromStr;
 
-use closepairs_core::{Error, Observer, Pair, Radius, Result, Visitor};
+use closepairs_core::{Error, MetricSpace, Result};
 
+use crate::entry::{Entry, Needs};
 use crate::input::Input;
 
 /// A way to search, for [`Search::algorithm`](crate::Search::algorithm).
@@ -30,115 +31,6 @@ pub enum Question {
     /// The k-th smallest distance.
     KthDistance,
 }
-
-/// What an algorithm is given.
-pub(crate) struct Job<'j> {
-    pub(crate) input: &'j Input<'j>,
-    pub(crate) threads: usize,
-    pub(crate) seed: u64,
-    pub(crate) observer: Option<&'j mut dyn Observer>,
-}
-
-/// What to do with the pairs within a radius.
-pub(crate) enum Destination<'d> {
-    Visit(Visitor<'d>),
-    Collect(&'d mut Vec<Pair>),
-    Count(&'d mut u64),
-}
-
-type Ask<A, R> = Option<fn(Job<'_>, A) -> Result<R>>;
-type AskWithin = Option<fn(Job<'_>, Radius, Destination<'_>) -> Result<()>>;
-
-pub(crate) struct Entry {
-    pub(crate) name: &'static str,
-    pub(crate) summary: &'static str,
-    pub(crate) closest: Ask<(), Option<Pair>>,
-    pub(crate) k_closest: Ask<usize, Vec<Pair>>,
-    pub(crate) within: AskWithin,
-    pub(crate) kth_distance: Ask<u64, Option<f64>>,
-    pub(crate) highest_dimension: usize,
-    pub(crate) needs_coordinates: bool,
-    pub(crate) fixed_ties: bool,
-    pub(crate) quadratic: bool,
-}
-
-impl Entry {
-    pub(crate) const fn new(name: &'static str, summary: &'static str) -> Self {
-        Self {
-            name,
-            summary,
-            closest: None,
-            k_closest: None,
-            within: None,
-            kth_distance: None,
-            highest_dimension: usize::MAX,
-            needs_coordinates: true,
-            fixed_ties: false,
-            quadratic: false,
-        }
-    }
-}
-
-/// The function that puts one question to an algorithm. The algorithm is compiled twice, so that
-/// a search with no observer pays nothing for one.
-macro_rules! ask {
-    (needs coordinates) => { true };
-    (needs distances) => { false };
-    (closest, $($how:tt)*) => {
-        |job, ()| crate::algorithm::ask!(@ job, ClosestPair::closest_observed(), $($how)*)
-    };
-    (k_closest, $($how:tt)*) => {
-        |job, k| crate::algorithm::ask!(@ job, KClosest::k_closest_observed(k), $($how)*)
-    };
-    (kth_distance, $($how:tt)*) => {
-        |job, k| crate::algorithm::ask!(@ job, KthDistance::kth_distance_observed(k), $($how)*)
-    };
-    (within, $($how:tt)*) => {
-        |job, radius, destination| {
-            use crate::algorithm::{Destination, ask};
-            match destination {
-                Destination::Visit(visit) => {
-                    ask!(@ job, Within::for_each_within_observed(radius, visit), $($how)*)
-                }
-                Destination::Collect(pairs) => {
-                    ask!(@ job, Within::within_observed(radius), $($how)*).map(|all| *pairs = all)
-                }
-                Destination::Count(count) => {
-                    ask!(@ job, Within::count_within_observed(radius), $($how)*).map(|n| *count = n)
-                }
-            }
-        }
-    };
-    (
-        @ $given:ident, $question:ident::$method:ident($($argument:ident),*),
-        $needs:ident, |$job:pat_param| $make:expr
-    ) => {{
-        use closepairs_core::$question;
-        let $job = &$given;
-        let algorithm = $make;
-        crate::algorithm::ask!(on $needs, $given.input, |space| match $given.observer {
-            None => algorithm.$method(space, $($argument,)* &mut ()),
-            Some(mut observer) => algorithm.$method(space, $($argument,)* &mut observer),
-        })
-    }};
-    (on coordinates, $input:expr, |$space:ident| $call:expr) => {
-        match $input.coordinates() {
-            Some($space) => $call,
-            None => unreachable!("checked before the question is put"),
-        }
-    };
-    (on distances, $input:expr, |$space:ident| $call:expr) => {
-        match $input {
-            crate::input::Input::Coordinates($space) => $call,
-            crate::input::Input::Distances(shared) => {
-                let $space = &**shared;
-                $call
-            }
-        }
-    };
-}
-
-pub(crate) use ask;
 
 impl Algorithm {
     /// The name on the command line.
@@ -175,7 +67,7 @@ impl Algorithm {
     pub(crate) fn resolve(self, question: Question, input: &Input) -> Self {
         let Input::Distances(space) = input else { return self };
         let splits = |other: &&Self| {
-            !other.0.needs_coordinates && !other.is_quadratic() && other.answers(question)
+            other.0.needs == Needs::Distances && !other.is_quadratic() && other.answers(question)
         };
         match Self::ALL.iter().find(splits) {
             _ if self != Self::AUTO => self,
@@ -185,11 +77,13 @@ impl Algorithm {
     }
 
     fn objection(self, question: Question, input: &Input) -> Option<String> {
-        let Entry { highest_dimension: highest, needs_coordinates, .. } =
-            *self.resolve(question, input).0;
-        match input.coordinates().map(|space| space.dimension()) {
-            None if needs_coordinates => Some("needs coordinates".into()),
+        let Entry { highest_dimension: highest, needs, .. } = *self.resolve(question, input).0;
+        match input.scene().map(|scene| scene.space().dimension()) {
+            None if needs != Needs::Distances => Some("needs coordinates".into()),
             _ if !self.answers(question) => Some(format!("cannot find {question}")),
+            _ if needs == Needs::Coordinates && input.complication().is_some() => {
+                input.complication().map(|what| format!("cannot {what}"))
+            }
             Some(dimension) if dimension > highest => {
                 Some(format!("serves up to {highest} dimensions, not {dimension}"))
             }
@@ -199,6 +93,7 @@ impl Algorithm {
 
     /// Fails, naming the algorithms that can, if this one cannot answer.
     pub(crate) fn check(self, question: Question, input: &Input) -> Result<()> {
+        input.scene().map_or(Ok(()), |scene| scene.check())?;
         let Some(reason) = self.objection(question, input) else { return Ok(()) };
         let able = Self::ALL.iter().filter(|other| other.objection(question, input).is_none());
         Err(Error::Unsupported { algorithm: self.name(), reason, alternatives: list(able) })

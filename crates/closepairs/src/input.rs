@@ -1,26 +1,87 @@
 use std::sync::Arc;
 
-use closepairs_core::{MetricSpace, Space};
+use closepairs_core::{Candidate, Key, MetricSpace, Result, Scope, Space};
+use closepairs_engine::Scene;
 
 /// What is searched.
 #[derive(Clone)]
+#[allow(
+    clippy::large_enum_variant,
+    reason = "there is one for a search, and the large one is usual"
+)]
 pub(crate) enum Input<'a> {
-    Coordinates(Space<'a>),
-    Distances(Arc<dyn MetricSpace + Send + Sync + 'a>),
+    Coordinates(Scene<'a>),
+    Distances(Distances<'a>),
+}
+
+/// A user's metric space, under the search's scope.
+#[derive(Clone)]
+pub(crate) struct Distances<'a> {
+    pub(crate) space: Arc<dyn MetricSpace + Send + Sync + 'a>,
+    pub(crate) scope: Scope,
 }
 
 impl<'a> Input<'a> {
-    pub(crate) fn coordinates(&self) -> Option<&Space<'a>> {
+    pub(crate) fn scene(&self) -> Option<&Scene<'a>> {
         match self {
-            Self::Coordinates(space) => Some(space),
+            Self::Coordinates(scene) => Some(scene),
             Self::Distances(_) => None,
         }
     }
 
-    pub(crate) fn len(&self) -> usize {
+    pub(crate) fn space(&self) -> &dyn MetricSpace {
         match self {
-            Self::Coordinates(space) => space.len(),
-            Self::Distances(space) => space.len(),
+            Self::Coordinates(scene) => scene,
+            Self::Distances(distances) => distances,
         }
+    }
+
+    /// What makes this more than all the pairs of one open set, if anything does.
+    pub(crate) fn complication(&self) -> Option<&'static str> {
+        match self.space().scope() {
+            scope if scope.split().is_some() => Some("search two sets"),
+            scope if scope.skips_duplicates() => Some("skip duplicates"),
+            _ => self.scene().filter(|scene| scene.is_periodic()).map(|_| "search a periodic box"),
+        }
+    }
+
+    /// The coordinates, if there is no complication.
+    pub(crate) fn plain(&self) -> Option<&Space<'a>> {
+        self.scene().filter(|_| self.complication().is_none()).map(Scene::space)
+    }
+
+    pub(crate) fn with_scope(self, scope: Scope) -> Result<Self> {
+        Ok(match self {
+            Self::Coordinates(scene) => Self::Coordinates(scene.with_scope(scope)?),
+            Self::Distances(Distances { space, .. }) => {
+                Self::Distances(Distances { scope: scope.fit(space.len())?, space })
+            }
+        })
+    }
+}
+
+impl MetricSpace for Distances<'_> {
+    fn len(&self) -> usize {
+        self.space.len()
+    }
+
+    fn distance(&self, i: usize, j: usize) -> f64 {
+        self.space.distance(i, j)
+    }
+
+    fn obeys_triangle_inequality(&self) -> bool {
+        self.space.obeys_triangle_inequality()
+    }
+
+    fn scope(&self) -> Scope {
+        self.scope
+    }
+
+    fn try_measure(&self, a: u32, b: u32) -> Result<Candidate> {
+        self.space.try_measure(a, b)
+    }
+
+    fn distance_of(&self, key: Key) -> f64 {
+        self.space.distance_of(key)
     }
 }

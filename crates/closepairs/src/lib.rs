@@ -18,19 +18,26 @@
 //! |---|---|
 //! | Search arrays, tuples, a flat slice or rows | [`Search`] |
 //! | Search your own point type | [`Point`] |
+//! | Search texts, hashes, a matrix, or any distance function | [`Search::from_space`], [`Search::from_fn`] |
+//! | Pair two sets | [`Search::to`] |
+//! | Search a periodic box | [`Search::periodic`] |
+//! | Search the globe | [`LatLon`] |
+//! | Leave out equal points | [`Search::skip_duplicates`] |
+//! | Count at many radii; find the median distance | [`Search::counts_within`], [`Search::quantile`] |
 //! | Choose or write a metric | [`metric`] |
 //! | Choose an algorithm | [`Algorithm`] |
 //! | Count an algorithm's work | [`Search::observer`], [`Counter`] |
 //!
 //! # What every answer promises
 //!
-//! - A [`Pair`] is two indices into your input, `i < j`. Equal points are a pair at distance 0.
+//! - A [`Pair`] is two indices into your input, `i < j`; with two sets, one into each. Equal points
+//!   are a pair at distance 0.
 //! - Distances and radii are plain, never squared. A radius is inclusive, and a reported distance
 //!   finds its own pair when it is given back as a radius.
 //! - A distance has the same bits under every algorithm, thread count and instruction set.
 //!   Integer coordinates are ranked exactly.
-//! - With the default algorithm the k closest pairs are one fixed list: ties go to the lower
-//!   indices. Other algorithms may return any of the pairs that tie for the last place.
+//! - With coordinates and the default algorithm, the k closest pairs are one fixed list: ties go to
+//!   the lower indices. Otherwise any of the pairs that tie for the last place may be returned.
 //! - Fewer than two points and `k = 0` give no pairs; a `k` above the number of pairs gives all.
 //! - Bad input is an [`Error`] that names the place, never a panic. Very large and very small
 //!   coordinates are not bad input.
@@ -41,12 +48,19 @@
 //!
 //! # Features
 //!
-//! `threads` (default) runs large searches on rayon's thread pool.
+//! | Feature | Adds |
+//! |---|---|
+//! | `threads` (default) | large searches on rayon's thread pool |
+//! | `annulus` (default) | fast search without coordinates; Hamming, Levenshtein and matrix spaces |
+//! | `divide`, `dynamic`, `lenhof-smid`, `random-grid`, `salowe` | that crate as a module, and its [`Algorithm`]s |
+//! | `papers` | all of the paper crates |
 
 #![forbid(unsafe_code)]
 
 mod algorithm;
+mod entry;
 mod input;
+mod questions;
 mod registry;
 mod search;
 mod watcher;
@@ -55,14 +69,14 @@ pub use algorithm::{Algorithm, Question, UnknownAlgorithm};
 #[cfg(feature = "annulus")]
 pub use closepairs_annulus as annulus;
 pub use closepairs_core::{
-    Counter, Error, Metric, MetricSpace, Observer, Pair, Point, Points, Result, Scalar, Step,
-    metric,
+    Counter, Error, LatLon, Metric, MetricSpace, Observer, Pair, Point, Points, Result, Scalar,
+    Step, metric,
 };
 #[cfg(feature = "divide")]
 pub use closepairs_divide as divide;
 #[cfg(feature = "dynamic")]
 pub use closepairs_dynamic as dynamic;
-pub use closepairs_engine::Engine;
+pub use closepairs_engine::{Engine, Interrupt, PeriodicBox};
 #[cfg(feature = "lenhof-smid")]
 pub use closepairs_lenhof_smid as lenhof_smid;
 #[cfg(feature = "random-grid")]

@@ -1,12 +1,12 @@
 //! The one list of algorithms. The command line, the validator and the benchmarks all read it.
 
 use closepairs_core::BruteForce;
-use closepairs_engine::Engine;
 
-use crate::algorithm::{Algorithm, Entry};
+use crate::algorithm::Algorithm;
+use crate::entry::{Entry, Needs};
 
 /// Declares each algorithm: its constant, name and summary, how it is made from the search's
-/// settings, whether it needs `coordinates` or only `distances`, the questions that it answers,
+/// settings, what it [`Needs`], the questions that it answers,
 /// and any other fields of its [`Entry`].
 macro_rules! registry {
     ($(
@@ -19,9 +19,9 @@ macro_rules! registry {
                 #[doc = concat!("`", $name, "`: ", $summary, ".")]
                 $(#[cfg($feature)])?
                 pub const $constant: Self = Self(&Entry {
-                    $($question: Some(crate::algorithm::ask!($question, $needs, |$job| $make)),)*
+                    $($question: Some(crate::entry::ask!($question, $needs, |$job| $make)),)*
                     $($field: $value,)*
-                    needs_coordinates: crate::algorithm::ask!(needs $needs),
+                    needs: Needs::$needs,
                     ..Entry::new($name, $summary)
                 });
             )*
@@ -34,58 +34,58 @@ macro_rules! registry {
 
 registry! {
     AUTO "auto" "the tuned engine, with vector instructions and threads"
-    |job| Engine::new().threads(job.threads).seed(job.seed)
-        => coordinates [closest, k_closest, within, kth_distance], fixed_ties: true;
+    |job| job.engine.clone()
+        => Scene [closest, k_closest, within, kth_distance], fixed_ties: true;
 
     BRUTE_FORCE "brute-force" "measures every pair"
     |_| BruteForce
-        => distances [closest, k_closest, within, kth_distance], fixed_ties: true, quadratic: true;
+        => Distances [closest, k_closest, within, kth_distance], fixed_ties: true, quadratic: true;
 
     #[cfg(feature = "lenhof-smid")]
     LENHOF_SMID "lenhof-smid" "searches for a cube side that holds about k pairs"
     |_| crate::lenhof_smid::LenhofSmid::new()
-        => coordinates [closest, k_closest, within],
+        => Coordinates [closest, k_closest, within],
         highest_dimension: crate::lenhof_smid::LenhofSmid::HIGHEST_DIMENSION;
 
     #[cfg(feature = "salowe")]
     SALOWE "salowe" "a tree of boxes with neighbour lists"
     |_| crate::salowe::Salowe::new()
-        => coordinates [closest, k_closest, within, kth_distance],
+        => Coordinates [closest, k_closest, within, kth_distance],
         highest_dimension: crate::salowe::Salowe::HIGHEST_DIMENSION;
 
     #[cfg(feature = "divide")]
     KLEINBERG_TARDOS "kleinberg-tardos" "divide and conquer in the plane"
     |_| crate::divide::KleinbergTardos::new()
-        => coordinates [closest],
+        => Coordinates [closest],
         highest_dimension: crate::divide::KleinbergTardos::HIGHEST_DIMENSION;
 
     #[cfg(feature = "divide")]
     INDYK_DIVIDE "indyk-divide" "divide and conquer that recurses on the dimension"
     |_| crate::divide::IndykDivide::new()
-        => coordinates [closest], highest_dimension: crate::divide::HIGHEST_DIMENSION;
+        => Coordinates [closest], highest_dimension: crate::divide::HIGHEST_DIMENSION;
 
     #[cfg(feature = "divide")]
     BENTLEY_SHAMOS "bentley-shamos" "divide and conquer with a sparse cut"
     |_| crate::divide::BentleyShamos::new()
-        => coordinates [closest], highest_dimension: crate::divide::HIGHEST_DIMENSION;
+        => Coordinates [closest], highest_dimension: crate::divide::HIGHEST_DIMENSION;
 
     #[cfg(feature = "random-grid")]
     INDYK_SIEVE "indyk-sieve" "sieves out isolated points to find a grid size"
     |job| crate::random_grid::Sieve::new().seed(job.seed)
-        => coordinates [closest], highest_dimension: crate::random_grid::HIGHEST_DIMENSION;
+        => Coordinates [closest], highest_dimension: crate::random_grid::HIGHEST_DIMENSION;
 
     #[cfg(feature = "random-grid")]
     INCREMENTAL_GRID "incremental-grid" "inserts in random order, and rebuilds a finer grid"
     |job| crate::random_grid::IncrementalGrid::new().seed(job.seed)
-        => coordinates [closest], highest_dimension: crate::random_grid::HIGHEST_DIMENSION;
+        => Coordinates [closest], highest_dimension: crate::random_grid::HIGHEST_DIMENSION;
 
     #[cfg(feature = "annulus")]
     ANNULUS "annulus" "cuts along rings around pivots, using distances alone"
     |job| crate::annulus::Annulus::new().seed(job.seed)
-        => distances [closest, k_closest, within];
+        => Distances [closest, k_closest, within];
 
     #[cfg(feature = "dynamic")]
     DYNAMIC "dynamic" "inserts the points one at a time into the dynamic structure"
-    |job| crate::dynamic::ByInsertion::new(Engine::new().threads(job.threads).seed(job.seed))
-        => coordinates [closest], highest_dimension: crate::dynamic::HIGHEST_DIMENSION;
+    |job| crate::dynamic::ByInsertion::new(job.engine.clone())
+        => Coordinates [closest], highest_dimension: crate::dynamic::HIGHEST_DIMENSION;
 }

@@ -1,16 +1,15 @@
 use std::fmt;
-use std::ops::ControlFlow;
 use std::sync::{Arc, Mutex};
 
 use closepairs_core::metric::Euclidean;
 use closepairs_core::{
-    FromFn, Metric, MetricSpace, Observer, Pair, Point, Points, Radius, Result, Scalar, Space,
+    Error, FromFn, Metric, MetricSpace, Observer, Pair, Point, Points, Result, Scalar, Space,
 };
-use closepairs_engine::Engine;
+use closepairs_engine::{Interrupt, PeriodicBox, Scene};
 
-use crate::algorithm::{Algorithm, Destination, Entry, Job, Question};
-use crate::input::Input;
-use crate::watcher::{Watcher, watched};
+use crate::algorithm::Algorithm;
+use crate::input::{Distances, Input};
+use crate::watcher::Watcher;
 
 /// A set of points, ready for questions.
 ///
@@ -18,15 +17,17 @@ use crate::watcher::{Watcher, watched};
 #[derive(Clone)]
 #[must_use]
 pub struct Search<'a> {
-    input: Input<'a>,
-    algorithm: Algorithm,
-    threads: usize,
-    seed: u64,
-    observer: Option<Arc<dyn Watcher + 'a>>,
+    pub(crate) input: Input<'a>,
+    pub(crate) algorithm: Algorithm,
+    pub(crate) threads: usize,
+    pub(crate) seed: u64,
+    pub(crate) interrupt: Option<Interrupt>,
+    pub(crate) observer: Option<Arc<dyn Watcher + 'a>>,
 }
 
 impl<'a> Search<'a> {
-    /// Searches arrays, tuples, bare numbers or any other [`Point`], by Euclidean distance.
+    /// Searches arrays, tuples, bare numbers or any other [`Point`], by Euclidean distance;
+    /// or [`LatLon`](crate::LatLon) places, along the globe.
     pub fn new<P: Point>(points: &'a [P]) -> Result<Self> {
         Points::new(points).map(Self::from)
     }
@@ -43,7 +44,7 @@ impl<'a> Search<'a> {
 
     /// Searches points that have only distances, such as texts.
     pub fn from_space(space: impl MetricSpace + Send + Sync + 'a) -> Self {
-        Self::of(Input::Distances(Arc::new(space)))
+        Self::of(Input::Distances(Distances { scope: space.scope(), space: Arc::new(space) }))
     }
 
     /// Searches `len` points with `distance(i, j)`, which must obey the triangle inequality.
@@ -52,13 +53,87 @@ impl<'a> Search<'a> {
     }
 
     fn of(input: Input<'a>) -> Self {
-        Self { input, algorithm: Algorithm::AUTO, threads: 0, seed: 0, observer: None }
+        Self {
+            input,
+            algorithm: Algorithm::AUTO,
+            threads: 0,
+            seed: 0,
+            interrupt: None,
+            observer: None,
+        }
     }
 
-    /// Measures coordinates by this metric. Points that have only distances keep those.
+    /// Measures coordinates by this metric. Places on the globe, and points that have only
+    /// distances, keep their own.
     pub fn metric(self, metric: impl Metric + 'a) -> Self {
-        let Input::Coordinates(space) = self.input else { return self };
-        Self { input: Input::Coordinates(space.with_metric(metric)), ..self }
+        let Input::Coordinates(scene) = self.input else { return self };
+        Self { input: Input::Coordinates(scene.with_metric(metric)), ..self }
+    }
+
+    /// Searches only the pairs between these points and the `others`. In a [`Pair`], `i` is then an
+    /// index into the first set and `j` into the second. Both sets are copied.
+    ///
+    /// ```
+    /// let (shops, homes) = ([[0, 0], [9, 9]], [[9, 7], [9, 6], [5, 5]]);
+    /// let pair = closepairs::Search::new(&shops)?.to(&homes)?.closest()?.unwrap();
+    /// assert_eq!((pair.i(), pair.j(), pair.distance()), (1, 0, 2.0));
+    /// # Ok::<(), closepairs::Error>(())
+    /// ```
+    pub fn to<P: Point>(self, others: &[P]) -> Result<Self> {
+        self.to_points(&Points::new(others)?)
+    }
+
+    /// As [`Search::to`], for points in any other layout.
+    pub fn to_points(self, others: &Points) -> Result<Self> {
+        let Input::Coordinates(scene) = self.input else {
+            let reason = "the first has no coordinates; put both in one space, and use `split_at`";
+            return Err(Error::InvalidSets { reason: reason.into() });
+        };
+        Ok(Self { input: Input::Coordinates(scene.to(others)?), ..self })
+    }
+
+    /// As [`Search::to`], for two sets that lie end to end: the first `len` points, and the rest.
+    /// This copies nothing, and serves points that have only distances.
+    pub fn split_at(self, len: usize) -> Result<Self> {
+        let scope = self.input.space().scope().between(len.try_into().unwrap_or(u32::MAX));
+        Ok(Self { input: self.input.with_scope(scope)?, ..self })
+    }
+
+    /// Repeats space in a periodic box. Points outside it are wrapped, and each pair is measured
+    /// once, to its nearest image.
+    ///
+    /// ```
+    /// use closepairs::{PeriodicBox, Search};
+    ///
+    /// let atoms = [[0.5, 1.0], [5.0, 5.0], [9.5, 1.0]];
+    /// let search = Search::new(&atoms)?.periodic(PeriodicBox::rectangular(&[10.0, 10.0])?)?;
+    /// let pair = search.closest()?.unwrap();
+    /// assert_eq!((pair.i(), pair.j(), pair.distance()), (0, 2, 1.0));
+    /// assert_eq!(search.image_shift(&pair), Some(vec![-1, 0]));
+    /// # Ok::<(), closepairs::Error>(())
+    /// ```
+    pub fn periodic(self, cell: PeriodicBox) -> Result<Self> {
+        let Input::Coordinates(scene) = self.input else {
+            return Err(Error::InvalidBox { reason: "the points have no coordinates".into() });
+        };
+        Ok(Self { input: Input::Coordinates(scene.periodic(cell)?), ..self })
+    }
+
+    /// How many of each cell vector, added to point `j` as it was given, bring it nearest to point
+    /// `i`. `None` if no axis is periodic, or the pair is not of these points.
+    pub fn image_shift(&self, pair: &Pair) -> Option<Vec<i64>> {
+        self.input.scene()?.image_shift(pair)
+    }
+
+    /// Whether to leave out the pairs at distance 0. The default algorithm never visits them.
+    pub fn skip_duplicates(self, skip: bool) -> Self {
+        let scope = self.input.space().scope().skip_duplicates(skip);
+        Self { input: self.input.with_scope(scope).expect("the sets are as they were"), ..self }
+    }
+
+    /// Lets another thread end a question early.
+    pub fn interrupt(self, interrupt: Interrupt) -> Self {
+        Self { interrupt: Some(interrupt), ..self }
     }
 
     /// Searches by this algorithm. A question that it cannot answer is an error that names the
@@ -90,101 +165,18 @@ impl<'a> Search<'a> {
     pub fn observer(self, observer: impl Observer + Send + 'a) -> Self {
         Self { observer: Some(Arc::new(Mutex::new(observer))), ..self }
     }
-
-    /// Fails, as the question itself would, if the algorithm cannot answer it for these points.
-    pub fn supports(&self, question: Question) -> Result<()> {
-        self.algorithm.check(question, &self.input)
-    }
-
-    /// The closest pair, or `None` if there are fewer than two points.
-    pub fn closest(&self) -> Result<Option<Pair>> {
-        self.ask(Question::Closest, |entry| entry.closest, |ask, job| ask(job, ()))
-    }
-
-    /// The `k` closest pairs, nearest first; all pairs if there are fewer.
-    pub fn k_closest(&self, k: usize) -> Result<Vec<Pair>> {
-        if k <= 1 && !self.algorithm.answers(Question::KClosest) {
-            return Ok(self.closest()?.into_iter().take(k).collect());
-        }
-        self.ask(Question::KClosest, |entry| entry.k_closest, |ask, job| ask(job, k))
-    }
-
-    /// The `k`-th smallest distance, counting from 1, or `None` if no pair has that rank.
-    pub fn kth_distance(&self, k: u64) -> Result<Option<f64>> {
-        self.ask(Question::KthDistance, |entry| entry.kth_distance, |ask, job| ask(job, k))
-    }
-
-    /// Every pair at distance `radius` or less, in no promised order.
-    pub fn within(&self, radius: f64) -> Result<Vec<Pair>> {
-        let mut pairs = Vec::new();
-        self.send_within(radius, Destination::Collect(&mut pairs)).map(|()| pairs)
-    }
-
-    /// The pairs of [`Search::within`], nearest first, and in index order where distances tie.
-    pub fn within_sorted(&self, radius: f64) -> Result<Vec<Pair>> {
-        Engine::new().threads(self.threads).sort(self.within(radius)?)
-    }
-
-    /// Streams the pairs of [`Search::within`] in O(n) memory, until `visit` breaks.
-    /// `visit` runs on the calling thread, and no batch is empty.
-    ///
-    /// ```
-    /// use std::ops::ControlFlow;
-    ///
-    /// let mut total = 0.0;
-    /// closepairs::Search::new(&[0.0, 1.0, 3.0])?.for_each_within(2.0, |batch| {
-    ///     total += batch.iter().map(|pair| pair.distance()).sum::<f64>();
-    ///     ControlFlow::Continue(())
-    /// })?;
-    /// assert_eq!(total, 3.0);
-    /// # Ok::<(), closepairs::Error>(())
-    /// ```
-    pub fn for_each_within(
-        &self,
-        radius: f64,
-        mut visit: impl FnMut(&[Pair]) -> ControlFlow<()>,
-    ) -> Result<()> {
-        self.send_within(radius, Destination::Visit(&mut visit))
-    }
-
-    /// The number of pairs at distance `radius` or less.
-    pub fn count_within(&self, radius: f64) -> Result<u64> {
-        let mut count = 0;
-        self.send_within(radius, Destination::Count(&mut count)).map(|()| count)
-    }
-
-    fn send_within(&self, radius: f64, to: Destination<'_>) -> Result<()> {
-        let radius = Radius::new(radius)?;
-        self.ask(Question::Within, |entry| entry.within, |ask, job| ask(job, radius, to))
-    }
-
-    fn ask<F, R>(
-        &self,
-        question: Question,
-        function: fn(&Entry) -> Option<F>,
-        call: impl FnOnce(F, Job<'_>) -> Result<R>,
-    ) -> Result<R> {
-        self.supports(question)?;
-        let entry = self.algorithm.resolve(question, &self.input).0;
-        let function = function(entry).expect("a supported question has a function");
-        let Self { input, threads, seed, .. } = self;
-        watched(self.observer.as_deref(), |observer| {
-            let observer = observer.map(|observer| observer as &mut dyn Observer);
-            call(function, Job { input, threads: *threads, seed: *seed, observer })
-        })
-    }
 }
 
 impl<'a> From<Points<'a>> for Search<'a> {
     fn from(points: Points<'a>) -> Self {
-        Self::of(Input::Coordinates(Space::new(points, Euclidean)))
+        Self::of(Input::Coordinates(Scene::new(Space::new(points, Euclidean))))
     }
 }
 
 impl fmt::Debug for Search<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Search")
-            .field("points", &self.input.len())
+            .field("points", &self.input.space().len())
             .field("algorithm", &self.algorithm)
             .finish_non_exhaustive()
     }

@@ -2,7 +2,7 @@ use std::ops::ControlFlow;
 
 use crate::{
     Candidate, ClosestPair, KClosest, KthDistance, MetricSpace, Observer, Pair, Radius, Result,
-    Stream, TopK, Visitor, Within, pair_count,
+    Stream, TopK, Visitor, Within,
 };
 
 /// Measures every pair. This is the reference for all other algorithms.
@@ -16,13 +16,16 @@ fn smallest<S: MetricSpace + ?Sized>(
     k: usize,
     observer: &mut impl Observer,
 ) -> Result<TopK<Candidate>> {
-    let indices = space.indices()?;
-    let mut best = TopK::new(k, pair_count(space.len()))?;
+    let (indices, scope) = (space.indices()?, space.scope());
+    let mut best = TopK::new(k, scope.pair_count(space.len()))?;
     if k > 0 {
         for i in indices.clone() {
-            for j in i + 1..indices.end {
+            for j in scope.partners(i, indices.end) {
                 observer.distance(i, j);
-                best.offer(space.try_measure(i, j)?);
+                let pair = space.try_measure(i, j)?;
+                if !scope.skips_duplicates() || scope.admits(space.distance_of(pair.key())) {
+                    best.offer(pair);
+                }
             }
         }
     }
@@ -53,7 +56,7 @@ impl<S: MetricSpace + ?Sized> KthDistance<S> for BruteForce {
         k: u64,
         observer: &mut impl Observer,
     ) -> Result<Option<f64>> {
-        if k > pair_count(space.len()) {
+        if k > space.scope().pair_count(space.len()) {
             return Ok(None);
         }
         let mut best = smallest(space, usize::try_from(k).unwrap_or(usize::MAX), observer)?;
@@ -73,7 +76,7 @@ impl<S: MetricSpace + ?Sized> Within<S> for BruteForce {
         let indices = space.indices()?;
         Stream::run(space, radius, visit, |stream| {
             for i in indices.clone() {
-                for j in i + 1..indices.end {
+                for j in space.scope().partners(i, indices.end) {
                     observer.distance(i, j);
                     let candidate = stream.or_stop(space.try_measure(i, j))?;
                     stream.offer(candidate)?;

@@ -21,6 +21,27 @@ pub enum Error {
     #[error("{points} points are too many: the limit is {limit}")]
     TooManyPoints { points: usize, limit: usize },
 
+    #[error(
+        "point {point}: the latitude is {value}, outside -90 to 90; \
+         are latitude and longitude swapped?"
+    )]
+    InvalidLatitude { point: usize, value: f64 },
+
+    #[error("a place has 2 coordinates, latitude and longitude, not {dimension}")]
+    NotGeographic { dimension: usize },
+
+    #[error("the two sets cannot be paired: {reason}")]
+    InvalidSets { reason: String },
+
+    #[error("the periodic box cannot be used: {reason}")]
+    InvalidBox { reason: String },
+
+    #[error("the quantile must be from 0 to 1, not {quantile}")]
+    InvalidQuantile { quantile: f64 },
+
+    #[error("the search was interrupted")]
+    Interrupted,
+
     #[error("the radius must be 0 or more, not {radius}")]
     InvalidRadius { radius: f64 },
 

@@ -70,7 +70,8 @@ impl Candidate {
     /// The pair as it is reported. Fails if its distance is too large for an `f64`.
     #[inline]
     pub fn report(self, space: &(impl MetricSpace + ?Sized)) -> Result<Pair> {
-        Pair::new(self.i, self.j, space.distance_of(self.key)).finite()
+        let j = self.j - space.scope().split().unwrap_or(0);
+        Pair::new(self.i, j, space.distance_of(self.key)).finite()
     }
 
     /// [`Candidate::report`] for a whole answer, in the given order.

@@ -3,7 +3,7 @@
 //!
 //! | Task | Items |
 //! |---|---|
-//! | Give coordinates | [`Points`], [`Point`], [`Scalar`] |
+//! | Give coordinates | [`Points`], [`Point`], [`Scalar`], [`LatLon`] |
 //! | Measure them | [`Space`], [`metric`], [`Key`] |
 //! | Give distances alone | [`MetricSpace`], [`FromFn`] |
 //! | Ask | [`ClosestPair`], [`KClosest`], [`Within`], [`KthDistance`] |
@@ -27,8 +27,10 @@ mod arrangement;
 mod brute_force;
 pub mod differences;
 mod error;
+mod globe;
 pub mod grid;
 mod key;
+mod magnitudes;
 pub mod metric;
 mod metric_space;
 mod observer;
@@ -38,6 +40,7 @@ mod points;
 mod question;
 mod ruler;
 mod scalar;
+mod scope;
 pub mod select;
 mod space;
 mod stream;
@@ -46,6 +49,7 @@ mod top_k;
 pub use arrangement::{Arrangement, Block};
 pub use brute_force::BruteForce;
 pub use error::{Error, Result};
+pub use globe::LatLon;
 pub use key::{Candidate, Key};
 pub use metric::Metric;
 pub use metric_space::{FromFn, MetricSpace};
@@ -55,6 +59,7 @@ pub use point::Point;
 pub use points::Points;
 pub use question::{ClosestPair, KClosest, KthDistance, Radius, Visitor, Within};
 pub use scalar::Scalar;
+pub use scope::Scope;
 pub use space::Space;
 pub use stream::Stream;
 pub use top_k::TopK;

@@ -1,4 +1,4 @@
-use crate::{Candidate, Error, Key, Result};
+use crate::{Candidate, Error, Key, Result, Scope};
 
 /// Points numbered from 0 that have distances and nothing else.
 ///
@@ -34,6 +34,12 @@ pub trait MetricSpace {
     /// Whether no distance exceeds the way through a third point, which lets a search skip pairs.
     fn obeys_triangle_inequality(&self) -> bool {
         true
+    }
+
+    /// The pairs that are asked about. There is no need to implement this.
+    #[inline]
+    fn scope(&self) -> Scope {
+        Scope::default()
     }
 
     /// Measures two points, given in either order, with one call of [`MetricSpace::distance`].

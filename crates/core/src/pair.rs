@@ -15,13 +15,13 @@ impl Pair {
         Self { i, j, distance }
     }
 
-    /// The first point: the one with the lower index.
+    /// The first point: the one with the lower index, or the one in the first of two sets.
     #[inline]
     pub fn i(&self) -> usize {
         self.i as usize
     }
 
-    /// The second point.
+    /// The second point. With two sets, this is its index in the second.
     #[inline]
     pub fn j(&self) -> usize {
         self.j as usize

@@ -26,6 +26,10 @@ pub trait Point: Sized {
     /// How many coordinates there are.
     const DIMENSION: usize;
 
+    /// Whether the coordinates are latitude and longitude in degrees, in that order, so that the
+    /// points are measured as a [`LatLon`](crate::LatLon) is.
+    const GEOGRAPHIC: bool = false;
+
     /// The coordinate on `axis`, which is below [`Self::DIMENSION`].
     fn coordinate(&self, axis: usize) -> Self::Scalar;
 

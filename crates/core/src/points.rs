@@ -2,9 +2,9 @@ use std::borrow::Cow;
 use std::ops::Range;
 use std::sync::OnceLock;
 
-use crate::ruler::power_of_two;
-use crate::scalar::{Storage, with_slice};
-use crate::{Error, Point, Result, Scalar};
+use crate::magnitudes::Magnitudes;
+use crate::scalar::{Sealed, Storage, with_slice};
+use crate::{Error, Point, Result, Scalar, globe};
 
 /// Validated coordinates: all finite, all exact as `f64`, and of one dimension.
 ///
@@ -17,6 +17,7 @@ pub struct Points<'a> {
     len: usize,
     dimension: usize,
     pub(crate) magnitudes: Magnitudes,
+    on_globe: bool,
 }
 
 impl<'a> Points<'a> {
@@ -29,14 +30,15 @@ impl<'a> Points<'a> {
     /// Validates arrays, tuples or any other [`Point`].
     pub fn new<P: Point>(points: &'a [P]) -> Result<Self> {
         check_shape(points.len(), P::DIMENSION)?;
-        if let Some(flat) = P::as_flat(points) {
-            return Self::from_flat(flat, P::DIMENSION);
-        }
-        let mut flat = Vec::with_capacity(points.len() * P::DIMENSION);
-        for point in points {
-            flat.extend((0..P::DIMENSION).map(|axis| point.coordinate(axis)));
-        }
-        Self::from_vec(flat, P::DIMENSION)
+        let flat = P::as_flat(points).map(Cow::Borrowed).unwrap_or_else(|| {
+            let mut flat = Vec::with_capacity(points.len() * P::DIMENSION);
+            for point in points {
+                flat.extend((0..P::DIMENSION).map(|axis| point.coordinate(axis)));
+            }
+            Cow::Owned(flat)
+        });
+        let points = Self::validate(P::Scalar::store(flat), P::DIMENSION)?;
+        if P::GEOGRAPHIC { points.on_globe() } else { Ok(points) }
     }
 
     /// Validates coordinates that lie point after point, `dimension` to a point.
@@ -62,6 +64,46 @@ impl<'a> Points<'a> {
         Self::from_vec(flat, expected)
     }
 
+    /// Takes each point as latitude and longitude in degrees, in that order, as for a
+    /// [`LatLon`](crate::LatLon). The result holds their unit vectors, and is always measured along
+    /// the globe.
+    pub fn on_globe(&self) -> Result<Points<'static>> {
+        if self.dimension != 2 {
+            return Err(Error::NotGeographic { dimension: self.dimension });
+        }
+        let mut vectors = Vec::with_capacity(3 * self.len);
+        for (point, place) in self.flat().chunks_exact(2).enumerate() {
+            vectors.extend(globe::unit_vector(point, place[0], place[1])?);
+        }
+        Ok(Points { on_globe: true, ..Points::from_vec(vectors, 3)? })
+    }
+
+    /// A copy of these points followed by the `others`. It has integers only if both have. A set
+    /// with no points takes the dimension of the other.
+    pub fn followed_by(&self, others: &Points) -> Result<Points<'static>> {
+        let invalid = |reason: String| Err(Error::InvalidSets { reason });
+        let (first, second) = (self.dimension, others.dimension);
+        if self.on_globe != others.on_globe {
+            return invalid("only one of them is on the globe".into());
+        }
+        if first != second && !self.is_empty() && !others.is_empty() {
+            return invalid(format!("the first has {first} dimensions and the second {second}"));
+        }
+        let len = self.len + others.len;
+        check_len(len)?;
+        let storage = if self.is_integer() && others.is_integer() {
+            self.storage.joined::<i64>(&others.storage, |x| x as i64)
+        } else {
+            self.storage.joined::<f64>(&others.storage, |x| x)
+        };
+        let magnitudes = Magnitudes {
+            smallest: self.magnitudes.smallest.min(others.magnitudes.smallest),
+            largest: self.magnitudes.largest.max(others.magnitudes.largest),
+        };
+        let (dimension, on_globe) = (if self.is_empty() { second } else { first }, self.on_globe);
+        Ok(Points { storage, widened: OnceLock::new(), len, dimension, magnitudes, on_globe })
+    }
+
     fn validate(storage: Storage<'a>, dimension: usize) -> Result<Self> {
         let count = with_slice!(&storage, slice => slice.len());
         let len = count / dimension.max(1);
@@ -72,7 +114,8 @@ impl<'a> Points<'a> {
         }
         let integer = matches!(storage, Storage::I32(_) | Storage::I64(_));
         let magnitudes = with_slice!(&storage, slice => Magnitudes::of(slice, integer));
-        let points = Self { storage, widened: OnceLock::new(), len, dimension, magnitudes };
+        let points =
+            Self { storage, widened: OnceLock::new(), len, dimension, magnitudes, on_globe: false };
         points.first_fault().map_or(Ok(points), Err)
     }
 
@@ -115,6 +158,11 @@ impl<'a> Points<'a> {
     /// Whether the scalar is an integer type.
     pub fn is_integer(&self) -> bool {
         matches!(self.storage, Storage::I32(_) | Storage::I64(_))
+    }
+
+    /// Whether these are places on the globe.
+    pub fn is_on_globe(&self) -> bool {
+        self.on_globe
     }
 
     /// The coordinates of one point. For scalars other than `f64` the first call widens all the
@@ -160,6 +208,7 @@ impl<'a> Points<'a> {
             len: indices.len(),
             dimension: self.dimension,
             magnitudes: self.magnitudes,
+            on_globe: self.on_globe,
         }
     }
 
@@ -192,42 +241,4 @@ fn check_shape(points: usize, dimension: usize) -> Result<()> {
         return Err(Error::InvalidDimension { dimension, limit: Points::MAX_DIMENSION });
     }
     check_len(points)
-}
-
-/// Bounds on the absolute values of the coordinates.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Magnitudes {
-    /// At most the smallest that is not 0.
-    pub(crate) smallest: f64,
-    /// Not finite if some coordinate is not.
-    pub(crate) largest: f64,
-}
-
-impl Magnitudes {
-    /// Every search pays for this on one thread. So for floats of ordinary size, where loose bounds
-    /// serve as well as tight ones, it is one pass of four vector instructions.
-    fn of<T: Scalar>(values: &[T], integer: bool) -> Self {
-        const LEAST: f64 = power_of_two(-255);
-        let size = |value: &T| -> f64 { value.as_().abs() };
-        // The 512 exponents from that of `LEAST` leave two bits of the difference clear.
-        let offset = |value: f64| {
-            if value == 0.0 { 0 } else { value.to_bits().wrapping_sub(LEAST.to_bits()) }
-        };
-        if !integer
-            && values.iter().fold(0, |bits, value| bits | offset(value.as_())) >> 61 & 3 == 0
-        {
-            return Self { smallest: LEAST, largest: power_of_two(257) };
-        }
-        // Floats that are not negative order as their bits do, with NaN last.
-        let (low, high) = values
-            .iter()
-            .map(|value| size(value).to_bits())
-            .fold((u64::MAX, 0), |(low, high), bits| {
-                (low.min(bits.wrapping_sub(1)), high.max(bits))
-            });
-        Self {
-            smallest: f64::from_bits(low.saturating_add(1)).min(f64::MAX),
-            largest: f64::from_bits(high),
-        }
-    }
 }

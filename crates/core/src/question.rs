@@ -126,6 +126,16 @@ pub trait Within<S: ?Sized> {
         Ok(count)
     }
 
+    /// The number of pairs within each of the `radii`, which may be in any order.
+    fn counts_within_observed(
+        &self,
+        space: &S,
+        radii: &[Radius],
+        observer: &mut impl Observer,
+    ) -> Result<Vec<u64>> {
+        radii.iter().map(|&radius| self.count_within_observed(space, radius, observer)).collect()
+    }
+
     /// Passes every pair within `radius` to `visit`, in batches that are never empty and in no
     /// promised order, until `visit` breaks.
     fn for_each_within(

@@ -7,7 +7,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use crate::metric::{Chebyshev, Euclidean, Manhattan, Minkowski};
-use crate::{Key, Metric};
+use crate::{Key, Metric, globe};
 
 pub(crate) const fn power_of_two(exponent: i64) -> f64 {
     f64::from_bits(((1023 + exponent) as u64) << 52)
@@ -37,6 +37,7 @@ pub(crate) enum Ruler<'a> {
     IntegerManhattan,
     IntegerChebyshev,
     IntegerMinkowski(Minkowski, u32),
+    Globe,
     Custom(Arc<dyn Metric + 'a>),
 }
 
@@ -71,7 +72,7 @@ impl<'a> Ruler<'a> {
             Self::Manhattan | Self::IntegerManhattan => Manhattan.exponent(),
             Self::Chebyshev | Self::IntegerChebyshev => Chebyshev.exponent(),
             Self::Minkowski(lp) | Self::IntegerMinkowski(lp, _) => lp.exponent(),
-            Self::Custom(_) => None,
+            Self::Globe | Self::Custom(_) => None,
         }
     }
 
@@ -102,6 +103,7 @@ impl<'a> Ruler<'a> {
                     let Key { high, low } = minkowski_key(lp, gaps(a, b));
                     Key { high: high | INEXACT, low }
                 }),
+            Self::Globe => globe::key(a, b),
             Self::Custom(metric) => Key::from_float(fold(&**metric, gaps(a, b))),
         }
     }
@@ -126,17 +128,18 @@ impl<'a> Ruler<'a> {
             Self::IntegerMinkowski(lp, _) => {
                 f64::from_bits(key.high & !INEXACT).max(lp.distance(power_of_two(127)))
             }
+            Self::Globe => globe::distance(key),
             Self::Custom(metric) => metric.distance(key.float()),
         }
     }
 
-    /// The distance across a box with these sides, to within rounding.
+    /// The distance across a box with these sides, to within rounding. On the globe, the chord.
     pub(crate) fn norm(&self, sides: impl Iterator<Item = f64> + Clone) -> f64 {
         match self {
             Self::Custom(metric) => metric.distance(fold(&**metric, sides)),
             Self::Manhattan | Self::IntegerManhattan => fold(&Manhattan, sides),
             Self::Chebyshev | Self::IntegerChebyshev => fold(&Chebyshev, sides),
-            Self::Euclidean | Self::IntegerEuclidean => {
+            Self::Euclidean | Self::IntegerEuclidean | Self::Globe => {
                 Self::Euclidean.distance(banded_squares(sides))
             }
             Self::Minkowski(lp) | Self::IntegerMinkowski(lp, _) => {

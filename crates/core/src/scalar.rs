@@ -50,3 +50,19 @@ macro_rules! with_slice {
 }
 
 pub(crate) use with_slice;
+
+impl Storage<'_> {
+    /// These coordinates and then the `others`, converted through `f64`, which loses nothing.
+    pub(crate) fn joined<T: Scalar>(
+        &self,
+        others: &Storage,
+        convert: impl Fn(f64) -> T,
+    ) -> Storage<'static> {
+        let len = |storage: &Storage| with_slice!(storage, slice => slice.len());
+        let mut all = Vec::with_capacity(len(self) + len(others));
+        for storage in [self, others] {
+            with_slice!(storage, slice => all.extend(slice.iter().map(|x| convert(x.as_()))));
+        }
+        T::store(Cow::Owned(all))
+    }
+}

@@ -1,7 +1,7 @@
 use std::iter::repeat_n;
 
 use crate::ruler::{Ruler, power_of_two};
-use crate::{Candidate, Error, Key, Metric, MetricSpace, Observer, Points, Result};
+use crate::{Candidate, Error, Key, Metric, MetricSpace, Observer, Points, Result, globe};
 
 /// Covers all rounding in a distance, up to [`Points::MAX_DIMENSION`] terms.
 const SLACK: f64 = 1.0 + power_of_two(-30);
@@ -18,9 +18,13 @@ pub struct Space<'a> {
 }
 
 impl<'a> Space<'a> {
-    /// Measures `points` by `metric`.
+    /// Measures `points` by `metric`, unless they are on the globe, which has its own.
     pub fn new(points: Points<'a>, metric: impl Metric + 'a) -> Self {
-        Self { ruler: Ruler::new(metric, points.is_integer()), points }
+        let ruler = match points.is_on_globe() {
+            true => Ruler::Globe,
+            false => Ruler::new(metric, points.is_integer()),
+        };
+        Self { ruler, points }
     }
 
     /// The same points under another metric.
@@ -45,6 +49,11 @@ impl<'a> Space<'a> {
     #[inline]
     pub fn points(&self) -> &Points<'a> {
         &self.points
+    }
+
+    /// The points, without the metric.
+    pub fn into_points(self) -> Points<'a> {
+        self.points
     }
 
     /// The number of points.
@@ -109,6 +118,7 @@ impl<'a> Space<'a> {
                 .fold(0.0, f64::max),
             // A gap is a float, a distance is never below a gap, and rounding is monotonic.
             Ruler::Manhattan | Ruler::Chebyshev | Ruler::IntegerChebyshev => distance,
+            Ruler::Globe => widen(globe::chord(distance)),
             _ => widen(distance),
         }
     }
@@ -125,6 +135,10 @@ impl<'a> Space<'a> {
         match self.ruler {
             Ruler::Custom(_) | Ruler::Manhattan | Ruler::Chebyshev | Ruler::IntegerChebyshev => {
                 (distance, distance)
+            }
+            Ruler::Globe => {
+                let arc = |chord: f64| self.distance_of_plain(chord * chord);
+                (arc(distance / SLACK), arc(distance * SLACK))
             }
             _ => ((distance.min(f64::MAX) / SLACK).next_down().max(0.0), widen(distance)),
         }
@@ -151,6 +165,17 @@ impl<'a> Space<'a> {
             Ruler::IntegerManhattan => widest * terms < power_of_two(53),
             Ruler::IntegerChebyshev => widest < power_of_two(53),
             _ => false,
+        }
+    }
+
+    /// The distance that goes with a key in plain `f64`; see [`Space::has_plain_keys`]. On the
+    /// globe that key is the squared chord, and this is exact for keys up to 2.
+    #[inline]
+    pub fn distance_of_plain(&self, key: f64) -> f64 {
+        match self.ruler {
+            Ruler::Euclidean | Ruler::IntegerEuclidean => key.sqrt(),
+            Ruler::Globe => globe::distance(globe::key_of_chord(key)),
+            _ => key,
         }
     }
 }

@@ -34,7 +34,8 @@ impl<'s, S: MetricSpace + ?Sized> Stream<'s, S> {
     /// Keeps the candidate if it is within the radius. Breaks when the search should stop.
     #[inline]
     pub fn offer(&mut self, candidate: Candidate) -> ControlFlow<()> {
-        if self.space.distance_of(candidate.key()) > self.radius {
+        let distance = self.space.distance_of(candidate.key());
+        if distance > self.radius || !self.space.scope().admits(distance) {
             return ControlFlow::Continue(());
         }
         let pair = self.or_stop(candidate.report(self.space))?;

@@ -56,6 +56,8 @@ pub(crate) struct Cells {
     /// How many cells along the first axis span the reach.
     fineness: u32,
     buckets: usize,
+    /// The points from this index on have a second table of buckets, after the first.
+    split: Option<usize>,
 }
 
 impl Cells {
@@ -68,23 +70,35 @@ impl Cells {
                 Axis { index, divider: Divider::new(reach, 1), multiplier }
             }
         };
-        Self { axes: axes.iter().enumerate().map(axis).collect(), fineness, buckets }
+        Self { axes: axes.iter().enumerate().map(axis).collect(), fineness, buckets, split: None }
+    }
+
+    /// Keeps two sets apart, and makes a point's neighbours those of the other set.
+    pub(crate) fn split_at(self, split: Option<u32>) -> Self {
+        let buckets = if split.is_some() { self.buckets / 2 } else { self.buckets };
+        let rehash = |axis: Axis| Axis {
+            multiplier: if split.is_some() { (axis.multiplier / 2) | 1 } else { axis.multiplier },
+            ..axis
+        };
+        let axes = self.axes.into_iter().map(rehash).collect();
+        Self { axes, buckets, split: split.map(|split| split as usize), ..self }
     }
 
     pub(crate) fn buckets(&self) -> usize {
-        self.buckets
+        if self.split.is_some() { 2 * self.buckets } else { self.buckets }
     }
 
     pub(crate) fn axes(&self) -> usize {
         self.axes.len()
     }
 
-    /// Writes the bucket of each point.
+    /// Writes the bucket of each point, of which the first has index `first`.
     #[inline(always)]
     pub(crate) fn assign<D: Dimension>(
         &self,
         level: Level,
         points: &[f64],
+        first: usize,
         dimension: D,
         buckets: &mut [u32],
     ) {
@@ -93,6 +107,10 @@ impl Cells {
             && dispatch!(level, _simd => self.assign_near(points, dimension, buckets));
         if !done {
             self.assign_any(points, dimension.get(), buckets);
+        }
+        if let Some(split) = self.split {
+            let second = buckets.iter_mut().skip(split.saturating_sub(first));
+            second.for_each(|bucket| *bucket += self.buckets as u32);
         }
     }
 
@@ -135,7 +153,7 @@ impl Cells {
     }
 
     /// Disjoint rising ranges that hold `b - a`, modulo the number of buckets, for any two
-    /// neighbouring points in buckets `a` and `b`.
+    /// neighbouring points in buckets `a` and `b`. With two tables, they hold it with no modulus.
     pub(crate) fn offsets(&self) -> Vec<Range<usize>> {
         let buckets = self.buckets;
         let side = if self.axes.is_empty() { 0 } else { self.fineness as usize };
@@ -153,6 +171,11 @@ impl Cells {
             if end > buckets {
                 ranges.push(0..(end - buckets).min(buckets));
             }
+        }
+        if self.split.is_some() {
+            ranges.extend(
+                ranges.clone().into_iter().map(|range| range.start + buckets..range.end + buckets),
+            );
         }
         ranges.sort_unstable_by_key(|range| range.start);
         ranges.dedup_by(|next, kept| {

@@ -3,9 +3,11 @@
 use std::mem::MaybeUninit;
 use std::ops::{ControlFlow, Range};
 
-use closepairs_core::{Observer, Pair, Result, pair_count, reserve_pairs};
+use closepairs_core::{Observer, Pair, Result, reserve_pairs};
 
-use crate::search::{Layout, Search};
+use crate::plan::Plan;
+use crate::search::{Job, Layout, Search};
+use crate::strips::Task;
 use crate::sweep::{Measure, Sweep};
 use crate::workers::Queue;
 use crate::{cells, count, memory, stream};
@@ -16,34 +18,59 @@ const ONE_IN: usize = 32;
 /// The most pairs that a worker claims at once: one huge page, so that two seldom wait on one.
 const LARGEST_CHUNK: usize = 1 << 17;
 
-pub(crate) fn within(search: &Search, observer: &mut dyn Observer) -> Result<Vec<Pair>> {
-    if search.workers.count() == 1 && pair_count(search.space.len()) <= 1 << 22 {
+pub(crate) fn within(
+    search: &Search,
+    plan: &Plan,
+    observer: &mut dyn Observer,
+) -> Result<Vec<Pair>> {
+    if search.workers.count() == 1 && search.view.pair_count() <= 1 << 22 {
         let mut pairs = Vec::new();
         let mut keep = |batch: &[Pair]| {
             pairs.extend_from_slice(batch);
             ControlFlow::Continue(())
         };
-        stream::for_each(search, &mut keep, observer)?;
+        stream::for_each(search, &search.lay_out(plan, observer), &mut keep, observer)?;
         return Ok(pairs);
     }
-    if search.plan.crowded {
-        let pairs = count::by_boxes(search, observer);
-        return exactly(search, &search.lay_out(observer), pairs, observer);
+    if plan.crowded && !plan.needs_forest {
+        let pairs = count(search, &count::forest_for(search, &[search.radius], observer), observer);
+        return exactly(search, &search.lay_out(plan, observer), pairs, observer);
     }
-    let layout = search.lay_out(observer);
-    // Memory that is never written costs nothing, so the estimate can be generous.
-    let thinned = layout
-        .tasks()
-        .zip(0..)
-        .map(|(task, number)| task.thinned(ONE_IN, cells::mix(0, number) as usize));
-    let estimate = count::in_tasks(search, &layout, thinned, observer) * ONE_IN as u64;
-    if let Ok(Some(pairs)) =
-        fill(search, &layout, estimate + estimate / 2 + (1 << 14), Measure::Distance, observer)
-    {
-        return Ok(pairs);
+    let layout = search.lay_out(plan, observer);
+    if !plan.needs_forest {
+        // Memory that is never written costs nothing, so the estimate can be generous.
+        let thin = |(task, number): (Task, u64)| {
+            Job::Sorted(task.thinned(ONE_IN, cells::mix(0, number) as usize))
+        };
+        let seam = layout.meetings(search).into_iter().map(Job::Forest);
+        let radius = [search.radius];
+        let estimate = ONE_IN as u64
+            * count::in_jobs(
+                search,
+                &layout,
+                layout.tasks(search).zip(0..).map(thin),
+                &radius,
+                observer,
+            )[0];
+        let across = if layout.forest.is_some() {
+            count::in_jobs(search, &layout, seam, &radius, observer)[0]
+        } else {
+            0
+        };
+        let room = estimate + estimate / 2 + across + (1 << 14);
+        if let Ok(Some(pairs)) = fill(search, &layout, room, Measure::Distance, observer) {
+            return Ok(pairs);
+        }
     }
-    let pairs = count::in_tasks(search, &layout, layout.tasks(), observer);
-    exactly(search, &layout, pairs, observer)
+    exactly(search, &layout, count(search, &layout, observer), observer)
+}
+
+fn count(search: &Search, layout: &Layout, observer: &mut dyn Observer) -> u64 {
+    if search.floor < 0.0 {
+        return count::in_layout(search, layout, &[search.radius], observer)[0];
+    }
+    let counts = count::in_layout(search, layout, &[search.floor, search.radius], observer);
+    counts[1] - counts[0]
 }
 
 fn exactly(
@@ -74,13 +101,14 @@ pub(crate) fn fill(
 
     let chunks =
         Queue::new(pairs.spare_capacity_mut().chunks_exact_mut(chunk as usize).enumerate());
-    let outcomes = search.workers.share(layout.tasks(), |tasks| {
+    let outcomes = search.workers.share(layout.jobs(search), |jobs| {
         let (mut sweep, mut batch) = (Sweep::new(search, layout), Vec::new());
         let mut writer = Writer { chunks: &chunks, free: &mut [], end: 0 };
-        for mut task in tasks {
-            while !task.is_done() {
+        for job in jobs {
+            sweep.begin(job);
+            while sweep.advance() {
                 batch.clear();
-                sweep.next_pairs(&mut task, measure, &mut batch)?;
+                sweep.pairs(measure, &mut batch)?;
                 if writer.write(&batch).is_none() {
                     return Ok(None);
                 }

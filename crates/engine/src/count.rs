@@ -1,106 +1,188 @@
-//! `count_within`: through the grid, or through a tree of boxes when the pairs are very many.
+//! Counts at any number of radii in one pass: through the grid, or through the forest when the
+//! pairs are very many.
 
-use closepairs_core::{MetricSpace, Observer, Space, Step, pair_count};
+use std::ops::Range;
 
-use crate::records::Records;
-use crate::search::{Layout, Search};
-use crate::strips::Task;
+use closepairs_core::{MetricSpace, Observer};
+
+use crate::Engine;
+use crate::filter::{Filter, Tests};
+use crate::forest::{Forest, Meeting};
+use crate::scene::View;
+use crate::search::{Job, Layout, Search};
 use crate::sweep::Sweep;
-use crate::tree::Node;
 
-pub(crate) fn count(search: &Search, observer: &mut dyn Observer) -> u64 {
-    if search.plan.crowded {
-        return by_boxes(search, observer);
+/// Up to so many radii × dimensions, a run of the kernel for each radius beats sorting the hits
+/// into bins. In a grid few of the compared pairs are hits, so bins win sooner.
+const TALLY_IN_FOREST: usize = 48;
+const TALLY_IN_GRID: usize = 12;
+
+/// The number of pairs within each radius.
+pub(crate) fn counts(
+    engine: &Engine,
+    view: View,
+    radii: &[f64],
+    observer: &mut dyn Observer,
+) -> Vec<u64> {
+    if radii.is_empty() {
+        return Vec::new();
     }
-    let layout = search.lay_out(observer);
-    in_tasks(search, &layout, layout.tasks(), observer)
+    // Duplicates are counted like any others, and taken off.
+    let skips = view.scope.skips_duplicates();
+    let mut rising: Vec<f64> = radii.iter().copied().chain(skips.then_some(0.0)).collect();
+    rising.sort_unstable_by(f64::total_cmp);
+    rising.dedup();
+    let (search, plan) = Search::planned(engine, view, rising[rising.len() - 1]);
+    let layout = if plan.crowded {
+        forest_for(&search, &rising, observer)
+    } else {
+        search.lay_out(&plan, observer)
+    };
+    let counts = in_layout(&search, &layout, &rising, observer);
+    let duplicates = if skips { counts[0] } else { 0 };
+    radii
+        .iter()
+        .map(|&radius| counts[rising.partition_point(|&r| r < radius)] - duplicates)
+        .collect()
 }
 
-pub(crate) fn in_tasks(
+/// A forest, whose roots are split only if they do not settle every count.
+pub(crate) fn forest_for<'a>(
+    search: &Search<'a>,
+    radii: &[f64],
+    observer: &mut dyn Observer,
+) -> Layout<'a> {
+    let roots = search.roots(observer);
+    let settles = |meeting: Meeting| {
+        radii.iter().all(|&r| r < meeting.least || meeting.owns_all && r >= meeting.most)
+    };
+    let settled = roots.meetings().all(settles);
+    Layout { sorted: None, forest: Some(if settled { roots } else { roots.grown(search) }) }
+}
+
+/// The number of pairs within each of the rising radii, duplicates included.
+pub(crate) fn in_layout(
     search: &Search,
     layout: &Layout,
-    tasks: impl Iterator<Item = Task> + Send,
+    radii: &[f64],
     observer: &mut dyn Observer,
-) -> u64 {
-    sum_over(search, layout, tasks, observer, Sweep::count)
+) -> Vec<u64> {
+    let search = &Search { floor: -1.0, radius: radii[radii.len() - 1], ..*search };
+    in_jobs(search, layout, layout.jobs(search), radii, observer)
 }
 
-fn sum_over<'a, T>(
-    search: &'a Search,
-    layout: &'a Layout,
-    tasks: impl Iterator<Item = T> + Send,
+/// As [`in_layout`], for some of the jobs.
+pub(crate) fn in_jobs<'l>(
+    search: &Search<'l>,
+    layout: &'l Layout<'l>,
+    jobs: impl Iterator<Item = Job<'l>> + Send,
+    radii: &[f64],
     observer: &mut dyn Observer,
-    count: impl Fn(&mut Sweep<'a>, T) -> u64 + Sync,
-) -> u64 {
-    let totals = search.workers.share(tasks, |tasks| {
-        let mut sweep = Sweep::new(search, layout);
-        (tasks.map(|task| count(&mut sweep, task)).sum::<u64>(), sweep.evaluations)
-    });
-    observer.distances(totals.iter().map(|total| total.1).sum());
-    totals.iter().map(|total| total.0).sum()
-}
-
-/// Counts all the pairs of two boxes at once when their far corners are within the radius.
-/// Copies of one point make a box with no extent, so they too are never visited.
-pub(crate) fn by_boxes(search: &Search, observer: &mut dyn Observer) -> u64 {
-    let Search { space, radius, workers, .. } = *search;
-    observer.step(Step::new("tree", &[("points", space.len() as f64), ("radius", radius)]));
-    observer.work(space.len());
-    let mut records = Records::in_input_order(space.points(), workers);
-    let root =
-        Node::build(&mut records, workers, &|node| decide(space, radius, node, node).is_some());
-    let layout = Layout { records, grid: None };
-
-    // The top of the descent, which is cheap, yields the tasks.
-    let (mut tasks, task_size) = (Vec::new(), space.len() / (16 * workers.count()));
-    let decided = descend(space, radius, (&root, &root), task_size, &mut |a, b| {
-        tasks.push((a, b));
-        0
-    });
-    let rest = sum_over(search, &layout, tasks.into_iter(), observer, |sweep, nodes| {
-        descend(space, radius, nodes, 0, &mut |a, b| {
-            let ((blocks, a_copies), (rows, b_copies)) = (a.distinct(), b.distinct());
-            a_copies * b_copies * sweep.count(Task::new(blocks, rows))
-        })
-    });
-    decided + rest
-}
-
-/// The number of pairs between two nodes, if their boxes settle it.
-fn decide(space: &Space, radius: f64, a: &Node, b: &Node) -> Option<u64> {
-    let all =
-        if std::ptr::eq(a, b) { pair_count(a.len()) } else { a.len() as u64 * b.len() as u64 };
-    if let (Some(a), Some(b)) = (a.only_point(), b.only_point()) {
-        return Some(if space.distance_of(space.key(a, b)) <= radius { all } else { 0 });
-    }
-    if space.distance_bounds(a.nearest_gaps(b)).0 > radius {
-        return Some(0);
-    }
-    (space.distance_bounds(a.farthest_gaps(b)).1 <= radius).then_some(all)
-}
-
-/// Counts between `a` and `b`, which is `a` itself or lies after it. Undecided leaves, and nodes
-/// of at most `small` points, go to `undecided`.
-fn descend<'n>(
-    space: &Space,
-    radius: f64,
-    (a, b): (&'n Node, &'n Node),
-    small: usize,
-    undecided: &mut impl FnMut(&'n Node, &'n Node) -> u64,
-) -> u64 {
-    if let Some(count) = decide(space, radius, a, b) {
-        return count;
-    }
-    let halves = |node: &'n Node| node.halves().filter(|_| node.len() > small);
-    let mut visit = |a, b| descend(space, radius, (a, b), small, undecided);
-    match (halves(a), halves(b)) {
-        (Some([left, right]), _) if std::ptr::eq(a, b) => {
-            visit(left, left) + visit(left, right) + visit(right, right)
+) -> Vec<u64> {
+    let search = &Search { floor: -1.0, ..*search };
+    let tests: Vec<_> = radii.iter().map(|&radius| Tests::new(search, layout, radius)).collect();
+    let tallies = search.workers.share(jobs, |jobs| {
+        let (sweep, steps) = (Sweep::new(search, layout), Steps(vec![0; radii.len() + 1]));
+        let mut counter = Counter { search, sweep, radii, tests: &tests, steps };
+        for job in jobs {
+            match (job, &layout.forest) {
+                (Job::Forest(meeting), Some(forest)) => {
+                    counter.descend(forest, &meeting, 0..radii.len())
+                }
+                (job, _) => {
+                    counter.sweep.begin(job);
+                    counter.compare(0..radii.len(), 1, TALLY_IN_GRID);
+                }
+            }
         }
-        (Some([left, right]), other) if other.is_none() || a.len() >= b.len() => {
-            visit(left, b) + visit(right, b)
+        (counter.steps, counter.sweep.evaluations)
+    });
+    observer.distances(tallies.iter().map(|tally| tally.1).sum());
+    let mut count = 0u64;
+    let next = |at: usize| {
+        tallies.iter().for_each(|tally| count = count.wrapping_add(tally.0.0[at]));
+        count
+    };
+    (0..radii.len()).map(next).collect()
+}
+
+/// How much each count exceeds the one before, modulo 2^64.
+struct Steps(Vec<u64>);
+
+impl Steps {
+    #[inline]
+    fn add(&mut self, radii: Range<usize>, pairs: u64) {
+        self.0[radii.start] = self.0[radii.start].wrapping_add(pairs);
+        self.0[radii.end] = self.0[radii.end].wrapping_sub(pairs);
+    }
+}
+
+struct Counter<'c, 'l> {
+    search: &'c Search<'l>,
+    sweep: Sweep<'l>,
+    radii: &'c [f64],
+    tests: &'c [Tests],
+    steps: Steps,
+}
+
+impl<'l> Counter<'_, 'l> {
+    /// Counts a meeting for the `open` radii. Those beyond its far corners take it whole.
+    fn descend(&mut self, forest: &'l Forest, meeting: &Meeting<'l>, mut open: Range<usize>) {
+        let below = |open: &Range<usize>, distance: f64| {
+            open.start + self.radii[open.clone()].partition_point(|&radius| radius < distance)
+        };
+        open.start = below(&open, meeting.least);
+        if meeting.owns_all {
+            let end = below(&open, meeting.most);
+            self.steps.add(end..open.end, meeting.pair_count());
+            open.end = end;
         }
-        (_, Some([left, right])) => visit(a, left) + visit(a, right),
-        _ => undecided(a, b),
+        if open.is_empty() {
+            return;
+        }
+        if let Some(parts) = forest.parts(meeting, |node| node.only_point().is_none()) {
+            return parts
+                .iter()
+                .flatten()
+                .for_each(|part| self.descend(forest, part, open.clone()));
+        }
+        let ((blocks, a_copies), (rows, b_copies)) = (meeting.a.distinct(), meeting.b.distinct());
+        self.sweep.begin_leaves(meeting, blocks, rows);
+        self.compare(open, a_copies * b_copies, TALLY_IN_FOREST);
+    }
+
+    /// Counts the sweep's task for the `open` radii, each of its pairs `weight` times.
+    fn compare(&mut self, mut open: Range<usize>, weight: u64, tally_up_to: usize) {
+        let (place, space) = (self.sweep.place(), self.search.view.space);
+        let filter = |at: usize| self.tests[at].filter(place.image);
+        let trusted = place.owns_all && filter(open.end - 1).sure >= 0.0;
+        let tallies = trusted && (open.len() - 1) * space.dimension() < tally_up_to;
+        let Range { start, end } = open;
+        while self.sweep.advance() {
+            open.start = start;
+            while tallies && open.start < end {
+                let filter @ Filter { limit, sure, exact, .. } = filter(open.start);
+                let count = self.sweep.tally(filter, limit);
+                if !exact && count != self.sweep.tally(filter, sure) {
+                    break;
+                }
+                self.steps.add(open.start..open.start + 1, weight * count);
+                open.start += 1;
+            }
+            if open.is_empty() {
+                continue;
+            }
+            for (norm, a, b) in self.sweep.find(filter(end - 1)).iter() {
+                let tests = &self.tests[open.clone()];
+                let mut bin = open.start
+                    + tests.partition_point(|test| test.filter(place.image).limit < norm);
+                if !(trusted && norm <= filter(bin).sure) {
+                    let Some(key) = place.key(self.search, a, b) else { continue };
+                    let distance = space.distance_of(key);
+                    bin = open.start + self.radii[open.clone()].partition_point(|&r| r < distance);
+                }
+                self.steps.add(bin..end, weight);
+            }
+        }
     }
 }

@@ -60,7 +60,7 @@ fn sort_in(
         let (first, mut counts) = (part * share, vec![0; partitions]);
         read_in_pieces(points, first..first + assigned.len(), |piece, flat| {
             let assigned = &mut assigned[piece.start - first..piece.end - first];
-            cells.assign(level, flat, dimension, assigned);
+            cells.assign(level, flat, piece.start, dimension, assigned);
             assigned.iter().for_each(|&bucket| counts[(bucket >> shift) as usize] += 1);
         });
         counts

@@ -44,6 +44,8 @@ pub(crate) struct Batch<'a> {
     pub(crate) level: Level,
     pub(crate) records: &'a Records,
     pub(crate) filter: Filter,
+    /// Added to each block, unless it is empty. The rows may then lie anywhere.
+    pub(crate) offset: &'a [f64],
     pub(crate) strips: &'a [Strip],
 }
 
@@ -72,14 +74,14 @@ impl Hits {
         hits.map(|(&norm, &place)| (norm, place as u32 as usize, (place >> 32) as usize))
     }
 
-    pub(crate) fn take_square_roots(&mut self, level: Level) {
+    pub(crate) fn convert(&mut self, level: Level, to: impl Fn(f64) -> f64) {
         let norms = &mut self.norms[..self.len];
-        dispatch!(level, _simd => norms.iter_mut().for_each(|norm| *norm = norm.sqrt()));
+        dispatch!(level, _simd => norms.iter_mut().for_each(|norm| *norm = to(*norm)));
     }
 
     /// Packs the hits of the first `rows` kept rows, without a branch.
     #[inline(always)]
-    fn compact<S: Simd>(&mut self, simd: S, rows: usize, limit: f64) {
+    fn compact<S: Simd>(&mut self, simd: S, rows: usize, filter: Filter) {
         let width = S::f64s::LEN;
         grow(&mut self.norms, (rows + 1) * LANES);
         grow(&mut self.places, (rows + 1) * LANES);
@@ -89,7 +91,7 @@ impl Hits {
         for (row, &place) in self.row_norms[..rows].iter().zip(&self.row_places) {
             for first in (0..LANES).step_by(width) {
                 let part = S::f64s::from_slice(simd, &row.0[first..first + width]);
-                let hit = part.simd_le(limit);
+                let hit = part.simd_le(filter.limit) & part.simd_gt(filter.floor);
                 part.compress(hit).store_slice(&mut norms[len..len + width]);
                 let place = lane + (place + first as u64);
                 place.compress(hit).store_slice(&mut places[len..len + width]);
@@ -122,8 +124,8 @@ impl Batch<'_> {
         grow(&mut hits.row_norms, rows);
         grow(&mut hits.row_places, rows);
         let (norms, places) = (&mut hits.row_norms[..rows], &mut hits.row_places[..rows]);
-        let kept = self.run(Keep { norms, places, len: 0 }).len;
-        dispatch!(self.level, simd => hits.compact(simd, kept, self.filter.limit));
+        let kept = self.run(Keep { norms, places, len: 0, floor: self.filter.floor }).len;
+        dispatch!(self.level, simd => hits.compact(simd, kept, self.filter));
     }
 
     fn run<O: Output>(self, output: O) -> O {
@@ -162,11 +164,14 @@ impl Batch<'_> {
             if loaded != Some(first) {
                 loaded = Some(first);
                 load(simd, &words[first * stride..][..lanes * stride], stride, O::NOTHING, block);
+                for (lanes, &offset) in block.iter_mut().zip(self.offset) {
+                    *lanes += offset;
+                }
             }
             let mut least = nothing;
             let (mut row, end) = (strip.start as usize, strip.end as usize);
             let place = |row: usize| (row as u64) << 32 | first as u64;
-            while row < end.min(first + lanes) {
+            while row < end.min(first + lanes) && self.offset.is_empty() {
                 let [norms] = norms(simd, terms, limit, block, &words[row * stride..][..stride]);
                 let earlier = mask64x8::from_bitmask(simd, (1 << (row - first)) - 1);
                 let norms = earlier.select(norms, nothing);
@@ -343,6 +348,7 @@ struct Keep<'a> {
     norms: &'a mut [Row],
     places: &'a mut [u64],
     len: usize,
+    floor: f64,
 }
 
 impl Output for Keep<'_> {
@@ -350,6 +356,7 @@ impl Output for Keep<'_> {
     fn take<S: Simd>(&mut self, norms: f64x8<S>, limit: f64x8<S>, place: u64) {
         norms.store_array(&mut self.norms[self.len].0);
         self.places[self.len] = place;
-        self.len += usize::from(norms.simd_le(limit).to_bitmask() != 0);
+        self.len +=
+            usize::from((norms.simd_le(limit) & norms.simd_gt(self.floor)).to_bitmask() != 0);
     }
 }

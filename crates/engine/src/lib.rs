@@ -5,6 +5,10 @@
 //! range of the sorted points. A vector kernel compares eight points at a time with those ranges.
 //! When no axis helps, as in high dimensions, the same kernel scans all pairs in cache-sized tiles.
 //!
+//! Where a grid would compare far more pairs than are wanted, a tree of boxes feeds the kernel
+//! instead: for counts at large radii, two dense sets far apart, and masses of copies. A [`Scene`]
+//! adds two sets, a periodic box and the skipping of duplicates to a space.
+//!
 //! For the k closest pairs the radius comes from a sample, and is raised if it proves too small.
 //! Sampling affects time alone: the answer is always that of
 //! [`BruteForce`](closepairs_core::BruteForce), bit for bit.
@@ -24,7 +28,8 @@
 //! | Step | Values |
 //! |---|---|
 //! | `grid` | `points`, `radius`, `axes` (0 for a scan) |
-//! | `tree` | `points`, `radius`: a count that takes whole boxes at once |
+//! | `tree` | `points`, `radius`: a search that takes or leaves whole boxes at once |
+//! | `bracket` | `above`, `at most`, `pairs`: a band that holds the k-th distance |
 //! | `duplicates` | `pairs`: pairs at distance 0, listed without a search |
 //! | `radius too small` | `radius`, `pairs` |
 
@@ -33,15 +38,20 @@ mod collect;
 mod count;
 mod duplicates;
 mod filter;
+mod forest;
 mod grid;
+mod interrupt;
 mod kernel;
 mod memory;
+mod periodic;
 mod plan;
 mod rank;
 mod records;
 mod rooms;
 mod sample;
+mod scene;
 mod search;
+mod select;
 mod stream;
 mod strips;
 mod sweep;
@@ -52,25 +62,29 @@ mod tree;
 mod workers;
 
 use closepairs_core::{
-    ClosestPair, KClosest, KthDistance, Observer, Pair, Radius, Result, Space, Visitor, Within,
-    pair_count,
+    ClosestPair, KClosest, KthDistance, Observer, Pair, Radius, Result, Visitor, Within,
 };
 use fearless_simd::Level;
 
+pub use interrupt::Interrupt;
+pub use periodic::PeriodicBox;
+pub use scene::Scene;
+use scene::Searchable;
 use search::Search;
 
 /// The tuned search. See the [crate documentation](crate).
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub struct Engine {
     threads: usize,
     seed: u64,
     level: Level,
+    interrupt: Option<Interrupt>,
 }
 
 impl Engine {
     /// An engine that uses all of rayon's threads and the best vector instructions at hand.
     pub fn new() -> Self {
-        Self { threads: 0, seed: 0, level: Level::new() }
+        Self { threads: 0, seed: 0, level: Level::new(), interrupt: None }
     }
 
     /// Uses at most this many threads of the current rayon pool; 0 means all of them.
@@ -85,9 +99,27 @@ impl Engine {
         Self { seed, ..self }
     }
 
+    /// Ends any search early once this is raised.
+    #[must_use]
+    pub fn interrupt(self, interrupt: Option<Interrupt>) -> Self {
+        Self { interrupt, ..self }
+    }
+
+    #[inline]
+    fn stop_if_interrupted(&self) {
+        self.interrupt.iter().for_each(Interrupt::checkpoint);
+    }
+
+    fn interruptible<R>(&self, work: impl FnOnce() -> Result<R>) -> Result<R> {
+        match &self.interrupt {
+            None => work(),
+            Some(interrupt) => interrupt.guard(work),
+        }
+    }
+
     /// Orders pairs by distance, and by their indices where distances tie.
     pub fn sort(&self, pairs: Vec<Pair>) -> Result<Vec<Pair>> {
-        rank::smallest(self, pairs, usize::MAX, |distance| distance)
+        self.interruptible(|| rank::smallest(self, pairs, usize::MAX, |distance| distance))
     }
 }
 
@@ -97,68 +129,74 @@ impl Default for Engine {
     }
 }
 
-impl ClosestPair<Space<'_>> for Engine {
-    fn closest_observed(
-        &self,
-        space: &Space,
-        observer: &mut impl Observer,
-    ) -> Result<Option<Pair>> {
+impl<S: Searchable> ClosestPair<S> for Engine {
+    fn closest_observed(&self, space: &S, observer: &mut impl Observer) -> Result<Option<Pair>> {
         Ok(self.k_closest_observed(space, 1, observer)?.pop())
     }
 }
 
-impl KClosest<Space<'_>> for Engine {
+impl<S: Searchable> KClosest<S> for Engine {
     fn k_closest_observed(
         &self,
-        space: &Space,
+        space: &S,
         k: usize,
         observer: &mut impl Observer,
     ) -> Result<Vec<Pair>> {
-        top::k_closest(self, space, k, observer)
+        self.interruptible(|| top::k_closest(self, space.checked_view()?, k, observer))
     }
 }
 
-impl KthDistance<Space<'_>> for Engine {
+impl<S: Searchable> KthDistance<S> for Engine {
     fn kth_distance_observed(
         &self,
-        space: &Space,
+        space: &S,
         k: u64,
         observer: &mut impl Observer,
     ) -> Result<Option<f64>> {
-        if k > pair_count(space.len()) {
-            return Ok(None);
-        }
-        let k = usize::try_from(k).unwrap_or(usize::MAX);
-        Ok(top::k_closest(self, space, k, observer)?.last().map(Pair::distance))
+        self.interruptible(|| select::kth_distance(self, space.checked_view()?, k, observer))
     }
 }
 
-impl Within<Space<'_>> for Engine {
+impl<S: Searchable> Within<S> for Engine {
     fn for_each_within_observed(
         &self,
-        space: &Space,
+        space: &S,
         radius: Radius,
         visit: Visitor<'_>,
         observer: &mut impl Observer,
     ) -> Result<()> {
-        stream::for_each(&Search::new(self, space, radius.get()), visit, observer)
+        let (search, plan) = Search::planned(self, space.checked_view()?, radius.get());
+        self.interruptible(|| {
+            stream::for_each(&search, &search.lay_out(&plan, observer), visit, observer)
+        })
     }
 
     fn within_observed(
         &self,
-        space: &Space,
+        space: &S,
         radius: Radius,
         observer: &mut impl Observer,
     ) -> Result<Vec<Pair>> {
-        collect::within(&Search::new(self, space, radius.get()), observer)
+        let (search, plan) = Search::planned(self, space.checked_view()?, radius.get());
+        self.interruptible(|| collect::within(&search, &plan, observer))
     }
 
     fn count_within_observed(
         &self,
-        space: &Space,
+        space: &S,
         radius: Radius,
         observer: &mut impl Observer,
     ) -> Result<u64> {
-        Ok(count::count(&Search::new(self, space, radius.get()), observer))
+        Ok(self.counts_within_observed(space, &[radius], observer)?[0])
+    }
+
+    fn counts_within_observed(
+        &self,
+        space: &S,
+        radii: &[Radius],
+        observer: &mut impl Observer,
+    ) -> Result<Vec<u64>> {
+        let radii: Vec<f64> = radii.iter().map(|radius| radius.get()).collect();
+        self.interruptible(|| Ok(count::counts(self, space.checked_view()?, &radii, observer)))
     }
 }

@@ -3,9 +3,10 @@
 use closepairs_core::grid::Divider;
 use closepairs_core::{MetricSpace, Space};
 
-use crate::cells::{Cells, MOST_AXES, mix};
+use crate::cells::{Cells, MOST_AXES, fingerprint, mix};
 use crate::kernel::LANES;
 use crate::sample::sample;
+use crate::scene::View;
 
 /// Up to here a scan of all pairs is over before a grid is built.
 pub(crate) const ALWAYS_SCAN: usize = 128;
@@ -19,6 +20,9 @@ const SORT_CYCLES: f64 = 40.0;
 /// With this many pairs a point, counting by boxes beats visiting the pairs.
 const CROWDED: f64 = 1000.0;
 
+/// Processor cycles for each word of a record, to build a forest and search it at a small radius.
+const FOREST_CYCLES: f64 = 300.0;
+
 #[derive(Debug)]
 pub(crate) struct Plan {
     /// `None` to scan all pairs.
@@ -27,16 +31,35 @@ pub(crate) struct Plan {
     pub(crate) cycles: f64,
     /// Whether the pairs within the radius far outnumber the points.
     pub(crate) crowded: bool,
+    /// Whether only a forest can list the pairs at a cost that follows their number.
+    pub(crate) needs_forest: bool,
 }
 
 impl Plan {
-    pub(crate) fn new(space: &Space, radius: f64, seed: u64) -> Self {
+    pub(crate) fn new(view: View, radius: f64, seed: u64) -> Self {
+        let (mut plan, comparing) = Self::of_grid(view, radius, seed);
+        // In one open set, a full cell means many pairs. That fails if only some pairs are wanted:
+        // two sets may each be dense and yet far apart, or a cell may be full of copies.
+        if !view.is_plain() {
+            let space = view.space;
+            let forest = FOREST_CYCLES * (space.len() * (space.dimension() + 1)) as f64;
+            let wraps_round = view.cell.is_some_and(|cell| !cell.dwarfs(space.reach(radius)));
+            plan.needs_forest = comparing > forest || wraps_round;
+            plan.crowded = plan.needs_forest;
+            plan.cycles = plan.cycles.max(if wraps_round { forest } else { comparing });
+        }
+        plan
+    }
+
+    /// The plan without a forest, and how many of its cycles go to the pairs in full cells.
+    fn of_grid(view: View, radius: f64, seed: u64) -> (Self, f64) {
+        let (space, split) = (view.space, view.scope.split());
         let n = space.len() as f64;
         let row_cycles = 1.5 * (space.dimension() + 1) as f64;
-        let mut plan =
-            Self { cells: None, cycles: n * n / 2.0 * row_cycles / LANES as f64, crowded: false };
+        let mut comparing = view.pair_count() as f64 * row_cycles / LANES as f64;
+        let mut plan = Self { cells: None, cycles: comparing, crowded: false, needs_forest: false };
         if space.len() <= ALWAYS_SCAN {
-            return plan;
+            return (plan, comparing);
         }
         // One pair of 4√n sampled points stands for n/16 pairs, which is too few to matter.
         let fraction = 4.0 / n.sqrt();
@@ -46,8 +69,12 @@ impl Plan {
         let buckets = (space.len() * 3 / 4).min(1 << 31).next_power_of_two();
         let reach = space.reach(radius);
         if reach == 0.0 {
-            plan.cells = Some(Cells::new(&[], reach, 1, buckets));
+            plan.cells = Some(Cells::new(&[], reach, 1, buckets).split_at(split));
             plan.cycles = n * (SORT_CYCLES + row_cycles);
+            let hashes = (0..sample.len() as u32).map(|at| fingerprint(sample.point(at)));
+            comparing = collisions(hashes, &mut Vec::new()).same / (fraction * fraction)
+                * row_cycles
+                / LANES as f64;
         } else if reach.is_finite() {
             let load = n / buckets as f64;
             let cycles = |axes: usize, candidates: f64| {
@@ -61,11 +88,13 @@ impl Plan {
                 // Finer cells trim a range's ends, but overlay more unrelated cells on it.
                 let cell_mates = 2.0 * choice.same_cell / (fraction * fraction * n);
                 let fineness = (cell_mates / (2.0 * load)).sqrt().round().clamp(1.0, 64.0);
-                plan.cells = Some(Cells::new(&choice.axes, reach, fineness as u32, buckets));
+                plan.cells =
+                    Some(Cells::new(&choice.axes, reach, fineness as u32, buckets).split_at(split));
+                comparing = choice.cycles - cycles(choice.axes.len(), 0.0);
                 plan.cycles = choice.cycles;
             }
         }
-        plan
+        (plan, comparing)
     }
 }
 

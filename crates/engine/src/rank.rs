@@ -1,7 +1,8 @@
 //! Sorts pairs by `(distance, i, j)`: a bucket sort on the bits, which order as the numbers do.
 
-use closepairs_core::{Pair, Result, Space, reserve_pairs};
+use closepairs_core::{Pair, Result, reserve_pairs};
 
+use crate::scene::View;
 use crate::workers::Workers;
 use crate::{Engine, rooms};
 
@@ -53,6 +54,7 @@ pub(crate) fn smallest(
     workers.share(parts, |parts| {
         let mut scratch = Vec::new();
         for part in parts {
+            engine.stop_if_interrupted();
             sort(part, &mut scratch);
             part.iter_mut().for_each(|pair| {
                 *pair = Pair::new(pair.i() as u32, pair.j() as u32, finish(pair.distance()))
@@ -143,18 +145,18 @@ fn sort(pairs: &mut [Pair], scratch: &mut Vec<Pair>) {
 /// pairs that tie in distance are measured again.
 pub(crate) fn by_keys(
     engine: &Engine,
-    space: &Space,
+    view: View,
     pairs: Vec<Pair>,
     k: usize,
 ) -> Result<Vec<Pair>> {
     let mut pairs = smallest(engine, pairs, usize::MAX, |distance| distance)?;
     let ties = pairs.chunk_by_mut(|a, b| a.distance() == b.distance()).filter(|run| run.len() > 1);
     Workers::new(engine.threads, CYCLES * k as f64).share(ties, |ties| {
-        let (points, mut first, mut second) = (space.points(), Vec::new(), Vec::new());
+        let (points, mut first, mut second) = (view.space.points(), Vec::new(), Vec::new());
         for run in ties {
             run.sort_by_cached_key(|pair| {
-                let (i, j) = (pair.i(), pair.j());
-                space.key(points.read(i..i + 1, &mut first), points.read(j..j + 1, &mut second))
+                let (i, j) = (pair.i(), pair.j() + view.second_start() as usize);
+                view.key(points.read(i..i + 1, &mut first), points.read(j..j + 1, &mut second))
             });
         }
     });

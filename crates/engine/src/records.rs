@@ -82,6 +82,13 @@ impl Records {
         records
     }
 
+    /// The same records, standing for the points with these indices.
+    pub(crate) fn numbered(mut self, indices: &[u32]) -> Self {
+        let records = self.words.chunks_exact_mut(self.dimension + 1);
+        records.zip(indices).for_each(|(record, &index)| record[self.dimension] = tag(0, index));
+        self
+    }
+
     #[inline(always)]
     pub(crate) fn stride(&self) -> usize {
         self.dimension + 1

@@ -3,8 +3,7 @@
 
 use closepairs_core::{Observer, Pair, Result, Visitor};
 
-use crate::search::Search;
-use crate::strips::Task;
+use crate::search::{Job, Layout, Search};
 use crate::sweep::{Measure, Sweep};
 
 /// A worker's round ends at about this many pairs,
@@ -15,20 +14,20 @@ const ROUND_TERMS: u64 = 1 << 25;
 
 struct Share<'a, I> {
     sweep: Sweep<'a>,
-    tasks: I,
-    task: Option<Task>,
+    jobs: I,
+    is_done: bool,
     pairs: Vec<Pair>,
 }
 
-impl<I: Iterator<Item = Task>> Share<'_, I> {
+impl<'a, I: Iterator<Item = Job<'a>>> Share<'a, I> {
     fn round(&mut self, evaluations: u64) -> Result<()> {
         let enough = self.sweep.evaluations + evaluations;
         self.pairs.clear();
-        while self.pairs.len() < ROUND_PAIRS && self.sweep.evaluations <= enough {
-            match &mut self.task {
-                None => break,
-                Some(task) if task.is_done() => self.task = self.tasks.next(),
-                Some(task) => self.sweep.next_pairs(task, Measure::Distance, &mut self.pairs)?,
+        while !self.is_done && self.pairs.len() < ROUND_PAIRS && self.sweep.evaluations <= enough {
+            if self.sweep.advance() {
+                self.sweep.pairs(Measure::Distance, &mut self.pairs)?;
+            } else {
+                self.is_done = self.jobs.next().map(|job| self.sweep.begin(job)).is_none();
             }
         }
         Ok(())
@@ -37,20 +36,21 @@ impl<I: Iterator<Item = Task>> Share<'_, I> {
 
 pub(crate) fn for_each(
     search: &Search,
+    layout: &Layout,
     visit: Visitor<'_>,
     observer: &mut dyn Observer,
 ) -> Result<()> {
-    let (layout, workers) = (search.lay_out(observer), search.workers);
+    let workers = search.workers;
     let share = |worker| Share {
-        sweep: Sweep::new(search, &layout),
-        tasks: layout.tasks().skip(worker).step_by(workers.count()),
-        task: Some(Task::default()),
+        sweep: Sweep::new(search, layout),
+        jobs: layout.jobs(search).skip(worker).step_by(workers.count()),
+        is_done: false,
         pairs: Vec::new(),
     };
     let mut shares: Vec<_> = (0..workers.count()).map(share).collect();
-    let evaluations = ROUND_TERMS / search.space.dimension() as u64;
+    let evaluations = ROUND_TERMS / search.view.space.dimension() as u64;
     let mut stopped = false;
-    while !stopped && shares.iter().any(|share| share.task.is_some()) {
+    while !stopped && shares.iter().any(|share| !share.is_done) {
         let rounds = workers.map(&mut shares, |share| share.round(evaluations));
         rounds.into_iter().collect::<Result<()>>()?;
         stopped =

@@ -25,11 +25,18 @@ pub(crate) struct Task {
     next_row: usize,
     /// Positions passed over after each block.
     skip: usize,
+    /// Whether earlier rows are compared too.
+    across: bool,
 }
 
 impl Task {
     pub(crate) fn new(blocks: Range<usize>, rows: Range<usize>) -> Self {
-        Self { blocks, rows, next_row: 0, skip: 0 }
+        Self { blocks, rows, next_row: 0, skip: 0, across: false }
+    }
+
+    /// Every point of `blocks` with every point of `rows`, for blocks that are translated.
+    pub(crate) fn across(blocks: Range<usize>, rows: Range<usize>) -> Self {
+        Self { across: true, ..Self::new(blocks, rows) }
     }
 
     /// Only one block in every `one_in`, beginning with block `phase`.
@@ -60,7 +67,8 @@ impl Task {
         while !self.is_done() {
             let block = self.blocks.start;
             let lanes = self.blocks.len().min(LANES);
-            let mut next_row = self.next_row.max(self.rows.start).max(block + 1);
+            let later = if self.across { 0 } else { block + 1 };
+            let mut next_row = self.next_row.max(self.rows.start).max(later);
             // Returns whether the budget allowed all the rows.
             let mut add = |rows: Range<usize>| {
                 let start = rows.start.max(next_row);
@@ -112,7 +120,7 @@ impl Task {
             let (block, lanes, kept) = (blocks.start, blocks.len().min(LANES), strips.len());
             let bucket = |at: usize| bucket_of(&words[at * stride..][..stride]);
             let (low, high) = (bucket(block), bucket(block + lanes - 1));
-            let (mut next_row, mut rows) = (block + 1, 0);
+            let (mut next_row, mut rows) = (self.rows.start.max(block + 1), 0);
             for offset in grid.offsets.iter().take_while(|offset| low + offset.start < buckets) {
                 let start = next_row.max(starts[low + offset.start] as usize);
                 next_row = start.max(starts[buckets.min(high + offset.end)] as usize);
@@ -134,14 +142,20 @@ impl Task {
     }
 }
 
-/// Tasks that together meet every pair of neighbours once.
-pub(crate) fn tasks(records: &Records, gridded: bool) -> impl Iterator<Item = Task> + Send + use<> {
+/// Tasks that together meet every pair of neighbours once. With a `split`, the blocks come from
+/// the positions before it and the rows from the rest.
+pub(crate) fn tasks(
+    records: &Records,
+    gridded: bool,
+    split: Option<usize>,
+) -> impl Iterator<Item = Task> + Send + use<> {
     let n = records.len();
     let tile = (TILE_WORDS / records.stride()).clamp(64, 512) / LANES * LANES;
     let (height, width) = if gridded { (GRID_TASK, n) } else { (tile, tile) };
-    (0..n).step_by(height).flat_map(move |top| {
+    let bottom = split.unwrap_or(n);
+    (0..bottom).step_by(height).flat_map(move |top| {
         let task =
-            move |left: usize| Task::new(top..n.min(top + height), left..n.min(left + width));
-        (top..n).step_by(width).map(task)
+            move |left: usize| Task::new(top..bottom.min(top + height), left..n.min(left + width));
+        (split.unwrap_or(top)..n).step_by(width).map(task)
     })
 }

@@ -2,19 +2,19 @@
 
 use std::sync::Mutex;
 
-use closepairs_core::metric::Euclidean;
 use closepairs_core::{
-    Candidate, Error, Metric, MetricSpace, Observer, Pair, Result, Space, Step, TopK, pair_count,
+    Candidate, Error, MetricSpace, Observer, Pair, Result, Space, Step, TopK, pair_count,
 };
 
 use crate::duplicates::equal_pairs;
+use crate::filter::Filter;
 use crate::plan::ALWAYS_SCAN;
 use crate::sample::sample;
+use crate::scene::View;
 use crate::search::{Layout, Search};
-use crate::strips::Task;
 use crate::sweep::{Measure, Sweep};
 use crate::workers::lock;
-use crate::{Engine, collect, rank};
+use crate::{Engine, collect, count, rank};
 
 /// From this many pairs for each point, gathering all within the radius and ranking them at once
 /// is quicker than a buffer that tightens.
@@ -23,31 +23,39 @@ const GATHER_FROM: f64 = 1.0 / 64.0;
 /// The `k` closest pairs, nearest first.
 pub(crate) fn k_closest(
     engine: &Engine,
-    space: &Space,
+    view: View,
     k: usize,
     observer: &mut dyn Observer,
 ) -> Result<Vec<Pair>> {
-    let k = pair_count(space.len()).min(k as u64) as usize;
+    let (space, mut pairs) = (view.space, view.pair_count());
+    if view.scope.skips_duplicates() && k / 4 > space.len() {
+        pairs = count::counts(engine, view, &[f64::INFINITY], observer)[0];
+    }
+    let k = pairs.min(k as u64) as usize;
     if k == 0 {
         return Ok(Vec::new());
     }
     // An answer that cannot be held fails here, before any work on a sample.
-    drop(TopK::<Candidate>::new(k, pair_count(space.len()))?);
+    drop(TopK::<Candidate>::new(k, pairs)?);
     if space.len() > ALWAYS_SCAN {
         let fraction = sample_fraction(space, k);
-        let sample = space.subset(&sample(space.len(), fraction, !engine.seed));
+        let chosen = sample(space.len(), fraction, !engine.seed);
+        let split = view.scope.split().map(|split| chosen.partition_point(|&at| at < split));
+        let scope = split.map_or(view.scope, |split| view.scope.between(split as u32));
+        let sample = View { space: &space.subset(&chosen), scope, ..view };
         // The sample is expected to hold this many of the k pairs. Ask it for so many more that
         // the radius is too small about once in a hundred searches, or less.
         let expected = k as f64 * fraction * fraction;
         let mut rank = k.min((expected + 3.3 * expected.sqrt() + 1.5) as usize);
         let mut tried = -1.0;
-        while rank as u64 <= pair_count(sample.len()) {
-            let radius = match k_closest(engine, &sample, rank, observer) {
-                Err(Error::DistanceOverflow { .. }) => break,
-                pairs => pairs?[rank - 1].distance(),
+        while rank as u64 <= sample.pair_count() {
+            let radius = match k_closest(engine, sample, rank, observer) {
+                Ok(pairs) if pairs.len() == rank => pairs[rank - 1].distance(),
+                Ok(_) | Err(Error::DistanceOverflow { .. }) => break,
+                error => return error,
             };
             if radius > tried {
-                let found = best_within(engine, space, k, radius, observer)?;
+                let found = best_within(engine, view, k, radius, observer)?;
                 if found.len() == k {
                     return Ok(found);
                 }
@@ -58,13 +66,13 @@ pub(crate) fn k_closest(
             // This ends: the sample's own k-th distance is large enough.
             rank = rank.saturating_mul(2);
         }
-    } else if let Some(radius) = quick_guess(space, k) {
-        let found = best_within(engine, space, k, radius, observer)?;
+    } else if let Some(radius) = quick_guess(space, k).filter(|_| view.is_plain()) {
+        let found = best_within(engine, view, k, radius, observer)?;
         if found.len() == k {
             return Ok(found);
         }
     }
-    best_within(engine, space, k, f64::INFINITY, observer)
+    best_within(engine, view, k, f64::INFINITY, observer)
 }
 
 /// A larger sample costs more, but its radius overshoots by fewer pairs: by about
@@ -100,80 +108,85 @@ fn quick_guess(space: &Space, k: usize) -> Option<f64> {
 /// Up to `k` of the closest pairs within the radius, nearest first.
 fn best_within(
     engine: &Engine,
-    space: &Space,
+    view: View,
     k: usize,
     radius: f64,
     observer: &mut dyn Observer,
 ) -> Result<Vec<Pair>> {
-    // Packing bounds the ties at any other radius, but not at 0.
-    if radius == 0.0 && space.separates_points() {
+    let space = view.space;
+    // In one open set, packing bounds the ties at any other radius, but not at 0.
+    if radius == 0.0 && view.is_plain() && space.separates_points() {
         let pairs = equal_pairs(space.points(), k);
         observer.work(space.len() + pairs.len());
         observer.step(Step::new("duplicates", &[("pairs", pairs.len() as f64)]));
         return Ok(pairs);
     }
-    let search = Search::new(engine, space, radius);
-    let layout = search.lay_out(observer);
-    let plain = space.has_plain_keys();
-    let squared = plain && space.exponent() == Euclidean.exponent();
-    let distance = |key: f64| if squared { Euclidean.distance(key) } else { key };
+    let (search, plan) = Search::planned(engine, view, radius);
+    let layout = search.lay_out(&plan, observer);
+    let plain = view.cell.is_none() && Filter::new(space, radius).exact;
+    let distance = |key: f64| space.distance_of_plain(key);
     let gathers = k as f64 >= GATHER_FROM * space.len() as f64 && radius.is_finite();
     let room = (3 * k + space.len() / 4 + 256) as u64;
-    let gathered = gathers.then(|| collect::fill(&search, &layout, room, Measure::Key, observer));
+    let measure = if plain { Measure::Key } else { Measure::Distance };
+    let gathered = gathers.then(|| collect::fill(&search, &layout, room, measure, observer));
     match gathered.and_then(|pairs| pairs.ok().flatten()) {
         Some(pairs) => {
             drop(layout);
             if plain {
                 rank::smallest(engine, pairs, k, distance)
             } else {
-                rank::by_keys(engine, space, pairs, k)
+                rank::by_keys(engine, view, pairs, k)
             }
         }
-        None if plain => {
-            let next = |sweep: &mut Sweep, task: &mut Task, batch: &mut Vec<u128>| {
-                batch.extend(sweep.next_keys(task).map(|pair| rank::order(&pair)))
+        None if plain && !plan.needs_forest => {
+            let next = |sweep: &mut Sweep, batch: &mut Vec<u128>| {
+                batch.extend(sweep.keys().map(|pair| rank::order(&pair)))
             };
-            let best = keep_best(&search, &layout, k, observer, next, |worst| {
-                distance(rank::pair(worst).distance())
+            let best = keep_best(&search, &layout, k, observer, next, |sweep, worst| {
+                sweep.tighten(distance(rank::pair(worst).distance()))
             })?;
             rank::smallest(engine, best.into_iter().map(rank::pair).collect(), k, distance)
         }
         None => {
-            let next = |sweep: &mut Sweep, task: &mut Task, batch: &mut Vec<Candidate>| {
-                batch.extend(sweep.next_candidates(task))
-            };
-            let mut best = keep_best(&search, &layout, k, observer, next, |worst| {
-                space.distance_of(worst.key())
+            let next =
+                |sweep: &mut Sweep, batch: &mut Vec<Candidate>| batch.extend(sweep.candidates());
+            let mut best = keep_best(&search, &layout, k, observer, next, |sweep, worst| {
+                sweep.worst = Some(worst);
+                sweep.tighten(space.distance_of(worst.key()))
             })?;
             best.sort_unstable();
-            Candidate::report_all(&best, space)
+            best.into_iter().map(|pair| view.report(pair)).collect()
         }
     }
 }
 
 /// The `k` smallest of the items that `next` finds, in any order, in O(k) space. Once there are
-/// enough, the `distance` of the worst becomes the radius.
+/// enough, `tighten` is told the worst.
 fn keep_best<T: Ord + Copy + Send>(
     search: &Search,
     layout: &Layout,
     k: usize,
     observer: &mut dyn Observer,
-    next: impl Fn(&mut Sweep, &mut Task, &mut Vec<T>) + Sync,
-    distance: impl Fn(T) -> f64 + Sync,
+    next: impl Fn(&mut Sweep, &mut Vec<T>) + Sync,
+    tighten: impl Fn(&mut Sweep, T) + Sync,
 ) -> Result<Vec<T>> {
-    let best = Mutex::new(TopK::new(k, pair_count(search.space.len()))?);
-    let evaluations = search.workers.share(layout.tasks(), |tasks| {
+    let best = Mutex::new(TopK::new(k, search.view.pair_count())?);
+    let evaluations = search.workers.share(layout.jobs(search), |jobs| {
         let (mut sweep, mut batch, mut threshold) = (Sweep::new(search, layout), Vec::new(), None);
-        for mut task in tasks {
-            while !task.is_done() {
-                next(&mut sweep, &mut task, &mut batch);
+        for job in jobs {
+            sweep.begin(job);
+            while sweep.advance() {
+                next(&mut sweep, &mut batch);
                 batch.retain(|&pair| threshold.is_none_or(|worst| pair < worst));
                 if !batch.is_empty() {
                     let mut best = lock(&best);
                     batch.drain(..).for_each(|pair| best.offer(pair));
+                    if threshold.is_none() {
+                        best.tighten();
+                    }
                     threshold = best.threshold();
                     drop(best);
-                    sweep.tighten(threshold.map_or(search.radius, &distance));
+                    threshold.into_iter().for_each(|worst| tighten(&mut sweep, worst));
                 }
             }
         }

@@ -1,8 +1,10 @@
-//! A k-d tree of tight boxes over the records. Equal points always stay in one node.
+//! A k-d tree of tight boxes over the records. Equal points are parted only when they are alone.
 
 use std::ops::Range;
 
+use crate::Engine;
 use crate::records::{self, Dimension, Records, point_of, with_dimension};
+use crate::search::Search;
 use crate::workers::Workers;
 
 /// A node of up to so many points is cheaper to scan than to split.
@@ -13,25 +15,27 @@ const DEEPEST: usize = 96;
 
 #[derive(Debug)]
 pub(crate) struct Node {
-    positions: Range<usize>,
+    pub(crate) positions: Range<usize>,
+    pub(crate) lowest_index: u32,
+    is_one_point: bool,
     /// The lowest corner, then the highest.
     corners: Box<[f64]>,
     halves: Option<Box<[Node; 2]>>,
 }
 
-type Settled<'a> = &'a (dyn Fn(&Node) -> bool + Sync);
-
 impl Node {
-    /// Reorders the records so that each node is a range of them. A root for which `settled`
-    /// holds is not split.
-    pub(crate) fn build(records: &mut Records, workers: Workers, settled: Settled) -> Self {
-        with_dimension!(records.dimension, dimension => {
-            let mut root = Self::leaf(dimension, &records.words, 0);
-            if !settled(&root) {
-                root.split(dimension, &mut records.words, 0, workers);
-            }
-            root
-        })
+    /// One box round these positions.
+    pub(crate) fn root(records: &Records, positions: Range<usize>) -> Self {
+        let words =
+            &records.words[positions.start * records.stride()..positions.end * records.stride()];
+        with_dimension!(records.dimension, dimension => Self::leaf(dimension, words, positions.start))
+    }
+
+    /// Splits a root, reordering the records so that each node is a range of them.
+    pub(crate) fn grow(&mut self, records: &mut Records, search: &Search) {
+        let (Range { start, end }, stride) = (self.positions.clone(), records.stride());
+        let words = &mut records.words[start * stride..end * stride];
+        with_dimension!(records.dimension, dimension => self.split(dimension, words, 0, search.workers, search.engine));
     }
 
     fn leaf(dimension: impl Dimension, words: &[u64], first: usize) -> Self {
@@ -39,26 +43,53 @@ impl Node {
         let (low, high) = (low.as_mut(), high.as_mut());
         let records = words.chunks_exact(dimension.get() + 1);
         let positions = first..first + records.len();
+        let mut lowest_index = u32::MAX;
         for record in records {
+            lowest_index = lowest_index.min(record[dimension.get()] as u32);
             for ((low, high), &x) in low.iter_mut().zip(high.iter_mut()).zip(point_of(record)) {
                 *low = if x < *low { x } else { *low };
                 *high = if x > *high { x } else { *high };
             }
         }
-        Self { positions, corners: [low, high].concat().into(), halves: None }
+        let is_one_point = low == high;
+        Self {
+            positions,
+            lowest_index,
+            is_one_point,
+            corners: [low, high].concat().into(),
+            halves: None,
+        }
     }
 
-    /// Cuts the widest axis near its median, with all equal coordinates on one side.
     fn split(
         &mut self,
         dimension: impl Dimension,
         words: &mut [u64],
         depth: usize,
         workers: Workers,
+        engine: &Engine,
     ) {
-        if self.len() <= LEAF || depth == DEEPEST || self.only_point().is_some() {
+        if self.len() <= LEAF || depth == DEEPEST {
             return;
         }
+        engine.stop_if_interrupted();
+        let (stride, first) = (dimension.get() + 1, self.positions.start);
+        let below = match self.is_one_point {
+            true => halve_by_index(words, stride),
+            false => self.halve_by_axis(dimension, words),
+        };
+        let (left, right) = words.split_at_mut(below * stride);
+        let halves =
+            workers.halve([(left, first), (right, first + below)], |workers, (words, first)| {
+                let mut half = Self::leaf(dimension, words, first);
+                half.split(dimension, words, depth + 1, workers, engine);
+                half
+            });
+        self.halves = Some(Box::new(halves));
+    }
+
+    /// Cuts the widest axis near its median, with all equal coordinates on one side.
+    fn halve_by_axis(&self, dimension: impl Dimension, words: &mut [u64]) -> usize {
         let (stride, len, (low, high)) = (dimension.get() + 1, self.len(), self.bounds());
         let width = |axis: usize| high[axis] - low[axis];
         let axis = (0..dimension.get()).fold(0, |a, b| if width(b) > width(a) { b } else { a });
@@ -73,15 +104,7 @@ impl Node {
             records::swap(words, stride, below, at);
             below += usize::from(goes_below);
         }
-        let (left, right) = words.split_at_mut(below * stride);
-        let first = self.positions.start;
-        let halves =
-            workers.halve([(left, first), (right, first + below)], |workers, (words, first)| {
-                let mut half = Self::leaf(dimension, words, first);
-                half.split(dimension, words, depth + 1, workers);
-                half
-            });
-        self.halves = Some(Box::new(halves));
+        below
     }
 
     pub(crate) fn len(&self) -> usize {
@@ -98,8 +121,7 @@ impl Node {
 
     /// The point that all the node's points equal, if they do.
     pub(crate) fn only_point(&self) -> Option<&[f64]> {
-        let (low, high) = self.bounds();
-        (low == high).then_some(low)
+        self.is_one_point.then(|| self.bounds().0)
     }
 
     /// Positions that stand for the whole node, and how many points each stands for.
@@ -110,22 +132,35 @@ impl Node {
         }
     }
 
-    /// For each axis, the signed differences between the two boxes' opposite faces.
-    fn faces<'n>(&'n self, other: &'n Self) -> impl Iterator<Item = (f64, f64)> + Clone {
+    /// The largest magnitude of a coordinate on an axis.
+    pub(crate) fn size(&self, axis: usize) -> f64 {
+        let (low, high) = self.bounds();
+        high[axis].max(-low[axis])
+    }
+
+    /// The range of a coordinate here minus one there.
+    #[inline]
+    pub(crate) fn difference(&self, other: &Self, axis: usize) -> (f64, f64) {
         let ((low, high), (other_low, other_high)) = (self.bounds(), other.bounds());
-        (0..low.len()).map(|axis| (low[axis] - other_high[axis], other_low[axis] - high[axis]))
+        (low[axis] - other_high[axis], high[axis] - other_low[axis])
     }
 
-    /// The least gap on each axis between a point here and a point there.
-    pub(crate) fn nearest_gaps<'n>(&'n self, other: &'n Self) -> impl Iterator<Item = f64> + Clone {
-        self.faces(other).map(|(a, b)| a.max(b).max(0.0))
-    }
-
-    /// The greatest gap on each axis between a point here and a point there.
-    pub(crate) fn farthest_gaps<'n>(
+    /// That range on each axis.
+    #[inline]
+    pub(crate) fn differences<'n>(
         &'n self,
         other: &'n Self,
-    ) -> impl Iterator<Item = f64> + Clone {
-        self.faces(other).map(|(a, b)| a.min(b).abs())
+    ) -> impl Iterator<Item = (f64, f64)> + Clone {
+        (0..self.corners.len() / 2).map(|axis| self.difference(other, axis))
     }
+}
+
+/// Sorts copies of one point by index, so that a search for the first of many ties can stop early.
+fn halve_by_index(words: &mut [u64], stride: usize) -> usize {
+    if !words.iter().skip(stride - 1).step_by(stride).is_sorted() {
+        let mut tags: Vec<u64> = words.iter().skip(stride - 1).step_by(stride).copied().collect();
+        tags.sort_unstable();
+        words.iter_mut().skip(stride - 1).step_by(stride).zip(tags).for_each(|(to, tag)| *to = tag);
+    }
+    words.len() / stride / 2
 }

@@ -37,7 +37,7 @@ pub(super) fn all(quick: bool, seed: u64) -> Vec<Case> {
         let mut add = |n, dimension, count: usize| {
             for _ in 0..count {
                 let (p, scalar) = mixes[turn % mixes.len()];
-                cases.push(Case { kind, n, dimension, p, scalar, seed, setting: Setting::Plain });
+                cases.push(Case { kind, n, dimension, p, scalar, seed, setting: Setting::PLAIN });
                 turn += 1;
             }
         };
@@ -50,22 +50,28 @@ pub(super) fn all(quick: bool, seed: u64) -> Vec<Case> {
             (1..=3).for_each(|dimension| add(50_000, dimension, 1));
         }
     }
-    let kinds =
-        [Kind::UNIFORM, Kind::BLOBS, Kind::LATTICE, Kind::REPEATS, Kind::ROUNDED, Kind::OUTLIER];
+    let kinds = [
+        Kind::UNIFORM,
+        Kind::LATTICE,
+        Kind::REPEATS,
+        Kind::BLOBS,
+        Kind::ROUNDED,
+        Kind::TENTHS,
+        Kind::COPIES,
+    ];
     for &setting in &Setting::ALL[1..] {
-        for (at, kind) in kinds.into_iter().enumerate().take(if quick { 4 } else { 6 }) {
-            for (p, scalar) in mixes.iter().copied().skip(at).step_by(if quick { 20 } else { 6 }) {
-                cases.push(Case {
-                    kind,
-                    n: SMALL,
-                    dimension: 3 - at % 3,
-                    p,
-                    scalar,
-                    seed,
-                    setting,
-                });
+        for kind in kinds.into_iter().take(if quick { 4 } else { kinds.len() }) {
+            let sizes =
+                [(SMALL, 3), (SMALL, 2), (SMALL, 1), (4 * SMALL, 2), (4 * SMALL, 3), (SMALL, 5)];
+            let sizes = &sizes[..if setting.has_coordinates() { sizes.len() } else { 3 }];
+            for _ in 0..if quick { 1 } else { sizes.len() } {
+                let ((n, dimension), (p, scalar)) =
+                    (sizes[turn % if quick { 2 } else { sizes.len() }], mixes[turn % mixes.len()]);
+                cases.push(Case { kind, n, dimension, p, scalar, seed, setting });
+                turn += 1;
             }
         }
+        turn += 1;
     }
     cases
 }
@@ -73,7 +79,7 @@ pub(super) fn all(quick: bool, seed: u64) -> Vec<Case> {
 impl Case {
     /// The row of the matrix that it counts towards.
     pub(super) fn row(&self) -> String {
-        if self.setting == Setting::Plain { self.kind.name() } else { self.setting.name() }.into()
+        if self.setting == Setting::PLAIN { self.kind.name() } else { self.setting.name }.into()
     }
 
     /// The points, as values that the scalar holds exactly.
@@ -90,6 +96,21 @@ impl Case {
             _ => x,
         };
         flat.chunks(self.dimension).map(|point| point.iter().map(fit).collect()).collect()
+    }
+
+    /// About how far the points of an ordinary kind extend. It does not change as a case shrinks.
+    pub(super) fn width(&self) -> f64 {
+        let across = (self.n as f64).powf(1.0 / self.dimension as f64).ceil();
+        let unit = match self.scalar {
+            "i32" => 1e4,
+            "i64" => 1e12,
+            _ => 1.0,
+        };
+        match self.kind {
+            kind if kind == Kind::LATTICE => across,
+            kind if kind == Kind::TENTHS => unit * across / 10.0,
+            _ => unit,
+        }
     }
 
     pub(super) fn search(&self, points: &[Vec<f64>]) -> Search<'static> {
@@ -111,11 +132,7 @@ impl Case {
 impl fmt::Display for Case {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Self { kind, n, dimension, p, scalar, seed, setting } = self;
-        write!(
-            f,
-            "{kind},n={n},dim={dimension},p={p},{scalar},seed={seed},space={}",
-            setting.name()
-        )
+        write!(f, "{kind},n={n},dim={dimension},p={p},{scalar},seed={seed},space={}", setting.name)
     }
 }
 
@@ -130,7 +147,7 @@ impl FromStr for Case {
             p: 2.0,
             scalar: "f64",
             seed: 1,
-            setting: Setting::Plain,
+            setting: Setting::PLAIN,
         };
         for part in text.split(',') {
             match part.split_once('=') {
@@ -141,7 +158,7 @@ impl FromStr for Case {
                 Some(("space", name)) => {
                     case.setting = *Setting::ALL
                         .iter()
-                        .find(|setting| setting.name() == name)
+                        .find(|setting| setting.name == name)
                         .context("unknown space")?;
                 }
                 Some((name, _)) => bail!("{name} is not n, dim, p, seed or space"),

@@ -48,7 +48,8 @@ pub(super) fn validate(
     for row in &rows {
         for column in 0..algorithms.len() {
             jobs.extend(
-                ["closest", "kth_distance", "pairs_within"].map(|field| (row, column, field)),
+                ["closest", "kth_distance", "select", "pairs_within"]
+                    .map(|field| (row, column, field)),
             );
         }
     }
@@ -63,6 +64,7 @@ pub(super) fn validate(
         match field {
             "closest" => command.arg("closest"),
             "kth_distance" => command.args(["closest", "-k", row.text("k")]),
+            "select" => command.args(["select", "-k", row.text("k")]),
             _ => command.args(["count", "-r", row.text("radius")]),
         };
         command.arg(folder.join(row.text("file"))).args(row.text("options").split_whitespace());
@@ -96,7 +98,7 @@ fn check(command: &mut Command, algorithm: Algorithm, row: &Row, field: &str) ->
         .ok()
         .and_then(|stats| stats["points"].as_f64());
     let found = answer.rsplit(',').next().and_then(|cell| cell.parse().ok()).unwrap_or(f64::NAN);
-    let expected = row.number(field);
+    let expected = row.number(if field == "select" { "kth_distance" } else { field });
     let tolerance = match field {
         "pairs_within" => 0.0,
         _ if row.text("options").contains("haversine") => (1e-9 * expected).max(1e-6),

@@ -6,7 +6,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use closepairs::{Algorithm, Error, Pair, Question, Search};
 
 use super::case::{Case, SMALL};
-use super::setting::Setting;
+use super::setting::Ground;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Ask {
@@ -14,14 +14,17 @@ pub(super) enum Ask {
     KClosest(usize),
     KthDistance(u64),
     Within(f64),
+    /// At this radius, at half of it, and at 0.
     Count(f64),
+    /// A rank past the median, and the counts around its distance.
+    Far(u64, f64),
 }
 
 #[derive(Clone, Debug, PartialEq)]
 pub(super) enum Answer {
     Pairs(Vec<Pair>),
     Distance(Option<f64>),
-    Count(u64),
+    Counts(Vec<u64>),
 }
 
 #[derive(Clone, Debug)]
@@ -50,8 +53,14 @@ fn answer(search: &Search, ask: Ask) -> Result<Answer, Error> {
         Ask::Closest => Answer::Pairs(search.closest()?.into_iter().collect()),
         Ask::KClosest(k) => Answer::Pairs(search.k_closest(k)?),
         Ask::KthDistance(k) => Answer::Distance(search.kth_distance(k)?),
+        Ask::Far(k, radius) => {
+            let mut counts =
+                search.counts_within(&[radius.next_down().max(0.0), radius, 1.5 * radius])?;
+            counts.extend(search.kth_distance(k)?.map(f64::to_bits));
+            Answer::Counts(counts)
+        }
         Ask::Within(radius) => Answer::Pairs(search.within_sorted(radius)?),
-        Ask::Count(radius) => Answer::Count(search.count_within(radius)?),
+        Ask::Count(radius) => Answer::Counts(search.counts_within(&[radius, 0.0, radius / 2.0])?),
     })
 }
 
@@ -60,7 +69,7 @@ impl Ask {
         match self {
             Self::Closest => Question::Closest,
             Self::KClosest(_) => Question::KClosest,
-            Self::KthDistance(_) => Question::KthDistance,
+            Self::KthDistance(_) | Self::Far(..) => Question::KthDistance,
             Self::Within(_) | Self::Count(_) => Question::Within,
         }
     }
@@ -77,6 +86,10 @@ fn asks(reference: &Search, n: usize) -> Vec<Ask> {
             asks.extend([Ask::Within(radius), Ask::Count(radius)]);
         }
     }
+    if n <= 4 * SMALL {
+        let middle = reference.quantile_rank(0.6).unwrap_or(1);
+        asks.push(Ask::Far(middle, reference.kth_distance(middle).ok().flatten().unwrap_or(0.0)));
+    }
     asks
 }
 
@@ -90,11 +103,13 @@ pub(super) fn judge(
     contenders: &[Contender],
 ) -> Vec<(usize, Verdict)> {
     let large = points.len() > 4 * SMALL;
-    let search = case.search(points);
+    let (search, split) = (case.search(points), case.setting.split(points.len()));
     let reference =
         search.clone().algorithm(if large { Algorithm::AUTO } else { Algorithm::BRUTE_FORCE });
     let measure = |pair: &Pair| {
-        let two = [points.get(pair.i())?.clone(), points.get(pair.j())?.clone()];
+        let two =
+            [points.get(pair.i())?.clone(), points.get(pair.j() + split.unwrap_or(0))?.clone()];
+        (split.is_some() || pair.i() < pair.j()).then_some(())?;
         Some(case.search(&two).algorithm(Algorithm::BRUTE_FORCE).closest().ok()??.distance())
     };
     let mut verdicts = Vec::new();
@@ -104,10 +119,13 @@ pub(super) fn judge(
             let search = search.clone().algorithm(*algorithm).seed(case.seed + 1);
             let verdict = match search.supports(ask.question()) {
                 Err(Error::Unsupported { reason, .. }) => Verdict::Excused(reason),
-                _ if case.setting == Setting::Matrix && *algorithm == Algorithm::ANNULUS => {
+                _ if case.setting.ground == Ground::Matrix && *algorithm == Algorithm::ANNULUS => {
                     Verdict::Excused(
                         "needs the triangle inequality, which the matrix breaks".into(),
                     )
+                }
+                _ if matches!(ask, Ask::Far(..)) && !algorithm.has_fixed_ties() => {
+                    Verdict::Excused("is built for ranks near n, not near the median".into())
                 }
                 _ if large && algorithm.is_quadratic() => {
                     Verdict::Excused("is too slow for the large sets".into())
@@ -151,7 +169,7 @@ fn compare(
     for (at, (found, expected)) in found.iter().zip(expected).enumerate() {
         let ties =
             || found.distance() == expected.distance() && measure(found) == Some(found.distance());
-        if found != expected && !(free_ties && found.i() < found.j() && ties()) {
+        if found != expected && !(free_ties && ties()) {
             return Some(format!("pair {at} is {found:?}, not {expected:?}"));
         }
         if free_ties && !seen.insert((found.i(), found.j())) {

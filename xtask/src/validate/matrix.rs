@@ -14,8 +14,8 @@ struct Cell {
 pub(super) struct Matrix {
     columns: Vec<&'static str>,
     rows: Vec<(String, Vec<Cell>)>,
-    /// For each column, the reasons why some questions were not put.
-    excuses: BTreeMap<usize, BTreeSet<String>>,
+    /// For each reason why some questions were not put, the columns that it applies to.
+    excuses: BTreeMap<String, BTreeSet<usize>>,
 }
 
 impl Matrix {
@@ -33,7 +33,7 @@ impl Matrix {
             Verdict::Right => cell.right += 1,
             Verdict::Wrong(_) => cell.wrong += 1,
             Verdict::Excused(reason) => {
-                _ = self.excuses.entry(column).or_default().insert(reason.clone())
+                _ = self.excuses.entry(reason.clone()).or_default().insert(column)
             }
         }
     }
@@ -62,10 +62,9 @@ impl fmt::Display for Matrix {
             f,
             "\nA cell counts the answers checked. Questions left out, or all of them at a dash:"
         )?;
-        for (&column, reasons) in &self.excuses {
-            reasons
-                .iter()
-                .try_for_each(|reason| write!(f, "\n  {} {reason}", self.columns[column]))?;
+        for (reason, columns) in &self.excuses {
+            let names: Vec<_> = columns.iter().map(|&column| self.columns[column]).collect();
+            write!(f, "\n  {reason}: {}", names.join(", "))?;
         }
         Ok(())
     }

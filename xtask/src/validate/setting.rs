@@ -2,38 +2,112 @@
 
 use closepairs::annulus::spaces::{DistanceMatrix, Hamming, Levenshtein};
 use closepairs::metric::Minkowski;
-use closepairs::{Result, Search};
+use closepairs::{PeriodicBox, Points, Result, Search};
 
 use super::case::Case;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Setting {
-    Plain,
+pub(super) enum Ground {
+    Flat,
+    /// Rectangular, with the third axis open.
+    Boxed,
+    Skewed,
+    Globe,
     Hamming,
     Levenshtein,
     Matrix,
 }
 
-impl Setting {
-    pub(super) const ALL: &[Self] = &[Self::Plain, Self::Hamming, Self::Levenshtein, Self::Matrix];
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Setting {
+    pub(super) name: &'static str,
+    pub(super) ground: Ground,
+    two_sets: bool,
+    skip_duplicates: bool,
+}
 
-    pub(super) fn name(self) -> &'static str {
-        match self {
-            Self::Plain => "plain",
-            Self::Hamming => "hamming",
-            Self::Levenshtein => "levenshtein",
-            Self::Matrix => "matrix",
-        }
+impl Setting {
+    pub(super) const PLAIN: Self = Self::ALL[0];
+
+    pub(super) const ALL: &[Self] = &[
+        Self::new("plain", Ground::Flat, false, false),
+        Self::new("two-sets", Ground::Flat, true, false),
+        Self::new("skip-duplicates", Ground::Flat, false, true),
+        Self::new("two-sets+skip", Ground::Flat, true, true),
+        Self::new("box", Ground::Boxed, false, false),
+        Self::new("box+two-sets", Ground::Boxed, true, false),
+        Self::new("triclinic", Ground::Skewed, false, false),
+        Self::new("triclinic+two-sets+skip", Ground::Skewed, true, true),
+        Self::new("globe", Ground::Globe, false, false),
+        Self::new("globe+two-sets+skip", Ground::Globe, true, true),
+        Self::new("hamming", Ground::Hamming, false, false),
+        Self::new("hamming+two-sets+skip", Ground::Hamming, true, true),
+        Self::new("levenshtein", Ground::Levenshtein, false, false),
+        Self::new("matrix", Ground::Matrix, false, false),
+    ];
+
+    const fn new(
+        name: &'static str,
+        ground: Ground,
+        two_sets: bool,
+        skip_duplicates: bool,
+    ) -> Self {
+        Self { name, ground, two_sets, skip_duplicates }
     }
 
     pub(super) fn has_coordinates(self) -> bool {
-        !matches!(self, Self::Hamming | Self::Levenshtein | Self::Matrix)
+        !matches!(self.ground, Ground::Hamming | Ground::Levenshtein | Ground::Matrix)
+    }
+
+    /// Where the second set of `n` points starts. Two points make one pair.
+    pub(super) fn split(self, n: usize) -> Option<usize> {
+        self.two_sets.then_some(n.div_ceil(3))
     }
 
     pub(super) fn search(self, case: &Case, points: &[Vec<f64>]) -> Result<Search<'static>> {
+        let search = self.ground.search(case, points)?.skip_duplicates(self.skip_duplicates);
+        match self.split(points.len()) {
+            Some(split) => search.split_at(split),
+            None => Ok(search),
+        }
+    }
+}
+
+impl Ground {
+    fn search(self, case: &Case, points: &[Vec<f64>]) -> Result<Search<'static>> {
         let level = |x: &f64, levels: f64| (x * 0.61 * levels).rem_euclid(levels) as usize;
+        let flat = || Ok(Search::from(case.typed(points)?).metric(Minkowski::new(case.p)?));
+        // A little smaller than the generated points, so that some lie outside.
+        let side = |axis: usize| [0.75, 1.0, 0.5][axis % 3] * case.width();
+        let axes = 0..case.dimension;
         Ok(match self {
-            Self::Plain => Search::from(case.typed(points)?).metric(Minkowski::new(case.p)?),
+            Self::Flat => flat()?,
+            Self::Boxed => {
+                let lengths: Vec<_> =
+                    axes.map(|axis| if axis == 2 { 0.0 } else { side(axis) }).collect();
+                flat()?.periodic(PeriodicBox::rectangular(&lengths)?)?
+            }
+            Self::Skewed => {
+                let entry = |row: usize, axis: usize| {
+                    side(axis) * [0.0, 1.0, -2.6, 0.7][(row + 1).saturating_sub(axis).min(3)]
+                };
+                let rows: Vec<Vec<f64>> = axes
+                    .clone()
+                    .map(|row| axes.clone().map(|axis| entry(row, axis)).collect())
+                    .collect();
+                Search::from(case.typed(points)?).periodic(PeriodicBox::triclinic(&rows)?)?
+            }
+            Self::Globe => {
+                // Some points land on each pole, and some go more than once round.
+                let width = case.width();
+                let place = |point: &Vec<f64>| {
+                    [
+                        (point[0] / width * 190.0 - 95.0).clamp(-90.0, 90.0),
+                        point[point.len() / 2] / width * 400.0,
+                    ]
+                };
+                Points::from_vec(points.iter().flat_map(place).collect(), 2)?.on_globe()?.into()
+            }
             Self::Hamming => {
                 let ones = |x: &f64| (u64::MAX >> level(x, 63.0)).to_le_bytes();
                 Search::from_space(Hamming::new(

@@ -2,10 +2,14 @@
 
 mod contract;
 mod engine;
+mod globe;
 mod growth;
 mod hard_inputs;
+mod periodic;
+mod ranks;
+mod scopes;
 
-use closepairs::{Algorithm, Pair, Points, Question, Search};
+use closepairs::{Algorithm, Counter, Pair, Points, Question, Search};
 use closepairs_datasets::Kind;
 
 fn generated(kind: Kind, n: usize, dimension: usize) -> Search<'static> {
@@ -36,4 +40,37 @@ fn by_index(mut pairs: Vec<Pair>) -> Vec<Pair> {
 
 fn distances(pairs: &[Pair]) -> Vec<f64> {
     pairs.iter().map(Pair::distance).collect()
+}
+
+/// Checks every question against brute force, at each of these ranks and at its distance.
+fn check_ranks(search: &Search, ranks: &[usize]) {
+    let brute = search.clone().algorithm(Algorithm::BRUTE_FORCE);
+    let all = brute.k_closest(*ranks.iter().max().unwrap() + 1).unwrap();
+    for &k in ranks {
+        let top = &all[..k.min(all.len())];
+        assert!(search.k_closest(k).unwrap() == top, "k = {k}");
+        assert_eq!(
+            search.kth_distance(k as u64),
+            Ok(all.get(k - 1).map(Pair::distance)),
+            "k = {k}"
+        );
+        let radius = top.last().map_or(1.0, Pair::distance);
+        let within = brute.within(radius).unwrap();
+        assert!(by_index(search.within(radius).unwrap()) == within, "k = {k}");
+        assert_eq!(search.count_within(radius), Ok(within.len() as u64), "k = {k}");
+        let radii: Vec<_> =
+            (0..=30).map(|step| radius * f64::from(step) / 30.0).filter(|&r| r <= radius).collect();
+        let count = |&r: &f64| within.iter().filter(|pair| pair.distance() <= r).count() as u64;
+        assert_eq!(search.counts_within(&radii), Ok(radii.iter().map(count).collect()), "k = {k}");
+    }
+}
+
+/// The answer to a question, and the work that it took.
+fn counted<R>(
+    search: &Search,
+    question: impl FnOnce(&Search) -> closepairs::Result<R>,
+) -> (R, Counter) {
+    let mut counter = Counter::default();
+    let answer = question(&search.clone().observer(&mut counter)).unwrap();
+    (answer, counter)
 }

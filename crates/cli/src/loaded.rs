@@ -1,0 +1,167 @@
+//! From the files to a search.
+
+use std::path::Path;
+
+use closepairs::annulus::spaces::{DistanceMatrix, Hamming, Levenshtein};
+use closepairs::{Error, Metric, PeriodicBox, Points, Search};
+use closepairs_io::{Content, Lattice, Names, PointFile};
+
+use crate::args::Source;
+use crate::failure::{Failure, Result, say};
+use crate::input::{self, is_standard};
+use crate::metric::MetricName;
+use crate::progress::during;
+
+/// What a command wants of its input.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Wishes {
+    /// Use a column of names without being asked to.
+    pub(crate) labels: bool,
+    /// Leave out the notices that only confirm the obvious.
+    pub(crate) quiet: bool,
+    /// Keep a copy of the coordinates, to draw them.
+    pub(crate) coordinates: bool,
+}
+
+pub(crate) struct Loaded {
+    pub(crate) search: Search<'static>,
+    /// One for each file.
+    pub(crate) sets: Vec<Set>,
+    pub(crate) is_matrix: bool,
+}
+
+pub(crate) struct Set {
+    pub(crate) names: Names,
+    pub(crate) len: usize,
+    pub(crate) dimension: Option<usize>,
+    pub(crate) coordinates: Option<Points<'static>>,
+}
+
+fn usage<T>(message: impl Into<String>) -> Result<T> {
+    Err(Failure::Usage(message.into()))
+}
+
+impl Source {
+    pub(crate) fn paths(&self) -> Vec<&Path> {
+        [Some(&*self.file), self.to.as_deref()].into_iter().flatten().collect()
+    }
+
+    pub(crate) fn load(&self, wishes: Wishes) -> Result<Loaded> {
+        if self.paths().into_iter().filter(|path| is_standard(path)).count() > 1 {
+            return usage("only one of the two files can be standard input");
+        }
+        let (mut contents, mut sets, mut lattices) = (Vec::new(), Vec::new(), Vec::new());
+        for path in self.paths() {
+            let name = input::name(path);
+            let file =
+                during(&format!("reading {name}"), || input::read(path, self, wishes.labels))?;
+            for notice in
+                file.notices.iter().filter(|notice| !(wishes.quiet && notice.is_routine()))
+            {
+                say(format_args!("note: {name}: {notice}"));
+            }
+            let (len, dimension) = (file.point_count(), file.points().map(Points::dimension));
+            let coordinates = file.points().filter(|_| wishes.coordinates).cloned();
+            let PointFile { mut content, names, lattice, .. } = file;
+            if let (Content::Points(points), MetricName::Haversine) = (&mut content, self.metric) {
+                *points = on_globe(points, &names).map_err(|cause| Failure::data(&name, cause))?;
+            }
+            lattices.extend(
+                lattice.filter(|cell| cell.periodic.contains(&true)).map(|cell| (name, cell)),
+            );
+            contents.push(content);
+            sets.push(Set { names, len, dimension, coordinates });
+        }
+        let is_matrix = matches!(contents[0], Content::Matrix { .. });
+        let search = self.wrap(self.search(contents, &sets)?, &sets, &lattices)?;
+        let search = search.skip_duplicates(self.skip_duplicates).seed(self.seed);
+        Ok(Loaded { search: search.threads(self.threads.unwrap_or(0)), sets, is_matrix })
+    }
+
+    fn search(&self, contents: Vec<Content>, sets: &[Set]) -> Result<Search<'static>> {
+        let mut contents = contents.into_iter();
+        let search = match (contents.next(), contents.next(), self.metric) {
+            (Some(Content::Points(points)), second @ (None | Some(Content::Points(_))), metric) => {
+                let mut search = Search::from(points);
+                if let MetricName::Lp(metric) = metric {
+                    search = search.metric(metric);
+                }
+                let Some(Content::Points(others)) = second else { return Ok(search) };
+                return Ok(search.to_points(&others)?);
+            }
+            (Some(Content::Hashes(first)), second, _) => {
+                let second =
+                    if let Some(Content::Hashes(second)) = second { second } else { Vec::new() };
+                if let Some((a, b)) =
+                    first.first().zip(second.first()).filter(|(a, b)| a.len() != b.len())
+                {
+                    let reason =
+                        format!("their hashes have {} and {} bits", 8 * a.len(), 8 * b.len());
+                    return Err(Error::InvalidSets { reason }.into());
+                }
+                Search::from_space(Hamming::new(first.into_iter().chain(second))?)
+            }
+            (Some(Content::Texts), ..) => {
+                let texts =
+                    sets.iter().flat_map(|set| (0..set.len).filter_map(|at| set.names.label(at)));
+                Search::from_space(Levenshtein::new(texts))
+            }
+            (Some(Content::Matrix { points, condensed }), None, MetricName::Lp(metric))
+                if metric.exponent() == Some(2.0) =>
+            {
+                Search::from_space(DistanceMatrix::from_condensed(points, condensed)?)
+            }
+            (_, None, _) => return usage("the file holds distances, so --metric does not apply"),
+            _ => return usage("a file that holds distances cannot be paired with another"),
+        };
+        Ok(if sets.len() > 1 { search.split_at(sets[0].len)? } else { search })
+    }
+
+    /// Applies `--box`, or else the files' own lattice.
+    fn wrap(
+        &self,
+        search: Search<'static>,
+        sets: &[Set],
+        lattices: &[(String, Lattice)],
+    ) -> Result<Search<'static>> {
+        if !self.cell.is_empty() {
+            let (numbers, filled) = (self.cell.len(), sets.iter().find(|set| set.len > 0));
+            let cell = match filled.and_then(|set| set.dimension).unwrap_or(numbers) {
+                d if d == numbers => PeriodicBox::rectangular(&self.cell),
+                d if d * d == numbers => {
+                    PeriodicBox::triclinic(&Vec::from_iter(self.cell.chunks(d)))
+                }
+                d => {
+                    return usage(format!(
+                        "--box has {numbers} numbers; {d}-D points need {d} lengths, or {} for cell vectors",
+                        d * d
+                    ));
+                }
+            };
+            return cell
+                .and_then(|cell| search.periodic(cell))
+                .or_else(|error| usage(error.to_string()));
+        }
+        let Some((name, lattice)) = lattices.first() else { return Ok(search) };
+        if let Some((other, _)) = lattices.iter().find(|other| other.1 != *lattice) {
+            return Err(Failure::Data(format!(
+                "{name} and {other} have different lattices; choose one with --box"
+            )));
+        }
+        let open = vec!["0"; sets[0].dimension.unwrap_or(3)].join(",");
+        say(format_args!("note: {name}: periodic in its Lattice; --box {open} turns that off"));
+        let cell =
+            PeriodicBox::partly_periodic(lattice.vectors.as_chunks::<3>().0, &lattice.periodic);
+        cell.and_then(|cell| search.periodic(cell)).map_err(|error| Failure::data(name, error))
+    }
+}
+
+fn on_globe(points: &Points, names: &Names) -> std::result::Result<Points<'static>, String> {
+    points.on_globe().map_err(|error| match error {
+        Error::InvalidLatitude { point, value } => {
+            let error = Error::InvalidLatitude { point: names.row(point), value };
+            format!("{error} --columns takes the latitude first")
+        }
+        error => error.to_string(),
+    })
+}

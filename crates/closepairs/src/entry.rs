@@ -1,0 +1,125 @@
+//! An algorithm's line in the registry, and how a question is put to it.
+
+use closepairs_core::{Observer, Pair, Radius, Result, Visitor};
+use closepairs_engine::Engine;
+
+use crate::input::Input;
+
+/// What an algorithm is given.
+pub(crate) struct Job<'j> {
+    pub(crate) input: &'j Input<'j>,
+    /// The engine, with the search's threads, seed and interrupt.
+    pub(crate) engine: Engine,
+    pub(crate) seed: u64,
+    pub(crate) observer: Option<&'j mut dyn Observer>,
+}
+
+/// What to do with the pairs within a radius.
+pub(crate) enum Destination<'d> {
+    Visit(Visitor<'d>),
+    Collect(&'d mut Vec<Pair>),
+    Count(&'d [Radius], &'d mut Vec<u64>),
+}
+
+type Ask<A, R> = Option<fn(Job<'_>, A) -> Result<R>>;
+type AskWithin = Option<fn(Job<'_>, Radius, Destination<'_>) -> Result<()>>;
+
+/// What an algorithm can search.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Needs {
+    /// All the pairs of one open set of coordinates.
+    Coordinates,
+    /// Coordinates, with any options.
+    Scene,
+    /// Anything.
+    Distances,
+}
+
+pub(crate) struct Entry {
+    pub(crate) name: &'static str,
+    pub(crate) summary: &'static str,
+    pub(crate) closest: Ask<(), Option<Pair>>,
+    pub(crate) k_closest: Ask<usize, Vec<Pair>>,
+    pub(crate) within: AskWithin,
+    pub(crate) kth_distance: Ask<u64, Option<f64>>,
+    pub(crate) highest_dimension: usize,
+    pub(crate) needs: Needs,
+    pub(crate) fixed_ties: bool,
+    pub(crate) quadratic: bool,
+}
+
+impl Entry {
+    pub(crate) const fn new(name: &'static str, summary: &'static str) -> Self {
+        Self {
+            name,
+            summary,
+            closest: None,
+            k_closest: None,
+            within: None,
+            kth_distance: None,
+            highest_dimension: usize::MAX,
+            needs: Needs::Coordinates,
+            fixed_ties: false,
+            quadratic: false,
+        }
+    }
+}
+
+/// The function that puts one question to an algorithm. The algorithm is compiled twice, so that
+/// a search with no observer pays nothing for one.
+macro_rules! ask {
+    (closest, $($how:tt)*) => {
+        |job, ()| crate::entry::ask!(@ job, ClosestPair::closest_observed(), $($how)*)
+    };
+    (k_closest, $($how:tt)*) => {
+        |job, k| crate::entry::ask!(@ job, KClosest::k_closest_observed(k), $($how)*)
+    };
+    (kth_distance, $($how:tt)*) => {
+        |job, k| crate::entry::ask!(@ job, KthDistance::kth_distance_observed(k), $($how)*)
+    };
+    (within, $($how:tt)*) => {
+        |job, radius, destination| {
+            use crate::entry::{Destination, ask};
+            match destination {
+                Destination::Visit(visit) => {
+                    ask!(@ job, Within::for_each_within_observed(radius, visit), $($how)*)
+                }
+                Destination::Collect(pairs) => {
+                    ask!(@ job, Within::within_observed(radius), $($how)*).map(|all| *pairs = all)
+                }
+                Destination::Count(radii, counts) => {
+                    ask!(@ job, Within::counts_within_observed(radii), $($how)*).map(|all| *counts = all)
+                }
+            }
+        }
+    };
+    (
+        @ $given:ident, $question:ident::$method:ident($($argument:ident),*),
+        $needs:ident, |$job:pat_param| $make:expr
+    ) => {{
+        use closepairs_core::$question;
+        let $job = &$given;
+        let algorithm = $make;
+        crate::entry::ask!(on $needs, $given.input, |space| match $given.observer {
+            None => algorithm.$method(space, $($argument,)* &mut ()),
+            Some(mut observer) => algorithm.$method(space, $($argument,)* &mut observer),
+        })
+    }};
+    (on Coordinates, $input:expr, |$space:ident| $call:expr) => {{
+        let $space = $input.plain().expect("checked before the question is put");
+        $call
+    }};
+    (on Scene, $input:expr, |$space:ident| $call:expr) => {{
+        let $space = $input.scene().expect("checked before the question is put");
+        $call
+    }};
+    (on Distances, $input:expr, |$space:ident| $call:expr) => {
+        match ($input.plain(), $input) {
+            (Some($space), _) => $call,
+            (None, crate::input::Input::Coordinates($space)) => $call,
+            (None, crate::input::Input::Distances($space)) => $call,
+        }
+    };
+}
+
+pub(crate) use ask;

@@ -1,0 +1,147 @@
+//! The questions that a [`Search`] answers.
+
+use std::ops::ControlFlow;
+
+use closepairs_core::{Error, Observer, Pair, Radius, Result};
+use closepairs_engine::Engine;
+
+use crate::algorithm::{Algorithm, Question};
+use crate::entry::{Destination, Entry, Job};
+use crate::search::Search;
+use crate::watcher::watched;
+
+impl Search<'_> {
+    /// Fails, as the question itself would, if the algorithm cannot answer it for these points.
+    pub fn supports(&self, question: Question) -> Result<()> {
+        self.algorithm.check(question, &self.input)
+    }
+
+    /// The closest pair, or `None` if there are fewer than two points.
+    pub fn closest(&self) -> Result<Option<Pair>> {
+        self.ask(Question::Closest, |entry| entry.closest, |ask, job| ask(job, ()))
+    }
+
+    /// The `k` closest pairs, nearest first; all pairs if there are fewer.
+    pub fn k_closest(&self, k: usize) -> Result<Vec<Pair>> {
+        if k <= 1 && !self.algorithm.answers(Question::KClosest) {
+            return Ok(self.closest()?.into_iter().take(k).collect());
+        }
+        self.ask(Question::KClosest, |entry| entry.k_closest, |ask, job| ask(job, k))
+    }
+
+    /// The `k`-th smallest distance, counting from 1, or `None` if no pair has that rank.
+    /// With coordinates, the default algorithm takes O(n) memory whatever `k` is.
+    pub fn kth_distance(&self, k: u64) -> Result<Option<f64>> {
+        self.ask(Question::KthDistance, |entry| entry.kth_distance, |ask, job| ask(job, k))
+    }
+
+    /// The distance whose rank is [`Search::quantile_rank`], or `None` if there are no pairs.
+    /// It is always a distance that occurs: 0.5 gives the lower of two middle ones.
+    pub fn quantile(&self, quantile: f64) -> Result<Option<f64>> {
+        self.kth_distance(self.quantile_rank(quantile)?)
+    }
+
+    /// The rank max(1, ⌈`quantile` × pairs⌉). Fails unless the quantile is from 0 to 1.
+    pub fn quantile_rank(&self, quantile: f64) -> Result<u64> {
+        if !(0.0..=1.0).contains(&quantile) {
+            return Err(Error::InvalidQuantile { quantile });
+        }
+        let space = self.input.space();
+        let pairs = match space.scope() {
+            scope if scope.skips_duplicates() => self.count_within(f64::INFINITY)?,
+            scope => scope.pair_count(space.indices()?.len()),
+        };
+        Ok(ceiling_of(quantile, pairs).max(1))
+    }
+
+    /// Every pair at distance `radius` or less, in no promised order.
+    pub fn within(&self, radius: f64) -> Result<Vec<Pair>> {
+        let mut pairs = Vec::new();
+        self.send_within(radius, Destination::Collect(&mut pairs)).map(|()| pairs)
+    }
+
+    /// The pairs of [`Search::within`], nearest first, and in index order where distances tie.
+    pub fn within_sorted(&self, radius: f64) -> Result<Vec<Pair>> {
+        self.engine().sort(self.within(radius)?)
+    }
+
+    /// Streams the pairs of [`Search::within`] in O(n) memory, until `visit` breaks.
+    /// `visit` runs on the calling thread, and no batch is empty.
+    ///
+    /// ```
+    /// use std::ops::ControlFlow;
+    ///
+    /// let mut total = 0.0;
+    /// closepairs::Search::new(&[0.0, 1.0, 3.0])?.for_each_within(2.0, |batch| {
+    ///     total += batch.iter().map(|pair| pair.distance()).sum::<f64>();
+    ///     ControlFlow::Continue(())
+    /// })?;
+    /// assert_eq!(total, 3.0);
+    /// # Ok::<(), closepairs::Error>(())
+    /// ```
+    pub fn for_each_within(
+        &self,
+        radius: f64,
+        mut visit: impl FnMut(&[Pair]) -> ControlFlow<()>,
+    ) -> Result<()> {
+        self.send_within(radius, Destination::Visit(&mut visit))
+    }
+
+    /// The number of pairs at distance `radius` or less.
+    pub fn count_within(&self, radius: f64) -> Result<u64> {
+        Ok(self.counts_within(&[radius])?[0])
+    }
+
+    /// The number of pairs within each of the `radii`, which may be in any order, in one pass.
+    pub fn counts_within(&self, radii: &[f64]) -> Result<Vec<u64>> {
+        let radii = radii.iter().map(|&radius| Radius::new(radius)).collect::<Result<Vec<_>>>()?;
+        let mut counts = Vec::new();
+        self.send_within(0.0, Destination::Count(&radii, &mut counts)).map(|()| counts)
+    }
+
+    fn engine(&self) -> Engine {
+        Engine::new().threads(self.threads).seed(self.seed).interrupt(self.interrupt.clone())
+    }
+
+    fn send_within(&self, radius: f64, to: Destination<'_>) -> Result<()> {
+        let radius = Radius::new(radius)?;
+        self.ask(Question::Within, |entry| entry.within, |ask, job| ask(job, radius, to))
+    }
+
+    fn ask<F, R>(
+        &self,
+        question: Question,
+        function: fn(&Entry) -> Option<F>,
+        call: impl FnOnce(F, Job<'_>) -> Result<R>,
+    ) -> Result<R> {
+        self.supports(question)?;
+        let algorithm = self.algorithm.resolve(question, &self.input);
+        let function = function(algorithm.0).expect("a supported question has a function");
+        let run = |observer: Option<&mut dyn Observer>| {
+            let observer = observer.map(|observer| observer as &mut dyn Observer);
+            call(
+                function,
+                Job { input: &self.input, engine: self.engine(), seed: self.seed, observer },
+            )
+        };
+        // The engine watches for an interrupt itself.
+        let interrupt = self.interrupt.as_ref().filter(|_| algorithm != Algorithm::AUTO);
+        watched(self.observer.as_deref(), |observer| match interrupt {
+            None => run(observer),
+            Some(interrupt) => {
+                interrupt.watch(observer.unwrap_or(&mut ()), |watch| run(Some(watch)))
+            }
+        })
+    }
+}
+
+/// The least whole number that is at least `share` × `pairs`. The share is taken as the decimal
+/// that it prints as, because in binary 0.07 × 100 is a little above 7.
+fn ceiling_of(share: f64, pairs: u64) -> u64 {
+    let text = format!("{:e}", share.abs());
+    let (digits, exponent) = text.split_once('e').unwrap_or((&text, "0"));
+    let digits = digits.replace('.', "");
+    let places = (digits.len() as i32 - 1 - exponent.parse().unwrap_or(0)) as u32;
+    let product = digits.parse::<u128>().unwrap_or(0) * u128::from(pairs);
+    product.div_ceil(10u128.saturating_pow(places)) as u64
+}

@@ -1,0 +1,66 @@
+//! The globe.
+
+use std::f64::consts::PI;
+
+use closepairs::{Error, LatLon, Question, Search};
+use closepairs_datasets::Kind;
+
+use crate::{by_each, check_ranks, counted};
+
+const DEGREE: f64 = 6_371_008.8 * PI / 180.0;
+
+fn place((latitude, longitude): (f64, f64)) -> LatLon {
+    LatLon { latitude, longitude }
+}
+
+#[test]
+fn distances_are_right_from_a_centimetre_to_the_antipodes() {
+    let centimetre = 0.01 / DEGREE;
+    let cases = [
+        ((90.0, 0.0), (90.0, 123.0), 0.0),
+        ((90.0, 10.0), (-90.0, 77.0), 180.0),
+        ((-89.0, 10.0), (-89.0, -170.0), 2.0),
+        ((0.0, 179.999), (0.0, -179.999), 0.002),
+        ((12.0, 180.0), (12.0, -180.0), 0.0),
+        ((45.0, 354.0), (45.0, -6.0), 0.0),
+        ((48.0, 11.0), (48.0 + centimetre, 11.0), centimetre),
+        ((0.0, 0.0), (0.0, 90.0), 90.0),
+        ((0.0, 0.0), (45.0, 45.0), 60.0),
+        ((30.0, 20.0), (-30.0, -160.0), 180.0),
+        ((30.0, 20.0), (-30.0 + centimetre, -160.0), 180.0 - centimetre),
+    ];
+    let along = (1..180).map(|step| ((-89.7, 5.0), (f64::from(step) - 89.7, 5.0), f64::from(step)));
+    for (a, b, degrees) in cases.into_iter().chain(along) {
+        let places = [a, b].map(place);
+        for search in by_each(&Search::new(&places).unwrap(), Question::Within) {
+            let distance = search.closest().unwrap().unwrap().distance();
+            assert!((distance - degrees * DEGREE).abs() < 2e-8, "{a:?} {b:?}: {distance}");
+            assert_eq!(distance == 0.0, degrees == 0.0);
+            assert_eq!(search.count_within(distance), Ok(1), "{a:?} {b:?} {search:?}");
+            assert!(distance == 0.0 || search.count_within(distance.next_down()) == Ok(0));
+        }
+    }
+}
+
+#[test]
+fn every_radius_agrees_with_brute_force() {
+    for kind in [Kind::UNIFORM, Kind::ROUNDED] {
+        let flat = kind.generate(1200, 2, 3);
+        let places: Vec<_> =
+            flat.chunks(2).map(|p| place((180.0 * p[0] - 90.0, 360.0 * p[1]))).collect();
+        let search = Search::new(&places).unwrap();
+        check_ranks(&search, &[1, 3000, 359_700, 719_000]);
+        assert!(counted(&search, |search| search.within(1e5)).1.evaluations() < 100 * 1200);
+        let two = Search::new(&places[..500]).unwrap().to(&places[500..]).unwrap();
+        check_ranks(&two.skip_duplicates(true), &[10, 300_000]);
+    }
+}
+
+#[test]
+fn a_latitude_of_120_suggests_a_swap() {
+    let places = [(0.0, 0.0), (120.0, 30.0)].map(place);
+    let error = Search::new(&places).unwrap_err();
+    assert!(error.to_string().starts_with("point 1:") && error.to_string().contains("swapped"));
+    let mixed = Search::new(&places[..1]).unwrap().to(&[[0.0; 3]]);
+    assert!(matches!(mixed, Err(Error::InvalidSets { .. })));
+}

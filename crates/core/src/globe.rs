@@ -1,0 +1,111 @@
+//! Places on a sphere, which are searched as unit vectors.
+//!
+//! The chord between two unit vectors ranks pairs as the arc does. Past a quarter of the way round
+//! it loses precision, so there the chord to the antipode takes over.
+
+use std::f64::consts::PI;
+
+use crate::{Error, Key, Point, Result};
+
+/// The mean radius of the Earth, in metres.
+const RADIUS: f64 = 6_371_008.8;
+
+/// The squared chord of a quarter of the way round.
+const QUARTER: f64 = 2.0;
+
+/// A place on the Earth. A search of these gives great-circle distances in metres, on a sphere of
+/// radius 6,371,008.8 m.
+///
+/// It can be made only by naming both fields, so that they cannot be swapped by accident.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct LatLon {
+    /// Degrees north, from −90 to 90.
+    pub latitude: f64,
+    /// Degrees east. Whole turns are ignored, so 354 is −6.
+    pub longitude: f64,
+}
+
+impl Point for LatLon {
+    type Scalar = f64;
+    const DIMENSION: usize = 2;
+    const GEOGRAPHIC: bool = true;
+
+    fn coordinate(&self, axis: usize) -> f64 {
+        [self.latitude, self.longitude][axis]
+    }
+}
+
+/// The unit vector of point number `point`.
+pub(crate) fn unit_vector(point: usize, latitude: f64, longitude: f64) -> Result<[f64; 3]> {
+    if latitude.abs() > 90.0 {
+        return Err(Error::InvalidLatitude { point, value: latitude });
+    }
+    let ((north, equatorial), (east, prime)) = (sin_cos(latitude), sin_cos(longitude));
+    // What is this small would underflow in a square, and is far less than an atom.
+    Ok([equatorial * prime, equatorial * east, north]
+        .map(|x| if x.abs() < 1e-90 { 0.0 } else { x }))
+}
+
+/// Reduces in degrees, which is exact: a pole is one point, and so are longitudes 180 and −180.
+fn sin_cos(degrees: f64) -> (f64, f64) {
+    let turn = if degrees.abs() > 360.0 { degrees % 360.0 } else { degrees };
+    let quadrant = (turn / 90.0 + 4.5) as i32 - 4;
+    let (sin, cos) = (turn - 90.0 * f64::from(quadrant)).to_radians().sin_cos();
+    [(sin, cos), (cos, -sin), (-sin, -cos), (-cos, sin)][quadrant as usize % 4]
+}
+
+pub(crate) fn key(a: &[f64], b: &[f64]) -> Key {
+    let squares =
+        |sign: f64| a.iter().zip(b).map(|(a, b)| a + sign * b).fold(0.0, |sum, x| sum + x * x);
+    match squares(-1.0) {
+        near @ ..=QUARTER => Key::from_float(near),
+        _ => beyond_quarter(squares(1.0)),
+    }
+}
+
+/// The key for a squared chord: exact up to a quarter of the way round, and then to rounding.
+#[inline]
+pub(crate) fn key_of_chord(squared: f64) -> Key {
+    if squared <= QUARTER {
+        Key::from_float(squared)
+    } else {
+        beyond_quarter((4.0 - squared).max(0.0))
+    }
+}
+
+fn beyond_quarter(squared_chord_to_antipode: f64) -> Key {
+    Key { high: 1, low: !squared_chord_to_antipode.to_bits() }
+}
+
+#[inline]
+pub(crate) fn distance(key: Key) -> f64 {
+    match key.high {
+        0 => arc(key.float()),
+        _ => (PI * RADIUS - arc(f64::from_bits(!key.low))).max(arc(QUARTER)),
+    }
+}
+
+/// The chord of an arc of so many metres, to within rounding.
+pub(crate) fn chord(distance: f64) -> f64 {
+    2.0 * ((distance / RADIUS).min(PI) / 2.0).sin()
+}
+
+/// The Taylor coefficients of asin(x) / x in x². Enough of them for x² up to a half.
+const ARCSINE: [f64; 48] = {
+    let (mut terms, mut at) = ([1.0; 48], 1);
+    while at < terms.len() {
+        let odd = (2 * at - 1) as f64;
+        terms[at] = terms[at - 1] * odd * odd / ((odd + 1.0) * (odd + 2.0));
+        at += 1;
+    }
+    terms
+};
+
+/// 2R asin(chord / 2). A library's `asin` may fall by a last bit as its argument rises, and a
+/// radius could then miss its own pair. A sum of positive terms cannot.
+#[inline]
+fn arc(squared_chord: f64) -> f64 {
+    let x = squared_chord / 4.0;
+    let terms = if x < 1e-4 { 4 } else { ARCSINE.len() };
+    RADIUS * (squared_chord.sqrt() * ARCSINE[..terms].iter().rfold(0.0, |sum, term| sum * x + term))
+}

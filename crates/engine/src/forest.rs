@@ -1,0 +1,188 @@
+//! A tree of boxes for each set, and what two boxes say about the pairs between them.
+//!
+//! This is the engine's second way to find neighbours. It costs more to build than the grid, but it
+//! never looks inside boxes that are too far apart, wholly within the radius, or all one point.
+
+use closepairs_core::{Candidate, Key, MetricSpace, pair_count};
+
+use crate::periodic::{Image, Images};
+use crate::records::Records;
+use crate::scene::View;
+use crate::search::Search;
+use crate::tree::Node;
+
+pub(crate) struct Forest<'a> {
+    view: View<'a>,
+    pub(crate) records: Records,
+    /// One for each set.
+    roots: Vec<Node>,
+    images: Images,
+}
+
+/// The pairs between two nodes that one image owns. The image translates `a`.
+#[derive(Clone, Copy)]
+pub(crate) struct Meeting<'f> {
+    pub(crate) a: &'f Node,
+    pub(crate) b: &'f Node,
+    pub(crate) image: &'f Image,
+    /// Bounds on the distances.
+    pub(crate) least: f64,
+    pub(crate) most: f64,
+    /// Whether the image is known to own every pair of the two nodes.
+    pub(crate) owns_all: bool,
+}
+
+impl<'a> Forest<'a> {
+    /// The roots alone, over all the points. If `seam` lists those near the faces of the periodic
+    /// box, over these, and for only the pairs that cross a face.
+    pub(crate) fn new(search: &Search<'a>, seam: Option<&[u32]>) -> Self {
+        let Search { view, radius, workers, .. } = *search;
+        let (points, mut split) = (view.space.points(), view.scope.split().map(|at| at as usize));
+        let records = match seam {
+            None => Records::in_input_order(points, workers),
+            Some(indices) => {
+                split = split.map(|split| indices.partition_point(|&at| (at as usize) < split));
+                Records::in_input_order(&points.subset(indices), workers).numbered(indices)
+            }
+        };
+        let sets = match split {
+            None => vec![(0, records.len())],
+            Some(split) => vec![(0, split), (split, records.len())],
+        };
+        let roots: Vec<_> =
+            sets.into_iter().map(|(start, end)| Node::root(&records, start..end)).collect();
+        let size = |axis| roots.iter().map(|root| root.size(axis)).fold(0.0, f64::max);
+        let mut images = match view.cell {
+            None => Images::open(points.dimension()),
+            Some(cell) => cell.images(view.space.reach(radius), split.is_some(), size),
+        };
+        images.list.retain(|image| seam.is_none() || !image.offset.is_empty());
+        Self { view, records, roots, images }
+    }
+
+    /// Splits the roots down to leaves.
+    pub(crate) fn grown(mut self, search: &Search) -> Self {
+        self.roots.iter_mut().for_each(|root| root.grow(&mut self.records, search));
+        self
+    }
+
+    /// More than the rounding in the distance of a translated pair.
+    pub(crate) fn blur(&self) -> f64 {
+        self.images.blur.iter().sum()
+    }
+
+    /// Meetings that together hold every pair once.
+    pub(crate) fn meetings(&self) -> impl Iterator<Item = Meeting<'_>> {
+        let (a, b) = (&self.roots[0], &self.roots[self.roots.len() - 1]);
+        let images = self.images.list.iter().filter(move |_| a.len() > 0 && b.len() > 0);
+        images.filter_map(move |image| self.meet(a, b, image))
+    }
+
+    /// The smaller meetings that make up this one. `None` if neither node `splits` and has halves.
+    #[inline]
+    pub(crate) fn parts<'f>(
+        &'f self,
+        meeting: &Meeting<'f>,
+        splits: impl Fn(&Node) -> bool,
+    ) -> Option<[Option<Meeting<'f>>; 3]> {
+        let Meeting { a, b, image, .. } = *meeting;
+        let halves = |node: &'f Node| node.halves().filter(|_| splits(node));
+        let meet = |a, b| self.meet(a, b, image);
+        match (halves(a), halves(b)) {
+            (Some([left, right]), _) if meeting.is_within_one() => {
+                Some([meet(left, left), meet(left, right), meet(right, right)])
+            }
+            (Some([left, right]), other) if other.is_none() || a.len() >= b.len() => {
+                Some([meet(left, b), meet(right, b), None])
+            }
+            (_, Some([left, right])) => Some([meet(a, left), meet(a, right), None]),
+            _ => None,
+        }
+    }
+
+    /// `None` if the image owns no pair of the two nodes.
+    fn meet<'f>(&self, a: &'f Node, b: &'f Node, image: &'f Image) -> Option<Meeting<'f>> {
+        let space = self.view.space;
+        if let (Some(first), Some(second)) = (a.only_point(), b.only_point()) {
+            let distance = space.distance_of(owned_key(self.view, image, first, second)?);
+            return Some(Meeting { a, b, image, least: distance, most: distance, owns_all: true });
+        }
+        let axes = 0..space.dimension();
+        let Some(cell) = self.view.cell else {
+            let least = space.distance_bounds(a.differences(b).map(nearest)).0;
+            let most = space.distance_bounds(a.differences(b).map(farthest)).1;
+            return Some(Meeting { a, b, image, least, most, owns_all: true });
+        };
+        let range = |axis: usize| {
+            let ((low, high), blur) = (a.difference(b, axis), self.images.blur[axis]);
+            let offset = image.offset.get(axis).unwrap_or(&0.0);
+            (low + offset - blur, high + offset + blur)
+        };
+        let gaps = |axis: usize| {
+            let (near, far) = (nearest(range(axis)), farthest(range(axis)));
+            match cell.unlisted_side(axis) {
+                None => (near, far),
+                Some(side) => (near.min(side - far).max(0.0), far.min(side - near).min(side / 2.0)),
+            }
+        };
+        let owns_all = self.images.ownership(range)?;
+        let least = space.distance_bounds(axes.clone().map(|axis| gaps(axis).0)).0;
+        let most = space.distance_bounds(axes.map(|axis| gaps(axis).1)).1;
+        Some(Meeting { a, b, image, least, most, owns_all })
+    }
+
+    /// A rank that no pair of the meeting is below, where masses of pairs can tie: between copies
+    /// of two points, and in L∞ between two parallel faces.
+    pub(crate) fn best_rank(&self, meeting: &Meeting) -> Option<Candidate> {
+        let (Meeting { a, b, .. }, View { space, cell, .. }) = (*meeting, self.view);
+        let key = match (a.only_point(), b.only_point()) {
+            (Some(first), Some(second)) => self.view.key(first, second),
+            _ if cell.is_none()
+                && space.exponent() == Some(f64::INFINITY)
+                && space.has_plain_keys() =>
+            {
+                space.key(&[meeting.least], &[0.0])
+            }
+            _ => return None,
+        };
+        Some(Candidate::new(key, a.lowest_index, b.lowest_index))
+    }
+}
+
+impl Meeting<'_> {
+    /// Whether these are the pairs among the points of one node.
+    pub(crate) fn is_within_one(&self) -> bool {
+        std::ptr::eq(self.a, self.b) && self.image.offset.is_empty()
+    }
+
+    /// Orders meetings by the best pair that each might hold.
+    pub(crate) fn promise(&self) -> (u64, u32, u32) {
+        let (a, b) = (self.a.lowest_index, self.b.lowest_index);
+        (self.least.to_bits(), a.min(b), a.max(b))
+    }
+
+    /// How many pairs the two nodes make.
+    pub(crate) fn pair_count(&self) -> u64 {
+        let (a, b) = (self.a.len(), self.b.len());
+        if self.is_within_one() { pair_count(a) } else { a as u64 * b as u64 }
+    }
+}
+
+/// The key of two points, if the image owns their pair.
+#[inline]
+pub(crate) fn owned_key(view: View, image: &Image, a: &[f64], b: &[f64]) -> Option<Key> {
+    let Some(cell) = view.cell else { return Some(view.space.key(a, b)) };
+    let (key, shift) = cell.measure(view.space, a, b);
+    image.shift.is_none_or(|own| own == shift).then_some(key)
+}
+
+/// The least and the greatest gap that a range of differences allows.
+#[inline]
+fn nearest((low, high): (f64, f64)) -> f64 {
+    low.max(-high).max(0.0)
+}
+
+#[inline]
+fn farthest((low, high): (f64, f64)) -> f64 {
+    high.max(-low).abs()
+}

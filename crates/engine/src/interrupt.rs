@@ -1,0 +1,82 @@
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+use closepairs_core::{Error, Observer, Result};
+
+/// Lets another thread end a search, which then returns [`Error::Interrupted`]. Clones share the
+/// one flag.
+///
+/// The search is left by unwinding, so raising this aborts a program built with `panic = "abort"`.
+#[derive(Clone, Debug, Default)]
+pub struct Interrupt(Arc<AtomicBool>);
+
+struct Interrupted;
+
+impl Interrupt {
+    /// A flag that is not raised.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Ends the searches that watch this flag, now and later.
+    pub fn raise(&self) {
+        self.0.store(true, Relaxed);
+    }
+
+    #[inline]
+    pub(crate) fn checkpoint(&self) {
+        if self.0.load(Relaxed) {
+            resume_unwind(Box::new(Interrupted));
+        }
+    }
+
+    pub(crate) fn guard<R>(&self, work: impl FnOnce() -> Result<R>) -> Result<R> {
+        let start = || {
+            self.checkpoint();
+            work()
+        };
+        catch_unwind(AssertUnwindSafe(start)).unwrap_or_else(|cause| {
+            match cause.is::<Interrupted>() {
+                true => Err(Error::Interrupted),
+                false => resume_unwind(cause),
+            }
+        })
+    }
+
+    /// Makes any algorithm interruptible. `work` gets an observer to pass on to it, which watches
+    /// the flag and reports to `observer`.
+    pub fn watch<R>(
+        &self,
+        observer: &mut dyn Observer,
+        work: impl FnOnce(&mut dyn Observer) -> Result<R>,
+    ) -> Result<R> {
+        self.guard(|| work(&mut Watch(self, observer)))
+    }
+}
+
+struct Watch<'w>(&'w Interrupt, &'w mut dyn Observer);
+
+impl Observer for Watch<'_> {
+    fn distance(&mut self, a: u32, b: u32) {
+        self.0.checkpoint();
+        self.1.distance(a, b);
+    }
+
+    fn distances(&mut self, count: u64) {
+        self.1.distances(count);
+    }
+
+    fn work(&mut self, operations: usize) {
+        self.0.checkpoint();
+        self.1.work(operations);
+    }
+
+    fn step(&mut self, step: closepairs_core::Step<'_>) {
+        self.1.step(step);
+    }
+
+    fn wants_points(&self) -> bool {
+        self.1.wants_points()
+    }
+}
