@@ -16,6 +16,7 @@ Json = dict[str, Any]
 Answer = Callable[[], Json]
 """Holds an answer, and digests it once the clock has stopped."""
 
+EARTH_RADIUS = 6_371_008.8
 EXPONENTS = {"L1": 1.0, "L2": 2.0, "Max": np.inf}
 
 
@@ -44,7 +45,11 @@ def scipy(points: Array, shape: Json, job: Json) -> Answer:
 
     p = EXPONENTS[shape["norm"]]
     # Midpoint splits build faster than medians, and query as fast.
-    tree = cKDTree(points, balanced_tree=False, compact_nodes=False)
+    box = 1.0 if shape["space"] == "Periodic" else None
+    tree = cKDTree(points, balanced_tree=False, compact_nodes=False, boxsize=box)
+    if job["kind"] == "Counts":
+        both_ways = tree.count_neighbors(tree, job["radii"], p, cumulative=False).cumsum()
+        return lambda: digest(((both_ways - len(points)) // 2).sum())
     i, j = tree.query_pairs(job["radius"], p, output_type="ndarray").T
     return finish(job, i, j, lambda: np.linalg.norm(points[i] - points[j], p, axis=1))
 
@@ -55,7 +60,8 @@ def vesin(points: Array, shape: Json, job: Json) -> Answer:
     if job["kind"] == "Top" and job["k"] < len(points):
         raise NotApplicableError("is not run at radii that leave nearly all its cells empty")
     search = NeighborList(cutoff=job["radius"], full_list=False)
-    i, j, distances = search.compute(points, np.zeros((3, 3)), False, "ijd", copy=False)
+    periodic = shape["space"] == "Periodic"
+    i, j, distances = search.compute(points, np.eye(3) * periodic, periodic, "ijd", copy=False)
     answer = finish(job, i, j, lambda: distances)
     # The arrays are views of memory that the search owns.
     return lambda: (answer(), search)[0]
@@ -64,18 +70,66 @@ def vesin(points: Array, shape: Json, job: Json) -> Answer:
 def sklearn(points: Array, shape: Json, job: Json) -> Answer:
     from sklearn.neighbors import NearestNeighbors
 
-    search = NearestNeighbors(algorithm="brute", n_jobs=-1).fit(points)
-    distances, others = search.radius_neighbors(points, job["radius"])
-    i = np.repeat(np.arange(len(points)), [len(row) for row in others])
+    order, unit = np.arange(len(points)), 1.0
+    if shape["space"] == "Globe":
+        points, unit = np.radians(points), EARTH_RADIUS
+        search = NearestNeighbors(algorithm="ball_tree", metric="haversine", n_jobs=-1).fit(points)
+        order = search._tree.get_arrays()[1]
+    else:
+        search = NearestNeighbors(algorithm="brute", n_jobs=-1).fit(points)
+    distances, others = search.radius_neighbors(points[order], job["radius"] / unit)
+    i = np.repeat(order, [len(row) for row in others])
     j = np.concatenate(others)
     once = i < j
-    return finish(job, i[once], j[once], lambda: np.concatenate(distances)[once])
+    return finish(job, i[once], j[once], lambda: unit * np.concatenate(distances)[once])
+
+
+def numpy(points: Array, shape: Json, job: Json) -> Answer:
+    from scipy.spatial.distance import pdist
+
+    median = np.median(pdist(points), overwrite_input=True)
+    return lambda: digest(1, distance=median)
+
+
+def pandas(points: Array, shape: Json, job: Json) -> Answer:
+    from pandas import read_csv
+
+    table = read_csv(job["path"], header=None, dtype=np.float64, na_filter=False)
+    return lambda: digest(len(table), distance=table.to_numpy().sum())
+
+
+def polars(points: Array, shape: Json, job: Json) -> Answer:
+    from polars import read_csv
+
+    path = Path(job["path"])
+    if job["kind"] == "Read":
+        table = read_csv(path, has_header=False)
+        return lambda: digest(len(table), distance=table.to_numpy().sum())
+    shape["pairs"].write_csv(path)
+
+    def lines() -> Json:
+        text = path.read_bytes()
+        path.unlink()
+        return digest(text.count(b"\n"))
+
+    return lines
+
+
+def ours(points: Array, shape: Json, job: Json) -> Answer:
+    from closepairs import within
+
+    i, j, distances = within(points, job["radius"])
+    return finish(job, i, j, lambda: distances)
 
 
 PEERS: dict[str, tuple[str, Callable[[Array, Json, Json], Answer]]] = {
     "scipy": ("scipy.spatial", scipy),
     "vesin": ("vesin", vesin),
     "sklearn": ("sklearn.neighbors", sklearn),
+    "numpy": ("scipy.spatial.distance", numpy),
+    "pandas": ("pandas", pandas),
+    "polars": ("polars", polars),
+    "engine, from Python": ("closepairs", ours),
 }
 """For each name, the module to import before the clock starts, and the search."""
 
@@ -110,7 +164,10 @@ def main() -> None:
     shape = request["shape"]
     points = np.fromfile(request["points"]).reshape(-1, shape["dimension"])
     module, search = PEERS[request["contender"]]
-    __import__(module)
+    library = __import__(module)
+    if shape["space"] == "Pairs":
+        i, j = (1e6 * points.T[:2]).astype(np.uint32, order="C")
+        shape["pairs"] = library.DataFrame({"i": i, "j": j, "distance": points[:, 2].copy()})
     for job in request["jobs"]:
         try:
             reply = timed(request["seconds"], partial(search, points, shape, job))

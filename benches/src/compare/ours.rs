@@ -1,16 +1,33 @@
 //! This project's algorithms, through the front door.
 
+use anyhow::Result;
 use closepairs::metric::{Chebyshev, Manhattan};
-use closepairs::{Algorithm, Result, Search};
+use closepairs::{Algorithm, PeriodicBox, Points, Search};
 
-use crate::protocol::{Digest, Job, Norm};
+use crate::files;
+use crate::protocol::{Digest, Job, Norm, Space};
 use crate::worker::{Answer, Attempt, Input};
 
 pub(crate) fn search(input: &Input) -> Result<Search<'_>> {
-    let Input { double, single, shape } = input;
-    let search = match shape.single_precision {
-        true => Search::from_flat(single, shape.dimension)?,
-        false => Search::from_flat(double, shape.dimension)?,
+    let Input { double, single, shape, .. } = input;
+    let points = match shape.single_precision {
+        true => Points::from_flat(single, shape.dimension)?,
+        false => Points::from_flat(double, shape.dimension)?,
+    };
+    let half = points.len() / 2;
+    let search = match shape.space {
+        Space::Plain | Space::Pairs => Search::from(points),
+        Space::TwoSets => {
+            // `split_at` would spare the copy, but most users hold two arrays.
+            let (first, second) = double.split_at(half * shape.dimension);
+            Search::from_flat(first, shape.dimension)?
+                .to_points(&Points::from_flat(second, shape.dimension)?)?
+        }
+        Space::Periodic => {
+            Search::from(points).periodic(PeriodicBox::rectangular(&vec![1.0; shape.dimension])?)?
+        }
+        Space::Globe => Search::from(points.on_globe()?),
+        Space::Distinct => Search::from(points).skip_duplicates(true),
     };
     Ok(match shape.norm {
         Norm::L1 => search.metric(Manhattan),
@@ -21,10 +38,10 @@ pub(crate) fn search(input: &Input) -> Result<Search<'_>> {
 
 pub(crate) fn run(input: &Input, job: &Job, algorithm: Algorithm, threads: usize) -> Attempt {
     let answer = || -> Result<Answer> {
-        let search = search(input)?.algorithm(algorithm).threads(threads);
+        let search = || search(input).map(|search| search.algorithm(algorithm).threads(threads));
         Ok(match *job {
             Job::Top { k, .. } => {
-                let pairs = search.k_closest(k)?;
+                let pairs = search()?.k_closest(k)?;
                 Box::new(move || {
                     Digest::of_ranking(
                         pairs.len(),
@@ -33,13 +50,23 @@ pub(crate) fn run(input: &Input, job: &Job, algorithm: Algorithm, threads: usize
                 })
             }
             Job::Within { radius } => {
-                let pairs = search.within(radius)?;
+                let pairs = search()?.within(radius)?;
                 Box::new(move || Digest::of_pairs(pairs.iter().map(|pair| (pair.i(), pair.j()))))
             }
             Job::Count { radius } => {
-                let count = search.count_within(radius)?;
+                let count = search()?.count_within(radius)?;
                 Box::new(move || Digest::of_count(count))
             }
+            Job::Counts { ref radii } => {
+                let counts = search()?.counts_within(radii)?;
+                Box::new(move || Digest::of_count(counts.iter().sum()))
+            }
+            Job::Median => {
+                let median = search()?.quantile(0.5)?;
+                Box::new(move || Digest::of_ranking(1, median.unwrap_or(0.0)))
+            }
+            Job::Read { ref path } => files::read(path)?,
+            Job::Write { ref path } => files::write(&input.pairs, path.clone())?,
         })
     };
     answer().map_err(|error| error.to_string().split(';').next().unwrap_or("").into())

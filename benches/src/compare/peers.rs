@@ -5,7 +5,7 @@ use rayon::prelude::*;
 use rstar::RTree;
 use rstar::primitives::GeomWithData;
 
-use crate::protocol::{Digest, Job, Norm, Shape};
+use crate::protocol::{Digest, Job, Norm, Shape, Space};
 use crate::worker::{Attempt, Input};
 
 type Peer = (&'static str, fn(&Input, &Job) -> Attempt);
@@ -13,15 +13,17 @@ type Peer = (&'static str, fn(&Input, &Job) -> Attempt);
 /// To add a peer, list it here.
 pub(crate) const RUST: [Peer; 2] = [("kiddo", kiddo), ("rstar", rstar)];
 
-/// Does a job, given the points in a good order and a way to find each one's neighbours.
+/// Does a job, given the points in a good order, a test of hits, and a way to find neighbours.
 macro_rules! answer {
-    ($job:expr, $squared:expr, $order:expr, |$point:ident, $found:ident| $query:expr) => {{
+    ($job:expr, $squared:expr, $order:expr, $wanted:expr, |$point:ident, $found:ident| $query:expr) => {{
         let chunks = $order.par_chunks(512);
         if let Job::Count { .. } = $job {
             let count = |chunk: &[(u32, _)]| {
                 let mut count = 0u64;
                 for (own, $point) in chunk {
-                    let mut $found = |other: u32, _: f64| count += u64::from(*own < other);
+                    let mut $found = |other: u32, measure: f64| {
+                        count += u64::from($wanted(*own, other, measure))
+                    };
                     $query;
                 }
                 count
@@ -32,7 +34,7 @@ macro_rules! answer {
             let gather = |mut pairs: Vec<(f64, u32, u32)>, chunk: &[(u32, _)]| {
                 for (own, $point) in chunk {
                     let mut $found = |other: u32, measure: f64| {
-                        if *own < other {
+                        if $wanted(*own, other, measure) {
                             pairs.push((measure, *own, other));
                         }
                     };
@@ -62,20 +64,29 @@ fn finish(job: &Job, squared: bool, parts: Vec<Vec<(f64, u32, u32)>>) -> Attempt
 fn radius(job: &Job) -> Result<f64, String> {
     match *job {
         Job::Top { radius, .. } | Job::Within { radius } | Job::Count { radius } => Ok(radius),
+        _ => Err("has no such query".into()),
     }
 }
 
 fn kiddo(input: &Input, job: &Job) -> Attempt {
-    let (Shape { dimension, single_precision, norm, .. }, radius) = (input.shape, radius(job)?);
+    let (Shape { dimension, single_precision, norm, space }, radius) = (input.shape, radius(job)?);
     let limit = if norm == Norm::L2 { radius * radius } else { radius };
+    let (two_sets, floor) =
+        (space == Space::TwoSets, if space == Space::Distinct { 0.0 } else { -1.0 });
+    let wanted =
+        |own: u32, other: u32, measure: f64| (two_sets | (own < other)) & (measure > floor);
     macro_rules! run {
         ($flat:ident, $scalar:ty, $metric:ident, $($dimension:literal)*) => {
             match dimension {
                 $($dimension => {
                     let points = input.$flat.as_chunks::<$dimension>().0;
-                    let tree = ImmutableKdTree::new_from_slice_parallel(points).map_err(|error| format!("{error:?}"))?;
-                    let order: Vec<(u32, [$scalar; $dimension])> = tree.iter().collect();
-                    answer!(job, norm == Norm::L2, order, |point, found| {
+                    let build = |points| ImmutableKdTree::new_from_slice_parallel(points).map_err(|error| format!("{error:?}"));
+                    let (first, second) = points.split_at(if two_sets { points.len() / 2 } else { 0 });
+                    let tree = build(second)?;
+                    // A second tree, only for its order, saves more than it costs.
+                    let order: Vec<(u32, [$scalar; $dimension])> =
+                        if two_sets { build(first)?.iter().collect() } else { tree.iter().collect() };
+                    answer!(job, norm == Norm::L2, order, wanted, |point, found| {
                         let query = tree.query(point).within::<$metric<$scalar>>(limit as $scalar);
                         query.unsorted().visit(|hit| found(hit.item, hit.distance.into()))
                     })
@@ -103,7 +114,7 @@ fn rstar(input: &Input, job: &Job) -> Attempt {
             .map(|(&point, at)| GeomWithData::new(point, at));
         let tree = RTree::bulk_load(entries.collect());
         let order: Vec<_> = tree.iter().map(|entry| (entry.data, *entry.geom())).collect();
-        answer!(job, true, order, |point, found| {
+        answer!(job, true, order, |own, other, _| own < other, |point, found| {
             let point: &[f64; D] = point;
             for entry in tree.locate_within_distance(*point, limit) {
                 found(

@@ -33,6 +33,16 @@ pub(crate) enum Norm {
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) enum Space {
     Plain,
+    /// The first half of the points against the second.
+    TwoSets,
+    /// In the unit box.
+    Periodic,
+    /// Latitudes and longitudes.
+    Globe,
+    /// Without the pairs at distance 0.
+    Distinct,
+    /// Each point stands for a pair to be written.
+    Pairs,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -48,6 +58,19 @@ pub(crate) enum Job {
     },
     Count {
         radius: f64,
+    },
+    /// The digest holds the sum of the counts.
+    Counts {
+        radii: Vec<f64>,
+    },
+    Median,
+    /// Reads CSV. The digest ranks the rows, and its distance is the sum of all the numbers.
+    Read {
+        path: PathBuf,
+    },
+    /// Writes CSV. The digest counts the lines.
+    Write {
+        path: PathBuf,
     },
 }
 

@@ -1,12 +1,14 @@
 //! Puts one trial to each contender.
 
 use std::fs::{self, File};
+use std::path::Path;
 use std::process::{Command, Stdio};
 
 use anyhow::{Context, Error, Result};
 use closepairs::{Algorithm, Search};
+use closepairs_io::{OutputFormat, write_points};
 
-use crate::protocol::{Job, Reply, Request};
+use crate::protocol::{Job, Reply, Request, Space};
 use crate::report::{Entry, Row};
 use crate::suites::{Source, Task, Trial};
 use crate::worker::Input;
@@ -14,6 +16,8 @@ use crate::{Args, ours, peers};
 
 /// How long each job is repeated for. The best time counts.
 const SECONDS: f64 = 1.0;
+
+pub(crate) const FROM_PYTHON: &str = "engine, from Python";
 
 pub(crate) struct Runner<'a> {
     pub(crate) args: &'a Args,
@@ -29,7 +33,7 @@ impl Runner<'_> {
         let (search, n) = (ours::search(&input)?, input.double.len() / input.shape.dimension);
         let (mut rows, mut jobs, mut expected) = (Vec::new(), Vec::new(), Vec::new());
         for &task in trial.tasks {
-            let (name, job) = plan(task, &search, n)?;
+            let (name, job) = plan(task, &search, &input, &self.args.out.join("table.csv"))?;
             expected.push(ours::run(&input, &job, Algorithm::AUTO, 0).map_err(Error::msg)?());
             rows.push(Row { points: trial.name.clone(), job: name, entries: Vec::new() });
             jobs.push(job);
@@ -57,6 +61,7 @@ impl Runner<'_> {
             }
         }
         fs::remove_file(points)?;
+        fs::remove_file(self.args.out.join("table.csv")).ok();
         Ok(rows)
     }
 
@@ -64,7 +69,7 @@ impl Runner<'_> {
         let (name, path) = (request.contender.as_str(), self.args.out.join("request.json"));
         fs::write(&path, serde_json::to_vec(request)?)?;
         let mut command;
-        if is_ours(name) || peers::RUST.iter().any(|peer| peer.0 == name) {
+        if is_ours(name) && name != FROM_PYTHON || peers::RUST.iter().any(|peer| peer.0 == name) {
             command = Command::new(std::env::current_exe()?);
             command.arg("--worker");
         } else if let Some(python) = &self.args.python {
@@ -98,13 +103,25 @@ fn load(trial: &Trial) -> Result<Input> {
             points.read(0..points.len(), &mut Vec::new()).to_vec()
         }
     };
+    if shape.space == Space::Globe {
+        let place = |x: &[f64]| [x[2].asin(), x[1].atan2(x[0])].map(f64::to_degrees);
+        (flat, shape.dimension) = (flat.chunks(3).flat_map(place).collect(), 2);
+    } else if shape.space == Space::Distinct {
+        // As where a missing place is stored as zeros.
+        flat.chunks_mut(shape.dimension).step_by(100).for_each(|point| point.fill(0.0));
+    }
     if shape.single_precision {
         flat.iter_mut().for_each(|x| *x = f64::from(*x as f32));
     }
     Ok(Input::new(flat, shape))
 }
 
-fn plan(task: Task, search: &Search, n: usize) -> Result<(String, Job)> {
+fn plan(task: Task, search: &Search, input: &Input, table: &Path) -> Result<(String, Job)> {
+    let sets = if input.shape.space == Space::TwoSets { 2 } else { 1 };
+    let n = input.double.len() / input.shape.dimension / sets;
+    let ladder = |top: f64| Job::Counts {
+        radii: (1..=20).map(|rung| top * f64::from(rung) / 20.0).collect(),
+    };
     // A little above the k-th distance, so that a peer's rounding does not lose that pair.
     let radius = |k: usize| -> Result<f64> {
         let k = (k as u64).min(closepairs_core::pair_count(n));
@@ -121,5 +138,20 @@ fn plan(task: Task, search: &Search, n: usize) -> Result<(String, Job)> {
         Task::Count(each) => {
             (format!("count, {}", pairs(each)), Job::Count { radius: radius(each * n)? })
         }
+        Task::CountsUpTo(each) => {
+            (format!("20 radii, to {}", pairs(each)), ladder(radius(each * n)?))
+        }
+        Task::WideCounts => ("20 radii, to 1/4 side".into(), ladder(0.25)),
+        Task::Median => ("median distance".into(), Job::Median),
+        Task::Read => {
+            write_points(
+                &mut File::create(table)?,
+                OutputFormat::Csv,
+                &input.double,
+                input.shape.dimension,
+            )?;
+            ("read CSV".into(), Job::Read { path: table.into() })
+        }
+        Task::Write => ("write CSV".into(), Job::Write { path: table.into() }),
     })
 }

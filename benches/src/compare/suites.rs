@@ -6,6 +6,7 @@ use closepairs::Algorithm;
 use closepairs_datasets::Kind;
 
 use crate::protocol::{Norm, Shape, Space};
+use crate::runner::FROM_PYTHON;
 use crate::{Args, peers};
 
 #[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum)]
@@ -22,6 +23,12 @@ pub(crate) enum Suite {
     Scaling,
     /// Every algorithm of the registry
     Algorithms,
+    /// Two sets, a periodic box, the globe, duplicates, many radii and the median
+    Spaces,
+    /// Reading and writing CSV
+    Csv,
+    /// The Python package
+    Python,
 }
 
 /// A job, before its radius is known. Sizes are in pairs for each point.
@@ -31,6 +38,11 @@ pub(crate) enum Task {
     TopN,
     Within(usize),
     Count(usize),
+    CountsUpTo(usize),
+    WideCounts,
+    Median,
+    Read,
+    Write,
 }
 
 const ALL_TASKS: &[Task] = &[
@@ -77,6 +89,11 @@ impl Trial {
     fn with(mut self, contenders: &[&'static str]) -> Self {
         self.contenders.extend(contenders);
         self
+    }
+
+    /// Only these tasks, for the engine and only these others.
+    fn only(self, tasks: &'static [Task], others: &[&'static str]) -> Self {
+        Self { tasks, contenders: [&["engine"], others].concat(), ..self }
     }
 
     fn varied(mut self, note: impl std::fmt::Display, vary: impl FnOnce(&mut Shape)) -> Self {
@@ -127,8 +144,52 @@ impl Suite {
                 args.file.iter().map(trial).collect()
             }
             Self::Scaling => {
-                let alone = |trial| Trial { contenders: vec!["engine"], tasks: ALL_TASKS, ..trial };
-                [MILLION, 10 * MILLION].map(|n| alone(sized(3, n))).into()
+                [MILLION, 10 * MILLION].map(|n| sized(3, n).only(ALL_TASKS, &[])).into()
+            }
+            Self::Spaces => {
+                let within =
+                    |trial: Trial, note, space| trial.varied(note, |shape| shape.space = space);
+                let two_sets =
+                    |dimension| within(uniform(dimension, 2 * MILLION), "two sets", Space::TwoSets);
+                let globe = within(Trial::new(Kind::SPHERE, 3, size(MILLION)), "", Space::Globe);
+                vec![
+                    two_sets(2).only(SOME_TASKS, &["kiddo"]),
+                    two_sets(3).only(SOME_TASKS, &["kiddo"]),
+                    within(uniform(3, MILLION), "periodic", Space::Periodic)
+                        .only(&[Task::Within(10)], &["scipy", "vesin"]),
+                    Trial {
+                        name: "globe".into(),
+                        ..globe.only(&[Task::Top(1), Task::Within(10)], &["sklearn"])
+                    },
+                    within(uniform(2, MILLION), "1% copies skipped", Space::Distinct)
+                        .only(&[Task::Top(1), Task::Within(1)], &["kiddo"]),
+                    sized(3, MILLION).only(&[Task::CountsUpTo(10)], &["scipy"]),
+                    sized(2, 100_000).only(&[Task::WideCounts], &["scipy"]),
+                    sized(2, 30_000).only(&[Task::Median], &["numpy"]),
+                    sized(2, MILLION).only(&[Task::Median], &[]),
+                ]
+            }
+            Self::Csv => {
+                let pairs = uniform(3, 10 * MILLION).varied("", |shape| shape.space = Space::Pairs);
+                vec![
+                    sized(3, MILLION).only(&[Task::Read], &["pandas", "polars"]),
+                    sized(3, 10 * MILLION).only(&[Task::Read], &["pandas", "polars"]),
+                    Trial {
+                        name: format!("{} pairs", size(10 * MILLION)),
+                        ..pairs.only(&[Task::Write], &["polars"])
+                    },
+                ]
+            }
+            Self::Python => {
+                let (tasks, contenders) =
+                    (&[Task::Within(1), Task::Within(10)], [FROM_PYTHON, "engine", "scipy"]);
+                [2, 3]
+                    .map(|dimension| Trial {
+                        tasks,
+                        contenders: contenders.into(),
+                        ..uniform(dimension, MILLION)
+                    })
+                    .into()
             }
             Self::Algorithms => {
                 let papers =

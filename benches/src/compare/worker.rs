@@ -5,22 +5,25 @@ use std::path::Path;
 use std::time::Instant;
 
 use anyhow::Result;
-use closepairs::Algorithm;
+use closepairs::{Algorithm, Pair};
 
-use crate::protocol::{Digest, Job, Reply, Request, Shape};
+use crate::protocol::{Digest, Job, Reply, Request, Shape, Space};
 use crate::{ours, peers};
 
-/// The points in both precisions, so that no timing includes a conversion.
+/// The points in every form, so that no timing includes a conversion.
 pub(crate) struct Input {
     pub(crate) double: Vec<f64>,
     pub(crate) single: Vec<f32>,
+    pub(crate) pairs: Vec<Pair>,
     pub(crate) shape: Shape,
 }
 
 impl Input {
     pub(crate) fn new(double: Vec<f64>, shape: Shape) -> Self {
         let single = double.iter().filter(|_| shape.single_precision).map(|&x| x as f32).collect();
-        Self { double, single, shape }
+        let pair = |x: &[f64]| Pair::new((1e6 * x[0]) as u32, (1e6 * x[1]) as u32, x[2]);
+        let pairs = double.chunks(3).filter(|_| shape.space == Space::Pairs).map(pair).collect();
+        Self { double, single, pairs, shape }
     }
 }
 

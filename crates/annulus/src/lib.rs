@@ -7,13 +7,14 @@
 //! ring. Where the doubling dimension is low some ring holds few points, and the two halves barely
 //! overlap.
 //!
+#![doc = include_str!("../figure.svg")]
+//!
 //! **Cost:** expected O(n log n) distance calls for the closest pair at a fixed doubling dimension,
 //! and O(n) space. A space that cannot be split costs what brute force does. A
 //! [`Counter`](closepairs_core::Counter) reports the calls.
 //!
 //! ```
-//! use closepairs_annulus::{Annulus, spaces::Levenshtein};
-//! use closepairs_core::{ClosestPair, Counter, FromFn, Within};
+//! use closepairs_annulus::{Annulus, spaces::Levenshtein, prelude::*};
 //!
 //! let words = Levenshtein::new(["kitten", "sitting", "mitten", "fitting"]);
 //! assert_eq!(Annulus::new().within(&words, 1.0)?.len(), 2);
@@ -22,7 +23,7 @@
 //! let (roots, mut counter) = (FromFn::new(1000, |i, j| (j as f64).sqrt() - (i as f64).sqrt()), Counter::default());
 //! let pair = Annulus::new().closest_observed(&roots, &mut counter)?.unwrap();
 //! assert!((pair.i(), pair.j()) == (998, 999) && counter.evaluations() < 20_000);
-//! # Ok::<(), closepairs_core::Error>(())
+//! # Ok::<(), Error>(())
 //! ```
 //!
 //! Anil Maheshwari, Wolfgang Mulzer and Michiel Smid, *A Simple Randomized O(n log n)-Time
@@ -68,6 +69,7 @@ use closepairs_core::{
     Within,
 };
 
+pub use closepairs_core::{self, prelude};
 use goal::{Closest, Count, Report};
 pub use paper::PaperAnnulus;
 

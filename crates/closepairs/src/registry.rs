@@ -45,39 +45,39 @@ registry! {
     LENHOF_SMID "lenhof-smid" "searches for a cube side that holds about k pairs"
     |_| crate::lenhof_smid::LenhofSmid::new()
         => Coordinates [closest, k_closest, within],
-        highest_dimension: crate::lenhof_smid::LenhofSmid::HIGHEST_DIMENSION;
+        highest_dimension: crate::lenhof_smid::MAX_DIMENSION;
 
     #[cfg(feature = "salowe")]
     SALOWE "salowe" "a tree of boxes with neighbour lists"
     |_| crate::salowe::Salowe::new()
         => Coordinates [closest, k_closest, within, kth_distance],
-        highest_dimension: crate::salowe::Salowe::HIGHEST_DIMENSION;
+        highest_dimension: crate::salowe::MAX_DIMENSION;
 
     #[cfg(feature = "divide")]
     KLEINBERG_TARDOS "kleinberg-tardos" "divide and conquer in the plane"
     |_| crate::divide::KleinbergTardos::new()
         => Coordinates [closest],
-        highest_dimension: crate::divide::KleinbergTardos::HIGHEST_DIMENSION;
+        highest_dimension: crate::divide::KleinbergTardos::MAX_DIMENSION;
 
     #[cfg(feature = "divide")]
     INDYK_DIVIDE "indyk-divide" "divide and conquer that recurses on the dimension"
     |_| crate::divide::IndykDivide::new()
-        => Coordinates [closest], highest_dimension: crate::divide::HIGHEST_DIMENSION;
+        => Coordinates [closest], highest_dimension: crate::divide::MAX_DIMENSION;
 
     #[cfg(feature = "divide")]
     BENTLEY_SHAMOS "bentley-shamos" "divide and conquer with a sparse cut"
     |_| crate::divide::BentleyShamos::new()
-        => Coordinates [closest], highest_dimension: crate::divide::HIGHEST_DIMENSION;
+        => Coordinates [closest], highest_dimension: crate::divide::MAX_DIMENSION;
 
     #[cfg(feature = "random-grid")]
     INDYK_SIEVE "indyk-sieve" "sieves out isolated points to find a grid size"
-    |job| crate::random_grid::Sieve::new().seed(job.seed)
-        => Coordinates [closest], highest_dimension: crate::random_grid::HIGHEST_DIMENSION;
+    |job| crate::random_grid::IndykSieve::new().seed(job.seed)
+        => Coordinates [closest], highest_dimension: crate::random_grid::MAX_DIMENSION;
 
     #[cfg(feature = "random-grid")]
     INCREMENTAL_GRID "incremental-grid" "inserts in random order, and rebuilds a finer grid"
     |job| crate::random_grid::IncrementalGrid::new().seed(job.seed)
-        => Coordinates [closest], highest_dimension: crate::random_grid::HIGHEST_DIMENSION;
+        => Coordinates [closest], highest_dimension: crate::random_grid::MAX_DIMENSION;
 
     #[cfg(feature = "annulus")]
     ANNULUS "annulus" "cuts along rings around pivots, using distances alone"
@@ -87,5 +87,5 @@ registry! {
     #[cfg(feature = "dynamic")]
     DYNAMIC "dynamic" "inserts the points one at a time into the dynamic structure"
     |job| crate::dynamic::ByInsertion::new(job.engine.clone())
-        => Coordinates [closest], highest_dimension: crate::dynamic::HIGHEST_DIMENSION;
+        => Coordinates [closest], highest_dimension: crate::dynamic::MAX_DIMENSION;
 }

@@ -45,6 +45,9 @@ pub enum Error {
     #[error("the radius must be 0 or more, not {radius}")]
     InvalidRadius { radius: f64 },
 
+    #[error("{name:?} is not euclidean, manhattan, chebyshev or minkowski:P with a number for P")]
+    UnknownMetric { name: String },
+
     #[error("the Minkowski exponent must be 1 or more, not {p}")]
     InvalidExponent { p: f64 },
 

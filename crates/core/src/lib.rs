@@ -63,3 +63,12 @@ pub use scope::Scope;
 pub use space::Space;
 pub use stream::Stream;
 pub use top_k::TopK;
+
+/// What it takes to call an algorithm. Each algorithm crate exports this too.
+pub mod prelude {
+    pub use crate::metric::{Chebyshev, Euclidean, Manhattan, Minkowski};
+    pub use crate::{
+        BruteForce, ClosestPair, Counter, Error, FromFn, KClosest, KthDistance, MetricSpace, Pair,
+        Points, Space, Within,
+    };
+}

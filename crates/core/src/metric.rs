@@ -119,6 +119,21 @@ impl Minkowski {
     }
 }
 
+/// Reads `euclidean`, `manhattan`, `chebyshev` or `minkowski:P`, in any case.
+impl std::str::FromStr for Minkowski {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self> {
+        let p = match name.to_ascii_lowercase().as_str() {
+            "euclidean" => Some(2.0),
+            "manhattan" => Some(1.0),
+            "chebyshev" => Some(f64::INFINITY),
+            other => other.strip_prefix("minkowski:").and_then(|p| p.parse().ok()),
+        };
+        Self::new(p.ok_or_else(|| Error::UnknownMetric { name: name.into() })?)
+    }
+}
+
 impl Metric for Minkowski {
     fn term(&self, _axis: usize, gap: f64) -> f64 {
         match self.whole() {

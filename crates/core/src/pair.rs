@@ -1,7 +1,10 @@
 use crate::{Error, Result};
 
 /// Two indices into the caller's input, and the distance between those points.
+///
+/// In memory it is two `u32` and an `f64`, in that order, so other languages can share a list.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[repr(C)]
 pub struct Pair {
     i: u32,
     j: u32,

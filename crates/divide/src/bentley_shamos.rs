@@ -4,7 +4,7 @@ use closepairs_core::{ClosestPair, Observer, Pair, Result, Space, Step};
 
 use crate::presort::{Presorted, split};
 use crate::strip::Best;
-use crate::{BASE_CASE, HIGHEST_DIMENSION, indyk};
+use crate::{BASE_CASE, MAX_DIMENSION, indyk};
 
 /// Bentley and Shamos's algorithm: O(n log n) time in any fixed dimension, by choosing each cut so
 /// that its slab holds few points.
@@ -25,7 +25,7 @@ impl ClosestPair<Space<'_>> for BentleyShamos {
         space: &Space,
         observer: &mut impl Observer,
     ) -> Result<Option<Pair>> {
-        space.limit_dimension("bentley-shamos", HIGHEST_DIMENSION)?;
+        space.limit_dimension("bentley-shamos", MAX_DIMENSION)?;
         let (points, lists) = Presorted::new(space, observer);
         let mut run = Run { points, lists, best: Best::NONE, room: indyk::room(space) };
         run.solve(0..space.len(), observer);

@@ -2,7 +2,7 @@ use closepairs_core::{ClosestPair, Observer, Pair, Result, Space, Step, select};
 
 use crate::presort::{Presorted, split};
 use crate::strip::Best;
-use crate::{BASE_CASE, HIGHEST_DIMENSION};
+use crate::{BASE_CASE, MAX_DIMENSION};
 
 /// Indyk's algorithm for d dimensions: T(n, d) = 2 T(n/2, d) + T(n, d − 1).
 #[derive(Clone, Copy, Debug, Default)]
@@ -22,7 +22,7 @@ impl ClosestPair<Space<'_>> for IndykDivide {
         space: &Space,
         observer: &mut impl Observer,
     ) -> Result<Option<Pair>> {
-        space.limit_dimension("indyk-divide", HIGHEST_DIMENSION)?;
+        space.limit_dimension("indyk-divide", MAX_DIMENSION)?;
         let ((points, lists), mut best) = (Presorted::new(space, observer), Best::NONE);
         solve(&points, &lists[points.last_axis], 0, &mut best, &mut room(space), observer);
         best.report(space)

@@ -11,7 +11,7 @@ pub struct KleinbergTardos;
 
 impl KleinbergTardos {
     /// It serves the plane and the line.
-    pub const HIGHEST_DIMENSION: usize = 2;
+    pub const MAX_DIMENSION: usize = 2;
 
     /// The algorithm has no settings.
     pub fn new() -> Self {
@@ -25,7 +25,7 @@ impl ClosestPair<Space<'_>> for KleinbergTardos {
         space: &Space,
         observer: &mut impl Observer,
     ) -> Result<Option<Pair>> {
-        space.limit_dimension("kleinberg-tardos", Self::HIGHEST_DIMENSION)?;
+        space.limit_dimension("kleinberg-tardos", Self::MAX_DIMENSION)?;
         let (points, lists) = Presorted::new(space, observer);
         // Each level of the recursion holds a list half as long as the last, rounded up.
         let mut room = vec![0; 2 * space.len() + 64];

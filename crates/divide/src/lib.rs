@@ -5,6 +5,8 @@
 //! so the slab is sparse: in the plane, a point there has only a few neighbours to try. In more
 //! dimensions the slab is a problem of the same kind with one axis fewer.
 //!
+#![doc = include_str!("../figure.svg")]
+//!
 //! | Algorithm | Cut | Slab | Time |
 //! |---|---|---|---|
 //! | [`KleinbergTardos`] | the median of x | scanned in y order | O(n log n), in the plane |
@@ -14,13 +16,12 @@
 //! All take O(n) space in a fixed dimension d.
 //!
 //! ```
-//! use closepairs_core::{ClosestPair, Points, Space, metric::Euclidean};
-//! use closepairs_divide::KleinbergTardos;
+//! use closepairs_divide::{KleinbergTardos, prelude::*};
 //!
 //! let points = [[0.0, 0.0], [3.0, 4.0], [3.0, 5.0], [9.0, 9.0]];
 //! let pair = KleinbergTardos::new().closest(&Space::new(Points::new(&points)?, Euclidean))?.unwrap();
 //! assert_eq!((pair.i(), pair.j(), pair.distance()), (1, 2, 1.0));
-//! # Ok::<(), closepairs_core::Error>(())
+//! # Ok::<(), Error>(())
 //! ```
 //!
 //! Jon Kleinberg and Éva Tardos, *Algorithm Design*, section 5.4. Piotr Indyk, *Closest Pair*,
@@ -56,11 +57,12 @@ mod presort;
 mod strip;
 
 pub use bentley_shamos::BentleyShamos;
+pub use closepairs_core::{self, prelude};
 pub use indyk::IndykDivide;
 pub use kleinberg_tardos::KleinbergTardos;
 
 /// Above this dimension the slabs hold nearly all the points, and a scan of all pairs is cheaper.
-pub const HIGHEST_DIMENSION: usize = 8;
+pub const MAX_DIMENSION: usize = 8;
 
 /// So few points have all their pairs measured.
 const BASE_CASE: usize = 3;

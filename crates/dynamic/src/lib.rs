@@ -6,12 +6,13 @@
 //! the k closest pairs rebuilds it. That takes Ω(√n) updates to happen, and far more on ordinary
 //! data.
 //!
+#![doc = include_str!("../figure.svg")]
+//!
 //! **Cost**, in a fixed dimension: O(n) space, O(log n) for the minimum, and amortised
 //! O(√n log n) for an update, if a rebuild takes O(n log n).
 //!
 //! ```
-//! use closepairs_core::{BruteForce, metric::Euclidean};
-//! use closepairs_dynamic::DynamicSet;
+//! use closepairs_dynamic::{DynamicSet, prelude::*};
 //!
 //! // For large sets, rebuild with `Salowe`, `LenhofSmid` or `Engine` instead.
 //! let mut set = DynamicSet::new(2, Euclidean, BruteForce)?;
@@ -22,7 +23,7 @@
 //! set.remove(c)?;
 //! assert_eq!(set.minimum()?, Some((a, b, 5.0)));
 //! assert!(set.remove(c).is_err());
-//! # Ok::<(), closepairs_core::Error>(())
+//! # Ok::<(), Error>(())
 //! ```
 //!
 //! Jeffrey S. Salowe, *Shallow Interdistance Selection and Interdistance Enumeration*, 1991,
@@ -55,8 +56,9 @@ mod short_pairs;
 mod sites;
 
 pub use by_insertion::ByInsertion;
+pub use closepairs_core::{self, prelude};
 pub use set::DynamicSet;
 pub use sites::Handle;
 
 /// A cell has 3^D neighbours, so above this dimension a scan of all points is cheaper.
-pub const HIGHEST_DIMENSION: usize = 8;
+pub const MAX_DIMENSION: usize = 8;

@@ -5,7 +5,7 @@ use closepairs_core::{
     Candidate, Error, KClosest, Metric, MetricSpace, Observer, Points, Result, Scalar, Space,
 };
 
-use crate::HIGHEST_DIMENSION;
+use crate::MAX_DIMENSION;
 use crate::short_pairs::ShortPairs;
 use crate::sites::{Handle, Sites};
 
@@ -29,7 +29,7 @@ pub struct DynamicSet<'m, T, A> {
 }
 
 impl<'m, T: Scalar, A: for<'s> KClosest<Space<'s>>> DynamicSet<'m, T, A> {
-    /// An empty set. Fails if the dimension is 0 or above [`HIGHEST_DIMENSION`].
+    /// An empty set. Fails if the dimension is 0 or above [`MAX_DIMENSION`].
     pub fn new(dimension: usize, metric: impl Metric + 'm, algorithm: A) -> Result<Self> {
         Self::measured_by(
             Space::new(Points::from_vec(Vec::<T>::new(), dimension)?, metric),
@@ -38,7 +38,7 @@ impl<'m, T: Scalar, A: for<'s> KClosest<Space<'s>>> DynamicSet<'m, T, A> {
     }
 
     pub(crate) fn measured_by(ruler: Space<'m>, algorithm: A) -> Result<Self> {
-        ruler.limit_dimension("dynamic", HIGHEST_DIMENSION)?;
+        ruler.limit_dimension("dynamic", MAX_DIMENSION)?;
         let sites = Sites::new(ruler.dimension());
         let short = ShortPairs::new(BTreeSet::new(), &sites, &ruler, &mut ());
         Ok(Self {

@@ -92,6 +92,10 @@ impl Cells {
         self.axes.len()
     }
 
+    pub(crate) fn first_axis(&self) -> Option<usize> {
+        self.axes.first().map(|axis| axis.index)
+    }
+
     /// Writes the bucket of each point, of which the first has index `first`.
     #[inline(always)]
     pub(crate) fn assign<D: Dimension>(

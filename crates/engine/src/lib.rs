@@ -13,21 +13,23 @@
 //! Sampling affects time alone: the answer is always that of
 //! [`BruteForce`](closepairs_core::BruteForce), bit for bit.
 //!
+#![doc = include_str!("../figure.svg")]
+//!
 //! ```
-//! use closepairs_core::{KClosest, Points, Space, metric::Euclidean};
-//! use closepairs_engine::Engine;
+//! use closepairs_engine::{Engine, prelude::*};
 //!
 //! let space = Space::new(Points::new(&[[0.0, 0.0], [3.0, 4.0], [9.0, 4.0]])?, Euclidean);
 //! let pairs = Engine::new().k_closest(&space, 2)?;
 //! assert_eq!((pairs[0].distance(), pairs[1].distance()), (5.0, 6.0));
-//! # Ok::<(), closepairs_core::Error>(())
+//! # Ok::<(), Error>(())
 //! ```
 //!
 //! An observer is told the total of distance evaluations, and these steps:
 //!
 //! | Step | Values |
 //! |---|---|
-//! | `grid` | `points`, `radius`, `axes` (0 for a scan) |
+//! | `sample` | none, but it lists its points: they are searched first, for a radius |
+//! | `grid` | `points`, `radius`, `axes` (0 for a scan), `first axis` |
 //! | `tree` | `points`, `radius`: a search that takes or leaves whole boxes at once |
 //! | `bracket` | `above`, `at most`, `pairs`: a band that holds the k-th distance |
 //! | `duplicates` | `pairs`: pairs at distance 0, listed without a search |
@@ -66,6 +68,7 @@ use closepairs_core::{
 };
 use fearless_simd::Level;
 
+pub use closepairs_core::{self, prelude};
 pub use interrupt::Interrupt;
 pub use periodic::PeriodicBox;
 pub use scene::Scene;

@@ -60,7 +60,9 @@ impl<'a> Search<'a> {
         let Self { view: View { space, cell, .. }, radius, workers, .. } = *self;
         let (points, cells) = (space.points(), plan.cells.as_ref());
         let (n, axes) = (points.len() as f64, cells.map_or(0, |cells| cells.axes()) as f64);
-        observer.step(Step::new("grid", &[("points", n), ("radius", radius), ("axes", axes)]));
+        let first = cells.and_then(|cells| cells.first_axis()).unwrap_or(0) as f64;
+        let values = [("points", n), ("radius", radius), ("axes", axes), ("first axis", first)];
+        observer.step(Step::new("grid", &values));
         observer.work(points.len());
         let sorted = match cells {
             None => Sorted { records: Records::in_input_order(points, workers), grid: None },

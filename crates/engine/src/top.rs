@@ -40,6 +40,7 @@ pub(crate) fn k_closest(
     if space.len() > ALWAYS_SCAN {
         let fraction = sample_fraction(space, k);
         let chosen = sample(space.len(), fraction, !engine.seed);
+        observer.step(Step::new("sample", &[]).on(&chosen));
         let split = view.scope.split().map(|split| chosen.partition_point(|&at| at < split));
         let scope = split.map_or(view.scope, |split| view.scope.between(split as u32));
         let sample = View { space: &space.subset(&chosen), scope, ..view };

@@ -7,18 +7,19 @@
 //! takes one pass and no distances, and O(log n) passes find δ. One more covering then yields
 //! O(k + n) candidates, of which a linear-time selection keeps k.
 //!
+#![doc = include_str!("../figure.svg")]
+//!
 //! **Cost:** O(n log n + k) time and O(n + k) space in a fixed dimension, for pairs in no order.
 //! Sorting them adds O(k log k).
 //!
 //! ```
-//! use closepairs_core::{KClosest, Points, Space, metric::Euclidean};
-//! use closepairs_lenhof_smid::LenhofSmid;
+//! use closepairs_lenhof_smid::{LenhofSmid, prelude::*};
 //!
 //! let points = [[0.0, 0.0], [3.0, 4.0], [3.0, 5.0], [9.0, 9.0]];
 //! let space = Space::new(Points::new(&points)?, Euclidean);
 //! let pairs = LenhofSmid::new().k_closest(&space, 2)?;
 //! assert_eq!((pairs[0].distance(), pairs[1].distance()), (1.0, 5.0));
-//! # Ok::<(), closepairs_core::Error>(())
+//! # Ok::<(), Error>(())
 //! ```
 //!
 //! Hans-Peter Lenhof and Michiel Smid, *Enumerating the k Closest Pairs Optimally*, 1992.
@@ -73,8 +74,12 @@ use closepairs_core::{
     Space, Stream, TopK, Visitor, Within, pair_count,
 };
 
+pub use closepairs_core::{self, prelude};
 pub use covering::Covering;
 use enumerate::Neighbours;
+
+/// A cube has 3^D neighbours or more, so above this dimension a scan of all pairs is cheaper.
+pub const MAX_DIMENSION: usize = 8;
 
 /// Lenhof and Smid's algorithm. See the [crate documentation](crate).
 #[derive(Clone, Copy, Debug, Default)]
@@ -83,9 +88,6 @@ pub struct LenhofSmid {
 }
 
 impl LenhofSmid {
-    /// A cube has 3^D neighbours or more, so above this dimension a scan of all pairs is cheaper.
-    pub const HIGHEST_DIMENSION: usize = 8;
-
     /// With practical constants.
     pub fn new() -> Self {
         Self::default()
@@ -152,7 +154,7 @@ impl LenhofSmid {
 }
 
 fn presort(space: &Space, observer: &mut impl Observer) -> Result<SortedAxes> {
-    space.limit_dimension("lenhof-smid", LenhofSmid::HIGHEST_DIMENSION)?;
+    space.limit_dimension("lenhof-smid", MAX_DIMENSION)?;
     Ok(SortedAxes::new(space, observer))
 }
 

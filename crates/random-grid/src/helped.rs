@@ -3,7 +3,7 @@
 use closepairs_core::grid::HashGrid;
 use closepairs_core::{Candidate, Error, MetricSpace, Observer, Pair, Radius, Result, Space, Step};
 
-use crate::HIGHEST_DIMENSION;
+use crate::MAX_DIMENSION;
 
 /// The closest pair, given the promise that its distance is above `t` and at most `c × t`. This
 /// takes O((3c√d)^d n) time at most.
@@ -15,7 +15,7 @@ pub fn closest_with_help(
     c: f64,
     observer: &mut impl Observer,
 ) -> Result<Pair> {
-    space.limit_dimension("the helped grid", HIGHEST_DIMENSION)?;
+    space.limit_dimension("the helped grid", MAX_DIMENSION)?;
     let (above, at_most) = (Radius::new(t)?.get(), Radius::new(c * t)?.get());
     let closest =
         search(space, above, at_most, observer).map(|pair| pair.report(space)).transpose()?;

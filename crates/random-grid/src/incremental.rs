@@ -6,7 +6,7 @@ use rand::SeedableRng;
 use rand::seq::SliceRandom;
 use rand_chacha::ChaCha8Rng;
 
-use crate::HIGHEST_DIMENSION;
+use crate::MAX_DIMENSION;
 
 /// Inserts the points in random order into a grid whose cells follow the best distance so far.
 #[derive(Clone, Copy, Debug, Default)]
@@ -33,7 +33,7 @@ impl ClosestPair<Space<'_>> for IncrementalGrid {
         space: &Space,
         observer: &mut impl Observer,
     ) -> Result<Option<Pair>> {
-        space.limit_dimension("incremental-grid", HIGHEST_DIMENSION)?;
+        space.limit_dimension("incremental-grid", MAX_DIMENSION)?;
         let (n, dimension) = (space.len(), space.dimension());
         let mut order: Vec<u32> = (0..n as u32).collect();
         order.shuffle(&mut ChaCha8Rng::seed_from_u64(self.seed));

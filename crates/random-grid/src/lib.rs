@@ -2,22 +2,23 @@
 //!
 //! In a grid whose cells are about as wide as the closest distance, each cell holds only a few
 //! points, and the closest pair lies in adjacent cells. So the whole difficulty is to find that
-//! width. The [`Sieve`] takes a random point's distance to its nearest neighbour, and drops every
+//! width. The [`IndykSieve`] takes a random point's distance to its nearest neighbour, and drops every
 //! point that has no neighbour well inside it; that is half of them, on average. The
 //! [`IncrementalGrid`] inserts points in random order, and builds a finer grid whenever it meets
 //! a closer pair; point i does so with probability at most 2/i.
 //!
+#![doc = include_str!("../figure.svg")]
+//!
 //! **Cost:** expected O(3^d n) time on every input, and O(n) space.
 //!
 //! ```
-//! use closepairs_core::{ClosestPair, Points, Space, metric::Euclidean};
-//! use closepairs_random_grid::{Sieve, closest_with_help};
+//! use closepairs_random_grid::{IndykSieve, closest_with_help, prelude::*};
 //!
 //! let space = Space::new(Points::new(&[[0.0, 0.0], [3.0, 4.0], [3.0, 5.0]])?, Euclidean);
-//! assert_eq!(Sieve::new().seed(7).closest(&space)?.unwrap().distance(), 1.0);
+//! assert_eq!(IndykSieve::new().seed(7).closest(&space)?.unwrap().distance(), 1.0);
 //! assert_eq!(closest_with_help(&space, 0.5, 4.0, &mut ())?.distance(), 1.0);
 //! assert!(closest_with_help(&space, 2.0, 4.0, &mut ()).is_err());
-//! # Ok::<(), closepairs_core::Error>(())
+//! # Ok::<(), Error>(())
 //! ```
 //!
 //! Piotr Indyk, *Closest Pair*, lecture slides. The incremental grid is the randomized method that
@@ -50,9 +51,10 @@ mod helped;
 mod incremental;
 mod sieve;
 
+pub use closepairs_core::{self, prelude};
 pub use helped::closest_with_help;
 pub use incremental::IncrementalGrid;
-pub use sieve::Sieve;
+pub use sieve::IndykSieve;
 
 /// A cell has 3^d neighbours, so above this dimension a scan of all pairs is cheaper.
-pub const HIGHEST_DIMENSION: usize = 8;
+pub const MAX_DIMENSION: usize = 8;

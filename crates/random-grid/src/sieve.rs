@@ -5,16 +5,16 @@ use closepairs_core::{Candidate, ClosestPair, MetricSpace, Observer, Pair, Resul
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use crate::{HIGHEST_DIMENSION, helped};
+use crate::{MAX_DIMENSION, helped};
 
 /// Indyk's sieve, which finds the closest distance to within a factor of about 2√d, followed by
 /// the helped grid.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Sieve {
+pub struct IndykSieve {
     seed: u64,
 }
 
-impl Sieve {
+impl IndykSieve {
     /// With the seed 0.
     pub fn new() -> Self {
         Self::default()
@@ -74,13 +74,13 @@ fn reach_below(space: &Space, t: f64) -> f64 {
     f64::from_bits(fits)
 }
 
-impl ClosestPair<Space<'_>> for Sieve {
+impl ClosestPair<Space<'_>> for IndykSieve {
     fn closest_observed(
         &self,
         space: &Space,
         observer: &mut impl Observer,
     ) -> Result<Option<Pair>> {
-        space.limit_dimension("indyk-sieve", HIGHEST_DIMENSION)?;
+        space.limit_dimension("indyk-sieve", MAX_DIMENSION)?;
         let Some(last) = self.sift(space, observer) else { return Ok(None) };
         // No pair is nearer than the last cell side, or it would have survived the last round.
         let closest = match space.distance_of(last.key()) {

@@ -3,7 +3,7 @@
 use closepairs_core::metric::{Euclidean, Minkowski};
 use closepairs_core::{BruteForce, ClosestPair, Counter, Error, Observer, Points, Space, Step};
 use closepairs_datasets::Kind;
-use closepairs_random_grid::{IncrementalGrid, Sieve, closest_with_help};
+use closepairs_random_grid::{IncrementalGrid, IndykSieve, closest_with_help};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed::Fixed;
 
@@ -31,7 +31,7 @@ proptest! {
     ) {
         let space = Space::new(Points::from_vec(kind.generate(300, dimension, seed), dimension)?, Minkowski::new(p)?);
         let (answer, mut ts) = (BruteForce.closest(&space)?.unwrap().distance(), Ts(Vec::new()));
-        prop_assert_eq!(Sieve::new().seed(seed).closest_observed(&space, &mut ts)?.unwrap().distance(), answer);
+        prop_assert_eq!(IndykSieve::new().seed(seed).closest_observed(&space, &mut ts)?.unwrap().distance(), answer);
         prop_assert!(ts.0.is_sorted_by(|a, b| a > b));
         let factor = 2.02 * (dimension as f64).powf(p.recip());
         prop_assert!((answer..=factor * answer).contains(ts.0.last().unwrap()));
@@ -42,7 +42,7 @@ proptest! {
 fn the_sieve_ends_where_the_slides_cell_side_would_not() {
     let space = Space::new(Points::new(&[[0.0, 0.0], [1.0, 1.0]]).unwrap(), Euclidean);
     let mut ts = Ts(Vec::new());
-    Sieve::new().closest_observed(&space, &mut ts).unwrap();
+    IndykSieve::new().closest_observed(&space, &mut ts).unwrap();
     assert_eq!(ts.0, [2f64.sqrt()]);
 }
 
@@ -50,7 +50,7 @@ fn the_sieve_ends_where_the_slides_cell_side_would_not() {
 fn both_take_several_rounds_but_only_a_logarithmic_number() {
     let (space, mut counter) = (uniform(20_000), Counter::default());
     for seed in 0..10 {
-        Sieve::new().seed(seed).closest_observed(&space, &mut counter).unwrap();
+        IndykSieve::new().seed(seed).closest_observed(&space, &mut counter).unwrap();
         IncrementalGrid::new().seed(seed).closest_observed(&space, &mut counter).unwrap();
     }
     // Rebuilds are expected to number 2 ln n, which is 20.
@@ -63,7 +63,7 @@ fn both_take_several_rounds_but_only_a_logarithmic_number() {
 #[test]
 fn a_false_promise_is_an_error_in_linear_time() {
     let space = uniform(20_000);
-    let answer = Sieve::new().closest(&space).unwrap().unwrap();
+    let answer = IndykSieve::new().closest(&space).unwrap().unwrap();
     let delta = answer.distance();
     assert_eq!(closest_with_help(&space, delta / 2.0, 2.0, &mut ()), Ok(answer));
     for (t, too_large) in [(delta, true), (0.1, true), (delta / 2.1, false)] {
@@ -81,7 +81,7 @@ fn a_false_promise_is_an_error_in_linear_time() {
 fn cells_do_not_overflow_beside_a_far_point() {
     let space = Space::new(Points::new(&[0.0, 1e-300, 3e-300, 1e300, -1e300]).unwrap(), Euclidean);
     for seed in 0..20 {
-        assert_eq!(Sieve::new().seed(seed).closest(&space), BruteForce.closest(&space));
+        assert_eq!(IndykSieve::new().seed(seed).closest(&space), BruteForce.closest(&space));
         assert_eq!(IncrementalGrid::new().seed(seed).closest(&space), BruteForce.closest(&space));
     }
 }

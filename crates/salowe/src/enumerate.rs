@@ -21,8 +21,8 @@ impl BoxTree<'_> {
         })
     }
 
-    /// The rank of `radius`: the number of pairs at most that far apart.
-    pub fn rank(&self, radius: f64, observer: &mut impl Observer) -> Result<u64> {
+    /// The number of pairs within `radius`, which the paper calls its rank.
+    pub fn count_within(&self, radius: f64, observer: &mut impl Observer) -> Result<u64> {
         let (radius, mut rank) = (Radius::new(radius)?.get(), 0);
         let _ =
             self.for_each_block(self.points.space().reach(radius), observer, |block, observer| {

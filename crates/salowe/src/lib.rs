@@ -8,20 +8,21 @@
 //! pairs in time that follows their number, and shows in O(n) time when x is too large. A search
 //! over the differences between coordinates, with that test, selects the k-th distance.
 //!
+#![doc = include_str!("../figure.svg")]
+//!
 //! **Cost**, in a fixed dimension and O(n + k) space: O(n log n) for the tree, whatever the spread
 //! of the points; then O(n + rank) for the pairs within a distance, and O(n log n + k log n) at
 //! most for the k closest. For k ≤ n that is the paper's optimal O(n log n).
 //!
 //! ```
-//! use closepairs_core::{Points, Space, metric::Euclidean};
-//! use closepairs_salowe::BoxTree;
+//! use closepairs_salowe::{BoxTree, prelude::*};
 //!
 //! let points = [[0.0, 0.0], [3.0, 4.0], [3.0, 5.0], [9.0, 9.0]];
 //! let space = Space::new(Points::new(&points)?, Euclidean);
 //! let tree = BoxTree::new(&space, &mut ())?;
-//! assert_eq!((tree.rank(1.0, &mut ())?, tree.rank(6.0, &mut ())?), (1, 3));
+//! assert_eq!((tree.count_within(1.0, &mut ())?, tree.count_within(6.0, &mut ())?), (1, 3));
 //! assert_eq!(tree.k_closest(2, &mut ())?[1].distance(), 5.0);
-//! # Ok::<(), closepairs_core::Error>(())
+//! # Ok::<(), Error>(())
 //! ```
 //!
 //! Jeffrey S. Salowe, *Shallow Interdistance Selection and Interdistance Enumeration*, 1991. The
@@ -32,7 +33,7 @@
 //! |---|---|
 //! | Section 3.1, step 1: the tree of boxes | [`BoxTree`], `subdivide.rs` |
 //! | Step 2: the box list B and the lists B′(b) | `neighbours.rs` |
-//! | Step 3: enumeration, rank and "too large" | [`BoxTree::for_each_within`], [`BoxTree::rank`], [`BoxTree::chebyshev_rank`] |
+//! | Step 3: enumeration, rank and "too large" | [`BoxTree::for_each_within`], [`BoxTree::count_within`], [`BoxTree::chebyshev_rank`] |
 //! | Section 3.2: selection in L∞ | [`BoxTree::select_chebyshev`] |
 //! | Section 3.3: selection in Lp | [`BoxTree::k_closest`] |
 //! | Corollary 4 | the `closepairs-dynamic` crate |
@@ -76,7 +77,11 @@ use closepairs_core::{
     ClosestPair, KClosest, KthDistance, Observer, Pair, Radius, Result, Space, Visitor, Within,
 };
 
+pub use closepairs_core::{self, prelude};
 pub use tree::BoxTree;
+
+/// A box has 3^d neighbours or more, so above this dimension a scan of all pairs is cheaper.
+pub const MAX_DIMENSION: usize = 8;
 
 /// Salowe's algorithms, with a new [`BoxTree`] for each question.
 #[derive(Clone, Copy, Debug, Default)]
@@ -84,9 +89,6 @@ pub use tree::BoxTree;
 pub struct Salowe;
 
 impl Salowe {
-    /// A box has 3^d neighbours or more, so above this dimension a scan of all pairs is cheaper.
-    pub const HIGHEST_DIMENSION: usize = 8;
-
     /// The algorithm has no settings.
     pub fn new() -> Self {
         Self
@@ -142,6 +144,6 @@ impl Within<Space<'_>> for Salowe {
         radius: Radius,
         observer: &mut impl Observer,
     ) -> Result<u64> {
-        BoxTree::new(space, observer)?.rank(radius.get(), observer)
+        BoxTree::new(space, observer)?.count_within(radius.get(), observer)
     }
 }

@@ -6,7 +6,7 @@ use std::ops::Range;
 use closepairs_core::differences::SortedAxes;
 use closepairs_core::{Arrangement, Observer, Result, Space, Step};
 
-use crate::{Salowe, subdivide};
+use crate::{MAX_DIMENSION, subdivide};
 
 /// Vaidya's tree of boxes: built once, in O(n log n) time, and then asked about any distance.
 #[derive(Clone, Debug)]
@@ -37,9 +37,9 @@ struct Node {
 }
 
 impl<'s> BoxTree<'s> {
-    /// Builds the tree. Fails above [`Salowe::HIGHEST_DIMENSION`].
+    /// Builds the tree. Fails above [`MAX_DIMENSION`].
     pub fn new(space: &'s Space<'s>, observer: &mut impl Observer) -> Result<Self> {
-        space.limit_dimension("salowe", Salowe::HIGHEST_DIMENSION)?;
+        space.limit_dimension("salowe", MAX_DIMENSION)?;
         let axes = SortedAxes::new(space, observer);
         let mut boxes =
             Boxes { nodes: Vec::new(), bounds: Vec::new(), dimension: space.dimension() };

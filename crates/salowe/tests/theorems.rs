@@ -40,7 +40,7 @@ proptest! {
     #[test]
     fn theorem_1_doubling_a_distance_multiplies_its_rank_by_a_constant((space, _, x) in cases()) {
         let tree = BoxTree::new(&space, &mut ())?;
-        let [rank, doubled] = [x, 2.0 * x].map(|x| tree.rank(x, &mut ()).unwrap());
+        let [rank, doubled] = [x, 2.0 * x].map(|x| tree.count_within(x, &mut ()).unwrap());
         prop_assert_eq!((rank, doubled), (BruteForce.count_within(&space, x)?, BruteForce.count_within(&space, 2.0 * x)?));
         prop_assert!(rank <= doubled && doubled <= 25u64.pow(space.dimension() as u32) * (rank + space.len() as u64));
     }
@@ -48,7 +48,7 @@ proptest! {
     #[test]
     fn corollary_3_lists_are_short_and_there_are_under_2n_boxes((space, _, x) in cases()) {
         let (tree, mut longest, d) = (BoxTree::new(&space, &mut ())?, LongestList::default(), space.dimension() as f64);
-        tree.rank(x, &mut longest)?;
+        tree.count_within(x, &mut longest)?;
         prop_assert!(longest.0 <= (2.0 * (2.0 * d + 3.0)).powf(d));
         prop_assert!(tree.box_count() < 2 * space.len());
     }
@@ -84,5 +84,5 @@ fn a_tree_two_thousand_levels_deep_costs_n_log_n() {
     let tree = BoxTree::new(&space, &mut counter).unwrap();
     assert!(counter.operations() < 4 * 32_000 * 15, "{counter:?}");
     assert_eq!(tree.box_count(), 2 * 32_000 - 1);
-    assert_eq!(tree.rank(5e-324, &mut ()), Ok(29_999));
+    assert_eq!(tree.count_within(5e-324, &mut ()), Ok(29_999));
 }

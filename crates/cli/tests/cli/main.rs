@@ -3,6 +3,7 @@
 mod commands;
 mod errors;
 mod output;
+mod spaces;
 
 use std::fs;
 use std::io::Write;

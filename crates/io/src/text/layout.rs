@@ -81,6 +81,11 @@ impl Shape {
     }
 }
 
+/// With no numbers below it, a header may not have been split at its delimiter.
+fn is_heading(cell: &str) -> bool {
+    cell.split([',', ';', '|', ' ']).any(headings::is_coordinate)
+}
+
 /// Whether the cells are 0, 1, 2 and so on: the names that pandas gives to columns.
 fn counts_up(cells: &[impl AsRef<str>]) -> bool {
     cells.iter().enumerate().all(|(at, cell)| cell.as_ref().parse() == Ok(at))
@@ -100,9 +105,7 @@ impl<'a> Layout<'a> {
         let Some(shape) = shape.filter(|shape| shape.numeric.contains(&true)) else {
             return match rows[..] {
                 [] => Ok(None),
-                [only] if forced == 1 || only.cells.iter().any(|c| headings::is_coordinate(c)) => {
-                    Ok(None)
-                }
+                [only] if forced == 1 || only.cells.iter().any(|cell| is_heading(cell)) => Ok(None),
                 [only] | [_, only, ..] => Err(super::no_numbers(only)),
             };
         };

@@ -27,17 +27,19 @@ pub enum OutputFormat {
     Npy,
 }
 
-/// A number in a result.
+/// A cell of a result.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
-pub enum Value {
+pub enum Value<'a> {
     /// A count, rank or index.
     Whole(u64),
     /// A distance or coordinate, printed in the shortest form that reads back exactly.
     Real(f64),
+    /// A name or remark, which `.npy` cannot hold. An empty one is `null` in JSON.
+    Text(&'a str),
 }
 
-impl Value {
+impl Value<'_> {
     #[inline]
     fn push_text(self, to: &mut Vec<u8>) {
         match self {
@@ -49,6 +51,7 @@ impl Value {
                 let text = buffer.format(value);
                 to.extend_from_slice(text.strip_suffix(".0").unwrap_or(text).as_bytes());
             }
+            Self::Text(text) => label::push_csv(text, to),
         }
     }
 
@@ -57,6 +60,8 @@ impl Value {
     fn push_json(self, to: &mut Vec<u8>) {
         match self {
             Self::Real(f64::INFINITY) => to.extend_from_slice(b"1e999"),
+            Self::Text("") => to.extend_from_slice(b"null"),
+            Self::Text(text) => label::push_json(text, to),
             _ => self.push_text(to),
         }
     }
@@ -66,12 +71,16 @@ impl Value {
         to.extend_from_slice(&match self {
             Self::Whole(value) => value.to_le_bytes(),
             Self::Real(value) => value.to_le_bytes(),
+            Self::Text(_) => f64::NAN.to_le_bytes(),
         });
     }
 }
 
-impl std::fmt::Display for Value {
+impl std::fmt::Display for Value<'_> {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        if let Self::Text(text) = self {
+            return f.pad(&printable(text));
+        }
         let mut text = Vec::new();
         self.push_text(&mut text);
         f.pad(&String::from_utf8_lossy(&text))

@@ -5,14 +5,16 @@ use std::io::{self, Write};
 use super::table::Table;
 use super::{OutputFormat, Value, npy_header};
 
-/// Writes rows of numbers under these column names. Each column holds one kind of [`Value`].
+/// Writes rows under these column names. For `.npy`, each column holds one kind of number.
 pub fn write_rows<const N: usize>(
     out: &mut dyn Write,
     format: OutputFormat,
     names: [&str; N],
     rows: &[[Value; N]],
 ) -> io::Result<()> {
+    let has_text = rows.iter().flatten().any(|value| matches!(value, Value::Text(_)));
     match format {
+        OutputFormat::Npy if has_text => return Err(io::Error::other("text as .npy")),
         OutputFormat::Npy => {
             let field = |column: usize| match rows.first().map(|row| row[column]) {
                 Some(Value::Whole(_)) => format!("('{}', '<i8'),", names[column]),
@@ -27,7 +29,13 @@ pub fn write_rows<const N: usize>(
         OutputFormat::Csv => writeln!(out, "{}", names.join(","))?,
         _ => {}
     }
-    write_body(out, format, &names, rows.iter().map(|row| row.iter().copied()))
+    write_body(
+        out,
+        format,
+        &names,
+        if has_text { 0 } else { N },
+        rows.iter().map(|row| row.iter().copied()),
+    )
 }
 
 /// Writes coordinates that lie point after point, with no header: as a plain array in `.npy`.
@@ -44,16 +52,24 @@ pub fn write_points(
     if format == OutputFormat::Npy {
         npy_header(out, "'<f8'", &[points.len() as u64, dimension as u64])?;
     }
-    write_body(out, format, &[], points.map(|point| point.iter().map(|&x| Value::Real(x))))
+    write_body(
+        out,
+        format,
+        &[],
+        dimension,
+        points.map(|point| point.iter().map(|&x| Value::Real(x))),
+    )
 }
 
-fn write_body(
+/// A table aligns its first `right` columns on the right.
+fn write_body<'a>(
     out: &mut dyn Write,
     format: OutputFormat,
     names: &[&str],
-    rows: impl Iterator<Item = impl Iterator<Item = Value>>,
+    right: usize,
+    rows: impl Iterator<Item = impl Iterator<Item = Value<'a>>>,
 ) -> io::Result<()> {
-    let (mut table, mut bytes) = (Table::new(usize::MAX), Vec::new());
+    let (mut table, mut bytes) = (Table::new(right), Vec::new());
     if format == OutputFormat::Table && !names.is_empty() {
         table.push(names.iter().map(|&name| name.into()).collect(), out)?;
     }

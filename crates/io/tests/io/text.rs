@@ -140,3 +140,10 @@ fn whole_numbers_are_integers() {
 fn a_line_above_the_limit_is_refused() {
     refused(vec![b'1'; (64 << 20) + 1], "line 1: longer than 64 MiB");
 }
+
+#[test]
+fn a_header_alone_is_no_points() {
+    for text in ["x,y", "name,x,y\n", "name;lat;lon\n"] {
+        assert_eq!(open(text).unwrap().point_count(), 0, "{text}");
+    }
+}
