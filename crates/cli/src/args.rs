@@ -23,6 +23,8 @@ Examples:
   closepairs closest points.csv -k 10
   closepairs within points.csv -r 0.001 -o pairs.csv
   closepairs count points.csv -r 0.001,0.01,0.1
+  closepairs compare points.csv -k 100
+  closepairs explain --algorithm kleinberg-tardos -o page.html
 
 Exit status: 0 done, 1 bad data or I/O, 2 bad usage."
 )]
@@ -45,6 +47,9 @@ Examples:
         k: usize,
         #[command(flatten)]
         common: Common,
+        /// Also draw the points and the pairs
+        #[arg(long, value_name = "FILE.svg", help_heading = "Output")]
+        plot: Option<PathBuf>,
     },
     /// All pairs at distance R or less, streamed
     #[command(after_help = "\
@@ -62,6 +67,9 @@ Examples:
         sorted: bool,
         #[command(flatten)]
         common: Common,
+        /// Also draw the points and the pairs
+        #[arg(long, value_name = "FILE.svg", help_heading = "Output")]
+        plot: Option<PathBuf>,
     },
     /// How many pairs are at distance R or less
     #[command(after_help = "Example:\n  closepairs count points.csv -r 0.1,0.2,0.5")]
@@ -72,6 +80,9 @@ Examples:
         radius: Vec<Radius>,
         #[command(flatten)]
         common: Common,
+        /// Also draw the count against the radius
+        #[arg(long, value_name = "FILE.svg", help_heading = "Output")]
+        plot: Option<PathBuf>,
     },
     /// The N-th smallest distance, for any N
     #[command(after_help = "\
@@ -89,12 +100,60 @@ Examples:
         #[command(flatten)]
         common: Common,
     },
+    /// Every algorithm that applies, side by side
+    #[command(after_help = "\
+Examples:
+  closepairs compare points.csv
+  closepairs compare points.csv -r 0.01 --threads 1
+
+The exit status is 1 if the answers disagree.")]
+    Compare(Compare),
+    /// A page that steps through a real run of an algorithm
+    #[command(after_help = "\
+Examples:
+  closepairs explain --algorithm kleinberg-tardos -o page.html
+  closepairs explain towns.csv --algorithm lenhof-smid -k 10 -o page.html")]
+    Explain(Explain),
     /// Make a seeded set of points
     #[command(after_help = "Example:\n  closepairs generate blobs -n 1000000 --dim 3 -o blobs.npy")]
     Generate(Generate),
     /// Print a completion script for a shell
     #[command(after_help = "Example:\n  source <(closepairs completions bash)")]
     Completions { shell: clap_complete::Shell },
+}
+
+#[derive(Args)]
+pub(crate) struct Compare {
+    /// Ask for the N closest pairs
+    #[arg(short, value_name = "N", default_value_t = 1, allow_negative_numbers = true)]
+    pub(crate) k: usize,
+    /// Instead, ask for the pairs at distance R or less
+    #[arg(short, long, value_name = "R", allow_hyphen_values = true, conflicts_with = "k")]
+    pub(crate) radius: Option<Radius>,
+    #[command(flatten)]
+    pub(crate) source: Source,
+    #[command(flatten)]
+    pub(crate) destination: Destination,
+}
+
+#[derive(Args)]
+pub(crate) struct Explain {
+    /// Up to 500 points in the plane [default: a set that shows the algorithm off]
+    pub(crate) file: Option<PathBuf>,
+    /// The algorithm to record
+    #[arg(long, value_name = "NAME", value_parser = algorithm())]
+    pub(crate) algorithm: Algorithm,
+    /// The page to write
+    #[arg(short, long, value_name = "PAGE.html")]
+    pub(crate) output: PathBuf,
+    /// Ask for the N closest pairs [default: 1 for a file]
+    #[arg(short, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
+    pub(crate) k: Option<u32>,
+    /// Seeds the algorithm's random choices
+    #[arg(long, value_name = "S")]
+    pub(crate) seed: Option<u64>,
+    #[command(flatten)]
+    pub(crate) reading: Reading,
 }
 
 #[derive(Args)]
@@ -123,7 +182,7 @@ pub(crate) struct Common {
     pub(crate) source: Source,
     /// How to search
     #[arg(long, value_name = "NAME", default_value = "auto", help_heading = "Search")]
-    #[arg(value_parser = one_of(Algorithm::ALL.iter().map(|&a| (a.name(), a.summary(), a))))]
+    #[arg(value_parser = algorithm())]
     pub(crate) algorithm: Algorithm,
     #[command(flatten)]
     pub(crate) destination: Destination,
@@ -232,6 +291,10 @@ fn one_of<T: Clone + Send + Sync + 'static>(
             .map(|choice| choice.2.clone())
             .ok_or("unknown")
     })
+}
+
+fn algorithm() -> impl TypedValueParser<Value = Algorithm> {
+    one_of(Algorithm::ALL.iter().map(|&a| (a.name(), a.summary(), a)))
 }
 
 fn quantile(text: &str) -> Result<f64, &'static str> {

@@ -6,9 +6,21 @@ use std::path::Path;
 
 use closepairs_io::{InputFormat, Label, Options, PointFile};
 
-use crate::args::{Reading, Source};
-use crate::failure::{Failure, Result};
+use crate::args::Reading;
+use crate::failure::{Failure, Result, say};
 use crate::metric::MetricName;
+use crate::progress::during;
+
+/// What a command wants of its input.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Wishes {
+    /// Use a column of names without being asked to.
+    pub(crate) labels: bool,
+    /// Leave out the notices that only confirm the obvious.
+    pub(crate) quiet: bool,
+    /// Keep a copy of the coordinates, to draw them.
+    pub(crate) coordinates: bool,
+}
 
 pub(crate) fn is_standard(path: &Path) -> bool {
     path == Path::new("-")
@@ -18,12 +30,31 @@ pub(crate) fn name(path: &Path) -> String {
     if is_standard(path) { "standard input".into() } else { path.display().to_string() }
 }
 
-/// Reads the file. With `find_labels`, a column of names is used without being asked for.
-pub(crate) fn read(path: &Path, source: &Source, find_labels: bool) -> Result<PointFile> {
-    let mut options = options(&source.reading, find_labels);
-    options.geographic = source.metric == MetricName::Haversine;
-    if let MetricName::Hamming | MetricName::Levenshtein = source.metric {
-        let Reading { columns, label, input_format, delimiter, header, .. } = &source.reading;
+/// Reads the file, and passes on the reader's notices.
+pub(crate) fn read(
+    path: &Path,
+    reading: &Reading,
+    metric: MetricName,
+    wishes: Wishes,
+) -> Result<PointFile> {
+    let name = name(path);
+    let file = during(&format!("reading {name}"), || parse(path, reading, metric, wishes.labels))?;
+    for notice in file.notices.iter().filter(|notice| !(wishes.quiet && notice.is_routine())) {
+        say(format_args!("note: {name}: {notice}"));
+    }
+    Ok(file)
+}
+
+fn parse(
+    path: &Path,
+    reading: &Reading,
+    metric: MetricName,
+    find_labels: bool,
+) -> Result<PointFile> {
+    let mut options = options(reading, find_labels);
+    options.geographic = metric == MetricName::Haversine;
+    if let MetricName::Hamming | MetricName::Levenshtein = metric {
+        let Reading { columns, label, input_format, delimiter, header, .. } = reading;
         if !columns.is_empty()
             || label.is_some()
             || input_format.is_some()
@@ -34,7 +65,7 @@ pub(crate) fn read(path: &Path, source: &Source, find_labels: bool) -> Result<Po
                 "this metric reads whole lines, so options for tables do not apply".into(),
             ));
         }
-        options.format = Some(if source.metric == MetricName::Hamming {
+        options.format = Some(if metric == MetricName::Hamming {
             InputFormat::Hashes
         } else {
             InputFormat::Texts

@@ -8,20 +8,8 @@ use closepairs_io::{Content, Lattice, Names, PointFile};
 
 use crate::args::Source;
 use crate::failure::{Failure, Result, say};
-use crate::input::{self, is_standard};
+use crate::input::{self, Wishes, is_standard};
 use crate::metric::MetricName;
-use crate::progress::during;
-
-/// What a command wants of its input.
-#[derive(Clone, Copy, Default)]
-pub(crate) struct Wishes {
-    /// Use a column of names without being asked to.
-    pub(crate) labels: bool,
-    /// Leave out the notices that only confirm the obvious.
-    pub(crate) quiet: bool,
-    /// Keep a copy of the coordinates, to draw them.
-    pub(crate) coordinates: bool,
-}
 
 pub(crate) struct Loaded {
     pub(crate) search: Search<'static>,
@@ -53,13 +41,7 @@ impl Source {
         let (mut contents, mut sets, mut lattices) = (Vec::new(), Vec::new(), Vec::new());
         for path in self.paths() {
             let name = input::name(path);
-            let file =
-                during(&format!("reading {name}"), || input::read(path, self, wishes.labels))?;
-            for notice in
-                file.notices.iter().filter(|notice| !(wishes.quiet && notice.is_routine()))
-            {
-                say(format_args!("note: {name}: {notice}"));
-            }
+            let file = input::read(path, &self.reading, self.metric, wishes)?;
             let (len, dimension) = (file.point_count(), file.points().map(Points::dimension));
             let coordinates = file.points().filter(|_| wishes.coordinates).cloned();
             let PointFile { mut content, names, lattice, .. } = file;

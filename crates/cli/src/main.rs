@@ -2,12 +2,15 @@
 
 mod args;
 mod calls;
+mod compare;
+mod explain;
 mod failure;
 mod generate;
 mod input;
 mod loaded;
 mod metric;
 mod output;
+mod plot;
 mod progress;
 mod radius;
 mod run;
@@ -19,6 +22,7 @@ use clap::{CommandFactory, Parser};
 
 use args::{Cli, Command};
 use failure::{Failure, Result};
+use plot::Request;
 use run::Run;
 
 fn main() -> ExitCode {
@@ -30,19 +34,23 @@ fn main() -> ExitCode {
 
 fn dispatch(command: Command) -> Result<()> {
     match command {
-        Command::Closest { common, k } => Run::with(&common, |run| run.closest(k)),
-        Command::Within { common, radius, sorted } => {
-            let radius = radius.under(common.source.metric)?;
-            Run::with(&common, |run| run.within(radius, sorted))
+        Command::Closest { common, k, plot } => {
+            Run::with(&common, plot.map(Request::Pairs), |run| run.closest(k))
         }
-        Command::Count { common, radius } => {
+        Command::Within { common, radius, sorted, plot } => {
+            let radius = radius.under(common.source.metric)?;
+            Run::with(&common, plot.map(Request::Pairs), |run| run.within(radius, sorted))
+        }
+        Command::Count { common, radius, plot } => {
             let radii = radius.iter().map(|radius| radius.under(common.source.metric));
             let radii = radii.collect::<Result<Vec<_>>>()?;
-            Run::with(&common, |run| run.count(&radii))
+            Run::with(&common, plot.map(Request::Curve), |run| run.count(&radii))
         }
         Command::Select { common, k, quantile } => {
-            Run::with(&common, |run| run.select(k, quantile))
+            Run::with(&common, None, |run| run.select(k, quantile))
         }
+        Command::Compare(args) => compare::compare(&args),
+        Command::Explain(args) => explain::explain(&args),
         Command::Generate(args) => generate::generate(&args),
         Command::Completions { shell } => {
             let mut script = Vec::new();

@@ -9,9 +9,11 @@ use closepairs_io::{OutputFormat, PairWriter, Value, write_rows};
 use crate::args::{Common, Source};
 use crate::calls::Calls;
 use crate::failure::{Failure, Result, say};
-use crate::loaded::{Loaded, Set, Wishes};
+use crate::input::Wishes;
+use crate::loaded::{Loaded, Set};
 use crate::metric::MetricName;
 use crate::output::Output;
+use crate::plot::{Plot, Request};
 use crate::progress::{Progress, during};
 
 /// A file that has been read, and the place for the answer.
@@ -21,6 +23,7 @@ pub(crate) struct Run<'a> {
     sets: Vec<Set>,
     format: OutputFormat,
     out: Output,
+    plot: Option<Plot>,
     searching: Duration,
 }
 
@@ -28,6 +31,7 @@ impl<'a> Run<'a> {
     /// Reads the input, lets `answer` write, and puts the output in place.
     pub(crate) fn with(
         common: &'a Common,
+        plot: Option<Request>,
         answer: impl FnOnce(&mut Self) -> Result<()>,
     ) -> Result<()> {
         let Common { source, destination, .. } = common;
@@ -36,14 +40,16 @@ impl<'a> Run<'a> {
             return Err(Failure::Usage("npy output holds no labels; use csv or jsonl".into()));
         }
         let out = destination.open(&source.paths())?;
+        let mut plot = plot.map(|request| Plot::open(request, common)).transpose()?;
         let start = Instant::now();
         let wishes = Wishes {
             labels: format == OutputFormat::Table,
             quiet: common.stats,
-            coordinates: false,
+            coordinates: plot.as_ref().is_some_and(Plot::shows_points),
         };
-        let Loaded { search, sets, is_matrix } = source.load(wishes)?;
+        let Loaded { search, mut sets, is_matrix } = source.load(wishes)?;
         let reading = start.elapsed();
+        plot.iter_mut().try_for_each(|plot| plot.take_points(&mut sets, source.metric))?;
         if is_matrix && common.algorithm == Algorithm::ANNULUS {
             say(
                 "note: annulus may miss pairs if the matrix breaks the triangle inequality; auto cannot",
@@ -57,9 +63,10 @@ impl<'a> Run<'a> {
         if counted {
             search = search.observer(calls.clone());
         }
-        let mut run = Self { common, search, sets, format, out, searching: Duration::ZERO };
+        let mut run = Self { common, search, sets, format, out, plot, searching: Duration::ZERO };
         answer(&mut run)?;
         run.out.finish()?;
+        run.plot.map_or(Ok(()), |plot| plot.finish(&run.search))?;
         if common.stats {
             let mut stats = serde_json::json!({
                 "points": run.sets[0].len,
@@ -109,6 +116,7 @@ impl<'a> Run<'a> {
 
     pub(crate) fn count(&mut self, radii: &[f64]) -> Result<()> {
         let counts = self.ask(|search| search.counts_within(radii))?;
+        self.plot.iter_mut().for_each(|plot| plot.add_counts(radii, &counts));
         let row = |(&radius, &count)| [Value::Real(radius), Value::Whole(count)];
         let rows: Vec<_> = radii.iter().zip(&counts).map(row).collect();
         Ok(write_rows(&mut self.out, self.format, ["radius", "count"], &rows)?)
@@ -157,6 +165,7 @@ impl<'a> Run<'a> {
             }
             let start = Instant::now();
             outcome = writer.write(batch);
+            self.plot.iter_mut().for_each(|plot| plot.add_pairs(batch));
             (written, writing) = (written + batch.len() as u64, writing + start.elapsed());
             progress.pairs_written(written);
             if outcome.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }

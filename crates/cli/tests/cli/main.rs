@@ -4,6 +4,7 @@ mod commands;
 mod errors;
 mod output;
 mod spaces;
+mod teaching;
 
 use std::fs;
 use std::io::Write;

@@ -1,0 +1,91 @@
+//! `--plot`.
+
+use std::io::Write;
+use std::path::{PathBuf, absolute};
+
+use closepairs::{Pair, Search};
+use closepairs_explain::plot::{Curves, PairPlot};
+
+use crate::args::Common;
+use crate::failure::{Failure, Result};
+use crate::loaded::Set;
+use crate::metric::MetricName;
+use crate::output::Output;
+
+/// What to draw, and where.
+pub(crate) enum Request {
+    Pairs(PathBuf),
+    Curve(PathBuf),
+}
+
+pub(crate) struct Plot {
+    out: Output,
+    shows_points: bool,
+    pairs: Option<PairPlot>,
+    counts: Vec<[f64; 2]>,
+}
+
+impl Plot {
+    pub(crate) fn open(request: Request, common: &Common) -> Result<Self> {
+        let (Request::Pairs(path) | Request::Curve(path)) = &request;
+        if !path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("svg")) {
+            return Err(Failure::Usage("--plot writes SVG; end the name in .svg".into()));
+        }
+        if common
+            .destination
+            .output
+            .as_ref()
+            .is_some_and(|output| absolute(output).ok() == absolute(path).ok())
+        {
+            return Err(Failure::Usage("--plot and -o name the same file".into()));
+        }
+        let out = Output::open(Some(path), &common.source.paths())?;
+        Ok(Self {
+            out,
+            shows_points: matches!(request, Request::Pairs(_)),
+            pairs: None,
+            counts: Vec::new(),
+        })
+    }
+
+    pub(crate) fn shows_points(&self) -> bool {
+        self.shows_points
+    }
+
+    pub(crate) fn take_points(&mut self, sets: &mut [Set], metric: MetricName) -> Result<()> {
+        if self.shows_points {
+            let points: Vec<_> = sets.iter_mut().filter_map(|set| set.coordinates.take()).collect();
+            let Some(first) = points.first() else {
+                return Err(Failure::Usage(
+                    "--plot draws coordinates, and these points have only distances".into(),
+                ));
+            };
+            let plot = PairPlot::new(first, points.get(1));
+            self.pairs = Some(if metric == MetricName::Haversine { plot.as_map() } else { plot });
+        }
+        Ok(())
+    }
+
+    pub(crate) fn add_pairs(&mut self, pairs: &[Pair]) {
+        self.pairs.iter_mut().for_each(|plot| plot.add(pairs));
+    }
+
+    pub(crate) fn add_counts(&mut self, radii: &[f64], counts: &[u64]) {
+        self.counts
+            .extend(radii.iter().zip(counts).map(|(&radius, &count)| [radius, count as f64]));
+    }
+
+    pub(crate) fn finish(mut self, search: &Search) -> Result<()> {
+        let wraps = |pair: &Pair| {
+            search.image_shift(pair).is_some_and(|shift| shift.iter().any(|&cells| cells != 0))
+        };
+        let svg = match self.pairs {
+            Some(plot) => plot.svg(wraps),
+            None => Curves::new("Pairs within each radius", "radius", "pairs")
+                .curve("", self.counts)
+                .svg(),
+        };
+        self.out.write_all(svg.as_bytes())?;
+        self.out.finish()
+    }
+}
