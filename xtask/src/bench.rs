@@ -18,7 +18,7 @@ pub(crate) fn run(args: &Args) -> Result<()> {
     if !args.arguments.iter().any(|argument| argument == "--help" || argument == "-h") {
         let prepared =
             python::environment(&shell::target().join("bench-venv")).and_then(|python| {
-                python::install(&python, &["-r", "benches/python/requirements.txt"])
+                python::install(&python, &["-r", "benches/python/requirements.txt", "."])
                     .map(|()| python)
             });
         match prepared {

@@ -1,7 +1,9 @@
 //! The project's own tools: `cargo xtask --help`.
 
 mod bench;
+mod figures;
 mod python;
+mod release;
 mod shell;
 mod validate;
 
@@ -16,6 +18,10 @@ enum Task {
     /// Time every algorithm beside other libraries
     #[command(disable_help_flag = true)]
     Bench(bench::Args),
+    /// Draw the figures of the README, the guide and rustdoc
+    Figures(figures::Args),
+    /// Package everything, and run the main job from each way of installing it
+    Release,
     /// Run everything that continuous integration runs
     Ci,
 }
@@ -24,6 +30,8 @@ fn main() -> Result<()> {
     match Task::parse() {
         Task::Validate(args) => validate::run(&args),
         Task::Bench(args) => bench::run(&args),
+        Task::Figures(args) => figures::run(&args),
+        Task::Release => release::run(),
         Task::Ci => shell::run(shell::command("bash").arg(".ci/run")),
     }
 }

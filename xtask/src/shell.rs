@@ -3,7 +3,7 @@
 use std::env;
 use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
-use std::process::Command;
+use std::process::{Command, Stdio};
 
 use anyhow::{Context, Result, ensure};
 
@@ -36,8 +36,21 @@ pub(crate) fn run(command: &mut Command) -> Result<()> {
     Ok(())
 }
 
-/// Builds the `closepairs` command, and returns where it is.
+/// What a command that succeeds prints.
+pub(crate) fn read(command: &mut Command) -> Result<String> {
+    let output = command
+        .stderr(Stdio::inherit())
+        .output()
+        .with_context(|| format!("cannot start {command:?}"))?;
+    ensure!(output.status.success(), "{command:?} failed: {}", output.status);
+    Ok(String::from_utf8(output.stdout)?)
+}
+
+/// Builds the `closepairs` command in the profile of this program, and returns where it is.
 pub(crate) fn build_cli() -> Result<PathBuf> {
-    run(&mut cargo("build --quiet --release --package closepairs-cli"))?;
-    Ok(target().join("release").join(format!("closepairs{}", env::consts::EXE_SUFFIX)))
+    let (profile, folder) =
+        if cfg!(debug_assertions) { ("dev", "debug") } else { ("release", "release") };
+    // With the whole workspace's features, so that what the tests built is not built again.
+    run(cargo("build --quiet --workspace --bin closepairs --profile").arg(profile))?;
+    Ok(target().join(folder).join(format!("closepairs{}", env::consts::EXE_SUFFIX)))
 }

@@ -1,0 +1,57 @@
+"""Which points are close to each other? Exact answers, fast.
+
+>>> import closepairs
+>>> closepairs.closest([[0, 0], [3, 4], [3, 5], [9, 9]])
+Pair(i=1, j=2, distance=1.0)
+
+Points are any array-like with one row a point; a 1-D array is points on a line. Every search takes
+these keywords:
+
+metric
+    "euclidean", "manhattan", "chebyshev" or "minkowski:P"; "haversine" for rows of latitude and
+    longitude in degrees, with distances in metres; "levenshtein" for strings; "hamming" for
+    `bytes`, hexadecimal strings or rows of `uint8`.
+to
+    A second set. Only pairs between the sets count, and `j` is an index into this one.
+box
+    A periodic box: a length for each axis, with 0 for an open one, or a matrix of cell vectors.
+skip_duplicates
+    Leave out the pairs at distance 0.
+algorithm
+    "auto", or any name that the command line takes, such as "brute-force" or "salowe".
+threads
+    The most threads to use. The default is all.
+seed
+    Seeds random choices. It never changes a distance.
+
+Bad input raises ValueError, and an answer that does not fit raises MemoryError. A search releases
+the GIL and reads the array in place, so no other thread may change it meanwhile.
+"""
+
+from closepairs._native import __version__
+from closepairs._questions import (
+    Pair,
+    Pairs,
+    closest,
+    count_within,
+    iter_within,
+    k_closest,
+    kth_distance,
+    quantile,
+    within,
+)
+from closepairs._scipy import query_pairs
+
+__all__ = [
+    "Pair",
+    "Pairs",
+    "__version__",
+    "closest",
+    "count_within",
+    "iter_within",
+    "k_closest",
+    "kth_distance",
+    "quantile",
+    "query_pairs",
+    "within",
+]

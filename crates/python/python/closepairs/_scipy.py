@@ -1,0 +1,74 @@
+"""A stand-in for SciPy's `cKDTree.query_pairs`."""
+
+from typing import Any, Literal, overload
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from closepairs._arguments import coordinates
+from closepairs._questions import within
+
+# Far more than the rounding of a distance.
+_DOUBT = 1e-12
+
+
+@overload
+def query_pairs(
+    points: ArrayLike,
+    r: float,
+    p: float = 2,
+    boxsize: ArrayLike | None = None,
+    output_type: Literal["set"] = "set",
+) -> set[tuple[int, int]]: ...
+@overload
+def query_pairs(
+    points: ArrayLike,
+    r: float,
+    p: float = 2,
+    boxsize: ArrayLike | None = None,
+    *,
+    output_type: Literal["ndarray"],
+) -> NDArray[np.intp]: ...
+def query_pairs(
+    points: ArrayLike,
+    r: float,
+    p: float = 2,
+    boxsize: ArrayLike | None = None,
+    output_type: str = "set",
+) -> set[tuple[int, int]] | NDArray[np.intp]:
+    """What `cKDTree(points, boxsize=boxsize).query_pairs(r, p, output_type=output_type)` gives.
+
+    That is a set of tuples `(i, j)` with `i < j`, or an array with such rows, in no promised order.
+
+    >>> query_pairs([[0, 0], [3, 4], [3, 5]], 1)
+    {(1, 2)}
+    """
+    if output_type not in ("set", "ndarray"):
+        raise ValueError(f'output_type must be "set" or "ndarray", not {output_type!r}')
+    array, r = coordinates(points).astype(np.float64, copy=False), float(r)
+    box = None if boxsize is None else np.broadcast_to(np.asarray(boxsize, float), array.shape[1])
+    wider = r * (1 + _DOUBT) if r > 0 else r
+    i, j, distance = within(array, wider, metric=f"minkowski:{float(p)}", box=box)
+    pairs = np.empty((len(i), 2), dtype=np.intp)
+    pairs[:, 0], pairs[:, 1] = i, j
+
+    # SciPy compares powers where we compare roots, so a pair at the radius may fall either way.
+    doubtful = np.flatnonzero(distance > r * (1 - _DOUBT))
+    gaps = np.abs(array[pairs[doubtful, 0]] - array[pairs[doubtful, 1]])
+    if box is not None:
+        period = np.where(box > 0, box, np.inf)
+        gaps = np.minimum(gaps % period, period - gaps % period)
+    beyond = doubtful[_is_beyond(gaps, r, p)]
+    if len(beyond):
+        pairs = np.delete(pairs, beyond, axis=0)
+    if output_type == "ndarray":
+        return pairs
+    return set(zip(pairs[:, 0].tolist(), pairs[:, 1].tolist(), strict=True))
+
+
+def _is_beyond(gaps: NDArray[Any], r: float, p: float) -> NDArray[np.bool_]:
+    if p == np.inf:
+        return np.asarray(gaps.max(axis=1) > r)
+    with np.errstate(over="ignore"):
+        powers = np.square(gaps) if p == 2 else np.float_power(gaps, p)
+        return np.asarray(powers.cumsum(axis=1)[:, -1] > (r * r if p == 2 else np.float64(r) ** p))

@@ -1,0 +1,197 @@
+//! From Python's arguments to a search.
+
+use closepairs::annulus::spaces::{Hamming, Levenshtein};
+use closepairs::metric::Minkowski;
+use closepairs::{Algorithm, Error, Interrupt, PeriodicBox, Points, Question, Search};
+use numpy::{PyArray1, PyReadonlyArray2, PyUntypedArrayMethods};
+use pyo3::exceptions::PyValueError;
+use pyo3::prelude::*;
+
+use crate::batches::Batches;
+use crate::run::{exception, interruptibly, to_array};
+
+/// Up to so many points and coordinates, any search ends soon, and threads cost more than they save.
+const SMALL: (usize, usize) = (2048, 16_384);
+
+/// Points as Python holds them. Arrays are in C order.
+#[derive(FromPyObject)]
+enum Held<'py> {
+    F64(PyReadonlyArray2<'py, f64>),
+    F32(PyReadonlyArray2<'py, f32>),
+    I64(PyReadonlyArray2<'py, i64>),
+    I32(PyReadonlyArray2<'py, i32>),
+    Texts(Vec<String>),
+    Hashes(Vec<Vec<u8>>),
+}
+
+/// Validates borrowed coordinates, when it is called without the GIL.
+type Coordinates<'a> = Box<dyn Fn() -> closepairs::Result<Points<'a>> + Send + Sync + 'a>;
+
+/// Points that another thread may read.
+enum Lent<'a> {
+    Coordinates(Coordinates<'a>, [usize; 2]),
+    Texts(&'a [String]),
+    Hashes(&'a [Vec<u8>]),
+}
+
+impl Held<'_> {
+    fn lend(&self) -> PyResult<Lent<'_>> {
+        macro_rules! coordinates {
+            ($array:ident) => {{
+                let (flat, shape) = ($array.as_slice()?, [$array.shape()[0], $array.shape()[1]]);
+                Lent::Coordinates(Box::new(move || Points::from_flat(flat, shape[1])), shape)
+            }};
+        }
+        Ok(match self {
+            Self::F64(array) => coordinates!(array),
+            Self::F32(array) => coordinates!(array),
+            Self::I64(array) => coordinates!(array),
+            Self::I32(array) => coordinates!(array),
+            Self::Texts(texts) => Lent::Texts(texts),
+            Self::Hashes(hashes) => Lent::Hashes(hashes),
+        })
+    }
+}
+
+/// Points, and how they are to be searched. Texts and hashes of two sets come as one list.
+#[pyclass(frozen, module = "closepairs._native")]
+pub(crate) struct Query {
+    sets: Vec<Py<PyAny>>,
+    split: Option<usize>,
+    /// `None` on the globe, and without coordinates.
+    metric: Option<Minkowski>,
+    cell: Option<PeriodicBox>,
+    skip_duplicates: bool,
+    algorithm: Algorithm,
+    pub(crate) threads: usize,
+    seed: u64,
+}
+
+#[derive(FromPyObject)]
+enum Cell {
+    Vectors(Vec<Vec<f64>>),
+    Lengths(Vec<f64>),
+}
+
+#[pymethods]
+impl Query {
+    #[new]
+    #[allow(clippy::too_many_arguments, reason = "these are the package's keywords")]
+    fn new(
+        sets: Vec<Py<PyAny>>,
+        split: Option<usize>,
+        metric: Option<&str>,
+        cell: Option<Cell>,
+        skip_duplicates: bool,
+        algorithm: &str,
+        threads: usize,
+        seed: u64,
+    ) -> PyResult<Self> {
+        let metric = metric.map(str::parse).transpose().map_err(|error| match error {
+            Error::UnknownMetric { .. } => {
+                PyValueError::new_err(format!("{error}, nor haversine, hamming or levenshtein"))
+            }
+            _ => exception(error),
+        })?;
+        let cell = cell.map(|cell| match cell {
+            Cell::Vectors(vectors) => PeriodicBox::triclinic(&vectors),
+            Cell::Lengths(lengths) => PeriodicBox::rectangular(&lengths),
+        });
+        let cell = cell.transpose().map_err(exception)?;
+        let algorithm =
+            algorithm.parse().map_err(|error| PyValueError::new_err(format!("{error}")))?;
+        Ok(Self { sets, split, metric, cell, skip_duplicates, algorithm, threads, seed })
+    }
+
+    fn k_closest<'py>(&self, py: Python<'py>, k: usize) -> PyResult<Bound<'py, PyArray1<u64>>> {
+        Ok(to_array(py, self.ask(py, |search| search.k_closest(k))?))
+    }
+
+    fn within<'py>(
+        &self,
+        py: Python<'py>,
+        radius: f64,
+        sorted: bool,
+    ) -> PyResult<Bound<'py, PyArray1<u64>>> {
+        let ask = |search: Search| {
+            if sorted { search.within_sorted(radius) } else { search.within(radius) }
+        };
+        Ok(to_array(py, self.ask(py, ask)?))
+    }
+
+    fn counts_within(&self, py: Python<'_>, radii: Vec<f64>) -> PyResult<Vec<u64>> {
+        self.ask(py, |search| search.counts_within(&radii))
+    }
+
+    fn kth_distance(&self, py: Python<'_>, k: u64) -> PyResult<Option<f64>> {
+        self.ask(py, |search| search.kth_distance(k))
+    }
+
+    fn quantile(&self, py: Python<'_>, quantile: f64) -> PyResult<Option<f64>> {
+        self.ask(py, |search| search.quantile(quantile))
+    }
+
+    fn batches(this: Py<Self>, py: Python<'_>, radius: f64, size: usize) -> PyResult<Batches> {
+        // Bad input fails now, and not at the first batch.
+        this.get().ask(py, |search| search.supports(Question::Within))?;
+        Search::from_fn(0, |_, _| 0.0).count_within(radius).map_err(exception)?;
+        Batches::start(this, radius, size)
+    }
+}
+
+impl Query {
+    /// Calls `work` without the GIL, with a way to make the search and whether it is small.
+    pub(crate) fn detached<R: Send>(
+        &self,
+        py: Python<'_>,
+        work: impl for<'s> FnOnce(&'s (dyn Fn() -> closepairs::Result<Search<'s>> + Sync), bool) -> R
+        + Send,
+    ) -> PyResult<R> {
+        let held = self.sets.iter().map(|set| set.extract(py)).collect::<PyResult<Vec<Held>>>()?;
+        let lent = held.iter().map(Held::lend).collect::<PyResult<Vec<_>>>()?;
+        let is_small = |set: &Lent| matches!(set, Lent::Coordinates(_, [n, d]) if *n <= SMALL.0 && n * d <= SMALL.1);
+        Ok(py.detach(|| work(&|| self.search(&lent), lent.iter().all(is_small))))
+    }
+
+    fn ask<R: Send>(
+        &self,
+        py: Python<'_>,
+        question: impl FnOnce(Search) -> closepairs::Result<R> + Send,
+    ) -> PyResult<R> {
+        let answer = self.detached(py, |search, is_small| {
+            if is_small {
+                return Ok(search().and_then(|search| question(search.threads(1))));
+            }
+            let interrupt = Interrupt::new();
+            interruptibly(self.threads, &interrupt, || {
+                question(search()?.interrupt(interrupt.clone()))
+            })
+        });
+        answer??.map_err(exception)
+    }
+
+    fn search<'s>(&self, sets: &[Lent<'s>]) -> closepairs::Result<Search<'s>> {
+        let points = |validate: &Coordinates<'s>| match self.metric {
+            Some(_) => validate(),
+            None => validate()?.on_globe(),
+        };
+        let mut search = match &sets[0] {
+            Lent::Coordinates(first, _) => Search::from(points(first)?),
+            Lent::Texts(texts) => Search::from_space(Levenshtein::new(texts.iter())),
+            Lent::Hashes(hashes) => Search::from_space(Hamming::new(hashes.iter())?),
+        };
+        if let Some(Lent::Coordinates(second, _)) = sets.get(1) {
+            search = search.to_points(&points(second)?)?;
+        }
+        if let Some(split) = self.split {
+            search = search.split_at(split)?;
+        }
+        if let Some(metric) = self.metric {
+            search = search.metric(metric);
+        }
+        if let Some(cell) = &self.cell {
+            search = search.periodic(cell.clone())?;
+        }
+        Ok(search.skip_duplicates(self.skip_duplicates).algorithm(self.algorithm).seed(self.seed))
+    }
+}

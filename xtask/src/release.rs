@@ -1,0 +1,201 @@
+//! `cargo xtask release`: the main job, from outside the checkout, by every way of installing.
+//!
+//! Nothing is published. The builds are not optimised, since only the packaging is on trial.
+
+use std::ffi::OsStr;
+use std::fs;
+use std::path::PathBuf;
+use std::process::Command;
+
+use anyhow::{Context, Result, ensure};
+
+use crate::{python, shell};
+
+/// Every way must find that the closest of these are points 1 and 2, at distance 1.
+const POINTS: &str = "[[0.0, 0.0], [3.0, 4.0], [3.0, 5.0], [9.0, 9.0]]";
+const ANSWER: &str = "1,2,1";
+
+/// A folder outside the checkout, with a git repository of the working tree.
+struct Outside(tempfile::TempDir);
+
+type Check = fn(&Outside) -> Result<String>;
+
+pub(crate) fn run() -> Result<()> {
+    let outside = Outside::new()?;
+    let checks: [(&str, Check); 6] = [
+        ("the packaged crates", packaged),
+        ("cargo install --git", installed),
+        ("a program on the front door", |outside| {
+            program(outside, "closepairs", "closepairs::Search::new(&points)?.closest()?")
+        }),
+        ("a program on one paper crate", |outside| {
+            let call = "{ use closepairs_salowe::{Salowe, prelude::*}; \
+                        Salowe::new().closest(&Space::new(Points::new(&points)?, Euclidean))? }";
+            program(outside, "closepairs-salowe", call)
+        }),
+        ("the wheel", wheel),
+        ("pip install git+", |outside| from_python(outside, format!("git+{}", outside.url()))),
+    ];
+    for (name, check) in checks {
+        let printed = check(&outside).with_context(|| name)?;
+        ensure!(printed.lines().last() == Some(ANSWER), "{name} printed {printed:?}, not {ANSWER}");
+        println!("ok: {name}");
+    }
+    Ok(())
+}
+
+impl Outside {
+    fn new() -> Result<Self> {
+        let outside = Self(tempfile::tempdir()?);
+        let list = ["ls-files", "-z", "--cached", "--others", "--exclude-standard"];
+        for file in shell::read(shell::command("git").args(list))?.split_terminator('\0') {
+            let (from, to) = (shell::root().join(file), outside.path("source").join(file));
+            if from.is_file() {
+                fs::create_dir_all(to.parent().context("a file has a folder")?)?;
+                fs::copy(from, to)?;
+            }
+        }
+        let commit = "-c user.name=check -c user.email= -c commit.gpgsign=false commit --quiet --no-verify -m check";
+        for line in ["init --quiet --initial-branch main", "add --all", commit] {
+            shell::run(outside.command("git", "source").args(line.split(' ')))?;
+        }
+        fs::write(
+            outside.path("points.csv"),
+            POINTS.trim_matches(['[', ']']).replace("], [", "\n"),
+        )?;
+        Ok(outside)
+    }
+
+    fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    fn url(&self) -> String {
+        format!("file://{}", self.path("source").display())
+    }
+
+    /// All the builds share one folder, which keeps their dependencies from run to run.
+    fn command(&self, program: impl AsRef<OsStr>, folder: &str) -> Command {
+        let mut command = Command::new(program);
+        command.current_dir(self.path(folder)).env("CARGO_TARGET_DIR", builds());
+        command.envs([
+            ("CARGO_PROFILE_DEV_OPT_LEVEL", "0"),
+            ("CARGO_PROFILE_DEV_DEBUG", "0"),
+            ("CARGO_INCREMENTAL", "0"),
+        ]);
+        command.envs([
+            ("MATURIN_PEP517_ARGS", "--profile dev"),
+            ("PIP_QUIET", "1"),
+            ("PIP_DISABLE_PIP_VERSION_CHECK", "1"),
+        ]);
+        command
+    }
+
+    fn cargo(&self, folder: &str, arguments: &str) -> Command {
+        let mut cargo = self.command("cargo", folder);
+        cargo.arg("--quiet").args(arguments.split(' '));
+        cargo
+    }
+}
+
+fn builds() -> PathBuf {
+    shell::target().join("release-check")
+}
+
+/// The command depends on every published crate, so building it from the archives verifies them all.
+fn packaged(outside: &Outside) -> Result<String> {
+    let metadata =
+        shell::read(&mut outside.cargo("source", "metadata --no-deps --format-version 1"))?;
+    let metadata: serde_json::Value = serde_json::from_str(&metadata)?;
+    let packages = metadata["packages"].as_array().context("cargo lists no packages")?;
+    let published = packages.iter().filter(|package| package["publish"].is_null());
+    let names: Vec<_> = published
+        .filter_map(|package| Some((package["name"].as_str()?, package["version"].as_str()?)))
+        .collect();
+    shell::run(
+        outside
+            .cargo("source", "package --no-verify")
+            .args(names.iter().flat_map(|name| ["--package", name.0])),
+    )?;
+
+    let (mut members, mut patches) = (Vec::new(), String::new());
+    fs::create_dir(outside.path("unpacked"))?;
+    for (name, version) in names {
+        let folder = format!("{name}-{version}");
+        let archive = builds().join(format!("package/{folder}.crate"));
+        shell::run(outside.command("tar", "unpacked").arg("-xmzf").arg(archive))?;
+        patches += &format!("{name} = {{ path = \"{folder}\" }}\n");
+        members.push(folder);
+    }
+    let manifest = format!(
+        "[workspace]\nresolver = \"3\"\nmembers = {members:?}\n[patch.crates-io]\n{patches}"
+    );
+    fs::write(outside.path("unpacked/Cargo.toml"), manifest)?;
+    fs::copy(outside.path("source/Cargo.lock"), outside.path("unpacked/Cargo.lock"))?;
+    shell::read(&mut outside.cargo("unpacked", "run --bin closepairs -- closest ../points.csv"))
+}
+
+fn installed(outside: &Outside) -> Result<String> {
+    let mut install =
+        outside.cargo("", "install --debug --locked --root installed closepairs-cli --git");
+    shell::run(install.arg(outside.url()))?;
+    shell::read(
+        outside
+            .command(outside.path("installed/bin/closepairs"), "")
+            .args(["closest", "points.csv"]),
+    )
+}
+
+fn program(outside: &Outside, dependency: &str, call: &str) -> Result<String> {
+    let (folder, url) = (format!("uses-{dependency}"), outside.url());
+    fs::create_dir_all(outside.path(&folder).join("src"))?;
+    let manifest = format!(
+        "[package]\nname = \"user\"\nedition = \"2024\"\n[dependencies]\n{dependency} = {{ git = {url:?} }}\n"
+    );
+    fs::write(outside.path(&folder).join("Cargo.toml"), manifest)?;
+    let main = format!(
+        "fn main() -> Result<(), Box<dyn std::error::Error>> {{
+            let points = {POINTS};
+            let pair = {call}.unwrap();
+            Ok(println!(\"{{}},{{}},{{}}\", pair.i(), pair.j(), pair.distance()))
+        }}"
+    );
+    fs::write(outside.path(&folder).join("src/main.rs"), main)?;
+    shell::read(&mut outside.cargo(&folder, "run"))
+}
+
+fn wheel(outside: &Outside) -> Result<String> {
+    let python = python::environment(&outside.path("venv"))?;
+    shell::run(outside.command(python, "").args([
+        "-m",
+        "pip",
+        "wheel",
+        "--no-deps",
+        "--wheel-dir",
+        "wheels",
+        "./source",
+    ]))?;
+    let wheel = fs::read_dir(outside.path("wheels"))?.next().context("no wheel was built")??.path();
+    ensure!(
+        wheel.to_string_lossy().contains("-abi3-"),
+        "{} is for one Python only",
+        wheel.display()
+    );
+    from_python(outside, wheel)
+}
+
+/// Installs, runs, and uninstalls again, so that the next check cannot lean on this one.
+fn from_python(outside: &Outside, package: impl AsRef<OsStr>) -> Result<String> {
+    let python = python::environment(&outside.path("venv"))?;
+    shell::run(outside.command(&python, "").args(["-m", "pip", "install"]).arg(package))?;
+    let job = format!("import closepairs; print('%d,%d,%g' % closepairs.closest({POINTS}))");
+    let printed = shell::read(outside.command(&python, "").args(["-c", &job]))?;
+    shell::run(outside.command(&python, "").args([
+        "-m",
+        "pip",
+        "uninstall",
+        "--yes",
+        "closepairs",
+    ]))?;
+    Ok(printed)
+}
