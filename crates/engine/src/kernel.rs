@@ -130,10 +130,11 @@ impl Batch<'_> {
 
     fn run<O: Output>(self, output: O) -> O {
         let dimension = self.records.dimension;
+        // Each fixed dimension adds seconds to a build, so the rarer norms get fewer.
         match self.filter.norm {
-            Norm::Sum => with_dimension!(dimension, axes => self.run_as(Sum, axes, output)),
+            Norm::Sum => with_dimension!(dimension, axes => self.run_as(Sum, axes, output); 2 3),
             Norm::Squares => with_dimension!(dimension, axes => self.run_as(Squares, axes, output)),
-            Norm::Max => with_dimension!(dimension, axes => self.run_as(Max, axes, output)),
+            Norm::Max => with_dimension!(dimension, axes => self.run_as(Max, axes, output); 2 3),
             Norm::Powers { scale, exponent } => {
                 self.run_as(Powers(scale, exponent), dimension, output)
             }

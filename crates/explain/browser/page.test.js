@@ -14,11 +14,22 @@ import { chromium } from "playwright-core";
 
 const folder = mkdtempSync(join(tmpdir(), "closepairs-"));
 const run = (...words) =>
-  execFileSync(process.env.CLOSEPAIRS ?? "closepairs", words, { cwd: folder, encoding: "utf8", stdio: "pipe" });
-const rows = (csv) => csv.trim().split("\n").slice(1).map((row) => row.split(","));
+  execFileSync(process.env.CLOSEPAIRS ?? "closepairs", words, {
+    cwd: folder,
+    encoding: "utf8",
+    stdio: "pipe",
+  });
+const rows = (csv) =>
+  csv
+    .trim()
+    .split("\n")
+    .slice(1)
+    .map((row) => row.split(","));
 
 const onPath = process.env.PATH.split(delimiter)
-  .flatMap((place) => ["chromium", "chromium-browser", "google-chrome"].map((name) => join(place, name)))
+  .flatMap((place) =>
+    ["chromium", "chromium-browser", "google-chrome"].map((name) => join(place, name)),
+  )
   .find(existsSync);
 const browser = await chromium.launch({
   executablePath: process.env.CHROMIUM ?? onPath,
@@ -32,7 +43,11 @@ after(async () => {
 /** Opens a new page, lets `check` use it, and fails on any console message or request. */
 async function withPage(words, check, colorScheme = "light") {
   run("explain", ...words, "-o", "page.html");
-  const page = await browser.newPage({ viewport: { width: 1280, height: 720 }, colorScheme, offline: true });
+  const page = await browser.newPage({
+    viewport: { width: 1280, height: 720 },
+    colorScheme,
+    offline: true,
+  });
   const url = pathToFileURL(join(folder, "page.html")).href;
   const faults = [];
   page.on("console", (message) => faults.push(message.text()));
@@ -53,28 +68,39 @@ for (const [algorithm, , calls] of rows(run("compare", "points.csv", "--threads"
     withPage(["points.csv", "--algorithm", algorithm], async (page) => {
       await page.keyboard.press("End");
       assert.match(await page.textContent("#sentence"), RegExp(`pair is #${i} and #${j},`));
-      assert.deepEqual((await page.locator("#over text", { hasText: "#" }).allTextContents()).sort(), [`#${i}`, `#${j}`].sort());
+      assert.deepEqual(
+        (await page.locator("#over text", { hasText: "#" }).allTextContents()).sort(),
+        [`#${i}`, `#${j}`].sort(),
+      );
       assert.equal(await page.getAttribute("#calls", "value"), calls);
       assert.equal(await page.getAttribute("ol li:last-child", "aria-current"), "step");
     }));
 
   test(`${algorithm} shows every step of its sample on one screen`, () =>
-    withPage(["--algorithm", algorithm], async (page) => {
-      const overflowing = await page.evaluate(() => {
-        const [side, next] = [document.querySelector("section"), document.getElementById("next")];
-        const sentences = [];
-        while (next.ariaDisabled === "false") {
-          next.click();
-          if (side.scrollHeight > side.clientHeight) sentences.push(side.firstElementChild.textContent);
+    withPage(
+      ["--algorithm", algorithm],
+      async (page) => {
+        const overflowing = await page.evaluate(() => {
+          const [side, next] = [document.querySelector("section"), document.getElementById("next")];
+          const sentences = [];
+          while (next.ariaDisabled === "false") {
+            next.click();
+            if (side.scrollHeight > side.clientHeight)
+              sentences.push(side.firstElementChild.textContent);
+          }
+          return sentences;
+        });
+        assert.deepEqual(overflowing, []);
+        if (process.env.SCREENSHOTS) {
+          await page.fill(
+            "#slider",
+            String(Math.round(0.55 * (await page.getAttribute("#slider", "max")))),
+          );
+          await page.screenshot({ path: join(process.env.SCREENSHOTS, `${algorithm}.png`) });
         }
-        return sentences;
-      });
-      assert.deepEqual(overflowing, []);
-      if (process.env.SCREENSHOTS) {
-        await page.fill("#slider", String(Math.round(0.55 * (await page.getAttribute("#slider", "max")))));
-        await page.screenshot({ path: join(process.env.SCREENSHOTS, `${algorithm}.png`) });
-      }
-    }, algorithm.length % 2 ? "dark" : "light"));
+      },
+      algorithm.length % 2 ? "dark" : "light",
+    ));
 }
 
 test("the controls step, play and pause", () =>
@@ -104,12 +130,16 @@ test("the controls step, play and pause", () =>
   }));
 
 test("the page follows the system's theme, and the button changes it", () =>
-  withPage(["--algorithm", "annulus"], async (page) => {
-    const paper = () => page.evaluate(() => getComputedStyle(document.body).backgroundColor);
-    assert.equal(await paper(), "rgb(20, 23, 27)");
-    await page.click("#theme");
-    assert.equal(await paper(), "rgb(255, 255, 255)");
-  }, "dark"));
+  withPage(
+    ["--algorithm", "annulus"],
+    async (page) => {
+      const paper = () => page.evaluate(() => getComputedStyle(document.body).backgroundColor);
+      assert.equal(await paper(), "rgb(20, 23, 27)");
+      await page.click("#theme");
+      assert.equal(await paper(), "rgb(255, 255, 255)");
+    },
+    "dark",
+  ));
 
 test("labels stay text", () => {
   const names = ["</script><img src=x>", "<b>&amp;{{script}}"];

@@ -79,7 +79,10 @@ function playOrPause() {
   }
   show(current === last ? 0 : current);
   byId("play").textContent = "Pause";
-  timer = window.setInterval(() => (current + 1 === last ? go : show)(current + 1), MILLISECONDS_A_FRAME);
+  timer = window.setInterval(
+    () => (current + 1 === last ? go : show)(current + 1),
+    MILLISECONDS_A_FRAME,
+  );
 }
 
 /** @type {Record<string, () => void>} */
@@ -96,7 +99,10 @@ const keys = {
 
 document.addEventListener("keydown", (event) => {
   const pressesButton = event.key === " " && event.target instanceof HTMLButtonElement;
-  if (Object.hasOwn(keys, event.key) && !(pressesButton || event.altKey || event.ctrlKey || event.metaKey)) {
+  if (
+    Object.hasOwn(keys, event.key) &&
+    !(pressesButton || event.altKey || event.ctrlKey || event.metaKey)
+  ) {
     event.preventDefault();
     keys[event.key]();
   }

@@ -19,7 +19,7 @@ impl Mark {
     pub(crate) fn symbol(self) -> (&'static str, &'static str) {
         match self {
             Self::Dot => ("cp-dot", "M-5 0a5 5 0 1 0 10 0a5 5 0 1 0-10 0"),
-            Self::Faint => ("cp-faint", "M-3.5 0a3.5 3.5 0 1 0 7 0a3.5 3.5 0 1 0-7 0"),
+            Self::Faint => ("cp-faint", "M-4 0a4 4 0 1 0 8 0a4 4 0 1 0-8 0"),
             Self::Square => ("cp-square", "M-6-6h12v12h-12z"),
             Self::Triangle => ("cp-triangle", "M0-7.5L7 5H-7z"),
             Self::Diamond => ("cp-diamond", "M0-11L11 0L0 11L-11 0z"),

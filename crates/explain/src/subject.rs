@@ -35,7 +35,6 @@ impl Subject {
     /// A small set on which the algorithm takes every kind of step that it has.
     pub fn sample(algorithm: Algorithm) -> Self {
         let even = |spacing: f64| move |_: Xy| spacing;
-        let thinning = |[x, y]: Xy| 3.5 + (x + y) * (x + y) / 1200.0;
         let clumps = |[x, y]: Xy| {
             let away =
                 [[22.0, 72.0], [70.0, 30.0]].map(|[a, b]: Xy| (x - a).abs().max((y - b).abs()));
@@ -43,13 +42,13 @@ impl Subject {
         };
         let (points, k, seed) = match algorithm.name() {
             "brute-force" => (scatter(12, even(18.0)), 1, 0),
-            "indyk-sieve" => (scatter(40, thinning), 1, SIEVE_SEED),
-            "incremental-grid" => (scatter(24, even(13.0)), 1, INCREMENTAL_SEED),
+            "indyk-sieve" => (couples(), 1, 0),
+            "incremental-grid" => (scatter(24, even(13.0)), 1, 9),
             "lenhof-smid" => (scatter(90, clumps), 40, 0),
-            "salowe" => (scatter(44, even(6.0)), 12, 0),
-            "annulus" => (scatter(56, even(9.0)), 1, ANNULUS_SEED),
-            "dynamic" => (scatter(26, even(11.0)), 1, 0),
-            "auto" => (scatter(400, even(2.4)), 60, 0),
+            "salowe" => (scatter(90, even(5.0)), 20, 0),
+            "annulus" => (scatter(56, even(9.0)), 1, 20),
+            "dynamic" => (scatter(40, even(9.0)), 1, 0),
+            "auto" => (scatter(500, even(2.2)), 500, 0),
             _ => (scatter(24, even(13.0)), 1, 0),
         };
         let points = Points::new(&points).expect("the sample is finite");
@@ -78,9 +77,17 @@ impl Subject {
     }
 }
 
-const SIEVE_SEED: u64 = 0;
-const INCREMENTAL_SEED: u64 = 0;
-const ANNULUS_SEED: u64 = 0;
+/// Lone points and couples, so that the sieve needs more than one round.
+fn couples() -> Vec<Xy> {
+    let mut points = scatter(18, |_| 22.0);
+    points.remove(points.len() - 1);
+    for at in (0..points.len()).step_by(2) {
+        let ([x, y], gap) = (points[at], 4.5 + 0.3 * at as f64);
+        let [across, up] = [[0.6, 0.8], [0.8, -0.6], [-0.96, 0.28]][at % 3];
+        points.push([x + gap * across, y + gap * up]);
+    }
+    points
+}
 
 /// Up to `n` points in a square of side 100 that keep their `spacing`, so that δ is wide enough to
 /// see. Half lie on each side of x = 50, and the last two are a nearer pair across that line.
