@@ -178,8 +178,8 @@ fn lists(story: &mut Story, tree: &Tree, test: &[Event], partition: &str) {
         let (line, sentence, panel, merit) = match event.name {
             "keep" => {
                 let sentence = format!(
-                    "A box of side {side} is narrow enough: with {listed} listed, {} not yet seen.",
-                    many(measured, "pair")
+                    "A box of side {side} is narrow enough: it lists {listed}, so measure {}.",
+                    many(measured, "new pair")
                 );
                 (3, sentence, 2, measured)
             }
