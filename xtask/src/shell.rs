@@ -47,10 +47,13 @@ pub(crate) fn read(command: &mut Command) -> Result<String> {
 }
 
 /// Builds the `closepairs` command in the profile of this program, and returns where it is.
+/// The variable `CLOSEPAIRS` names one that is already built.
 pub(crate) fn build_cli() -> Result<PathBuf> {
+    if let Some(built) = env::var_os("CLOSEPAIRS") {
+        return Ok(built.into());
+    }
     let (profile, folder) =
         if cfg!(debug_assertions) { ("dev", "debug") } else { ("release", "release") };
-    // With the whole workspace's features, so that what the tests built is not built again.
-    run(cargo("build --quiet --workspace --bin closepairs --profile").arg(profile))?;
+    run(cargo("build --quiet --package closepairs-cli --profile").arg(profile))?;
     Ok(target().join(folder).join(format!("closepairs{}", env::consts::EXE_SUFFIX)))
 }

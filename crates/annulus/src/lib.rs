@@ -9,6 +9,8 @@
 //!
 #![doc = include_str!("../figure.svg")]
 //!
+//! Why it is right, and why it is fast: `docs/guide/annulus.md` in the repository.
+//!
 //! **Cost:** expected O(n log n) distance calls for the closest pair at a fixed doubling dimension,
 //! and O(n) space. A space that cannot be split costs what brute force does. A
 //! [`Counter`](closepairs_core::Counter) reports the calls.

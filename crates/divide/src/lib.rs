@@ -7,6 +7,8 @@
 //!
 #![doc = include_str!("../figure.svg")]
 //!
+//! Why it is right, and why it is fast: `docs/guide/divide.md` in the repository.
+//!
 //! | Algorithm | Cut | Slab | Time |
 //! |---|---|---|---|
 //! | [`KleinbergTardos`] | the median of x | scanned in y order | O(n log n), in the plane |

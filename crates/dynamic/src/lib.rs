@@ -8,6 +8,8 @@
 //!
 #![doc = include_str!("../figure.svg")]
 //!
+//! Why it is right, and why it is fast: `docs/guide/dynamic.md` in the repository.
+//!
 //! **Cost**, in a fixed dimension: O(n) space, O(log n) for the minimum, and amortised
 //! O(√n log n) for an update, if a rebuild takes O(n log n).
 //!

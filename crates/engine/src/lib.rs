@@ -15,6 +15,8 @@
 //!
 #![doc = include_str!("../figure.svg")]
 //!
+//! Why it is right, and why it is fast: `docs/guide/engine.md` in the repository.
+//!
 //! ```
 //! use closepairs_engine::{Engine, prelude::*};
 //!

@@ -9,6 +9,8 @@
 //!
 #![doc = include_str!("../figure.svg")]
 //!
+//! Why it is right, and why it is fast: `docs/guide/lenhof-smid.md` in the repository.
+//!
 //! **Cost:** O(n log n + k) time and O(n + k) space in a fixed dimension, for pairs in no order.
 //! Sorting them adds O(k log k).
 //!

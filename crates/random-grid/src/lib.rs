@@ -9,6 +9,8 @@
 //!
 #![doc = include_str!("../figure.svg")]
 //!
+//! Why it is right, and why it is fast: `docs/guide/random-grid.md` in the repository.
+//!
 //! **Cost:** expected O(3^d n) time on every input, and O(n) space.
 //!
 //! ```

@@ -10,6 +10,8 @@
 //!
 #![doc = include_str!("../figure.svg")]
 //!
+//! Why it is right, and why it is fast: `docs/guide/salowe.md` in the repository.
+//!
 //! **Cost**, in a fixed dimension and O(n + k) space: O(n log n) for the tree, whatever the spread
 //! of the points; then O(n + rank) for the pairs within a distance, and O(n log n + k log n) at
 //! most for the k closest. For k ≤ n that is the paper's optimal O(n log n).
