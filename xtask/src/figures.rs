@@ -81,8 +81,10 @@ pub(crate) fn run(args: &Args) -> Result<()> {
 /// Counted operations over the bound, in the plane. A curve that does not rise keeps the bound.
 fn growth((bound, of): Bound, algorithms: &[Algorithm]) -> Result<String> {
     let ranks = algorithms[0].answers(closepairs::Question::KClosest);
-    let title =
-        format!("Operations ÷ {}", if ranks { bound.into() } else { bound.replace(" + k", "") });
+    let title = format!(
+        "Operations ÷ {}",
+        if ranks { bound.into() } else { bound.replace("(n + k)", "n").replace(" + k", "") }
+    );
     let mut chart = Curves::new(&title, "log₂ n", "ratio");
     for (&algorithm, kind) in
         algorithms.iter().flat_map(|a| [(a, Kind::UNIFORM), (a, Kind::LATTICE)])

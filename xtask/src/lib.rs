@@ -26,9 +26,11 @@ mod tests {
 
     fn pages() -> Vec<(PathBuf, String)> {
         let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("..");
-        let listed = ["", "docs", "docs/guide"].map(|folder| fs::read_dir(root.join(folder)).unwrap());
+        let listed =
+            ["", "docs", "docs/guide"].map(|folder| fs::read_dir(root.join(folder)).unwrap());
         let paths = listed.into_iter().flatten().map(|entry| entry.unwrap().path());
-        let markdown = paths.filter(|path| path.extension().is_some_and(|extension| extension == "md"));
+        let markdown =
+            paths.filter(|path| path.extension().is_some_and(|extension| extension == "md"));
         markdown.map(|path| (path.clone(), fs::read_to_string(path).unwrap())).collect()
     }
 
@@ -43,8 +45,13 @@ mod tests {
     #[test]
     fn every_link_leads_to_a_file() {
         for (path, text) in pages() {
-            for target in text.split("](").skip(1).filter_map(|rest| rest.split([')', '#']).next()) {
-                assert!(path.parent().unwrap().join(target).exists(), "{}: {target}", path.display());
+            for target in text.split("](").skip(1).filter_map(|rest| rest.split([')', '#']).next())
+            {
+                assert!(
+                    path.parent().unwrap().join(target).exists(),
+                    "{}: {target}",
+                    path.display()
+                );
             }
         }
     }
@@ -52,7 +59,10 @@ mod tests {
     #[test]
     fn the_guide_lists_every_algorithm() {
         for algorithm in closepairs::Algorithm::ALL {
-            assert!(include_str!("../../docs/algorithms.md").contains(&format!("`{algorithm}`")), "{algorithm}");
+            assert!(
+                include_str!("../../docs/algorithms.md").contains(&format!("`{algorithm}`")),
+                "{algorithm}"
+            );
         }
     }
 }

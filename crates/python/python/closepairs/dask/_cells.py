@@ -47,7 +47,9 @@ def count(cell: pd.DataFrame, radii: NDArray[Any], metric: str) -> NDArray[np.in
     points, is_halo = coordinates(cell), cell["halo"].to_numpy()
     own = points[~is_halo]
     inside = closepairs.count_within(own, radii, metric=metric, threads=1)
-    return inside + closepairs.count_within(own, radii, to=points[is_halo], metric=metric, threads=1)
+    return inside + closepairs.count_within(
+        own, radii, to=points[is_halo], metric=metric, threads=1
+    )
 
 
 def points_of_closest(cells: Sequence[pd.DataFrame], k: int, metric: str) -> pd.DataFrame:
