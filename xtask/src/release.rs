@@ -15,6 +15,10 @@ use crate::{python, shell};
 const POINTS: &str = "[[0.0, 0.0], [3.0, 4.0], [3.0, 5.0], [9.0, 9.0]]";
 const ANSWER: &str = "1,2,1";
 
+/// The engine is built five times here, and each instruction set adds seconds to each.
+const ONE_BACK_END: &str =
+    "--cfg disable_dispatch_sse4_2 --cfg disable_dispatch_avx2 --cfg disable_dispatch_avx512";
+
 /// A folder outside the checkout, with a git repository of the working tree.
 struct Outside(tempfile::TempDir);
 
@@ -82,6 +86,7 @@ impl Outside {
             ("CARGO_PROFILE_DEV_OPT_LEVEL", "0"),
             ("CARGO_PROFILE_DEV_DEBUG", "0"),
             ("CARGO_INCREMENTAL", "0"),
+            ("RUSTFLAGS", ONE_BACK_END),
         ]);
         command.envs([
             ("MATURIN_PEP517_ARGS", "--profile dev"),

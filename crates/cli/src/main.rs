@@ -14,6 +14,7 @@ mod plot;
 mod progress;
 mod radius;
 mod run;
+mod signals;
 
 use std::io::Write;
 use std::process::ExitCode;

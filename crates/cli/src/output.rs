@@ -3,7 +3,6 @@
 use std::fs::{self, File};
 use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, MutexGuard, Once, PoisonError};
 
 use closepairs_io::OutputFormat;
 use same_file::Handle;
@@ -11,13 +10,7 @@ use same_file::Handle;
 use crate::args::Destination;
 use crate::failure::{Failure, Result};
 use crate::input::is_standard;
-
-/// The temporary files that an interrupt must remove.
-static UNFINISHED: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
-
-fn unfinished() -> MutexGuard<'static, Vec<PathBuf>> {
-    UNFINISHED.lock().unwrap_or_else(PoisonError::into_inner)
-}
+use crate::signals::remove_on_interrupt;
 
 pub(crate) struct Output {
     name: String,
@@ -158,18 +151,4 @@ impl Sink {
         }
         Ok(Self::Replacing(file, target))
     }
-}
-
-/// The list of files to remove on Ctrl-C or a request to terminate.
-fn remove_on_interrupt() -> MutexGuard<'static, Vec<PathBuf>> {
-    static HANDLER: Once = Once::new();
-    HANDLER.call_once(|| {
-        // Where the signals are ignored, as under `nohup`, they stay so.
-        let _ = ctrlc::try_set_handler(|| {
-            let unfinished = unfinished();
-            unfinished.iter().for_each(|path| _ = fs::remove_file(path));
-            std::process::exit(130);
-        });
-    });
-    unfinished()
 }

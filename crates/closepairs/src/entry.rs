@@ -10,6 +10,7 @@ pub(crate) struct Job<'j> {
     pub(crate) input: &'j Input<'j>,
     /// The engine, with the search's threads, seed and interrupt.
     pub(crate) engine: Engine,
+    #[cfg_attr(not(any(feature = "annulus", feature = "random-grid")), expect(dead_code))]
     pub(crate) seed: u64,
     pub(crate) observer: Option<&'j mut dyn Observer>,
 }

@@ -18,12 +18,17 @@ macro_rules! registry {
             $(
                 #[doc = concat!("`", $name, "`: ", $summary, ".")]
                 $(#[cfg($feature)])?
-                pub const $constant: Self = Self(&Entry {
-                    $($question: Some(crate::entry::ask!($question, $needs, |$job| $make)),)*
-                    $($field: $value,)*
-                    needs: Needs::$needs,
-                    ..Entry::new($name, $summary)
-                });
+                pub const $constant: Self = {
+                    // In a constant, the algorithm would be compiled again by every crate that
+                    // names it.
+                    static ENTRY: Entry = Entry {
+                        $($question: Some(crate::entry::ask!($question, $needs, |$job| $make)),)*
+                        $($field: $value,)*
+                        needs: Needs::$needs,
+                        ..Entry::new($name, $summary)
+                    };
+                    Self(&ENTRY)
+                };
             )*
 
             /// Every algorithm that the enabled features provide.

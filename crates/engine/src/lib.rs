@@ -37,6 +37,8 @@
 //! | `duplicates` | `pairs`: pairs at distance 0, listed without a search |
 //! | `radius too small` | `radius`, `pairs` |
 
+#[cfg(feature = "_back-ends")]
+mod back_ends;
 mod cells;
 mod collect;
 mod count;
@@ -59,8 +61,6 @@ mod select;
 mod stream;
 mod strips;
 mod sweep;
-#[cfg(test)]
-mod tests;
 mod top;
 mod tree;
 mod workers;

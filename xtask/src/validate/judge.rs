@@ -54,8 +54,8 @@ fn answer(search: &Search, ask: Ask) -> Result<Answer, Error> {
         Ask::KClosest(k) => Answer::Pairs(search.k_closest(k)?),
         Ask::KthDistance(k) => Answer::Distance(search.kth_distance(k)?),
         Ask::Far(k, radius) => {
-            let mut counts =
-                search.counts_within(&[radius.next_down().max(0.0), radius, 1.5 * radius])?;
+            let (below, above) = (radius.next_down().max(0.0), (1.5 * radius).min(f64::MAX));
+            let mut counts = search.counts_within(&[below, radius, above])?;
             counts.extend(search.kth_distance(k)?.map(f64::to_bits));
             Answer::Counts(counts)
         }

@@ -3,21 +3,7 @@
 use closepairs_core::metric::{Euclidean, Minkowski};
 use closepairs_core::{BruteForce, KClosest, Pair, Points, Space, Within};
 use closepairs_datasets::Kind;
-use fearless_simd::Level;
-
-use crate::Engine;
-
-fn engines() -> Vec<Engine> {
-    let best = Level::new();
-    let mut levels = vec![Level::fallback(), best];
-    #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
-    {
-        levels.extend(best.as_sse2().map(Level::Sse2));
-        levels.extend(best.as_sse4_2().map(Level::Sse4_2));
-        levels.extend(best.as_avx2().map(Level::Avx2));
-    }
-    levels.into_iter().map(|level| Engine { level, ..Engine::new() }).collect()
-}
+use closepairs_engine::Engine;
 
 fn by_index(mut pairs: Vec<Pair>) -> Vec<Pair> {
     pairs.sort_by_key(|pair| (pair.i(), pair.j()));
@@ -28,7 +14,7 @@ fn check(space: &Space, k: usize) {
     let top = BruteForce.k_closest(space, k).unwrap();
     let radius = top.last().map_or(1.0, Pair::distance);
     let within = BruteForce.within(space, radius).unwrap();
-    for engine in engines() {
+    for engine in Engine::with_each_back_end() {
         let case = format!("{engine:?}, {} points in {}-D", space.len(), space.dimension());
         assert_eq!(engine.k_closest(space, k).unwrap(), top, "{case}");
         assert_eq!(by_index(engine.within(space, radius).unwrap()), within, "{case}");
