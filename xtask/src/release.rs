@@ -1,6 +1,7 @@
 //! `cargo xtask release`: the main job, from outside the checkout, by every way of installing.
 //!
-//! Nothing is published. The builds are not optimised, since only the packaging is on trial.
+//! Nothing is published. Only the packaging is on trial, so the builds are not optimised, except
+//! for the wheel: that is kept in `target/release-check/wheels`, for the Python tests.
 
 use std::ffi::OsStr;
 use std::fs;
@@ -85,6 +86,7 @@ impl Outside {
         command.envs([
             ("CARGO_PROFILE_DEV_OPT_LEVEL", "0"),
             ("CARGO_PROFILE_DEV_DEBUG", "0"),
+            ("CARGO_PROFILE_DEV_CODEGEN_UNITS", "4"),
             ("CARGO_INCREMENTAL", "0"),
             ("RUSTFLAGS", ONE_BACK_END),
         ]);
@@ -171,16 +173,14 @@ fn program(outside: &Outside, dependency: &str, call: &str) -> Result<String> {
 
 fn wheel(outside: &Outside) -> Result<String> {
     let python = python::environment(&outside.path("venv"))?;
-    shell::run(outside.command(python, "").args([
-        "-m",
-        "pip",
-        "wheel",
-        "--no-deps",
-        "--wheel-dir",
-        "wheels",
-        "./source",
-    ]))?;
-    let wheel = fs::read_dir(outside.path("wheels"))?.next().context("no wheel was built")??.path();
+    let wheels = builds().join("wheels");
+    if wheels.exists() {
+        fs::remove_dir_all(&wheels)?;
+    }
+    let mut build = outside.command(python, "");
+    build.args("-m pip wheel --no-deps ./source --wheel-dir".split(' ')).arg(&wheels);
+    shell::run(build.env_remove("CARGO_PROFILE_DEV_OPT_LEVEL"))?;
+    let wheel = fs::read_dir(wheels)?.next().context("no wheel was built")??.path();
     ensure!(
         wheel.to_string_lossy().contains("-abi3-"),
         "{} is for one Python only",

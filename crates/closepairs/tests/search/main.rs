@@ -65,12 +65,13 @@ fn check_ranks(search: &Search, ranks: &[usize]) {
     }
 }
 
-/// The answer to a question, and the work that it took.
+/// The answer to a question, and the work that it took. On one thread, because with more the
+/// work depends on which finds a close pair first.
 fn counted<R>(
     search: &Search,
     question: impl FnOnce(&Search) -> closepairs::Result<R>,
 ) -> (R, Counter) {
     let mut counter = Counter::default();
-    let answer = question(&search.clone().observer(&mut counter)).unwrap();
+    let answer = question(&search.clone().threads(1).observer(&mut counter)).unwrap();
     (answer, counter)
 }

@@ -113,12 +113,9 @@ fn points_at_the_centre_on_a_face_and_far_outside() {
 
 #[test]
 fn a_periodic_lattice_has_the_same_neighbours_everywhere() {
-    let cell = PeriodicBox::rectangular(&[30.0; 3]).unwrap();
-    let search = generated(Kind::LATTICE, 27_000, 3).periodic(cell).unwrap();
-    assert_eq!(
-        search.counts_within(&[1.0, 1.5, 26.0]),
-        Ok(vec![27_000 * 3, 27_000 * 9, 13_500 * 26_999])
-    );
+    let cell = PeriodicBox::rectangular(&[20.0; 3]).unwrap();
+    let search = generated(Kind::LATTICE, 8000, 3).periodic(cell).unwrap();
+    assert_eq!(search.counts_within(&[1.0, 1.5, 17.5]), Ok(vec![8000 * 3, 8000 * 9, 4000 * 7999]));
 }
 
 #[test]

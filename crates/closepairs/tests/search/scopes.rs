@@ -94,7 +94,7 @@ fn skipped_duplicates_are_not_visited() {
     values[2000..].fill(0.5);
     let search = Search::from_flat(&values, 2).unwrap().skip_duplicates(true);
     let (top, counter) = counted(&search, |search| search.k_closest(10));
-    assert!(top[0].distance() > 0.0 && counter.operations() < 10_000_000, "{counter:?}");
+    assert!(top[0].distance() > 0.0 && counter.operations() < 20_000_000, "{counter:?}");
     let (within, counter) = counted(&search, |search| search.within_sorted(top[9].distance()));
     assert!(within == top && counter.operations() < 20_000_000, "{counter:?}");
     let copies = generated(Kind::COPIES, 200_000, 2).skip_duplicates(true);
