@@ -1,4 +1,4 @@
-"""Times one Python library. The request and the replies are those of `compare/protocol.rs`."""
+"""Times one Python library. The request and the reply are those of `compare/protocol.rs`."""
 
 import json
 import sys
@@ -147,7 +147,7 @@ def timed(budget: float, attempt: Callable[[], Answer]) -> Json:
         Path("/proc/self/clear_refs").write_text("5")
     before, begun = peak_resident(), time.perf_counter()
     runs: list[Json] = []
-    while not runs or time.perf_counter() - begun < budget:
+    while not runs or time.perf_counter() - begun < budget * (10 if len(runs) < 3 else 1):
         start = time.perf_counter()
         answer = attempt()
         seconds, peak = time.perf_counter() - start, peak_resident()
@@ -168,12 +168,11 @@ def main() -> None:
     if shape["space"] == "Pairs":
         i, j = (1e6 * points.T[:2]).astype(np.uint32, order="C")
         shape["pairs"] = library.DataFrame({"i": i, "j": j, "distance": points[:, 2].copy()})
-    for job in request["jobs"]:
-        try:
-            reply = timed(request["seconds"], partial(search, points, shape, job))
-        except NotApplicableError as reason:
-            reply = {"Skipped": str(reason)}
-        print(json.dumps(reply), flush=True)
+    try:
+        reply = timed(request["seconds"], partial(search, points, shape, request["job"]))
+    except NotApplicableError as reason:
+        reply = {"Skipped": str(reason)}
+    print(json.dumps(reply))
 
 
 if __name__ == "__main__":

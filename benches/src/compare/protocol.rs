@@ -10,7 +10,7 @@ pub(crate) struct Request {
     /// Native `f64` coordinates, point after point.
     pub(crate) points: PathBuf,
     pub(crate) shape: Shape,
-    pub(crate) jobs: Vec<Job>,
+    pub(crate) job: Job,
     /// Each job is repeated until it has taken this long in all.
     pub(crate) seconds: f64,
 }

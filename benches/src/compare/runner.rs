@@ -14,7 +14,7 @@ use crate::suites::{Source, Task, Trial};
 use crate::worker::Input;
 use crate::{Args, ours, peers};
 
-/// How long each job is repeated for. The best time counts.
+/// How long each job is repeated for; up to ten times that, to get three runs. The best counts.
 const SECONDS: f64 = 1.0;
 
 pub(crate) const FROM_PYTHON: &str = "engine, from Python";
@@ -45,16 +45,10 @@ impl Runner<'_> {
             self.args.only.is_empty() || self.args.only.iter().any(|start| name.starts_with(start))
         };
         for &contender in trial.contenders.iter().filter(chosen) {
-            let (points, jobs) = (points.clone(), jobs.clone());
-            let mut replies = self.ask(&Request {
-                contender: contender.into(),
-                points,
-                shape: input.shape,
-                jobs,
-                seconds,
-            })?;
-            replies.resize(rows.len(), Reply::Skipped("crashed".into()));
-            for ((row, reply), &expected) in rows.iter_mut().zip(replies).zip(&expected) {
+            for ((row, job), &expected) in rows.iter_mut().zip(&jobs).zip(&expected) {
+                let (points, job, shape) = (points.clone(), job.clone(), input.shape);
+                let request = Request { contender: contender.into(), points, shape, job, seconds };
+                let reply = self.ask(&request)?;
                 let loosely = input.shape.single_precision && !is_ours(contender);
                 let right = !matches!(&reply, Reply::Timed { digest, .. } if !digest.agrees(expected, loosely));
                 row.entries.push(Entry { contender, reply, right });
@@ -65,7 +59,8 @@ impl Runner<'_> {
         Ok(rows)
     }
 
-    fn ask(&self, request: &Request) -> Result<Vec<Reply>> {
+    /// Each job has a new process, since memory left over from another would hide its peak.
+    fn ask(&self, request: &Request) -> Result<Reply> {
         let (name, path) = (request.contender.as_str(), self.args.out.join("request.json"));
         fs::write(&path, serde_json::to_vec(request)?)?;
         let mut command;
@@ -76,16 +71,10 @@ impl Runner<'_> {
             command = Command::new(python);
             command.arg(concat!(env!("CARGO_MANIFEST_DIR"), "/python/peers.py"));
         } else {
-            return Ok(vec![
-                Reply::Skipped("was skipped, for want of Python".into());
-                request.jobs.len()
-            ]);
+            return Ok(Reply::Skipped("was skipped, for want of Python".into()));
         }
         let output = command.arg(path).stderr(Stdio::inherit()).output()?;
-        String::from_utf8(output.stdout)?
-            .lines()
-            .map(|line| Ok(serde_json::from_str(line)?))
-            .collect()
+        Ok(serde_json::from_slice(&output.stdout).unwrap_or(Reply::Skipped("crashed".into())))
     }
 }
 

@@ -34,7 +34,7 @@ pub(crate) type Answer = Box<dyn FnOnce() -> Digest>;
 pub(crate) type Attempt = Result<Answer, String>;
 
 pub(crate) fn serve(request: &Path) -> Result<()> {
-    let Request { contender, points, shape, jobs, seconds } =
+    let Request { contender, points, shape, job, seconds } =
         serde_json::from_slice(&fs::read(request)?)?;
     let input = Input::new(bytemuck::pod_collect_to_vec(&fs::read(points)?), shape);
     let attempt = |job: &Job| match contender.as_str() {
@@ -45,24 +45,23 @@ pub(crate) fn serve(request: &Path) -> Result<()> {
             None => ours::run(&input, job, name.parse().map_err(|_| "unknown")?, 1),
         },
     };
-    for job in &jobs {
-        let reply = time(seconds, || attempt(job)).unwrap_or_else(Reply::Skipped);
-        println!("{}", serde_json::to_string(&reply)?);
-    }
+    let reply = time(seconds, || attempt(&job)).unwrap_or_else(Reply::Skipped);
+    println!("{}", serde_json::to_string(&reply)?);
     Ok(())
 }
 
 fn time(budget: f64, attempt: impl Fn() -> Attempt) -> Result<Reply, String> {
     let before = fs::write("/proc/self/clear_refs", "5").ok().and_then(|()| peak_resident());
     let (mut seconds, mut first, begun) = (f64::INFINITY, None, Instant::now());
-    loop {
+    for runs in 1.. {
         let start = Instant::now();
         let answer = attempt()?;
         seconds = seconds.min(start.elapsed().as_secs_f64());
         let (peak, digest) = (peak_resident(), answer());
         let (peak, expected) = *first.get_or_insert((peak, digest));
         assert_eq!(digest, expected, "the answer changed between runs");
-        if begun.elapsed().as_secs_f64() >= budget {
+        // A first run also pays for memory that the system has never handed out.
+        if begun.elapsed().as_secs_f64() >= if runs < 3 { 10.0 * budget } else { budget } {
             return Ok(Reply::Timed {
                 seconds,
                 peak_bytes: peak.zip(before).map(|(a, b)| a.saturating_sub(b)),
@@ -70,6 +69,7 @@ fn time(budget: f64, attempt: impl Fn() -> Attempt) -> Result<Reply, String> {
             });
         }
     }
+    unreachable!("the runs end with the budget")
 }
 
 /// Known on Linux only.
