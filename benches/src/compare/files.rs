@@ -11,7 +11,7 @@ use crate::protocol::Digest;
 use crate::worker::Answer;
 
 pub(crate) fn read(path: &Path) -> Result<Answer> {
-    let file = closepairs_io::read(File::open(path)?, &Options::default())?;
+    let file = closepairs_io::read_path(path, &Options::default())?;
     file.points().context("no coordinates")?;
     Ok(Box::new(move || {
         file.points().map_or(Digest::default(), |points| {

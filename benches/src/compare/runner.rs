@@ -85,7 +85,7 @@ fn load(trial: &Trial) -> Result<Input> {
         Source::File(path) => {
             let mut options = closepairs_io::Options::default();
             options.skip_invalid = true;
-            let file = closepairs_io::read(File::open(path)?, &options)
+            let file = closepairs_io::read_path(path, &options)
                 .with_context(|| path.display().to_string())?;
             let points = file.points().context("the file has no coordinates")?;
             shape.dimension = points.dimension();

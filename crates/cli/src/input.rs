@@ -1,6 +1,5 @@
 //! From the options to a file that has been read.
 
-use std::fs::File;
 use std::io;
 use std::path::Path;
 
@@ -20,6 +19,8 @@ pub(crate) struct Wishes {
     pub(crate) quiet: bool,
     /// Keep a copy of the coordinates, to draw them.
     pub(crate) coordinates: bool,
+    /// The most threads to read with, or 0 for all.
+    pub(crate) threads: usize,
 }
 
 pub(crate) fn is_standard(path: &Path) -> bool {
@@ -38,20 +39,16 @@ pub(crate) fn read(
     wishes: Wishes,
 ) -> Result<PointFile> {
     let name = name(path);
-    let file = during(&format!("reading {name}"), || parse(path, reading, metric, wishes.labels))?;
+    let file = during(&format!("reading {name}"), || parse(path, reading, metric, wishes))?;
     for notice in file.notices.iter().filter(|notice| !(wishes.quiet && notice.is_routine())) {
         say(format_args!("note: {name}: {notice}"));
     }
     Ok(file)
 }
 
-fn parse(
-    path: &Path,
-    reading: &Reading,
-    metric: MetricName,
-    find_labels: bool,
-) -> Result<PointFile> {
-    let mut options = options(reading, find_labels);
+fn parse(path: &Path, reading: &Reading, metric: MetricName, wishes: Wishes) -> Result<PointFile> {
+    let mut options = options(reading, wishes.labels);
+    options.threads = wishes.threads;
     options.geographic = metric == MetricName::Haversine;
     if let MetricName::Hamming | MetricName::Levenshtein = metric {
         let Reading { columns, label, input_format, delimiter, header, .. } = reading;
@@ -74,7 +71,7 @@ fn parse(
     let file = if is_standard(path) {
         closepairs_io::read(io::stdin().lock(), &options)
     } else {
-        File::open(path).map_err(Into::into).and_then(|file| closepairs_io::read(file, &options))
+        closepairs_io::read_path(path, &options)
     };
     file.map_err(|error| Failure::data(name(path), error))
 }

@@ -38,6 +38,7 @@ impl Source {
         if self.paths().into_iter().filter(|path| is_standard(path)).count() > 1 {
             return usage("only one of the two files can be standard input");
         }
+        let wishes = Wishes { threads: self.threads.unwrap_or(0), ..wishes };
         let (mut contents, mut sets, mut lattices) = (Vec::new(), Vec::new(), Vec::new());
         for path in self.paths() {
             let name = input::name(path);

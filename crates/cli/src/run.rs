@@ -46,6 +46,7 @@ impl<'a> Run<'a> {
             labels: format == OutputFormat::Table,
             quiet: common.stats,
             coordinates: plot.as_ref().is_some_and(Plot::shows_points),
+            ..Wishes::default()
         };
         let Loaded { search, mut sets, is_matrix } = source.load(wishes)?;
         let reading = start.elapsed();
@@ -150,12 +151,13 @@ impl<'a> Run<'a> {
         count: u64,
         produce: impl FnOnce(&mut dyn FnMut(&[Pair]) -> ControlFlow<()>) -> closepairs::Result<()>,
     ) -> Result<Duration> {
-        let Source { reading, metric, .. } = &self.common.source;
+        let Source { reading, metric, threads, .. } = &self.common.source;
         let names = [&self.sets[0].names, &self.sets[self.sets.len() - 1].names];
         let labelled = reading.label.is_some()
             || matches!(metric, MetricName::Hamming | MetricName::Levenshtein)
             || names.iter().any(|names| names.label(0).is_some());
-        let mut writer = PairWriter::new(&mut self.out, self.format, names, labelled, count)?;
+        let mut writer = PairWriter::new(&mut self.out, self.format, names, labelled, count)?
+            .threads(threads.unwrap_or(0));
         let mut progress = Progress::start("searching");
         let (mut written, mut writing, mut outcome) = (0, Duration::ZERO, Ok(()));
         let on_terminal = self.common.destination.is_terminal();

@@ -1,8 +1,11 @@
 //! From a stream to its bytes, decompressed.
 
-use std::io::Read;
+use std::borrow::Cow;
+use std::fs::File;
+use std::io::{ErrorKind, Read};
 
 use flate2::read::MultiGzDecoder;
+use memmap2::MmapMut;
 
 use crate::error::{Error, Result};
 
@@ -20,12 +23,42 @@ const FOREIGN: [(&[u8], &str); 7] = [
     (b"BZh91AY", "compressed with bzip2; decompress it first"),
 ];
 
-pub(crate) fn load(mut source: impl Read) -> Result<Vec<u8>> {
+/// From this size on, a file is read into huge pages.
+const LARGE: u64 = 4 << 20;
+
+pub(crate) fn with_stream<R>(
+    mut source: impl Read,
+    work: impl FnOnce(&[u8]) -> Result<R>,
+) -> Result<R> {
     let mut bytes = Vec::new();
     source.read_to_end(&mut bytes)?;
-    if bytes.starts_with(b"\x1F\x8B") {
-        bytes = gunzip(&bytes, MOST_DECOMPRESSED)?;
+    work(&unpack(&bytes)?)
+}
+
+/// In a vector's small pages, the page faults take twice as long as the reading.
+pub(crate) fn with_file<R>(mut file: File, work: impl FnOnce(&[u8]) -> Result<R>) -> Result<R> {
+    let size = usize::try_from(file.metadata()?.len()).ok().filter(|&size| size as u64 >= LARGE);
+    let Some(size) = size else { return with_stream(file, work) };
+    // One byte more shows whether the file has grown meanwhile.
+    let (mut buffer, mut len) = (MmapMut::map_anon(size + 1)?, 0);
+    #[cfg(target_os = "linux")]
+    let _ = buffer.advise(memmap2::Advice::HugePage);
+    while len <= size {
+        match file.read(&mut buffer[len..]) {
+            Ok(0) => return work(&unpack(&buffer[..len])?),
+            Ok(more) => len += more,
+            Err(error) if error.kind() == ErrorKind::Interrupted => {}
+            Err(error) => return Err(error.into()),
+        }
     }
+    with_stream(buffer[..].chain(file), work)
+}
+
+fn unpack(bytes: &[u8]) -> Result<Cow<'_, [u8]>> {
+    let bytes: Cow<_> = match bytes.starts_with(b"\x1F\x8B") {
+        true => gunzip(bytes, MOST_DECOMPRESSED)?.into(),
+        false => bytes.into(),
+    };
     match FOREIGN.iter().find(|(signature, _)| bytes.starts_with(signature)) {
         Some((_, advice)) => Err(Error::new(format_args!("this is {advice}"))),
         None => Ok(bytes),

@@ -95,9 +95,13 @@ impl Coordinates {
         self.kept += 1;
     }
 
+    /// Keeps whole rows that were added to `values`.
+    pub(crate) fn keep_many(&mut self, rows: usize) {
+        self.kept += rows;
+    }
+
     /// Forgets the row in progress.
-    #[inline]
-    pub(crate) fn rewind(&mut self) {
+    fn rewind(&mut self) {
         self.values.truncate(self.kept * self.dimension);
     }
 

@@ -1,7 +1,9 @@
 //! A point file, and the choice of its reader.
 
 use std::fmt;
+use std::fs::File;
 use std::io::Read;
+use std::path::Path;
 
 use closepairs_core::Points;
 
@@ -78,19 +80,27 @@ impl PointFile {
 
 /// Reads a whole point file, which may be gzipped.
 pub fn read(source: impl Read, options: &Options) -> Result<PointFile> {
-    let bytes = bytes::load(source)?;
+    bytes::with_stream(source, |bytes| parse(bytes, options))
+}
+
+/// As [`read`], and quicker for a large file.
+pub fn read_path(path: impl AsRef<Path>, options: &Options) -> Result<PointFile> {
+    bytes::with_file(File::open(path)?, |bytes| parse(bytes, options))
+}
+
+fn parse(bytes: &[u8], options: &Options) -> Result<PointFile> {
     let is = |format, detected: bool| options.format.map_or(detected, |given| given == format);
     let no_frames = || match options.frame {
         Some(1..) => Err(Error::new("only an XYZ file has frames")),
         _ => Ok(()),
     };
-    if is(InputFormat::Npy, npy::detect(&bytes)) {
-        return no_frames().and_then(|()| npy::read(&bytes, options));
+    if is(InputFormat::Npy, npy::detect(bytes)) {
+        return no_frames().and_then(|()| npy::read(bytes, options));
     }
-    if is(InputFormat::Ply, ply::detect(&bytes)) {
-        return no_frames().and_then(|()| ply::read(&bytes, options));
+    if is(InputFormat::Ply, ply::detect(bytes)) {
+        return no_frames().and_then(|()| ply::read(bytes, options));
     }
-    let Decoded { text, doubt } = decode(&bytes, options.encoding)?;
+    let Decoded { text, doubt } = decode(bytes, options.encoding)?;
     // Options that describe a table say that the file is one.
     let table =
         options.delimiter.is_some() || options.header.is_some() || options.decimal.is_some();

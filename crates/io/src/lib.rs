@@ -32,6 +32,12 @@ mod xyz;
 
 pub use decode::Encoding;
 pub use error::Error;
-pub use file::{Content, Lattice, Names, Notice, PointFile, read};
+pub use file::{Content, Lattice, Names, Notice, PointFile, read, read_path};
 pub use options::{Decimal, InputFormat, Label, Options};
 pub use write::{OutputFormat, PairWriter, Value, printable, write_points, write_rows};
+
+/// How many threads to use, given a limit that is 0 if there is none.
+fn thread_count(limit: usize) -> usize {
+    let available = std::thread::available_parallelism().map_or(1, usize::from);
+    if limit == 0 { available } else { limit.min(available) }
+}

@@ -24,6 +24,8 @@ pub struct Options {
     pub header: Option<bool>,
     /// The frame of an XYZ file, from 0.
     pub frame: Option<usize>,
+    /// The most threads to read with, or 0 for all.
+    pub threads: usize,
 }
 
 /// A format of point files.

@@ -5,12 +5,13 @@ pub(crate) mod columns;
 mod dialect;
 mod headings;
 mod layout;
+mod plain;
 mod record;
 mod suspicion;
 
 use closepairs_core::Points;
 
-use crate::coordinates::{Coordinates, EXACT};
+use crate::coordinates::Coordinates;
 use crate::error::{Error, Result, plural};
 use crate::lines::Lines;
 use crate::number::{Notation, is_number};
@@ -18,6 +19,7 @@ use crate::{Content, Notice, Options, PointFile};
 use columns::Choice;
 pub(crate) use headings::is_coordinate as is_coordinate_name;
 use layout::Layout;
+use plain::Plain;
 use record::{Dialect, Record};
 
 pub(crate) fn read(text: &str, options: &Options) -> Result<PointFile> {
@@ -47,50 +49,24 @@ struct Table<'a> {
 impl Table<'_> {
     fn read_rows(&self, options: &Options) -> Result<Coordinates> {
         let mut coordinates = Coordinates::new(self.choice.coordinates.len(), options);
-        let plain = self.notation == Notation::PLAIN
+        let is_plain = self.notation == Notation::PLAIN
             && self.choice.label.is_none()
             && self.choice.coordinates.iter().copied().eq(0..self.layout.width);
         let mut record = Record::new(self.layout.body[0].start);
         let mut lines = record.start;
+        let plain = Plain { delimiter: self.dialect.delimiter, width: self.layout.width };
+        if is_plain {
+            plain.read_shared(&mut lines, &mut coordinates, crate::thread_count(options.threads));
+        }
         loop {
-            if plain {
-                self.read_plain_rows(&mut lines, &mut coordinates);
+            if is_plain {
+                plain.read(&mut lines, &mut coordinates);
             }
             if !self.dialect.next(&mut lines, &mut record)? {
                 return Ok(coordinates);
             }
             self.read_row(&record, &mut coordinates)?;
         }
-    }
-
-    /// The fast path: stops at the first line that is anything but bare numbers.
-    fn read_plain_rows(&self, lines: &mut Lines, coordinates: &mut Coordinates) {
-        while let Some(len) = self.plain_row(lines.rest(), &mut coordinates.values) {
-            coordinates.keep();
-            lines.pass(len);
-        }
-        coordinates.rewind();
-    }
-
-    #[inline]
-    fn plain_row(&self, text: &[u8], values: &mut Vec<f64>) -> Option<usize> {
-        let delimiter = self.dialect.delimiter;
-        let is_padding = |byte: &u8| *byte == b' ' || *byte == b'\t' && delimiter == b' ';
-        let pass_padding = |at: usize| at + text[at..].iter().take_while(|b| is_padding(b)).count();
-        let mut at = 0;
-        for column in 0..self.layout.width {
-            if column > 0 {
-                let byte = text.get(at)?;
-                (*byte == delimiter || delimiter == b' ' && is_padding(byte)).then_some(())?;
-                at += 1;
-            }
-            at = pass_padding(at);
-            let (value, len) = fast_float2::parse_partial::<f64, _>(&text[at..]).ok()?;
-            (value.abs() < EXACT).then(|| values.push(value))?;
-            at += len;
-        }
-        at = pass_padding(at);
-        matches!(text.get(at), None | Some(b'\n' | b'\r')).then_some(at)
     }
 
     fn read_row(&self, record: &Record, coordinates: &mut Coordinates) -> Result<()> {

@@ -1,4 +1,6 @@
 use std::io::{self, Write};
+use std::sync::mpsc;
+use std::thread;
 
 use closepairs_core::Pair;
 
@@ -13,11 +15,42 @@ const CHUNK: usize = 8192;
 #[derive(Debug)]
 pub struct PairWriter<'n, W> {
     out: W,
+    rows: Rows<'n>,
+    table: Table,
+    threads: usize,
+}
+
+/// How a pair becomes a row.
+#[derive(Clone, Copy, Debug)]
+struct Rows<'n> {
     format: OutputFormat,
     names: [&'n Names; 2],
     labelled: bool,
-    table: Table,
-    bytes: Vec<u8>,
+}
+
+impl<'n> Rows<'n> {
+    #[inline]
+    fn cells(self, pair: &Pair) -> ([Value<'static>; 3], Option<[&'n str; 2]>) {
+        let [first, second] = self.names;
+        let [i, j] =
+            [first.row(pair.i()), second.row(pair.j())].map(|row| Value::Whole(row as u64));
+        let labels =
+            || [first.label(pair.i()), second.label(pair.j())].map(Option::unwrap_or_default);
+        ([i, j, Value::Real(pair.distance())], self.labelled.then(labels))
+    }
+
+    /// For every format but the table.
+    fn bytes(self, pairs: &[Pair]) -> Vec<u8> {
+        let mut bytes = Vec::with_capacity(40 * pairs.len());
+        for (values, labels) in pairs.iter().map(|pair| self.cells(pair)) {
+            match self.format {
+                OutputFormat::Jsonl => push_json(values, labels, &mut bytes),
+                OutputFormat::Npy => values.iter().for_each(|value| value.push_binary(&mut bytes)),
+                OutputFormat::Csv | OutputFormat::Table => push_csv(values, labels, &mut bytes),
+            }
+        }
+        bytes
+    }
 }
 
 impl<'n, W: Write> PairWriter<'n, W> {
@@ -46,37 +79,47 @@ impl<'n, W: Write> PairWriter<'n, W> {
                 )?;
             }
         }
-        Ok(Self { out, format, names, labelled, table, bytes: Vec::new() })
+        Ok(Self {
+            out,
+            rows: Rows { format, names, labelled },
+            table,
+            threads: crate::thread_count(0),
+        })
+    }
+
+    /// Uses at most this many threads to format large batches. The default, 0, means all.
+    #[must_use]
+    pub fn threads(self, threads: usize) -> Self {
+        Self { threads: crate::thread_count(threads), ..self }
     }
 
     /// Writes some more pairs.
     pub fn write(&mut self, pairs: &[Pair]) -> io::Result<()> {
-        let [first, second] = self.names;
-        for chunk in pairs.chunks(CHUNK) {
-            let bytes = &mut self.bytes;
-            for pair in chunk {
-                let [i, j] =
-                    [first.row(pair.i()), second.row(pair.j())].map(|row| Value::Whole(row as u64));
-                let values = [i, j, Value::Real(pair.distance())];
-                let labels = self.labelled.then(|| {
-                    [first.label(pair.i()), second.label(pair.j())].map(Option::unwrap_or_default)
-                });
-                match self.format {
-                    OutputFormat::Csv => push_csv(values, labels, bytes),
-                    OutputFormat::Jsonl => push_json(values, labels, bytes),
-                    OutputFormat::Npy => values.iter().for_each(|value| value.push_binary(bytes)),
-                    OutputFormat::Table => {
-                        let labels =
-                            labels.into_iter().flatten().map(|label| printable(label).into());
-                        let row = values.iter().map(Value::to_string).chain(labels);
-                        self.table.push(row.collect(), &mut self.out)?;
-                    }
-                }
-            }
-            self.out.write_all(bytes)?;
-            bytes.clear();
+        let (rows, threads) = (self.rows, self.threads.min(pairs.len() / (2 * CHUNK)));
+        if rows.format == OutputFormat::Table {
+            return pairs.iter().try_for_each(|pair| {
+                let (values, labels) = rows.cells(pair);
+                let labels = labels.into_iter().flatten().map(|label| printable(label).into());
+                let row = values.iter().map(Value::to_string).chain(labels);
+                self.table.push(row.collect(), &mut self.out)
+            });
+        } else if threads <= 1 {
+            return pairs
+                .chunks(CHUNK)
+                .try_for_each(|chunk| self.out.write_all(&rows.bytes(chunk)));
         }
-        Ok(())
+        // The threads take the chunks in turn, and this one writes them in the same order.
+        thread::scope(|scope| {
+            let start = |first: usize| {
+                let (to, from) = mpsc::sync_channel(2);
+                let mut own = pairs.chunks(CHUNK).skip(first).step_by(threads);
+                let format = move || own.try_for_each(|chunk| to.send(rows.bytes(chunk)));
+                thread::Builder::new().spawn_scoped(scope, format).map(|_| from)
+            };
+            let sources = (0..threads).map(start).collect::<io::Result<Vec<_>>>()?;
+            let mut chunks = sources.iter().cycle().map_while(|from| from.recv().ok());
+            chunks.try_for_each(|bytes| self.out.write_all(&bytes))
+        })
     }
 
     /// Writes what a table has held back, and flushes.
