@@ -67,8 +67,15 @@ pub(crate) fn in_layout(
     radii: &[f64],
     observer: &mut dyn Observer,
 ) -> Vec<u64> {
-    let search = &Search { floor: -1.0, radius: radii[radii.len() - 1], ..*search };
-    in_jobs(search, layout, layout.jobs(search), radii, observer)
+    let whole = layout.forest.as_ref().filter(|_| layout.sorted.is_none());
+    let widest = whole.map(Forest::widest);
+    let short = &radii[..radii.partition_point(|&r| widest.is_none_or(|widest| r < widest))];
+    let mut counts = short.last().map_or_else(Vec::new, |&radius| {
+        let search = &Search { floor: -1.0, radius, ..*search };
+        in_jobs(search, layout, layout.jobs(search), short, observer)
+    });
+    counts.resize(radii.len(), search.view.pair_count());
+    counts
 }
 
 /// As [`in_layout`], for some of the jobs.

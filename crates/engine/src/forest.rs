@@ -71,6 +71,21 @@ impl<'a> Forest<'a> {
         self.images.blur.iter().sum()
     }
 
+    /// No pair is farther apart than this. In a periodic box the meetings cannot show that cheaply,
+    /// because they must still find which image owns each pair.
+    pub(crate) fn widest(&self) -> f64 {
+        let (a, b) = (&self.roots[0], &self.roots[self.roots.len() - 1]);
+        if a.len() == 0 || b.len() == 0 {
+            return 0.0;
+        }
+        let gap = |axis: usize| {
+            let half_side = self.view.cell.and_then(|cell| cell.side(axis)).map(|side| side / 2.0);
+            let direct = farthest(a.difference(b, axis));
+            direct.min(half_side.unwrap_or(f64::INFINITY)) + self.images.blur[axis]
+        };
+        self.view.space.distance_bounds((0..self.view.space.dimension()).map(gap)).1
+    }
+
     /// Meetings that together hold every pair once.
     pub(crate) fn meetings(&self) -> impl Iterator<Item = Meeting<'_>> {
         let (a, b) = (&self.roots[0], &self.roots[self.roots.len() - 1]);

@@ -67,10 +67,14 @@ pub(crate) fn k_closest(
             // This ends: the sample's own k-th distance is large enough.
             rank = rank.saturating_mul(2);
         }
-    } else if let Some(radius) = quick_guess(space, k).filter(|_| view.is_plain()) {
-        let found = best_within(engine, view, k, radius, observer)?;
-        if found.len() == k {
-            return Ok(found);
+    } else if let Some(mut radius) = quick_guess(space, k).filter(|_| view.is_plain()) {
+        for _ in 0..2 {
+            let found = best_within(engine, view, k, radius, observer)?;
+            if found.len() == k {
+                return Ok(found);
+            }
+            let short_by = k as f64 / found.len().max(1) as f64;
+            radius *= (1.4 * short_by).powf(1.0 / space.dimension() as f64);
         }
     }
     best_within(engine, view, k, f64::INFINITY, observer)

@@ -119,6 +119,19 @@ fn a_periodic_lattice_has_the_same_neighbours_everywhere() {
 }
 
 #[test]
+fn a_low_rank_and_a_count_of_all_pairs_do_not_visit_the_far_pairs() {
+    let n = 50_000;
+    for cell in [PeriodicBox::rectangular(&[1.0; 3]), PeriodicBox::triclinic(&oblique())] {
+        let search = generated(Kind::UNIFORM, n, 3).periodic(cell.unwrap()).unwrap();
+        let (kth, counter) = counted(&search, |search| search.kth_distance(10 * n as u64));
+        assert_eq!(kth, Some(search.k_closest(10 * n).unwrap()[10 * n - 1].distance()));
+        assert!(counter.operations() < 4000 * n as u64, "{counter:?}");
+        let (count, counter) = counted(&search, |search| search.count_within(f64::INFINITY));
+        assert_eq!((count, counter.evaluations()), (n as u64 * (n as u64 - 1) / 2, 0));
+    }
+}
+
+#[test]
 fn a_box_that_cannot_work_is_an_error() {
     let says = |result: Result<_, Error>, words: &str| {
         assert!(result.map(drop).unwrap_err().to_string().contains(words), "{words}")

@@ -58,10 +58,14 @@ impl Images {
 }
 
 impl PeriodicBox {
+    /// The side of a rectangular box on a periodic axis.
+    pub(crate) fn side(&self, axis: usize) -> Option<f64> {
+        Some(self.lengths.as_ref()?[axis]).filter(|&side| side != 0.0)
+    }
+
     /// The side on an axis, if its images are too many to list.
     pub(crate) fn unlisted_side(&self, axis: usize) -> Option<f64> {
-        let lengths = self.lengths.as_ref().filter(|_| self.lattice.is_none())?;
-        Some(lengths[axis]).filter(|&side| side != 0.0)
+        self.side(axis).filter(|_| self.lattice.is_none())
     }
 
     /// Whether any two points within `reach` of each other are at their nearest.
