@@ -57,10 +57,10 @@ impl Ring {
         if width.is_infinite() {
             return None;
         }
-        // The set is in no special order, so its first points are a fair sample.
         let mut sample = [0.0; 31];
         let sample = &mut sample[..distances.len().min(if distances.len() < 256 { 7 } else { 31 })];
-        sample.copy_from_slice(&distances[..sample.len()]);
+        let spread = distances.iter().step_by((distances.len() / sample.len().max(1)).max(1));
+        sample.iter_mut().zip(spread).for_each(|(to, &distance)| *to = distance);
         let mut best: Option<Self> = None;
         for eighths in [4, 2, 6, 1, 7] {
             let middle = *select::nth(sample, sample.len() * eighths / 8, f64::total_cmp);

@@ -1,8 +1,7 @@
 //! The default search: ClosestPair with rings as wide as the goal needs.
 
 use closepairs_core::{MetricSpace, Observer, Result, Step, pair_count};
-use rand::SeedableRng;
-use rand::seq::SliceRandom;
+use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use crate::goal::Goal;
@@ -22,6 +21,7 @@ struct Search<'a, S: ?Sized, G, O> {
     space: &'a S,
     goal: &'a mut G,
     observer: &'a mut O,
+    rng: ChaCha8Rng,
     /// The sets that wait, end to end; and where each starts, with how many marks it has used.
     waiting: Marked,
     starts: Vec<(usize, u32)>,
@@ -36,16 +36,16 @@ pub(crate) fn run<S: MetricSpace + ?Sized>(
     seed: u64,
     observer: &mut impl Observer,
 ) -> Result<()> {
-    // Cuts keep this random order, so the last point of any set is a random pivot.
-    let mut points: Vec<u32> = space.indices()?.collect();
-    points.shuffle(&mut ChaCha8Rng::seed_from_u64(seed));
+    // Cuts keep this order, so a pivot's distances go through the caller's memory in one direction.
+    let points: Vec<u32> = space.indices()?.collect();
+    let rng = ChaCha8Rng::seed_from_u64(seed);
     // With two sets, the points of each share a mark from the start.
     let split = space.scope().split();
     let mark = |&point: &u32| split.map_or(0, |split| 1 << u32::from(point < split));
     let waiting = Marked { marks: points.iter().map(mark).collect(), points };
     let (set, distances) = Default::default();
     let mut search =
-        Search { space, goal, observer, waiting, starts: vec![(0, 2)], set, distances };
+        Search { space, goal, observer, rng, waiting, starts: vec![(0, 2)], set, distances };
     while let Some((start, marks_used)) = search.starts.pop().filter(|_| !search.goal.is_reached())
     {
         search.set.points.clear();
@@ -65,7 +65,11 @@ impl<S: MetricSpace + ?Sized, G: Goal, O: Observer> Search<'_, S, G, O> {
         self.observer.step(Step::new("enter", &[]).on(&self.set.points));
         let mut rows = 0;
         while self.set.points.len() > BASE_CASE && !self.goal.is_reached() {
-            let pivot = self.set.points[self.set.points.len() - 1];
+            let (last, Marked { points, marks }) = (self.set.points.len() - 1, &mut self.set);
+            let chosen = self.rng.random_range(0..=last);
+            points.swap(chosen, last);
+            marks.swap(chosen, last);
+            let pivot = points[last];
             self.observer.step(Step::new("pivot", &[]).on(&[pivot]));
             self.measure_last(true)?;
             if self.count_whole_set() {

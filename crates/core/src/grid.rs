@@ -1,6 +1,8 @@
 //! Grids whose memory follows the points and not the volume, at any scale.
 
-use rustc_hash::FxHashMap;
+use std::hash::BuildHasher;
+
+use rustc_hash::FxBuildHasher;
 
 /// An odd number with no pattern in its bits.
 const MULTIPLIER: u64 = 0x9E37_79B9_7F4A_7C15;
@@ -80,8 +82,21 @@ pub struct HashGrid {
     one_cell: bool,
     /// To the 3^D cells around one, that cell first.
     offsets: Vec<u64>,
-    first: FxHashMap<u64, u32>,
-    next: Vec<u32>,
+    /// A bit for each name, modulo their number, that has held a point. Most cells are empty, and
+    /// this says so from the cache, where the table would not.
+    used: Vec<u64>,
+    /// A chain of points for each slot of the table. A general map takes eight times the memory,
+    /// and then waits for it.
+    first: Vec<u32>,
+    links: Vec<Link>,
+    len: usize,
+}
+
+/// A point's cell, and the next point in its chain.
+#[derive(Clone, Copy, Debug)]
+struct Link {
+    cell: Cell,
+    next: u32,
 }
 
 impl HashGrid {
@@ -96,9 +111,32 @@ impl HashGrid {
             self.offsets = self.offsets.iter().flat_map(around).collect();
         }
         self.first.clear();
-        self.first.shrink_to(2 * expected_points);
-        self.first.reserve(expected_points);
-        self.next.clear();
+        self.links.clear();
+        self.make_room(expected_points);
+    }
+
+    /// Moves the points into a table with a slot, and 16 bits of `used`, for each of so many.
+    fn make_room(&mut self, points: usize) {
+        let slots = points.max(4).next_power_of_two();
+        (self.used, self.len) = (vec![0; slots / 4], 0);
+        for mut point in std::mem::replace(&mut self.first, vec![NONE; slots]) {
+            while point != NONE {
+                let Link { cell, next } = self.links[point as usize];
+                self.insert(cell, point);
+                point = next;
+            }
+        }
+    }
+
+    #[inline]
+    fn slot(&self, cell: Cell) -> usize {
+        FxBuildHasher.hash_one(cell.0) as usize & (self.first.len() - 1)
+    }
+
+    /// A cell's word and bit in `used`.
+    #[inline]
+    fn bit(&self, cell: Cell) -> (usize, u64) {
+        ((cell.0 / 64) as usize & (self.used.len() - 1), 1 << (cell.0 % 64))
     }
 
     /// The cell that holds a point.
@@ -107,43 +145,72 @@ impl HashGrid {
         Cell(match self.divider {
             Some(divider) => point.iter().fold(0, |name, &x| extend(name, divider.cell(x))),
             None if self.one_cell => 0,
-            None => {
-                point.iter().fold(0, |name, &x| extend(name, (x + 0.0).to_bits()).rotate_left(29))
-            }
+            None => point
+                .iter()
+                .fold(0, |name, &x| extend(extend(name, (x + 0.0).to_bits()), 0).rotate_left(29)),
         })
     }
 
     /// Adds a point under a number of the caller's choosing. Memory follows the highest number.
     #[inline]
     pub fn insert(&mut self, cell: Cell, number: u32) {
-        if self.next.len() <= number as usize {
-            self.next.resize(number as usize + 1, NONE);
+        if self.len == self.first.len() {
+            self.make_room(2 * self.len);
         }
-        self.next[number as usize] = self.first.insert(cell.0, number).unwrap_or(NONE);
+        let (slot, (word, bit)) = (self.slot(cell), self.bit(cell));
+        let link = Link { cell, next: std::mem::replace(&mut self.first[slot], number) };
+        self.links.resize(self.links.len().max(number as usize + 1), link);
+        self.links[number as usize] = link;
+        self.used[word] |= bit;
+        self.len += 1;
     }
 
     /// Takes a point out of its cell, in time that follows the number of points there.
     pub fn remove(&mut self, cell: Cell, number: u32) {
-        let after = |point: u32| self.next[point as usize];
-        let before = self.within(cell).find(|&point| after(point) == number);
-        match (before, after(number)) {
-            (Some(before), after) => self.next[before as usize] = after,
-            (None, NONE) => _ = self.first.remove(&cell.0),
-            (None, after) => _ = self.first.insert(cell.0, after),
+        let after = |point: u32| self.links[point as usize].next;
+        let before = self.chain(cell).find(|&point| after(point) == number);
+        let (after, slot) = (after(number), self.slot(cell));
+        match before {
+            Some(before) => self.links[before as usize].next = after,
+            None => self.first[slot] = after,
         }
+        self.len -= 1;
+    }
+
+    /// The points in a cell's slot.
+    #[inline]
+    fn chain(&self, cell: Cell) -> impl Iterator<Item = u32> {
+        let some = |point: u32| (point != NONE).then_some(point);
+        let first = if self.len == 0 { NONE } else { self.first[self.slot(cell)] };
+        std::iter::successors(some(first), move |&point| some(self.links[point as usize].next))
     }
 
     /// The points in one cell.
     #[inline]
     pub fn within(&self, cell: Cell) -> impl Iterator<Item = u32> {
-        let after = |&point: &u32| Some(self.next[point as usize]).filter(|&next| next != NONE);
-        std::iter::successors(self.first.get(&cell.0).copied(), after)
+        self.chain(cell).filter(move |&point| self.links[point as usize].cell == cell)
     }
 
     /// The points in a cell, and then those in the cells around it.
     #[inline]
-    pub fn around(&self, cell: Cell) -> impl Iterator<Item = u32> {
-        self.offsets.iter().flat_map(move |&offset| self.within(Cell(cell.0.wrapping_add(offset))))
+    pub fn around(&self, centre: Cell) -> impl Iterator<Item = u32> {
+        let (mut offsets, mut cell, mut next) = (self.offsets.iter(), centre, NONE);
+        std::iter::from_fn(move || {
+            loop {
+                while next == NONE {
+                    cell = Cell(centre.0.wrapping_add(*offsets.next()?));
+                    let (word, bit) = self.bit(cell);
+                    if self.used[word] & bit != 0 {
+                        next = self.first[self.slot(cell)];
+                    }
+                }
+                let (point, link) = (next, self.links[next as usize]);
+                next = link.next;
+                if link.cell == cell {
+                    return Some(point);
+                }
+            }
+        })
     }
 
     /// The side of a cell, whose centre lies at a multiple of it.
@@ -158,10 +225,11 @@ impl HashGrid {
     }
 }
 
-/// Adds one more coordinate to a cell's name. This is linear in both arguments.
+/// Adds one more coordinate to a cell's name. This is linear in both arguments, and neighbours on
+/// the last axis get consecutive names.
 #[inline]
 fn extend(name: u64, coordinate: u64) -> u64 {
-    name.wrapping_add(coordinate).wrapping_mul(MULTIPLIER)
+    name.wrapping_mul(MULTIPLIER).wrapping_add(coordinate)
 }
 
 #[cfg(test)]

@@ -112,10 +112,16 @@ impl<'a> Ruler<'a> {
     #[inline]
     pub(crate) fn distance(&self, key: Key) -> f64 {
         match self {
+            Self::Euclidean if key.high == ORDINARY => Euclidean.distance(key.float()),
+            _ => self.other_distance(key),
+        }
+    }
+
+    fn other_distance(&self, key: Key) -> f64 {
+        match self {
             Self::Euclidean => {
                 let root = Euclidean.distance(key.float());
                 match key.high {
-                    ORDINARY => root,
                     TINY => (root / RESCALE).min(SMALLEST_SAFE_SUM.sqrt()),
                     _ => (root * RESCALE).max(f64::MAX.sqrt()),
                 }

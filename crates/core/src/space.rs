@@ -103,7 +103,7 @@ impl<'a> Space<'a> {
     }
 
     /// Measures points `a` and `b`, and tells the observer.
-    #[inline]
+    #[inline(always)]
     pub fn measure(&self, a: u32, b: u32, observer: &mut impl Observer) -> Candidate {
         observer.distance(a, b);
         Candidate::new(self.key(self.point(a), self.point(b)), a, b)
@@ -190,7 +190,7 @@ impl MetricSpace for Space<'_> {
         self.distance_of(self.key(self.point(i as u32), self.point(j as u32)))
     }
 
-    #[inline]
+    #[inline(always)]
     fn try_measure(&self, a: u32, b: u32) -> Result<Candidate> {
         Ok(self.measure(a, b, &mut ()))
     }
