@@ -65,11 +65,7 @@ impl<S: MetricSpace + ?Sized, G: Goal, O: Observer> Search<'_, S, G, O> {
         self.observer.step(Step::new("enter", &[]).on(&self.set.points));
         let mut rows = 0;
         while self.set.points.len() > BASE_CASE && !self.goal.is_reached() {
-            let (last, Marked { points, marks }) = (self.set.points.len() - 1, &mut self.set);
-            let chosen = self.rng.random_range(0..=last);
-            points.swap(chosen, last);
-            marks.swap(chosen, last);
-            let pivot = points[last];
+            let pivot = self.draw();
             self.observer.step(Step::new("pivot", &[]).on(&[pivot]));
             self.measure_last(true)?;
             if self.count_whole_set() {
@@ -88,14 +84,31 @@ impl<S: MetricSpace + ?Sized, G: Goal, O: Observer> Search<'_, S, G, O> {
         self.scan(usize::MAX)
     }
 
+    /// Moves a random point of the set to its end, and returns it.
+    fn draw(&mut self) -> u32 {
+        let (last, Marked { points, marks }) = (self.set.points.len() - 1, &mut self.set);
+        let chosen = self.rng.random_range(0..=last);
+        points.swap(chosen, last);
+        marks.swap(chosen, last);
+        points[last]
+    }
+
     fn scan(&mut self, rows: usize) -> Result<()> {
         let rows = rows.min(self.set.points.len().saturating_sub(1));
         if rows > 0 {
             self.observer.step(Step::new("scan", &[("rows", rows as f64)]).on(&self.set.points));
         }
-        (0..rows).try_for_each(|_| {
-            if self.goal.is_reached() { Ok(()) } else { self.measure_last(false) }
-        })
+        for _ in 0..rows {
+            if self.goal.is_reached() || self.set.points.is_empty() {
+                break;
+            }
+            // Random rows narrow the width whatever the order of the input.
+            if self.set.points.len() > BASE_CASE {
+                self.draw();
+            }
+            self.measure_last(false)?;
+        }
+        Ok(())
     }
 
     /// Takes the last point out of the set, and gives the goal its pairs. A pivot needs its

@@ -46,7 +46,7 @@ impl Subject {
             "incremental-grid" => (scatter(24, even(13.0)), 1, 9),
             "lenhof-smid" => (scatter(90, clumps), 40, 0),
             "salowe" => (scatter(90, even(5.0)), 20, 0),
-            "annulus" => (scatter(56, even(9.0)), 1, 20),
+            "annulus" => (scatter(56, even(9.0)), 1, 72),
             "dynamic" => (scatter(40, even(9.0)), 1, 0),
             "auto" => (scatter(500, even(2.2)), 500, 0),
             _ => (scatter(24, even(13.0)), 1, 0),
