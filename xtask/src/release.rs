@@ -38,8 +38,9 @@ pub(crate) fn run() -> Result<()> {
                         Salowe::new().closest(&Space::new(Points::new(&points)?, Euclidean))? }";
             program(outside, "closepairs-salowe", call)
         }),
-        ("the wheel", wheel),
         ("pip install git+", |outside| from_python(outside, format!("git+{}", outside.url()))),
+        // Last, because the wheel is a hard link to a file that maturin's next build overwrites.
+        ("the wheel", wheel),
     ];
     for (name, check) in checks {
         let printed = check(&outside).with_context(|| name)?;
