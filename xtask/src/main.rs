@@ -1,6 +1,7 @@
 //! The project's own tools: `cargo xtask --help`.
 
 mod bench;
+mod compat;
 mod figures;
 mod python;
 mod release;
@@ -22,6 +23,8 @@ enum Task {
     Figures(figures::Args),
     /// Package everything, and run the main job from each way of installing it
     Release,
+    /// Run the last release's tests and examples against today's code
+    Compat(compat::Args),
     /// Run everything that continuous integration runs
     Ci,
 }
@@ -32,6 +35,7 @@ fn main() -> Result<()> {
         Task::Bench(args) => bench::run(&args),
         Task::Figures(args) => figures::run(&args),
         Task::Release => release::run(),
+        Task::Compat(args) => compat::run(&args),
         Task::Ci => shell::run(shell::command("bash").arg(".ci/run")),
     }
 }
