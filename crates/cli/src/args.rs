@@ -6,7 +6,7 @@ use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand};
 use closepairs::Algorithm;
 use closepairs_datasets::Kind;
-use closepairs_io::{Decimal, Encoding, InputFormat, OutputFormat};
+use closepairs_io::{Decimal, Encoding, HashBase, InputFormat, OutputFormat};
 
 use crate::metric::MetricName;
 use crate::radius::Radius;
@@ -114,6 +114,12 @@ Examples:
   closepairs explain --algorithm kleinberg-tardos -o page.html
   closepairs explain towns.csv --algorithm lenhof-smid -k 10 -o page.html")]
     Explain(Explain),
+    /// How a file is read: its format, each column's role, and what is skipped
+    #[command(after_help = "\
+Examples:
+  closepairs inspect scan.pts
+  closepairs inspect places.csv --metric haversine")]
+    Inspect(Inspect),
     /// Make a seeded set of points
     #[command(after_help = "Example:\n  closepairs generate blobs -n 1000000 --dim 3 -o blobs.npy")]
     Generate(Generate),
@@ -157,6 +163,17 @@ pub(crate) struct Explain {
 }
 
 #[derive(Args)]
+pub(crate) struct Inspect {
+    /// Any file that a search takes, or - for standard input
+    pub(crate) file: PathBuf,
+    /// The metric of the search, which says what a point is
+    #[arg(long, value_name = "NAME", default_value = "euclidean")]
+    pub(crate) metric: MetricName,
+    #[command(flatten)]
+    pub(crate) reading: Reading,
+}
+
+#[derive(Args)]
 pub(crate) struct Generate {
     /// The shape of the set
     #[arg(value_parser = one_of(Kind::ALL.iter().map(|&kind| (kind.name(), kind.summary(), kind))))]
@@ -194,17 +211,18 @@ pub(crate) struct Common {
 /// The points, and how they are measured.
 #[derive(Args)]
 pub(crate) struct Source {
-    /// Text, .npy, TSPLIB, PLY or XYZ, gzipped or not; or - for standard input
+    /// A table, array, cloud, mesh or molecule (see --input-format), gzipped or not; or - for
+    /// standard input
     pub(crate) file: PathBuf,
     /// euclidean, manhattan, chebyshev or minkowski:P for coordinates; haversine for latitude and
-    /// longitude; hamming for one hexadecimal hash a line; levenshtein for one text a line
+    /// longitude; hamming for hashes and levenshtein for texts, one a line or in a column
     #[arg(long, value_name = "NAME", default_value = "euclidean", help_heading = "Search")]
     pub(crate) metric: MetricName,
     /// Only the pairs between FILE and this second file, which is read with the same options
     #[arg(long, value_name = "FILE2", help_heading = "Search")]
     pub(crate) to: Option<PathBuf>,
     /// A periodic box: D lengths (0 for an open axis), or D cell vectors one after another
-    /// [default: the Lattice of an XYZ file]
+    /// [default: the cell of an XYZ, PDB or GRO file]
     #[arg(long = "box", value_name = "A,B,..", value_delimiter = ',', allow_hyphen_values = true)]
     #[arg(help_heading = "Search", action = clap::ArgAction::Set)]
     pub(crate) cell: Vec<f64>,
@@ -224,7 +242,7 @@ pub(crate) struct Source {
 #[derive(Args)]
 #[command(next_help_heading = "Input")]
 pub(crate) struct Reading {
-    /// The coordinate columns, by name or by number from 1
+    /// The coordinate columns, or the one of texts or hashes, by name or by number from 1
     #[arg(long, value_name = "A,B", value_delimiter = ',')]
     pub(crate) columns: Vec<String>,
     /// The column that names the points
@@ -233,16 +251,11 @@ pub(crate) struct Reading {
     /// Drop rows without usable coordinates, and say how many
     #[arg(long)]
     pub(crate) skip_invalid: bool,
-    /// The file's format [default: found from its content]
-    #[arg(long, value_name = "FORMAT", value_parser = one_of([
-        ("text", "", InputFormat::Text),
-        ("npy", "", InputFormat::Npy),
-        ("tsplib", "", InputFormat::Tsplib),
-        ("ply", "", InputFormat::Ply),
-        ("xyz", "", InputFormat::Xyz),
-    ]))]
+    /// The file's format [default: found from its content and name]
+    #[arg(long, value_name = "FORMAT")]
+    #[arg(value_parser = one_of(InputFormat::ALL.iter().map(|&format| (format.name(), "", format))))]
     pub(crate) input_format: Option<InputFormat>,
-    /// The frame of an XYZ file, counting from 0 [default: 0]
+    /// The frame of an XYZ, PDB or GRO file, counting from 0 [default: 0]
     #[arg(long, value_name = "N")]
     pub(crate) frame: Option<usize>,
     /// The text's encoding, such as windows-1252 or cp850
@@ -255,8 +268,24 @@ pub(crate) struct Reading {
     #[arg(long, value_name = "MARK", value_parser = one_of([("point", "", Decimal::Point), ("comma", "", Decimal::Comma)]))]
     pub(crate) decimal: Option<Decimal>,
     /// Whether the first row is a header
-    #[arg(long, value_name = "ANSWER", value_parser = one_of([("yes", "", true), ("no", "", false)]))]
+    #[arg(long, value_name = "ANSWER", value_parser = yes_or_no())]
     pub(crate) header: Option<bool>,
+    /// Whether double quotes enclose cells
+    #[arg(long, value_name = "ANSWER", value_parser = yes_or_no())]
+    pub(crate) quotes: Option<bool>,
+    /// Whether all lines that start with #, % or // are comments, or none
+    #[arg(long, value_name = "ANSWER", value_parser = yes_or_no())]
+    pub(crate) comments: Option<bool>,
+    /// Pass over so many lines above a table
+    #[arg(long, value_name = "N", default_value_t = 0, hide_default_value = true)]
+    pub(crate) skip_lines: usize,
+    /// How hashes are written
+    #[arg(long, value_name = "BASE", value_parser = one_of([
+        ("hex", "", HashBase::Hexadecimal),
+        ("decimal", "", HashBase::Decimal),
+        ("binary", "", HashBase::Binary),
+    ]))]
+    pub(crate) hash_base: Option<HashBase>,
 }
 
 #[derive(Args)]
@@ -271,6 +300,7 @@ pub(crate) struct Destination {
         ("csv", "", OutputFormat::Csv),
         ("jsonl", "", OutputFormat::Jsonl),
         ("npy", "", OutputFormat::Npy),
+        ("parquet", "", OutputFormat::Parquet),
     ]))]
     pub(crate) format: Option<OutputFormat>,
 }
@@ -291,6 +321,10 @@ fn one_of<T: Clone + Send + Sync + 'static>(
             .map(|choice| choice.2.clone())
             .ok_or("unknown")
     })
+}
+
+fn yes_or_no() -> impl TypedValueParser<Value = bool> {
+    one_of([("yes", "", true), ("no", "", false)])
 }
 
 fn algorithm() -> impl TypedValueParser<Value = Algorithm> {

@@ -3,7 +3,7 @@
 use std::io;
 use std::path::Path;
 
-use closepairs_io::{InputFormat, Label, Options, PointFile};
+use closepairs_io::{InputFormat, Items, Label, Options, PointFile, Setting};
 
 use crate::args::Reading;
 use crate::failure::{Failure, Result, say};
@@ -21,6 +21,8 @@ pub(crate) struct Wishes {
     pub(crate) coordinates: bool,
     /// The most threads to read with, or 0 for all.
     pub(crate) threads: usize,
+    /// Leave out the file's periodic cell.
+    pub(crate) own_cell: bool,
 }
 
 pub(crate) fn is_standard(path: &Path) -> bool {
@@ -41,39 +43,65 @@ pub(crate) fn read(
     let name = name(path);
     let file = during(&format!("reading {name}"), || parse(path, reading, metric, wishes))?;
     for notice in file.notices.iter().filter(|notice| !(wishes.quiet && notice.is_routine())) {
-        say(format_args!("note: {name}: {notice}"));
+        say(format_args!("note: {name}: {}", notice.with_names(flag)));
     }
     Ok(file)
 }
 
-fn parse(path: &Path, reading: &Reading, metric: MetricName, wishes: Wishes) -> Result<PointFile> {
-    let mut options = options(reading, wishes.labels);
+/// The flag that sets an option of the reader.
+pub(crate) fn flag(setting: Setting) -> Option<String> {
+    let flag = match setting {
+        Setting::Format => "--input-format",
+        Setting::Columns => "--columns",
+        Setting::Label => "--label",
+        Setting::SkipInvalid => "--skip-invalid",
+        Setting::Geographic => "--metric haversine",
+        Setting::Encoding => "--encoding",
+        Setting::Delimiter => "--delimiter",
+        Setting::Decimal => "--decimal",
+        Setting::Header => "--header",
+        Setting::Frame => "--frame",
+        Setting::Quotes => "--quotes",
+        Setting::Comments => "--comments",
+        Setting::SkipLines => "--skip-lines",
+        Setting::HashBase => "--hash-base",
+        Setting::IgnoreLattice => "--box",
+        _ => return None,
+    };
+    Some(flag.into())
+}
+
+pub(crate) fn parse(
+    path: &Path,
+    reading: &Reading,
+    metric: MetricName,
+    wishes: Wishes,
+) -> Result<PointFile> {
+    // A list of hashes with names is of little use without them.
+    let mut options = options(reading, wishes.labels || metric == MetricName::Hamming);
     options.threads = wishes.threads;
+    options.ignore_lattice = wishes.own_cell;
     options.geographic = metric == MetricName::Haversine;
-    if let MetricName::Hamming | MetricName::Levenshtein = metric {
-        let Reading { columns, label, input_format, delimiter, header, .. } = reading;
-        if !columns.is_empty()
-            || label.is_some()
-            || input_format.is_some()
-            || delimiter.is_some()
-            || header.is_some()
-        {
+    options.items = match metric {
+        MetricName::Hamming => Items::Hashes,
+        MetricName::Levenshtein => Items::Texts,
+        _ => Items::Coordinates,
+    };
+    match (options.format, options.items) {
+        (Some(InputFormat::Texts), Items::Texts) | (Some(InputFormat::Hashes), Items::Hashes) => {}
+        (Some(InputFormat::Texts | InputFormat::Hashes), _) => {
             return Err(Failure::Usage(
-                "this metric reads whole lines, so options for tables do not apply".into(),
+                "texts need --metric levenshtein, and hashes --metric hamming".into(),
             ));
         }
-        options.format = Some(if metric == MetricName::Hamming {
-            InputFormat::Hashes
-        } else {
-            InputFormat::Texts
-        });
+        _ => {}
     }
     let file = if is_standard(path) {
         closepairs_io::read(io::stdin().lock(), &options)
     } else {
         closepairs_io::read_path(path, &options)
     };
-    file.map_err(|error| Failure::data(name(path), error))
+    file.map_err(|error| Failure::data(name(path), error.with_names(flag)))
 }
 
 fn options(reading: &Reading, find_labels: bool) -> Options {
@@ -91,5 +119,9 @@ fn options(reading: &Reading, find_labels: bool) -> Options {
     options.decimal = reading.decimal;
     options.header = reading.header;
     options.frame = reading.frame;
+    options.quotes = reading.quotes;
+    options.comments = reading.comments;
+    options.skip_lines = reading.skip_lines;
+    options.hash_base = reading.hash_base;
     options
 }

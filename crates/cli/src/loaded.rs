@@ -38,13 +38,19 @@ impl Source {
         if self.paths().into_iter().filter(|path| is_standard(path)).count() > 1 {
             return usage("only one of the two files can be standard input");
         }
-        let wishes = Wishes { threads: self.threads.unwrap_or(0), ..wishes };
+        let wishes = Wishes {
+            threads: self.threads.unwrap_or(0),
+            own_cell: !self.cell.is_empty(),
+            ..wishes
+        };
+        let mut texts = Vec::new();
         let (mut contents, mut sets, mut lattices) = (Vec::new(), Vec::new(), Vec::new());
         for path in self.paths() {
             let name = input::name(path);
             let file = input::read(path, &self.reading, self.metric, wishes)?;
             let (len, dimension) = (file.point_count(), file.points().map(Points::dimension));
             let coordinates = file.points().filter(|_| wishes.coordinates).cloned();
+            texts.extend((0..len).map_while(|at| file.text(at)).map(String::from));
             let PointFile { mut content, names, lattice, .. } = file;
             if let (Content::Points(points), MetricName::Haversine) = (&mut content, self.metric) {
                 *points = on_globe(points, &names).map_err(|cause| Failure::data(&name, cause))?;
@@ -56,12 +62,17 @@ impl Source {
             sets.push(Set { names, len, dimension, coordinates });
         }
         let is_matrix = matches!(contents[0], Content::Matrix { .. });
-        let search = self.wrap(self.search(contents, &sets)?, &sets, &lattices)?;
+        let search = self.wrap(self.search(contents, &texts, &sets)?, &sets, &lattices)?;
         let search = search.skip_duplicates(self.skip_duplicates).seed(self.seed);
         Ok(Loaded { search: search.threads(self.threads.unwrap_or(0)), sets, is_matrix })
     }
 
-    fn search(&self, contents: Vec<Content>, sets: &[Set]) -> Result<Search<'static>> {
+    fn search(
+        &self,
+        contents: Vec<Content>,
+        texts: &[String],
+        sets: &[Set],
+    ) -> Result<Search<'static>> {
         let mut contents = contents.into_iter();
         let search = match (contents.next(), contents.next(), self.metric) {
             (Some(Content::Points(points)), second @ (None | Some(Content::Points(_))), metric) => {
@@ -84,11 +95,7 @@ impl Source {
                 }
                 Search::from_space(Hamming::new(first.into_iter().chain(second))?)
             }
-            (Some(Content::Texts), ..) => {
-                let texts =
-                    sets.iter().flat_map(|set| (0..set.len).filter_map(|at| set.names.label(at)));
-                Search::from_space(Levenshtein::new(texts))
-            }
+            (Some(Content::Texts), ..) => Search::from_space(Levenshtein::new(texts)),
             (Some(Content::Matrix { points, condensed }), None, MetricName::Lp(metric))
                 if metric.exponent() == Some(2.0) =>
             {
@@ -132,7 +139,7 @@ impl Source {
             )));
         }
         let open = vec!["0"; sets[0].dimension.unwrap_or(3)].join(",");
-        say(format_args!("note: {name}: periodic in its Lattice; --box {open} turns that off"));
+        say(format_args!("note: {name}: periodic in its own cell; --box {open} turns that off"));
         let cell =
             PeriodicBox::partly_periodic(lattice.vectors.as_chunks::<3>().0, &lattice.periodic);
         cell.and_then(|cell| search.periodic(cell)).map_err(|error| Failure::data(name, error))

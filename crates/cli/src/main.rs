@@ -7,6 +7,7 @@ mod explain;
 mod failure;
 mod generate;
 mod input;
+mod inspect;
 mod loaded;
 mod metric;
 mod output;
@@ -52,6 +53,7 @@ fn dispatch(command: Command) -> Result<()> {
         }
         Command::Compare(args) => compare::compare(&args),
         Command::Explain(args) => explain::explain(&args),
+        Command::Inspect(args) => inspect::inspect(&args),
         Command::Generate(args) => generate::generate(&args),
         Command::Completions { shell } => {
             let mut script = Vec::new();

@@ -38,17 +38,20 @@ impl Destination {
         let format = match (self.format, extension.as_deref().and_then(|text| text.to_str())) {
             (Some(format), _) => format,
             (None, Some("npy")) => OutputFormat::Npy,
+            (None, Some("parquet")) => OutputFormat::Parquet,
             (None, Some("jsonl" | "ndjson")) => OutputFormat::Jsonl,
-            (None, Some(other @ ("gz" | "json" | "npz" | "parquet" | "tsv" | "xlsx" | "zip"))) => {
+            (None, Some(other @ ("gz" | "json" | "npz" | "tsv" | "xlsx" | "zip"))) => {
                 return Err(Failure::Usage(format!(
-                    "cannot write .{other} files; end the name in .csv, .jsonl or .npy, or give --format"
+                    "cannot write .{other} files; end the name in .csv, .jsonl, .npy or .parquet, or give --format"
                 )));
             }
             _ if self.is_terminal() => OutputFormat::Table,
             _ => OutputFormat::Csv,
         };
-        if format == OutputFormat::Npy && self.is_terminal() {
-            return Err(Failure::Usage("npy is binary; give -o FILE, or redirect it".into()));
+        if matches!(format, OutputFormat::Npy | OutputFormat::Parquet) && self.is_terminal() {
+            return Err(Failure::Usage(
+                "this format is binary; give -o FILE, or redirect it".into(),
+            ));
         }
         Ok(format)
     }

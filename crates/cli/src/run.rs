@@ -37,7 +37,9 @@ impl<'a> Run<'a> {
         let Common { source, destination, .. } = common;
         let format = destination.format()?;
         if format == OutputFormat::Npy && source.reading.label.is_some() {
-            return Err(Failure::Usage("npy output holds no labels; use csv or jsonl".into()));
+            return Err(Failure::Usage(
+                "npy output holds no labels; use csv, jsonl or parquet".into(),
+            ));
         }
         let out = destination.open(&source.paths())?;
         let mut plot = plot.map(|request| Plot::open(request, common)).transpose()?;

@@ -8,6 +8,7 @@ use oem_cp::code_table::DECODING_TABLE_CP_MAP;
 
 use crate::error::{Error, Result};
 use crate::lines::line_at;
+use crate::{Notice, Setting};
 
 /// A character encoding: any that web browsers know, or a DOS code page such as `cp850`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -34,7 +35,9 @@ impl FromStr for Encoding {
             .or_else(|| web(&lower.replace('-', "")))
             .or_else(|| web(&format!("windows-{}", page?)));
         dos.or(web.map(Table::Web)).map(Self).ok_or_else(|| {
-            Error::new("unknown encoding; examples are utf-8, utf-16le, windows-1252 and cp850")
+            Error::mismatch(
+                "unknown encoding; examples are utf-8, utf-16le, windows-1252 and cp850",
+            )
         })
     }
 }
@@ -61,36 +64,60 @@ impl Table {
 pub(crate) struct Decoded<'b> {
     pub(crate) text: Cow<'b, str>,
     /// Why the letters outside ASCII may be wrong.
-    pub(crate) doubt: Option<String>,
+    pub(crate) doubt: Option<Notice>,
+    pub(crate) encoding: String,
 }
 
+impl Encoding {
+    pub(crate) fn is_utf8(self) -> bool {
+        self.0 == Table::Web(UTF_8)
+    }
+}
+
+/// Decodes a whole file.
 pub(crate) fn decode(bytes: &[u8], named: Option<Encoding>) -> Result<Decoded<'_>> {
     if bytes.starts_with(b"\xFF\xFE\0\0") || bytes.starts_with(b"\0\0\xFE\xFF") {
-        return Err(Error::new("this is UTF-32 text; save it as UTF-8"));
+        return Err(Error::unsupported("this is UTF-32 text; save it as UTF-8"));
     }
     let marked = encoding_rs::Encoding::for_bom(bytes);
     let bytes = &bytes[marked.map_or(0, |mark| mark.1)..];
     let known = marked.map(|mark| Table::Web(mark.0)).or(named.map(|named| named.0));
-    let table = known.or_else(|| unmarked_utf16(bytes));
-    let (mut text, damaged) = table.unwrap_or(Table::Web(UTF_8)).decode(bytes);
+    decode_with(bytes, known.or_else(|| unmarked_utf16(bytes)), 0)
+}
+
+/// Decodes what follows so many lines that were UTF-8.
+pub(crate) fn decode_rest(
+    bytes: &[u8],
+    named: Option<Encoding>,
+    above: usize,
+) -> Result<Decoded<'_>> {
+    decode_with(bytes, named.map(|named| named.0), above)
+}
+
+fn decode_with(bytes: &[u8], known: Option<Table>, above: usize) -> Result<Decoded<'_>> {
+    let mut table = known.unwrap_or(Table::Web(UTF_8));
+    let (mut text, damaged) = table.decode(bytes);
     let doubt = damaged.then(|| {
-        let line = line_at(&text, text.find('\u{FFFD}').unwrap_or(0));
-        let Some(table) = table else {
-            let guess = legacy_table(bytes);
-            text = guess.decode(bytes).0;
-            return format!(
-                "line {line} is not UTF-8, so names were read as {} and may be misspelt; \
-                 --encoding names another encoding",
-                guess.name()
-            );
-        };
-        format!("line {line} is not valid {}, so names may be misspelt", table.name())
+        let line = above + line_at(&text, text.find('\u{FFFD}').unwrap_or(0));
+        if known.is_some() {
+            let name = table.name();
+            return Notice::new(format!(
+                "line {line} is not valid {name}, so names may be misspelt"
+            ));
+        }
+        table = legacy_table(bytes);
+        text = table.decode(bytes).0;
+        let name = table.name();
+        Notice::new(format!(
+            "line {line} is not UTF-8, so names were read as {name} and may be misspelt"
+        ))
+        .advise(Setting::Encoding, "{} names another encoding")
     });
     if let Some(at) = memchr::memchr(0, text.as_bytes()) {
         let cause = "a NUL byte: this is neither text nor a binary format that can be read";
-        return Err(Error::on_line(line_at(&text, at), cause));
+        return Err(Error::unsupported(cause).on_line(above + line_at(&text, at)));
     }
-    Ok(Decoded { text, doubt })
+    Ok(Decoded { text, doubt, encoding: table.name() })
 }
 
 /// Text that is mostly ASCII has every other byte 0 in UTF-16.

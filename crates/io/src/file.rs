@@ -1,15 +1,10 @@
-//! A point file, and the choice of its reader.
-
-use std::fmt;
-use std::fs::File;
-use std::io::Read;
-use std::path::Path;
+//! What a point file holds.
 
 use closepairs_core::Points;
 
-use crate::decode::{Decoded, decode};
-use crate::error::{Error, Result};
-use crate::{InputFormat, Options, bytes, npy, ply, printable, strings, text, tsplib, xyz};
+use crate::error::Result;
+use crate::report::Account;
+use crate::{Notice, Report, memory};
 
 /// What a point file holds.
 #[derive(Clone, Debug)]
@@ -19,10 +14,14 @@ pub struct PointFile {
     pub content: Content,
     /// The row number and label of each point.
     pub names: Names,
-    /// The periodic cell of an extended XYZ file.
+    /// The periodic cell of an XYZ, PDB or GRO file.
     pub lattice: Option<Lattice>,
     /// What the user should be told about how the file was read.
     pub notices: Vec<Notice>,
+    /// How the file was read, in full.
+    pub report: Report,
+    /// The texts, where they are not the labels.
+    pub(crate) texts: Option<Strings>,
 }
 
 /// The points of a file.
@@ -31,7 +30,7 @@ pub struct PointFile {
 pub enum Content {
     /// Coordinates.
     Points(Points<'static>),
-    /// Texts, which are the labels of [`PointFile::names`].
+    /// Texts, which [`PointFile::text`] gives. They are also the labels, unless a column was named.
     Texts,
     /// Bit strings of one length.
     Hashes(Vec<Vec<u8>>),
@@ -67,59 +66,21 @@ impl PointFile {
     pub fn point_count(&self) -> usize {
         match &self.content {
             Content::Points(points) => points.len(),
-            Content::Texts => self.names.ends.len(),
+            Content::Texts => self.names.labels.len(),
             Content::Hashes(hashes) => hashes.len(),
             Content::Matrix { points, .. } => *points,
         }
     }
 
-    pub(crate) fn new(content: Content) -> Self {
-        Self { content, names: Names::default(), lattice: None, notices: Vec::new() }
+    /// The text of a point, if the file holds texts.
+    pub fn text(&self, point: usize) -> Option<&str> {
+        let texts = self.texts.as_ref().unwrap_or(&self.names.labels);
+        texts.get(point).filter(|_| matches!(self.content, Content::Texts))
     }
-}
 
-/// Reads a whole point file, which may be gzipped.
-pub fn read(source: impl Read, options: &Options) -> Result<PointFile> {
-    bytes::with_stream(source, |bytes| parse(bytes, options))
-}
-
-/// As [`read`], and quicker for a large file.
-pub fn read_path(path: impl AsRef<Path>, options: &Options) -> Result<PointFile> {
-    bytes::with_file(File::open(path)?, |bytes| parse(bytes, options))
-}
-
-fn parse(bytes: &[u8], options: &Options) -> Result<PointFile> {
-    let is = |format, detected: bool| options.format.map_or(detected, |given| given == format);
-    let no_frames = || match options.frame {
-        Some(1..) => Err(Error::new("only an XYZ file has frames")),
-        _ => Ok(()),
-    };
-    if is(InputFormat::Npy, npy::detect(bytes)) {
-        return no_frames().and_then(|()| npy::read(bytes, options));
+    pub(crate) fn new(content: Content, Account { report, notices }: Account) -> Self {
+        Self { content, names: Names::default(), lattice: None, notices, report, texts: None }
     }
-    if is(InputFormat::Ply, ply::detect(bytes)) {
-        return no_frames().and_then(|()| ply::read(bytes, options));
-    }
-    let Decoded { text, doubt } = decode(bytes, options.encoding)?;
-    // Options that describe a table say that the file is one.
-    let table =
-        options.delimiter.is_some() || options.header.is_some() || options.decimal.is_some();
-    let mut file = if is(InputFormat::Xyz, !table && xyz::detect(&text)) {
-        xyz::read(&text, options)
-    } else {
-        no_frames()?;
-        match options.format {
-            Some(InputFormat::Texts) => strings::read_texts(&text),
-            Some(InputFormat::Hashes) => strings::read_hashes(&text, options),
-            // An editor may have saved an ASCII PLY file with a byte-order mark.
-            None if ply::detect(text.as_bytes()) => ply::read(text.as_bytes(), options),
-            _ if is(InputFormat::Tsplib, tsplib::detect(&text)) => tsplib::read(&text, options),
-            _ => text::read(&text, options),
-        }
-    }?;
-    let labelled = file.names.label(0).is_some();
-    file.notices.extend(doubt.filter(|_| labelled).map(Notice::new));
-    Ok(file)
 }
 
 /// How a file refers to its points.
@@ -127,8 +88,7 @@ fn parse(bytes: &[u8], options: &Options) -> Result<PointFile> {
 pub struct Names {
     /// For each skipped row, the number of points before it.
     pub(crate) skipped: Vec<usize>,
-    labels: String,
-    ends: Vec<usize>,
+    pub(crate) labels: Strings,
 }
 
 impl Names {
@@ -140,40 +100,36 @@ impl Names {
 
     /// The label of a point, if the points have labels.
     pub fn label(&self, point: usize) -> Option<&str> {
-        let end = *self.ends.get(point)?;
-        Some(&self.labels[point.checked_sub(1).map_or(0, |before| self.ends[before])..end])
-    }
-
-    pub(crate) fn push_label(&mut self, label: &str) {
-        self.labels.push_str(label);
-        self.ends.push(self.labels.len());
+        self.labels.get(point)
     }
 }
 
-/// One line on a choice that the reader made.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Notice {
-    text: String,
-    routine: bool,
+/// Many short texts in one buffer.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Strings {
+    all: String,
+    ends: Vec<usize>,
 }
 
-impl Notice {
-    pub(crate) fn new(text: String) -> Self {
-        Self { text: printable(&text).into_owned(), routine: false }
+impl Strings {
+    pub(crate) fn len(&self) -> usize {
+        self.ends.len()
     }
 
-    pub(crate) fn routine(text: String) -> Self {
-        Self { routine: true, ..Self::new(text) }
+    pub(crate) fn get(&self, at: usize) -> Option<&str> {
+        let end = *self.ends.get(at)?;
+        Some(&self.all[at.checked_sub(1).map_or(0, |before| self.ends[before])..end])
     }
 
-    /// Whether it only confirms the obvious, such as that every column is a coordinate.
-    pub fn is_routine(&self) -> bool {
-        self.routine
+    pub(crate) fn iter(&self) -> impl Iterator<Item = &str> + Clone {
+        (0..self.len()).filter_map(|at| self.get(at))
     }
-}
 
-impl fmt::Display for Notice {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.text)
+    pub(crate) fn push(&mut self, text: &str) -> Result<()> {
+        self.all.try_reserve(text.len()).map_err(|_| memory::exhausted())?;
+        memory::reserve(&mut self.ends, 1)?;
+        self.all.push_str(text);
+        self.ends.push(self.all.len());
+        Ok(())
     }
 }

@@ -1,7 +1,8 @@
 //! Point files in, pair files out: the formats of the `closepairs` command.
 //!
-//! A file is read right, or refused with a message that names the place and the cause. The
-//! messages name the command's options, which the fields of [`Options`] mirror.
+//! A reader accounts for all of its input. A file is read right, or refused with an [`Error`] that
+//! names the place and the cause. Where two readings give different points, the error names the
+//! [`Setting`] that settles it. Whatever was guessed is a [`Notice`], and the [`Report`] tells the rest.
 //!
 //! ```
 //! use closepairs_io::{Options, read};
@@ -10,34 +11,38 @@
 //! assert_eq!(file.points().unwrap().point(0), [1.5, 2.0]);
 //! # Ok::<(), closepairs_io::Error>(())
 //! ```
+//!
+//! Text tables, `.npy`, TSPLIB, PLY and XYZ are always read. The features `parquet`, `las`,
+//! `geojson`, `wkt`, `json`, `obj`, `off`, `pcd`, `pdb` and `gro` each add a format, and
+//! `all-formats` adds them all. A format whose feature is off is still recognised, and refused.
 
-#![forbid(unsafe_code)]
+#![cfg_attr(
+    not(feature = "all-formats"),
+    allow(dead_code, reason = "the optional formats share helpers with the others")
+)]
 
-mod bytes;
-mod coordinates;
+mod columns;
 mod decode;
 mod error;
-mod fields;
 mod file;
+mod formats;
+mod gather;
 mod lines;
-mod npy;
+mod memory;
+mod message;
 mod number;
 mod options;
-mod ply;
-mod strings;
-mod text;
-mod tsplib;
+mod pipeline;
+mod report;
+mod source;
+mod table;
 mod write;
-mod xyz;
 
 pub use decode::Encoding;
-pub use error::Error;
-pub use file::{Content, Lattice, Names, Notice, PointFile, read, read_path};
-pub use options::{Decimal, InputFormat, Label, Options};
+pub use error::{Error, ErrorKind, Place};
+pub use file::{Content, Lattice, Names, PointFile};
+pub use formats::{read, read_path};
+pub use message::{Notice, Setting};
+pub use options::{Decimal, HashBase, InputFormat, Items, Label, Options};
+pub use report::{Column, Report, Role};
 pub use write::{OutputFormat, PairWriter, Value, printable, write_points, write_rows};
-
-/// How many threads to use, given a limit that is 0 if there is none.
-fn thread_count(limit: usize) -> usize {
-    let available = std::thread::available_parallelism().map_or(1, usize::from);
-    if limit == 0 { available } else { limit.min(available) }
-}

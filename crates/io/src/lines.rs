@@ -1,9 +1,16 @@
 //! Lines that end in any of the three usual ways.
 
-use crate::error::{Error, Result};
+use crate::error::{Error, Position, Result};
 
 /// A million coordinates at full precision fit.
-const LONGEST_LINE: usize = 64 << 20;
+pub(crate) const LONGEST_LINE: usize = 64 << 20;
+
+/// The most cells in one row: the highest dimension, and room for other columns.
+pub(crate) const MOST_CELLS: usize = closepairs_core::Points::MAX_DIMENSION + 1000;
+
+pub(crate) fn too_many_cells() -> Error {
+    Error::too_large(format_args!("more than {MOST_CELLS} cells in one row, the limit"))
+}
 
 /// A cursor that yields each line without its ending.
 #[derive(Clone, Copy)]
@@ -43,15 +50,38 @@ impl<'t> Lines<'t> {
     pub(crate) fn next_checked(&mut self) -> Result<Option<&'t str>> {
         match self.next() {
             Some(line) if line.len() > LONGEST_LINE => {
-                Err(self.error(format_args!("longer than {} MiB, the limit", LONGEST_LINE >> 20)))
+                let cause = format_args!("longer than {} MiB, the limit", LONGEST_LINE >> 20);
+                Err(Error::too_large(cause).on_line(self.number))
             }
             line => Ok(line),
         }
     }
 
-    /// An error on the line last yielded.
+    /// The next line that is not blank.
+    pub(crate) fn next_filled(&mut self) -> Result<Option<&'t str>> {
+        while let Some(line) = self.next_checked()? {
+            if !line.trim().is_empty() {
+                return Ok(Some(line));
+            }
+        }
+        Ok(None)
+    }
+
+    /// Puts the words of the line last yielded in `words`.
+    pub(crate) fn split(&self, line: &'t str, words: &mut Vec<&'t str>) -> Result<()> {
+        words.clear();
+        words.extend(line.split_whitespace().take(MOST_CELLS + 1));
+        if words.len() > MOST_CELLS { Err(too_many_cells().on_line(self.number)) } else { Ok(()) }
+    }
+
+    /// The line last yielded.
+    pub(crate) fn here(&self) -> Position {
+        Position::Line(self.number)
+    }
+
+    /// A fault of the format on the line last yielded.
     pub(crate) fn error(&self, cause: impl std::fmt::Display) -> Error {
-        Error::on_line(self.number.max(1), cause)
+        Error::malformed(cause).on_line(self.number.max(1))
     }
 }
 

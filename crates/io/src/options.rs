@@ -1,6 +1,8 @@
+use std::path::PathBuf;
+
 use crate::Encoding;
 
-/// How to read a file. By default everything is found from its content.
+/// How to read a file. By default everything is found from its content and its name.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Options {
@@ -22,13 +24,78 @@ pub struct Options {
     pub decimal: Option<Decimal>,
     /// Whether the first row is a header.
     pub header: Option<bool>,
-    /// The frame of an XYZ file, from 0.
+    /// The frame of an XYZ or GRO file, or the model of a PDB file, from 0.
     pub frame: Option<usize>,
     /// The most threads to read with, or 0 for all.
     pub threads: usize,
+    /// The file's name, whose extension counts as evidence. [`read_path`](crate::read_path) knows it.
+    pub name: Option<PathBuf>,
+    /// What a point is. Texts and hashes are whole lines, or else the one column in `columns`.
+    pub items: Items,
+    /// Whether double quotes enclose cells. If not, they are ordinary characters.
+    pub quotes: Option<bool>,
+    /// Whether every line that starts with `#`, `%` or `//` is a comment, or none is.
+    pub comments: Option<bool>,
+    /// So many lines above a table are passed over unread.
+    pub skip_lines: usize,
+    /// How hashes are written.
+    pub hash_base: Option<HashBase>,
+    /// Leaves out the file's periodic cell, because the caller has one of its own.
+    pub ignore_lattice: bool,
 }
 
-/// A format of point files.
+impl Options {
+    pub(crate) fn items(&self) -> Items {
+        match self.format {
+            Some(InputFormat::Texts) => Items::Texts,
+            Some(InputFormat::Hashes) => Items::Hashes,
+            _ => self.items,
+        }
+    }
+
+    /// Options that describe a table say that the file is one.
+    pub(crate) fn describe_a_table(&self) -> bool {
+        self.delimiter.is_some()
+            || self.header.is_some()
+            || self.decimal.is_some()
+            || self.skip_lines > 0
+    }
+
+    /// The name's extension in lower case, behind any `.gz`. It is empty if there is none.
+    pub(crate) fn extension(&self) -> String {
+        let name = self.name.as_deref().and_then(|name| name.file_name()).unwrap_or_default();
+        let name = name.to_string_lossy().to_ascii_lowercase();
+        let name = name.strip_suffix(".gz").unwrap_or(&name);
+        name.rsplit_once('.').map_or("", |parts| parts.1).into()
+    }
+}
+
+/// What a point is.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Items {
+    /// Numbers.
+    #[default]
+    Coordinates,
+    /// A text.
+    Texts,
+    /// A string of bits.
+    Hashes,
+}
+
+/// How hashes are written.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum HashBase {
+    /// Four bits a digit, with or without `0x`.
+    Hexadecimal,
+    /// A whole number. A negative one is 64 bits in two's complement.
+    Decimal,
+    /// One bit a digit, with or without `0b`.
+    Binary,
+}
+
+/// A format of point files. Those from `Parquet` on are each read under the feature of their name.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum InputFormat {
@@ -44,8 +111,70 @@ pub enum InputFormat {
     Xyz,
     /// One text a line. It is never found from the content.
     Texts,
-    /// One hexadecimal hash a line. It is never found from the content.
+    /// One hash a line. It is never found from the content.
     Hashes,
+    /// Apache Parquet.
+    Parquet,
+    /// LAS or LAZ, from laser scans.
+    Las,
+    /// The points of a GeoJSON file.
+    GeoJson,
+    /// JSON arrays or objects: in one array, or one a line.
+    Json,
+    /// The vertices of a Wavefront OBJ mesh.
+    Obj,
+    /// The vertices of an OFF mesh.
+    Off,
+    /// A cloud of the Point Cloud Library.
+    Pcd,
+    /// The atoms of a Protein Data Bank file.
+    Pdb,
+    /// The atoms of a GROMACS file.
+    Gro,
+}
+
+impl InputFormat {
+    /// Every format.
+    pub const ALL: &[Self] = &[
+        Self::Text,
+        Self::Npy,
+        Self::Parquet,
+        Self::Json,
+        Self::GeoJson,
+        Self::Tsplib,
+        Self::Ply,
+        Self::Obj,
+        Self::Off,
+        Self::Pcd,
+        Self::Las,
+        Self::Xyz,
+        Self::Pdb,
+        Self::Gro,
+        Self::Texts,
+        Self::Hashes,
+    ];
+
+    /// Its name, in lower case.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Text => "text",
+            Self::Npy => "npy",
+            Self::Tsplib => "tsplib",
+            Self::Ply => "ply",
+            Self::Xyz => "xyz",
+            Self::Texts => "texts",
+            Self::Hashes => "hashes",
+            Self::Parquet => "parquet",
+            Self::Las => "las",
+            Self::GeoJson => "geojson",
+            Self::Json => "json",
+            Self::Obj => "obj",
+            Self::Off => "off",
+            Self::Pcd => "pcd",
+            Self::Pdb => "pdb",
+            Self::Gro => "gro",
+        }
+    }
 }
 
 /// Where the names of the points come from.

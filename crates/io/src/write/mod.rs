@@ -2,6 +2,7 @@
 
 mod label;
 mod pairs;
+mod parquet;
 mod rows;
 mod table;
 
@@ -25,6 +26,8 @@ pub enum OutputFormat {
     Jsonl,
     /// A NumPy array.
     Npy,
+    /// Apache Parquet, under the `parquet` feature.
+    Parquet,
 }
 
 /// A cell of a result.

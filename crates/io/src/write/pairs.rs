@@ -1,12 +1,11 @@
 use std::io::{self, Write};
-use std::sync::mpsc;
-use std::thread;
 
 use closepairs_core::Pair;
 
+use super::parquet::{self, Kind};
 use super::table::Table;
 use super::{OutputFormat, Value, label, npy_header, printable};
-use crate::Names;
+use crate::{Names, pipeline};
 
 /// Pairs in one write. Their text stays in the second-level cache.
 const CHUNK: usize = 8192;
@@ -17,6 +16,8 @@ pub struct PairWriter<'n, W> {
     out: W,
     rows: Rows<'n>,
     table: Table,
+    parquet: Option<parquet::Writer>,
+    /// The most threads, or 0 for all.
     threads: usize,
 }
 
@@ -39,14 +40,14 @@ impl<'n> Rows<'n> {
         ([i, j, Value::Real(pair.distance())], self.labelled.then(labels))
     }
 
-    /// For every format but the table.
+    /// For the formats whose rows stand alone.
     fn bytes(self, pairs: &[Pair]) -> Vec<u8> {
         let mut bytes = Vec::with_capacity(40 * pairs.len());
         for (values, labels) in pairs.iter().map(|pair| self.cells(pair)) {
             match self.format {
                 OutputFormat::Jsonl => push_json(values, labels, &mut bytes),
                 OutputFormat::Npy => values.iter().for_each(|value| value.push_binary(&mut bytes)),
-                OutputFormat::Csv | OutputFormat::Table => push_csv(values, labels, &mut bytes),
+                _ => push_csv(values, labels, &mut bytes),
             }
         }
         bytes
@@ -64,13 +65,19 @@ impl<'n, W: Write> PairWriter<'n, W> {
         count: u64,
     ) -> io::Result<Self> {
         let columns = &["i", "j", "distance", "label_i", "label_j"][..if labelled { 5 } else { 3 }];
-        let mut table = Table::new(2);
+        let (mut table, mut parquet) = (Table::new(2), None);
         match format {
             OutputFormat::Table => {
                 table.push(columns.iter().map(|&name| name.into()).collect(), &mut out)?
             }
             OutputFormat::Csv => writeln!(out, "{}", columns.join(","))?,
             OutputFormat::Jsonl => {}
+            OutputFormat::Parquet => {
+                let kinds = [Kind::Whole, Kind::Whole, Kind::Real, Kind::Text, Kind::Text];
+                parquet = Some(parquet::Writer::new(&Vec::from_iter(
+                    columns.iter().copied().zip(kinds),
+                ))?);
+            }
             OutputFormat::Npy => {
                 npy_header(
                     &mut out,
@@ -79,23 +86,26 @@ impl<'n, W: Write> PairWriter<'n, W> {
                 )?;
             }
         }
-        Ok(Self {
-            out,
-            rows: Rows { format, names, labelled },
-            table,
-            threads: crate::thread_count(0),
-        })
+        Ok(Self { out, rows: Rows { format, names, labelled }, table, parquet, threads: 0 })
     }
 
     /// Uses at most this many threads to format large batches. The default, 0, means all.
     #[must_use]
     pub fn threads(self, threads: usize) -> Self {
-        Self { threads: crate::thread_count(threads), ..self }
+        Self { threads, ..self }
     }
 
     /// Writes some more pairs.
     pub fn write(&mut self, pairs: &[Pair]) -> io::Result<()> {
-        let (rows, threads) = (self.rows, self.threads.min(pairs.len() / (2 * CHUNK)));
+        let rows = self.rows;
+        if let Some(parquet) = &mut self.parquet {
+            return pairs.iter().map(|pair| rows.cells(pair)).try_for_each(|(values, labels)| {
+                parquet.push(
+                    values.into_iter().chain(labels.into_iter().flatten().map(Value::Text)),
+                    &mut self.out,
+                )
+            });
+        }
         if rows.format == OutputFormat::Table {
             return pairs.iter().try_for_each(|pair| {
                 let (values, labels) = rows.cells(pair);
@@ -103,28 +113,23 @@ impl<'n, W: Write> PairWriter<'n, W> {
                 let row = values.iter().map(Value::to_string).chain(labels);
                 self.table.push(row.collect(), &mut self.out)
             });
-        } else if threads <= 1 {
-            return pairs
-                .chunks(CHUNK)
-                .try_for_each(|chunk| self.out.write_all(&rows.bytes(chunk)));
         }
-        // The threads take the chunks in turn, and this one writes them in the same order.
-        thread::scope(|scope| {
-            let start = |first: usize| {
-                let (to, from) = mpsc::sync_channel(2);
-                let mut own = pairs.chunks(CHUNK).skip(first).step_by(threads);
-                let format = move || own.try_for_each(|chunk| to.send(rows.bytes(chunk)));
-                thread::Builder::new().spawn_scoped(scope, format).map(|_| from)
-            };
-            let sources = (0..threads).map(start).collect::<io::Result<Vec<_>>>()?;
-            let mut chunks = sources.iter().cycle().map_while(|from| from.recv().ok());
-            chunks.try_for_each(|bytes| self.out.write_all(&bytes))
-        })
+        let threads = match pairs.len() / (2 * CHUNK) {
+            0 | 1 => 1,
+            most => pipeline::thread_count(self.threads).min(most),
+        };
+        pipeline::in_order(
+            threads,
+            pairs.chunks(CHUNK),
+            |chunk| rows.bytes(chunk),
+            |bytes| self.out.write_all(&bytes),
+        )
     }
 
-    /// Writes what a table has held back, and flushes.
+    /// Writes what a table or a Parquet file has held back, and flushes.
     pub fn finish(mut self) -> io::Result<()> {
         self.table.flush(&mut self.out)?;
+        self.parquet.map_or(Ok(()), |parquet| parquet.finish(&mut self.out))?;
         self.out.flush()
     }
 }

@@ -2,6 +2,7 @@
 
 use std::io::{self, Write};
 
+use super::parquet::{self, Kind};
 use super::table::Table;
 use super::{OutputFormat, Value, npy_header};
 
@@ -26,6 +27,24 @@ pub fn write_rows<const N: usize>(
                 &[rows.len() as u64],
             )?;
         }
+        OutputFormat::Parquet => {
+            let kind = |column: usize| match || rows.iter().map(|row| row[column]) {
+                cells
+                    if cells()
+                        .any(|cell| matches!(cell, Value::Text(text) if !text.is_empty())) =>
+                {
+                    Kind::Text
+                }
+                cells
+                    if cells().all(|cell| matches!(cell, Value::Whole(_))) && !rows.is_empty() =>
+                {
+                    Kind::Whole
+                }
+                _ => Kind::Real,
+            };
+            let columns = Vec::from_iter((0..N).map(|column| (names[column], kind(column))));
+            return write_parquet(out, &columns, rows.iter().map(|row| row.iter().copied()));
+        }
         OutputFormat::Csv => writeln!(out, "{}", names.join(","))?,
         _ => {}
     }
@@ -39,6 +58,7 @@ pub fn write_rows<const N: usize>(
 }
 
 /// Writes coordinates that lie point after point, with no header: as a plain array in `.npy`.
+/// Parquet gets the columns x, y and z, or in more dimensions one column of lists.
 ///
 /// # Panics
 /// If `dimension` is 0.
@@ -49,7 +69,12 @@ pub fn write_points(
     dimension: usize,
 ) -> io::Result<()> {
     let points = coordinates.chunks_exact(dimension);
-    if format == OutputFormat::Npy {
+    if format == OutputFormat::Parquet {
+        let axes = ["x", "y", "z"].map(|name| (name, Kind::Real));
+        let vector = [("vector", Kind::Vector(dimension))];
+        let rows = points.map(|point| point.iter().map(|&x| Value::Real(x)));
+        return write_parquet(out, axes.get(..dimension).unwrap_or(&vector), rows);
+    } else if format == OutputFormat::Npy {
         npy_header(out, "'<f8'", &[points.len() as u64, dimension as u64])?;
     }
     write_body(
@@ -59,6 +84,16 @@ pub fn write_points(
         dimension,
         points.map(|point| point.iter().map(|&x| Value::Real(x))),
     )
+}
+
+fn write_parquet<'a>(
+    out: &mut dyn Write,
+    columns: &[(&str, Kind)],
+    mut rows: impl Iterator<Item = impl Iterator<Item = Value<'a>>>,
+) -> io::Result<()> {
+    let mut writer = parquet::Writer::new(columns)?;
+    rows.try_for_each(|row| writer.push(row, out))?;
+    writer.finish(out)
 }
 
 /// A table aligns its first `right` columns on the right.
@@ -77,7 +112,7 @@ fn write_body<'a>(
         match format {
             OutputFormat::Table => table.push(row.map(|value| value.to_string()).collect(), out)?,
             OutputFormat::Npy => row.for_each(|value| value.push_binary(&mut bytes)),
-            OutputFormat::Csv => {
+            OutputFormat::Csv | OutputFormat::Parquet => {
                 for value in row {
                     value.push_text(&mut bytes);
                     bytes.push(b',');

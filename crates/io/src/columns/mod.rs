@@ -1,0 +1,156 @@
+//! The columns of a file, whatever its format, and the role of each.
+
+pub(crate) mod headings;
+pub(crate) mod roles;
+
+use std::fmt::Display;
+
+use crate::error::{Error, ErrorKind, Result};
+use crate::message::{Setting, quoted, shortened};
+
+/// Lists of columns in messages stop here.
+const MOST_LISTED: usize = 24;
+
+/// What the cells of a column hold.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Holds {
+    Numbers,
+    /// A list of numbers each.
+    Vectors,
+    /// A shape each, whose x is the longitude.
+    Geometry,
+    Text,
+    /// Times, flags and the like, which are used only if they are asked for.
+    Other,
+}
+
+impl Holds {
+    /// What at least half of the cells hold. A column with no such majority is text.
+    pub(crate) fn of_most(cells: impl Iterator<Item = Self>) -> Self {
+        let mut votes = [0; 5];
+        cells.for_each(|holds| votes[holds as usize] += 1);
+        let all: usize = votes.iter().sum();
+        let is_most = |&holds: &Self| votes[holds as usize] > 0 && 2 * votes[holds as usize] >= all;
+        [Self::Numbers, Self::Vectors, Self::Geometry]
+            .into_iter()
+            .find(is_most)
+            .unwrap_or(Self::Text)
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Schema {
+    /// One for each column, or none at all.
+    pub(crate) names: Vec<String>,
+    pub(crate) holds: Vec<Holds>,
+    /// The coordinates, where the format says which they are.
+    pub(crate) own_coordinates: Option<Vec<usize>>,
+    pub(crate) own_label: Option<usize>,
+    /// Whether the file's name says that x, y and z come first.
+    pub(crate) is_cloud: bool,
+    /// The columns whose cells look like the texts or hashes that are wanted.
+    pub(crate) items: Vec<usize>,
+}
+
+impl Schema {
+    pub(crate) fn new(names: Vec<String>, holds: Vec<Holds>) -> Self {
+        Self { names, holds, ..Self::default() }
+    }
+
+    /// For a format that says which columns are the coordinates. `label` is its one text.
+    pub(crate) fn fixed(
+        names: impl IntoIterator<Item = impl Into<String>>,
+        coordinates: impl IntoIterator<Item = usize>,
+        label: Option<usize>,
+    ) -> Self {
+        let names: Vec<String> = names.into_iter().map(Into::into).collect();
+        let holds = |at| if Some(at) == label { Holds::Text } else { Holds::Numbers };
+        Self {
+            holds: (0..names.len()).map(holds).collect(),
+            names,
+            own_coordinates: Some(Vec::from_iter(coordinates)),
+            own_label: label,
+            ..Self::default()
+        }
+    }
+
+    pub(crate) fn width(&self) -> usize {
+        self.holds.len()
+    }
+
+    pub(crate) fn name(&self, column: usize) -> &str {
+        self.names.get(column).map_or("", |name| name)
+    }
+
+    /// The columns that hold this.
+    pub(crate) fn holding(&self, holds: Holds) -> impl Iterator<Item = usize> {
+        (0..self.width()).filter(move |&column| self.holds[column] == holds)
+    }
+
+    /// "2", or "2 (y)".
+    pub(crate) fn describe(&self, column: usize) -> String {
+        match self.name(column) {
+            "" => (column + 1).to_string(),
+            name => format!("{} ({})", column + 1, shortened(name)),
+        }
+    }
+
+    pub(crate) fn list(&self, columns: impl IntoIterator<Item = usize>) -> String {
+        let mut columns = columns.into_iter();
+        let listed = columns.by_ref().take(MOST_LISTED).map(|column| self.describe(column));
+        let mut listed: Vec<_> = listed.collect();
+        listed.extend(columns.last().map(|last| format!("… {}", self.describe(last))));
+        listed.join(", ")
+    }
+
+    /// The column of this number, or of this name in any case.
+    pub(crate) fn find(&self, name: &str) -> Result<usize> {
+        let name = name.trim();
+        if let Some(number) = name.parse().ok().filter(|number| (1..=self.width()).contains(number))
+        {
+            return Ok(number - 1);
+        }
+        let matching = |same: &dyn Fn(&str) -> bool| {
+            Vec::from_iter((0..self.names.len()).filter(|&at| same(&self.names[at])))
+        };
+        let mut found = matching(&|other| other == name);
+        if found.is_empty() {
+            found = matching(&|other| other.to_lowercase() == name.to_lowercase());
+        }
+        match found[..] {
+            [column] => Ok(column),
+            [] => Err(Error::mismatch(format_args!(
+                "there is no column {}; the columns are {}",
+                quoted(name),
+                self.list(0..self.width())
+            ))),
+            _ => Err(Error::mismatch(format_args!(
+                "columns {} have the same name; give the number",
+                self.list(found)
+            ))),
+        }
+    }
+
+    pub(crate) fn find_all(&self, names: &[String]) -> Result<Vec<usize>> {
+        let mut columns = Vec::new();
+        for name in names {
+            let column = self.find(name)?;
+            if columns.contains(&column) {
+                let cause = format_args!("column {} is named twice", self.describe(column));
+                return Err(Error::mismatch(cause).advise(Setting::Columns, "see {}"));
+            }
+            columns.push(column);
+        }
+        Ok(columns)
+    }
+
+    /// The refusal for when it is not clear which columns are the coordinates.
+    pub(crate) fn ambiguous(&self, why: impl Display) -> Error {
+        self.ask(why, "choose the coordinates with {}, from ")
+    }
+
+    pub(crate) fn ask(&self, why: impl Display, advice: &'static str) -> Error {
+        let all = self.list(0..self.width());
+        Error::new(ErrorKind::Ambiguous, why).advise_from(Setting::Columns, advice, &all)
+    }
+}

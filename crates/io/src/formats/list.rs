@@ -1,0 +1,44 @@
+//! Files with one text, or one hash, a line. The line is the label.
+
+use crate::columns::roles::Choice;
+use crate::columns::{Holds, Schema};
+use crate::error::Result;
+use crate::gather::Gatherer;
+use crate::lines::Lines;
+use crate::message::plural;
+use crate::report::Account;
+use crate::{Items, Notice, Options, PointFile, Setting};
+
+/// A text is every line that is not blank, exactly as it stands.
+pub(super) fn read(text: &str, options: &Options) -> Result<PointFile> {
+    let (schema, choice) = (
+        Schema::new(Vec::new(), vec![Holds::Text]),
+        Choice { columns: vec![0], label: None, guessed: false },
+    );
+    let mut gatherer = Gatherer::with_choice(schema, choice, options, Account::default());
+    let (mut lines, mut blank, mut comments) = (Lines::new(text), 0, 0);
+    let is_texts = options.items() == Items::Texts;
+    while let Some(line) = lines.next_checked()? {
+        match line.trim() {
+            "" => blank += 1,
+            _ if is_texts => gatherer.words(lines.here(), &[line])?,
+            comment if comment.starts_with('#') => comments += 1,
+            hash => gatherer.words(lines.here(), &[hash])?,
+        }
+    }
+    let account = &mut gatherer.account;
+    account.skip_many(comments, "line", "comments");
+    if is_texts && blank > 0 {
+        account.skip_and_tell(Notice::new(format!("passed over {}", plural(blank, "blank line"))));
+    } else {
+        account.skip_many(blank, "line", "blank");
+    }
+    if is_texts
+        && options.format.is_none()
+        && ["csv", "tsv"].contains(&options.extension().as_str())
+    {
+        let notice = Notice::new("each whole line is a text, the first one too");
+        account.tell(notice.advise(Setting::Columns, "{} reads one column of a table"));
+    }
+    gatherer.finish()
+}

@@ -1,0 +1,240 @@
+//! Gathers the rows of any format into points, texts or hashes.
+
+pub(crate) mod cell;
+pub(crate) mod coordinates;
+pub(crate) mod hashes;
+
+use std::fmt::Display;
+
+use crate::columns::roles::{self, Choice};
+use crate::columns::{Holds, Schema};
+use crate::error::{Error, ErrorKind, Place, Position, Result};
+use crate::file::Strings;
+use crate::message::plural;
+use crate::number::Notation;
+use crate::report::Account;
+use crate::{Content, Items, Notice, Options, PointFile, Setting, memory};
+pub(crate) use cell::Cell;
+use coordinates::Coordinates;
+use hashes::Written;
+
+pub(crate) struct Gatherer<'o> {
+    pub(crate) schema: Schema,
+    pub(crate) choice: Choice,
+    pub(crate) account: Account,
+    pub(crate) notation: Notation,
+    pub(crate) coordinates: Coordinates,
+    options: &'o Options,
+    /// The texts, or the hashes as they are written.
+    items: Strings,
+    /// Where each hash was, since they are decoded only once all are known.
+    positions: Vec<Position>,
+    labels: Strings,
+    skips: Skips,
+    /// The rows so far, kept or not.
+    rows: usize,
+}
+
+impl<'o> Gatherer<'o> {
+    pub(crate) fn new(schema: Schema, options: &'o Options, mut account: Account) -> Result<Self> {
+        let choice = roles::choose(&schema, options, &mut account)?;
+        Ok(Self::with_choice(schema, choice, options, account))
+    }
+
+    pub(crate) fn with_choice(
+        schema: Schema,
+        choice: Choice,
+        options: &'o Options,
+        account: Account,
+    ) -> Self {
+        let is_one_number =
+            |&at: &usize| !matches!(schema.holds[at], Holds::Vectors | Holds::Geometry);
+        let dimension = choice.columns.iter().all(is_one_number).then_some(choice.columns.len());
+        Self {
+            schema,
+            choice,
+            account,
+            notation: Notation::PLAIN,
+            coordinates: Coordinates::new(dimension),
+            options,
+            items: Strings::default(),
+            positions: Vec::new(),
+            labels: Strings::default(),
+            skips: Skips { allowed: options.skip_invalid, points_before: Vec::new(), first: None },
+            rows: 0,
+        }
+    }
+
+    pub(crate) fn rows(&self) -> usize {
+        self.rows
+    }
+
+    fn kept(&self) -> usize {
+        self.rows - self.skips.points_before.len()
+    }
+
+    /// The columns whose cells [`Gatherer::row`] asks for.
+    pub(crate) fn used(&self) -> impl Iterator<Item = usize> {
+        self.choice.columns.iter().copied().chain(self.choice.label)
+    }
+
+    /// Adds one row. `cell` gives the value in a column.
+    pub(crate) fn row<'c>(&mut self, at: Position, cell: impl Fn(usize) -> Cell<'c>) -> Result<()> {
+        let first = self.choice.columns[0];
+        let fault = match self.options.items() {
+            Items::Coordinates => self.add_point(at, &cell)?,
+            Items::Texts => match cell(first).into_text() {
+                text if text.trim().is_empty() => Some((Some(first), "the text is missing".into())),
+                text => self.items.push(&text).map(|()| None)?,
+            },
+            Items::Hashes => {
+                memory::reserve(&mut self.positions, 1)?;
+                self.positions.push(at);
+                self.items.push(&hashes::written(cell(first))).map(|()| None)?
+            }
+        };
+        if let Some((column, cause)) = fault {
+            return self.reject_in(at, column, cause);
+        }
+        self.rows += 1;
+        self.choice.label.map_or(Ok(()), |column| self.labels.push(&cell(column).into_text()))
+    }
+
+    /// Adds one row of words. Those that it lacks are missing.
+    pub(crate) fn words(&mut self, at: Position, words: &[&str]) -> Result<()> {
+        self.row(at, |column| words.get(column).copied().unwrap_or("").into())
+    }
+
+    /// Adds whole rows of valid coordinates, which have no labels.
+    pub(crate) fn extend(&mut self, values: &[f64]) -> Result<()> {
+        self.rows += values.len() / self.choice.columns.len();
+        self.coordinates.extend(values)
+    }
+
+    /// Returns the column and the cause, if the row has no point.
+    fn add_point<'c>(
+        &mut self,
+        at: Position,
+        cell: impl Fn(usize) -> Cell<'c>,
+    ) -> Result<Option<(Option<usize>, String)>> {
+        let Self { coordinates, notation, .. } = self;
+        coordinates.start(at);
+        for &column in &self.choice.columns {
+            let added = match (self.schema.holds[column], cell(column)) {
+                (Holds::Geometry, cell) => coordinates.push_geometry(cell, self.options.geographic),
+                (Holds::Vectors, cell) => coordinates.push_list(cell),
+                (_, cell) => coordinates.push(&cell, *notation),
+            };
+            if let Err(cause) = added {
+                return Ok(Some((Some(column), cause)));
+            }
+        }
+        Ok(coordinates.keep()?.map(|cause| (None, cause)))
+    }
+
+    /// Drops a row if the options allow that, and fails if not.
+    pub(crate) fn reject(&mut self, at: Position, cause: impl Display) -> Result<()> {
+        self.reject_in(at, None, cause)
+    }
+
+    fn reject_in(
+        &mut self,
+        at: Position,
+        column: Option<usize>,
+        cause: impl Display,
+    ) -> Result<()> {
+        let (kept, schema) = (self.kept(), &self.schema);
+        let place = || Place::new(at, column.map(|column| (column, schema.describe(column))));
+        self.skips.reject(kept, place, cause)?;
+        self.rows += 1;
+        Ok(())
+    }
+
+    /// Drops a row that the format itself marks as no point. It keeps its number.
+    pub(crate) fn pass(&mut self) -> Result<()> {
+        memory::reserve(&mut self.skips.points_before, 1)?;
+        self.skips.points_before.push(self.kept());
+        self.rows += 1;
+        Ok(())
+    }
+
+    pub(crate) fn finish(mut self) -> Result<PointFile> {
+        let content = match self.options.items() {
+            Items::Coordinates => {
+                let least = if self.options.geographic { 2 } else { 1 };
+                Content::Points(std::mem::take(&mut self.coordinates).finish(least)?)
+            }
+            Items::Texts => Content::Texts,
+            Items::Hashes => Content::Hashes(self.decode_hashes()?),
+        };
+        if let Some(first) = self.skips.first {
+            let rows = plural(self.skips.points_before.len(), "row");
+            self.account
+                .skip_and_tell(Notice::new(format!("skipped {rows}; the first is {first}")));
+        }
+        let mut file = PointFile::new(content, self.account);
+        file.names.skipped = self.skips.points_before;
+        // Texts and hashes name themselves, unless a column does.
+        (file.names.labels, file.texts) = match self.choice.label {
+            Some(_) => (self.labels, matches!(file.content, Content::Texts).then_some(self.items)),
+            None => (self.items, None),
+        };
+        Ok(file)
+    }
+
+    /// Decodes the hashes, and drops the rows that have none.
+    fn decode_hashes(&mut self) -> Result<Vec<Vec<u8>>> {
+        let (items, labels) = (std::mem::take(&mut self.items), std::mem::take(&mut self.labels));
+        let is_typed = self.schema.holds[self.choice.columns[0]] == Holds::Numbers;
+        let base = self.options.hash_base.or(is_typed.then_some(crate::HashBase::Decimal));
+        let mut written = Written::of(items.iter(), base, &mut self.account)?;
+        let mut earlier = std::mem::take(&mut self.skips.points_before).into_iter().peekable();
+        let mut hashes = Vec::new();
+        memory::reserve(&mut hashes, items.len())?;
+        for (row, item) in items.iter().enumerate() {
+            while earlier.next_if(|&before| before <= row).is_some() {
+                self.skips.points_before.push(hashes.len());
+            }
+            match written.decode(item) {
+                Ok(hash) => {
+                    hashes.push(hash);
+                    self.items.push(item)?;
+                    labels.get(row).map_or(Ok(()), |label| self.labels.push(label))?;
+                }
+                Err(cause) => self.skips.reject(
+                    hashes.len(),
+                    || Place::new(self.positions[row], None),
+                    cause,
+                )?,
+            }
+        }
+        self.skips.points_before.extend(earlier.map(|_| hashes.len()));
+        Ok(hashes)
+    }
+}
+
+/// The rows without a usable point.
+struct Skips {
+    allowed: bool,
+    /// For each, the number of points before it.
+    points_before: Vec<usize>,
+    first: Option<String>,
+}
+
+impl Skips {
+    fn reject(
+        &mut self,
+        points: usize,
+        place: impl Fn() -> Place,
+        cause: impl Display,
+    ) -> Result<()> {
+        if !self.allowed {
+            let error = Error::new(ErrorKind::BadRow, cause).at(place());
+            return Err(error.advise(Setting::SkipInvalid, "{} drops such rows"));
+        }
+        self.first.get_or_insert_with(|| format!("{}: {cause}", place()));
+        memory::reserve(&mut self.points_before, 1)?;
+        self.points_before.push(points);
+        Ok(())
+    }
+}

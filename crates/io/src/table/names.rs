@@ -1,0 +1,113 @@
+//! The names of the columns, from a line that may not line up with the rows.
+
+use super::comments;
+use super::record::Record;
+use super::shape::Shape;
+use crate::Options;
+use crate::columns::{Holds, headings};
+use crate::error::{Error, Result};
+use crate::message::{Setting, plural};
+use crate::number::{is_bare_integer, is_number};
+
+/// A comment longer than this is not tried as a header.
+const LONGEST_COMMENT: usize = 1 << 16;
+
+pub(super) fn of(row: &Record) -> Vec<String> {
+    row.cells.iter().map(|cell| cell.to_string()).collect()
+}
+
+pub(super) fn coordinates_named(names: &[impl AsRef<str>]) -> usize {
+    names.iter().filter(|name| headings::is_coordinate(name.as_ref())).count()
+}
+
+/// A header in a comment, or one with another delimiter: `# Columns: x, y (m), z (m)`.
+pub(super) fn in_remark(row: &Record, width: usize, options: &Options) -> Option<Vec<String>> {
+    let text = Some(comments::unmarked(row.text())).filter(|text| text.len() < LONGEST_COMMENT)?;
+    let lists = [Some(text), text.split_once([':', '=']).map(|parts| parts.1)];
+    let splits = lists.into_iter().flatten().flat_map(|list| {
+        let at = |mark: char| {
+            list.split(mark).map(|name| name.trim_matches([' ', '"', '\t']).to_string()).collect()
+        };
+        ['\t', ';', '|', ','].map(at).into_iter().chain([words_with_units(list)])
+    });
+    let is_known = |name: &String| {
+        headings::is_coordinate(name)
+            || headings::loose_axis(name).is_some()
+            || options.columns.contains(name)
+    };
+    let is_word = |name: &String| !is_number(name);
+    splits.into_iter().find(|names| {
+        // A sentence may happen to have one "x" in it.
+        let known = names.iter().filter(|name| is_known(name)).count();
+        names.len() == width && known >= width.min(2) && names.iter().all(is_word)
+    })
+}
+
+/// What stands in brackets belongs to the word before it.
+fn words_with_units(text: &str) -> Vec<String> {
+    let (mut names, mut is_open) = (Vec::<String>::new(), false);
+    for word in text.split_whitespace() {
+        let belongs = is_open || word.starts_with(['(', '[']);
+        is_open = (is_open || word.contains(['(', '['])) && !word.contains([')', ']']);
+        match names.last_mut().filter(|_| belongs) {
+            Some(name) => name.extend([" ", word]),
+            None => names.push(word.trim_matches(['"', ',']).into()),
+        }
+    }
+    names
+}
+
+/// Places a header that has fewer names than the rows have cells. R leaves out the name of its row
+/// names, which come first; others leave out the name of a last column of remarks.
+pub(super) fn align(
+    header: &Record,
+    body: &[&Record],
+    shape: &Shape,
+    options: &Options,
+) -> Result<Vec<String>> {
+    let (mut names, width) = (of(header), shape.width());
+    if header.written >= width {
+        return Ok(names);
+    }
+    let firsts = || body.iter().map(|row| row.cell(0));
+    let numbers: Vec<_> = firsts().map_while(|cell| cell.parse::<u64>().ok()).collect();
+    let counts_up = numbers.len() == body.len()
+        && numbers[0] <= 1
+        && numbers.windows(2).all(|two| two[1].wrapping_sub(two[0]) == 1);
+    // R quotes its row names and not its numbers.
+    let is_quoted = |row: &Record, column: usize| {
+        let start = row.cell(column).as_ptr().addr().wrapping_sub(row.text().as_ptr().addr());
+        row.text().as_bytes().get(start.wrapping_sub(1)) == Some(&b'"')
+    };
+    let last = shape.valued[shape.valued.len() - 1];
+    let is_set_apart = body.iter().all(|row| row.text().starts_with('"') && !is_quoted(row, last));
+    let fit = |shift: usize| {
+        let over_values = |(at, name): (usize, &String)| {
+            !headings::is_coordinate(name) || shape.holds[at + shift] != Holds::Text
+        };
+        names.iter().enumerate().all(over_values)
+    };
+    let has_row_names = names.len() + 1 == width
+        && fit(1)
+        && (is_set_apart || counts_up || shape.holds[0] == Holds::Text && !fit(0));
+    let has_remarks =
+        fit(0) && shape.holds[names.len()..].iter().all(|&holds| holds == Holds::Text);
+    if has_row_names {
+        names.insert(0, String::new());
+    } else if !has_remarks {
+        let by_number = |name: &String| is_bare_integer(name);
+        if coordinates_named(&names) == 0
+            && options.columns.is_empty()
+            && shape.holds[0] == Holds::Text
+            || !options.columns.is_empty() && options.columns.iter().all(by_number)
+        {
+            return Ok(Vec::new());
+        }
+        let (names, cells) = (plural(names.len(), "name"), plural(width, "cell"));
+        let cause = format_args!("the header has {names}, but the rows have {cells}");
+        let error =
+            Error::ambiguous(cause, Setting::Columns, "give the coordinates by number with {}");
+        return Err(error.on_line(header.line()));
+    }
+    Ok(names)
+}
