@@ -44,6 +44,7 @@ pub(crate) fn inspect(args: &Inspect) -> Result<()> {
                 .collect(),
         ),
     ]);
+    sections.retain(|section| !section.1.is_empty());
     let width = sections.iter().map(|section| section.0.len()).max().unwrap_or(0);
     let mut out = io::stdout().lock();
     for (title, lines) in sections {

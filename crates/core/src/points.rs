@@ -196,11 +196,21 @@ impl<'a> Points<'a> {
     /// If there is no such point.
     pub fn subset(&self, indices: &[u32]) -> Points<'static> {
         fn gather<T: Scalar>(all: &[T], dimension: usize, indices: &[u32]) -> Storage<'static> {
-            let mut chosen = Vec::with_capacity(indices.len() * dimension);
-            for &index in indices {
-                chosen.extend(all[index as usize * dimension..][..dimension].iter().copied());
+            // A copy of a known length is no call, so many cache misses overlap.
+            fn fixed<T: Copy, const D: usize>(all: &[T], indices: &[u32]) -> Vec<T> {
+                let points = all.as_chunks::<D>().0;
+                Vec::from_iter(indices.iter().map(|&index| points[index as usize])).into_flattened()
             }
-            T::store(Cow::Owned(chosen))
+            T::store(Cow::Owned(match dimension {
+                2 => fixed::<T, 2>(all, indices),
+                3 => fixed::<T, 3>(all, indices),
+                _ => {
+                    let point = |&index: &u32| &all[index as usize * dimension..][..dimension];
+                    let mut chosen = Vec::with_capacity(indices.len() * dimension);
+                    indices.iter().for_each(|index| chosen.extend_from_slice(point(index)));
+                    chosen
+                }
+            }))
         }
         Points {
             storage: with_slice!(&self.storage, all => gather(all, self.dimension, indices)),

@@ -58,6 +58,7 @@ mod sample;
 mod scene;
 mod search;
 mod select;
+mod slabs;
 mod stream;
 mod strips;
 mod sweep;

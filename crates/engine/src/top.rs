@@ -3,7 +3,7 @@
 use std::sync::Mutex;
 
 use closepairs_core::{
-    Candidate, Error, MetricSpace, Observer, Pair, Result, Space, Step, TopK, pair_count,
+    Candidate, Counter, Error, MetricSpace, Observer, Pair, Result, Space, Step, TopK, pair_count,
 };
 
 use crate::duplicates::equal_pairs;
@@ -12,8 +12,9 @@ use crate::plan::ALWAYS_SCAN;
 use crate::sample::sample;
 use crate::scene::View;
 use crate::search::{Layout, Search};
+use crate::slabs::slabs;
 use crate::sweep::{Measure, Sweep};
-use crate::workers::lock;
+use crate::workers::{Workers, lock};
 use crate::{Engine, collect, count, rank};
 
 /// From this many pairs for each point, gathering all within the radius and ranking them at once
@@ -126,6 +127,11 @@ fn best_within(
         observer.step(Step::new("duplicates", &[("pairs", pairs.len() as f64)]));
         return Ok(pairs);
     }
+    let workers = Workers::new(engine.threads, 40.0 * space.len() as f64);
+    let is_few = view.is_plain() && k <= space.len() / 1024;
+    if let Some(slabs) = is_few.then(|| slabs(space, radius, workers, engine.seed)).flatten() {
+        return best_of_slabs(engine, view, k, radius, slabs, workers, observer);
+    }
     let (search, plan) = Search::planned(engine, view, radius);
     let layout = search.lay_out(&plan, observer);
     let plain = view.cell.is_none() && Filter::new(space, radius).exact;
@@ -163,6 +169,44 @@ fn best_within(
             best.into_iter().map(|pair| view.report(pair)).collect()
         }
     }
+}
+
+/// As [`best_within`], with each slab on one thread. A slab's copy fits the cache, and is reused.
+fn best_of_slabs(
+    engine: &Engine,
+    view: View,
+    k: usize,
+    radius: f64,
+    slabs: Vec<Vec<Vec<u32>>>,
+    workers: Workers,
+    observer: &mut dyn Observer,
+) -> Result<Vec<Pair>> {
+    let alone = engine.clone().threads(1);
+    let search = |parts: Vec<Vec<u32>>| -> Result<_> {
+        let (members, mut counter) = (parts.concat(), Counter::default());
+        let space = view.space.subset(&members);
+        let pairs = best_within(&alone, View { space: &space, ..view }, k, radius, &mut counter)?;
+        let candidate = |pair: &Pair| {
+            let key = space.measure(pair.i() as u32, pair.j() as u32, &mut ()).key();
+            Candidate::new(key, members[pair.i()], members[pair.j()])
+        };
+        Ok((Vec::from_iter(pairs.iter().map(candidate)), counter))
+    };
+    let mut best = Vec::new();
+    for found in workers
+        .share(slabs.into_iter(), |slabs| Vec::from_iter(slabs.map(search)))
+        .into_iter()
+        .flatten()
+    {
+        let (candidates, counter) = found?;
+        observer.distances(counter.evaluations());
+        best.extend(candidates);
+    }
+    observer.work(view.space.len());
+    // A pair in an overlap is found twice.
+    best.sort_unstable();
+    best.dedup();
+    best.into_iter().take(k).map(|pair| view.report(pair)).collect()
 }
 
 /// The `k` smallest of the items that `next` finds, in any order, in O(k) space. Once there are

@@ -57,6 +57,13 @@ impl<'t> Lines<'t> {
         }
     }
 
+    /// Moves past any empty lines.
+    pub(crate) fn pass_empty(&mut self) {
+        while matches!(self.rest().first(), Some(b'\n' | b'\r')) {
+            self.pass(0);
+        }
+    }
+
     /// The next line that is not blank.
     pub(crate) fn next_filled(&mut self) -> Result<Option<&'t str>> {
         while let Some(line) = self.next_checked()? {

@@ -1,10 +1,11 @@
 //! Work on a sequence of pieces, shared between threads, whose results are used in order.
 
-use std::sync::mpsc;
+use std::collections::VecDeque;
+use std::sync::{Mutex, mpsc};
 use std::thread;
 
-/// Pieces in the hands of one worker: one to work on, and one waiting.
-const DEPTH: usize = 2;
+/// So many pieces for each thread are under way at once.
+const DEPTH: usize = 3;
 
 /// How many threads to use, given a limit that is 0 if there is none. Asking the system takes
 /// longer than reading a small file, so only large work asks.
@@ -21,30 +22,38 @@ pub(crate) fn in_order<P: Send, R: Send, E>(
     work: impl Fn(P) -> R + Sync,
     mut consume: impl FnMut(R) -> Result<(), E>,
 ) -> Result<(), E> {
+    // Each piece travels with the channel for its result.
+    let (queue, tasks) = mpsc::channel::<(P, mpsc::Sender<R>)>();
+    let tasks = Mutex::new(tasks);
+    let run = |(piece, done): (P, mpsc::Sender<R>)| _ = done.send(work(piece));
     thread::scope(|scope| {
-        let start = |_| {
-            let ((to_worker, tasks), (done, from_worker)) = (mpsc::channel(), mpsc::channel());
-            let work = &work;
-            let serve = move || tasks.into_iter().try_for_each(|piece| done.send(work(piece)));
-            thread::Builder::new().spawn_scoped(scope, serve).ok().map(|_| (to_worker, from_worker))
-        };
-        let workers: Vec<_> = (0..threads).take_while(|_| threads > 1).map_while(start).collect();
-        let mut pieces = pieces.fuse();
-        if workers.is_empty() {
-            return pieces.try_for_each(|piece| consume(work(piece)));
+        let (queue, mut pieces, mut waiting) = (queue, pieces.fuse(), VecDeque::new());
+        for _ in 1..threads {
+            let serve = || std::iter::from_fn(|| tasks.lock().ok()?.recv().ok()).for_each(run);
+            // Without this thread, the others do its share.
+            let _ = thread::Builder::new().spawn_scoped(scope, serve);
         }
-        let (mut sent, mut received) = (0, 0);
         loop {
-            for piece in pieces.by_ref().take(received + DEPTH * workers.len() - sent) {
-                let _ = workers[sent % workers.len()].0.send(piece);
-                sent += 1;
+            for piece in pieces.by_ref().take(DEPTH * threads.max(1) - waiting.len()) {
+                let (done, result) = mpsc::channel();
+                let _ = queue.send((piece, done));
+                waiting.push_back(result);
             }
-            if received == sent {
-                return Ok(());
-            }
-            // A worker hangs up only by panicking, and the scope then panics too.
-            let Ok(result) = workers[received % workers.len()].1.recv() else { return Ok(()) };
-            received += 1;
+            let Some(next) = waiting.pop_front() else { return Ok(()) };
+            let result = loop {
+                if let Ok(result) = next.try_recv() {
+                    break Ok(result);
+                }
+                // This thread works too, rather than wait.
+                let task = tasks.try_lock().ok().map(|tasks| tasks.try_recv());
+                match task {
+                    Some(Ok(task)) => run(task),
+                    // The piece is in a worker's hands, or a worker is at the queue.
+                    _ => break next.recv(),
+                }
+            };
+            // A result goes missing only by a panic, and the scope then panics too.
+            let Ok(result) = result else { return Ok(()) };
             consume(result)?;
         }
     })
@@ -65,7 +74,7 @@ mod tests {
     }
 
     #[test]
-    #[should_panic(expected = "panicked")]
+    #[should_panic]
     fn a_panic_of_a_worker_is_not_swallowed() {
         let _ = in_order(2, 0..9, |at| assert_ne!(at, 5), Ok::<(), ()>);
     }

@@ -1,8 +1,10 @@
 //! The command, run as a user runs it.
 
+mod cases;
 mod commands;
 mod errors;
 mod output;
+mod reading;
 mod spaces;
 mod teaching;
 

@@ -159,13 +159,13 @@ pub(super) fn off_keyword(line: &str) -> Option<(&str, &str)> {
 }
 
 fn is_obj<'t>(mut statements: impl Iterator<Item = &'t str>) -> bool {
-    let mut has_vertex = false;
+    let (mut has_vertex, mut goes_on) = (false, false);
     let is_statement = |line: &str| {
         let mut words = line.split_whitespace();
         let keyword = words.next().unwrap_or("");
         has_vertex |= keyword == "v"
             && words.take(3).filter(|word| Notation::PLAIN.parse(word).is_some()).count() == 3;
-        is_listed(OBJ_STATEMENTS, keyword)
+        std::mem::replace(&mut goes_on, line.ends_with('\\')) || is_listed(OBJ_STATEMENTS, keyword)
     };
     statements.all(is_statement) && has_vertex
 }

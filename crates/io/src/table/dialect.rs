@@ -15,6 +15,8 @@ use crate::{Options, Setting};
 /// In order of preference: a rarer character is less likely to be there by chance.
 pub(super) const DELIMITERS: [u8; 5] = [b'\t', b';', b'|', b',', b' '];
 
+const COMPARED_CELLS: usize = 100_000;
+
 /// The delimiter that the user or Excel's `sep=;` line gives, which is then passed over.
 pub(super) fn declared(lines: &mut Lines, options: &Options) -> Option<u8> {
     let mut after = *lines;
@@ -141,6 +143,8 @@ impl<'t> Reading<'t> {
             words.clone().nth(1).is_some()
                 && words.all(|word| Notation::PLAIN.parse(word).is_some())
         };
+        // Rival delimiters show in the first cells of a wide row as well as in all of them.
+        let cells = || cells().take(COMPARED_CELLS);
         Some(Self {
             regular: body.iter().filter(|row| fits(row)).count() as f64 / body.len() as f64,
             has_header: above.iter().any(|row| row.len() == width && !row.has_value()),

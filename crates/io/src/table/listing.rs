@@ -116,6 +116,14 @@ fn detect<'t>(mut lines: Lines<'t>, options: &Options) -> Result<Sample<'t>> {
     if samples.iter().any(is_settled) {
         samples.retain(is_settled);
     }
+    // Of the ways to put a name of several words together, the one that leaves the most hashes.
+    samples.sort_by_cached_key(|sample| {
+        let cells = sample.rows.iter().flat_map(|row| &row.cells);
+        sample
+            .dialect
+            .is_spaced()
+            .then(|| std::cmp::Reverse(cells.filter(|cell| is_hash(cell)).count()))
+    });
     match &samples[..] {
         [] => {
             let is_whole = |sample: &Sample| {

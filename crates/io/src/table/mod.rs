@@ -12,6 +12,8 @@
 //! For texts and hashes, which need no numbers, [`listing`] takes the first three steps.
 
 mod comments;
+#[cfg(target_arch = "x86_64")]
+mod decimal;
 mod dialect;
 mod header;
 mod listing;

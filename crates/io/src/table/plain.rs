@@ -21,26 +21,27 @@ impl Plain {
 
     /// Adds the points of the first lines to `values`, and returns how many bytes and lines they took.
     pub(super) fn read(&self, text: &[u8], values: &mut Vec<f64>) -> (usize, usize) {
-        let (mut at, mut lines) = (0, 0);
+        let (mut at, mut lines, start) = (0, 0, values.len());
         loop {
-            let start = values.len();
-            values.resize(start + self.dimension, 0.0);
-            let Some(len) = self.row(&text[at..], &mut values[start..]) else {
-                values.truncate(start);
+            let end = start + (lines + 1) * self.dimension;
+            if values.len() < end {
+                values.resize(end + (end - start).min(1024), 0.0);
+            }
+            let Some(next) = self.row(text, at, &mut values[end - self.dimension..end]) else {
+                values.truncate(end - self.dimension);
                 return (at, lines);
             };
-            (at, lines) = (at + len, lines + 1);
+            (at, lines) = (next, lines + 1);
         }
     }
 
-    /// The length of the row with its ending.
+    /// Reads the row that starts at this place, and returns where the next one does.
     #[inline]
-    fn row(&self, text: &[u8], point: &mut [f64]) -> Option<usize> {
+    fn row(&self, text: &[u8], mut at: usize, point: &mut [f64]) -> Option<usize> {
         let delimiter = self.delimiter;
         let is_padding = |byte: u8| byte == b' ' || byte == b'\t' && delimiter == b' ';
         let pass_padding =
             |at: usize| at + text[at..].iter().take_while(|&&byte| is_padding(byte)).count();
-        let mut at = 0;
         for (column, axis) in self.axes.iter().enumerate() {
             if column > 0 {
                 let byte = *text.get(at)?;
@@ -51,7 +52,7 @@ impl Plain {
             at = pass_padding(at);
             at += match *axis {
                 Some(axis) => {
-                    let (value, len) = fast_float2::parse_partial::<f64, _>(&text[at..]).ok()?;
+                    let (value, len) = number(text, at)?;
                     point[axis as usize] = value;
                     (value.abs() < EXACT).then_some(len)?
                 }
@@ -83,4 +84,14 @@ impl Plain {
             }
         }
     }
+}
+
+/// The number that starts at this place, and its length.
+#[inline(always)]
+fn number(text: &[u8], at: usize) -> Option<(f64, usize)> {
+    #[cfg(target_arch = "x86_64")]
+    if let Some(found) = super::decimal::parse(text, at) {
+        return Some(found);
+    }
+    fast_float2::parse_partial(&text[at..]).ok()
 }

@@ -30,6 +30,7 @@ impl<'t> Sample<'t> {
         let mut is_whole = false;
         // A header, its units and one row take three, and a row may have a million cells.
         while counted < ROWS && cells < CELLS || counted < 3 && cells < 20 * CELLS {
+            lines.pass_empty();
             is_whole = !dialect.next(&mut lines, &mut record)?;
             if is_whole {
                 break;

@@ -58,3 +58,26 @@ fn pairs_are_written_in_order_and_a_full_disk_is_reported() {
     assert!(out == format!("i,j,distance\n{expected}").as_bytes());
     assert!(write(&mut &mut out[..300_000]).is_err());
 }
+
+/// Only what was planned on is ever held, so each of these turns up after the plan is made.
+#[test]
+fn what_a_block_cannot_settle_alone_is_read_with_the_rest() {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    let long_name = format!("\"{}\"", "a line\n".repeat(100_000));
+    for name in [&b"K\xF6ln"[..], long_name.as_bytes(), b"#12 Main", b"\"a \"\"b\"\", c\""] {
+        let line = |row: usize| {
+            let cells = format!(",{},{}\n", point(row)[1], point(row)[0]);
+            [if row == 300_000 { name } else { b"\"plain\"" }, cells.as_bytes()].concat()
+        };
+        std::fs::write(
+            &file,
+            [b"name,y,x\n".into(), (0..ROWS).flat_map(line).collect::<Vec<_>>()].concat(),
+        )
+        .unwrap();
+        assert!(
+            rows(&read_path(&file, &Options::default()).unwrap())
+                .into_iter()
+                .eq((0..ROWS).map(point))
+        );
+    }
+}

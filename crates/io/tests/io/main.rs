@@ -2,6 +2,7 @@
 
 mod damage;
 mod formats;
+mod intake;
 mod large;
 mod text;
 mod writing;

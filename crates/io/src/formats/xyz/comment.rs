@@ -59,7 +59,9 @@ impl<'c> Comment<'c> {
             || self
                 .get("lattice")
                 .is_ok_and(|value| value.is_some_and(|value| items(value).count() > 1))
-            || self.text.contains("CELL(")
+            || ["CELL(", "Lattice=\"", "Properties=species"]
+                .iter()
+                .any(|mark| self.text.contains(mark))
     }
 
     /// The names of the columns, if it gives them. Those of `pos` are x, y and z.
