@@ -307,6 +307,7 @@ mod tests {
             ("x y\n2\n1 2\n3 4\n", "x|y", 3),
             ("# Columns: lon (deg) lat (deg)\n# made by hand\n1\t2\n", "lon (deg)|lat (deg)", 3),
             ("\"x\",\"y\",\"kind\"\n\"7\",1,2,\"oak\"\n\"3\",3,4,\"elm\"\n", "|x|y|kind", 2),
+            ("x,y,kind,\n1.0,5,6,oak,\n2.0,3,4,elm,\n", "|x|y|kind", 2),
             ("x,y\n5,2,good\n3,4,bad\n", "x|y|", 2),
             ("3 3\nrain 1 2 3\n#sun 4 5 6\nfog 7 8 9\n", "", 2),
             ("#1 Quay,1,2\nMill,3,4\n", "", 1),
@@ -320,6 +321,7 @@ mod tests {
     fn a_line_that_nothing_explains_is_refused() {
         for (text, setting) in [
             ("x,y\n1,5,2,5\n3,5,4,5\n", Setting::Columns),
+            ("x,y,kind\n1,5,6,\n2,3,4,\n3,9,1,\n", Setting::Columns),
             ("x,y\n7,1,2\n3,3,4\n", Setting::Columns),
             ("9 9\nx y z\n1 2 3\n4 5 6\n", Setting::SkipLines),
         ] {

@@ -7,7 +7,7 @@ use crate::Options;
 use crate::columns::{Holds, headings};
 use crate::error::{Error, Result};
 use crate::message::{Setting, plural};
-use crate::number::{is_bare_integer, is_number};
+use crate::number::{Notation, is_bare_integer, is_number};
 
 /// A comment longer than this is not tried as a header.
 const LONGEST_COMMENT: usize = 1 << 16;
@@ -65,15 +65,17 @@ pub(super) fn align(
     shape: &Shape,
     options: &Options,
 ) -> Result<Vec<String>> {
-    let (mut names, width) = (of(header), shape.width());
-    if header.written >= width {
+    let mut names = of(header);
+    // Empty cells at the end count: the last column may have no values.
+    let typical = body.iter().find(|row| row.len() == shape.width()).map_or(0, |row| row.written);
+    if header.written >= typical {
         return Ok(names);
     }
-    let firsts = || body.iter().map(|row| row.cell(0));
-    let numbers: Vec<_> = firsts().map_while(|cell| cell.parse::<u64>().ok()).collect();
-    let counts_up = numbers.len() == body.len()
-        && numbers[0] <= 1
-        && numbers.windows(2).all(|two| two[1].wrapping_sub(two[0]) == 1);
+    let (width, is_one_short) = (shape.width(), header.written + 1 == typical);
+    let firsts = || body.iter().map(|row| Notation::PLAIN.parse(row.cell(0)));
+    let counts_from =
+        |first: u32| firsts().zip(first..).all(|(cell, row)| cell == Some(row.into()));
+    let counts_up = (counts_from(0) || counts_from(1)) && !headings::is_identifier(header.cell(0));
     // R quotes its row names and not its numbers.
     let is_quoted = |row: &Record, column: usize| {
         let start = row.cell(column).as_ptr().addr().wrapping_sub(row.text().as_ptr().addr());
@@ -82,16 +84,16 @@ pub(super) fn align(
     let last = shape.valued[shape.valued.len() - 1];
     let is_set_apart = body.iter().all(|row| row.text().starts_with('"') && !is_quoted(row, last));
     let fit = |shift: usize| {
-        let over_values = |(at, name): (usize, &String)| {
-            !headings::is_coordinate(name) || shape.holds[at + shift] != Holds::Text
-        };
-        names.iter().enumerate().all(over_values)
+        let is_over_values =
+            |at: usize| shape.holds.get(at + shift).is_some_and(|&holds| holds != Holds::Text);
+        (0..names.len()).all(|at| !headings::is_coordinate(&names[at]) || is_over_values(at))
     };
-    let has_row_names = names.len() + 1 == width
-        && fit(1)
-        && (is_set_apart || counts_up || shape.holds[0] == Holds::Text && !fit(0));
-    let has_remarks =
-        fit(0) && shape.holds[names.len()..].iter().all(|&holds| holds == Holds::Text);
+    // Rows that end in a separator are explained without row names, unless those are plain to see.
+    let is_named = is_set_apart || shape.holds[0] == Holds::Text && !fit(0);
+    let has_row_names = is_one_short && fit(1) && (is_named || counts_up && names.len() < width);
+    let has_remarks = (fit(0) || names.len() >= width)
+        && shape.holds.iter().skip(names.len()).all(|&holds| holds == Holds::Text)
+        && !(is_one_short && fit(1) && counts_up && body.len() > 2);
     if has_row_names {
         names.insert(0, String::new());
     } else if !has_remarks {
@@ -103,7 +105,7 @@ pub(super) fn align(
         {
             return Ok(Vec::new());
         }
-        let (names, cells) = (plural(names.len(), "name"), plural(width, "cell"));
+        let (names, cells) = (plural(names.len(), "name"), plural(typical, "cell"));
         let cause = format_args!("the header has {names}, but the rows have {cells}");
         let error =
             Error::ambiguous(cause, Setting::Columns, "give the coordinates by number with {}");
