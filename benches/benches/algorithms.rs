@@ -3,8 +3,9 @@
 use std::time::Duration;
 
 use closepairs::dynamic::DynamicSet;
+use closepairs::lenhof_smid::LenhofSmid;
 use closepairs::metric::Euclidean;
-use closepairs::{Algorithm, Engine, Question, Search};
+use closepairs::{Algorithm, Question, Search};
 use closepairs_datasets::Kind;
 use criterion::{Criterion, SamplingMode};
 
@@ -37,7 +38,7 @@ fn updates(criterion: &mut Criterion, flat: &[f64]) {
         .sample_size(10);
     group.bench_function("dynamic", |bencher| {
         let (set, handles, turn) = state.get_or_insert_with(|| {
-            let mut set = DynamicSet::new(2, Euclidean, Engine::new().threads(1)).unwrap();
+            let mut set = DynamicSet::new(2, Euclidean, LenhofSmid::new()).unwrap();
             let handles: Vec<_> = flat.chunks(2).map(|point| set.insert(point).unwrap()).collect();
             (set, handles, 0usize)
         });

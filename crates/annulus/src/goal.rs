@@ -31,11 +31,12 @@ pub(crate) struct Closest<'s, S: ?Sized> {
 }
 
 impl<'s, S: MetricSpace + ?Sized> Closest<'s, S> {
-    pub(crate) fn new(space: &'s S, k: usize) -> Result<Self> {
+    /// No pair beyond `width` is wanted.
+    pub(crate) fn new(space: &'s S, k: usize, width: f64) -> Result<Self> {
         Ok(Self {
             space,
             best: TopK::new(k, space.scope().pair_count(space.len()))?,
-            kth: f64::INFINITY,
+            kth: width,
             due: k,
             k,
         })
@@ -60,7 +61,7 @@ impl<S: MetricSpace + ?Sized> Goal for Closest<'_, S> {
     }
 
     fn is_reached(&self) -> bool {
-        self.kth == 0.0
+        self.kth == 0.0 && self.best.threshold().is_some()
     }
 }
 

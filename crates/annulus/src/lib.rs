@@ -33,37 +33,42 @@
 //!
 //! # Departures from the paper
 //!
-//! [`PaperAnnulus`] is SepAnn, SparseSepAnn and ClosestPair with the paper's parameters, and the
-//! proven bound is for that. It needs the doubling dimension d, and measures every pair below
+//! [`PaperAnnulus`] is SepAnn, SparseSepAnn and ClosestPair with the paper's parameters.
+//! It needs the doubling dimension d, and measures every pair below
 //! 2 (16e)^d points, which is about 80,000 in the Euclidean plane. [`Annulus`] is the default:
 //!
 //! - It needs no d. Its rings are as wide as the best distance so far, which is always safe.
-//! - It puts the ring near the median distance, and cuts if that saves work. If not, it scans twice
-//!   as many rows as last time before it tries again. So it always ends.
+//! - It tries every ring around a pivot, and takes the one that leaves the fewest pairs. Among them
+//!   is the sparse, perhaps lopsided ring that the paper's proof finds around one pivot in c. A
+//!   pivot is as likely to have a near neighbour, which makes δ narrow enough for that ring. So the
+//!   default has the paper's expected bound. A small set also takes a full ring, if that saves pairs.
 //! - The pivot's distances are answers too, so the pivot joins neither half, and a failed try
-//!   wastes nothing.
+//!   wastes nothing. A set that no ring cuts ends up scanned, so the search always ends.
 //! - It also finds the k closest pairs, with δ the k-th distance so far, and the pairs within a
 //!   radius. In the smaller half the ring's points get a mark, and two points that share a mark
-//!   are left to the other half. So no pair is reported twice.
+//!   are left to the other half. So no pair is reported twice. For a large k, a sample gives the first δ.
 //!
 //! Both widen a ring by a millionth of its radius, because rounding breaks the triangle inequality,
-//! and both keep a stack of sets, because lopsided cuts would make a recursion deep.
+//! and neither recurses on the larger half, because lopsided cuts would make that deep.
 //!
 //! # Steps that an observer sees
 //!
 //! | Step | Values | Points |
 //! |---|---|---|
-//! | `enter` | | the set that is taken off the stack |
+//! | `enter` | | the set of a call |
 //! | `pivot` | | the pivot, before it is measured against the set |
 //! | `annulus` | `inner`, `outer`: radii; `ball`, `ring`, `outside`: sizes; with the paper's parameters, `c` and `t` | the pivot |
 //! | `scan` | `rows` | the set, when so many rows are measured with no cut |
+//! | `fallback` | | none: [`PaperAnnulus`] gives up, and measures every pair |
 
 #![forbid(unsafe_code)]
 
 mod goal;
+mod nearest;
 mod paper;
 mod ring;
 mod search;
+mod set;
 pub mod spaces;
 
 use closepairs_core::{
@@ -72,8 +77,9 @@ use closepairs_core::{
 };
 
 pub use closepairs_core::{self, prelude};
-use goal::{Closest, Count, Report};
+use goal::{Count, Report};
 pub use paper::PaperAnnulus;
+use set::Set;
 
 /// The annulus algorithm, exact in every metric space. See the [crate documentation](crate).
 ///
@@ -109,11 +115,13 @@ impl<S: MetricSpace + ?Sized> KClosest<S> for Annulus {
         k: usize,
         observer: &mut impl Observer,
     ) -> Result<Vec<Pair>> {
-        let mut goal = Closest::new(space, k)?;
-        if k > 0 {
-            search::run(space, &mut goal, self.seed, observer)?;
-        }
-        Candidate::report_all(&goal.best.into_sorted(), space)
+        let points = Vec::from_iter(space.indices()?);
+        let best = if k == 0 {
+            Vec::new()
+        } else {
+            nearest::k_closest(space, &points, k, self.seed, observer)?
+        };
+        Candidate::report_all(&best, space)
     }
 }
 
@@ -125,9 +133,10 @@ impl<S: MetricSpace + ?Sized> Within<S> for Annulus {
         visit: Visitor<'_>,
         observer: &mut impl Observer,
     ) -> Result<()> {
+        let set = Set::new(space.indices()?, space.scope().split(), &[]);
         Stream::run(space, radius, visit, |stream| {
             let mut goal = Report { stream, radius: radius.get(), stopped: false };
-            let outcome = search::run(space, &mut goal, self.seed, observer);
+            let outcome = search::run(space, set, &mut goal, self.seed, observer);
             goal.finish(outcome)
         })
     }
@@ -140,7 +149,8 @@ impl<S: MetricSpace + ?Sized> Within<S> for Annulus {
     ) -> Result<u64> {
         let mut count = |radius| {
             let mut goal = Count { radius, pairs: 0 };
-            search::run(space, &mut goal, self.seed, observer).map(|()| goal.pairs)
+            let set = Set::new(space.indices()?, space.scope().split(), &[]);
+            search::run(space, set, &mut goal, self.seed, observer).map(|()| goal.pairs)
         };
         let duplicates = if space.scope().skips_duplicates() { count(0.0)? } else { 0 };
         Ok(count(radius.get())?.saturating_sub(duplicates))

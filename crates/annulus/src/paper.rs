@@ -20,6 +20,10 @@ const PATIENCE: f64 = 20.0;
 /// The answer is certain if it is no more than the width of every annulus that was used. That is
 /// checked, and retries are bounded. So too small a dimension gives the right answer or
 /// [`Error::DoublingDimension`], never a wrong answer or an endless loop.
+///
+/// With too small a dimension the halves may overlap so much that the work multiplies. Once it has
+/// made four times as many calls as there are pairs, it therefore starts again with brute force. An
+/// observer sees that as the step `fallback`.
 #[derive(Clone, Copy, Debug)]
 pub struct PaperAnnulus {
     dimension: f64,
@@ -57,6 +61,7 @@ impl<S: MetricSpace + ?Sized> ClosestPair<S> for PaperAnnulus {
         while let Some(mut set) = sets.pop().filter(|_| run.delta() > 0.0) {
             // Overlapping halves can multiply the work, so it is capped.
             if run.calls / 4 > pair_count(space.len()) {
+                run.observer.step(Step::new("fallback", &[]));
                 return BruteForce.closest_observed(space, run.observer);
             }
             run.observer.step(Step::new("enter", &[]).on(&set));

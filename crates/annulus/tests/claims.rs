@@ -48,6 +48,8 @@ struct Lemma4<'s> {
     space: &'s Space<'s>,
     set: Vec<u32>,
     checked: usize,
+    /// The annuli with a t above 1. With t = 1, any ring is sparse enough.
+    sparse: usize,
 }
 
 impl Observer for Lemma4<'_> {
@@ -64,7 +66,7 @@ impl Observer for Lemma4<'_> {
             };
             let (n, wider) = (self.set.len() as f64, ball(radius * (1.0 + 1.0 / t)));
             assert!(ball(radius) >= n / c && wider - ball(radius) <= n / t && n - wider >= n / 2.0);
-            self.checked += 1;
+            (self.checked, self.sparse) = (self.checked + 1, self.sparse + usize::from(t > 1.0));
         }
     }
 }
@@ -72,14 +74,14 @@ impl Observer for Lemma4<'_> {
 #[test]
 fn every_annulus_of_the_paper_has_the_three_properties_of_lemma_4() {
     for (space, d) in
-        [(generated(Kind::UNIFORM, 3000, 1), 1.0), (generated(Kind::UNIFORM, 5000, 2), 2.0)]
+        [(generated(Kind::UNIFORM, 3000, 1), 1.0), (generated(Kind::UNIFORM, 16_000, 2), 2.0)]
     {
-        let mut lemma = Lemma4 { space: &space, set: Vec::new(), checked: 0 };
+        let mut lemma = Lemma4 { space: &space, set: Vec::new(), checked: 0, sparse: 0 };
         assert_eq!(
             PaperAnnulus::new(d).closest_observed(&space, &mut lemma),
             BruteForce.closest(&space)
         );
-        assert!(lemma.checked > 20, "{} cuts", lemma.checked);
+        assert!(lemma.checked > 20 && lemma.sparse > 3, "{} cuts", lemma.sparse);
     }
 }
 

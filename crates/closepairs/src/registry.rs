@@ -91,6 +91,6 @@ registry! {
 
     #[cfg(feature = "dynamic")]
     DYNAMIC "dynamic" "inserts the points one at a time into the dynamic structure"
-    |job| crate::dynamic::ByInsertion::new(job.engine.clone())
+    |_| crate::dynamic::ByInsertion::new(closepairs_lenhof_smid::LenhofSmid::new())
         => Coordinates [closest], highest_dimension: crate::dynamic::MAX_DIMENSION;
 }

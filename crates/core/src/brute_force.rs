@@ -85,4 +85,21 @@ impl<S: MetricSpace + ?Sized> Within<S> for BruteForce {
             ControlFlow::Continue(())
         })
     }
+
+    fn count_within_observed(
+        &self,
+        space: &S,
+        radius: Radius,
+        observer: &mut impl Observer,
+    ) -> Result<u64> {
+        let (indices, scope, mut count) = (space.indices()?, space.scope(), 0);
+        for i in indices.clone() {
+            for j in scope.partners(i, indices.end) {
+                observer.distance(i, j);
+                let distance = space.distance_of(space.try_measure(i, j)?.key());
+                count += u64::from(distance <= radius.get() && scope.admits(distance));
+            }
+        }
+        Ok(count)
+    }
 }

@@ -77,9 +77,7 @@ pub struct Cell(u64);
 /// and loses none.
 #[derive(Clone, Debug, Default)]
 pub struct HashGrid {
-    /// `None` if the reach is 0 or infinite.
-    divider: Option<Divider>,
-    one_cell: bool,
+    axes: Vec<Axis>,
     /// To the 3^D cells around one, that cell first.
     offsets: Vec<u64>,
     /// A bit for each name, modulo their number, that has held a point. Most cells are empty, and
@@ -90,6 +88,16 @@ pub struct HashGrid {
     first: Vec<u32>,
     links: Vec<Link>,
     len: usize,
+}
+
+/// How one axis is divided, by its reach.
+#[derive(Clone, Copy, Debug)]
+enum Axis {
+    /// With a reach of 0, each coordinate is a cell.
+    Exact,
+    Divided(Divider),
+    /// With an infinite reach, there is one cell.
+    Whole,
 }
 
 /// A point's cell, and the next point in its chain.
@@ -103,11 +111,21 @@ impl HashGrid {
     /// Empties the grid, and makes its cells a little wider than `reach`: two points with no gap
     /// above `reach` then lie in the same or adjacent cells. `dimension` should be small.
     pub fn reset(&mut self, dimension: usize, reach: f64, expected_points: usize) {
-        self.divider = (reach > 0.0 && reach.is_finite()).then(|| Divider::new(reach, 1));
-        self.one_cell = reach.is_infinite();
-        self.offsets = vec![0];
-        for _ in 0..if self.divider.is_some() { dimension } else { 0 } {
-            let around = |&offset: &u64| [0, 1, u64::MAX].map(|step| extend(offset, step));
+        self.reset_each(std::iter::repeat_n(reach, dimension), expected_points);
+    }
+
+    /// As [`HashGrid::reset`], with a reach for each axis.
+    pub fn reset_each(&mut self, reaches: impl Iterator<Item = f64>, expected_points: usize) {
+        let axis = |reach: f64| match reach {
+            f64::INFINITY => Axis::Whole,
+            _ if reach > 0.0 => Axis::Divided(Divider::new(reach, 1)),
+            _ => Axis::Exact,
+        };
+        (self.axes, self.offsets) = (reaches.map(axis).collect(), vec![0]);
+        for axis in &self.axes {
+            let steps: &[u64] =
+                if matches!(axis, Axis::Divided(_)) { &[0, 1, u64::MAX] } else { &[0] };
+            let around = |&offset: &u64| steps.iter().map(move |&step| extend(offset, step));
             self.offsets = self.offsets.iter().flat_map(around).collect();
         }
         self.first.clear();
@@ -142,13 +160,13 @@ impl HashGrid {
     /// The cell that holds a point.
     #[inline]
     pub fn cell(&self, point: &[f64]) -> Cell {
-        Cell(match self.divider {
-            Some(divider) => point.iter().fold(0, |name, &x| extend(name, divider.cell(x))),
-            None if self.one_cell => 0,
-            None => point
-                .iter()
-                .fold(0, |name, &x| extend(extend(name, (x + 0.0).to_bits()), 0).rotate_left(29)),
-        })
+        let number = |(axis, &x): (&Axis, &f64)| match axis {
+            Axis::Divided(divider) => divider.cell(x),
+            // The low bits of a round number are 0, and a product moves no bit down.
+            Axis::Exact => extend((x + 0.0).to_bits(), 0).rotate_left(29),
+            Axis::Whole => 0,
+        };
+        Cell(self.axes.iter().zip(point).map(number).fold(0, extend))
     }
 
     /// Adds a point under a number of the caller's choosing. Memory follows the highest number.
@@ -213,10 +231,13 @@ impl HashGrid {
         })
     }
 
-    /// The side of a cell, whose centre lies at a multiple of it.
+    /// The side of a cell on the first axis, whose centre lies at a multiple of it.
     pub fn side(&self) -> f64 {
-        let degenerate = if self.one_cell { f64::INFINITY } else { 0.0 };
-        self.divider.map_or(degenerate, |divider| divider.per_unit.recip() / divider.prescale)
+        match self.axes.first() {
+            Some(Axis::Divided(divider)) => divider.per_unit.recip() / divider.prescale,
+            Some(Axis::Whole) => f64::INFINITY,
+            _ => 0.0,
+        }
     }
 
     /// How many cells [`HashGrid::around`] looks up.

@@ -24,6 +24,7 @@
 #![forbid(unsafe_code)]
 
 mod arrangement;
+mod balance;
 mod brute_force;
 pub mod differences;
 mod error;

@@ -69,6 +69,9 @@ impl Radius {
 pub type Visitor<'v> = &'v mut dyn FnMut(&[Pair]) -> ControlFlow<()>;
 
 /// Which pairs have a reported distance of at most a radius?
+///
+/// A distance too large for an `f64` is within an infinite radius and no other. Such a pair is
+/// counted like any other, but to list it is an [`Error::DistanceOverflow`].
 pub trait Within<S: ?Sized> {
     /// [`Within::for_each_within`], reporting to an observer.
     fn for_each_within_observed(

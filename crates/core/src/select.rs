@@ -78,6 +78,22 @@ fn partition<T>(
     (equal, greater)
 }
 
+/// The largest float from 0 to infinity that passes a test, by bisection. The test passes up to
+/// some value and fails beyond it. If it never passes, the result is 0.
+///
+/// ```
+/// assert_eq!(closepairs_core::select::last_float_where(|x| x * x <= 9.0), 3.0);
+/// ```
+pub fn last_float_where(mut passes: impl FnMut(f64) -> bool) -> f64 {
+    // Floats that are not negative order as their bits do.
+    let (mut last, mut beyond) = (0u64, f64::INFINITY.to_bits() + 1);
+    while beyond - last > 1 {
+        let middle = last.midpoint(beyond);
+        *if passes(f64::from_bits(middle)) { &mut last } else { &mut beyond } = middle;
+    }
+    f64::from_bits(last)
+}
+
 /// The weighted median of `(value, weight)` items, or `None` if they weigh nothing.
 ///
 /// As in Lenhof and Smid, *Enumerating the k Closest Pairs Optimally*, Lemma 1: the smaller values

@@ -1,6 +1,7 @@
 use std::iter::repeat_n;
 
 use crate::ruler::{Ruler, power_of_two};
+use crate::select::last_float_where;
 use crate::{Candidate, Error, Key, Metric, MetricSpace, Observer, Points, Result, globe};
 
 /// Covers all rounding in a distance, up to [`Points::MAX_DIMENSION`] terms.
@@ -14,7 +15,7 @@ const SLACK: f64 = 1.0 + power_of_two(-30);
 #[derive(Clone, Debug)]
 pub struct Space<'a> {
     points: Points<'a>,
-    ruler: Ruler<'a>,
+    pub(crate) ruler: Ruler<'a>,
 }
 
 impl<'a> Space<'a> {
@@ -113,13 +114,21 @@ impl<'a> Space<'a> {
     #[inline]
     pub fn reach(&self, distance: f64) -> f64 {
         match &self.ruler {
-            Ruler::Custom(metric) => (0..self.dimension())
-                .map(|axis| widest_gap(&**metric, axis, distance))
-                .fold(0.0, f64::max),
+            Ruler::Custom(_) => {
+                (0..self.dimension()).map(|axis| self.reach_on(axis, distance)).fold(0.0, f64::max)
+            }
             // A gap is a float, a distance is never below a gap, and rounding is monotonic.
             Ruler::Manhattan | Ruler::Chebyshev | Ruler::IntegerChebyshev => distance,
             Ruler::Globe => widen(globe::chord(distance)),
             _ => widen(distance),
+        }
+    }
+
+    /// As [`Space::reach`], for one axis. A metric of the user's own may weigh the axes unequally.
+    pub fn reach_on(&self, axis: usize, distance: f64) -> f64 {
+        match &self.ruler {
+            Ruler::Custom(metric) => widest_gap(&**metric, axis, distance),
+            _ => self.reach(distance),
         }
     }
 
@@ -208,16 +217,6 @@ fn widen(distance: f64) -> f64 {
 }
 
 /// The widest gap on `axis` that alone stays within `distance`, by bisection over the floats.
-fn widest_gap(metric: &dyn Metric, axis: usize, distance: f64) -> f64 {
-    let (mut fits, mut too_wide) = (0u64, f64::INFINITY.to_bits() + 1);
-    while too_wide - fits > 1 {
-        let middle = fits.midpoint(too_wide);
-        let key = metric.combine(0.0, metric.term(axis, f64::from_bits(middle)));
-        if metric.distance(key) <= distance {
-            fits = middle;
-        } else {
-            too_wide = middle;
-        }
-    }
-    f64::from_bits(fits)
+pub(crate) fn widest_gap(metric: &dyn Metric, axis: usize, distance: f64) -> f64 {
+    last_float_where(|gap| metric.distance(metric.combine(0.0, metric.term(axis, gap))) <= distance)
 }

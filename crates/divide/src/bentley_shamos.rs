@@ -2,9 +2,10 @@ use std::ops::Range;
 
 use closepairs_core::{ClosestPair, Observer, Pair, Result, Space, Step};
 
-use crate::presort::{Presorted, split};
+use crate::combine::combine;
+use crate::presort::{Cut, Presorted, split};
 use crate::strip::Best;
-use crate::{BASE_CASE, MAX_DIMENSION, indyk};
+use crate::{BASE_CASE, MAX_DIMENSION};
 
 /// Bentley and Shamos's algorithm: O(n log n) time in any fixed dimension, by choosing each cut so
 /// that its slab holds few points.
@@ -26,8 +27,9 @@ impl ClosestPair<Space<'_>> for BentleyShamos {
         observer: &mut impl Observer,
     ) -> Result<Option<Pair>> {
         space.limit_dimension("bentley-shamos", MAX_DIMENSION)?;
+        let space = &*space.balanced();
         let (points, lists) = Presorted::new(space, observer);
-        let mut run = Run { points, lists, best: Best::NONE, room: indyk::room(space) };
+        let mut run = Run { points, lists, best: Best::NONE, room: vec![0; space.len()] };
         run.solve(0..space.len(), observer);
         run.best.report(space)
     }
@@ -55,17 +57,13 @@ impl Run<'_> {
             return self.points.measure_all(&self.lists[0][set], &mut self.best, observer);
         }
 
-        let (axis, left, at) = self.sparse_cut(set.clone());
-        observer.step(Step::new("cut", &[("axis", axis as f64), ("at", at)]));
-        observer.work(set.len() * self.lists.len());
-        let ranks = &self.points.ranks[axis];
-        let first_right = ranks[self.lists[axis][set.start + left] as usize];
-        for (_, list) in self.lists.iter_mut().enumerate().filter(|list| list.0 != axis) {
-            let copy = &mut self.room[..set.len()];
+        let (cut, left) = self.sparse_cut(set.clone());
+        let (cut, Self { points, lists, room, .. }) = (cut.told(observer), &mut *self);
+        observer.work(set.len() * lists.len());
+        for (_, list) in lists.iter_mut().enumerate().filter(|list| list.0 != cut.axis) {
+            let copy = &mut room[..set.len()];
             copy.copy_from_slice(&list[set.clone()]);
-            split(copy, left, &mut list[set.clone()], |position| {
-                ranks[position as usize] < first_right
-            });
+            split(copy, left, &mut list[set.clone()], |position| points.is_left(position, cut));
         }
 
         self.solve(set.start..set.start + left, observer);
@@ -74,40 +72,46 @@ impl Run<'_> {
         // The slab is so small that it can be sorted, and solved with extra logarithms, in O(n).
         let Self { points, lists, best, room } = self;
         if !best.is_zero() {
-            let (slab, deeper) = points.slab(&lists[0][set], (axis, at), best, room, observer);
+            let (slab, _) = points.slab(&lists[0][set], cut, best, room, observer);
             observer.work(slab.len() * slab.len().max(1).ilog2() as usize);
             slab.sort_unstable_by_key(|&position| {
                 points.ranks[points.last_axis][position as usize]
             });
-            indyk::combine(points, slab, usize::from(axis == 0), best, deeper, observer);
+            combine(points, slab, cut, usize::from(cut.axis == 0), best, observer);
         }
     }
 
-    /// The axis, the number of points on the left, and the coordinate of the cut.
+    /// The cut, and the number of points on its left.
     ///
-    /// Leave a share α = 1/(4d) of the points at each end of each list, and find the widest run of
-    /// n^(1−1/d) points between. Were every run narrower than δ, half of the points would lie in a
-    /// cube too small to hold them δ apart. So the widest is Ω(δ), and the cut is made through it.
-    fn sparse_cut(&self, set: Range<usize>) -> (usize, usize, f64) {
+    /// Leave a share 1/(4d) of the points at each end of each list, and part the rest into q runs.
+    /// Were every run on every axis narrower than 2δ, half of the points would lie in a cube of side
+    /// 2δq, and a quarter on one side of the cut. Those are δ apart, and so δ/s apart on some axis,
+    /// where s = d^(1/p). Only (2qs + 1)^d such points fit, and q is chosen to make that too few. So
+    /// the widest run spans 2δ, and the slab around its middle holds only points of that run:
+    /// n/q of them, which is O(n^(1−1/d)).
+    fn sparse_cut(&self, set: Range<usize>) -> (Cut, usize) {
         let (n, dimension) = (set.len(), self.lists.len());
-        let margin = n / (4 * dimension);
-        let run = ((n as f32).powf(1.0 - 1.0 / dimension as f32) as usize).clamp(1, n / 2);
-        let coordinate =
-            |axis: usize, at: usize| self.points.coordinate(self.lists[axis][set.start + at], axis);
-        let mut widest = (-1.0, 0, 0);
+        let (margin, d) = (n / (4 * dimension), dimension as f64);
+        let s = self.points.points.space().exponent().map_or(d, |p| d.powf(p.recip()));
+        let runs = ((((n as f64 / 4.0).powf(d.recip()) - 1.0) / (2.0 * s)) as usize).max(1);
+        let start_of = |run: usize| margin + (n - 1 - 2 * margin) * run / runs;
+        let position = |axis: usize, at: usize| self.lists[axis][set.start + at];
+        let coordinate = |axis: usize, at: usize| self.points.coordinate(position(axis, at), axis);
+        let mut widest = (-1.0, 0, 0, 0);
         for axis in 0..dimension {
-            for start in (margin..n - margin - run).step_by(run) {
-                let width = coordinate(axis, start + run) - coordinate(axis, start);
+            for (start, end) in (0..runs).map(|run| (start_of(run), start_of(run + 1))) {
+                let width = coordinate(axis, end) - coordinate(axis, start);
                 if width > widest.0 {
-                    widest = (width, axis, start);
+                    widest = (width, axis, start, end);
                 }
             }
         }
-        let (_, axis, start) = widest;
-        let at = coordinate(axis, start).midpoint(coordinate(axis, start + run));
-        let left = (start + 1..start + run)
-            .find(|&left| coordinate(axis, left) >= at)
-            .unwrap_or(start + run);
-        (axis, left, at)
+        let (_, axis, start, end) = widest;
+        let at = coordinate(axis, start).midpoint(coordinate(axis, end));
+        let left = (start + 1..end).find(|&left| coordinate(axis, left) >= at).unwrap_or(end);
+        (
+            Cut { axis, at, first_right: self.points.ranks[axis][position(axis, left) as usize] },
+            left,
+        )
     }
 }

@@ -1,5 +1,6 @@
-use closepairs_core::{ClosestPair, Observer, Pair, Result, Space, Step, select};
+use closepairs_core::{ClosestPair, Observer, Pair, Result, Space, Step};
 
+use crate::combine::combine;
 use crate::presort::{Presorted, split};
 use crate::strip::Best;
 use crate::{BASE_CASE, MAX_DIMENSION};
@@ -23,23 +24,19 @@ impl ClosestPair<Space<'_>> for IndykDivide {
         observer: &mut impl Observer,
     ) -> Result<Option<Pair>> {
         space.limit_dimension("indyk-divide", MAX_DIMENSION)?;
+        let space = &*space.balanced();
         let ((points, lists), mut best) = (Presorted::new(space, observer), Best::NONE);
-        solve(&points, &lists[points.last_axis], 0, &mut best, &mut room(space), observer);
+        // Each level of the recursion holds a list half as long as the last, rounded up.
+        let mut room = vec![0; 2 * space.len() + 64];
+        solve(&points, &lists[points.last_axis], &mut best, &mut room, observer);
         best.report(space)
     }
 }
 
-/// Enough for the lists of [`solve`]: a slab for each axis, and halves of halves.
-pub(crate) fn room(space: &Space) -> Vec<u32> {
-    vec![0; (space.dimension() + 2) * (space.len() + 64)]
-}
-
-/// Finds any pair of `list` that beats `best`. The list is sorted on the last axis, and on the axes
-/// before `axis` it is confined to slabs. Distances are always measured in all the axes.
-pub(crate) fn solve(
+/// Finds any pair of `list` that beats `best`. The list is sorted on the last axis.
+fn solve(
     points: &Presorted,
     list: &[u32],
-    axis: usize,
     best: &mut Best,
     room: &mut [u32],
     observer: &mut impl Observer,
@@ -47,45 +44,22 @@ pub(crate) fn solve(
     if best.is_zero() || list.len() < 2 {
         return;
     }
-    points.tell(observer, Step::new("enter", &[("axis", axis as f64)]), list);
-    if axis == points.last_axis && axis > 0 {
-        return points.scan(list, best, observer);
-    }
+    points.tell(observer, Step::new("enter", &[("axis", 0.0)]), list);
     if list.len() <= BASE_CASE {
         return points.measure_all(list, best, observer);
     }
 
     // Divide at the median.
     observer.work(list.len());
-    let (rank, half) = (|position: u32| points.ranks[axis][position as usize], list.len() / 2);
-    let (halves, deeper) = room.split_at_mut(list.len());
-    halves.copy_from_slice(list);
-    let median = *select::nth(halves, half, |&a, &b| rank(a).cmp(&rank(b)));
-    let at = points.coordinate(median, axis);
-    observer.step(Step::new("cut", &[("axis", axis as f64), ("at", at)]));
-    split(list, half, halves, |position| rank(position) < rank(median));
+    let ((halves, deeper), half) = (room.split_at_mut(list.len()), list.len() / 2);
+    let cut = points.median_cut(list, 0, halves, observer);
+    split(list, half, halves, |position| points.is_left(position, cut));
 
     // Conquer.
-    solve(points, &halves[..half], axis, best, deeper, observer);
-    solve(points, &halves[half..], axis, best, deeper, observer);
+    solve(points, &halves[..half], best, deeper, observer);
+    solve(points, &halves[half..], best, deeper, observer);
 
     // Combine: the same problem with one axis fewer.
-    let (slab, deeper) = points.slab(list, (axis, at), best, room, observer);
-    combine(points, slab, axis + 1, best, deeper, observer);
-}
-
-/// Solves a slab, on the axes from `axis` on.
-pub(crate) fn combine(
-    points: &Presorted,
-    slab: &[u32],
-    axis: usize,
-    best: &mut Best,
-    room: &mut [u32],
-    observer: &mut impl Observer,
-) {
-    if axis > points.last_axis {
-        points.scan(slab, best, observer);
-    } else {
-        solve(points, slab, axis, best, room, observer);
-    }
+    let (slab, _) = points.slab(list, cut, best, room, observer);
+    combine(points, slab, cut, 1, best, observer);
 }

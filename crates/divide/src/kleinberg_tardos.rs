@@ -1,7 +1,7 @@
 use closepairs_core::{ClosestPair, Observer, Pair, Result, Space, Step};
 
 use crate::BASE_CASE;
-use crate::presort::{Presorted, split};
+use crate::presort::{Cut, Presorted, split};
 use crate::strip::Best;
 
 /// The textbook algorithm for the plane, in O(n log n) time.
@@ -26,6 +26,7 @@ impl ClosestPair<Space<'_>> for KleinbergTardos {
         observer: &mut impl Observer,
     ) -> Result<Option<Pair>> {
         space.limit_dimension("kleinberg-tardos", Self::MAX_DIMENSION)?;
+        let space = &*space.balanced();
         let (points, lists) = Presorted::new(space, observer);
         // Each level of the recursion holds a list half as long as the last, rounded up.
         let mut room = vec![0; 2 * space.len() + 64];
@@ -51,8 +52,8 @@ fn closest_pair_rec(
     // Construct Q and R. The line L passes through the last point of Q.
     let half = by_y.len().div_ceil(2);
     let middle = first + half as u32;
-    let line = points.coordinate(middle - 1, 0);
-    observer.step(Step::new("cut", &[("axis", 0.0), ("at", line)]));
+    let line =
+        Cut { axis: 0, at: points.coordinate(middle - 1, 0), first_right: middle }.told(observer);
     observer.work(by_y.len());
     let (halves, deeper) = room.split_at_mut(by_y.len());
     split(by_y, half, halves, |position| position < middle);
@@ -64,8 +65,8 @@ fn closest_pair_rec(
 
     // Facts 5.8 to 5.10: a closer pair lies in the strip S, and close together in `S_y`.
     if !best.is_zero() {
-        let (strip, _) = points.slab(by_y, (0, line), &best, room, observer);
-        points.scan(strip, &mut best, observer);
+        let (strip, _) = points.slab(by_y, line, &best, room, observer);
+        points.scan(strip, line, &mut best, observer);
     }
     best
 }

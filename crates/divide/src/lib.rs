@@ -34,8 +34,10 @@
 //!
 //! - Coordinates may repeat, so lists are split by a point's rank on the axis, not its coordinate.
 //! - A pair at distance 0 ends the search. With δ = 0 the slab would not be sparse.
-//! - The scan stops at the first point more than δ further on. That is within the textbook's 15
+//! - The scan stops at the first point that is δ further on. That is within the textbook's 15
 //!   positions, and supplies the lower bound that Indyk's loop lacks.
+//! - A slab is searched only for the pairs that cross its cut, so no pair is measured twice. In many
+//!   dimensions the others would be measured again on every axis.
 //! - [`IndykDivide`] and [`BentleyShamos`] use the best δ found anywhere so far, which is never
 //!   wider than that of the two sides.
 //! - [`BentleyShamos`] solves its slab by Indyk's recursion. On so few points that is still O(n).
@@ -53,6 +55,7 @@
 #![forbid(unsafe_code)]
 
 mod bentley_shamos;
+mod combine;
 mod indyk;
 mod kleinberg_tardos;
 mod presort;

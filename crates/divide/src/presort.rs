@@ -1,7 +1,7 @@
 //! The sorting that is done once, before any recursion.
 
 use closepairs_core::differences::SortedAxes;
-use closepairs_core::{Arrangement, Observer, Space, Step};
+use closepairs_core::{Arrangement, Observer, Space, Step, select};
 
 /// The points, each known by its *position*: its rank on the first axis.
 pub(crate) struct Presorted<'s> {
@@ -9,6 +9,22 @@ pub(crate) struct Presorted<'s> {
     /// For each axis, the rank of each position.
     pub(crate) ranks: Vec<Vec<u32>>,
     pub(crate) last_axis: usize,
+}
+
+/// A cut across one axis. Coordinates may repeat, so a point's side is decided by its rank.
+#[derive(Clone, Copy)]
+pub(crate) struct Cut {
+    pub(crate) axis: usize,
+    pub(crate) at: f64,
+    /// The lowest rank on the right.
+    pub(crate) first_right: u32,
+}
+
+impl Cut {
+    pub(crate) fn told(self, observer: &mut impl Observer) -> Self {
+        observer.step(Step::new("cut", &[("axis", self.axis as f64), ("at", self.at)]));
+        self
+    }
 }
 
 impl<'s> Presorted<'s> {
@@ -27,6 +43,25 @@ impl<'s> Presorted<'s> {
     #[inline]
     pub(crate) fn coordinate(&self, position: u32, axis: usize) -> f64 {
         self.points.point(position as usize)[axis]
+    }
+
+    #[inline]
+    pub(crate) fn is_left(&self, position: u32, cut: Cut) -> bool {
+        self.ranks[cut.axis][position as usize] < cut.first_right
+    }
+
+    /// The cut that leaves half of the list, rounded down, on the left. `scratch` is as long.
+    pub(crate) fn median_cut(
+        &self,
+        list: &[u32],
+        axis: usize,
+        scratch: &mut [u32],
+        observer: &mut impl Observer,
+    ) -> Cut {
+        let rank = |position: u32| self.ranks[axis][position as usize];
+        scratch.copy_from_slice(list);
+        let median = *select::nth(scratch, list.len() / 2, |&a, &b| rank(a).cmp(&rank(b)));
+        Cut { axis, at: self.coordinate(median, axis), first_right: rank(median) }.told(observer)
     }
 
     /// Reports a step on the points at these positions.

@@ -2,7 +2,10 @@
 
 use closepairs_core::{Candidate, MetricSpace, Observer, Pair, Result, Space, Step};
 
-use crate::presort::Presorted;
+use crate::presort::{Cut, Presorted};
+
+/// Below this, a gap between integers is exact.
+const EXACT: f64 = (1u64 << 53) as f64;
 
 /// The closest pair so far, whose distance is δ.
 #[derive(Clone, Copy)]
@@ -20,7 +23,12 @@ impl Best {
     fn offer(&mut self, pair: Candidate, space: &Space) {
         if self.pair.is_none_or(|best| pair.key() < best.key()) {
             let delta = space.distance_of(pair.key());
-            *self = Self { pair: Some(pair), delta, reach: space.reach(delta) };
+            // Under Lp, a gap of δ alone is as far as δ, unless keys are finer than distances there.
+            let is_too_wide = space.exponent().is_some()
+                && delta < EXACT
+                && space.key(&[delta], &[0.0]) >= pair.key();
+            let reach = if is_too_wide { delta.next_down() } else { space.reach(delta) };
+            *self = Self { pair: Some(pair), delta, reach };
         }
     }
 
@@ -61,11 +69,11 @@ impl Presorted<'_> {
         }
     }
 
-    /// Puts those of `positions` that are within δ of a cut into `room`, in the same order.
+    /// Puts those of `positions` that are nearer than δ to a cut into `room`, in the same order.
     pub(crate) fn slab<'r>(
         &self,
         positions: &[u32],
-        (axis, at): (usize, f64),
+        Cut { axis, at, .. }: Cut,
         best: &Best,
         room: &'r mut [u32],
         observer: &mut impl Observer,
@@ -86,13 +94,23 @@ impl Presorted<'_> {
         room.split_at_mut(len)
     }
 
-    /// Compares each point of a strip, sorted on the last axis, with those up to δ further on.
-    pub(crate) fn scan(&self, strip: &[u32], best: &mut Best, observer: &mut impl Observer) {
+    /// Compares each point of a strip, sorted on the last axis, with those less than δ further
+    /// on that lie across the cut. The pairs on one side have been settled.
+    pub(crate) fn scan(
+        &self,
+        strip: &[u32],
+        cut: Cut,
+        best: &mut Best,
+        observer: &mut impl Observer,
+    ) {
         for (at, &own) in strip.iter().enumerate() {
             let (start, mut compared) = (self.coordinate(own, self.last_axis), 0);
             for &other in &strip[at + 1..] {
                 if self.coordinate(other, self.last_axis) - start > best.reach || best.is_zero() {
                     break;
+                } else if self.is_left(own, cut) == self.is_left(other, cut) {
+                    observer.work(1);
+                    continue;
                 }
                 best.offer(
                     self.points.measure(own as usize, other as usize, observer),

@@ -40,6 +40,7 @@
 //!   points that coincide.
 //! - The list holds every pair below the threshold, and any of those that tie with it. So ties
 //!   never lengthen it.
+//! - A pair whose distance overflows is never listed, since it could never be reported.
 //!
 //! # Steps that an observer sees
 //!

@@ -2,7 +2,7 @@ use std::collections::BTreeSet;
 use std::marker::PhantomData;
 
 use closepairs_core::{
-    Candidate, Error, KClosest, Metric, MetricSpace, Observer, Points, Result, Scalar, Space,
+    Candidate, Error, KClosest, Metric, MetricSpace, Observer, Pair, Points, Result, Scalar, Space,
 };
 
 use crate::MAX_DIMENSION;
@@ -40,7 +40,7 @@ impl<'m, T: Scalar, A: for<'s> KClosest<Space<'s>>> DynamicSet<'m, T, A> {
     pub(crate) fn measured_by(ruler: Space<'m>, algorithm: A) -> Result<Self> {
         ruler.limit_dimension("dynamic", MAX_DIMENSION)?;
         let sites = Sites::new(ruler.dimension());
-        let short = ShortPairs::new(BTreeSet::new(), &sites, &ruler, &mut ());
+        let short = ShortPairs::new(None, &sites, &ruler, &mut ());
         Ok(Self {
             ruler,
             algorithm,
@@ -116,7 +116,10 @@ impl<'m, T: Scalar, A: for<'s> KClosest<Space<'s>>> DynamicSet<'m, T, A> {
             return Ok(ordered(a, b, 0.0));
         }
         self.failure.clone().map_or(Ok(()), Err)?;
-        let Some(first) = self.short.pairs.first() else { return Ok(None) };
+        let Some(first) = self.short.pairs.first() else {
+            let overflow = Error::DistanceOverflow { i: 0, j: 1 };
+            return if self.sites.occupied() < 2 { Ok(None) } else { Err(overflow) };
+        };
         let (a, b) = first.points();
         Ok(ordered(
             self.sites.holder(a),
@@ -131,7 +134,7 @@ impl<'m, T: Scalar, A: for<'s> KClosest<Space<'s>>> DynamicSet<'m, T, A> {
 
     fn rebuild_if_due(&mut self, observer: &mut impl Observer) {
         let (sites, pairs) = (self.sites.occupied(), self.short.pairs.len());
-        let dry = pairs == 0 && sites >= 2;
+        let dry = pairs == 0 && sites >= 2 && self.short.is_partial();
         let outgrown = pairs.max(self.sites.numbered()) > SLACK * self.built_for;
         if dry || outgrown || SLACK * sites < self.built_for || self.failure.is_some() {
             self.sites.renumber();
@@ -145,8 +148,8 @@ impl<'m, T: Scalar, A: for<'s> KClosest<Space<'s>>> DynamicSet<'m, T, A> {
         }
     }
 
-    /// As many of the closest pairs as there are sites.
-    fn closest_pairs(&self, observer: &mut impl Observer) -> Result<BTreeSet<Candidate>> {
+    /// As many of the closest pairs as there are sites, or `None` if some of those overflow.
+    fn closest_pairs(&self, observer: &mut impl Observer) -> Result<Option<BTreeSet<Candidate>>> {
         let (n, dimension) = (self.sites.numbered() as u32, self.ruler.dimension());
         let flat = (0..n).flat_map(|site| self.sites.coordinates(site)).copied();
         let space = self.ruler.with_points(match self.ruler.points().is_integer() {
@@ -155,15 +158,11 @@ impl<'m, T: Scalar, A: for<'s> KClosest<Space<'s>>> DynamicSet<'m, T, A> {
         });
         let observer = &mut Totals(observer);
         match self.algorithm.k_closest_observed(&space, n as usize, observer) {
-            Ok(pairs) => pairs
-                .iter()
-                .map(|pair| space.try_measure(pair.i() as u32, pair.j() as u32))
-                .collect(),
-            // Only a few points can lie so far apart, by packing. Keys still rank their pairs.
-            Err(Error::DistanceOverflow { .. }) => (0..n)
-                .flat_map(|b| (0..b).map(move |a| (a, b)))
-                .map(|(a, b)| space.try_measure(a, b))
-                .collect(),
+            Ok(pairs) => {
+                let measure = |pair: &Pair| space.try_measure(pair.i() as u32, pair.j() as u32);
+                pairs.iter().map(measure).collect::<Result<_>>().map(Some)
+            }
+            Err(Error::DistanceOverflow { .. }) => Ok(None),
             Err(error) => Err(error),
         }
     }

@@ -11,29 +11,43 @@ use crate::sites::Sites;
 #[derive(Clone, Debug, Default)]
 pub(crate) struct ShortPairs {
     pub(crate) pairs: BTreeSet<Candidate>,
-    /// `None` if every pair is kept.
+    /// `None` if every pair is kept whose distance does not overflow.
     threshold: Option<Key>,
     grid: HashGrid,
 }
 
 impl ShortPairs {
-    /// From the closest pairs of sites that are numbered without gaps. `ruler` measures them.
+    /// From the closest pairs of sites that are numbered without gaps, or `None` if some of those
+    /// overflow. `ruler` measures them.
     pub(crate) fn new(
-        pairs: BTreeSet<Candidate>,
+        pairs: Option<BTreeSet<Candidate>>,
         sites: &Sites,
         ruler: &Space,
         observer: &mut impl Observer,
     ) -> Self {
         let n = sites.numbered();
-        let all = pairs.len() as u64 == closepairs_core::pair_count(n);
-        let threshold = pairs.last().filter(|_| !all).map(|last| last.key());
-        let distance = threshold.map_or(f64::INFINITY, |key| ruler.distance_of(key));
-        let mut grid = HashGrid::default();
-        grid.reset(ruler.dimension(), ruler.reach(distance), n);
-        (0..n as u32).for_each(|site| grid.insert(grid.cell(sites.coordinates(site)), site));
-        observer.work(n + pairs.len());
-        observer.step(Step::new("rebuild", &[("sites", n as f64), ("threshold", distance)]));
-        Self { pairs, threshold, grid }
+        let some = pairs.filter(|pairs| (pairs.len() as u64) < closepairs_core::pair_count(n));
+        let threshold = some.as_ref().and_then(BTreeSet::last).map(|last| last.key());
+        let distance = threshold.map_or(f64::MAX, |key| ruler.distance_of(key));
+        let mut short =
+            Self { pairs: some.unwrap_or_default(), threshold, grid: HashGrid::default() };
+        short.grid.reset_each((0..ruler.dimension()).map(|axis| ruler.reach_on(axis, distance)), n);
+        for site in 0..n as u32 {
+            match threshold {
+                Some(_) => short.grid.insert(short.grid.cell(sites.coordinates(site)), site),
+                // Fewer than n pairs are short, so by packing each site has few around it.
+                None => short.insert(site, sites, ruler, observer),
+            }
+        }
+        observer.work(n + short.pairs.len());
+        let shown = if threshold.is_some() { distance } else { f64::INFINITY };
+        observer.step(Step::new("rebuild", &[("sites", n as f64), ("threshold", shown)]));
+        short
+    }
+
+    /// Whether a pair that could be reported may be missing, so that an empty list says nothing.
+    pub(crate) fn is_partial(&self) -> bool {
+        self.threshold.is_some()
     }
 
     pub(crate) fn insert(
@@ -43,8 +57,10 @@ impl ShortPairs {
         ruler: &Space,
         observer: &mut impl Observer,
     ) {
-        let is_short =
-            |pair: &Candidate| self.threshold.is_none_or(|threshold| pair.key() < threshold);
+        let is_short = |pair: &Candidate| match self.threshold {
+            Some(threshold) => pair.key() < threshold,
+            None => ruler.distance_of(pair.key()).is_finite(),
+        };
         self.pairs.extend(around(&self.grid, site, sites, ruler, observer).filter(is_short));
         self.grid.insert(self.grid.cell(sites.coordinates(site)), site);
     }

@@ -5,7 +5,7 @@ use closepairs_core::{
     BruteForce, ClosestPair, Counter, Error, KClosest, Observer, Pair, Points, Result, Space,
 };
 use closepairs_datasets::Kind;
-use closepairs_dynamic::DynamicSet;
+use closepairs_dynamic::{ByInsertion, DynamicSet};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed::Fixed;
 
@@ -131,4 +131,41 @@ fn a_failed_rebuild_is_reported_and_loses_no_point() {
     assert!(matches!(set.minimum(), Err(Error::TooManyPoints { .. })));
     handles[..95].iter().for_each(|&handle| set.remove(handle).unwrap());
     assert_eq!(set.minimum(), Ok(Some((handles[95], handles[96], 191.0))));
+}
+
+#[test]
+fn distances_that_overflow_are_not_stored_and_cause_no_rebuilds() {
+    // The corners of a cube and the points between them, nearly all too far apart for an f64.
+    let point =
+        |at: i32| [0, 1, 2, 3, 4, 5].map(|axis| f64::from(at / 3i32.pow(axis) % 3 - 1) * 1.7e308);
+    let (mut set, mut counter) =
+        (DynamicSet::new(6, Manhattan, ANY_SIZE).unwrap(), Counter::default());
+    let insert = |at| set.insert_observed(&point(at), &mut counter).unwrap();
+    // Any two with an even number differ by two steps or more.
+    let handles: Vec<_> = (0..729).step_by(2).map(insert).collect();
+    assert!(matches!(set.minimum(), Err(Error::DistanceOverflow { .. })));
+    let near = set.insert_observed(&point(1), &mut counter).unwrap();
+    assert_eq!(set.minimum().unwrap().map(|pair| (pair.1, pair.2)), Some((near, 1.7e308)));
+    handles.iter().for_each(|&handle| set.remove_observed(handle, &mut counter).unwrap());
+    assert_eq!(set.minimum(), Ok(None));
+    assert!(counter.steps("rebuild") < 12, "{counter:?}");
+}
+
+#[test]
+fn insertion_one_by_one_finds_the_closest_pair() {
+    for kind in [Kind::UNIFORM, Kind::REPEATS, Kind::LATTICE] {
+        let (flat, mut counter) = (kind.generate(300, 2, 1), Counter::default());
+        let space = Space::new(Points::from_flat(&flat, 2).unwrap(), Euclidean);
+        let found =
+            ByInsertion::new(BruteForce).closest_observed(&space, &mut counter).unwrap().unwrap();
+        assert_eq!(found.distance(), BruteForce.closest(&space).unwrap().unwrap().distance());
+        assert_eq!(
+            found.distance(),
+            closepairs_core::MetricSpace::distance(&space, found.i(), found.j())
+        );
+        assert!(
+            counter.steps("insert") == 299 && (3..12).contains(&counter.steps("rebuild")),
+            "{counter:?}"
+        );
+    }
 }

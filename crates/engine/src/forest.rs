@@ -6,10 +6,10 @@
 use closepairs_core::{Candidate, Key, MetricSpace, pair_count};
 
 use crate::periodic::{Image, Images};
-use crate::records::Records;
+use crate::records::{Records, point_of};
 use crate::scene::View;
 use crate::search::Search;
-use crate::tree::Node;
+use crate::tree::{LEAF, Node};
 
 pub(crate) struct Forest<'a> {
     view: View<'a>,
@@ -107,7 +107,7 @@ impl<'a> Forest<'a> {
             (Some([left, right]), _) if meeting.is_within_one() => {
                 Some([meet(left, left), meet(left, right), meet(right, right)])
             }
-            (Some([left, right]), other) if other.is_none() || a.len() >= b.len() => {
+            (Some([left, right]), other) if other.is_none() || a.spread() >= b.spread() => {
                 Some([meet(left, b), meet(right, b), None])
             }
             (_, Some([left, right])) => Some([meet(a, left), meet(a, right), None]),
@@ -124,7 +124,9 @@ impl<'a> Forest<'a> {
         }
         let axes = 0..space.dimension();
         let Some(cell) = self.view.cell else {
-            let least = space.distance_bounds(a.differences(b).map(nearest)).0;
+            let boxes = || space.distance_bounds(a.differences(b).map(nearest)).0;
+            let least =
+                self.least_to_leaf(a, b).or_else(|| self.least_to_leaf(b, a)).unwrap_or_else(boxes);
             let most = space.distance_bounds(a.differences(b).map(farthest)).1;
             return Some(Meeting { a, b, image, least, most, owns_all: true });
         };
@@ -144,6 +146,17 @@ impl<'a> Forest<'a> {
         let least = space.distance_bounds(axes.clone().map(|axis| gaps(axis).0)).0;
         let most = space.distance_bounds(axes.map(|axis| gaps(axis).1)).1;
         Some(Meeting { a, b, image, least, most, owns_all })
+    }
+
+    /// The distance from a mass of copies to the nearest point of a leaf. Measured once, it spares
+    /// measuring each copy against a leaf whose box is near and whose points are not.
+    fn least_to_leaf(&self, copies: &Node, leaf: &Node) -> Option<f64> {
+        let point = copies.only_point().filter(|_| copies.len() > LEAF && leaf.len() <= LEAF)?;
+        let keys = leaf
+            .positions
+            .clone()
+            .map(|at| self.view.space.key(point, point_of(self.records.get(at))));
+        keys.min().map(|key| self.view.space.distance_of(key))
     }
 
     /// A rank that no pair of the meeting is below, where masses of pairs can tie: between copies

@@ -75,7 +75,7 @@ pub use closepairs_core::{self, prelude};
 pub use interrupt::Interrupt;
 pub use periodic::PeriodicBox;
 pub use scene::Scene;
-use scene::Searchable;
+use scene::{Searchable, View};
 use search::Search;
 
 /// The tuned search. See the [crate documentation](crate).
@@ -116,6 +116,15 @@ impl Engine {
         self.interrupt.iter().for_each(Interrupt::checkpoint);
     }
 
+    /// Puts a question to a space.
+    fn ask<R>(
+        &self,
+        space: &impl Searchable,
+        question: impl FnOnce(View) -> Result<R>,
+    ) -> Result<R> {
+        self.interruptible(|| space.checked_view()?.balanced(question))
+    }
+
     fn interruptible<R>(&self, work: impl FnOnce() -> Result<R>) -> Result<R> {
         match &self.interrupt {
             None => work(),
@@ -148,7 +157,7 @@ impl<S: Searchable> KClosest<S> for Engine {
         k: usize,
         observer: &mut impl Observer,
     ) -> Result<Vec<Pair>> {
-        self.interruptible(|| top::k_closest(self, space.checked_view()?, k, observer))
+        self.ask(space, |view| top::k_closest(self, view, k, observer))
     }
 }
 
@@ -159,7 +168,7 @@ impl<S: Searchable> KthDistance<S> for Engine {
         k: u64,
         observer: &mut impl Observer,
     ) -> Result<Option<f64>> {
-        self.interruptible(|| select::kth_distance(self, space.checked_view()?, k, observer))
+        self.ask(space, |view| select::kth_distance(self, view, k, observer))
     }
 }
 
@@ -171,8 +180,8 @@ impl<S: Searchable> Within<S> for Engine {
         visit: Visitor<'_>,
         observer: &mut impl Observer,
     ) -> Result<()> {
-        let (search, plan) = Search::planned(self, space.checked_view()?, radius.get());
-        self.interruptible(|| {
+        self.ask(space, |view| {
+            let (search, plan) = Search::planned(self, view, radius.get());
             stream::for_each(&search, &search.lay_out(&plan, observer), visit, observer)
         })
     }
@@ -183,8 +192,10 @@ impl<S: Searchable> Within<S> for Engine {
         radius: Radius,
         observer: &mut impl Observer,
     ) -> Result<Vec<Pair>> {
-        let (search, plan) = Search::planned(self, space.checked_view()?, radius.get());
-        self.interruptible(|| collect::within(&search, &plan, observer))
+        self.ask(space, |view| {
+            let (search, plan) = Search::planned(self, view, radius.get());
+            collect::within(&search, &plan, observer)
+        })
     }
 
     fn count_within_observed(
@@ -203,6 +214,6 @@ impl<S: Searchable> Within<S> for Engine {
         observer: &mut impl Observer,
     ) -> Result<Vec<u64>> {
         let radii: Vec<f64> = radii.iter().map(|radius| radius.get()).collect();
-        self.interruptible(|| Ok(count::counts(self, space.checked_view()?, &radii, observer)))
+        self.ask(space, |view| Ok(count::counts(self, view, &radii, observer)))
     }
 }

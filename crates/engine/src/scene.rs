@@ -132,6 +132,22 @@ pub struct View<'a> {
 }
 
 impl View<'_> {
+    /// Runs `work` on the same pairs, with axes that count about alike.
+    pub(crate) fn balanced<R>(self, work: impl FnOnce(View) -> R) -> R {
+        let lengths = self.cell.and_then(PeriodicBox::lengths).unwrap_or(&[]);
+        let Some((space, factors)) = self.space.balanced_with(lengths) else { return work(self) };
+        let lengths: Vec<_> =
+            lengths.iter().zip(factors).map(|(length, factor)| length * factor).collect();
+        match PeriodicBox::rectangular(&lengths) {
+            Ok(cell) => work(View {
+                space: &space,
+                cell: Some(&cell).filter(|cell| !cell.is_open()),
+                ..self
+            }),
+            Err(_) => work(self),
+        }
+    }
+
     pub(crate) fn is_plain(self) -> bool {
         self.cell.is_none() && self.scope == Scope::default()
     }

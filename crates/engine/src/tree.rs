@@ -8,7 +8,7 @@ use crate::search::Search;
 use crate::workers::Workers;
 
 /// A node of up to so many points is cheaper to scan than to split.
-const LEAF: usize = 64;
+pub(crate) const LEAF: usize = 64;
 
 /// Ties can make splits lopsided. A node this deep is a leaf, which bounds the stack.
 const DEEPEST: usize = 96;
@@ -109,6 +109,11 @@ impl Node {
 
     pub(crate) fn len(&self) -> usize {
         self.positions.len()
+    }
+
+    /// Of two nodes, the one with more of this is split first. Splitting copies narrows no box.
+    pub(crate) fn spread(&self) -> (bool, usize) {
+        (!self.is_one_point, self.len())
     }
 
     pub(crate) fn halves(&self) -> Option<&[Node; 2]> {

@@ -120,6 +120,7 @@ impl LenhofSmid {
         k: usize,
         observer: &mut impl Observer,
     ) -> Result<TopK<Candidate>> {
+        let space = &*space.balanced();
         let mut best = TopK::new(k, pair_count(space.len()))?;
         let k = pair_count(space.len()).min(k as u64) as usize;
         let axes = presort(space, observer)?;
@@ -192,6 +193,7 @@ impl Within<Space<'_>> for LenhofSmid {
         visit: Visitor<'_>,
         observer: &mut impl Observer,
     ) -> Result<()> {
+        let space = &*space.balanced();
         let neighbours = Neighbours::new(space, &presort(space, observer)?, radius.get(), observer);
         Stream::run(space, radius, visit, |stream| {
             neighbours.for_each_pair(observer, |pair| stream.offer(pair))
@@ -204,6 +206,7 @@ impl Within<Space<'_>> for LenhofSmid {
         radius: Radius,
         observer: &mut impl Observer,
     ) -> Result<u64> {
+        let space = &*space.balanced();
         Ok(Neighbours::new(space, &presort(space, observer)?, radius.get(), observer)
             .count(observer))
     }

@@ -16,6 +16,7 @@ pub fn closest_with_help(
     observer: &mut impl Observer,
 ) -> Result<Pair> {
     space.limit_dimension("the helped grid", MAX_DIMENSION)?;
+    let space = &*space.balanced();
     let (above, at_most) = (Radius::new(t)?.get(), Radius::new(c * t)?.get());
     let closest =
         search(space, above, at_most, observer).map(|pair| pair.report(space)).transpose()?;

@@ -34,6 +34,7 @@ impl ClosestPair<Space<'_>> for IncrementalGrid {
         observer: &mut impl Observer,
     ) -> Result<Option<Pair>> {
         space.limit_dimension("incremental-grid", MAX_DIMENSION)?;
+        let space = &*space.balanced();
         let (n, dimension) = (space.len(), space.dimension());
         let mut order: Vec<u32> = (0..n as u32).collect();
         order.shuffle(&mut ChaCha8Rng::seed_from_u64(self.seed));

@@ -1,6 +1,7 @@
 //! "How to find good t?"
 
 use closepairs_core::grid::HashGrid;
+use closepairs_core::select::last_float_where;
 use closepairs_core::{Candidate, ClosestPair, MetricSpace, Observer, Pair, Result, Space, Step};
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
@@ -62,16 +63,7 @@ impl IndykSieve {
 fn reach_below(space: &Space, t: f64) -> f64 {
     // Two cells, each a little wider than the reach.
     const SPAN: f64 = 2.01;
-    let (mut fits, mut too_wide) = (0u64, f64::INFINITY.to_bits());
-    while too_wide - fits > 1 {
-        let middle = fits.midpoint(too_wide);
-        *if space.diameter(SPAN * f64::from_bits(middle)) < t {
-            &mut fits
-        } else {
-            &mut too_wide
-        } = middle;
-    }
-    f64::from_bits(fits)
+    last_float_where(|reach| space.diameter(SPAN * reach) < t)
 }
 
 impl ClosestPair<Space<'_>> for IndykSieve {
@@ -81,6 +73,7 @@ impl ClosestPair<Space<'_>> for IndykSieve {
         observer: &mut impl Observer,
     ) -> Result<Option<Pair>> {
         space.limit_dimension("indyk-sieve", MAX_DIMENSION)?;
+        let space = &*space.balanced();
         let Some(last) = self.sift(space, observer) else { return Ok(None) };
         // No pair is nearer than the last cell side, or it would have survived the last round.
         let closest = match space.distance_of(last.key()) {

@@ -33,18 +33,20 @@
 //!
 //! | In the paper | Here |
 //! |---|---|
-//! | Section 3.1, step 1: the tree of boxes | [`BoxTree`], `subdivide.rs` |
+//! | Section 3.1, step 1: the tree of boxes | [`BoxTree`], `subdivide.rs`, `lists.rs` |
 //! | Step 2: the box list B and the lists B′(b) | `neighbours.rs` |
 //! | Step 3: enumeration, rank and "too large" | [`BoxTree::for_each_within`], [`BoxTree::count_within`], [`BoxTree::chebyshev_rank`] |
 //! | Section 3.2: selection in L∞ | [`BoxTree::select_chebyshev`] |
 //! | Section 3.3: selection in Lp | [`BoxTree::k_closest`] |
+//! | Theorem 1, Corollaries 1 to 3 | `tests/theorems.rs` |
+//! | The first `SELECT_p` of section 3, by range trees in O(n log^d n) | Not implemented: section 3.3 supersedes it |
 //! | Corollary 4 | the `closepairs-dynamic` crate |
 //!
 //! # Departures from the paper
 //!
 //! - A box is the smallest rectangle around its points, and is cut on those axes that are longer
 //!   than half its longest. As with Vaidya's cubes, each cut halves the size and leaves no sliver.
-//! - Equal points share a leaf.
+//! - Equal points share a leaf, and of the pairs that tie at the k-th L∞ distance only O(n + k) are kept.
 //! - The paper updates every list that names a box at the moment when the box is cut. Here a list
 //!   is brought up to date when it is next needed. The lists and the cost are the same, and the
 //!   tree can be walked depth first.
@@ -70,6 +72,7 @@
 #![forbid(unsafe_code)]
 
 mod enumerate;
+mod lists;
 mod neighbours;
 mod select;
 mod subdivide;
@@ -114,7 +117,7 @@ impl KClosest<Space<'_>> for Salowe {
         k: usize,
         observer: &mut impl Observer,
     ) -> Result<Vec<Pair>> {
-        BoxTree::new(space, observer)?.k_closest(k, observer)
+        BoxTree::new(&space.balanced(), observer)?.k_closest(k, observer)
     }
 }
 
@@ -125,7 +128,7 @@ impl KthDistance<Space<'_>> for Salowe {
         k: u64,
         observer: &mut impl Observer,
     ) -> Result<Option<f64>> {
-        BoxTree::new(space, observer)?.kth_distance(k, observer)
+        BoxTree::new(&space.balanced(), observer)?.kth_distance(k, observer)
     }
 }
 
@@ -137,7 +140,7 @@ impl Within<Space<'_>> for Salowe {
         visit: Visitor<'_>,
         observer: &mut impl Observer,
     ) -> Result<()> {
-        BoxTree::new(space, observer)?.for_each_within(radius.get(), visit, observer)
+        BoxTree::new(&space.balanced(), observer)?.for_each_within(radius.get(), visit, observer)
     }
 
     fn count_within_observed(
@@ -146,6 +149,6 @@ impl Within<Space<'_>> for Salowe {
         radius: Radius,
         observer: &mut impl Observer,
     ) -> Result<u64> {
-        BoxTree::new(space, observer)?.count_within(radius.get(), observer)
+        BoxTree::new(&space.balanced(), observer)?.count_within(radius.get(), observer)
     }
 }

@@ -1,6 +1,7 @@
 //! Step 2: the box list B for a distance x, and for each box its list B′(b).
 
-use std::ops::{ControlFlow, Range};
+use std::ops::ControlFlow;
+use std::rc::Rc;
 
 use closepairs_core::{Observer, Step};
 
@@ -29,47 +30,34 @@ pub(crate) fn for_each_list<O: Observer>(
     mut visit: impl FnMut(usize, &[usize], &mut O) -> ControlFlow<()>,
 ) -> ControlFlow<()> {
     observer.step(Step::new("partition", &[("distance", distance)]));
-    // The lists of the boxes from the root to the current one, end to end.
-    let mut lists = Vec::from_iter(boxes.root());
-    let mut waiting: Vec<(usize, Range<usize>)> =
-        Vec::from_iter(boxes.root().map(|root| (root, 0..1)));
-    let mut cut = Vec::new();
+    // Each box waits with its parent's list.
+    let mut waiting = Vec::from_iter(boxes.root().map(|root| (root, Rc::<[usize]>::from([root]))));
+    let (mut candidates, mut list) = (Vec::new(), Vec::new());
     while let Some((own, inherited)) = waiting.pop() {
-        // Of the parent's list, keep what is near this box. Replace by its successors any box
-        // that has been cut by the time that this one is cut, or that the process stops.
-        let compare = boxes.compared_with(own, distance);
-        lists.truncate(inherited.end);
-        lists.extend_from_within(inherited.clone());
-        let mut checked = inherited.end;
-        while checked < lists.len() {
-            observer.work(lists.len() - checked);
-            cut.resize(cut.len().max(lists.len() - checked), 0);
-            // Every box is written to both places, and advances in one or neither. The outcomes
-            // follow no pattern, so branches here would cost more than all else.
-            let mut cuts = 0;
-            let unchecked = checked..lists.len();
-            for at in unchecked {
-                let other = lists[at];
-                let (is_near, is_cut) = compare(other);
-                (lists[checked], cut[cuts]) = (other, other);
-                checked += usize::from(is_near & !is_cut);
-                cuts += usize::from(is_near & is_cut);
+        // B′(own), as it is when this box's turn comes. A neighbour that has been subdivided by
+        // then gives way to those of its successors that are still near.
+        candidates.extend_from_slice(&inherited);
+        list.clear();
+        while let Some(other) = candidates.pop() {
+            observer.work(1);
+            if !boxes.are_within(own, other, distance) {
+                continue;
+            } else if boxes.side(other) > distance && boxes.comes_before(other, own) {
+                candidates.extend(boxes.successors(other));
+            } else {
+                observer.step(Step::new("neighbour", &[("number", other as f64)]));
+                list.push(other);
             }
-            lists.truncate(checked);
-            cut[..cuts].iter().for_each(|&other| lists.extend(boxes.successors(other)));
-        }
-        for &other in &lists[inherited.end..] {
-            observer.step(Step::new("neighbour", &[("number", other as f64)]));
         }
 
-        let list = inherited.end..lists.len();
         let values = [("number", own as f64), ("neighbours", list.len() as f64)];
         if boxes.side(own) > distance {
             observer.step(Step::new("subdivide", &values));
-            waiting.extend(boxes.successors(own).map(|successor| (successor, list.clone())));
+            let list = Rc::from(&list[..]);
+            waiting.extend(boxes.successors(own).map(|successor| (successor, Rc::clone(&list))));
         } else {
             observer.step(Step::new("keep", &values));
-            visit(own, &lists[list], observer)?;
+            visit(own, &list, observer)?;
         }
     }
     ControlFlow::Continue(())

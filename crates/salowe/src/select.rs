@@ -81,15 +81,11 @@ impl BoxTree<'_> {
         if pairs.len() as u64 == k {
             return Ok(Shallow { pairs, complete_to: 0.0 });
         }
-        let mut collect = |distance, limit, observer: &mut _| {
-            pairs.clear();
-            self.chebyshev_pairs(distance, limit, observer, |widest, a, b| {
-                pairs.push((widest, a as u32, b as u32))
-            })
-        };
         let (limit, mut accepted) = (3 * (k + self.points.indices().len() as u64), false);
         let distance = self.axes.search(observer, |distance, observer| {
-            match collect(distance, limit, observer) {
+            pairs.clear();
+            let keep = |widest, a, b| pairs.push((widest, a as u32, b as u32));
+            match self.chebyshev_pairs(distance, limit, observer, keep) {
                 None => Verdict::TooLarge,
                 Some(rank) if rank < k => Verdict::TooSmall,
                 Some(_) => {
@@ -98,12 +94,18 @@ impl BoxTree<'_> {
                 }
             }
         });
-        // If ties carry the rank past the limit, `distance` is the k-th itself, and by Theorem 1
-        // its rank is still O(k + n).
-        if !accepted {
-            collect(distance, u64::MAX, observer);
+        if accepted {
+            return Ok(Shallow { pairs, complete_to: distance });
         }
-        Ok(Shallow { pairs, complete_to: distance })
+        // Ties carry the rank past the limit, so `distance` is the k-th itself. Fewer than k pairs
+        // are nearer, and of the ties, which may be 3^d n, the first will do.
+        pairs.clear();
+        self.chebyshev_pairs(distance, u64::MAX, observer, |widest, a, b| {
+            if widest < distance || (pairs.len() as u64) < limit {
+                pairs.push((widest, a as u32, b as u32));
+            }
+        });
+        Ok(Shallow { pairs, complete_to: distance.next_down() })
     }
 
     /// Up to `k` pairs of equal points. They may be too many to enumerate.

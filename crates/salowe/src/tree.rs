@@ -37,13 +37,14 @@ struct Node {
 }
 
 impl<'s> BoxTree<'s> {
-    /// Builds the tree. Fails above [`MAX_DIMENSION`].
+    /// Builds the tree. Fails above [`MAX_DIMENSION`]. Its boxes are about as wide on every axis,
+    /// so under a metric that weighs the axes very unequally, pass [`Space::balanced`].
     pub fn new(space: &'s Space<'s>, observer: &mut impl Observer) -> Result<Self> {
         space.limit_dimension("salowe", MAX_DIMENSION)?;
         let axes = SortedAxes::new(space, observer);
         let mut boxes =
             Boxes { nodes: Vec::new(), bounds: Vec::new(), dimension: space.dimension() };
-        let order = subdivide::build(&axes, &mut boxes, observer);
+        let order = subdivide::build(space, &axes, &mut boxes, observer);
         for parent in 0..boxes.nodes.len() {
             for number in (parent == 0).then_some(0).into_iter().chain(boxes.successors(parent)) {
                 let values = [
@@ -109,27 +110,30 @@ impl Boxes {
         })
     }
 
-    /// A test of other boxes: whether each is within `distance` of this one (the paper's `d_min`),
-    /// and whether it is subdivided before this one is, or the process stops. The largest goes first.
+    /// The planes that split a box, each as an axis and a coordinate: through its centre, across
+    /// every side that is longer than half the longest.
+    pub(crate) fn planes(&self, number: usize) -> Vec<(usize, f64)> {
+        let side = self.side(number);
+        let is_long =
+            |(_, [low, high]): &(usize, &[f64; 2])| high - low == side || high - low > side / 2.0;
+        // The midpoint of adjacent floats is one of them, and both sides must get a point.
+        let centre = |(axis, &[low, high]): (usize, &[f64; 2])| {
+            (axis, low.midpoint(high).min(high.next_down()))
+        };
+        self.bounds(number).iter().enumerate().filter(is_long).map(centre).collect()
+    }
+
+    /// Whether the paper's `d_min` of two boxes is at most `distance`.
     #[inline]
-    pub(crate) fn compared_with(
-        &self,
-        own: usize,
-        distance: f64,
-    ) -> impl Fn(usize) -> (bool, bool) {
-        let (bounds, side) = (self.bounds(own), self.side(own));
-        let near =
-            move |a: &[f64; 2], b: &[f64; 2]| (a[0] - b[1] <= distance) & (b[0] - a[1] <= distance);
-        move |other| {
-            let is_near = match (bounds, self.bounds(other)) {
-                // The same test, but a known length spares the plane the cost of a loop.
-                ([a, b], [c, d]) => near(a, c) & near(b, d),
-                (ours, theirs) => {
-                    ours.iter().zip(theirs).fold(true, |all, (a, b)| all & near(a, b))
-                }
-            };
-            let theirs = self.side(other);
-            (is_near, (theirs > distance) & ((theirs > side) | (theirs == side) & (other < own)))
-        }
+    pub(crate) fn are_within(&self, a: usize, b: usize, distance: f64) -> bool {
+        let is_near =
+            |(a, b): (&[f64; 2], &[f64; 2])| a[0] - b[1] <= distance && b[0] - a[1] <= distance;
+        self.bounds(a).iter().zip(self.bounds(b)).all(is_near)
+    }
+
+    /// Whether the paper subdivides box `a` before box `b`. The largest goes first.
+    #[inline]
+    pub(crate) fn comes_before(&self, a: usize, b: usize) -> bool {
+        self.side(a) > self.side(b) || self.side(a) == self.side(b) && a < b
     }
 }

@@ -1,19 +1,22 @@
 //! The inputs: generator × dimension × metric × scalar × size.
 
+use std::collections::HashSet;
 use std::fmt;
 use std::str::FromStr;
 
 use anyhow::{Context, Error, Result, bail};
 use closepairs::metric::Minkowski;
 use closepairs::{Points, Search};
+use closepairs_core::Space;
 use closepairs_datasets::Kind;
 
+use super::metric::Weighted;
 use super::setting::Setting;
 
 /// Above every algorithm's base case, and small enough for brute force.
 pub(super) const SMALL: usize = 600;
 
-const DIMENSIONS: [usize; 6] = [1, 2, 3, 5, 8, 32];
+const DIMENSIONS: [usize; 9] = [1, 2, 3, 4, 5, 6, 7, 8, 32];
 const EXPONENTS: [f64; 5] = [2.0, 1.0, f64::INFINITY, 3.0, 1.5];
 const SCALARS: [&str; 4] = ["f64", "f32", "i32", "i64"];
 
@@ -26,23 +29,41 @@ pub(crate) struct Case {
     pub(super) scalar: &'static str,
     pub(super) seed: u64,
     pub(super) setting: Setting,
+    /// Whether equal points are dropped. At the first two, most algorithms have their answer.
+    pub(super) distinct: bool,
 }
 
-/// The quick profile takes every generator in every dimension, and rotates the rest.
+/// The quick profile takes every generator in up to three dimensions, and rotates the rest.
 pub(super) fn all(quick: bool, seed: u64) -> Vec<Case> {
     let mut cases = Vec::new();
     let mixes: Vec<_> = (0..20).map(|at| (EXPONENTS[at % 5], SCALARS[at % 4])).collect();
     let mut turn = seed as usize % mixes.len();
-    for &kind in Kind::ALL {
+    for (row, &kind) in Kind::ALL.iter().enumerate() {
         let mut add = |n, dimension, count: usize| {
             for _ in 0..count {
                 let (p, scalar) = mixes[turn % mixes.len()];
-                cases.push(Case { kind, n, dimension, p, scalar, seed, setting: Setting::PLAIN });
+                // Seven is prime to the twenty mixes.
+                let distinct = turn % 7 != 0;
+                cases.push(Case {
+                    kind,
+                    n,
+                    dimension,
+                    p,
+                    scalar,
+                    seed,
+                    setting: Setting::PLAIN,
+                    distinct,
+                });
                 turn += 1;
             }
         };
         for dimension in DIMENSIONS {
-            add(SMALL, dimension, if quick { 1 } else { mixes.len() });
+            let count = match quick {
+                true => usize::from(dimension <= 3 || dimension % 3 == row % 3),
+                false if dimension <= 3 => mixes.len(),
+                false => 5,
+            };
+            add(SMALL, dimension, count);
         }
         if quick {
             add(10_000, 2, 1);
@@ -67,7 +88,16 @@ pub(super) fn all(quick: bool, seed: u64) -> Vec<Case> {
             for _ in 0..if quick { 1 } else { sizes.len() } {
                 let ((n, dimension), (p, scalar)) =
                     (sizes[turn % if quick { 2 } else { sizes.len() }], mixes[turn % mixes.len()]);
-                cases.push(Case { kind, n, dimension, p, scalar, seed, setting });
+                cases.push(Case {
+                    kind,
+                    n,
+                    dimension,
+                    p,
+                    scalar,
+                    seed,
+                    setting,
+                    distinct: !setting.name.contains("skip") && turn % 7 != 0,
+                });
                 turn += 1;
             }
         }
@@ -86,26 +116,60 @@ impl Case {
     pub(super) fn points(&self) -> Vec<Vec<f64>> {
         let flat = self.kind.generate(self.n, self.dimension, self.seed);
         let whole = flat.iter().all(|x| x.fract() == 0.0);
-        let integer = |x: f64, scale: f64, limit: f64| {
-            (if whole { x } else { x * scale }).round().clamp(-limit, limit)
+        // A typical point is to be far enough from the origin that rounding leaves it its own.
+        let mut sizes: Vec<_> = flat.iter().map(|x| x.abs()).filter(|&size| size > 0.0).collect();
+        sizes.sort_by(f64::total_cmp);
+        let typical = sizes
+            .get(sizes.len() * 3 / 4)
+            .filter(|size| !(1e-3..1e3).contains(*size))
+            .map_or(1.0, |&size| size);
+        let integer = |x: f64, limit: f64| {
+            (if whole && typical < limit { x } else { x / typical * self.unit() })
+                .round()
+                .clamp(-limit, limit)
         };
         let fit = |&x: &f64| match self.scalar {
-            "f32" => f64::from((x as f32).clamp(f32::MIN, f32::MAX)),
-            "i32" => integer(x, 1e4, i32::MAX.into()),
-            "i64" => integer(x, 1e12, 2f64.powi(53)),
+            "f32" => f64::from(
+                ((if (1e-30..1e30).contains(&typical) { x } else { x / typical }) as f32)
+                    .clamp(f32::MIN, f32::MAX),
+            ),
+            "i32" => integer(x, i32::MAX.into()),
+            "i64" => integer(x, 2f64.powi(53)),
             _ => x,
         };
-        flat.chunks(self.dimension).map(|point| point.iter().map(fit).collect()).collect()
+        let points: Vec<Vec<f64>> =
+            flat.chunks(self.dimension).map(|point| point.iter().map(fit).collect()).collect();
+        let mut seen = HashSet::new();
+        let is_new = |point: &&Vec<f64>| {
+            seen.insert(Vec::from_iter(point.iter().map(|x| (x + 0.0).to_bits())))
+        };
+        let distinct: Vec<_> = points.iter().filter(is_new).cloned().collect();
+        // Some kinds are nothing without their copies.
+        if self.distinct && distinct.len() >= self.n.min(SMALL) / 6 { distinct } else { points }
+    }
+
+    /// What 1 becomes in the case's scalar.
+    fn unit(&self) -> f64 {
+        match self.scalar {
+            "i32" => 1e6,
+            "i64" => 1e12,
+            _ => 1.0,
+        }
+    }
+
+    pub(super) fn metric(&self) -> Weighted {
+        Weighted { lp: Minkowski::new(self.p).expect("checked"), weights: self.setting.weights }
+    }
+
+    /// The points, if they are one open set of coordinates.
+    pub(super) fn space(&self, points: &[Vec<f64>]) -> Option<Space<'static>> {
+        Some(Space::new(self.typed(points).ok().filter(|_| self.setting.is_open())?, self.metric()))
     }
 
     /// About how far the points of an ordinary kind extend. It does not change as a case shrinks.
     pub(super) fn width(&self) -> f64 {
         let across = (self.n as f64).powf(1.0 / self.dimension as f64).ceil();
-        let unit = match self.scalar {
-            "i32" => 1e4,
-            "i64" => 1e12,
-            _ => 1.0,
-        };
+        let unit = self.unit();
         match self.kind {
             kind if kind == Kind::LATTICE => across,
             kind if kind == Kind::TENTHS => unit * across / 10.0,
@@ -131,8 +195,13 @@ impl Case {
 
 impl fmt::Display for Case {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { kind, n, dimension, p, scalar, seed, setting } = self;
-        write!(f, "{kind},n={n},dim={dimension},p={p},{scalar},seed={seed},space={}", setting.name)
+        let Self { kind, n, dimension, p, scalar, seed, setting, distinct } = self;
+        write!(
+            f,
+            "{kind},n={n},dim={dimension},p={p},{scalar},seed={seed},space={}",
+            setting.name
+        )?;
+        f.write_str(if *distinct { ",distinct" } else { "" })
     }
 }
 
@@ -148,6 +217,7 @@ impl FromStr for Case {
             scalar: "f64",
             seed: 1,
             setting: Setting::PLAIN,
+            distinct: false,
         };
         for part in text.split(',') {
             match part.split_once('=') {
@@ -162,6 +232,7 @@ impl FromStr for Case {
                         .context("unknown space")?;
                 }
                 Some((name, _)) => bail!("{name} is not n, dim, p, seed or space"),
+                None if part == "distinct" => case.distinct = true,
                 None => match SCALARS.into_iter().find(|&scalar| scalar == part) {
                     Some(scalar) => case.scalar = scalar,
                     None => case.kind = part.parse().map_err(Error::msg)?,

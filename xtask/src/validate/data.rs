@@ -11,7 +11,7 @@ use anyhow::{Context, Result};
 use closepairs::Algorithm;
 use rayon::prelude::*;
 
-use super::judge::Verdict;
+use super::judge::{Evidence, Verdict};
 use super::matrix::Matrix;
 use crate::shell;
 
@@ -105,7 +105,8 @@ fn check(command: &mut Command, algorithm: Algorithm, row: &Row, field: &str) ->
         _ => 1e-9 * expected,
     };
     Ok(if points == Some(row.number("points")) && (found - expected).abs() <= tolerance {
-        Verdict::Right
+        // The command does not tell its steps.
+        Verdict::Right(Evidence { own_steps: true, had_to: false, measured: None })
     } else {
         Verdict::Wrong(format!("{command:?}\n{field} is {found}, not {expected}; {message}"))
     })

@@ -1,6 +1,6 @@
 //! The table of verdicts: a row for each kind of input, a column for each algorithm.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 use std::fmt;
 
 use super::judge::Verdict;
@@ -9,13 +9,34 @@ use super::judge::Verdict;
 struct Cell {
     right: usize,
     wrong: usize,
+    /// The right answers for which the algorithm went beyond its base case.
+    earned: usize,
+    /// Whether some case called for that.
+    had_to: bool,
+    /// For the closest pair, the distances measured and the number of pairs.
+    measured: (u64, u64),
+}
+
+impl Cell {
+    fn text(&self) -> String {
+        let share = match self.measured {
+            (_, 0) => String::new(),
+            (measured, pairs) => format!(" {:.2}%", 100.0 * measured as f64 / pairs as f64),
+        };
+        match (self.right, self.earned, self.wrong) {
+            (_, _, wrong @ 1..) => format!("{wrong} WRONG"),
+            (0, ..) => "-".into(),
+            (right, 0, _) => format!("{right} {}", if self.had_to { "BASE" } else { "base" }),
+            (right, earned, _) => format!("{earned}/{right}{share}"),
+        }
+    }
 }
 
 pub(super) struct Matrix {
     columns: Vec<&'static str>,
     rows: Vec<(String, Vec<Cell>)>,
-    /// For each reason why some questions were not put, the columns that it applies to.
-    excuses: BTreeMap<String, BTreeSet<usize>>,
+    /// For each reason why some questions were not put, how many in each column.
+    excuses: BTreeMap<String, BTreeMap<usize, usize>>,
 }
 
 impl Matrix {
@@ -30,12 +51,29 @@ impl Matrix {
         });
         let cell = &mut self.rows[at].1[column];
         match verdict {
-            Verdict::Right => cell.right += 1,
+            Verdict::Right(evidence) => {
+                let (measured, pairs) = evidence.measured.unwrap_or_default();
+                cell.right += 1;
+                cell.earned += usize::from(evidence.own_steps);
+                cell.had_to |= evidence.had_to;
+                cell.measured = (cell.measured.0 + measured, cell.measured.1 + pairs);
+            }
             Verdict::Wrong(_) => cell.wrong += 1,
             Verdict::Excused(reason) => {
-                _ = self.excuses.entry(reason.clone()).or_default().insert(column)
+                *self.excuses.entry(reason.clone()).or_default().entry(column).or_default() += 1
             }
         }
+    }
+
+    /// The cells in which only a base case ran, although the points called for more.
+    pub(super) fn unproven(&self) -> Vec<String> {
+        let cells = self.rows.iter().flat_map(|(row, cells)| {
+            cells.iter().zip(&self.columns).map(move |(cell, column)| (row, cell, column))
+        });
+        let unproven = cells.filter(|(_, cell, _)| cell.had_to && cell.earned == 0);
+        unproven
+            .map(|(row, _, column)| format!("{column} ran only its base case on {row}"))
+            .collect()
     }
 }
 
@@ -45,26 +83,28 @@ impl fmt::Display for Matrix {
         let mut line = |name: &str, cells: Vec<String>| {
             write!(f, "{name:first$}")?;
             for (cell, column) in cells.iter().zip(&self.columns) {
-                write!(f, "  {cell:>0$}", column.len().max(8))?;
+                write!(f, "  {cell:>0$}", column.len().max(15))?;
             }
             writeln!(f)
         };
         line("", self.columns.iter().map(|&name| name.into()).collect())?;
         for (name, cells) in &self.rows {
-            let text = |cell: &Cell| match (cell.right, cell.wrong) {
-                (0, 0) => "-".into(),
-                (right, 0) => format!("{right} ok"),
-                (_, wrong) => format!("{wrong} WRONG"),
-            };
-            line(name, cells.iter().map(text).collect())?;
+            line(name, cells.iter().map(Cell::text).collect())?;
         }
+        let cells = || self.rows.iter().flat_map(|row| &row.1);
+        let (right, earned): (usize, usize) =
+            (cells().map(|cell| cell.right).sum(), cells().map(|cell| cell.earned).sum());
+        let base = cells().filter(|cell| cell.right > 0 && cell.earned == 0).count();
+        let skipped: usize = self.excuses.values().flat_map(BTreeMap::values).sum();
         write!(
             f,
-            "\nA cell counts the answers checked. Questions left out, or all of them at a dash:"
+            "\n{right} answers are right, {earned} of them by the algorithm's own steps. A cell gives those two numbers, \
+             and the share\nof all pairs that was measured for the closest one. In {base} cells only a base case ran: they \
+             prove nothing.\n{skipped} questions were left out:"
         )?;
         for (reason, columns) in &self.excuses {
-            let names: Vec<_> = columns.iter().map(|&column| self.columns[column]).collect();
-            write!(f, "\n  {reason}: {}", names.join(", "))?;
+            let names: Vec<_> = columns.keys().map(|&column| self.columns[column]).collect();
+            write!(f, "\n{:8}  {reason}: {}", columns.values().sum::<usize>(), names.join(", "))?;
         }
         Ok(())
     }

@@ -1,9 +1,12 @@
 //! `cargo xtask validate`: every algorithm on every kind of input.
 
 mod case;
+mod contender;
 mod data;
 mod judge;
 mod matrix;
+mod metric;
+mod question;
 mod setting;
 mod shrink;
 #[cfg(test)]
@@ -12,11 +15,11 @@ mod tests;
 use std::path::PathBuf;
 
 use anyhow::{Result, bail};
-use closepairs::Algorithm;
 use rayon::prelude::*;
 
 use case::Case;
-use judge::{Contender, Verdict};
+use contender::Contender;
+use judge::Verdict;
 use matrix::Matrix;
 
 #[derive(clap::Args)]
@@ -35,18 +38,27 @@ pub(crate) struct Args {
     data: Option<PathBuf>,
     /// Only these algorithms, beside the reference
     #[arg(long, value_delimiter = ',')]
-    algorithm: Vec<Algorithm>,
+    algorithm: Vec<String>,
 }
 
 pub(crate) fn run(args: &Args) -> Result<()> {
-    let algorithms = if args.algorithm.is_empty() { Algorithm::ALL } else { &args.algorithm };
+    let mut contenders = Contender::all();
+    let names = Vec::from_iter(contenders.iter().map(|contender| contender.name));
+    if let Some(unknown) = args.algorithm.iter().find(|name| !names.contains(&name.as_str())) {
+        bail!("{unknown} is not one of {}", names.join(", "));
+    }
+    contenders.retain(|contender| {
+        args.algorithm.is_empty() || args.algorithm.iter().any(|name| name == contender.name)
+    });
     let (matrix, failures) = match &args.data {
-        Some(folder) => data::validate(folder, algorithms, args.quick)?,
+        Some(folder) => data::validate(
+            folder,
+            &Vec::from_iter(contenders.iter().filter_map(Contender::algorithm)),
+            args.quick,
+        )?,
         None => {
             let cases =
                 args.case.map_or_else(|| case::all(args.quick, args.seed), |case| vec![case]);
-            let contenders: Vec<_> =
-                algorithms.iter().copied().map(Contender::registered).collect();
             validate(&cases, &contenders)
         }
     };
@@ -54,7 +66,10 @@ pub(crate) fn run(args: &Args) -> Result<()> {
     if !failures.is_empty() {
         bail!("the answers disagree\n\n{}", failures.join("\n\n"));
     }
-    Ok(())
+    match matrix.unproven() {
+        unproven if unproven.is_empty() || args.case.is_some() => Ok(()),
+        unproven => bail!("some cells prove nothing\n\n{}", unproven.join("\n")),
+    }
 }
 
 /// The matrix, and a report on each contender's smallest failure.

@@ -1,7 +1,6 @@
 //! The spaces that a case's points can be put in.
 
 use closepairs::annulus::spaces::{DistanceMatrix, Hamming, Levenshtein};
-use closepairs::metric::Minkowski;
 use closepairs::{PeriodicBox, Points, Result, Search};
 
 use super::case::Case;
@@ -24,6 +23,7 @@ pub(super) struct Setting {
     pub(super) ground: Ground,
     two_sets: bool,
     skip_duplicates: bool,
+    pub(super) weights: Option<&'static [f64]>,
 }
 
 impl Setting {
@@ -31,6 +31,9 @@ impl Setting {
 
     pub(super) const ALL: &[Self] = &[
         Self::new("plain", Ground::Flat, false, false),
+        Self::new("weights", Ground::Flat, false, false).weighted(&[1.0, 2.5, 0.7]),
+        Self::new("unequal-weights", Ground::Flat, false, false).weighted(&[1e3, 1e-4, 0.0, 1.0]),
+        Self::new("box+unequal-weights", Ground::Boxed, false, false).weighted(&[1e3, 1e-4, 1.0]),
         Self::new("two-sets", Ground::Flat, true, false),
         Self::new("skip-duplicates", Ground::Flat, false, true),
         Self::new("two-sets+skip", Ground::Flat, true, true),
@@ -52,7 +55,16 @@ impl Setting {
         two_sets: bool,
         skip_duplicates: bool,
     ) -> Self {
-        Self { name, ground, two_sets, skip_duplicates }
+        Self { name, ground, two_sets, skip_duplicates, weights: None }
+    }
+
+    const fn weighted(self, weights: &'static [f64]) -> Self {
+        Self { weights: Some(weights), ..self }
+    }
+
+    /// Whether it is all the pairs of one open set of coordinates.
+    pub(super) fn is_open(self) -> bool {
+        self.ground == Ground::Flat && !self.two_sets && !self.skip_duplicates
     }
 
     pub(super) fn has_coordinates(self) -> bool {
@@ -76,7 +88,7 @@ impl Setting {
 impl Ground {
     fn search(self, case: &Case, points: &[Vec<f64>]) -> Result<Search<'static>> {
         let level = |x: &f64, levels: f64| (x * 0.61 * levels).rem_euclid(levels) as usize;
-        let flat = || Ok(Search::from(case.typed(points)?).metric(Minkowski::new(case.p)?));
+        let flat = || Ok(Search::from(case.typed(points)?).metric(case.metric()));
         // A little smaller than the generated points, so that some lie outside.
         let side = |axis: usize| [0.75, 1.0, 0.5][axis % 3] * case.width();
         let axes = 0..case.dimension;

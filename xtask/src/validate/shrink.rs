@@ -1,7 +1,8 @@
 //! Cuts a failing case down to the points that matter.
 
 use super::case::Case;
-use super::judge::{Contender, Verdict, judge};
+use super::contender::Contender;
+use super::judge::{Verdict, judge};
 
 /// Shrinking stops after it has searched so many points in all.
 const BUDGET: usize = 300_000;

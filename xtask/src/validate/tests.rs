@@ -1,11 +1,12 @@
 use closepairs::{Algorithm, Pair};
 
 use super::case::{self, Case};
-use super::judge::{Answer, Contender};
+use super::contender::Contender;
+use super::question::Answer;
 use super::{shrink, validate};
 
 fn spoilt(alter: fn(Answer) -> Answer) -> Contender {
-    Contender { name: "spoilt", algorithm: Algorithm::AUTO, alter }
+    Contender { name: "spoilt", alter, ..Contender::registered(Algorithm::AUTO) }
 }
 
 fn alter_pairs(answer: Answer, alter: impl Fn(&Pair) -> Option<Pair>) -> Answer {
@@ -56,4 +57,43 @@ fn every_case_can_be_named_on_the_command_line() {
     for case in case::all(false, 7) {
         assert_eq!(case.to_string().parse::<Case>().unwrap(), case);
     }
+}
+
+#[test]
+fn most_cases_have_no_duplicates_and_none_collapses() {
+    let cases: Vec<_> =
+        case::all(true, 1).into_iter().filter(|case| case.setting.is_open()).collect();
+    let distinct = |case: &Case| {
+        let mut points = case.points();
+        let all = points.len();
+        points.sort_by(|a, b| a.partial_cmp(b).unwrap());
+        points.dedup();
+        assert!(
+            points.len() >= 50
+                || all == case.n
+                    && case
+                        .kind
+                        .generate(case.n, case.dimension, 1)
+                        .iter()
+                        .map(|x| x.to_bits())
+                        .collect::<std::collections::HashSet<_>>()
+                        .len()
+                        < 50
+                || case.kind.name() == "outlier",
+            "{case}"
+        );
+        points.len() == all
+    };
+    assert!(4 * cases.iter().filter(|case| distinct(case)).count() > 3 * cases.len());
+}
+
+#[test]
+fn a_cell_in_which_only_the_base_case_ran_is_no_pass() {
+    let contenders = [Contender::registered(Algorithm::ANNULUS)];
+    let cells = |case: &str| validate(&[case.parse().unwrap()], &contenders).0.to_string();
+    assert!(cells("uniform,n=10").contains(" base\n") && cells("uniform,n=600").contains('%'));
+    // A contender whose steps never show.
+    let idle = Contender { name: "paper-annulus", ..Contender::all().pop().unwrap() };
+    let (matrix, _) = validate(&["uniform".parse().unwrap()], &[idle]);
+    assert_eq!(matrix.unproven(), ["paper-annulus ran only its base case on uniform"]);
 }

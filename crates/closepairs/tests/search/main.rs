@@ -8,6 +8,7 @@ mod hard_inputs;
 mod periodic;
 mod ranks;
 mod scopes;
+mod weights;
 
 use closepairs::{Algorithm, Counter, Pair, Points, Question, Search};
 use closepairs_datasets::Kind;

@@ -90,13 +90,19 @@ fn skipping_duplicates_agrees_with_brute_force() {
 
 #[test]
 fn skipped_duplicates_are_not_visited() {
-    let mut values = Kind::UNIFORM.generate(200_000, 2, 1);
+    // The 199,000 copies make 2·10¹⁰ pairs at distance 0, and 2·10⁸ with the other points.
+    const N: u64 = 200_000;
+    let mut values = Kind::UNIFORM.generate(N as usize, 2, 1);
     values[2000..].fill(0.5);
     let search = Search::from_flat(&values, 2).unwrap().skip_duplicates(true);
+    // A search lays every point out once, and measures the copies as one point. That leaves the
+    // pairs of 1,001 different points, twice over at most for the kernel's idle lanes. A search for
+    // the k closest runs on a sample first, which costs less than that.
+    let one_search = N + 1001 * 1000;
     let (top, counter) = counted(&search, |search| search.k_closest(10));
-    assert!(top[0].distance() > 0.0 && counter.operations() < 20_000_000, "{counter:?}");
+    assert!(top[0].distance() > 0.0 && counter.operations() < 2 * one_search, "{counter:?}");
     let (within, counter) = counted(&search, |search| search.within_sorted(top[9].distance()));
-    assert!(within == top && counter.operations() < 20_000_000, "{counter:?}");
+    assert!(within == top && counter.operations() < one_search, "{counter:?}");
     let copies = generated(Kind::COPIES, 200_000, 2).skip_duplicates(true);
     assert_eq!(copies.k_closest(usize::MAX), Ok(Vec::new()));
     assert_eq!(copies.quantile(0.5), Ok(None));

@@ -91,6 +91,11 @@ impl PeriodicBox {
         }
     }
 
+    /// The sides, unless the cell is skewed.
+    pub(crate) fn lengths(&self) -> Option<&[f64]> {
+        self.lengths.as_deref()
+    }
+
     pub(crate) fn is_open(&self) -> bool {
         !self.periodic.contains(&true)
     }
