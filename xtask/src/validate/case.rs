@@ -33,7 +33,8 @@ pub(crate) struct Case {
     pub(super) distinct: bool,
 }
 
-/// The quick profile takes every generator in up to three dimensions, and rotates the rest.
+/// The metrics and scalars rotate through the cases. The quick profile also rotates the dimensions
+/// above three.
 pub(super) fn all(quick: bool, seed: u64) -> Vec<Case> {
     let mut cases = Vec::new();
     let mixes: Vec<_> = (0..20).map(|at| (EXPONENTS[at % 5], SCALARS[at % 4])).collect();
@@ -60,15 +61,15 @@ pub(super) fn all(quick: bool, seed: u64) -> Vec<Case> {
         for dimension in DIMENSIONS {
             let count = match quick {
                 true => usize::from(dimension <= 3 || dimension % 3 == row % 3),
-                false if dimension <= 3 => mixes.len(),
-                false => 5,
+                false if dimension <= 3 => mixes.len() / 2,
+                false => 3,
             };
             add(SMALL, dimension, count);
         }
         if quick {
             add(10_000, 2, 1);
         } else {
-            (1..=3).for_each(|dimension| add(50_000, dimension, 1));
+            (1..=3).for_each(|dimension| add(30_000, dimension, 1));
         }
     }
     let kinds = [

@@ -83,7 +83,7 @@ impl fmt::Display for Matrix {
         let mut line = |name: &str, cells: Vec<String>| {
             write!(f, "{name:first$}")?;
             for (cell, column) in cells.iter().zip(&self.columns) {
-                write!(f, "  {cell:>0$}", column.len().max(15))?;
+                write!(f, "  {cell:>0$}", column.len().max(16))?;
             }
             writeln!(f)
         };

@@ -24,7 +24,7 @@ use matrix::Matrix;
 
 #[derive(clap::Args)]
 pub(crate) struct Args {
-    /// A rotating part of the combinations, in under a minute
+    /// A rotating part of the combinations, in about a minute
     #[arg(long)]
     quick: bool,
     /// Seeds the points and the algorithms

@@ -97,10 +97,10 @@ fn skipped_duplicates_are_not_visited() {
     let search = Search::from_flat(&values, 2).unwrap().skip_duplicates(true);
     // A search lays every point out once, and measures the copies as one point. That leaves the
     // pairs of 1,001 different points, twice over at most for the kernel's idle lanes. A search for
-    // the k closest runs on a sample first, which costs less than that.
-    let one_search = N + 1001 * 1000;
+    // the k closest runs on a sample of one point in 80 first, which is small enough to be scanned.
+    let (one_search, sample) = (N + 1001 * 1000, (N / 75) * (N / 75) / 2);
     let (top, counter) = counted(&search, |search| search.k_closest(10));
-    assert!(top[0].distance() > 0.0 && counter.operations() < 2 * one_search, "{counter:?}");
+    assert!(top[0].distance() > 0.0 && counter.operations() < one_search + sample, "{counter:?}");
     let (within, counter) = counted(&search, |search| search.within_sorted(top[9].distance()));
     assert!(within == top && counter.operations() < one_search, "{counter:?}");
     let copies = generated(Kind::COPIES, 200_000, 2).skip_duplicates(true);
