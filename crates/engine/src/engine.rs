@@ -1,0 +1,158 @@
+//! The public face: each question of `closepairs_core`, put to a checked view of the points.
+
+use closepairs_core::{
+    ClosestPair, KClosest, KthDistance, Observer, Pair, Radius, Result, Visitor, Within,
+};
+
+use crate::geometry::View;
+use crate::questions::{closest, count, select, stream, within};
+use crate::spaces::{RadiusQuery, Searchable};
+use crate::support::{Context, Interrupt, sort};
+
+/// The tuned search. See the [crate documentation](crate).
+#[derive(Clone, Debug)]
+pub struct Engine {
+    context: Context,
+}
+
+impl Engine {
+    /// An engine that uses all of rayon's threads and the best vector instructions at hand.
+    pub fn new() -> Self {
+        Self { context: Context::default() }
+    }
+
+    /// Uses at most this many threads of the current rayon pool; 0 means all of them.
+    #[must_use]
+    pub fn threads(self, threads: usize) -> Self {
+        Self { context: Context { threads, ..self.context } }
+    }
+
+    /// Seeds the sampling, which can change the time but never the answer.
+    #[must_use]
+    pub fn seed(self, seed: u64) -> Self {
+        Self { context: Context { seed, ..self.context } }
+    }
+
+    /// Ends any search early once this is raised.
+    #[must_use]
+    pub fn interrupt(self, interrupt: Option<Interrupt>) -> Self {
+        Self { context: Context { interrupt, ..self.context } }
+    }
+
+    /// Puts a question to a space.
+    fn ask<R>(
+        &self,
+        space: &impl Searchable,
+        question: impl FnOnce(View) -> Result<R>,
+    ) -> Result<R> {
+        self.context.interruptible(|| space.checked_view()?.balanced(question))
+    }
+
+    /// Orders pairs by distance, and by their indices where distances tie.
+    pub fn sort(&self, pairs: Vec<Pair>) -> Result<Vec<Pair>> {
+        self.context
+            .interruptible(|| sort::smallest(&self.context, pairs, usize::MAX, |distance| distance))
+    }
+}
+
+impl Default for Engine {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl<S: Searchable> ClosestPair<S> for Engine {
+    fn closest_observed(&self, space: &S, observer: &mut impl Observer) -> Result<Option<Pair>> {
+        Ok(self.k_closest_observed(space, 1, observer)?.pop())
+    }
+}
+
+impl<S: Searchable> KClosest<S> for Engine {
+    fn k_closest_observed(
+        &self,
+        space: &S,
+        k: usize,
+        observer: &mut impl Observer,
+    ) -> Result<Vec<Pair>> {
+        self.ask(space, |view| closest::k_closest(&self.context, view, k, observer))
+    }
+}
+
+impl<S: Searchable> KthDistance<S> for Engine {
+    fn kth_distance_observed(
+        &self,
+        space: &S,
+        k: u64,
+        observer: &mut impl Observer,
+    ) -> Result<Option<f64>> {
+        self.ask(space, |view| select::kth_distance(&self.context, view, k, observer))
+    }
+}
+
+impl<S: Searchable> Within<S> for Engine {
+    fn for_each_within_observed(
+        &self,
+        space: &S,
+        radius: Radius,
+        visit: Visitor<'_>,
+        observer: &mut impl Observer,
+    ) -> Result<()> {
+        self.ask(space, |view| {
+            let (query, plan) = RadiusQuery::planned(&self.context, view, radius.get());
+            stream::for_each(&query, &query.lay_out(&plan, observer), visit, observer)
+        })
+    }
+
+    fn within_observed(
+        &self,
+        space: &S,
+        radius: Radius,
+        observer: &mut impl Observer,
+    ) -> Result<Vec<Pair>> {
+        self.ask(space, |view| {
+            let (query, plan) = RadiusQuery::planned(&self.context, view, radius.get());
+            within::within(&query, &plan, observer)
+        })
+    }
+
+    fn count_within_observed(
+        &self,
+        space: &S,
+        radius: Radius,
+        observer: &mut impl Observer,
+    ) -> Result<u64> {
+        Ok(self.counts_within_observed(space, &[radius], observer)?[0])
+    }
+
+    fn counts_within_observed(
+        &self,
+        space: &S,
+        radii: &[Radius],
+        observer: &mut impl Observer,
+    ) -> Result<Vec<u64>> {
+        let radii: Vec<f64> = radii.iter().map(|radius| radius.get()).collect();
+        self.ask(space, |view| Ok(count::counts(&self.context, view, &radii, observer)))
+    }
+}
+
+#[cfg(feature = "_back-ends")]
+impl Engine {
+    /// An engine for each instruction set of this machine. This is no part of the public API.
+    #[doc(hidden)]
+    pub fn with_each_back_end() -> Vec<Self> {
+        use fearless_simd::Level;
+
+        let best = Level::new();
+        let mut levels = vec![Level::fallback(), best];
+        #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+        {
+            levels.extend(best.as_sse2().map(Level::Sse2));
+            levels.extend(best.as_sse4_2().map(Level::Sse4_2));
+            levels.extend(best.as_avx2().map(Level::Avx2));
+        }
+        levels
+            .into_iter()
+            .map(|level| Self { context: Context { level, ..Context::default() } })
+            .collect()
+    }
+}

@@ -1,0 +1,114 @@
+//! What the kernel tests for a radius.
+
+use closepairs_core::Space;
+use closepairs_core::select::last_float_where;
+
+/// A bound that no norm is at or under, and that so says nothing.
+const BELOW_ALL: f64 = f64::NEG_INFINITY;
+
+/// How the kernel turns the gaps of a pair into one number.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Norm {
+    Sum,
+    Squares,
+    Max,
+    /// The sum of `(gap × scale)^exponent`.
+    Powers {
+        scale: f64,
+        exponent: u32,
+    },
+}
+
+/// Every pair within the radius has a norm of at most `limit`.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Filter {
+    pub(crate) norm: Norm,
+    pub(crate) limit: f64,
+    /// Every pair with a norm of at most this is within the radius.
+    pub(crate) sure: f64,
+    /// No pair with a norm of at most this is wanted.
+    pub(crate) floor: f64,
+    /// Whether the norm is the ranking key itself. If not, the space decides each hit.
+    pub(crate) exact: bool,
+}
+
+impl Filter {
+    pub(crate) fn new(space: &Space, radius: f64) -> Self {
+        let exact = |norm, limit| Self { sure: limit, exact: true, ..Self::loose(norm, limit) };
+        let p = space.exponent().unwrap_or(f64::INFINITY);
+        if space.points().is_on_globe() {
+            return match largest_chord_within(space, radius) {
+                limit @ ..2.0 => exact(Norm::Squares, limit),
+                limit => Self { sure: limit - 1e-12, ..Self::loose(Norm::Squares, limit + 1e-12) },
+            };
+        }
+        if space.has_plain_keys() {
+            return match p {
+                1.0 => exact(Norm::Sum, radius),
+                2.0 => exact(Norm::Squares, largest_square_within(radius)),
+                _ => exact(Norm::Max, radius),
+            };
+        }
+        // Raising p to a whole number, or to infinity, only shrinks a distance. Above 16 the
+        // multiplications cost more than the few hits that they spare.
+        let reach = space.reach(radius);
+        if p <= 16.0 && (1e-300..1e300).contains(&reach) {
+            Self::loose(
+                Norm::Powers { scale: reach.recip(), exponent: p.ceil() as u32 },
+                1.0 + 1e-9,
+            )
+        } else {
+            Self::loose(Norm::Max, reach)
+        }
+    }
+
+    /// Whether some norms show by themselves that their pair is within the radius.
+    pub(crate) fn is_ever_sure(&self) -> bool {
+        self.sure >= 0.0
+    }
+
+    pub(crate) fn loose(norm: Norm, limit: f64) -> Self {
+        Self { norm, limit, sure: BELOW_ALL, floor: BELOW_ALL, exact: false }
+    }
+
+    /// For differences whose errors add up to at most `blur`.
+    pub(crate) fn blurred(space: &Space, radius: f64, blur: f64) -> Self {
+        if space.exponent().is_none() {
+            return Self::loose(Norm::Max, space.reach(radius) + blur);
+        }
+        let (inner, outer) = ((radius - blur) * (1.0 - 1e-10), (radius + blur) * (1.0 + 1e-10));
+        let sure = if inner > 0.0 { Self::new(space, inner).sure } else { BELOW_ALL };
+        Self { sure, exact: false, ..Self::new(space, outer) }
+    }
+}
+
+/// The largest key whose square root, as reported, is at most `radius`.
+fn largest_square_within(radius: f64) -> f64 {
+    let mut key = (radius * radius).min(f64::MAX);
+    while key.sqrt() > radius {
+        key = key.next_down();
+    }
+    while key < f64::MAX && key.next_up().sqrt() <= radius {
+        key = key.next_up();
+    }
+    key
+}
+
+/// The largest squared chord whose arc is at most `radius`. No chord is longer than 2.
+fn largest_chord_within(space: &Space, radius: f64) -> f64 {
+    last_float_where(|key| key < 5.0 && space.distance_of_plain(key) <= radius)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_limit_is_the_last_square_within_the_radius() {
+        for radius in [0.0, 1e-150, 0.1, 0.3, 1.0, 2f64.sqrt(), 7.7e150] {
+            let key = largest_square_within(radius);
+            assert!(key.sqrt() <= radius && key.next_up().sqrt() > radius, "{radius}");
+        }
+        assert_eq!(largest_square_within(f64::INFINITY), f64::MAX);
+    }
+}

@@ -1,0 +1,65 @@
+//! The pairs that passed a filter, packed.
+
+use fearless_simd::prelude::*;
+use fearless_simd::{Level, dispatch};
+
+use super::{Filter, LANES};
+
+/// Aligned, so that a store never straddles two cache lines.
+#[derive(Clone, Copy, Debug, Default)]
+#[repr(align(64))]
+pub(super) struct Row(pub(super) [f64; LANES]);
+
+/// The pairs that passed the filter.
+#[derive(Debug, Default)]
+pub(crate) struct Hits {
+    /// The rows with a hit in some lane: their norms, and the place of their first lane.
+    pub(super) row_norms: Vec<Row>,
+    pub(super) row_places: Vec<u64>,
+    norms: Vec<f64>,
+    /// The two positions of each hit, in the two halves of a word.
+    places: Vec<u64>,
+    len: usize,
+}
+
+impl Hits {
+    /// The norm and the two positions of each hit.
+    #[inline(always)]
+    pub(crate) fn iter(&self) -> impl ExactSizeIterator<Item = (f64, usize, usize)> {
+        let hits = self.norms[..self.len].iter().zip(&self.places[..self.len]);
+        hits.map(|(&norm, &place)| (norm, place as u32 as usize, (place >> 32) as usize))
+    }
+
+    pub(crate) fn convert(&mut self, level: Level, to: impl Fn(f64) -> f64) {
+        let norms = &mut self.norms[..self.len];
+        dispatch!(level, _simd => norms.iter_mut().for_each(|norm| *norm = to(*norm)));
+    }
+
+    /// Packs the hits of the first `rows` kept rows, without a branch.
+    #[inline(always)]
+    pub(super) fn compact<S: Simd>(&mut self, simd: S, rows: usize, filter: Filter) {
+        let width = S::f64s::LEN;
+        grow(&mut self.norms, (rows + 1) * LANES);
+        grow(&mut self.places, (rows + 1) * LANES);
+        let (norms, places) = (&mut self.norms[..], &mut self.places[..]);
+        let lane = S::u64s::from_fn(simd, |lane| lane as u64);
+        let mut len = 0;
+        for (row, &place) in self.row_norms[..rows].iter().zip(&self.row_places) {
+            for first in (0..LANES).step_by(width) {
+                let part = S::f64s::from_slice(simd, &row.0[first..first + width]);
+                let hit = part.simd_le(filter.limit) & part.simd_gt(filter.floor);
+                part.compress(hit).store_slice(&mut norms[len..len + width]);
+                let place = lane + (place + first as u64);
+                place.compress(hit).store_slice(&mut places[len..len + width]);
+                len += hit.to_bitmask().count_ones() as usize;
+            }
+        }
+        self.len = len;
+    }
+}
+
+pub(super) fn grow<T: Clone + Default>(buffer: &mut Vec<T>, len: usize) {
+    if buffer.len() < len {
+        buffer.resize(len, T::default());
+    }
+}

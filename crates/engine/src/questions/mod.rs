@@ -1,0 +1,10 @@
+//! Each question, written once over a [`RadiusQuery`](crate::spaces::RadiusQuery).
+//!
+//! The answer is that of brute force, bit for bit. Samples and estimates choose radii and sizes,
+//! and whatever rests on one is checked, and done again if it was wrong.
+
+pub(crate) mod closest;
+pub(crate) mod count;
+pub(crate) mod select;
+pub(crate) mod stream;
+pub(crate) mod within;

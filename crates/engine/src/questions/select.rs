@@ -1,0 +1,141 @@
+//! The k-th smallest distance for any k, in O(n) memory: bracket it by sampling, narrow the bracket
+//! by counting, and list only the last thin band.
+
+use std::ops::ControlFlow;
+
+use closepairs_core::{MetricSpace, Observer, Pair, Result, Step};
+use rand::{RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+
+use super::{closest, count, stream};
+use crate::geometry::View;
+use crate::spaces::{Layout, RadiusQuery};
+use crate::support::Context;
+
+/// A radius, and how many pairs are within it.
+#[derive(Clone, Copy)]
+struct Mark {
+    radius: f64,
+    pairs: u64,
+}
+
+pub(crate) fn kth_distance(
+    context: &Context,
+    view: View,
+    k: u64,
+    observer: &mut dyn Observer,
+) -> Result<Option<f64>> {
+    let (n, total) = (view.space.len(), view.pair_count());
+    if k == 0 || k > total {
+        return Ok(None);
+    } else if k <= 2 * n as u64 {
+        let pairs = closest::k_closest(context, view, k as usize, observer)?;
+        return Ok(pairs.get(k as usize - 1).map(Pair::distance));
+    }
+    let query = RadiusQuery::new(context, view, f64::INFINITY, total as f64);
+    let layout = Layout::of_forest(query.forest(observer));
+    let mut low = Mark { radius: f64::NEG_INFINITY, pairs: 0 };
+    let mut high = Mark { radius: f64::INFINITY, pairs: total };
+    if view.scope.skips_duplicates() {
+        low = Mark { radius: 0.0, pairs: count::in_layout(&query, &layout, &[0.0], observer)[0] };
+    }
+    let Some(k) = k.checked_add(low.pairs).filter(|&k| k <= total) else { return Ok(None) };
+
+    // The answer is above `low` and at most `high`.
+    let room = 2 * n as u64 + (1 << 16);
+    let mut probes = if total > room { from_sample(view, k, context.seed) } else { Vec::new() };
+    probes.push(f64::MAX);
+    loop {
+        let before = high.pairs - low.pairs;
+        probes.retain(|&radius| radius >= 0.0 && radius > low.radius && radius < high.radius);
+        probes.sort_unstable_by(f64::total_cmp);
+        probes.dedup();
+        if !probes.is_empty() {
+            for (&radius, pairs) in
+                probes.iter().zip(count::in_layout(&query, &layout, &probes, observer))
+            {
+                if pairs < k {
+                    low = Mark { radius, pairs };
+                } else if radius < high.radius {
+                    high = Mark { radius, pairs };
+                }
+            }
+        }
+        let band = high.pairs - low.pairs;
+        let values = [("above", low.radius), ("at most", high.radius), ("pairs", band as f64)];
+        observer.step(Step::new("bracket", &values));
+        let floor = low.radius.is_finite().then_some(low.radius);
+        let between = RadiusQuery { floor, radius: high.radius, ..query };
+        if band <= room || low.radius == f64::MAX {
+            let mut distances = list(&between, &layout, band.min(room), observer)?;
+            let rank = (k - low.pairs - 1) as usize;
+            return Ok((rank < distances.len())
+                .then(|| *distances.select_nth_unstable_by(rank, f64::total_cmp).1));
+        } else if high.radius == 0.0 || low.radius.next_up() == high.radius {
+            return Ok(Some(high.radius));
+        }
+        // Over a thin band the count rises evenly, unless there are ties.
+        let (start, margin) = (low.radius.max(0.0), room as f64 / 4.0);
+        let at = |rank: f64| start + (high.radius - start) * (rank / band as f64);
+        probes = [-margin, margin].map(|aside| at((k - low.pairs) as f64 + aside)).into();
+        if band > before / 8 {
+            // A mass of ties shows among any of the band's distances, and a count on each side of
+            // it isolates it. Halving the floats between the marks bounds the rounds by 64.
+            let seen = list(&between, &layout, 1 << 12, observer)?;
+            probes.extend(
+                seen.iter().step_by(seen.len() / 3 + 1).flat_map(|&tie| [tie.next_down(), tie]),
+            );
+            probes.push(f64::from_bits(start.to_bits().midpoint(high.radius.to_bits())));
+        }
+    }
+}
+
+/// Two radii that very probably bracket the k-th distance, from random pairs.
+fn from_sample(view: View, k: u64, seed: u64) -> Vec<f64> {
+    let (points, n) = (view.space.points(), view.space.len());
+    let (mut rng, mut first, mut second) =
+        (ChaCha8Rng::seed_from_u64(seed), Vec::new(), Vec::new());
+    let draw = |_| {
+        let (a, b) = match view.scope.split().map(|split| split as usize) {
+            Some(split) => (rng.random_range(0..split), rng.random_range(split..n)),
+            None => {
+                let a = rng.random_range(0..n);
+                (a, (a + rng.random_range(1..n)) % n)
+            }
+        };
+        let key = view.key(points.read(a..a + 1, &mut first), points.read(b..b + 1, &mut second));
+        view.space.distance_of(key)
+    };
+    let mut distances: Vec<f64> = (0..(2 * n).min(1 << 20)).map(draw).collect();
+    let (size, share) = (distances.len() as f64, k as f64 / view.pair_count() as f64);
+    let margin = 3.0 * (size * share * (1.0 - share)).sqrt() + 2.0;
+    let mut at = |rank: f64| {
+        (0.0..size)
+            .contains(&rank)
+            .then(|| *distances.select_nth_unstable_by(rank as usize, f64::total_cmp).1)
+    };
+    let (low, high) = (at(size * share - margin), at(size * share + margin));
+    // If the k-th is beyond the whole sample, twice its largest distance will do for a start.
+    let high = high.unwrap_or_else(|| at(size - 1.0).unwrap_or(0.0) * 2.0);
+    low.map(f64::next_down).into_iter().chain([high]).collect()
+}
+
+/// The distances of a search, until there are `enough`.
+fn list(
+    query: &RadiusQuery,
+    layout: &Layout,
+    enough: u64,
+    observer: &mut dyn Observer,
+) -> Result<Vec<f64>> {
+    let mut distances = Vec::with_capacity(enough as usize);
+    let mut keep = |batch: &[Pair]| {
+        distances.extend(batch.iter().map(Pair::distance));
+        if (distances.len() as u64) < enough {
+            ControlFlow::Continue(())
+        } else {
+            ControlFlow::Break(())
+        }
+    };
+    stream::for_each(query, layout, &mut keep, observer)?;
+    Ok(distances)
+}

@@ -1,0 +1,60 @@
+//! `for_each_within`: workers fill bounded buffers in rounds, and between rounds the calling
+//! thread hands them over. So the visitor need not be `Send`, and the order is reproducible.
+
+use closepairs_core::{Observer, Pair, Result, Visitor};
+
+use crate::spaces::{Job, Layout, Measure, RadiusQuery, Sweep};
+
+/// A worker's round ends at about this many pairs,
+const ROUND_PAIRS: usize = 1 << 16;
+
+/// or after this many coordinate differences, so that sparse pairs are not held back.
+const ROUND_TERMS: u64 = 1 << 25;
+
+struct Share<'a, I> {
+    sweep: Sweep<'a>,
+    jobs: I,
+    is_done: bool,
+    pairs: Vec<Pair>,
+}
+
+impl<'a, I: Iterator<Item = Job<'a>>> Share<'a, I> {
+    fn round(&mut self, evaluations: u64) -> Result<()> {
+        let enough = self.sweep.evaluations + evaluations;
+        self.pairs.clear();
+        while !self.is_done && self.pairs.len() < ROUND_PAIRS && self.sweep.evaluations <= enough {
+            if self.sweep.advance() {
+                self.sweep.pairs(Measure::Distance, &mut self.pairs)?;
+            } else {
+                self.is_done = self.jobs.next().map(|job| self.sweep.begin(job)).is_none();
+            }
+        }
+        Ok(())
+    }
+}
+
+pub(crate) fn for_each(
+    query: &RadiusQuery,
+    layout: &Layout,
+    visit: Visitor<'_>,
+    observer: &mut dyn Observer,
+) -> Result<()> {
+    let workers = query.workers;
+    let share = |worker| Share {
+        sweep: Sweep::new(query, layout),
+        jobs: layout.jobs(query).skip(worker).step_by(workers.count()),
+        is_done: false,
+        pairs: Vec::new(),
+    };
+    let mut shares: Vec<_> = (0..workers.count()).map(share).collect();
+    let evaluations = ROUND_TERMS / query.view.space.dimension() as u64;
+    let mut stopped = false;
+    while !stopped && shares.iter().any(|share| !share.is_done) {
+        let rounds = workers.map(&mut shares, |share| share.round(evaluations));
+        rounds.into_iter().collect::<Result<()>>()?;
+        stopped =
+            shares.iter().any(|share| !share.pairs.is_empty() && visit(&share.pairs).is_break());
+    }
+    observer.distances(shares.iter().map(|share| share.sweep.evaluations).sum());
+    Ok(())
+}

@@ -1,0 +1,162 @@
+//! `within`: all workers write into one vector, sized beforehand from a sample of the work.
+
+use std::mem::MaybeUninit;
+use std::ops::{ControlFlow, Range};
+
+use closepairs_core::{Observer, Pair, Result, reserve_pairs};
+
+use super::{count, stream};
+use crate::sources::grid::Task;
+use crate::spaces::{Job, Layout, Measure, Plan, RadiusQuery, Sweep};
+use crate::support::workers::Queue;
+use crate::support::{hash, memory};
+
+/// The size is estimated from one block in so many.
+const ONE_IN: usize = 32;
+
+/// The most pairs that a worker claims at once: one huge page, so that two seldom wait on one.
+const LARGEST_CHUNK: usize = 1 << 17;
+
+pub(crate) fn within(
+    query: &RadiusQuery,
+    plan: &Plan,
+    observer: &mut dyn Observer,
+) -> Result<Vec<Pair>> {
+    if query.workers.count() == 1 && query.view.pair_count() <= 1 << 22 {
+        let mut pairs = Vec::new();
+        let mut keep = |batch: &[Pair]| {
+            pairs.extend_from_slice(batch);
+            ControlFlow::Continue(())
+        };
+        stream::for_each(query, &query.lay_out(plan, observer), &mut keep, observer)?;
+        return Ok(pairs);
+    }
+    if plan.crowded && !plan.needs_forest {
+        let pairs = count(query, &count::forest_for(query, &[query.radius], observer), observer);
+        return exactly(query, &query.lay_out(plan, observer), pairs, observer);
+    }
+    let layout = query.lay_out(plan, observer);
+    if layout.whole_forest().is_none() {
+        let room = ample_room(query, &layout, observer);
+        if let Ok(Some(pairs)) = fill(query, &layout, room, Measure::Distance, observer) {
+            return Ok(pairs);
+        }
+    }
+    exactly(query, &layout, count(query, &layout, observer), observer)
+}
+
+/// Room that very probably holds the pairs of a grid. Memory that is never written costs nothing,
+/// so this can be generous.
+fn ample_room(query: &RadiusQuery, layout: &Layout, observer: &mut dyn Observer) -> u64 {
+    let thin = |(task, number): (Task, u64)| {
+        Job::Sorted(task.thinned(ONE_IN, hash::mix(0, number) as usize))
+    };
+    let (thinned, radius) = (layout.tasks(query).zip(0..).map(thin), [query.radius]);
+    let estimate = ONE_IN as u64 * count::in_jobs(query, layout, thinned, &radius, observer)[0];
+    let seam = layout.node_pairs(query).into_iter().map(Job::Forest);
+    let across = match layout.forest {
+        Some(_) => count::in_jobs(query, layout, seam, &radius, observer)[0],
+        None => 0,
+    };
+    estimate + estimate / 2 + across + (1 << 14)
+}
+
+fn count(query: &RadiusQuery, layout: &Layout, observer: &mut dyn Observer) -> u64 {
+    let Some(floor) = query.floor else {
+        return count::in_layout(query, layout, &[query.radius], observer)[0];
+    };
+    let counts = count::in_layout(query, layout, &[floor, query.radius], observer);
+    counts[1] - counts[0]
+}
+
+fn exactly(
+    query: &RadiusQuery,
+    layout: &Layout,
+    pairs: u64,
+    observer: &mut dyn Observer,
+) -> Result<Vec<Pair>> {
+    // Only a metric that changes its mind can outgrow an exact count.
+    fill(query, layout, pairs, Measure::Distance, observer)?
+        .ok_or(closepairs_core::Error::AnswerTooLarge { pairs })
+}
+
+/// All the pairs, or `None` if they did not fit in room for `expected`.
+#[allow(unsafe_code)]
+pub(crate) fn fill(
+    query: &RadiusQuery,
+    layout: &Layout,
+    expected: u64,
+    measure: Measure,
+    observer: &mut dyn Observer,
+) -> Result<Option<Vec<Pair>>> {
+    let workers = query.workers.count() as u64;
+    let chunk = (expected / (16 * workers)).clamp(64, LARGEST_CHUNK as u64);
+    let mut pairs: Vec<Pair> = reserve_pairs(expected + (workers + 1) * chunk)
+        .map_err(|_| closepairs_core::Error::AnswerTooLarge { pairs: expected })?;
+    memory::prefer_huge_pages(pairs.spare_capacity_mut());
+
+    let chunks =
+        Queue::new(pairs.spare_capacity_mut().chunks_exact_mut(chunk as usize).enumerate());
+    let outcomes = query.workers.share(layout.jobs(query), |jobs| {
+        let (mut sweep, mut batch) = (Sweep::new(query, layout), Vec::new());
+        let mut writer = Writer { chunks: &chunks, free: &mut [], end: 0 };
+        for job in jobs {
+            sweep.begin(job);
+            while sweep.advance() {
+                batch.clear();
+                sweep.pairs(measure, &mut batch)?;
+                if writer.write(&batch).is_none() {
+                    return Ok(None);
+                }
+            }
+        }
+        Ok(Some((writer.finish(), sweep.evaluations)))
+    });
+    let Some(mut outcomes) = outcomes.into_iter().collect::<Result<Option<Vec<_>>>>()? else {
+        return Ok(None);
+    };
+
+    observer.distances(outcomes.iter().map(|outcome| outcome.1).sum());
+    outcomes.sort_unstable_by_key(|(padding, _)| std::cmp::Reverse(padding.end));
+    // SAFETY: chunks are claimed in order from the start of the spare capacity, and this is the
+    // end of the last. A writer leaves a chunk only when it is full, and every writer has
+    // finished, which pads its last chunk.
+    unsafe { pairs.set_len(outcomes[0].0.end) };
+    for position in outcomes.into_iter().flat_map(|(padding, _)| padding.rev()) {
+        pairs.swap_remove(position);
+    }
+    pairs.shrink_to_fit();
+    Ok(Some(pairs))
+}
+
+/// Fills one chunk of the answer after another.
+struct Writer<'a, I> {
+    chunks: I,
+    free: &'a mut [MaybeUninit<Pair>],
+    /// Where `free` ends in the answer.
+    end: usize,
+}
+
+impl<'a, I: Iterator<Item = (usize, &'a mut [MaybeUninit<Pair>])>> Writer<'a, I> {
+    /// `None` if the chunks ran out.
+    fn write(&mut self, mut pairs: &[Pair]) -> Option<()> {
+        while !pairs.is_empty() {
+            if self.free.is_empty() {
+                let (number, chunk) = self.chunks.next()?;
+                (self.end, self.free) = ((number + 1) * chunk.len(), chunk);
+            }
+            let len = pairs.len().min(self.free.len());
+            for (slot, &pair) in self.free.split_off_mut(..len)?.iter_mut().zip(pairs) {
+                slot.write(pair);
+            }
+            pairs = &pairs[len..];
+        }
+        Some(())
+    }
+
+    /// Pads the last chunk, and returns where the padding is.
+    fn finish(self) -> Range<usize> {
+        self.free.fill(MaybeUninit::new(Pair::new(0, 0, 0.0)));
+        self.end - self.free.len()..self.end
+    }
+}

@@ -1,0 +1,141 @@
+//! Chooses the grid for a radius, from a sample. A poor choice costs time, never a pair.
+
+use closepairs_core::grid::Divider;
+use closepairs_core::{MetricSpace, Space};
+
+use super::{Cells, axes};
+use crate::geometry::View;
+use crate::kernel::{LANES, pair_cycles};
+use crate::support::hash::fingerprint;
+use crate::support::sample;
+
+/// Up to here a scan of all pairs is over before a grid is built.
+pub(crate) const ALWAYS_SCAN: usize = 128;
+
+/// Processor cycles to find one range of neighbours and mispredict its end.
+const RANGE_CYCLES: f64 = 30.0;
+
+/// Processor cycles to sort one point into the grid.
+const SORT_CYCLES: f64 = 40.0;
+
+/// With this many pairs a point, counting by boxes beats visiting the pairs.
+const CROWDED: f64 = 1000.0;
+
+#[derive(Debug)]
+pub(crate) struct GridPlan {
+    /// `None` to scan all pairs.
+    pub(super) cells: Option<Cells>,
+    /// The estimated cost of the search, in processor cycles.
+    pub(crate) cycles: f64,
+    /// The cycles that go to pairs in neighbouring cells. Only these can grow as n².
+    pub(crate) comparing: f64,
+    /// Whether the pairs within the radius far outnumber the points.
+    pub(crate) crowded: bool,
+}
+
+impl GridPlan {
+    pub(crate) fn new(view: View, radius: f64, seed: u64) -> Self {
+        let space = view.space;
+        let cycles = view.pair_count() as f64 * pair_cycles(space.dimension());
+        let mut scan = Self { cells: None, cycles, comparing: cycles, crowded: false };
+        if space.len() <= ALWAYS_SCAN {
+            return scan;
+        }
+        let model = Model::new(space, seed);
+        scan.crowded = is_crowded(&model.sample, radius, model.n);
+        let plan = match space.reach(radius) {
+            0.0 => model.for_equal_points(scan),
+            f64::INFINITY => scan,
+            reach => model.for_reach(reach, scan),
+        };
+        Self { cells: plan.cells.map(|cells| cells.split_at(view.scope.split())), ..plan }
+    }
+
+    /// How many axes the grid has, and the first of them. Both are 0 for a scan.
+    pub(crate) fn axes(&self) -> (usize, usize) {
+        self.cells.as_ref().map_or((0, 0), |cells| (cells.axes(), cells.first_axis().unwrap_or(0)))
+    }
+}
+
+/// Predicts what a grid costs.
+struct Model<'a> {
+    n: f64,
+    sample: Space<'a>,
+    /// The pairs that one sampled pair stands for.
+    weight: f64,
+    buckets: usize,
+    pair_cycles: f64,
+}
+
+impl<'a> Model<'a> {
+    fn new(space: &Space<'a>, seed: u64) -> Self {
+        let n = space.len() as f64;
+        // One pair of 4√n sampled points stands for n/16 pairs, which is too few to matter.
+        let fraction = 4.0 / n.sqrt();
+        Self {
+            n,
+            sample: space.subset(&sample(space.len(), fraction, seed)),
+            weight: fraction.powi(-2),
+            buckets: (space.len() * 3 / 4).min(1 << 31).next_power_of_two(),
+            pair_cycles: pair_cycles(space.dimension()),
+        }
+    }
+
+    /// Points in a bucket, on average.
+    fn load(&self) -> f64 {
+        self.n / self.buckets as f64
+    }
+
+    fn comparing(&self, sampled_pairs: f64) -> f64 {
+        sampled_pairs * self.weight * self.pair_cycles
+    }
+
+    /// The cost of a grid in which no two points are neighbours. Each block still visits its
+    /// ranges, and finds there the unrelated points that the hash has put on top of them.
+    fn when_empty(&self, axes: usize) -> f64 {
+        let ranges = (3f64.powi(axes as i32 - 1) + 1.0) / 2.0;
+        let strangers = LANES as f64 + 3.0 * self.load();
+        let each = RANGE_CYCLES / LANES as f64 + strangers * self.pair_cycles;
+        self.n * (SORT_CYCLES + ranges * each)
+    }
+
+    /// A hash of the whole point.
+    fn for_equal_points(&self, scan: GridPlan) -> GridPlan {
+        let hashes = (0..self.sample.len() as u32).map(|at| fingerprint(self.sample.point(at)));
+        GridPlan {
+            cells: Some(Cells::new(&[], 0.0, 1, self.buckets)),
+            cycles: self.n * (SORT_CYCLES + LANES as f64 * self.pair_cycles),
+            comparing: self.comparing(axes::collisions(hashes, &mut Vec::new()).same),
+            ..scan
+        }
+    }
+
+    /// The cheapest grid, or the scan.
+    fn for_reach(&self, reach: f64, scan: GridPlan) -> GridPlan {
+        let cycles = |axes, neighbours| self.when_empty(axes) + self.comparing(neighbours);
+        let Some(choice) = axes::choose(&self.sample, Divider::new(reach, 1), scan.cycles, cycles)
+        else {
+            return scan;
+        };
+        // Finer cells trim a range's ends, but overlay more unrelated cells on it.
+        let cell_mates = 2.0 * choice.same_cell * self.weight / self.n;
+        let fineness = (cell_mates / (2.0 * self.load())).sqrt().round().clamp(1.0, 64.0);
+        GridPlan {
+            cells: Some(Cells::new(&choice.axes, reach, fineness as u32, self.buckets)),
+            cycles: cycles(choice.axes.len(), choice.neighbours),
+            comparing: self.comparing(choice.neighbours),
+            ..scan
+        }
+    }
+}
+
+/// Tests one partner for each sampled point, half the sample away.
+fn is_crowded(sample: &Space, radius: f64, n: f64) -> bool {
+    let half = sample.len() as u32 / 2;
+    if n / 2.0 < CROWDED {
+        return false;
+    }
+    let distance = |a: u32| sample.distance_of(sample.measure(a, a + half, &mut ()).key());
+    let hits = (0..half).filter(|&a| distance(a) <= radius).count() as f64;
+    hits >= 3.0 && hits / f64::from(half) * n / 2.0 >= CROWDED
+}

@@ -1,0 +1,90 @@
+use std::collections::HashSet;
+
+use closepairs_core::metric::Chebyshev;
+use closepairs_core::{Points, Space};
+use closepairs_datasets::Kind;
+use fearless_simd::Level;
+
+use super::*;
+use crate::support::records::{bucket_of, point_of};
+
+const N: usize = 700;
+const REACH: f64 = 0.07;
+
+/// Grids of every shape over the same points. The small tables make the offsets wrap round.
+fn each_grid(mut check: impl FnMut(&Space, &Sorted, Option<u32>)) {
+    let points = Points::from_vec(Kind::UNIFORM.generate(N, 3, 5), 3).unwrap();
+    let space = Space::new(points, Chebyshev);
+    for axes in [&[1][..], &[2, 0], &[0, 1, 2]] {
+        for (fineness, buckets) in [(1, 8), (1, 1024), (5, 64), (3, 512)] {
+            for split in [None, Some(301)] {
+                let cells = Cells::new(axes, space.reach(REACH), fineness, buckets).split_at(split);
+                let workers = Workers::new(2, f64::INFINITY);
+                check(&space, &sort::sort(space.points(), &cells, workers, Level::new()), split);
+            }
+        }
+    }
+}
+
+/// The pairs of positions whose points are within reach, and in different sets if there are two.
+fn neighbours(Sorted { records, .. }: &Sorted, split: Option<u32>) -> Vec<(usize, usize)> {
+    let is_near = |&(a, b): &(usize, usize)| {
+        let mut axes = point_of(records.get(a)).iter().zip(point_of(records.get(b)));
+        split.is_none_or(|split| (records.index(a) < split) != (records.index(b) < split))
+            && axes.all(|(x, y)| (x - y).abs() <= REACH)
+    };
+    let pairs = Vec::from_iter((0..N).flat_map(|b| (0..b).map(move |a| (a, b))).filter(is_near));
+    assert!(pairs.len() > 100);
+    pairs
+}
+
+#[test]
+fn each_point_is_once_in_its_buckets_range() {
+    each_grid(|space, Sorted { records, grid }, _| {
+        let starts = &grid.as_ref().unwrap().starts;
+        for at in 0..N {
+            let bucket = bucket_of(records.get(at));
+            assert!((starts[bucket]..starts[bucket + 1]).contains(&(at as u32)));
+            assert_eq!(point_of(records.get(at)), space.point(records.index(at)));
+        }
+        assert_eq!(HashSet::<u32>::from_iter((0..N).map(|at| records.index(at))).len(), N);
+    });
+}
+
+#[test]
+fn neighbours_are_an_offset_apart() {
+    each_grid(|_, sorted, split| {
+        let offsets = &sorted.grid.as_ref().unwrap().offsets;
+        assert!(offsets.windows(2).all(|two| two[0].end < two[1].start), "{offsets:?}");
+        for (a, b) in neighbours(sorted, split) {
+            let step = bucket_of(sorted.records.get(b)) - bucket_of(sorted.records.get(a));
+            assert!(offsets.iter().any(|offset| offset.contains(&step)), "{step} in {offsets:?}");
+        }
+    });
+}
+
+fn check_strips(sorted: &Sorted, split: Option<u32>, budget: usize) {
+    let mut met = vec![false; N * N];
+    for mut task in sorted.tasks(split) {
+        while !task.is_done() {
+            let mut strips = Vec::new();
+            task.take(&sorted.records, sorted.grid.as_ref(), budget, &mut strips);
+            assert!(strips.iter().map(|strip| strip.rows()).sum::<usize>() <= budget);
+            for (a, b) in strips.iter().flat_map(|strip| strip.pairs()) {
+                assert!(!std::mem::replace(&mut met[a * N + b], true), "{a} and {b} met twice");
+            }
+        }
+    }
+    assert!(neighbours(sorted, split).iter().all(|(a, b)| met[a * N + b]));
+}
+
+#[test]
+fn strips_meet_all_neighbours_once_within_any_budget() {
+    each_grid(|space, sorted, split| {
+        let records = Records::in_input_order(space.points(), Workers::new(1, 0.0));
+        for (sorted, budget) in [(sorted, 7), (sorted, 512), (&Sorted { records, grid: None }, 50)]
+        {
+            check_strips(sorted, split, budget);
+        }
+    });
+}

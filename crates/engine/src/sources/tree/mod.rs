@@ -1,0 +1,13 @@
+//! Trees of boxes, for crowded or far-apart points. They cost more to build than a grid, but a
+//! search never looks inside boxes that are too far apart, wholly within the radius, or all one point.
+//!
+//! - A node is a range of the records, its box holds them, and its halves divide the range.
+//! - A [`NodePair`]'s bounds hold for every pair that it owns, after rounding.
+//! - The parts of a node pair own each of its pairs once.
+
+mod forest;
+mod node;
+#[cfg(test)]
+mod tests;
+
+pub(crate) use forest::{Forest, NodePair};

@@ -1,0 +1,169 @@
+//! A k-d tree of tight boxes over the records. Equal points are parted only when they are alone.
+
+use std::ops::Range;
+
+use crate::support::records::{self, Dimension, Records, point_of, with_dimension};
+use crate::support::{Context, Workers};
+
+/// A node of up to so many points is cheaper to scan than to split.
+pub(crate) const LEAF: usize = 64;
+
+/// Ties can make splits lopsided. A node this deep is a leaf, which bounds the stack.
+const DEEPEST: usize = 96;
+
+#[derive(Debug)]
+pub(crate) struct Node {
+    pub(crate) positions: Range<usize>,
+    pub(crate) lowest_index: u32,
+    is_one_point: bool,
+    /// The lowest corner, then the highest.
+    corners: Box<[f64]>,
+    halves: Option<Box<[Node; 2]>>,
+}
+
+impl Node {
+    /// One box round these positions.
+    pub(crate) fn root(records: &Records, positions: Range<usize>) -> Self {
+        let words =
+            &records.words[positions.start * records.stride()..positions.end * records.stride()];
+        with_dimension!(records.dimension, dimension => Self::leaf(dimension, words, positions.start))
+    }
+
+    /// Splits a root, reordering the records so that each node is a range of them.
+    pub(crate) fn grow(&mut self, records: &mut Records, workers: Workers, context: &Context) {
+        let (Range { start, end }, stride) = (self.positions.clone(), records.stride());
+        let words = &mut records.words[start * stride..end * stride];
+        with_dimension!(records.dimension, dimension => self.split(dimension, words, 0, workers, context));
+    }
+
+    fn leaf(dimension: impl Dimension, words: &[u64], first: usize) -> Self {
+        let (mut low, mut high) = (dimension.array(f64::MAX), dimension.array(f64::MIN));
+        let (low, high) = (low.as_mut(), high.as_mut());
+        let records = words.chunks_exact(dimension.get() + 1);
+        let positions = first..first + records.len();
+        let mut lowest_index = u32::MAX;
+        for record in records {
+            lowest_index = lowest_index.min(record[dimension.get()] as u32);
+            for ((low, high), &x) in low.iter_mut().zip(high.iter_mut()).zip(point_of(record)) {
+                *low = if x < *low { x } else { *low };
+                *high = if x > *high { x } else { *high };
+            }
+        }
+        let is_one_point = low == high;
+        Self {
+            positions,
+            lowest_index,
+            is_one_point,
+            corners: [low, high].concat().into(),
+            halves: None,
+        }
+    }
+
+    fn split(
+        &mut self,
+        dimension: impl Dimension,
+        words: &mut [u64],
+        depth: usize,
+        workers: Workers,
+        context: &Context,
+    ) {
+        if self.len() <= LEAF || depth == DEEPEST {
+            return;
+        }
+        context.stop_if_interrupted();
+        let (stride, first) = (dimension.get() + 1, self.positions.start);
+        let below = match self.is_one_point {
+            true => halve_by_index(words, stride),
+            false => self.halve_by_axis(dimension, words),
+        };
+        let (left, right) = words.split_at_mut(below * stride);
+        let halves =
+            workers.halve([(left, first), (right, first + below)], |workers, (words, first)| {
+                let mut half = Self::leaf(dimension, words, first);
+                half.split(dimension, words, depth + 1, workers, context);
+                half
+            });
+        self.halves = Some(Box::new(halves));
+    }
+
+    /// Cuts the widest axis near its median, with all equal coordinates on one side.
+    fn halve_by_axis(&self, dimension: impl Dimension, words: &mut [u64]) -> usize {
+        let (stride, len, (low, high)) = (dimension.get() + 1, self.len(), self.bounds());
+        let width = |axis: usize| high[axis] - low[axis];
+        let axis = (0..dimension.get()).fold(0, |a, b| if width(b) > width(a) { b } else { a });
+        let coordinate = |words: &[u64], at: usize| f64::from_bits(words[at * stride + axis]);
+        let mut probes: [f64; 31] =
+            std::array::from_fn(|at| coordinate(words, at * (len - 1) / 30));
+        let median = *probes.select_nth_unstable_by(15, f64::total_cmp).1;
+        let cut = median.max(low[axis].next_up());
+        let mut below = 0;
+        for at in 0..len {
+            let goes_below = coordinate(words, at) < cut;
+            records::swap(words, stride, below, at);
+            below += usize::from(goes_below);
+        }
+        below
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        self.positions.len()
+    }
+
+    /// Of two nodes, the one with more of this is split first. Splitting copies narrows no box.
+    pub(crate) fn spread(&self) -> (bool, usize) {
+        (!self.is_one_point, self.len())
+    }
+
+    pub(crate) fn halves(&self) -> Option<&[Node; 2]> {
+        self.halves.as_deref()
+    }
+
+    fn bounds(&self) -> (&[f64], &[f64]) {
+        self.corners.split_at(self.corners.len() / 2)
+    }
+
+    /// The point that all the node's points equal, if they do.
+    pub(crate) fn only_point(&self) -> Option<&[f64]> {
+        self.is_one_point.then(|| self.bounds().0)
+    }
+
+    /// Positions that stand for the whole node, and how many points each stands for.
+    pub(crate) fn distinct(&self) -> (Range<usize>, u64) {
+        match self.only_point() {
+            Some(_) => (self.positions.start..self.positions.start + 1, self.len() as u64),
+            None => (self.positions.clone(), 1),
+        }
+    }
+
+    /// The largest magnitude of a coordinate on an axis.
+    pub(crate) fn size(&self, axis: usize) -> f64 {
+        let (low, high) = self.bounds();
+        high[axis].max(-low[axis])
+    }
+
+    /// The range of a coordinate here minus one there.
+    #[inline]
+    pub(crate) fn difference(&self, other: &Self, axis: usize) -> (f64, f64) {
+        let ((low, high), (other_low, other_high)) = (self.bounds(), other.bounds());
+        (low[axis] - other_high[axis], high[axis] - other_low[axis])
+    }
+
+    /// That range on each axis.
+    #[inline]
+    pub(crate) fn differences<'n>(
+        &'n self,
+        other: &'n Self,
+    ) -> impl Iterator<Item = (f64, f64)> + Clone {
+        (0..self.corners.len() / 2).map(|axis| self.difference(other, axis))
+    }
+}
+
+/// Sorts copies of one point by index, so that a search for the first of many ties can stop early.
+fn halve_by_index(words: &mut [u64], stride: usize) -> usize {
+    if !words.iter().skip(stride - 1).step_by(stride).is_sorted() {
+        let mut tags: Vec<u64> = words.iter().skip(stride - 1).step_by(stride).copied().collect();
+        tags.sort_unstable();
+        words.iter_mut().skip(stride - 1).step_by(stride).zip(tags).for_each(|(to, tag)| *to = tag);
+    }
+    words.len() / stride / 2
+}

@@ -1,0 +1,87 @@
+//! A search at one radius, which every question is built from.
+
+use closepairs_core::{Observer, Step};
+
+use super::{Layout, Plan};
+use crate::geometry::View;
+use crate::sources::grid::Sorted;
+use crate::sources::tree::{Forest, NodePair};
+use crate::support::{Context, Workers};
+
+/// The pairs that are within `radius`, and farther apart than `floor` if there is one.
+#[derive(Clone, Copy)]
+pub(crate) struct RadiusQuery<'a> {
+    pub(crate) context: &'a Context,
+    pub(crate) view: View<'a>,
+    pub(crate) floor: Option<f64>,
+    pub(crate) radius: f64,
+    pub(crate) workers: Workers,
+}
+
+impl<'a> RadiusQuery<'a> {
+    /// A query that is expected to take so many processor cycles.
+    pub(crate) fn new(context: &'a Context, view: View<'a>, radius: f64, cycles: f64) -> Self {
+        let floor = view.scope.skips_duplicates().then_some(0.0);
+        Self { context, view, floor, radius, workers: context.workers(cycles) }
+    }
+
+    pub(crate) fn planned(context: &'a Context, view: View<'a>, radius: f64) -> (Self, Plan) {
+        let plan = Plan::new(view, radius, context.seed);
+        (Self::new(context, view, radius, plan.cycles), plan)
+    }
+
+    /// Whether a pair at this distance belongs to the answer.
+    #[inline]
+    pub(super) fn wants(&self, distance: f64) -> bool {
+        self.overlaps(distance, distance)
+    }
+
+    /// Whether some pair of two nodes may belong to the answer.
+    #[inline]
+    pub(super) fn may_want(&self, nodes: &NodePair) -> bool {
+        self.overlaps(nodes.least, nodes.most)
+    }
+
+    #[inline]
+    fn overlaps(&self, least: f64, most: f64) -> bool {
+        least <= self.radius && self.floor.is_none_or(|floor| most > floor)
+    }
+
+    /// Builds the sources.
+    pub(crate) fn lay_out(&self, plan: &Plan, observer: &mut dyn Observer) -> Layout<'a> {
+        if plan.needs_forest {
+            return Layout::of_forest(self.forest(observer));
+        }
+        Layout { sorted: Some(self.sorted(plan, observer)), forest: self.seam() }
+    }
+
+    fn sorted(&self, plan: &Plan, observer: &mut dyn Observer) -> Sorted {
+        let (points, (axes, first)) = (self.view.space.points(), plan.grid.axes());
+        let [n, axes, first] = [points.len(), axes, first].map(|count| count as f64);
+        let values =
+            [("points", n), ("radius", self.radius), ("axes", axes), ("first axis", first)];
+        observer.step(Step::new("grid", &values));
+        observer.work(points.len());
+        Sorted::new(points, &plan.grid, self.workers, self.context)
+    }
+
+    /// A forest for the pairs that cross a face of the periodic box, if there is one.
+    fn seam(&self) -> Option<Forest<'a>> {
+        let Self { view, radius, workers, context, .. } = *self;
+        let near = view.cell?.near_faces(view.space.points(), view.space.reach(radius), workers);
+        Some(Forest::new(view, radius, Some(&near), workers).grown(workers, context))
+    }
+
+    /// A forest over all the points.
+    pub(crate) fn forest(&self, observer: &mut dyn Observer) -> Forest<'a> {
+        self.roots(observer).grown(self.workers, self.context)
+    }
+
+    /// Its roots alone.
+    pub(crate) fn roots(&self, observer: &mut dyn Observer) -> Forest<'a> {
+        let n = self.view.space.len();
+        observer.step(Step::new("tree", &[("points", n as f64), ("radius", self.radius)]));
+        observer.work(n);
+        Forest::new(self.view, self.radius, None, self.workers)
+    }
+}

@@ -1,0 +1,141 @@
+//! What the engine searches: points, and the options that change which pairs there are.
+
+use closepairs_core::{
+    Candidate, Error, Key, Metric, MetricSpace, Pair, Points, Result, Scope, Space,
+};
+
+use crate::geometry::{PeriodicBox, View, invalid};
+
+/// A [`Space`] that may hold two sets, repeat periodically, or leave out duplicates.
+///
+/// It is a [`MetricSpace`], so that brute force can answer the same questions as the engine.
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Scene<'a> {
+    given: Space<'a>,
+    /// The points moved into the cell, if any had to be.
+    wrapped: Option<Space<'a>>,
+    cell: Option<PeriodicBox>,
+    scope: Scope,
+}
+
+impl<'a> Scene<'a> {
+    /// All the pairs of a space.
+    pub fn new(space: Space<'a>) -> Self {
+        Self { given: space, wrapped: None, cell: None, scope: Scope::default() }
+    }
+
+    /// The same scene under another metric.
+    pub fn with_metric(self, metric: impl Metric + 'a) -> Self {
+        let given = self.given.with_metric(metric);
+        Self {
+            wrapped: self.wrapped.map(|wrapped| given.with_points(wrapped.into_points())),
+            given,
+            ..self
+        }
+    }
+
+    /// The same scene, with only the pairs of this scope. Fails if it splits beyond the points.
+    pub fn with_scope(self, scope: Scope) -> Result<Self> {
+        Ok(Self { scope: scope.fit(self.len())?, ..self })
+    }
+
+    /// Pairs these points with the `others`. Fails if there are two sets already.
+    pub fn to(self, others: &Points) -> Result<Self> {
+        if self.scope.split().is_some() {
+            return Err(Error::InvalidSets { reason: "there is a second set already".into() });
+        }
+        let given = self.given.with_points(self.given.points().followed_by(others)?);
+        let scene =
+            Self { given, wrapped: None, cell: None, scope: self.scope.between(self.len() as u32) };
+        match self.cell {
+            Some(cell) => scene.periodic(cell),
+            None => Ok(scene),
+        }
+    }
+
+    /// Wraps the points into a periodic box, which replaces any earlier one.
+    pub fn periodic(self, cell: PeriodicBox) -> Result<Self> {
+        let wrapped = cell.wrap(self.given.points())?.map(|points| self.given.with_points(points));
+        Ok(Self { wrapped, cell: Some(cell).filter(|cell| !cell.is_open()), ..self })
+    }
+
+    /// The points of both sets, wrapped.
+    #[inline]
+    pub fn space(&self) -> &Space<'a> {
+        self.wrapped.as_ref().unwrap_or(&self.given)
+    }
+
+    /// Whether there is a periodic box.
+    pub fn is_periodic(&self) -> bool {
+        self.cell.is_some()
+    }
+
+    /// Fails if the metric does not suit the box.
+    pub fn check(&self) -> Result<()> {
+        if self.cell.as_ref().is_some_and(PeriodicBox::is_skewed)
+            && self.given.exponent() != Some(2.0)
+        {
+            return invalid("it is skewed, and so needs the Euclidean metric");
+        }
+        Ok(())
+    }
+
+    /// How many of each cell vector, added to point `j` as it was given, bring it nearest to point
+    /// `i`. `None` if there is no box, or no such pair.
+    pub fn image_shift(&self, pair: &Pair) -> Option<Vec<i64>> {
+        let ends = [pair.i(), pair.j() + self.scope.split().unwrap_or(0) as usize];
+        let cell = self.cell.as_ref().filter(|_| ends.iter().all(|&end| end < self.len()))?;
+        let [given, wrapped] =
+            [&self.given, self.space()].map(|space| ends.map(|end| space.point(end as u32)));
+        Some(cell.image_shift(given, wrapped))
+    }
+
+    #[inline]
+    pub(crate) fn view(&self) -> View<'_> {
+        View { space: self.space(), cell: self.cell.as_ref(), scope: self.scope }
+    }
+}
+
+impl MetricSpace for Scene<'_> {
+    fn len(&self) -> usize {
+        self.given.len()
+    }
+
+    fn distance(&self, i: usize, j: usize) -> f64 {
+        self.distance_of(self.view().key_of(i as u32, j as u32))
+    }
+
+    #[inline]
+    fn scope(&self) -> Scope {
+        self.scope
+    }
+
+    #[inline]
+    fn try_measure(&self, a: u32, b: u32) -> Result<Candidate> {
+        Ok(Candidate::new(self.view().key_of(a, b), a, b))
+    }
+
+    #[inline]
+    fn distance_of(&self, key: Key) -> f64 {
+        self.space().distance_of(key)
+    }
+}
+
+/// What the engine can search: a [`Space`] or a [`Scene`].
+#[allow(unreachable_pub, reason = "a sealed trait")]
+pub trait Searchable {
+    fn checked_view(&self) -> Result<View<'_>>;
+}
+
+impl Searchable for Space<'_> {
+    fn checked_view(&self) -> Result<View<'_>> {
+        Ok(View { space: self, cell: None, scope: Scope::default() })
+    }
+}
+
+impl Searchable for Scene<'_> {
+    fn checked_view(&self) -> Result<View<'_>> {
+        self.check().map(|()| self.view())
+    }
+}

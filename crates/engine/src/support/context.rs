@@ -1,0 +1,42 @@
+//! The settings that change how a search runs, and never its answer.
+
+use closepairs_core::Result;
+use fearless_simd::Level;
+
+use super::{Interrupt, Workers};
+
+#[derive(Clone, Debug)]
+pub(crate) struct Context {
+    /// The most threads, or 0 for all.
+    pub(crate) threads: usize,
+    pub(crate) seed: u64,
+    /// The vector instructions to use.
+    pub(crate) level: Level,
+    pub(crate) interrupt: Option<Interrupt>,
+}
+
+impl Default for Context {
+    fn default() -> Self {
+        Self { threads: 0, seed: 0, level: Level::new(), interrupt: None }
+    }
+}
+
+impl Context {
+    /// The workers for a job of about so many processor cycles.
+    pub(crate) fn workers(&self, cycles: f64) -> Workers {
+        Workers::new(self.threads, cycles)
+    }
+
+    /// Runs `work`, which may call [`Context::stop_if_interrupted`].
+    pub(crate) fn interruptible<R>(&self, work: impl FnOnce() -> Result<R>) -> Result<R> {
+        match &self.interrupt {
+            None => work(),
+            Some(interrupt) => interrupt.guard(work),
+        }
+    }
+
+    #[inline]
+    pub(crate) fn stop_if_interrupted(&self) {
+        self.interrupt.iter().for_each(Interrupt::checkpoint);
+    }
+}

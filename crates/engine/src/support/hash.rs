@@ -1,0 +1,18 @@
+//! Quick hashes of words and points.
+
+#[inline(always)]
+fn fold(value: u64) -> u64 {
+    let product = u128::from(value) * 0x9E37_79B9_7F4A_7C15;
+    product as u64 ^ (product >> 64) as u64
+}
+
+#[inline(always)]
+pub(crate) fn mix(hash: u64, word: u64) -> u64 {
+    fold(fold(hash ^ word).wrapping_add(1))
+}
+
+/// A hash of all the coordinates, which equal points share. 0.0 and -0.0 hash alike.
+#[inline(always)]
+pub(crate) fn fingerprint(point: &[f64]) -> u64 {
+    mix(0, point.iter().fold(0, |hash, &x| fold(hash ^ (x + 0.0).to_bits()).wrapping_add(1)))
+}

@@ -1,0 +1,18 @@
+//! Threads, memory, interruption, sampling and sorting. Nothing here knows what a search is.
+//!
+//! No result depends on the number of workers, and a worker's panic reaches the caller.
+
+mod context;
+pub(crate) mod hash;
+mod interrupt;
+pub(crate) mod memory;
+pub(crate) mod partition;
+pub(crate) mod records;
+mod sample;
+pub(crate) mod sort;
+pub(crate) mod workers;
+
+pub(crate) use context::Context;
+pub use interrupt::Interrupt;
+pub(crate) use sample::sample;
+pub(crate) use workers::Workers;

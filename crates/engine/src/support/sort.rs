@@ -1,0 +1,142 @@
+//! Sorts pairs by `(distance, i, j)`: a bucket sort on the bits, which order as the numbers do.
+
+use closepairs_core::{Pair, Result, reserve_pairs};
+
+use super::{Context, Workers, partition};
+
+/// Fewer pairs than this are sorted by comparison.
+const FEW: usize = 48;
+
+/// The most pairs that a counting sort takes at once, so that its copy stays in the cache.
+const CACHED: usize = 1 << 16;
+
+/// The first pass cuts the sampled range of distances into so many bins, and then joins them into
+/// partitions of about `PARTITION` pairs.
+const BINS: usize = 1 << 13;
+const PARTITION: usize = 1 << 12;
+
+/// Processor cycles to rank one pair.
+pub(crate) const CYCLES: f64 = 40.0;
+
+#[inline(always)]
+pub(crate) fn order(pair: &Pair) -> u128 {
+    u128::from(pair.distance().to_bits()) << 64 | (pair.i() as u128) << 32 | pair.j() as u128
+}
+
+/// Undoes [`order`].
+#[inline(always)]
+pub(crate) fn pair(order: u128) -> Pair {
+    Pair::new((order >> 32) as u32, order as u32, f64::from_bits((order >> 64) as u64))
+}
+
+/// The `k` first pairs in order, with `finish` then applied to each distance.
+pub(crate) fn smallest(
+    context: &Context,
+    pairs: Vec<Pair>,
+    k: usize,
+    finish: impl Fn(f64) -> f64 + Sync,
+) -> Result<Vec<Pair>> {
+    let workers = context.workers(CYCLES * pairs.len() as f64);
+    let (mut pairs, sizes) = match pairs.len() {
+        len if len <= 2 * PARTITION => (pairs, vec![len]),
+        len => {
+            drop(reserve_pairs::<Pair>(len as u64)?);
+            partitioned(pairs, workers)
+        }
+    };
+    let (mut rest, mut before) = (&mut pairs[..], 0);
+    let parts = sizes.into_iter().map_while(|size| {
+        before += size;
+        rest.split_off_mut(..size).filter(|_| before - size < k)
+    });
+    workers.share(parts, |parts| {
+        let mut scratch = Vec::new();
+        for part in parts {
+            context.stop_if_interrupted();
+            sort(part, &mut scratch);
+            part.iter_mut().for_each(|pair| {
+                *pair = Pair::new(pair.i() as u32, pair.j() as u32, finish(pair.distance()))
+            });
+        }
+    });
+    pairs.truncate(k);
+    pairs.shrink_to_fit();
+    Ok(pairs)
+}
+
+/// The pairs in rising partitions, and the size of each.
+fn partitioned(pairs: Vec<Pair>, workers: Workers) -> (Vec<Pair>, Vec<usize>) {
+    let mut sample: Vec<u128> =
+        pairs.iter().step_by(pairs.len().div_ceil(1024)).map(order).collect();
+    sample.sort_unstable();
+    // A few tiny distances must not stretch the range, so they share the first bin. Where most
+    // distances tie, the range is that of the indices.
+    let (low, high) = (sample[sample.len() / 128], sample[sample.len() - 1]);
+    let shift = (high - low).max(1).ilog2().saturating_sub(BINS.ilog2() - 1);
+    let bin =
+        |pair: &Pair| (order(pair).saturating_sub(low) >> shift).min(BINS as u128 - 1) as usize;
+
+    let shares: Vec<_> = pairs.chunks(pairs.len().div_ceil(workers.count())).collect();
+    let in_bins = workers.map(&shares, |share| {
+        let mut counts = vec![0usize; BINS];
+        share.iter().for_each(|pair| counts[bin(pair)] += 1);
+        counts
+    });
+    let (mut sizes, mut counts) = (vec![0], vec![vec![0]; shares.len()]);
+    let join = |bin: usize| {
+        if sizes[sizes.len() - 1] >= PARTITION.max(pairs.len() / 1024) {
+            sizes.push(0);
+            counts.iter_mut().for_each(|counts| counts.push(0));
+        }
+        let last = sizes.len() - 1;
+        for (counts, in_bins) in counts.iter_mut().zip(&in_bins) {
+            counts[last] += in_bins[bin];
+            sizes[last] += in_bins[bin];
+        }
+        last as u16
+    };
+    let partition_of: Vec<u16> = (0..BINS).map(join).collect();
+    let scattered = partition::scatter(workers, &counts, 1, |share, writer| {
+        shares[share]
+            .iter()
+            .for_each(|pair| writer.put(partition_of[bin(pair)].into(), &[], *pair));
+    });
+    (scattered, sizes)
+}
+
+/// Spreads the pairs over about as many bins, which leaves little for an insertion sort to do.
+fn sort(pairs: &mut [Pair], scratch: &mut Vec<Pair>) {
+    if !(FEW..=CACHED).contains(&pairs.len()) {
+        return pairs.sort_unstable_by_key(order);
+    }
+    let (low, high) =
+        pairs.iter().map(order).fold((u128::MAX, 0), |(low, high), at| (low.min(at), high.max(at)));
+    let shift = (high - low).max(1).ilog2().saturating_sub(pairs.len().ilog2() + 1);
+    let bin = |pair: &Pair| ((order(pair) - low) >> shift) as usize;
+    let mut starts = vec![0u32; ((high - low) >> shift) as usize + 2];
+    pairs.iter().for_each(|pair| starts[bin(pair) + 1] += 1);
+    let (mut fullest, mut sum) = (0, 0);
+    for start in &mut starts {
+        (fullest, sum) = (fullest.max(*start), sum + *start);
+        *start = sum;
+    }
+    scratch.clear();
+    scratch.extend_from_slice(pairs);
+    for pair in &*scratch {
+        let start = &mut starts[bin(pair)];
+        pairs[*start as usize] = *pair;
+        *start += 1;
+    }
+    if fullest as usize >= FEW {
+        // A bin's range is narrower by a factor of 32 or more, so this recursion is shallow.
+        return pairs.chunk_by_mut(|a, b| bin(a) == bin(b)).for_each(|same| sort(same, scratch));
+    }
+    for next in 1..pairs.len() {
+        let (own, mut at) = (pairs[next], next);
+        while at > 0 && order(&own) < order(&pairs[at - 1]) {
+            pairs[at] = pairs[at - 1];
+            at -= 1;
+        }
+        pairs[at] = own;
+    }
+}
