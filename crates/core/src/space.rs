@@ -177,6 +177,15 @@ impl<'a> Space<'a> {
         }
     }
 
+    /// A key as a plain `f64`, if the space [has such keys](Space::has_plain_keys).
+    #[inline]
+    pub fn plain_key(&self, key: Key) -> Option<f64> {
+        self.has_plain_keys().then(|| match self.ruler {
+            Ruler::Euclidean | Ruler::Manhattan | Ruler::Chebyshev => key.float(),
+            _ => key.rounded(),
+        })
+    }
+
     /// The distance that goes with a key in plain `f64`; see [`Space::has_plain_keys`]. On the
     /// globe that key is the squared chord, and this is exact for keys up to 2.
     #[inline]

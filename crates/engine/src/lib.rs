@@ -33,6 +33,7 @@
 //! | `sample` | none, but it lists its points: they are searched first, for a radius |
 //! | `grid` | `points`, `radius`, `axes` (0 for a scan), `first axis` |
 //! | `tree` | `points`, `radius`: a search that takes or leaves whole boxes at once |
+//! | `new plan` | `planned`, `found`: processor cycles of a grid that gave way to the tree |
 //! | `bracket` | `above`, `at most`, `pairs`: a band that holds the k-th distance |
 //! | `duplicates` | `pairs`: pairs at distance 0, listed without a search |
 //! | `radius too small` | `radius`, `pairs` |

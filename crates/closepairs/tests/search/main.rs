@@ -1,5 +1,6 @@
 //! The contract, through the front door.
 
+mod cliffs;
 mod contract;
 mod engine;
 mod globe;

@@ -49,6 +49,11 @@ impl Filter {
                 _ => exact(Norm::Max, radius),
             };
         }
+        // Beside such a radius, a square that underflows is nothing, and one that overflows is far.
+        if p == 2.0 && (1e-140..1e140).contains(&radius) {
+            let [sure, limit] = [1.0 - 1e-9, 1.0 + 1e-9].map(|margin| radius * radius * margin);
+            return Self { sure, ..Self::loose(Norm::Squares, limit) };
+        }
         // Raising p to a whole number, or to infinity, only shrinks a distance. Above 16 the
         // multiplications cost more than the few hits that they spare.
         let reach = space.reach(radius);
@@ -67,7 +72,7 @@ impl Filter {
         self.sure >= 0.0
     }
 
-    pub(crate) fn loose(norm: Norm, limit: f64) -> Self {
+    fn loose(norm: Norm, limit: f64) -> Self {
         Self { norm, limit, sure: BELOW_ALL, floor: BELOW_ALL, exact: false }
     }
 

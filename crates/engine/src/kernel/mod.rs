@@ -19,7 +19,7 @@ pub(crate) use filter::{Filter, Norm};
 pub(crate) use hits::Hits;
 use hits::grow;
 use outputs::{Keep, Output, Screen, Tally};
-use terms::{Max, Powers, Squares, Sum, Terms};
+use terms::{Folded, Max, Powers, Squares, Sum, Terms};
 
 use crate::support::records::{Dimension, Records, with_dimension};
 
@@ -69,6 +69,8 @@ pub(crate) struct Batch<'a> {
     pub(crate) filter: Filter,
     /// Added to each block, unless it is empty. The rows may then lie anywhere.
     pub(crate) offset: &'a [f64],
+    /// Unless this is empty, the sides of a box to take gaps round, with 0 for an open axis.
+    pub(crate) sides: &'a [f64],
     pub(crate) strips: &'a [Strip],
 }
 
@@ -96,6 +98,9 @@ impl Batch<'_> {
         let dimension = self.records.dimension;
         // Each fixed dimension adds seconds to a build, so the rarer norms get fewer.
         match self.filter.norm {
+            norm if !self.sides.is_empty() => {
+                self.run_as(Folded { norm, sides: self.sides }, dimension, output)
+            }
             Norm::Sum => with_dimension!(dimension, axes => self.run_as(Sum, axes, output); 2 3),
             Norm::Squares => with_dimension!(dimension, axes => self.run_as(Squares, axes, output)),
             Norm::Max => with_dimension!(dimension, axes => self.run_as(Max, axes, output); 2 3),
@@ -197,11 +202,11 @@ fn norms<S: Simd, const R: usize>(
     let mut norms = [f64x8::splat(simd, 0.0); R];
     for row in 0..R {
         points[row] = &records[row * (block.len() + 1)..][..block.len()];
-        norms[row] = terms.term(block[0] - f64::from_bits(points[row][0]));
+        norms[row] = terms.term(0, block[0] - f64::from_bits(points[row][0]));
     }
     for (axis, &lanes) in block.iter().enumerate().skip(1) {
         for row in 0..R {
-            let term = terms.term(lanes - f64::from_bits(points[row][axis]));
+            let term = terms.term(axis, lanes - f64::from_bits(points[row][axis]));
             norms[row] = terms.combine(norms[row], term);
         }
         if R > 1 && axis % 16 == 15 {

@@ -3,10 +3,12 @@
 use fearless_simd::f64x8;
 use fearless_simd::prelude::*;
 
-/// A [`Norm`](super::Norm) as a type, so that the choice is made outside the loops.
+use super::Norm;
+
+/// A [`Norm`] as a type, so that the choice is made outside the loops.
 pub(super) trait Terms: Copy {
     #[inline(always)]
-    fn term<S: Simd>(self, difference: f64x8<S>) -> f64x8<S> {
+    fn term<S: Simd>(self, _axis: usize, difference: f64x8<S>) -> f64x8<S> {
         difference.abs()
     }
 
@@ -26,7 +28,7 @@ pub(super) struct Squares;
 
 impl Terms for Squares {
     #[inline(always)]
-    fn term<S: Simd>(self, difference: f64x8<S>) -> f64x8<S> {
+    fn term<S: Simd>(self, _axis: usize, difference: f64x8<S>) -> f64x8<S> {
         difference * difference
     }
 }
@@ -46,12 +48,42 @@ pub(super) struct Powers(pub(super) f64, pub(super) u32);
 
 impl Terms for Powers {
     #[inline(always)]
-    fn term<S: Simd>(self, difference: f64x8<S>) -> f64x8<S> {
+    fn term<S: Simd>(self, _axis: usize, difference: f64x8<S>) -> f64x8<S> {
         let gap = difference.abs() * self.0;
         let mut power = gap;
         for _ in 1..self.1 {
             power *= gap;
         }
         power
+    }
+}
+
+/// Any norm, with each gap taken the shorter way round a rectangular box. The choice of norm stays
+/// inside the loop, where it is always predicted, so that this is one copy of the kernel and not four.
+#[derive(Clone, Copy)]
+pub(super) struct Folded<'a> {
+    pub(super) norm: Norm,
+    pub(super) sides: &'a [f64],
+}
+
+impl Terms for Folded<'_> {
+    #[inline(always)]
+    fn term<S: Simd>(self, axis: usize, difference: f64x8<S>) -> f64x8<S> {
+        let (direct, side) = (difference.abs(), self.sides[axis]);
+        // An empty lane stays NaN or infinite, whichever operand the minimum takes.
+        let gap = if side == 0.0 { direct } else { direct.min((direct - side).abs()) };
+        match self.norm {
+            Norm::Sum | Norm::Max => gap,
+            Norm::Squares => Squares.term(axis, gap),
+            Norm::Powers { scale, exponent } => Powers(scale, exponent).term(axis, gap),
+        }
+    }
+
+    #[inline(always)]
+    fn combine<S: Simd>(self, norm: f64x8<S>, term: f64x8<S>) -> f64x8<S> {
+        match self.norm {
+            Norm::Max => Max.combine(norm, term),
+            _ => norm + term,
+        }
     }
 }

@@ -1,5 +1,5 @@
-//! `for_each_within`: workers fill bounded buffers in rounds, and between rounds the calling
-//! thread hands them over. So the visitor need not be `Send`, and the order is reproducible.
+//! `for_each_within`: workers fill bounded buffers in rounds, while the calling thread hands over
+//! those of the round before. So the visitor need not be `Send`, and the order is reproducible.
 
 use closepairs_core::{Observer, Pair, Result, Visitor};
 
@@ -16,10 +16,15 @@ struct Share<'a, I> {
     jobs: I,
     is_done: bool,
     pairs: Vec<Pair>,
+    outcome: Result<()>,
 }
 
 impl<'a, I: Iterator<Item = Job<'a>>> Share<'a, I> {
-    fn round(&mut self, evaluations: u64) -> Result<()> {
+    fn round(&mut self, evaluations: u64) {
+        self.outcome = self.fill(evaluations);
+    }
+
+    fn fill(&mut self, evaluations: u64) -> Result<()> {
         let enough = self.sweep.evaluations + evaluations;
         self.pairs.clear();
         while !self.is_done && self.pairs.len() < ROUND_PAIRS && self.sweep.evaluations <= enough {
@@ -45,15 +50,30 @@ pub(crate) fn for_each(
         jobs: layout.jobs(query).skip(worker).step_by(workers.count()),
         is_done: false,
         pairs: Vec::new(),
+        outcome: Ok(()),
     };
     let mut shares: Vec<_> = (0..workers.count()).map(share).collect();
     let evaluations = ROUND_TERMS / query.view.space.dimension() as u64;
-    let mut stopped = false;
-    while !stopped && shares.iter().any(|share| !share.is_done) {
-        let rounds = workers.map(&mut shares, |share| share.round(evaluations));
-        rounds.into_iter().collect::<Result<()>>()?;
-        stopped =
-            shares.iter().any(|share| !share.pairs.is_empty() && visit(&share.pairs).is_break());
+    let mut hand_over = |ready: &[Vec<Pair>]| {
+        ready.iter().filter(|pairs| !pairs.is_empty()).try_for_each(|pairs| visit(pairs))
+    };
+    let mut ready = vec![Vec::new(); shares.len()];
+    workers.map(&mut shares, |share| share.round(evaluations));
+    loop {
+        for (share, ready) in shares.iter_mut().zip(&mut ready) {
+            std::mem::replace(&mut share.outcome, Ok(()))?;
+            std::mem::swap(&mut share.pairs, ready);
+        }
+        if shares.iter().all(|share| share.is_done) {
+            let _ = hand_over(&ready);
+            break;
+        }
+        if workers
+            .beside(&mut shares, |share| share.round(evaluations), || hand_over(&ready))
+            .is_break()
+        {
+            break;
+        }
     }
     observer.distances(shares.iter().map(|share| share.sweep.evaluations).sum());
     Ok(())

@@ -36,11 +36,13 @@ pub(crate) fn within(
         return exactly(query, &query.lay_out(plan, observer), pairs, observer);
     }
     let layout = query.lay_out(plan, observer);
-    if layout.whole_forest().is_none() {
-        let room = ample_room(query, &layout, observer);
-        if let Ok(Some(pairs)) = fill(query, &layout, room, Measure::Distance, observer) {
-            return Ok(pairs);
-        }
+    // A forest has no cheap estimate, and counting would be a second search. A modest answer fits.
+    let room = match layout.whole_forest() {
+        Some(_) => 16 * query.view.space.len() as u64,
+        None => ample_room(query, &layout, observer),
+    };
+    if let Ok(Some(pairs)) = fill(query, &layout, room, Measure::Distance, observer) {
+        return Ok(pairs);
     }
     exactly(query, &layout, count(query, &layout, observer), observer)
 }

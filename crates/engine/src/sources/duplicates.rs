@@ -1,11 +1,11 @@
 //! The first pairs of equal points in index order, without visiting the others.
 
-use std::iter::successors;
-
-use closepairs_core::{Pair, Points};
+use closepairs_core::{Pair, Points, pair_count};
 use hashbrown::HashTable;
 
 use crate::support::hash::fingerprint;
+use crate::support::memory;
+use crate::support::records::read_in_pieces;
 
 /// The first `k` pairs `(i, j)` of equal points with `i < j`, in O(n + k) time for each try.
 ///
@@ -14,8 +14,7 @@ use crate::support::hash::fingerprint;
 pub(crate) fn equal_pairs(points: &Points, k: usize) -> Vec<Pair> {
     let mut prefix = 4096.max(k);
     loop {
-        let pairs = pairs_from(points, prefix).take_while(|pair| (pair.0 as usize) < prefix);
-        let pairs: Vec<_> = pairs.take(k).map(|(i, j)| Pair::new(i, j, 0.0)).collect();
+        let pairs = pairs_from(points, prefix, k);
         if pairs.len() == k || prefix >= points.len() {
             return pairs;
         }
@@ -23,34 +22,81 @@ pub(crate) fn equal_pairs(points: &Points, k: usize) -> Vec<Pair> {
     }
 }
 
-/// The pairs in order, which are complete for `i` below `prefix`.
-fn pairs_from(points: &Points, prefix: usize) -> impl Iterator<Item = (u32, u32)> + use<> {
-    // The next point that equals each one. No point is followed by point 0, so 0 means none.
-    let mut next = vec![0u32; points.len()];
-    // Half of each point's hash is kept, so that growing the table need not read the points.
-    let mut latest: HashTable<(u32, u32)> = HashTable::new();
-    let spread = |hash: u32| u64::from(hash) << 32 | u64::from(hash);
-    let (mut scratch, mut other_scratch) = (Vec::new(), Vec::new());
-    for index in 0..points.len() {
-        let point = points.read(index..index + 1, &mut scratch);
-        let hash = fingerprint(point) as u32;
-        let equal = |&(other_hash, other): &(u32, u32)| {
-            let other = other as usize;
-            other_hash == hash && points.read(other..other + 1, &mut other_scratch) == point
-        };
-        match latest.find_mut(spread(hash), equal) {
-            Some((_, earlier)) => {
-                next[std::mem::replace(earlier, index as u32) as usize] = index as u32
-            }
-            None if index >= prefix => {}
-            None => _ = latest.insert_unique(spread(hash), (hash, index as u32), |e| spread(e.0)),
+/// The first `k` pairs with `i` below `prefix`.
+fn pairs_from(points: &Points, prefix: usize, k: usize) -> Vec<Pair> {
+    let (members, sizes) = groups(points, prefix);
+    // A counting sort. Each group's cursor falls from its end to its start.
+    let ends = Vec::from_iter(sizes.iter().scan(0, |end, size| {
+        *end += size;
+        Some(*end)
+    }));
+    let (mut cursors, mut grouped) = (ends.clone(), vec![0; members.len()]);
+    for &(index, group) in members.iter().rev() {
+        cursors[group as usize] -= 1;
+        grouped[cursors[group as usize] as usize] = index;
+    }
+    let all: u64 = sizes.iter().map(|&size| pair_count(size as usize)).sum();
+    let mut pairs = Vec::with_capacity(all.min(k as u64) as usize);
+    memory::prefer_huge_pages(pairs.spare_capacity_mut());
+    for &(i, group) in members.iter().take(prefix) {
+        let cursor = &mut cursors[group as usize];
+        *cursor += 1;
+        let later = &grouped[*cursor as usize..ends[group as usize] as usize];
+        pairs.extend(later.iter().take(k - pairs.len()).map(|&j| Pair::new(i, j, 0.0)));
+        if pairs.len() == k {
+            break;
         }
     }
-    let len = next.len() as u32;
-    // Moves along the chain of `i`, and at its end to the next point that has one.
-    let step = move |&(i, j): &(u32, u32)| match next.get(j as usize)? {
-        0 => (i + 1..len).map(|i| (i, next[i as usize])).find(|pair| pair.1 != 0),
-        &later => Some((i, later)),
-    };
-    successors(Some((0, 0)), step).skip(1)
+    pairs
+}
+
+/// Each point that equals one of the first `prefix`, with the number of its group, and the size of
+/// each group.
+fn groups(points: &Points, prefix: usize) -> (Vec<(u32, u32)>, Vec<u32>) {
+    let (mut members, mut sizes, mut firsts) = (Vec::new(), Vec::new(), Vec::new());
+    // Half of each group's hash is kept, so that growing the table need not read the points.
+    let mut table: HashTable<(u32, u32)> = HashTable::new();
+    let spread = |hash: u32| u64::from(hash) << 32 | u64::from(hash);
+    let mut scratch = Vec::new();
+    read_in_pieces(points, 0..points.len(), |piece, flat| {
+        for (index, point) in piece.zip(flat.chunks_exact(points.dimension())) {
+            let hash = fingerprint(point) as u32;
+            let equal = |&(other_hash, group): &(u32, u32)| {
+                other_hash == hash && {
+                    let first = firsts[group as usize] as usize;
+                    points.read(first..first + 1, &mut scratch) == point
+                }
+            };
+            let group = match table.find(spread(hash), equal) {
+                Some(&(_, group)) => group,
+                None if index >= prefix => continue,
+                None => {
+                    let group = sizes.len() as u32;
+                    table.insert_unique(spread(hash), (hash, group), |entry| spread(entry.0));
+                    firsts.push(index as u32);
+                    sizes.push(0);
+                    group
+                }
+            };
+            sizes[group as usize] += 1;
+            members.push((index as u32, group));
+        }
+    });
+    (members, sizes)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn pairs_come_in_index_order_and_only_from_the_prefix() {
+        let points = Points::from_flat(&[7.0, 0.0, 7.0, 3.0, -0.0, 3.0, 7.0], 1).unwrap();
+        let indices = |prefix, k| {
+            Vec::from_iter(pairs_from(&points, prefix, k).iter().map(|pair| (pair.i(), pair.j())))
+        };
+        assert_eq!(indices(9, 9), [(0, 2), (0, 6), (1, 4), (2, 6), (3, 5)]);
+        assert_eq!(indices(2, 9), [(0, 2), (0, 6), (1, 4)]);
+        assert_eq!(indices(9, 1), [(0, 2)]);
+    }
 }

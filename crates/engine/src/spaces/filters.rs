@@ -2,7 +2,7 @@
 
 use super::{Layout, RadiusQuery};
 use crate::geometry::Image;
-use crate::kernel::{Filter, Norm};
+use crate::kernel::Filter;
 use crate::sources::tree::Forest;
 
 /// The filters for one radius.
@@ -34,7 +34,6 @@ impl Filters {
     pub(crate) fn filter(&self, image: Option<&Image>) -> Filter {
         match image {
             None => self.direct,
-            Some(Image { shift: None, .. }) => Filter::loose(Norm::Max, f64::INFINITY),
             Some(_) => self.blurred,
         }
     }

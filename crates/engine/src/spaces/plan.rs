@@ -33,6 +33,6 @@ impl Plan {
     }
 }
 
-fn forest_cycles(view: View) -> f64 {
+pub(super) fn forest_cycles(view: View) -> f64 {
     FOREST_CYCLES * (view.space.len() * (view.space.dimension() + 1)) as f64
 }

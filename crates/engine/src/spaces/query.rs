@@ -2,8 +2,10 @@
 
 use closepairs_core::{Observer, Step};
 
+use super::plan::forest_cycles;
 use super::{Layout, Plan};
 use crate::geometry::View;
+use crate::kernel::pair_cycles;
 use crate::sources::grid::Sorted;
 use crate::sources::tree::{Forest, NodePair};
 use crate::support::{Context, Workers};
@@ -47,12 +49,31 @@ impl<'a> RadiusQuery<'a> {
         least <= self.radius && self.floor.is_none_or(|floor| most > floor)
     }
 
-    /// Builds the sources.
+    /// Builds the sources. The plan saw only a sample, one axis at a time, so the sorted points are
+    /// asked what they will really cost. If that dwarfs the building of a forest, one is tried.
     pub(crate) fn lay_out(&self, plan: &Plan, observer: &mut dyn Observer) -> Layout<'a> {
         if plan.needs_forest {
             return Layout::of_forest(self.forest(observer));
         }
-        Layout { sorted: Some(self.sorted(plan, observer)), forest: self.seam() }
+        let (view, mut sorted) = (self.view, self.sorted(plan, observer));
+        let cycles = sorted.comparisons(view.scope.split()) * pair_cycles(view.space.dimension());
+        // In a crowd most of the compared pairs are wanted, and no source spares them.
+        if !plan.crowded && cycles > 2.0 * forest_cycles(view) {
+            drop(sorted);
+            if let Some(forest) = self.forest_under(cycles / 2.0, observer) {
+                observer
+                    .step(Step::new("new plan", &[("planned", plan.cycles), ("found", cycles)]));
+                return Layout::of_forest(forest);
+            }
+            sorted = Sorted::new(view.space.points(), &plan.grid, self.workers, self.context);
+        }
+        Layout { sorted: Some(sorted), forest: self.seam() }
+    }
+
+    /// A forest over all the points, if its search would take fewer cycles.
+    fn forest_under(&self, cycles: f64, observer: &mut dyn Observer) -> Option<Forest<'a>> {
+        Some(self.forest(observer))
+            .filter(|forest| forest.costs_under(cycles, |nodes| self.may_want(nodes)))
     }
 
     fn sorted(&self, plan: &Plan, observer: &mut dyn Observer) -> Sorted {

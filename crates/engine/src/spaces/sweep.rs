@@ -38,6 +38,8 @@ pub(crate) struct Sweep<'a> {
     filters: Filters,
     /// The rank that a pair must beat.
     worst: Option<Candidate>,
+    /// Whether the indices of the two leaves at hand lose every tie with `worst`.
+    loses_ties: bool,
     /// What is left of a job in the forest.
     waiting: Vec<NodePair<'a>>,
     task: Task,
@@ -80,6 +82,7 @@ impl<'a> Sweep<'a> {
             layout,
             filters: Filters::new(query, layout, query.radius),
             worst: None,
+            loses_ties: false,
             waiting,
             task,
             place: Place { records: &NO_RECORDS, grid: None, image: None, owns_all: true },
@@ -109,6 +112,7 @@ impl<'a> Sweep<'a> {
         match (job, &self.layout.sorted) {
             (Job::Forest(nodes), _) => self.waiting.push(nodes),
             (Job::Sorted(task), Some(sorted)) => {
+                self.loses_ties = false;
                 let (records, grid) = (&sorted.records, sorted.grid.as_ref());
                 (self.task, self.place) =
                     (task, Place { records, grid, image: None, owns_all: true });
@@ -156,6 +160,8 @@ impl<'a> Sweep<'a> {
                 continue;
             }
             let Some(parts) = forest.parts(&nodes, |_| true) else {
+                self.loses_ties =
+                    self.worst.is_some_and(|worst| nodes.first_at(worst.key()) >= worst);
                 self.begin_leaves(&nodes, nodes.a.positions.clone(), nodes.b.positions.clone());
                 return true;
             };
@@ -208,7 +214,12 @@ impl<'a> Sweep<'a> {
 
     /// The pairs of the batch, each decided by its true key.
     pub(crate) fn candidates(&mut self) -> impl Iterator<Item = Candidate> {
-        self.find(self.filters.filter(self.place.image));
+        let (mut filter, space) = (self.filters.filter(self.place.image), self.query.view.space);
+        // Under L1, parallel diagonals tie by the billion. Ties that would lose stay in the kernel.
+        if let Some(worst) = self.worst.filter(|_| self.loses_ties && filter.exact) {
+            filter.limit = space.plain_key(worst.key()).map_or(filter.limit, f64::next_down);
+        }
+        self.find(filter);
         let (query, place) = (&self.query, &self.place);
         self.hits.iter().filter_map(move |(_, a, b)| {
             let key = place.key(query, a, b)?;
@@ -242,8 +253,11 @@ impl<'a> Sweep<'a> {
 }
 
 impl<'a> Place<'a> {
-    fn batch(self, query: &RadiusQuery, filter: Filter, strips: &'a [Strip]) -> Batch<'a> {
+    fn batch(self, query: &RadiusQuery<'a>, filter: Filter, strips: &'a [Strip]) -> Batch<'a> {
         let offset = self.image.map_or(&[][..], |image| &image.offset);
-        Batch { level: query.context.level, records: self.records, filter, offset, strips }
+        let folds = self.image.is_some_and(|image| image.shift.is_none());
+        let sides =
+            query.view.cell.filter(|_| folds).and_then(|cell| cell.lengths()).unwrap_or(&[]);
+        Batch { level: query.context.level, records: self.records, filter, offset, sides, strips }
     }
 }

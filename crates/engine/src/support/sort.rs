@@ -7,8 +7,10 @@ use super::{Context, Workers, partition};
 /// Fewer pairs than this are sorted by comparison.
 const FEW: usize = 48;
 
-/// The most pairs that a counting sort takes at once, so that its copy stays in the cache.
+/// The most pairs that a counting sort spreads one to a bin. More would miss the cache on every
+/// write, so they are first spread over `COARSE_BINS`.
 const CACHED: usize = 1 << 16;
+const COARSE_BINS: usize = 1 << 9;
 
 /// The first pass cuts the sampled range of distances into so many bins, and then joins them into
 /// partitions of about `PARTITION` pairs.
@@ -37,6 +39,7 @@ pub(crate) fn smallest(
     finish: impl Fn(f64) -> f64 + Sync,
 ) -> Result<Vec<Pair>> {
     let workers = context.workers(CYCLES * pairs.len() as f64);
+    let pairs = without_surplus(pairs, k);
     let (mut pairs, sizes) = match pairs.len() {
         len if len <= 2 * PARTITION => (pairs, vec![len]),
         len => {
@@ -64,11 +67,38 @@ pub(crate) fn smallest(
     Ok(pairs)
 }
 
+/// Drops most of the pairs that rank after the `k`-th, if they are many, as they are when a mass
+/// of pairs ties at the radius.
+fn without_surplus(mut pairs: Vec<Pair>, k: usize) -> Vec<Pair> {
+    if pairs.len() <= 2 * PARTITION || pairs.len() / 3 < k / 2 {
+        return pairs;
+    }
+    let sample = sorted_sample(&pairs);
+    let expected = k as f64 / pairs.len() as f64 * sample.len() as f64;
+    let Some(&last) = sample.get((expected + 3.0 * expected.sqrt()) as usize + 2) else {
+        return pairs;
+    };
+    let mut kept = 0;
+    for at in 0..pairs.len() {
+        let keeps = order(&pairs[at]) <= last;
+        pairs.swap(kept, at);
+        kept += usize::from(keeps);
+    }
+    if kept >= k {
+        pairs.truncate(kept);
+    }
+    pairs
+}
+
+fn sorted_sample(pairs: &[Pair]) -> Vec<u128> {
+    let mut sample = Vec::from_iter(pairs.iter().step_by(pairs.len().div_ceil(1024)).map(order));
+    sample.sort_unstable();
+    sample
+}
+
 /// The pairs in rising partitions, and the size of each.
 fn partitioned(pairs: Vec<Pair>, workers: Workers) -> (Vec<Pair>, Vec<usize>) {
-    let mut sample: Vec<u128> =
-        pairs.iter().step_by(pairs.len().div_ceil(1024)).map(order).collect();
-    sample.sort_unstable();
+    let sample = sorted_sample(&pairs);
     // A few tiny distances must not stretch the range, so they share the first bin. Where most
     // distances tie, the range is that of the indices.
     let (low, high) = (sample[sample.len() / 128], sample[sample.len() - 1]);
@@ -106,12 +136,13 @@ fn partitioned(pairs: Vec<Pair>, workers: Workers) -> (Vec<Pair>, Vec<usize>) {
 
 /// Spreads the pairs over about as many bins, which leaves little for an insertion sort to do.
 fn sort(pairs: &mut [Pair], scratch: &mut Vec<Pair>) {
-    if !(FEW..=CACHED).contains(&pairs.len()) {
+    if !(FEW..=u32::MAX as usize).contains(&pairs.len()) {
         return pairs.sort_unstable_by_key(order);
     }
     let (low, high) =
         pairs.iter().map(order).fold((u128::MAX, 0), |(low, high), at| (low.min(at), high.max(at)));
-    let shift = (high - low).max(1).ilog2().saturating_sub(pairs.len().ilog2() + 1);
+    let bins = if pairs.len() <= CACHED { 2 * pairs.len() } else { COARSE_BINS };
+    let shift = (high - low).max(1).ilog2().saturating_sub(bins.ilog2());
     let bin = |pair: &Pair| ((order(pair) - low) >> shift) as usize;
     let mut starts = vec![0u32; ((high - low) >> shift) as usize + 2];
     pairs.iter().for_each(|pair| starts[bin(pair) + 1] += 1);
@@ -138,5 +169,41 @@ fn sort(pairs: &mut [Pair], scratch: &mut Vec<Pair>) {
             at -= 1;
         }
         pairs[at] = own;
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::support::hash::mix;
+
+    #[test]
+    fn any_spread_of_distances_is_ranked_as_by_comparison() {
+        let spreads: [fn(u64) -> f64; 4] = [
+            |bits| (bits >> 11) as f64,
+            |bits| [0.0, 0.01, 0.01f64.next_up()][bits as usize % 3],
+            |bits| if bits % 2 == 0 { 0.5f64.powi((bits % 1000) as i32) } else { bits as f64 },
+            |_| 1.0,
+        ];
+        for spread in spreads {
+            let pair = |at| Pair::new(mix(1, at) as u32 >> 12, at as u32, spread(mix(0, at)));
+            let pairs = Vec::from_iter((0..250_000).map(pair));
+            let mut sorted = pairs.clone();
+            sorted.sort_unstable_by_key(order);
+            for k in [1, 5000, 150_000, 250_000] {
+                assert!(
+                    smallest(&Context::default(), pairs.clone(), k, |x| x).unwrap() == sorted[..k]
+                );
+            }
+        }
+    }
+
+    #[test]
+    fn a_sample_that_misleads_loses_no_pair() {
+        // Only the sampled pairs are near.
+        let pair = |at: u32| Pair::new(0, at, f64::from(!at.is_multiple_of(16)));
+        let pairs = Vec::from_iter((0..16 * 1024).map(pair));
+        assert_eq!(without_surplus(pairs.clone(), 4000).len(), pairs.len());
+        assert!(without_surplus(pairs, 10).len() < 100);
     }
 }

@@ -1,5 +1,6 @@
 //! All use of threads. Without the `threads` feature there is always one worker.
 
+use std::ops::ControlFlow;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 /// Waking a thread costs tens of microseconds, so less work than this stays on one.
@@ -70,6 +71,26 @@ impl Workers {
             return slots.into_iter().filter_map(|slot| slot.1).collect();
         }
         items.into_iter().map(work).collect()
+    }
+
+    /// Runs `work` on each item, and meanwhile `own` on the calling thread. A lone worker does `own`
+    /// first, and no more if that breaks off.
+    pub(crate) fn beside<T: Send>(
+        self,
+        items: &mut [T],
+        work: impl Fn(&mut T) + Sync,
+        own: impl FnOnce() -> ControlFlow<()>,
+    ) -> ControlFlow<()> {
+        #[cfg(feature = "threads")]
+        if self.count > 1 {
+            return rayon::in_place_scope(|scope| {
+                items.iter_mut().for_each(|item| scope.spawn(|_| work(item)));
+                own()
+            });
+        }
+        own()?;
+        items.iter_mut().for_each(work);
+        ControlFlow::Continue(())
     }
 
     /// Runs `work` once on each worker, all drawing on one queue of tasks.

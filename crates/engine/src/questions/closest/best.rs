@@ -5,13 +5,13 @@ use std::sync::Mutex;
 use closepairs_core::{Candidate, Observer, Pair, Result, Step, TopK};
 
 use super::Closest;
-use crate::geometry::View;
+use super::ties::rank_by_keys;
 use crate::kernel::Filter;
 use crate::questions::within;
 use crate::sources::duplicates::equal_pairs;
 use crate::spaces::{Layout, Measure, RadiusQuery, Sweep};
+use crate::support::sort;
 use crate::support::workers::lock;
-use crate::support::{Context, sort};
 
 /// From this many pairs for each point, gathering all within the radius and ranking them at once
 /// is quicker than a buffer that tightens.
@@ -133,22 +133,4 @@ fn keep_best<T: Ord + Copy + Send>(
     });
     observer.distances(evaluations.into_iter().sum());
     Ok(best.into_inner().unwrap_or_else(|poisoned| poisoned.into_inner()).into_unsorted())
-}
-
-/// The `k` first pairs, where keys are not plain. Different keys can round to one distance, so
-/// pairs that tie in distance are measured again.
-fn rank_by_keys(context: &Context, view: View, pairs: Vec<Pair>, k: usize) -> Result<Vec<Pair>> {
-    let mut pairs = sort::smallest(context, pairs, usize::MAX, |distance| distance)?;
-    let ties = pairs.chunk_by_mut(|a, b| a.distance() == b.distance()).filter(|run| run.len() > 1);
-    context.workers(sort::CYCLES * k as f64).share(ties, |ties| {
-        let (points, mut first, mut second) = (view.space.points(), Vec::new(), Vec::new());
-        for run in ties {
-            run.sort_by_cached_key(|pair| {
-                let (i, j) = (pair.i(), pair.j() + view.second_start() as usize);
-                view.key(points.read(i..i + 1, &mut first), points.read(j..j + 1, &mut second))
-            });
-        }
-    });
-    pairs.truncate(k);
-    Ok(pairs)
 }

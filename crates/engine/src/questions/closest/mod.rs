@@ -4,6 +4,7 @@
 
 mod best;
 mod slabs;
+mod ties;
 
 use closepairs_core::{
     Candidate, Error, MetricSpace, Observer, Pair, Result, Space, Step, TopK, pair_count,

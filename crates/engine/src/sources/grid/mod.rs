@@ -56,4 +56,18 @@ impl Sorted {
     pub(crate) fn tasks(&self, split: Option<u32>) -> impl Iterator<Item = Task> + Send + use<> {
         tasks::tasks(&self.records, self.grid.is_some(), split.map(|split| split as usize))
     }
+
+    /// About how many pairs the tasks compare, from the ranges of evenly spaced points. A crowd
+    /// that adds thousands of pairs a point holds some 100√n points, and so several of these.
+    pub(crate) fn comparisons(&self, split: Option<u32>) -> f64 {
+        let (n, split) = (self.records.len(), split.map(|split| split as usize));
+        let (step, mut strips) = (16 * n.isqrt() + 1, Vec::new());
+        let probes = (0..split.unwrap_or(n)).step_by(step);
+        let weight = split.unwrap_or(n) as f64 / probes.len().max(1) as f64;
+        for at in probes {
+            let mut task = Task::new(at..at + 1, split.unwrap_or(0)..n);
+            task.take(&self.records, self.grid.as_ref(), n, &mut strips);
+        }
+        weight * strips.iter().map(|strip| strip.rows() as f64).sum::<f64>()
+    }
 }

@@ -1,6 +1,6 @@
 //! A tree of boxes for each set, and what two boxes say about the pairs between them.
 
-use closepairs_core::{Candidate, MetricSpace, pair_count};
+use closepairs_core::{Candidate, Key, MetricSpace, pair_count};
 
 use super::node::{LEAF, Node};
 use crate::geometry::{Image, Images, View};
@@ -168,7 +168,7 @@ impl<'a> Forest<'a> {
             }
             _ => return None,
         };
-        Some(Candidate::new(key, a.lowest_index, b.lowest_index))
+        Some(nodes.first_at(key))
     }
 }
 
@@ -176,6 +176,11 @@ impl NodePair<'_> {
     /// Whether these are the pairs among the points of one node.
     pub(crate) fn is_within_one(&self) -> bool {
         std::ptr::eq(self.a, self.b) && self.image.offset.is_empty()
+    }
+
+    /// A rank that none of these pairs is below, if it has this key.
+    pub(crate) fn first_at(&self, key: Key) -> Candidate {
+        Candidate::new(key, self.a.lowest_index, self.b.lowest_index)
     }
 
     /// Orders node pairs by the best pair that each might hold.

@@ -5,6 +5,7 @@
 //! - A [`NodePair`]'s bounds hold for every pair that it owns, after rounding.
 //! - The parts of a node pair own each of its pairs once.
 
+mod cost;
 mod forest;
 mod node;
 #[cfg(test)]

@@ -1,0 +1,83 @@
+//! Inputs that mislead a plan made from single axes, or that flood the kernel with hits.
+
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+use closepairs::metric::{Manhattan, Minkowski};
+use closepairs::{Algorithm, Metric, PeriodicBox, Points, Search};
+use closepairs_datasets::Kind;
+
+use crate::{by_index, check_ranks, counted, generated};
+
+/// Rows of 30 columns, with one value in each.
+fn one_hot(n: usize) -> Search<'static> {
+    let mut flat = vec![0.0; 30 * n];
+    for (row, value) in Kind::UNIFORM.generate(n, 1, 1).into_iter().enumerate() {
+        flat[30 * row + row * 7 % 30] = value;
+    }
+    Points::from_vec(flat, 30).unwrap().into()
+}
+
+#[test]
+fn a_grid_that_parts_nothing_gives_way_to_the_tree() {
+    let n = 20_000;
+    let search = one_hot(n);
+    let (pairs, counter) = counted(&search, |search| search.within(1e-4));
+    assert_eq!(counter.steps("new plan"), 1);
+    assert!(counter.evaluations() < 200 * n as u64, "{counter:?}");
+    let (top, counter) = counted(&search, |search| search.k_closest(pairs.len()));
+    assert!(counter.steps("new plan") >= 1 && by_index(top) == by_index(pairs.clone()));
+    let by_rings = search.algorithm(Algorithm::ANNULUS).within(1e-4).unwrap();
+    assert!(pairs.len() > 1000 && by_index(pairs) == by_index(by_rings));
+}
+
+#[test]
+fn a_tree_that_parts_nothing_is_tried_and_left() {
+    let search = generated(Kind::UNIFORM, 7000, 24);
+    let (_, counter) = counted(&search, |search| search.count_within(0.9));
+    assert_eq!((counter.steps("tree"), counter.steps("new plan")), (1, 0));
+}
+
+struct CountedManhattan<'c>(&'c AtomicU64);
+
+impl Metric for CountedManhattan<'_> {
+    fn term(&self, _axis: usize, gap: f64) -> f64 {
+        self.0.fetch_add(1, Relaxed);
+        gap
+    }
+}
+
+#[test]
+fn many_periodic_axes_are_folded_in_the_kernel() {
+    let mut sides = [1.0; 9];
+    (sides[2], sides[5]) = (0.0, 0.5);
+    let boxed =
+        |n| generated(Kind::UNIFORM, n, 9).periodic(PeriodicBox::rectangular(&sides).unwrap());
+    for p in [1.0, 2.0, 3.0, f64::INFINITY] {
+        check_ranks(&boxed(403).unwrap().metric(Minkowski::new(p).unwrap()), &[1, 3000]);
+    }
+    let (n, terms) = (2000, AtomicU64::new(0));
+    let search = boxed(n).unwrap().metric(CountedManhattan(&terms));
+    search.within(0.2).unwrap();
+    assert!(terms.load(Relaxed) < 9 * closepairs_core::pair_count(n) / 20, "{terms:?}");
+}
+
+#[test]
+fn ties_between_diagonals_rank_as_by_brute_force() {
+    let n = 3000;
+    let [a, b] = [1, 2].map(|seed| Kind::UNIFORM.generate(n, 1, seed));
+    let line = |along: &[f64], above: f64| Vec::from_iter(along.iter().map(|&x| [x, x + above]));
+    let whole = |line: &[[f64; 2]]| Vec::from_iter(line.iter().map(|p| p.map(|x| x as i64)));
+    let scaled = |along: &[f64]| Vec::from_iter(along.iter().map(|x| (x * 1e6).round()));
+    let (low, high) = (line(&a, 0.0), line(&b, 0.9));
+    let (whole_low, whole_high) = (whole(&line(&scaled(&a), 0.0)), whole(&line(&scaled(&b), 9e5)));
+    for search in
+        [Search::new(&low).unwrap().to(&high), Search::new(&whole_low).unwrap().to(&whole_high)]
+    {
+        let search = search.unwrap().metric(Manhattan);
+        for k in [1, 50, 5000] {
+            let (top, counter) = counted(&search, |search| search.k_closest(k));
+            assert!(counter.steps("tree") > 0);
+            assert!(top == search.clone().algorithm(Algorithm::BRUTE_FORCE).k_closest(k).unwrap());
+        }
+    }
+}
