@@ -16,6 +16,7 @@ mod progress;
 mod radius;
 mod run;
 mod signals;
+mod stats;
 
 use std::io::Write;
 use std::process::ExitCode;

@@ -1,7 +1,7 @@
 //! Where results go. A file is replaced only by a whole result.
 
 use std::fs::{self, File};
-use std::io::{self, IsTerminal, Write};
+use std::io::{self, IsTerminal, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
 use closepairs_io::OutputFormat;
@@ -77,6 +77,18 @@ impl Output {
         }
     }
 
+    /// Whether what has been written can be written over. A file that is appended to cannot.
+    pub(crate) fn can_rewind(&mut self) -> bool {
+        match &mut self.sink {
+            Sink::Standard(_) => false,
+            Sink::Direct(file) => {
+                let is_device = cfg!(unix) && file.metadata().is_ok_and(|kind| !kind.is_file());
+                is_device && file.stream_position().is_ok()
+            }
+            Sink::Replacing(..) => true,
+        }
+    }
+
     pub(crate) fn finish(mut self) -> Result<()> {
         self.flush()?;
         if let Sink::Replacing(file, target) = self.sink {
@@ -107,6 +119,17 @@ impl Write for Output {
 
     fn flush(&mut self) -> io::Result<()> {
         self.attempt(|out| out.flush())
+    }
+}
+
+impl Seek for Output {
+    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
+        let result = match &mut self.sink {
+            Sink::Standard(_) => Err(io::ErrorKind::NotSeekable.into()),
+            Sink::Direct(file) => file.seek(to),
+            Sink::Replacing(file, _) => file.seek(to),
+        };
+        result.map_err(|error| named(&self.name, error))
     }
 }
 

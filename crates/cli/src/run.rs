@@ -7,7 +7,6 @@ use closepairs::{Algorithm, Pair, Question, Search};
 use closepairs_io::{OutputFormat, PairWriter, Value, write_rows};
 
 use crate::args::{Common, Source};
-use crate::calls::Calls;
 use crate::failure::{Failure, Result, say};
 use crate::input::Wishes;
 use crate::loaded::{Loaded, Set};
@@ -15,6 +14,7 @@ use crate::metric::MetricName;
 use crate::output::Output;
 use crate::plot::{Plot, Request};
 use crate::progress::{Progress, during};
+use crate::stats::Stats;
 
 /// A file that has been read, and the place for the answer.
 pub(crate) struct Run<'a> {
@@ -24,7 +24,7 @@ pub(crate) struct Run<'a> {
     format: OutputFormat,
     out: Output,
     plot: Option<Plot>,
-    searching: Duration,
+    stats: Stats,
 }
 
 impl<'a> Run<'a> {
@@ -34,7 +34,14 @@ impl<'a> Run<'a> {
         plot: Option<Request>,
         answer: impl FnOnce(&mut Self) -> Result<()>,
     ) -> Result<()> {
-        let Common { source, destination, .. } = common;
+        let mut run = Self::start(common, plot)?;
+        answer(&mut run)?;
+        run.finish()
+    }
+
+    /// Opens the outputs before it reads, so that a wrong path fails at once.
+    fn start(common: &'a Common, plot: Option<Request>) -> Result<Self> {
+        let Common { source, destination, algorithm, .. } = common;
         let format = destination.format()?;
         if format == OutputFormat::Npy && source.reading.label.is_some() {
             return Err(Failure::Usage(
@@ -43,49 +50,36 @@ impl<'a> Run<'a> {
         }
         let out = destination.open(&source.paths())?;
         let mut plot = plot.map(|request| Plot::open(request, common)).transpose()?;
-        let start = Instant::now();
-        let wishes = Wishes {
+
+        let mut stats = Stats::start();
+        let Loaded { search, mut sets, is_matrix } = source.load(Wishes {
             labels: format == OutputFormat::Table,
             quiet: common.stats,
             coordinates: plot.as_ref().is_some_and(Plot::shows_points),
             ..Wishes::default()
-        };
-        let Loaded { search, mut sets, is_matrix } = source.load(wishes)?;
-        let reading = start.elapsed();
+        })?;
+        stats.end_reading();
         plot.iter_mut().try_for_each(|plot| plot.take_points(&mut sets, source.metric))?;
-        if is_matrix && common.algorithm == Algorithm::ANNULUS {
+
+        let is_annulus = *algorithm == Algorithm::ANNULUS;
+        if is_matrix && is_annulus {
             say(
                 "note: annulus may miss pairs if the matrix breaks the triangle inequality; auto cannot",
             );
         }
-        let (mut search, dimension) = (search.algorithm(common.algorithm), sets[0].dimension);
+        let mut search = search.algorithm(*algorithm);
         // Counting slows an algorithm down, so it is done only where the calls are the cost.
-        let counted =
-            common.stats && (dimension.is_none() || common.algorithm == Algorithm::ANNULUS);
-        let calls = Calls::default();
-        if counted {
-            search = search.observer(calls.clone());
+        if common.stats && (sets[0].dimension.is_none() || is_annulus) {
+            search = search.observer(stats.count_calls());
         }
-        let mut run = Self { common, search, sets, format, out, plot, searching: Duration::ZERO };
-        answer(&mut run)?;
-        run.out.finish()?;
-        run.plot.map_or(Ok(()), |plot| plot.finish(&run.search))?;
-        if common.stats {
-            let mut stats = serde_json::json!({
-                "points": run.sets[0].len,
-                "dimension": dimension,
-                "algorithm": common.algorithm.name(),
-                "read_seconds": reading.as_secs_f64(),
-                "search_seconds": run.searching.as_secs_f64(),
-                "write_seconds": start.elapsed().saturating_sub(reading + run.searching).as_secs_f64(),
-            });
-            if let Some(second) = run.sets.get(1) {
-                stats["points_to"] = second.len.into();
-            }
-            if counted {
-                stats["distance_calls"] = calls.total().into();
-            }
-            say(stats);
+        Ok(Self { common, search, sets, format, out, plot, stats })
+    }
+
+    fn finish(self) -> Result<()> {
+        self.out.finish()?;
+        self.plot.map_or(Ok(()), |plot| plot.finish(&self.search))?;
+        if self.common.stats {
+            say(self.stats.json(&self.sets, self.common.algorithm));
         }
         Ok(())
     }
@@ -93,7 +87,7 @@ impl<'a> Run<'a> {
     fn ask<R>(&mut self, question: impl FnOnce(&Search) -> closepairs::Result<R>) -> Result<R> {
         let start = Instant::now();
         let answer = during("searching", || question(&self.search));
-        self.searching += start.elapsed();
+        self.stats.searching += start.elapsed();
         Ok(answer?)
     }
 
@@ -108,12 +102,16 @@ impl<'a> Run<'a> {
             let pairs = self.ask(|search| search.within_sorted(radius))?;
             return self.write_all(&pairs);
         }
-        // The header of an array gives its length.
-        let counted = self.format == OutputFormat::Npy;
-        let count = if counted { self.ask(|search| search.count_within(radius))? } else { 0 };
+        // The header of an array gives its length, which a pipe cannot be told afterwards.
+        let count = match self.format {
+            OutputFormat::Npy if !self.out.can_rewind() => {
+                Some(self.ask(|search| search.count_within(radius))?)
+            }
+            _ => None,
+        };
         let (search, start) = (self.search.clone(), Instant::now());
         let writing = self.write(count, |visit| search.for_each_within(radius, visit))?;
-        self.searching += start.elapsed().saturating_sub(writing);
+        self.stats.searching += start.elapsed().saturating_sub(writing);
         Ok(())
     }
 
@@ -140,7 +138,7 @@ impl<'a> Run<'a> {
     }
 
     fn write_all(&mut self, pairs: &[Pair]) -> Result<()> {
-        self.write(pairs.len() as u64, |visit| {
+        self.write(Some(pairs.len() as u64), |visit| {
             let _ = pairs.chunks(1 << 17).try_for_each(visit);
             Ok(())
         })?;
@@ -150,7 +148,7 @@ impl<'a> Run<'a> {
     /// Writes the batches that `produce` gives, and returns how long the writing took.
     fn write(
         &mut self,
-        count: u64,
+        count: Option<u64>,
         produce: impl FnOnce(&mut dyn FnMut(&[Pair]) -> ControlFlow<()>) -> closepairs::Result<()>,
     ) -> Result<Duration> {
         let Source { reading, metric, threads, .. } = &self.common.source;
@@ -158,8 +156,9 @@ impl<'a> Run<'a> {
         let labelled = reading.label.is_some()
             || matches!(metric, MetricName::Hamming | MetricName::Levenshtein)
             || names.iter().any(|names| names.label(0).is_some());
-        let mut writer = PairWriter::new(&mut self.out, self.format, names, labelled, count)?
-            .threads(threads.unwrap_or(0));
+        let mut writer =
+            PairWriter::new(&mut self.out, self.format, names, labelled, count.unwrap_or(0))?
+                .threads(threads.unwrap_or(0));
         let mut progress = Progress::start("searching");
         let (mut written, mut writing, mut outcome) = (0, Duration::ZERO, Ok(()));
         let on_terminal = self.common.destination.is_terminal();
@@ -175,7 +174,8 @@ impl<'a> Run<'a> {
             if outcome.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
         })?;
         drop(progress);
-        outcome.and_then(|()| writer.finish())?;
+        outcome?;
+        if count.is_some() { writer.finish() } else { writer.finish_counted() }?;
         Ok(writing)
     }
 }

@@ -19,6 +19,15 @@ fn the_format_follows_the_option_or_the_extension() {
 }
 
 #[test]
+fn an_array_is_the_same_whether_counted_first_or_last() {
+    let desk = Desk::new();
+    desk.ok("generate uniform -n 3000 -o many.npy");
+    desk.ok("within many.npy -r 0.3 -o pairs.npy");
+    let piped = desk.command("within many.npy -r 0.3 --format npy").output().unwrap().stdout;
+    assert!(piped.len() > 24 * 500_000 && piped == desk.read("pairs.npy"));
+}
+
+#[test]
 fn a_failure_leaves_the_old_file_whole() {
     let desk = Desk::new().with("old.csv", "kept").with("far.csv", "-1e308\n1e308\n");
     desk.fails("within far.csv -r inf -o old.csv", 1, "too large");

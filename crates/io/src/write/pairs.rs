@@ -1,4 +1,4 @@
-use std::io::{self, Write};
+use std::io::{self, Seek, SeekFrom, Write};
 
 use closepairs_core::Pair;
 
@@ -10,6 +10,8 @@ use crate::{Names, pipeline};
 /// Pairs in one write. Their text stays in the second-level cache.
 const CHUNK: usize = 8192;
 
+const NPY_ROW: &str = "[('i', '<i8'), ('j', '<i8'), ('distance', '<f8')]";
+
 /// Writes pairs as they are found, under their row numbers.
 #[derive(Debug)]
 pub struct PairWriter<'n, W> {
@@ -19,6 +21,7 @@ pub struct PairWriter<'n, W> {
     parquet: Option<parquet::Writer>,
     /// The most threads, or 0 for all.
     threads: usize,
+    written: u64,
 }
 
 /// How a pair becomes a row.
@@ -40,13 +43,32 @@ impl<'n> Rows<'n> {
         ([i, j, Value::Real(pair.distance())], self.labelled.then(labels))
     }
 
-    /// For the formats whose rows stand alone.
+    /// Binary rows cost so little that threads would only slow them.
+    fn write_npy(self, pairs: &[Pair], out: &mut impl Write) -> io::Result<()> {
+        let [first, second] = self.names;
+        let mut rows = Vec::with_capacity(CHUNK.min(pairs.len()));
+        for chunk in pairs.chunks(CHUNK) {
+            let words = |i: usize, j: usize, pair: &Pair| {
+                [i as u64, j as u64, pair.distance().to_bits()].map(u64::to_le)
+            };
+            rows.clear();
+            if first.skipped.is_empty() && second.skipped.is_empty() {
+                rows.extend(chunk.iter().map(|pair| words(pair.i(), pair.j(), pair)));
+            } else {
+                let row = |pair: &Pair| words(first.row(pair.i()), second.row(pair.j()), pair);
+                rows.extend(chunk.iter().map(row));
+            }
+            out.write_all(bytemuck::cast_slice(rows.as_flattened()))?;
+        }
+        Ok(())
+    }
+
+    /// For the text formats whose rows stand alone.
     fn bytes(self, pairs: &[Pair]) -> Vec<u8> {
         let mut bytes = Vec::with_capacity(40 * pairs.len());
         for (values, labels) in pairs.iter().map(|pair| self.cells(pair)) {
             match self.format {
                 OutputFormat::Jsonl => push_json(values, labels, &mut bytes),
-                OutputFormat::Npy => values.iter().for_each(|value| value.push_binary(&mut bytes)),
                 _ => push_csv(values, labels, &mut bytes),
             }
         }
@@ -78,15 +100,16 @@ impl<'n, W: Write> PairWriter<'n, W> {
                     columns.iter().copied().zip(kinds),
                 ))?);
             }
-            OutputFormat::Npy => {
-                npy_header(
-                    &mut out,
-                    "[('i', '<i8'), ('j', '<i8'), ('distance', '<f8')]",
-                    &[count],
-                )?;
-            }
+            OutputFormat::Npy => npy_header(&mut out, NPY_ROW, &[count])?,
         }
-        Ok(Self { out, rows: Rows { format, names, labelled }, table, parquet, threads: 0 })
+        Ok(Self {
+            out,
+            rows: Rows { format, names, labelled },
+            table,
+            parquet,
+            threads: 0,
+            written: 0,
+        })
     }
 
     /// Uses at most this many threads to format large batches. The default, 0, means all.
@@ -98,6 +121,10 @@ impl<'n, W: Write> PairWriter<'n, W> {
     /// Writes some more pairs.
     pub fn write(&mut self, pairs: &[Pair]) -> io::Result<()> {
         let rows = self.rows;
+        self.written += pairs.len() as u64;
+        if rows.format == OutputFormat::Npy {
+            return rows.write_npy(pairs, &mut self.out);
+        }
         if let Some(parquet) = &mut self.parquet {
             return pairs.iter().map(|pair| rows.cells(pair)).try_for_each(|(values, labels)| {
                 parquet.push(
@@ -131,6 +158,27 @@ impl<'n, W: Write> PairWriter<'n, W> {
         self.table.flush(&mut self.out)?;
         self.parquet.map_or(Ok(()), |parquet| parquet.finish(&mut self.out))?;
         self.out.flush()
+    }
+}
+
+impl<W: Write + Seek> PairWriter<'_, W> {
+    /// As [`PairWriter::finish`], and puts the number of pairs that came into the header of an
+    /// `.npy` file, so that they need not be counted first. The header must have been written at
+    /// the start of the output, with a `count` of 0.
+    pub fn finish_counted(mut self) -> io::Result<()> {
+        if self.rows.format == OutputFormat::Npy {
+            // A header is padded, and has one length for every count below 10^14.
+            let (mut old, mut new) = (Vec::new(), Vec::new());
+            npy_header(&mut old, NPY_ROW, &[0])?;
+            npy_header(&mut new, NPY_ROW, &[self.written])?;
+            if new.len() != old.len() {
+                return Err(io::Error::other("there are too many pairs for the header"));
+            }
+            self.out.rewind()?;
+            self.out.write_all(&new)?;
+            self.out.seek(SeekFrom::End(0))?;
+        }
+        self.finish()
     }
 }
 
