@@ -9,8 +9,9 @@ use closepairs::{Interrupt, Pair, Search};
 use numpy::PyArray1;
 use pyo3::prelude::*;
 
+use crate::pool::with_pool;
 use crate::query::Query;
-use crate::run::{exception, on_pool, receive, to_array};
+use crate::run::{exception, receive, to_array};
 
 /// A batch, or `None` at the end. Without that, a thread that died would look like the end.
 type Message = PyResult<Option<Vec<Pair>>>;
@@ -29,7 +30,8 @@ impl Batches {
         let produce = move |py: Python<'_>| {
             let query = query.get();
             let outcome = query.detached(py, |search, _| {
-                on_pool(query.threads, || stream(search()?.interrupt(interrupt), radius, size, &to))
+                let work = || stream(search()?.interrupt(interrupt), radius, size, &to);
+                with_pool(query.threads, |pool| pool.install(work))
             });
             let end = outcome.flatten().and_then(|outcome| outcome.map_err(exception));
             py.detach(|| to.send(end.map(|()| None)).is_ok())

@@ -4,6 +4,7 @@
 #![cfg(feature = "extension")]
 
 mod batches;
+mod pool;
 mod query;
 mod run;
 

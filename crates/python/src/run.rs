@@ -1,13 +1,14 @@
 //! Runs a search without the GIL, so that Ctrl-C can stop it.
 
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
-use std::thread;
 use std::time::Duration;
 
 use closepairs::{Error, Interrupt, Pair};
 use numpy::{IntoPyArray, PyArray1};
 use pyo3::exceptions::{PyMemoryError, PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
+
+use crate::pool::with_pool;
 
 /// How often signals are looked for.
 const PATIENCE: Duration = Duration::from_millis(50);
@@ -34,13 +35,6 @@ pub(crate) fn receive<T>(from: &Receiver<T>) -> PyResult<Option<T>> {
     }
 }
 
-/// Runs `work` on threads of its own. A lasting pool would not survive a `fork`.
-pub(crate) fn on_pool<R: Send>(threads: usize, work: impl FnOnce() -> R + Send) -> PyResult<R> {
-    let most = thread::available_parallelism().map_or(1, usize::from);
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.min(most)).build();
-    Ok(pool.map_err(|error| PyRuntimeError::new_err(error.to_string()))?.install(work))
-}
-
 /// Runs `work`, and raises the interrupt if a signal handler raises an exception meanwhile.
 pub(crate) fn interruptibly<R: Send>(
     threads: usize,
@@ -48,15 +42,18 @@ pub(crate) fn interruptibly<R: Send>(
     work: impl FnOnce() -> R + Send,
 ) -> PyResult<R> {
     let (running, ended) = mpsc::channel::<()>();
-    thread::scope(|scope| {
-        let worker = scope.spawn(move || {
-            let _running = running;
-            on_pool(threads, work)
-        });
-        let waited = receive(&ended).inspect_err(|_| interrupt.raise());
-        let outcome = worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
-        waited.and(outcome)
-    })
+    let mut outcome = None;
+    let waited = with_pool(threads, |pool| {
+        pool.in_place_scope(|scope| {
+            scope.spawn(|_| {
+                let _running = running;
+                outcome = Some(work());
+            });
+            receive(&ended).inspect_err(|_| interrupt.raise())
+        })
+    })?;
+    waited?;
+    outcome.ok_or_else(|| PyRuntimeError::new_err("the search ended without an answer"))
 }
 
 /// Hands the pairs' own memory to NumPy, as two words a pair: the indices, and the distance.

@@ -73,6 +73,19 @@ except KeyboardInterrupt:
             child.kill()
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
+def test_threads_are_kept_between_calls():
+    code = """
+many = points((100_000, 2))
+seen = [set(os.listdir("/proc/self/task"))]
+for _ in range(3):
+    closepairs.closest(many)
+    seen.append(set(os.listdir("/proc/self/task")))
+print(seen[0] < seen[1] == seen[2] == seen[3])
+"""
+    assert start(code).communicate(timeout=60)[0] == "True\n"
+
+
 @posix
 def test_a_forked_child_can_search_and_an_open_iterator_does_not_block_exit():
     code = """
