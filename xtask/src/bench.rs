@@ -16,6 +16,7 @@ pub(crate) fn run(args: &Args) -> Result<()> {
         shell::cargo("run --quiet --release --package closepairs-benches --features peers --");
     compare.args(&args.arguments).arg("--out").arg(shell::target().join("bench"));
     if !args.arguments.iter().any(|argument| argument == "--help" || argument == "-h") {
+        shell::run(&mut shell::cargo("build --quiet --release --package closepairs-cli"))?;
         let prepared =
             python::environment(&shell::target().join("bench-venv")).and_then(|python| {
                 python::install(&python, &["-r", "benches/python/requirements.txt", "."])

@@ -3,6 +3,7 @@
 //! Each contender gets the same points in a process of its own. A timing includes validating the
 //! points and building any index, and every answer is checked.
 
+mod command;
 mod files;
 mod ours;
 mod peers;

@@ -12,7 +12,7 @@ use crate::protocol::{Job, Reply, Request, Space};
 use crate::report::{Entry, Row};
 use crate::suites::{Source, Task, Trial};
 use crate::worker::Input;
-use crate::{Args, ours, peers};
+use crate::{Args, command, ours, peers};
 
 /// How long each job is repeated for; up to ten times that, to get three runs. The best counts.
 const SECONDS: f64 = 1.0;
@@ -48,7 +48,10 @@ impl Runner<'_> {
             for ((row, job), &expected) in rows.iter_mut().zip(&jobs).zip(&expected) {
                 let (points, job, shape) = (points.clone(), job.clone(), input.shape);
                 let request = Request { contender: contender.into(), points, shape, job, seconds };
-                let reply = self.ask(&request)?;
+                let reply = match contender {
+                    command::NAME => command::time(&input, &request.job, seconds, &self.args.out)?,
+                    _ => self.ask(&request)?,
+                };
                 let loosely = input.shape.single_precision && !is_ours(contender);
                 let right = !matches!(&reply, Reply::Timed { digest, .. } if !digest.agrees(expected, loosely));
                 row.entries.push(Entry { contender, reply, right });

@@ -7,12 +7,14 @@ use closepairs_datasets::Kind;
 
 use crate::protocol::{Norm, Shape, Space};
 use crate::runner::FROM_PYTHON;
-use crate::{Args, peers};
+use crate::{Args, command, peers};
 
 #[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum)]
 pub(crate) enum Suite {
     /// A million points in 2-D, 3-D and 5-D
     Main,
+    /// The same points through the command, with the pairs written as .npy
+    Command,
     /// A hundred to a hundred thousand points
     Small,
     /// Other metrics, single precision and high dimensions
@@ -108,11 +110,19 @@ impl Suite {
         let uniform = |dimension, n| Trial::new(Kind::UNIFORM, dimension, size(n));
         let sized = |dimension, n| uniform(dimension, n).varied(format!("n = {}", size(n)), |_| {});
         const MILLION: usize = 1_000_000;
+        let (flat, blobs) = (Kind::UNIFORM, Kind::BLOBS);
+        let sets = [(flat, 2), (flat, 3), (blobs, 2), (blobs, 3), (Kind::SPHERE, 3), (flat, 5)];
         match self {
+            Self::Command => {
+                let tasks = &[Task::Top(1), Task::Within(1), Task::Within(10), Task::TopN];
+                let trial = |(kind, dimension)| Trial {
+                    tasks,
+                    contenders: vec![command::NAME, "kiddo"],
+                    ..Trial::new(kind, dimension, size(MILLION))
+                };
+                sets.map(trial).into()
+            }
             Self::Main => {
-                let (flat, blobs) = (Kind::UNIFORM, Kind::BLOBS);
-                let sets =
-                    [(flat, 2), (flat, 3), (blobs, 2), (blobs, 3), (Kind::SPHERE, 3), (flat, 5)];
                 let trial = |(kind, dimension)| {
                     // vesin's cells follow the volume, so it is given only what fills one.
                     let vesin: &[_] = if (kind, dimension) == (flat, 3) { &["vesin"] } else { &[] };

@@ -118,7 +118,8 @@ impl<O: Observer> Builder<'_, O> {
             let mut free: Vec<_> =
                 self.waiting[first_new..].iter().map(|new| new.positions.start).collect();
             let mut free_for_stayers = stayed;
-            for point in list[whole.clone()].to_vec() {
+            let in_order = list[whole.clone()].to_vec();
+            for point in in_order {
                 let free = match self.places[point as usize] {
                     STAYS => &mut free_for_stayers,
                     place => &mut free[place - first_new],

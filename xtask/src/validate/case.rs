@@ -44,7 +44,7 @@ pub(super) fn all(quick: bool, seed: u64) -> Vec<Case> {
             for _ in 0..count {
                 let (p, scalar) = mixes[turn % mixes.len()];
                 // Seven is prime to the twenty mixes.
-                let distinct = turn % 7 != 0;
+                let distinct = !turn.is_multiple_of(7);
                 cases.push(Case {
                     kind,
                     n,
@@ -97,7 +97,7 @@ pub(super) fn all(quick: bool, seed: u64) -> Vec<Case> {
                     scalar,
                     seed,
                     setting,
-                    distinct: !setting.name.contains("skip") && turn % 7 != 0,
+                    distinct: !setting.name.contains("skip") && !turn.is_multiple_of(7),
                 });
                 turn += 1;
             }

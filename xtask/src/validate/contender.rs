@@ -10,6 +10,9 @@ use closepairs_core::{ClosestPair, Scalar, Space};
 use super::case::Case;
 use super::question::{Answer, Ask};
 
+/// As a [`Reply`], for the closest pair.
+type Attempt = Result<closepairs::Result<Option<Pair>>, String>;
+
 /// What a contender is given.
 pub(super) struct Trial<'t> {
     pub(super) case: &'t Case,
@@ -27,7 +30,7 @@ pub(super) type Reply = Result<closepairs::Result<Answer>, String>;
 pub(super) enum Method {
     Registered(Algorithm),
     /// It finds the closest pair of a plain space.
-    Variant(fn(&Trial, &Space, &mut Counter) -> Result<closepairs::Result<Option<Pair>>, String>),
+    Variant(fn(&Trial, &Space, &mut Counter) -> Attempt),
 }
 
 #[derive(Clone, Copy)]
