@@ -158,10 +158,14 @@ fn a_stream_stops_when_it_is_told_to() {
 
 #[test]
 fn the_papers_version_falls_back_when_its_halves_multiply_the_work() {
-    let (space, mut counter) = (generated(Kind::UNIFORM, 3000, 3), Counter::default());
-    let found =
-        (0..8).map(|seed| PaperAnnulus::new(1.0).seed(seed).closest_observed(&space, &mut counter));
-    let right = BruteForce.closest(&space);
-    assert!(found.filter(Result::is_ok).all(|found| found == right));
-    assert!(counter.evaluations() < 8 * 6 * pair_count(3000), "{counter:?}");
+    // The dimension is understated and t is 1, so pivots fail often and the halves overlap widely.
+    let (space, mut fallbacks) = (generated(Kind::UNIFORM, 650, 5), 0);
+    for seed in 0..2 {
+        let mut counter = Counter::default();
+        let found = PaperAnnulus::new(1.3).seed(seed).closest_observed(&space, &mut counter);
+        assert_eq!(found, BruteForce.closest(&space));
+        assert!(counter.evaluations() < 6 * pair_count(650), "{counter:?}");
+        fallbacks += counter.steps("fallback");
+    }
+    assert!(fallbacks > 0);
 }

@@ -22,6 +22,21 @@ fn two_sets_agree_with_brute_force_through_grid_and_tree() {
 }
 
 #[test]
+fn two_large_sets_have_the_pairs_that_cross_in_their_union() {
+    let n = 200_000;
+    let flat = Vec::from_iter(Kind::UNIFORM.generate(2 * n, 3, 4).iter().map(|&x| x as f32 - 0.5));
+    let (first, second) = flat.as_chunks::<3>().0.split_at(n);
+    let union = by_index(Search::from_flat(&flat, 3).unwrap().within(0.008).unwrap());
+    let crossing = union.iter().map(parts).filter(|&(i, j, _)| i < n && j >= n);
+    let search = Search::new(first).unwrap().to(second).unwrap();
+    let (between, counter) = counted(&search, |search| search.within(0.008));
+    assert!(between.len() > 50_000);
+    assert!(by_index(between).iter().map(parts).eq(crossing.map(|(i, j, d)| (i, j - n, d))));
+    // Nine ranges of eight rows or more would be 72 a point; staggered cells have four ranges.
+    assert!(counter.evaluations() < 72 * n as u64, "{counter:?}");
+}
+
+#[test]
 fn sets_of_very_different_sizes_or_an_empty_one() {
     for split in [0, 1, 3, 49_999, 50_000] {
         let search = generated(Kind::UNIFORM, 50_000, 2).split_at(split).unwrap();

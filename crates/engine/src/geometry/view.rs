@@ -68,7 +68,13 @@ impl View<'_> {
 
     #[inline]
     pub(crate) fn report(self, candidate: Candidate) -> Result<Pair> {
+        self.report_at(candidate, self.space.distance_of(candidate.key()))
+    }
+
+    /// The same, where the distance is known.
+    #[inline]
+    pub(crate) fn report_at(self, candidate: Candidate, distance: f64) -> Result<Pair> {
         let (i, j) = candidate.points();
-        Pair::new(i, j - self.second_start(), self.space.distance_of(candidate.key())).finite()
+        Pair::new(i, j - self.second_start(), distance).finite()
     }
 }

@@ -45,11 +45,13 @@ pub(crate) fn for_each(
     observer: &mut dyn Observer,
 ) -> Result<()> {
     let workers = query.workers;
+    // A search that is worth sharing is worth buffers that never grow.
+    let buffer = || Vec::with_capacity(if workers.count() > 1 { 2 * ROUND_PAIRS } else { 0 });
     let share = |worker| Share {
         sweep: Sweep::new(query, layout),
         jobs: layout.jobs(query).skip(worker).step_by(workers.count()),
         is_done: false,
-        pairs: Vec::new(),
+        pairs: buffer(),
         outcome: Ok(()),
     };
     let mut shares: Vec<_> = (0..workers.count()).map(share).collect();
@@ -57,7 +59,7 @@ pub(crate) fn for_each(
     let mut hand_over = |ready: &[Vec<Pair>]| {
         ready.iter().filter(|pairs| !pairs.is_empty()).try_for_each(|pairs| visit(pairs))
     };
-    let mut ready = vec![Vec::new(); shares.len()];
+    let mut ready = Vec::from_iter(shares.iter().map(|_| buffer()));
     workers.map(&mut shares, |share| share.round(evaluations));
     loop {
         for (share, ready) in shares.iter_mut().zip(&mut ready) {

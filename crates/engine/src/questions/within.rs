@@ -1,11 +1,11 @@
 //! `within`: all workers write into one vector, sized beforehand from a sample of the work.
 
 use std::mem::MaybeUninit;
-use std::ops::{ControlFlow, Range};
+use std::ops::Range;
 
 use closepairs_core::{Observer, Pair, Result, reserve_pairs};
 
-use super::{count, stream};
+use super::count;
 use crate::sources::grid::Task;
 use crate::spaces::{Job, Layout, Measure, Plan, RadiusQuery, Sweep};
 use crate::support::workers::Queue;
@@ -23,13 +23,7 @@ pub(crate) fn within(
     observer: &mut dyn Observer,
 ) -> Result<Vec<Pair>> {
     if query.workers.count() == 1 && query.view.pair_count() <= 1 << 22 {
-        let mut pairs = Vec::new();
-        let mut keep = |batch: &[Pair]| {
-            pairs.extend_from_slice(batch);
-            ControlFlow::Continue(())
-        };
-        stream::for_each(query, &query.lay_out(plan, observer), &mut keep, observer)?;
-        return Ok(pairs);
+        return few(query, &query.lay_out(plan, observer), Measure::Distance, observer);
     }
     if plan.crowded && !plan.needs_forest {
         let pairs = count(query, &count::forest_for(query, &[query.radius], observer), observer);
@@ -45,6 +39,24 @@ pub(crate) fn within(
         return Ok(pairs);
     }
     exactly(query, &layout, count(query, &layout, observer), observer)
+}
+
+/// For one worker, and so few points that any answer fits in memory.
+pub(crate) fn few(
+    query: &RadiusQuery,
+    layout: &Layout,
+    measure: Measure,
+    observer: &mut dyn Observer,
+) -> Result<Vec<Pair>> {
+    let (mut sweep, mut pairs) = (Sweep::new(query, layout), Vec::with_capacity(256));
+    for job in layout.jobs(query) {
+        sweep.begin(job);
+        while sweep.advance() {
+            sweep.pairs(measure, &mut pairs)?;
+        }
+    }
+    observer.distances(sweep.evaluations);
+    Ok(pairs)
 }
 
 /// Room that very probably holds the pairs of a grid. Memory that is never written costs nothing,

@@ -5,6 +5,8 @@ use closepairs_core::{
 };
 
 use crate::geometry::{PeriodicBox, View, invalid};
+use crate::support::memory;
+use crate::support::records::read_in_pieces;
 
 /// A [`Space`] that may hold two sets, repeat periodically, or leave out duplicates.
 ///
@@ -45,7 +47,7 @@ impl<'a> Scene<'a> {
         if self.scope.split().is_some() {
             return Err(Error::InvalidSets { reason: "there is a second set already".into() });
         }
-        let given = self.given.with_points(self.given.points().followed_by(others)?);
+        let given = self.given.with_points(joined(self.given.points(), others)?);
         let scene =
             Self { given, wrapped: None, cell: None, scope: self.scope.between(self.len() as u32) };
         match self.cell {
@@ -120,6 +122,23 @@ impl MetricSpace for Scene<'_> {
     fn distance_of(&self, key: Key) -> f64 {
         self.space().distance_of(key)
     }
+}
+
+/// As [`Points::followed_by`]. For large sets of floats, its page faults would take a third of a
+/// search, so the copy is made here, in huge pages.
+fn joined(first: &Points, second: &Points) -> Result<Points<'static>> {
+    let (dimension, sets) = (first.dimension(), [first, second]);
+    let values = (first.len() + second.len()) * dimension;
+    let is_plain = |set: &&Points| !set.is_integer() && !set.is_on_globe();
+    if values < 1 << 20 || dimension != second.dimension() || !sets.iter().all(is_plain) {
+        return first.followed_by(second);
+    }
+    let mut all = Vec::with_capacity(values);
+    memory::prefer_huge_pages(all.spare_capacity_mut());
+    for set in sets {
+        read_in_pieces(set, 0..set.len(), |_, flat| all.extend_from_slice(flat));
+    }
+    Points::from_vec(all, dimension)
 }
 
 /// What the engine can search: a [`Space`] or a [`Scene`].

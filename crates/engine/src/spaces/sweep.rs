@@ -15,8 +15,7 @@ use crate::support::records::{Records, point_of};
 /// Rows in one call of the kernel. Its buffers then stay near the first-level cache.
 const BATCH_ROWS: usize = 512;
 
-/// The first batches are smaller, so that a small search allocates little and a search for the
-/// closest pairs tightens its radius early.
+/// The first batch of a search for the closest pairs, which so tightens its radius early.
 const FIRST_BATCH_ROWS: usize = 16;
 
 /// Screening pays when fewer than one strip in so many has a hit.
@@ -86,12 +85,17 @@ impl<'a> Sweep<'a> {
             waiting,
             task,
             place: Place { records: &NO_RECORDS, grid: None, image: None, owns_all: true },
-            budget: FIRST_BATCH_ROWS / 2,
+            budget: BATCH_ROWS,
             strips,
             passed,
             hits,
             evaluations: 0,
         }
+    }
+
+    /// Begins with small batches.
+    pub(crate) fn cautious(self) -> Self {
+        Self { budget: FIRST_BATCH_ROWS / 2, ..self }
     }
 
     /// From now on, finds only the pairs within this smaller radius.
@@ -143,7 +147,9 @@ impl<'a> Sweep<'a> {
         if self.task.is_done() && !self.descend() {
             return false;
         }
-        self.budget = BATCH_ROWS.min(2 * self.budget);
+        // The buffers follow the budget, and a small search should allocate little.
+        let most = self.query.view.space.len().clamp(FIRST_BATCH_ROWS, BATCH_ROWS);
+        self.budget = most.min(2 * self.budget);
         self.strips.clear();
         self.task.take(self.place.records, self.place.grid, self.budget, &mut self.strips);
         self.evaluations += (LANES * self.strips.iter().map(Strip::rows).sum::<usize>()) as u64;
@@ -212,8 +218,8 @@ impl<'a> Sweep<'a> {
         })
     }
 
-    /// The pairs of the batch, each decided by its true key.
-    pub(crate) fn candidates(&mut self) -> impl Iterator<Item = Candidate> {
+    /// The pairs of the batch, each decided by its true key, and their distances.
+    pub(crate) fn candidates(&mut self) -> impl Iterator<Item = (Candidate, f64)> {
         let (mut filter, space) = (self.filters.filter(self.place.image), self.query.view.space);
         // Under L1, parallel diagonals tie by the billion. Ties that would lose stay in the kernel.
         if let Some(worst) = self.worst.filter(|_| self.loses_ties && filter.exact) {
@@ -223,9 +229,9 @@ impl<'a> Sweep<'a> {
         let (query, place) = (&self.query, &self.place);
         self.hits.iter().filter_map(move |(_, a, b)| {
             let key = place.key(query, a, b)?;
-            query
-                .wants(query.view.space.distance_of(key))
-                .then(|| Candidate::new(key, place.records.index(a), place.records.index(b)))
+            let distance = query.view.space.distance_of(key);
+            let candidate = || Candidate::new(key, place.records.index(a), place.records.index(b));
+            query.wants(distance).then(|| (candidate(), distance))
         })
     }
 
@@ -233,8 +239,8 @@ impl<'a> Sweep<'a> {
     pub(crate) fn pairs(&mut self, measure: Measure, pairs: &mut Vec<Pair>) -> Result<()> {
         let (filter, view) = (self.filters.filter(self.place.image), self.query.view);
         if !filter.exact {
-            for candidate in self.candidates() {
-                pairs.push(view.report(candidate)?);
+            for (candidate, distance) in self.candidates() {
+                pairs.push(view.report_at(candidate, distance)?);
             }
             return Ok(());
         }

@@ -151,6 +151,10 @@ fn sort(pairs: &mut [Pair], scratch: &mut Vec<Pair>) {
         (fullest, sum) = (fullest.max(*start), sum + *start);
         *start = sum;
     }
+    // Distances that crowd ever closer, as those of a geometric series do, lose a few a round.
+    if pairs.len() <= PARTITION && fullest as usize > pairs.len() / 8 * 7 {
+        return pairs.sort_unstable_by_key(order);
+    }
     scratch.clear();
     scratch.extend_from_slice(pairs);
     for pair in &*scratch {

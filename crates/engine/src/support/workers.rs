@@ -73,24 +73,29 @@ impl Workers {
         items.into_iter().map(work).collect()
     }
 
-    /// Runs `work` on each item, and meanwhile `own` on the calling thread. A lone worker does `own`
-    /// first, and no more if that breaks off.
+    /// Runs `work` on each item. The calling thread is one of the workers, but does `own` first,
+    /// and no more if that breaks off.
     pub(crate) fn beside<T: Send>(
         self,
         items: &mut [T],
         work: impl Fn(&mut T) + Sync,
         own: impl FnOnce() -> ControlFlow<()>,
     ) -> ControlFlow<()> {
+        let queue = Queue::new(items.iter_mut());
+        let help = || (&queue).for_each(&work);
+        let lead = || {
+            own()?;
+            help();
+            ControlFlow::Continue(())
+        };
         #[cfg(feature = "threads")]
         if self.count > 1 {
             return rayon::in_place_scope(|scope| {
-                items.iter_mut().for_each(|item| scope.spawn(|_| work(item)));
-                own()
+                (1..self.count).for_each(|_| scope.spawn(|_| help()));
+                lead()
             });
         }
-        own()?;
-        items.iter_mut().for_each(work);
-        ControlFlow::Continue(())
+        lead()
     }
 
     /// Runs `work` once on each worker, all drawing on one queue of tasks.

@@ -9,6 +9,7 @@ use super::ties::rank_by_keys;
 use crate::kernel::Filter;
 use crate::questions::within;
 use crate::sources::duplicates::equal_pairs;
+use crate::sources::grid::ALWAYS_SCAN;
 use crate::spaces::{Layout, Measure, RadiusQuery, Sweep};
 use crate::support::sort;
 use crate::support::workers::lock;
@@ -64,6 +65,9 @@ impl Closest<'_> {
         if (self.k as f64) < GATHER_FROM * n as f64 || query.radius.is_infinite() {
             return None;
         }
+        if n <= ALWAYS_SCAN {
+            return within::few(query, layout, measure, observer).ok();
+        }
         within::fill(query, layout, (3 * self.k + n / 4 + 256) as u64, measure, observer).ok()?
     }
 
@@ -91,7 +95,9 @@ impl Closest<'_> {
         layout: &Layout,
         observer: &mut dyn Observer,
     ) -> Result<Vec<Pair>> {
-        let next = |sweep: &mut Sweep, batch: &mut Vec<Candidate>| batch.extend(sweep.candidates());
+        let next = |sweep: &mut Sweep, batch: &mut Vec<Candidate>| {
+            batch.extend(sweep.candidates().map(|(candidate, _)| candidate))
+        };
         let tighten = |sweep: &mut Sweep, worst| sweep.tighten_to_beat(worst);
         let mut best = keep_best(query, layout, self.k, observer, next, tighten)?;
         best.sort_unstable();
@@ -111,7 +117,8 @@ fn keep_best<T: Ord + Copy + Send>(
 ) -> Result<Vec<T>> {
     let best = Mutex::new(TopK::new(k, query.view.pair_count())?);
     let evaluations = query.workers.share(layout.jobs(query), |jobs| {
-        let (mut sweep, mut batch, mut threshold) = (Sweep::new(query, layout), Vec::new(), None);
+        let (mut sweep, mut batch, mut threshold) =
+            (Sweep::new(query, layout).cautious(), Vec::new(), None);
         for job in jobs {
             sweep.begin(job);
             while sweep.advance() {

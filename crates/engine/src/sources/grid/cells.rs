@@ -4,6 +4,9 @@
 //! modulo the number of buckets. Stepping to a neighbouring cell therefore adds the same offset
 //! wherever one starts, and the table can have about one bucket a point whatever the volume.
 //! The first axis has the multiplier 1, so its three neighbouring cells are consecutive buckets.
+//!
+//! Two sets may be *staggered*: on the other axes cells are twice as wide, and those of the first
+//! set lag half a cell behind. A point then has two neighbouring cells on each, and not three.
 
 use std::ops::Range;
 
@@ -31,6 +34,17 @@ struct Axis {
     index: usize,
     divider: Divider,
     multiplier: u64,
+    /// 1 to join the divider's cells in twos, or else 0.
+    halvings: u32,
+}
+
+impl Axis {
+    /// What a cell of the divider adds to the bucket. `lags` is 1 in the first of two sets.
+    #[inline(always)]
+    fn part(self, cell: u64, lags: u32) -> u64 {
+        let cell = (cell as u32).wrapping_sub(lags & self.halvings) >> self.halvings;
+        u64::from(cell) * u64::from(self.multiplier as u32)
+    }
 }
 
 /// The hash from points to buckets. With no axes, only equal points are neighbours.
@@ -42,19 +56,26 @@ pub(crate) struct Cells {
     buckets: usize,
     /// The points from this index on have a second table of buckets, after the first.
     split: Option<usize>,
+    is_staggered: bool,
 }
 
 impl Cells {
     /// `buckets` is a power of two.
     pub(crate) fn new(axes: &[usize], reach: f64, fineness: u32, buckets: usize) -> Self {
         let axis = |(rank, &index): (usize, &usize)| match rank {
-            0 => Axis { index, divider: Divider::new(reach, fineness), multiplier: 1 },
+            0 => Axis { index, divider: Divider::new(reach, fineness), multiplier: 1, halvings: 0 },
             _ => {
                 let multiplier = (MULTIPLIERS[rank - 1] * buckets as f64) as u64 | 1;
-                Axis { index, divider: Divider::new(reach, 1), multiplier }
+                Axis { index, divider: Divider::new(reach, 1), multiplier, halvings: 0 }
             }
         };
-        Self { axes: axes.iter().enumerate().map(axis).collect(), fineness, buckets, split: None }
+        Self {
+            axes: axes.iter().enumerate().map(axis).collect(),
+            fineness,
+            buckets,
+            split: None,
+            is_staggered: false,
+        }
     }
 
     /// Keeps two sets apart, and makes a point's neighbours those of the other set.
@@ -66,6 +87,12 @@ impl Cells {
         };
         let axes = self.axes.into_iter().map(rehash).collect();
         Self { axes, buckets, split: split.map(|split| split as usize), ..self }
+    }
+
+    /// Only for two sets.
+    pub(crate) fn staggered(mut self, is_staggered: bool) -> Self {
+        self.axes.iter_mut().skip(1).for_each(|axis| axis.halvings = is_staggered.into());
+        Self { is_staggered, ..self }
     }
 
     pub(crate) fn buckets(&self) -> usize {
@@ -90,31 +117,39 @@ impl Cells {
         dimension: D,
         buckets: &mut [u32],
     ) {
-        let done = D::FIXED
-            && !self.axes.is_empty()
-            && dispatch!(level, _simd => self.assign_near(points, dimension, buckets));
-        if !done {
-            self.assign_any(points, dimension.get(), buckets);
+        let in_first = self.split.map_or(buckets.len(), |split| split.saturating_sub(first));
+        let (first, second) = buckets.split_at_mut(in_first.min(buckets.len()));
+        let (early, late) = points.split_at(first.len() * dimension.get());
+        for (points, buckets, lags) in [(early, first, 1), (late, &mut *second, 0)] {
+            let done = D::FIXED
+                && !self.axes.is_empty()
+                && dispatch!(level, _simd => self.assign_near(points, dimension, lags, buckets));
+            if !done {
+                self.assign_any(points, dimension.get(), lags, buckets);
+            }
         }
-        if let Some(split) = self.split {
-            let second = buckets.iter_mut().skip(split.saturating_sub(first));
-            second.for_each(|bucket| *bucket += self.buckets as u32);
-        }
+        second.iter_mut().for_each(|bucket| *bucket += self.buckets as u32);
     }
 
     /// One loop that vectorises. Returns whether every point was near enough to the origin for it.
     #[inline(always)]
-    fn assign_near(&self, points: &[f64], dimension: impl Dimension, buckets: &mut [u32]) -> bool {
+    fn assign_near(
+        &self,
+        points: &[f64],
+        dimension: impl Dimension,
+        lags: u32,
+        buckets: &mut [u32],
+    ) -> bool {
         // An axis that the grid does not use has the multiplier 0.
-        let mut axes = dimension.array((self.axes[0].divider, 0));
+        let mut axes = dimension.array(Axis { multiplier: 0, ..self.axes[0] });
         let axes = axes.as_mut();
-        self.axes.iter().for_each(|axis| axes[axis.index] = (axis.divider, axis.multiplier as u32));
+        self.axes.iter().for_each(|&axis| axes[axis.index] = axis);
         let (mask, mut far) = ((self.buckets - 1) as u32, 0);
         for (point, bucket) in points.chunks_exact(dimension.get()).zip(buckets) {
             let mut sum = 0u64;
             for axis in 0..dimension.get() {
-                let (cell, fault) = axes[axis].0.near_cell(point[axis]);
-                sum = sum.wrapping_add(u64::from(cell as u32) * u64::from(axes[axis].1));
+                let (cell, fault) = axes[axis].divider.near_cell(point[axis]);
+                sum = sum.wrapping_add(axes[axis].part(cell, lags));
                 far |= fault;
             }
             *bucket = sum as u32 & mask;
@@ -122,7 +157,7 @@ impl Cells {
         far == 0
     }
 
-    fn assign_any(&self, points: &[f64], dimension: usize, buckets: &mut [u32]) {
+    fn assign_any(&self, points: &[f64], dimension: usize, lags: u32, buckets: &mut [u32]) {
         let points = points.chunks_exact(dimension);
         buckets.fill(0);
         if self.axes.is_empty() {
@@ -134,7 +169,7 @@ impl Cells {
         for axis in &self.axes {
             for (point, sum) in points.clone().zip(&mut *buckets) {
                 let cell = axis.divider.cell(point[axis.index]);
-                *sum = sum.wrapping_add(cell.wrapping_mul(axis.multiplier) as u32);
+                *sum = sum.wrapping_add(axis.part(cell, lags) as u32);
             }
         }
         buckets.iter_mut().for_each(|bucket| *bucket &= (self.buckets - 1) as u32);
@@ -148,7 +183,10 @@ impl Cells {
         let mut rows = vec![0usize];
         for axis in self.axes.iter().skip(1) {
             let step = axis.multiplier as usize;
-            let around = |row: usize| [row.wrapping_sub(step), row, row.wrapping_add(step)];
+            let around = |row: usize| {
+                let three = [row.wrapping_sub(step), row, row.wrapping_add(step)];
+                three.into_iter().skip(self.is_staggered.into())
+            };
             rows = rows.into_iter().flat_map(around).collect();
         }
         let mut ranges = Vec::with_capacity(rows.len() + 1);

@@ -41,7 +41,7 @@ impl GridPlan {
         if space.len() <= ALWAYS_SCAN {
             return scan;
         }
-        let model = Model::new(space, seed);
+        let model = Model::new(space, view.scope.split().is_some(), seed);
         scan.crowded = is_crowded(&model.sample, radius, model.n);
         let plan = match space.reach(radius) {
             0.0 => model.for_equal_points(scan),
@@ -60,6 +60,7 @@ impl GridPlan {
 /// Predicts what a grid costs.
 struct Model<'a> {
     n: f64,
+    has_two_sets: bool,
     sample: Space<'a>,
     /// The pairs that one sampled pair stands for.
     weight: f64,
@@ -68,12 +69,13 @@ struct Model<'a> {
 }
 
 impl<'a> Model<'a> {
-    fn new(space: &Space<'a>, seed: u64) -> Self {
+    fn new(space: &Space<'a>, has_two_sets: bool, seed: u64) -> Self {
         let n = space.len() as f64;
         // One pair of 4√n sampled points stands for n/16 pairs, which is too few to matter.
         let fraction = 4.0 / n.sqrt();
         Self {
             n,
+            has_two_sets,
             sample: space.subset(&sample(space.len(), fraction, seed)),
             weight: fraction.powi(-2),
             buckets: (space.len() * 3 / 4).min(1 << 31).next_power_of_two(),
@@ -92,11 +94,24 @@ impl<'a> Model<'a> {
 
     /// The cost of a grid in which no two points are neighbours. Each block still visits its
     /// ranges, and finds there the unrelated points that the hash has put on top of them.
-    fn when_empty(&self, axes: usize) -> f64 {
-        let ranges = (3f64.powi(axes as i32 - 1) + 1.0) / 2.0;
+    fn when_empty(&self, ranges: f64) -> f64 {
         let strangers = LANES as f64 + 3.0 * self.load();
         let each = RANGE_CYCLES / LANES as f64 + strangers * self.pair_cycles;
         self.n * (SORT_CYCLES + ranges * each)
+    }
+
+    /// The cost of a grid on so many axes, and whether staggering it is cheaper. That visits fewer
+    /// ranges, but makes a neighbourhood four reaches wide and not three.
+    fn cycles(&self, axes: usize, neighbours: f64) -> (f64, bool) {
+        let each_axis = |factor: f64| factor.powi(axes as i32 - 1);
+        let plain = self.when_empty((each_axis(3.0) + 1.0) / 2.0) + self.comparing(neighbours);
+        if !self.has_two_sets || axes == 1 {
+            return (plain, false);
+        }
+        // The sample counts the pairs inside each set too, which are about half.
+        let extra = neighbours / 2.0 * (each_axis(4.0 / 3.0) - 1.0);
+        let staggered = self.when_empty(each_axis(2.0) / 2.0) + self.comparing(neighbours + extra);
+        (plain.min(staggered), staggered < plain)
     }
 
     /// A hash of the whole point.
@@ -112,17 +127,23 @@ impl<'a> Model<'a> {
 
     /// The cheapest grid, or the scan.
     fn for_reach(&self, reach: f64, scan: GridPlan) -> GridPlan {
-        let cycles = |axes, neighbours| self.when_empty(axes) + self.comparing(neighbours);
+        let cycles = |axes, neighbours| self.cycles(axes, neighbours).0;
         let Some(choice) = axes::choose(&self.sample, Divider::new(reach, 1), scan.cycles, cycles)
         else {
             return scan;
         };
+        let (cycles, is_staggered) = self.cycles(choice.axes.len(), choice.neighbours);
+        let mut cell_mates = 2.0 * choice.same_cell * self.weight / self.n;
+        if is_staggered {
+            // Half of them are in the other set, and each axis but the first doubles the cell.
+            cell_mates *= 2f64.powi(choice.axes.len() as i32 - 2);
+        }
         // Finer cells trim a range's ends, but overlay more unrelated cells on it.
-        let cell_mates = 2.0 * choice.same_cell * self.weight / self.n;
         let fineness = (cell_mates / (2.0 * self.load())).sqrt().round().clamp(1.0, 64.0);
+        let cells = Cells::new(&choice.axes, reach, fineness as u32, self.buckets);
         GridPlan {
-            cells: Some(Cells::new(&choice.axes, reach, fineness as u32, self.buckets)),
-            cycles: cycles(choice.axes.len(), choice.neighbours),
+            cells: Some(cells.staggered(is_staggered)),
+            cycles,
             comparing: self.comparing(choice.neighbours),
             ..scan
         }

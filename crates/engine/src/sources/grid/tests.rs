@@ -13,12 +13,17 @@ const REACH: f64 = 0.07;
 
 /// Grids of every shape over the same points. The small tables make the offsets wrap round.
 fn each_grid(mut check: impl FnMut(&Space, &Sorted, Option<u32>)) {
-    let points = Points::from_vec(Kind::UNIFORM.generate(N, 3, 5), 3).unwrap();
+    let points = Points::from_vec(
+        Vec::from_iter(Kind::UNIFORM.generate(N, 3, 5).iter().map(|x| x - 0.5)),
+        3,
+    )
+    .unwrap();
     let space = Space::new(points, Chebyshev);
     for axes in [&[1][..], &[2, 0], &[0, 1, 2]] {
         for (fineness, buckets) in [(1, 8), (1, 1024), (5, 64), (3, 512)] {
-            for split in [None, Some(301)] {
-                let cells = Cells::new(axes, space.reach(REACH), fineness, buckets).split_at(split);
+            for (split, is_staggered) in [(None, false), (Some(301), false), (Some(301), true)] {
+                let cells = Cells::new(axes, space.reach(REACH), fineness, buckets);
+                let cells = cells.staggered(is_staggered).split_at(split);
                 let workers = Workers::new(2, f64::INFINITY);
                 check(&space, &sort::sort(space.points(), &cells, workers, Level::new()), split);
             }
