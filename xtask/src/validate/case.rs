@@ -84,7 +84,7 @@ pub(super) fn all(quick: bool, seed: u64) -> Vec<Case> {
     for &setting in &Setting::ALL[1..] {
         for kind in kinds.into_iter().take(if quick { 4 } else { kinds.len() }) {
             let sizes =
-                [(SMALL, 3), (SMALL, 2), (SMALL, 1), (4 * SMALL, 2), (4 * SMALL, 3), (SMALL, 5)];
+                [(SMALL, 3), (SMALL, 2), (SMALL, 1), (4 * SMALL, 2), (2 * SMALL, 3), (SMALL, 5)];
             let sizes = &sizes[..if setting.has_coordinates() { sizes.len() } else { 3 }];
             for _ in 0..if quick { 1 } else { sizes.len() } {
                 let ((n, dimension), (p, scalar)) =

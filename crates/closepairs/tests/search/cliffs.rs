@@ -63,7 +63,7 @@ fn many_periodic_axes_are_folded_in_the_kernel() {
 
 #[test]
 fn ties_between_diagonals_rank_as_by_brute_force() {
-    let n = 3000;
+    let n = 4000;
     let [a, b] = [1, 2].map(|seed| Kind::UNIFORM.generate(n, 1, seed));
     let line = |along: &[f64], above: f64| Vec::from_iter(along.iter().map(|&x| [x, x + above]));
     let whole = |line: &[[f64; 2]]| Vec::from_iter(line.iter().map(|p| p.map(|x| x as i64)));
@@ -80,4 +80,17 @@ fn ties_between_diagonals_rank_as_by_brute_force() {
             assert!(top == search.clone().algorithm(Algorithm::BRUTE_FORCE).k_closest(k).unwrap());
         }
     }
+}
+
+#[test]
+fn ranks_and_counts_hold_across_scales_that_take_different_filters() {
+    let scaled = |(at, x): (usize, &f64)| x * [1e-200, 1e3, 1e200][at / 2 % 3];
+    let flat = Vec::from_iter(Kind::UNIFORM.generate(900, 2, 1).iter().enumerate().map(scaled));
+    let search = Search::from_flat(&flat, 2).unwrap();
+    // Round the last pair of the two smaller scales, the band runs from one scale into the next.
+    let last = closepairs_core::pair_count(600) as usize;
+    check_ranks(&search, &[last - 300, last, last + 1]);
+    let radii = [0.0, 1e-201, 1e-150, 1.0, 300.0, 1e139];
+    let brute = search.clone().algorithm(Algorithm::BRUTE_FORCE);
+    assert_eq!(search.counts_within(&radii), brute.counts_within(&radii));
 }

@@ -5,7 +5,7 @@ use closepairs::metric::{Chebyshev, Minkowski};
 use closepairs::{Algorithm, Error, Question, Search};
 use closepairs_datasets::Kind;
 
-use crate::{by_each, check_ranks, counted, generated, parts};
+use crate::{by_each, by_index, check_ranks, counted, generated, parts};
 
 #[test]
 fn two_sets_agree_with_brute_force_through_grid_and_tree() {

@@ -82,8 +82,19 @@ impl Filter {
             return Self::loose(Norm::Max, space.reach(radius) + blur);
         }
         let (inner, outer) = ((radius - blur) * (1.0 - 1e-10), (radius + blur) * (1.0 + 1e-10));
-        let sure = if inner > 0.0 { Self::new(space, inner).sure } else { BELOW_ALL };
-        Self { sure, exact: false, ..Self::new(space, outer) }
+        let outer = Self::new(space, outer);
+        let sure = if inner > 0.0 { outer.sure_of(Self::new(space, inner)) } else { BELOW_ALL };
+        Self { sure, exact: false, ..outer }
+    }
+
+    /// The same, without the pairs that the filter of a smaller radius is sure of.
+    pub(crate) fn above(self, smaller: Self) -> Self {
+        Self { floor: self.sure_of(smaller), ..self }
+    }
+
+    /// Radii far apart may be tested by different norms, whose bounds say nothing of each other.
+    fn sure_of(self, other: Self) -> f64 {
+        if other.norm == self.norm { other.sure } else { BELOW_ALL }
     }
 }
 
@@ -107,6 +118,15 @@ fn largest_chord_within(space: &Space, radius: f64) -> f64 {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_floor_is_kept_only_in_the_same_norm() {
+        let points = closepairs_core::Points::from_flat(&[0.0, 1e200], 1).unwrap();
+        let space = Space::new(points, closepairs_core::metric::Euclidean);
+        let floor = |radius| Filter::new(&space, radius).above(Filter::new(&space, 10.0)).floor;
+        assert!((99.0..100.0).contains(&floor(20.0)));
+        assert_eq!([floor(1e150), floor(f64::INFINITY)], [BELOW_ALL; 2]);
+    }
 
     #[test]
     fn the_limit_is_the_last_square_within_the_radius() {

@@ -17,7 +17,7 @@ impl Filters {
     pub(crate) fn new(query: &RadiusQuery, layout: &Layout, radius: f64) -> Self {
         let (space, floor) = (query.view.space, query.floor);
         let between = |filter: &dyn Fn(f64) -> Filter| match floor {
-            Some(floor) => Filter { floor: filter(floor).sure, ..filter(radius) },
+            Some(floor) => filter(radius).above(filter(floor)),
             None => filter(radius),
         };
         let direct = between(&|radius| Filter::new(space, radius));

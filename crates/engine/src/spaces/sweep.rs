@@ -37,8 +37,8 @@ pub(crate) struct Sweep<'a> {
     filters: Filters,
     /// The rank that a pair must beat.
     worst: Option<Candidate>,
-    /// Whether the indices of the two leaves at hand lose every tie with `worst`.
-    loses_ties: bool,
+    /// The two leaves that the task compares, if it comes from the forest.
+    leaves: Option<NodePair<'a>>,
     /// What is left of a job in the forest.
     waiting: Vec<NodePair<'a>>,
     task: Task,
@@ -81,7 +81,7 @@ impl<'a> Sweep<'a> {
             layout,
             filters: Filters::new(query, layout, query.radius),
             worst: None,
-            loses_ties: false,
+            leaves: None,
             waiting,
             task,
             place: Place { records: &NO_RECORDS, grid: None, image: None, owns_all: true },
@@ -116,7 +116,7 @@ impl<'a> Sweep<'a> {
         match (job, &self.layout.sorted) {
             (Job::Forest(nodes), _) => self.waiting.push(nodes),
             (Job::Sorted(task), Some(sorted)) => {
-                self.loses_ties = false;
+                self.leaves = None;
                 let (records, grid) = (&sorted.records, sorted.grid.as_ref());
                 (self.task, self.place) =
                     (task, Place { records, grid, image: None, owns_all: true });
@@ -166,8 +166,7 @@ impl<'a> Sweep<'a> {
                 continue;
             }
             let Some(parts) = forest.parts(&nodes, |_| true) else {
-                self.loses_ties =
-                    self.worst.is_some_and(|worst| nodes.first_at(worst.key()) >= worst);
+                self.leaves = Some(nodes);
                 self.begin_leaves(&nodes, nodes.a.positions.clone(), nodes.b.positions.clone());
                 return true;
             };
@@ -222,7 +221,10 @@ impl<'a> Sweep<'a> {
     pub(crate) fn candidates(&mut self) -> impl Iterator<Item = (Candidate, f64)> {
         let (mut filter, space) = (self.filters.filter(self.place.image), self.query.view.space);
         // Under L1, parallel diagonals tie by the billion. Ties that would lose stay in the kernel.
-        if let Some(worst) = self.worst.filter(|_| self.loses_ties && filter.exact) {
+        let wins_ties = |worst: Candidate| {
+            self.leaves.is_some_and(|leaves| worst <= leaves.first_at(worst.key()))
+        };
+        if let Some(worst) = self.worst.filter(|&worst| filter.exact && wins_ties(worst)) {
             filter.limit = space.plain_key(worst.key()).map_or(filter.limit, f64::next_down);
         }
         self.find(filter);

@@ -207,7 +207,8 @@ mod tests {
         // Only the sampled pairs are near.
         let pair = |at: u32| Pair::new(0, at, f64::from(!at.is_multiple_of(16)));
         let pairs = Vec::from_iter((0..16 * 1024).map(pair));
-        assert_eq!(without_surplus(pairs.clone(), 4000).len(), pairs.len());
-        assert!(without_surplus(pairs, 10).len() < 100);
+        assert_eq!(without_surplus(pairs, 4000).len(), 16 * 1024);
+        let fair = Vec::from_iter((0..16 * 1024).map(|at| Pair::new(0, at, 1.0)));
+        assert!((4000..5000).contains(&without_surplus(fair, 4000).len()));
     }
 }

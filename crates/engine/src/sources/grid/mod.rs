@@ -62,8 +62,9 @@ impl Sorted {
     pub(crate) fn comparisons(&self, split: Option<u32>) -> f64 {
         let (n, split) = (self.records.len(), split.map(|split| split as usize));
         let (step, mut strips) = (16 * n.isqrt() + 1, Vec::new());
-        let probes = (0..split.unwrap_or(n)).step_by(step);
-        let weight = split.unwrap_or(n) as f64 / probes.len().max(1) as f64;
+        let blocks = split.unwrap_or(n);
+        let probes = (step.min(blocks) / 2..blocks).step_by(step);
+        let weight = blocks as f64 / probes.len().max(1) as f64;
         for at in probes {
             let mut task = Task::new(at..at + 1, split.unwrap_or(0)..n);
             task.take(&self.records, self.grid.as_ref(), n, &mut strips);
