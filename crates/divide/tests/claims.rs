@@ -79,3 +79,9 @@ fn the_sparse_cut_avoids_a_slab_that_holds_every_point() {
     assert_eq!(watch(IndykDivide::new(), &space).top_slab.1, 4096);
     assert!(watch(BentleyShamos::new(), &space).top_slab.1 <= 256);
 }
+
+#[test]
+fn the_strip_of_a_lattice_has_pairs_to_compare() {
+    let lattice = space(Kind::LATTICE.generate(400, 2, 1), 2, f64::INFINITY);
+    assert!(watch(KleinbergTardos::new(), &lattice).most_compared >= 1.0);
+}

@@ -2,7 +2,9 @@
 
 use closepairs_core::differences::SortedAxes;
 use closepairs_core::metric::{Chebyshev, Euclidean};
-use closepairs_core::{BruteForce, Counter, KClosest, Observer, Pair, Points, Space, Step, Within};
+use closepairs_core::{
+    BruteForce, ClosestPair, Counter, KClosest, Observer, Pair, Points, Space, Step, Within,
+};
 use closepairs_datasets::Kind;
 use closepairs_lenhof_smid::{Covering, LenhofSmid};
 use proptest::prelude::*;
@@ -93,4 +95,17 @@ fn a_side_that_rounding_would_swallow_still_advances() {
     let space = Space::new(Points::new(&[1e16, 1e16 + 2.0, 1e16 + 2.0]).unwrap(), Chebyshev);
     let covering = Covering::new(&SortedAxes::new(&space, &mut ()), 0.25, &mut ());
     assert_eq!((covering.cubes().len(), covering.sigma()), (2, 1));
+}
+
+#[test]
+fn the_closest_pair_is_searched_for_unless_the_papers_constants_forbid_it() {
+    let space =
+        Space::new(Points::from_vec(Kind::UNIFORM.generate(1000, 2, 1), 2).unwrap(), Euclidean);
+    for (algorithm, scans) in
+        [(LenhofSmid::new(), false), (LenhofSmid::new().paper_constants(), true)]
+    {
+        let mut counter = Counter::default();
+        assert_eq!(algorithm.closest_observed(&space, &mut counter), BruteForce.closest(&space));
+        assert_eq!(counter.evaluations() == 499_500, scans);
+    }
 }

@@ -137,3 +137,15 @@ impl Boxes {
         self.side(a) > self.side(b) || self.side(a) == self.side(b) && a < b
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_box_is_split_across_the_sides_that_exceed_half_its_longest() {
+        let mut boxes = Boxes { nodes: Vec::new(), bounds: Vec::new(), dimension: 4 };
+        boxes.push(None, 0..2, [[1.0, 6.0], [0.0, 4.0], [2.0, 10.0], [3.0, 3.0]].into_iter());
+        assert_eq!(boxes.planes(0), [(0, 3.5), (2, 6.0)]);
+    }
+}
