@@ -1,7 +1,9 @@
 //! The slides' claims, and the promise of the helped grid.
 
 use closepairs_core::metric::{Euclidean, Minkowski};
-use closepairs_core::{BruteForce, ClosestPair, Counter, Error, Observer, Points, Space, Step};
+use closepairs_core::{
+    BruteForce, ClosestPair, Counter, Error, MetricSpace, Observer, Points, Space, Step,
+};
 use closepairs_datasets::Kind;
 use closepairs_random_grid::{IncrementalGrid, IndykSieve, closest_with_help};
 use proptest::prelude::*;
@@ -84,4 +86,24 @@ fn cells_do_not_overflow_beside_a_far_point() {
         assert_eq!(IndykSieve::new().seed(seed).closest(&space), BruteForce.closest(&space));
         assert_eq!(IncrementalGrid::new().seed(seed).closest(&space), BruteForce.closest(&space));
     }
+}
+
+#[test]
+fn a_pivot_is_shown_with_its_nearest_neighbour() {
+    struct Pivots<'s>(&'s Space<'s>, usize);
+    impl Observer for Pivots<'_> {
+        fn step(&mut self, step: Step<'_>) {
+            if let ("pivot", &[pivot, nearest]) = (step.name(), step.points()) {
+                assert_eq!(
+                    Some(self.0.distance(pivot as usize, nearest as usize)),
+                    step.value("t")
+                );
+                self.1 += 1;
+            }
+        }
+    }
+    let space = uniform(500);
+    let mut pivots = Pivots(&space, 0);
+    IndykSieve::new().closest_observed(&space, &mut pivots).unwrap();
+    assert!(pivots.1 > 0);
 }

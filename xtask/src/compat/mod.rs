@@ -3,6 +3,7 @@
 //! The release's own tests, examples and doc examples run against today's code. They do not use
 //! every public item, so the two lists of items and features are compared as well.
 
+mod examples;
 mod exceptions;
 mod items;
 mod python;

@@ -4,7 +4,7 @@
 //! compile the engine again, which takes minutes.
 
 use std::fs;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
 
 use anyhow::Result;
@@ -12,7 +12,7 @@ use rayon::prelude::*;
 use serde::Deserialize;
 
 use super::workspace::{Package, Target, Workspace};
-use super::{Failure, Outcome, exe};
+use super::{Failure, Outcome, examples, exe};
 use crate::shell;
 
 /// Something that Cargo built.
@@ -60,11 +60,13 @@ impl Bench<'_> {
     fn run(&self, package: &Package, target: &Target) -> Result<Outcome> {
         let name = format!("{} {}", package.name, target.name);
         if target.is("lib") {
-            let output = self.compiler("rustdoc", package, target).arg("--test").output()?;
+            let source = self.source_of_examples(package, target)?;
+            let output =
+                self.compiler("rustdoc", package, target, &source).arg("--test").output()?;
             return Ok(tally(&name, &output));
         }
         let program = exe(&self.folder, &name.replace(' ', "-"));
-        let mut rustc = self.compiler("rustc", package, target);
+        let mut rustc = self.compiler("rustc", package, target, &target.src_path);
         rustc
             .args(["-Copt-level=1", "-Cdebug-assertions", "--cap-lints=allow", "-o"])
             .arg(&program);
@@ -78,12 +80,30 @@ impl Bench<'_> {
         Ok(outcome)
     }
 
-    fn compiler(&self, program: &str, package: &Package, target: &Target) -> Command {
+    /// The library itself, unless it needs a dependency that is no longer built.
+    fn source_of_examples(&self, package: &Package, target: &Target) -> Result<PathBuf> {
+        let mut wanted = package.dependencies.iter();
+        if !package.is_published() || wanted.all(|wanted| self.library(&wanted.name, "").is_some())
+        {
+            return Ok(target.src_path.clone());
+        }
+        let source = self.folder.join(&target.name).with_extension("rs");
+        fs::write(&source, examples::comments_alone(&target.src_path.with_file_name(""))?)?;
+        Ok(source)
+    }
+
+    fn compiler(
+        &self,
+        program: &str,
+        package: &Package,
+        target: &Target,
+        source: &Path,
+    ) -> Command {
         let built = self.today.target.join("debug");
         let mut command = Command::new(program);
         let folder = package.manifest_path.with_file_name("");
         command.current_dir(&folder).env("CARGO_MANIFEST_DIR", &folder);
-        command.arg(target.src_path.strip_prefix(&folder).unwrap_or(&target.src_path));
+        command.arg(source.strip_prefix(&folder).unwrap_or(source));
         command.args([
             "--edition",
             &target.edition,

@@ -19,7 +19,8 @@ use crate::support::workers::lock;
 const GATHER_FROM: f64 = 1.0 / 64.0;
 
 impl Closest<'_> {
-    /// Up to `k` of the closest pairs within the radius, nearest first.
+    /// The `k` closest pairs within the radius, nearest first. If a finite radius holds fewer, they
+    /// are not worth ranking: only their indices are then of use.
     pub(super) fn best_within(self, radius: f64, observer: &mut dyn Observer) -> Result<Vec<Pair>> {
         let Self { context, view, k } = self;
         // In one open set, packing bounds the ties at any other radius, but not at 0.
@@ -38,6 +39,7 @@ impl Closest<'_> {
         let is_keyed = view.cell.is_none() && Filter::new(view.space, radius).exact;
         let measure = if is_keyed { Measure::Key } else { Measure::Distance };
         let unranked = match self.gather(&query, &layout, measure, observer) {
+            Some(too_few) if too_few.len() < k => return Ok(too_few),
             Some(pairs) => pairs,
             None if is_keyed && layout.whole_forest().is_none() => {
                 self.keep_keys(&query, &layout, observer)?

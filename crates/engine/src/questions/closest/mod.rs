@@ -62,6 +62,7 @@ impl Closest<'_> {
         let (mut rank, mut too_small) = (rank_in_sample(k, fraction), None);
         // This ends: the sample's own k-th distance is large enough.
         while let Some(radius) = distance_at(context, sample, rank, observer)? {
+            let mut growth = 2.0;
             if too_small.is_none_or(|too_small| radius > too_small) {
                 let found = self.best_within(radius, observer)?;
                 if found.len() == k {
@@ -70,8 +71,9 @@ impl Closest<'_> {
                 let values = [("radius", radius), ("pairs", found.len() as f64)];
                 observer.step(Step::new("radius too small", &values));
                 too_small = Some(radius);
+                growth = (1.15 * k as f64 / found.len() as f64).clamp(1.25, growth);
             }
-            rank = rank.saturating_mul(2);
+            rank = (rank as f64 * growth).ceil() as usize;
         }
         Ok(None)
     }
