@@ -1,5 +1,8 @@
 //! `cargo xtask bench`: prepares the peers, and runs the comparison in `benches/`.
 
+use std::path::PathBuf;
+use std::process::Command;
+
 use anyhow::Result;
 
 use crate::{python, shell};
@@ -11,18 +14,28 @@ pub(crate) struct Args {
     arguments: Vec<String>,
 }
 
+/// The suites that are programs in `benches/python`, since users and peers come by Python.
+const SCRIPTS: [&str; 3] = ["texts", "hashes", "vectors"];
+
+fn prepared_python() -> Result<PathBuf> {
+    let python = python::environment(&shell::target().join("bench-venv"))?;
+    python::install(&python, &["-r", "benches/python/requirements.txt", "."]).map(|()| python)
+}
+
 pub(crate) fn run(args: &Args) -> Result<()> {
+    if let [flag, suite, rest @ ..] = &args.arguments[..]
+        && flag == "--suite"
+        && SCRIPTS.contains(&suite.as_str())
+    {
+        let script = shell::root().join(format!("benches/python/{suite}.py"));
+        return shell::run(Command::new(prepared_python()?).arg(script).args(rest));
+    }
     let mut compare =
         shell::cargo("run --quiet --release --package closepairs-benches --features peers --");
     compare.args(&args.arguments).arg("--out").arg(shell::target().join("bench"));
     if !args.arguments.iter().any(|argument| argument == "--help" || argument == "-h") {
         shell::run(&mut shell::cargo("build --quiet --release --package closepairs-cli"))?;
-        let prepared =
-            python::environment(&shell::target().join("bench-venv")).and_then(|python| {
-                python::install(&python, &["-r", "benches/python/requirements.txt", "."])
-                    .map(|()| python)
-            });
-        match prepared {
+        match prepared_python() {
             Ok(python) => _ = compare.arg("--python").arg(python),
             Err(error) => eprintln!("The Python peers are skipped: {error}"),
         }

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use closepairs::annulus::spaces::{DistanceMatrix, Hamming, Levenshtein};
+use closepairs::annulus::spaces::DistanceMatrix;
 use closepairs::{Error, Metric, PeriodicBox, Points, Search};
 use closepairs_io::{Content, Lattice, Names, PointFile};
 
@@ -93,9 +93,9 @@ impl Source {
                         format!("their hashes have {} and {} bits", 8 * a.len(), 8 * b.len());
                     return Err(Error::InvalidSets { reason }.into());
                 }
-                Search::from_space(Hamming::new(first.into_iter().chain(second))?)
+                Search::from_hashes(first.into_iter().chain(second))?
             }
-            (Some(Content::Texts), ..) => Search::from_space(Levenshtein::new(texts)),
+            (Some(Content::Texts), ..) => Search::from_texts(texts),
             (Some(Content::Matrix { points, condensed }), None, MetricName::Lp(metric))
                 if metric.exponent() == Some(2.0) =>
             {

@@ -1,7 +1,7 @@
 use std::fmt;
 use std::str::FromStr;
 
-use closepairs_core::{Error, MetricSpace, Result};
+use closepairs_core::{Error, Result};
 
 use crate::entry::{Entry, Needs};
 use crate::input::Input;
@@ -63,23 +63,10 @@ impl Algorithm {
         self.0.quadratic
     }
 
-    /// The algorithm that does the work. Without coordinates, `auto` is not the engine.
-    pub(crate) fn resolve(self, question: Question, input: &Input) -> Self {
-        let Input::Distances(space) = input else { return self };
-        let splits = |other: &&Self| {
-            other.0.needs == Needs::Distances && !other.is_quadratic() && other.answers(question)
-        };
-        match Self::ALL.iter().find(splits) {
-            _ if self != Self::AUTO => self,
-            Some(&splitter) if space.obeys_triangle_inequality() => splitter,
-            _ => Self::BRUTE_FORCE,
-        }
-    }
-
     fn objection(self, question: Question, input: &Input) -> Option<String> {
-        let Entry { highest_dimension: highest, needs, .. } = *self.resolve(question, input).0;
+        let Entry { highest_dimension: highest, needs, .. } = *self.0;
         match input.scene().map(|scene| scene.space().dimension()) {
-            None if needs != Needs::Distances => Some("needs coordinates".into()),
+            None if needs == Needs::Coordinates => Some("needs coordinates".into()),
             _ if !self.answers(question) => Some(format!("cannot find {question}")),
             _ if needs == Needs::Coordinates && input.complication().is_some() => {
                 input.complication().map(|what| format!("cannot {what}"))

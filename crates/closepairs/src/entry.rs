@@ -30,10 +30,10 @@ type AskWithin = Option<fn(Job<'_>, Radius, Destination<'_>) -> Result<()>>;
 pub(crate) enum Needs {
     /// All the pairs of one open set of coordinates.
     Coordinates,
-    /// Coordinates, with any options.
-    Scene,
-    /// Anything.
+    /// Anything, by its distances.
     Distances,
+    /// Anything, by whatever it has.
+    Engine,
 }
 
 pub(crate) struct Entry {
@@ -110,10 +110,15 @@ macro_rules! ask {
         let $space = $input.plain().expect("checked before the question is put");
         $call
     }};
-    (on Scene, $input:expr, |$space:ident| $call:expr) => {{
-        let $space = $input.scene().expect("checked before the question is put");
-        $call
-    }};
+    (on Engine, $input:expr, |$space:ident| $call:expr) => {
+        match $input {
+            crate::input::Input::Coordinates($space) => $call,
+            crate::input::Input::Distances(distances) => {
+                let $space: &(dyn closepairs_core::MetricSpace + Sync) = distances;
+                $call
+            }
+        }
+    };
     (on Distances, $input:expr, |$space:ident| $call:expr) => {
         match ($input.plain(), $input) {
             (Some($space), _) => $call,

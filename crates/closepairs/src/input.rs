@@ -1,5 +1,6 @@
 use std::sync::Arc;
 
+use closepairs_core::spaces::{Hamming, Levenshtein};
 use closepairs_core::{Candidate, Key, MetricSpace, Result, Scope, Space};
 use closepairs_engine::Scene;
 
@@ -83,5 +84,13 @@ impl MetricSpace for Distances<'_> {
 
     fn distance_of(&self, key: Key) -> f64 {
         self.space.distance_of(key)
+    }
+
+    fn as_hamming(&self) -> Option<&Hamming> {
+        self.space.as_hamming()
+    }
+
+    fn as_levenshtein(&self) -> Option<&Levenshtein> {
+        self.space.as_levenshtein()
     }
 }

@@ -18,7 +18,8 @@
 //! |---|---|
 //! | Search arrays, tuples, a flat slice or rows | [`Search`] |
 //! | Search your own point type | [`Point`] |
-//! | Search texts, hashes, a matrix, or any distance function | [`Search::from_space`], [`Search::from_fn`] |
+//! | Find near-duplicate texts or hashes | [`Search::from_texts`], [`Search::from_hashes`] |
+//! | Search a matrix, or any distance function | [`Search::from_space`], [`Search::from_fn`] |
 //! | Pair two sets | [`Search::to`] |
 //! | Search a periodic box | [`Search::periodic`] |
 //! | Search the globe | [`LatLon`] |
@@ -36,7 +37,7 @@
 //!   finds its own pair when it is given back as a radius.
 //! - A distance has the same bits under every algorithm, thread count and instruction set.
 //!   Integer coordinates are ranked exactly.
-//! - With coordinates and the default algorithm, the k closest pairs are one fixed list: ties go to
+//! - With the default algorithm, the k closest pairs are one fixed list: ties go to
 //!   the lower indices. Otherwise any of the pairs that tie for the last place may be returned.
 //! - Fewer than two points and `k = 0` give no pairs; a `k` above the number of pairs gives all.
 //! - Bad input is an [`Error`] that names the place, never a panic. Very large and very small
@@ -51,13 +52,14 @@
 //! | Feature | Adds |
 //! |---|---|
 //! | `threads` (default) | large searches on rayon's thread pool |
-//! | `annulus` (default) | fast search without coordinates; Hamming, Levenshtein and matrix spaces |
+//! | `annulus` (default) | that crate as a module, with its [`Algorithm`] and the space of a distance matrix |
 //! | `divide`, `dynamic`, `lenhof-smid`, `random-grid`, `salowe` | that crate as a module, and its [`Algorithm`]s |
 //! | `papers` | all of the paper crates |
 
 #![forbid(unsafe_code)]
 
 mod algorithm;
+mod bits;
 mod entry;
 mod input;
 mod questions;
@@ -66,11 +68,12 @@ mod search;
 mod watcher;
 
 pub use algorithm::{Algorithm, Question, UnknownAlgorithm};
+pub use bits::Bits;
 #[cfg(feature = "annulus")]
 pub use closepairs_annulus as annulus;
 pub use closepairs_core::{
     Counter, Error, LatLon, Metric, MetricSpace, Observer, Pair, Point, Points, Result, Scalar,
-    Step, metric,
+    Step, metric, spaces,
 };
 #[cfg(feature = "divide")]
 pub use closepairs_divide as divide;

@@ -30,7 +30,7 @@ impl Search<'_> {
     }
 
     /// The `k`-th smallest distance, counting from 1, or `None` if no pair has that rank.
-    /// With coordinates, the default algorithm takes O(n) memory whatever `k` is.
+    /// The default algorithm takes O(n) memory whatever `k` is.
     pub fn kth_distance(&self, k: u64) -> Result<Option<f64>> {
         self.ask(Question::KthDistance, |entry| entry.kth_distance, |ask, job| ask(job, k))
     }
@@ -115,7 +115,7 @@ impl Search<'_> {
         call: impl FnOnce(F, Job<'_>) -> Result<R>,
     ) -> Result<R> {
         self.supports(question)?;
-        let algorithm = self.algorithm.resolve(question, &self.input);
+        let algorithm = self.algorithm;
         let function = function(algorithm.0).expect("a supported question has a function");
         let run = |observer: Option<&mut dyn Observer>| {
             let observer = observer.map(|observer| observer as &mut dyn Observer);

@@ -40,7 +40,7 @@ macro_rules! registry {
 registry! {
     AUTO "auto" "the tuned engine, with vector instructions and threads"
     |job| job.engine.clone()
-        => Scene [closest, k_closest, within, kth_distance], fixed_ties: true;
+        => Engine [closest, k_closest, within, kth_distance], fixed_ties: true;
 
     BRUTE_FORCE "brute-force" "measures every pair"
     |_| BruteForce

@@ -2,12 +2,14 @@ use std::fmt;
 use std::sync::{Arc, Mutex};
 
 use closepairs_core::metric::Euclidean;
+use closepairs_core::spaces::Levenshtein;
 use closepairs_core::{
     Error, FromFn, Metric, MetricSpace, Observer, Pair, Point, Points, Result, Scalar, Space,
 };
 use closepairs_engine::{Interrupt, PeriodicBox, Scene};
 
 use crate::algorithm::Algorithm;
+use crate::bits::{Bits, hamming};
 use crate::input::{Distances, Input};
 use crate::watcher::Watcher;
 
@@ -42,7 +44,31 @@ impl<'a> Search<'a> {
         Points::from_rows(rows).map(Self::from)
     }
 
-    /// Searches points that have only distances, such as texts.
+    /// Searches texts, by the fewest insertions, deletions and substitutions that make two equal.
+    /// The unit is the Unicode code point, and nothing is normalised.
+    ///
+    /// ```
+    /// let search = closepairs::Search::from_texts(["Müller", "Meier", "Muller"]);
+    /// let pair = search.closest()?.unwrap();
+    /// assert_eq!((pair.i(), pair.j(), pair.distance()), (0, 2, 1.0));
+    /// # Ok::<(), closepairs::Error>(())
+    /// ```
+    pub fn from_texts(texts: impl IntoIterator<Item = impl AsRef<str>>) -> Self {
+        Self::from_space(Levenshtein::new(texts))
+    }
+
+    /// Searches hashes, by the number of bits in which two differ. Fails unless all have one length.
+    ///
+    /// ```
+    /// let search = closepairs::Search::from_hashes([0xFF00_u64, 0x00FF, 0xFF03])?;
+    /// assert_eq!(search.count_within(2.0)?, 1);
+    /// # Ok::<(), closepairs::Error>(())
+    /// ```
+    pub fn from_hashes(hashes: impl IntoIterator<Item = impl Bits>) -> Result<Self> {
+        hamming(hashes).map(Self::from_space)
+    }
+
+    /// Searches points that have only distances. Several threads may ask for them at once.
     pub fn from_space(space: impl MetricSpace + Send + Sync + 'a) -> Self {
         Self::of(Input::Distances(Distances { scope: space.scope(), space: Arc::new(space) }))
     }

@@ -13,6 +13,12 @@ impl Key {
     /// The key of two equal points.
     pub const ZERO: Self = Self { high: 0, low: 0 };
 
+    /// The key that a [`MetricSpace`] gives by default to this distance, which is not negative.
+    #[inline]
+    pub fn from_distance(distance: f64) -> Self {
+        Self::from_float(distance)
+    }
+
     /// Floats that are not negative order as their bits do. Adding 0 turns -0 into 0.
     #[inline]
     pub(crate) fn from_float(value: f64) -> Self {

@@ -5,7 +5,7 @@
 //! |---|---|
 //! | Give coordinates | [`Points`], [`Point`], [`Scalar`], [`LatLon`] |
 //! | Measure them | [`Space`], [`metric`], [`Key`] |
-//! | Give distances alone | [`MetricSpace`], [`FromFn`] |
+//! | Give distances alone | [`MetricSpace`], [`FromFn`], [`spaces`] |
 //! | Ask | [`ClosestPair`], [`KClosest`], [`Within`], [`KthDistance`] |
 //! | Get the reference answer | [`BruteForce`] |
 //! | Watch a run | [`Observer`], [`Counter`], [`Step`] |
@@ -44,6 +44,7 @@ mod scalar;
 mod scope;
 pub mod select;
 mod space;
+pub mod spaces;
 mod stream;
 mod top_k;
 
@@ -59,7 +60,7 @@ pub use pair::{Pair, pair_count, reserve_pairs};
 pub use point::Point;
 pub use points::Points;
 pub use question::{ClosestPair, KClosest, KthDistance, Radius, Visitor, Within};
-pub use scalar::Scalar;
+pub use scalar::{Reserve, Scalar};
 pub use scope::Scope;
 pub use space::Space;
 pub use stream::Stream;

@@ -1,3 +1,4 @@
+use crate::spaces::{Hamming, Levenshtein};
 use crate::{Candidate, Error, Key, Result, Scope};
 
 /// Points numbered from 0 that have distances and nothing else.
@@ -60,12 +61,67 @@ pub trait MetricSpace {
         key.float()
     }
 
+    /// The bit strings, if they are this space's points and give its distances. A wrapper that
+    /// passes this on keeps the engine's search for hashes.
+    fn as_hamming(&self) -> Option<&Hamming> {
+        None
+    }
+
+    /// As [`MetricSpace::as_hamming`], for texts.
+    fn as_levenshtein(&self) -> Option<&Levenshtein> {
+        None
+    }
+
     /// The indices of all the points. Fails if there are too many for 32 bits.
     fn indices(&self) -> Result<std::ops::Range<u32>> {
         crate::points::check_len(self.len())?;
         Ok(0..self.len() as u32)
     }
 }
+
+macro_rules! forward {
+    ($($pointer:ty),*) => {$(
+        impl<S: MetricSpace + ?Sized> MetricSpace for $pointer {
+            fn len(&self) -> usize {
+                (**self).len()
+            }
+
+            #[inline]
+            fn distance(&self, i: usize, j: usize) -> f64 {
+                (**self).distance(i, j)
+            }
+
+            fn obeys_triangle_inequality(&self) -> bool {
+                (**self).obeys_triangle_inequality()
+            }
+
+            #[inline]
+            fn scope(&self) -> Scope {
+                (**self).scope()
+            }
+
+            #[inline]
+            fn try_measure(&self, a: u32, b: u32) -> Result<Candidate> {
+                (**self).try_measure(a, b)
+            }
+
+            #[inline]
+            fn distance_of(&self, key: Key) -> f64 {
+                (**self).distance_of(key)
+            }
+
+            fn as_hamming(&self) -> Option<&Hamming> {
+                (**self).as_hamming()
+            }
+
+            fn as_levenshtein(&self) -> Option<&Levenshtein> {
+                (**self).as_levenshtein()
+            }
+        }
+    )*};
+}
+
+forward!(&S, Box<S>, std::sync::Arc<S>);
 
 /// A metric space from a closure.
 #[derive(Clone, Copy)]

@@ -3,7 +3,7 @@ use std::ops::Range;
 use std::sync::OnceLock;
 
 use crate::magnitudes::Magnitudes;
-use crate::scalar::{Sealed, Storage, with_slice};
+use crate::scalar::{Reserve, Sealed, Storage, with_slice};
 use crate::{Error, Point, Result, Scalar, globe};
 
 /// Validated coordinates: all finite, all exact as `f64`, and of one dimension.
@@ -81,6 +81,12 @@ impl<'a> Points<'a> {
     /// A copy of these points followed by the `others`. It has integers only if both have. A set
     /// with no points takes the dimension of the other.
     pub fn followed_by(&self, others: &Points) -> Result<Points<'static>> {
+        self.followed_by_in::<()>(others)
+    }
+
+    /// As [`Points::followed_by`]. This serves the engine, and is no part of the public API.
+    #[doc(hidden)]
+    pub fn followed_by_in<R: Reserve>(&self, others: &Points) -> Result<Points<'static>> {
         let invalid = |reason: String| Err(Error::InvalidSets { reason });
         let (first, second) = (self.dimension, others.dimension);
         if self.on_globe != others.on_globe {
@@ -92,9 +98,11 @@ impl<'a> Points<'a> {
         let len = self.len + others.len;
         check_len(len)?;
         let storage = if self.is_integer() && others.is_integer() {
-            self.storage.joined::<i64>(&others.storage, |x| x as i64)
+            self.storage.joined::<i64, R>(&others.storage, |x| x as i64)
+        } else if let (Storage::F32(_), Storage::F32(_)) = (&self.storage, &others.storage) {
+            self.storage.joined::<f32, R>(&others.storage, |x| x as f32)
         } else {
-            self.storage.joined::<f64>(&others.storage, |x| x)
+            self.storage.joined::<f64, R>(&others.storage, |x| x)
         };
         let magnitudes = Magnitudes {
             smallest: self.magnitudes.smallest.min(others.magnitudes.smallest),

@@ -51,15 +51,28 @@ macro_rules! with_slice {
 
 pub(crate) use with_slice;
 
+/// A way to get room for a large copy. This serves the engine, and is no part of the public API.
+#[doc(hidden)]
+pub trait Reserve {
+    /// An empty vector with room for so many values.
+    fn reserve<T>(len: usize) -> Vec<T>;
+}
+
+impl Reserve for () {
+    fn reserve<T>(len: usize) -> Vec<T> {
+        Vec::with_capacity(len)
+    }
+}
+
 impl Storage<'_> {
     /// These coordinates and then the `others`, converted through `f64`, which loses nothing.
-    pub(crate) fn joined<T: Scalar>(
+    pub(crate) fn joined<T: Scalar, R: Reserve>(
         &self,
         others: &Storage,
         convert: impl Fn(f64) -> T,
     ) -> Storage<'static> {
         let len = |storage: &Storage| with_slice!(storage, slice => slice.len());
-        let mut all = Vec::with_capacity(len(self) + len(others));
+        let mut all = R::reserve(len(self) + len(others));
         for storage in [self, others] {
             with_slice!(storage, slice => all.extend(slice.iter().map(|x| convert(x.as_()))));
         }

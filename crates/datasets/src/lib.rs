@@ -10,11 +10,16 @@
 
 #![forbid(unsafe_code)]
 
+mod generator;
+pub mod hashes;
 mod shapes;
+pub mod texts;
+pub mod vectors;
 
 use std::fmt;
 use std::str::FromStr;
 
+pub use generator::Generator;
 use shapes::Canvas;
 
 /// A kind of point set.

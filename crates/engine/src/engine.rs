@@ -1,12 +1,11 @@
-//! The public face: each question of `closepairs_core`, put to a checked view of the points.
+//! The public face: each question of `closepairs_core`, put to checked input.
 
 use closepairs_core::{
     ClosestPair, KClosest, KthDistance, Observer, Pair, Radius, Result, Visitor, Within,
 };
 
-use crate::geometry::View;
 use crate::questions::{closest, count, select, stream, within};
-use crate::spaces::{RadiusQuery, Searchable};
+use crate::spaces::{Ground, Searchable};
 use crate::support::{Context, Interrupt, sort};
 
 /// The tuned search. See the [crate documentation](crate).
@@ -42,10 +41,10 @@ impl Engine {
     /// Puts a question to a space.
     fn ask<R>(
         &self,
-        space: &impl Searchable,
-        question: impl FnOnce(View) -> Result<R>,
+        space: &(impl Searchable + ?Sized),
+        question: impl FnOnce(Ground) -> Result<R>,
     ) -> Result<R> {
-        self.context.interruptible(|| space.checked_view()?.balanced(question))
+        self.context.interruptible(|| space.ask(&self.context, question))
     }
 
     /// Orders pairs by distance, and by their indices where distances tie.
@@ -61,35 +60,35 @@ impl Default for Engine {
     }
 }
 
-impl<S: Searchable> ClosestPair<S> for Engine {
+impl<S: Searchable + ?Sized> ClosestPair<S> for Engine {
     fn closest_observed(&self, space: &S, observer: &mut impl Observer) -> Result<Option<Pair>> {
         Ok(self.k_closest_observed(space, 1, observer)?.pop())
     }
 }
 
-impl<S: Searchable> KClosest<S> for Engine {
+impl<S: Searchable + ?Sized> KClosest<S> for Engine {
     fn k_closest_observed(
         &self,
         space: &S,
         k: usize,
         observer: &mut impl Observer,
     ) -> Result<Vec<Pair>> {
-        self.ask(space, |view| closest::k_closest(&self.context, view, k, observer))
+        self.ask(space, |ground| closest::k_closest(&self.context, ground, k, observer))
     }
 }
 
-impl<S: Searchable> KthDistance<S> for Engine {
+impl<S: Searchable + ?Sized> KthDistance<S> for Engine {
     fn kth_distance_observed(
         &self,
         space: &S,
         k: u64,
         observer: &mut impl Observer,
     ) -> Result<Option<f64>> {
-        self.ask(space, |view| select::kth_distance(&self.context, view, k, observer))
+        self.ask(space, |ground| select::kth_distance(&self.context, ground, k, observer))
     }
 }
 
-impl<S: Searchable> Within<S> for Engine {
+impl<S: Searchable + ?Sized> Within<S> for Engine {
     fn for_each_within_observed(
         &self,
         space: &S,
@@ -97,9 +96,8 @@ impl<S: Searchable> Within<S> for Engine {
         visit: Visitor<'_>,
         observer: &mut impl Observer,
     ) -> Result<()> {
-        self.ask(space, |view| {
-            let (query, plan) = RadiusQuery::planned(&self.context, view, radius.get());
-            stream::for_each(&query, &query.lay_out(&plan, observer), visit, observer)
+        self.ask(space, |ground| {
+            stream::between(&self.context, ground, (None, radius.get()), visit, observer)
         })
     }
 
@@ -109,10 +107,7 @@ impl<S: Searchable> Within<S> for Engine {
         radius: Radius,
         observer: &mut impl Observer,
     ) -> Result<Vec<Pair>> {
-        self.ask(space, |view| {
-            let (query, plan) = RadiusQuery::planned(&self.context, view, radius.get());
-            within::within(&query, &plan, observer)
-        })
+        self.ask(space, |ground| within::within(&self.context, ground, radius.get(), observer))
     }
 
     fn count_within_observed(
@@ -131,7 +126,7 @@ impl<S: Searchable> Within<S> for Engine {
         observer: &mut impl Observer,
     ) -> Result<Vec<u64>> {
         let radii: Vec<f64> = radii.iter().map(|radius| radius.get()).collect();
-        self.ask(space, |view| Ok(count::counts(&self.context, view, &radii, observer)))
+        self.ask(space, |ground| count::counts(&self.context, ground, &radii, observer))
     }
 }
 

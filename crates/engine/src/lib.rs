@@ -9,6 +9,9 @@
 //! instead: for counts at large radii, two dense sets far apart, and masses of copies. A [`Scene`]
 //! adds two sets, a periodic box and the skipping of duplicates to a space.
 //!
+//! Hashes are joined on blocks of their bits, and texts on deletions or segments. Any other
+//! `dyn MetricSpace + Sync` is cut around pivots.
+//!
 //! For the k closest pairs the radius comes from a sample, and is raised if it proves too small.
 //! Sampling affects time alone: the answer is always that of
 //! [`BruteForce`](closepairs_core::BruteForce), bit for bit.
@@ -34,6 +37,9 @@
 //! | `grid` | `points`, `radius`, `axes` (0 for a scan), `first axis` |
 //! | `tree` | `points`, `radius`: a search that takes or leaves whole boxes at once |
 //! | `new plan` | `planned`, `found`: processor cycles of a grid that gave way to the tree |
+//! | `blocks`, `bit scan` | `distinct`, `radius`, `tables`: a search of hashes |
+//! | `deletions`, `segments`, `text scan` | `distinct`, `length`, `radius`: a search of the texts of one length |
+//! | `pivots` | `points`, `radius`: a search by distances alone |
 //! | `bracket` | `above`, `at most`, `pairs`: a band that holds the k-th distance |
 //! | `duplicates` | `pairs`: pairs at distance 0, listed without a search |
 //! | `radius too small` | `radius`, `pairs` |

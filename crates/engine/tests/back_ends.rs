@@ -1,8 +1,9 @@
 //! Every instruction set of this machine, against brute force.
 
 use closepairs_core::metric::{Euclidean, Minkowski};
+use closepairs_core::spaces::Hamming;
 use closepairs_core::{BruteForce, KClosest, Pair, Points, Space, Within};
-use closepairs_datasets::Kind;
+use closepairs_datasets::{Kind, hashes};
 use closepairs_engine::Engine;
 
 fn by_index(mut pairs: Vec<Pair>) -> Vec<Pair> {
@@ -39,6 +40,23 @@ fn every_back_end_agrees_in_every_norm() {
             for dimension in [1, 2, 3, 4, 5, 7, 32] {
                 let points = Points::from_vec(kind.generate(301, dimension, 2), dimension).unwrap();
                 check(&Space::new(points, Minkowski::new(p).unwrap()), 500);
+            }
+        }
+    }
+}
+
+#[test]
+fn every_back_end_counts_the_same_bits() {
+    for (n, bytes) in (0..=20).map(|n| (n, 8)).chain([8, 16, 24, 32, 40].map(|bytes| (1500, bytes)))
+    {
+        let hashes = Hamming::new(hashes::PERCEPTUAL.generate(n, bytes, 3)).unwrap();
+        for radius in [2.0, 2.0 * bytes as f64] {
+            let expected = BruteForce.within(&hashes, radius).unwrap();
+            for engine in Engine::with_each_back_end() {
+                assert!(
+                    by_index(engine.within(&hashes, radius).unwrap()) == expected,
+                    "{engine:?}"
+                );
             }
         }
     }

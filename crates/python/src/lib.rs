@@ -7,11 +7,13 @@ mod batches;
 mod pool;
 mod query;
 mod run;
+mod texts;
 
 use pyo3::prelude::*;
 
 #[pymodule]
 fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
+    module.add_class::<texts::Texts>()?;
     module.add_class::<query::Query>()
 }

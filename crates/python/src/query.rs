@@ -1,7 +1,7 @@
 //! From Python's arguments to a search.
 
-use closepairs::annulus::spaces::{Hamming, Levenshtein};
 use closepairs::metric::Minkowski;
+use closepairs::spaces::{Hamming, Levenshtein};
 use closepairs::{Algorithm, Error, Interrupt, PeriodicBox, Points, Question, Search};
 use numpy::{PyArray1, PyReadonlyArray2, PyUntypedArrayMethods};
 use pyo3::exceptions::PyValueError;
@@ -9,6 +9,7 @@ use pyo3::prelude::*;
 
 use crate::batches::Batches;
 use crate::run::{exception, interruptibly, to_array};
+use crate::texts::Texts;
 
 /// Up to so many points and coordinates, any search ends soon, and threads cost more than they save.
 const SMALL: (usize, usize) = (2048, 16_384);
@@ -20,8 +21,8 @@ enum Held<'py> {
     F32(PyReadonlyArray2<'py, f32>),
     I64(PyReadonlyArray2<'py, i64>),
     I32(PyReadonlyArray2<'py, i32>),
-    Texts(Vec<String>),
-    Hashes(Vec<Vec<u8>>),
+    Hashes(PyReadonlyArray2<'py, u8>),
+    Texts(Bound<'py, Texts>),
 }
 
 /// Validates borrowed coordinates, when it is called without the GIL.
@@ -30,8 +31,8 @@ type Coordinates<'a> = Box<dyn Fn() -> closepairs::Result<Points<'a>> + Send + S
 /// Points that another thread may read.
 enum Lent<'a> {
     Coordinates(Coordinates<'a>, [usize; 2]),
-    Texts(&'a [String]),
-    Hashes(&'a [Vec<u8>]),
+    Texts(&'a Levenshtein),
+    Hashes(&'a [u8], [usize; 2]),
 }
 
 impl Held<'_> {
@@ -47,8 +48,10 @@ impl Held<'_> {
             Self::F32(array) => coordinates!(array),
             Self::I64(array) => coordinates!(array),
             Self::I32(array) => coordinates!(array),
-            Self::Texts(texts) => Lent::Texts(texts),
-            Self::Hashes(hashes) => Lent::Hashes(hashes),
+            Self::Texts(texts) => Lent::Texts(&texts.get().0),
+            Self::Hashes(bytes) => {
+                Lent::Hashes(bytes.as_slice()?, [bytes.shape()[0], bytes.shape()[1]])
+            }
         })
     }
 }
@@ -177,8 +180,10 @@ impl Query {
         };
         let mut search = match &sets[0] {
             Lent::Coordinates(first, _) => Search::from(points(first)?),
-            Lent::Texts(texts) => Search::from_space(Levenshtein::new(texts.iter())),
-            Lent::Hashes(hashes) => Search::from_space(Hamming::new(hashes.iter())?),
+            &Lent::Texts(texts) => Search::from_space(texts),
+            &Lent::Hashes(bytes, [n, each]) => {
+                Search::from_space(Hamming::new((0..n).map(|at| &bytes[at * each..][..each]))?)
+            }
         };
         if let Some(Lent::Coordinates(second, _)) = sets.get(1) {
             search = search.to_points(&points(second)?)?;

@@ -82,6 +82,16 @@ pub(super) fn all(quick: bool, seed: u64) -> Vec<Case> {
         Kind::COPIES,
     ];
     for &setting in &Setting::ALL[1..] {
+        if let Some(sizes) = setting.own_sizes() {
+            for (at, &(n, dimension)) in
+                sizes.iter().enumerate().take(if quick { 1 } else { sizes.len() })
+            {
+                let (kind, scalar, distinct) = (Kind::UNIFORM, SCALARS[(at + turn) % 2], false);
+                cases.push(Case { kind, n, dimension, p: 2.0, scalar, seed, setting, distinct });
+            }
+            turn += 1;
+            continue;
+        }
         for kind in kinds.into_iter().take(if quick { 4 } else { kinds.len() }) {
             let sizes =
                 [(SMALL, 3), (SMALL, 2), (SMALL, 1), (4 * SMALL, 2), (2 * SMALL, 3), (SMALL, 5)];
@@ -115,6 +125,9 @@ impl Case {
 
     /// The points, as values that the scalar holds exactly.
     pub(super) fn points(&self) -> Vec<Vec<f64>> {
+        if let Some(points) = self.setting.own_points(*self) {
+            return points;
+        }
         let flat = self.kind.generate(self.n, self.dimension, self.seed);
         let whole = flat.iter().all(|x| x.fract() == 0.0);
         // A typical point is to be far enough from the origin that rounding leaves it its own.

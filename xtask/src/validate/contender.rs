@@ -68,7 +68,17 @@ impl Contender {
     /// Whether the run went beyond its base case. Brute force has nothing else.
     pub(super) fn took_own_steps(&self, counter: &Counter) -> bool {
         let steps: &[&str] = match self.algorithm().map_or(self.name, Algorithm::name) {
-            "auto" => &["grid", "tree", "duplicates", "annulus"],
+            "auto" => &[
+                "grid",
+                "tree",
+                "duplicates",
+                "blocks",
+                "bit scan",
+                "deletions",
+                "segments",
+                "text scan",
+                "pivots",
+            ],
             "lenhof-smid" => &["round", "enumerate"],
             "salowe" => &["subdivide"],
             "kleinberg-tardos" | "indyk-divide" | "bentley-shamos" => &["slab"],

@@ -82,9 +82,7 @@ pub(super) fn judge(
                 }));
             let second = (large && algorithm == Some(Algorithm::SALOWE))
                 .then(|| ask.put_to(&by(Algorithm::AUTO)));
-            let has_fixed_ties = !large
-                && algorithm.is_some_and(Algorithm::has_fixed_ties)
-                && case.setting.has_coordinates();
+            let has_fixed_ties = !large && algorithm.is_some_and(Algorithm::has_fixed_ties);
             let free_ties = matches!(ask, Ask::Closest | Ask::KClosest(_)) && !has_fixed_ties;
             let fault = match (reply, second.as_ref().unwrap_or(&expected)) {
                 (Err(_), _) => Some("it panicked".into()),

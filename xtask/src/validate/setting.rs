@@ -1,7 +1,8 @@
 //! The spaces that a case's points can be put in.
 
-use closepairs::annulus::spaces::{DistanceMatrix, Hamming, Levenshtein};
+use closepairs::annulus::spaces::DistanceMatrix;
 use closepairs::{PeriodicBox, Points, Result, Search};
+use closepairs_datasets::{Generator, hashes, texts};
 
 use super::case::Case;
 
@@ -15,6 +16,9 @@ pub(super) enum Ground {
     Hamming,
     Levenshtein,
     Matrix,
+    /// These make their own points, whose numbers are code points or bytes.
+    Texts(&'static Generator<String>),
+    Hashes(&'static Generator<Vec<u8>>),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -47,6 +51,18 @@ impl Setting {
         Self::new("hamming+two-sets+skip", Ground::Hamming, true, true),
         Self::new("levenshtein", Ground::Levenshtein, false, false),
         Self::new("matrix", Ground::Matrix, false, false),
+        Self::texts(&texts::WORDS),
+        Self::texts(&texts::READS),
+        Self::texts(&texts::URLS),
+        Self::texts(&texts::ADDRESSES),
+        Self::texts(&texts::SHORT),
+        Self::texts(&texts::GIANT),
+        Self::new("words+two-sets+skip", Ground::Texts(&texts::WORDS), true, true),
+        Self::hashes(&hashes::PERCEPTUAL),
+        Self::hashes(&hashes::CONSTANT),
+        Self::hashes(&hashes::CORRELATED),
+        Self::hashes(&hashes::IDENTICAL),
+        Self::new("perceptual+two-sets", Ground::Hashes(&hashes::PERCEPTUAL), true, false),
     ];
 
     const fn new(
@@ -56,6 +72,37 @@ impl Setting {
         skip_duplicates: bool,
     ) -> Self {
         Self { name, ground, two_sets, skip_duplicates, weights: None }
+    }
+
+    const fn texts(kind: &'static Generator<String>) -> Self {
+        Self::new(kind.name(), Ground::Texts(kind), false, false)
+    }
+
+    const fn hashes(kind: &'static Generator<Vec<u8>>) -> Self {
+        Self::new(kind.name(), Ground::Hashes(kind), false, false)
+    }
+
+    /// If it makes its own points, the numbers and sizes to try. The quick profile takes the first.
+    pub(super) fn own_sizes(self) -> Option<&'static [(usize, usize)]> {
+        match self.ground {
+            Ground::Texts(_) => Some(&[(400, 6), (1000, 4), (600, 30)]),
+            Ground::Hashes(_) => Some(&[(1600, 8), (2400, 4), (2400, 32)]),
+            _ => None,
+        }
+    }
+
+    pub(super) fn own_points(self, Case { n, dimension, seed, .. }: Case) -> Option<Vec<Vec<f64>>> {
+        let numbers = |text: String| text.chars().map(|char| f64::from(u32::from(char))).collect();
+        let bytes = |hash: Vec<u8>| hash.into_iter().map(f64::from).collect();
+        match self.ground {
+            Ground::Texts(kind) => {
+                Some(kind.generate(n, dimension, seed).into_iter().map(numbers).collect())
+            }
+            Ground::Hashes(kind) => {
+                Some(kind.generate(n, dimension, seed).into_iter().map(bytes).collect())
+            }
+            _ => None,
+        }
     }
 
     const fn weighted(self, weights: &'static [f64]) -> Self {
@@ -68,7 +115,7 @@ impl Setting {
     }
 
     pub(super) fn has_coordinates(self) -> bool {
-        !matches!(self.ground, Ground::Hamming | Ground::Levenshtein | Ground::Matrix)
+        matches!(self.ground, Ground::Flat | Ground::Boxed | Ground::Skewed | Ground::Globe)
     }
 
     /// Where the second set of `n` points starts. Two points make one pair.
@@ -122,17 +169,26 @@ impl Ground {
             }
             Self::Hamming => {
                 let ones = |x: &f64| (u64::MAX >> level(x, 63.0)).to_le_bytes();
-                Search::from_space(Hamming::new(
+                Search::from_hashes(
                     points.iter().map(|point| Vec::from_iter(point.iter().flat_map(ones))),
-                )?)
+                )?
             }
             Self::Levenshtein => {
                 let run = |(x, letter): (&f64, &str)| letter.repeat(level(x, 12.0));
                 let text = |point: &Vec<f64>| {
                     point.iter().zip(["a", "ü", "語"]).map(run).collect::<String>()
                 };
-                Search::from_space(Levenshtein::new(points.iter().map(text)))
+                Search::from_texts(points.iter().map(text))
             }
+            Self::Texts(_) => {
+                let text = |point: &Vec<f64>| {
+                    String::from_iter(point.iter().filter_map(|&x| char::from_u32(x as u32)))
+                };
+                Search::from_texts(points.iter().map(text))
+            }
+            Self::Hashes(_) => Search::from_hashes(
+                points.iter().map(|point| Vec::from_iter(point.iter().map(|&x| x as u8))),
+            )?,
             Self::Matrix => {
                 // Squared distances break the triangle inequality.
                 let squared =

@@ -1,9 +1,7 @@
 //! Spaces that have distances and no coordinates.
 
-mod hamming;
-mod levenshtein;
 mod matrix;
 
-pub use hamming::Hamming;
-pub use levenshtein::Levenshtein;
+#[doc(inline)]
+pub use closepairs_core::spaces::{Hamming, Levenshtein};
 pub use matrix::DistanceMatrix;

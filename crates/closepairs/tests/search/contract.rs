@@ -1,13 +1,13 @@
 use std::ops::ControlFlow;
 
 use closepairs::metric::Minkowski;
-use closepairs::{Algorithm, Error, Metric, Question, Search};
+use closepairs::{Algorithm, Error, Question, Search};
 use closepairs_datasets::Kind;
 use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
-use crate::{by_each, by_index, distances, generated};
+use crate::{Weighted, by_each, by_index, distances, generated};
 
 #[test]
 fn too_few_points_and_any_k_are_ordinary() {
@@ -80,18 +80,6 @@ fn a_stream_stops_when_told_to() {
         };
         search.for_each_within(0.5, stop).unwrap();
         assert_eq!(batches, 1, "{search:?}");
-    }
-}
-
-struct Weighted([f64; 2]);
-
-impl Metric for Weighted {
-    fn term(&self, axis: usize, gap: f64) -> f64 {
-        (self.0[axis] * gap).powi(2)
-    }
-
-    fn distance(&self, key: f64) -> f64 {
-        key.sqrt()
     }
 }
 

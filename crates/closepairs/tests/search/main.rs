@@ -2,17 +2,35 @@
 
 mod cliffs;
 mod contract;
+mod distances;
 mod engine;
 mod globe;
 mod growth;
 mod hard_inputs;
+mod hashes;
 mod periodic;
 mod ranks;
 mod scopes;
+mod texts;
 mod weights;
 
-use closepairs::{Algorithm, Counter, Pair, Points, Question, Search};
+use std::ops::ControlFlow;
+
+use closepairs::{Algorithm, Counter, Metric, Pair, Points, Question, Search};
 use closepairs_datasets::Kind;
+
+/// Euclidean, with a weight on each axis.
+struct Weighted<const D: usize>([f64; D]);
+
+impl<const D: usize> Metric for Weighted<D> {
+    fn term(&self, axis: usize, gap: f64) -> f64 {
+        (self.0[axis] * gap).powi(2)
+    }
+
+    fn distance(&self, key: f64) -> f64 {
+        key.sqrt()
+    }
+}
 
 fn generated(kind: Kind, n: usize, dimension: usize) -> Search<'static> {
     Points::from_vec(kind.generate(n, dimension, 5), dimension).unwrap().into()
@@ -76,4 +94,51 @@ fn counted<R>(
     let mut counter = Counter::default();
     let answer = question(&search.clone().threads(1).observer(&mut counter)).unwrap();
     (answer, counter)
+}
+
+/// Checks every question up to the last of the rising radii against one run of brute force: for
+/// one set, without its duplicates, and split in two. Returns the work of the searches.
+fn check_radii(search: &Search, n: usize, radii: &[f64]) -> Counter {
+    let brute = search.clone().algorithm(Algorithm::BRUTE_FORCE);
+    let (all, mut counter) =
+        (brute.within_sorted(radii[radii.len() - 1]).unwrap(), Counter::default());
+    for (split, skip) in
+        [(None, false), (None, true), (Some(n / 3), false), (Some(n - n / 8), true)]
+    {
+        let is_asked = |pair: &&Pair| {
+            split.is_none_or(|split| pair.i() < split && split <= pair.j())
+                && !(skip && pair.distance() == 0.0)
+        };
+        let shifted = |pair: &Pair| {
+            Pair::new(pair.i() as u32, (pair.j() - split.unwrap_or(0)) as u32, pair.distance())
+        };
+        let expected = Vec::from_iter(all.iter().filter(is_asked).map(shifted));
+        let search = search.clone().skip_duplicates(skip).observer(&mut counter);
+        let search =
+            split.into_iter().fold(search, |search, split| search.split_at(split).unwrap());
+        let counts = Vec::from_iter(
+            radii.iter().map(|&r| expected.partition_point(|pair| pair.distance() <= r) as u64),
+        );
+        let case = format!("{search:?}, split at {split:?}, skip {skip}");
+        assert_eq!(search.counts_within(radii).as_ref(), Ok(&counts), "{case}");
+        for (&radius, &count) in radii.iter().zip(&counts) {
+            let (near, mut streamed) = (&expected[..count as usize], Vec::new());
+            assert!(search.within_sorted(radius).unwrap() == near, "{case}, r = {radius}");
+            let keep = |batch: &[Pair]| {
+                streamed.extend_from_slice(batch);
+                ControlFlow::Continue(())
+            };
+            search.for_each_within(radius, keep).unwrap();
+            assert!(by_index(streamed) == by_index(near.into()), "{case}, r = {radius}");
+        }
+        for k in [1, expected.len() / 3, expected.len()].map(|k| k.min(expected.len())) {
+            assert!(search.k_closest(k).unwrap() == expected[..k], "{case}, k = {k}");
+            assert_eq!(
+                search.kth_distance(k as u64),
+                Ok(distances(&expected[..k]).pop()),
+                "{case}"
+            );
+        }
+    }
+    counter
 }

@@ -1,21 +1,9 @@
 //! Metrics whose axes count very unequally.
 
-use closepairs::{Algorithm, Metric, PeriodicBox, Question};
+use closepairs::{Algorithm, PeriodicBox, Question};
 use closepairs_datasets::Kind;
 
-use crate::{by_each_fast, check_ranks, counted, generated};
-
-struct Weighted([f64; 3]);
-
-impl Metric for Weighted {
-    fn term(&self, axis: usize, gap: f64) -> f64 {
-        (self.0[axis] * gap).powi(2)
-    }
-
-    fn distance(&self, key: f64) -> f64 {
-        key.sqrt()
-    }
-}
+use crate::{Weighted, by_each_fast, check_ranks, counted, generated};
 
 #[test]
 fn unequal_weights_cost_about_what_equal_ones_do() {

@@ -1,10 +1,12 @@
-//! The one vector kernel, compiled for each instruction set, norm and small dimension.
+//! The vector loops. This is the one for coordinates, compiled for each instruction set, norm and
+//! small dimension.
 //!
 //! A *block* of eight points sits in the lanes, one vector an axis, and the points of a range are
 //! broadcast against it, one *row* at a time. The arithmetic is that of the metrics in
 //! `closepairs_core`, in the same order and with no fused multiply-add. So an exact [`Filter`]
 //! passes the pairs within its radius and no others, and any filter passes at least those.
 
+pub(crate) mod bits;
 mod filter;
 mod hits;
 mod outputs;

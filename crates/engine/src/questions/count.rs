@@ -1,15 +1,15 @@
-//! Counts at any number of radii in one pass: through the grid, or through the forest when the
-//! pairs are very many.
+//! Counts at any number of radii in one pass: by the distances that a source lists, through the
+//! grid, or through the forest when the pairs are very many.
 
 use std::ops::Range;
 
-use closepairs_core::{MetricSpace, Observer};
+use closepairs_core::{MetricSpace, Observer, Result};
 
-use crate::geometry::View;
 use crate::kernel::Filter;
 use crate::sources::tree::{Forest, NodePair};
-use crate::spaces::{Filters, Job, Layout, RadiusQuery, Sweep};
+use crate::spaces::{Filters, Ground, Job, Join, Layout, RadiusQuery, Route, Sweep};
 use crate::support::Context;
+use crate::support::workers::Apart;
 
 /// Up to so many radii × dimensions, a run of the kernel for each radius beats sorting the hits
 /// into bins. In a grid few of the compared pairs are hits, so bins win sooner.
@@ -19,30 +19,62 @@ const TALLY_IN_GRID: usize = 12;
 /// The number of pairs within each radius.
 pub(crate) fn counts(
     context: &Context,
-    view: View,
+    ground: Ground,
     radii: &[f64],
     observer: &mut dyn Observer,
-) -> Vec<u64> {
+) -> Result<Vec<u64>> {
     if radii.is_empty() {
-        return Vec::new();
+        return Ok(Vec::new());
     }
     // Duplicates are counted like any others, and taken off.
-    let skips = view.scope.skips_duplicates();
+    let skips = ground.scope().skips_duplicates();
     let mut rising: Vec<f64> = radii.iter().copied().chain(skips.then_some(0.0)).collect();
     rising.sort_unstable_by(f64::total_cmp);
     rising.dedup();
-    let (query, plan) = RadiusQuery::planned(context, view, rising[rising.len() - 1]);
-    let layout = if plan.crowded {
-        forest_for(&query, &rising, observer)
-    } else {
-        query.lay_out(&plan, observer)
-    };
-    let counts = in_layout(&query, &layout, &rising, observer);
+    let counts = with_duplicates(context, ground, &rising, observer)?;
     let duplicates = if skips { counts[0] } else { 0 };
-    radii
-        .iter()
-        .map(|&radius| counts[rising.partition_point(|&r| r < radius)] - duplicates)
-        .collect()
+    let count = |&radius: &f64| counts[rising.partition_point(|&r| r < radius)] - duplicates;
+    Ok(radii.iter().map(count).collect())
+}
+
+/// The number of pairs within each of the rising radii, duplicates included.
+pub(crate) fn with_duplicates(
+    context: &Context,
+    ground: Ground,
+    radii: &[f64],
+    observer: &mut dyn Observer,
+) -> Result<Vec<u64>> {
+    let short = match ground {
+        Ground::Items(items) => &radii[..radii.partition_point(|&r| r < items.widest())],
+        Ground::Coordinates(_) => radii,
+    };
+    let mut counts = match short.last().map(|&radius| ground.route(context, radius, observer)) {
+        None => Vec::new(),
+        Some(Route::Boxes(query, plan)) => {
+            let layout = match plan.crowded {
+                true => forest_for(&query, short, observer),
+                false => query.lay_out(&plan, observer),
+            };
+            in_layout(&query, &layout, short, observer)
+        }
+        Some(Route::Listing(mut listing)) => {
+            listing.floor = None;
+            // The spare bins keep the workers' own in different cache lines.
+            let mut bins = vec![Apart(vec![0; short.len() + 16]); listing.workers().count()];
+            listing.tally(short[0], &mut bins, observer, |Apart(bins), distance, pairs| {
+                bins[short.partition_point(|&radius| radius < distance)] += pairs;
+            })?;
+            let in_bins =
+                (0..short.len()).map(|at| bins.iter().map(|bins| bins.0[at]).sum::<u64>());
+            let add = |sum: &mut u64, pairs| {
+                *sum += pairs;
+                Some(*sum)
+            };
+            in_bins.scan(0, add).collect()
+        }
+    };
+    counts.resize(radii.len(), ground.pair_count());
+    Ok(counts)
 }
 
 /// A forest, whose roots are split only if they do not settle every count.
@@ -59,7 +91,7 @@ pub(crate) fn forest_for<'a>(
     Layout::of_forest(if settled { roots } else { roots.grown(query.workers, query.context) })
 }
 
-/// The number of pairs within each of the rising radii, duplicates included.
+/// As [`with_duplicates`], in a layout that is built.
 pub(crate) fn in_layout(
     query: &RadiusQuery,
     layout: &Layout,

@@ -1,4 +1,5 @@
-//! Each question, written once over a [`RadiusQuery`](crate::spaces::RadiusQuery).
+//! Each question, written once over a [`Join`](crate::spaces::Join), with the shortcuts that
+//! boxes allow.
 //!
 //! The answer is that of brute force, bit for bit. Samples and estimates choose radii and sizes,
 //! and whatever rests on one is checked, and done again if it was wrong.

@@ -3,13 +3,12 @@
 
 use std::ops::ControlFlow;
 
-use closepairs_core::{MetricSpace, Observer, Pair, Result, Step};
+use closepairs_core::{Observer, Pair, Result, Step};
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use super::{closest, count, stream};
-use crate::geometry::View;
-use crate::spaces::{Layout, RadiusQuery};
+use crate::spaces::{Boxes, Ground, Layout, RadiusQuery};
 use crate::support::Context;
 
 /// A radius, and how many pairs are within it.
@@ -21,53 +20,51 @@ struct Mark {
 
 pub(crate) fn kth_distance(
     context: &Context,
-    view: View,
+    ground: Ground,
     k: u64,
     observer: &mut dyn Observer,
 ) -> Result<Option<f64>> {
-    let (n, total) = (view.space.len(), view.pair_count());
+    let (n, total) = (ground.len(), ground.pair_count());
     if k == 0 || k > total {
         return Ok(None);
     } else if k <= 2 * n as u64 {
-        let pairs = closest::k_closest(context, view, k as usize, observer)?;
+        let pairs = closest::k_closest(context, ground, k as usize, observer)?;
         return Ok(pairs.get(k as usize - 1).map(Pair::distance));
     }
-    let query = RadiusQuery::new(context, view, f64::INFINITY, total as f64);
-    let layout = Layout::of_forest(query.forest(observer));
+    let survey = Survey::new(context, ground, observer);
     let mut low = Mark { radius: f64::NEG_INFINITY, pairs: 0 };
     let mut high = Mark { radius: f64::INFINITY, pairs: total };
-    if view.scope.skips_duplicates() {
-        low = Mark { radius: 0.0, pairs: count::in_layout(&query, &layout, &[0.0], observer)[0] };
+    if ground.scope().skips_duplicates() {
+        low = Mark { radius: 0.0, pairs: survey.counts(&[0.0], observer)?[0] };
     }
     let Some(k) = k.checked_add(low.pairs).filter(|&k| k <= total) else { return Ok(None) };
 
     // The answer is above `low` and at most `high`.
     let room = 2 * n as u64 + (1 << 16);
-    let mut probes = if total > room { from_sample(view, k, context.seed) } else { Vec::new() };
-    probes.push(f64::MAX);
+    let mut probes = if total > room { from_sample(ground, k, context.seed)? } else { Vec::new() };
     loop {
         let before = high.pairs - low.pairs;
         probes.retain(|&radius| radius >= 0.0 && radius > low.radius && radius < high.radius);
         probes.sort_unstable_by(f64::total_cmp);
         probes.dedup();
-        if !probes.is_empty() {
-            for (&radius, pairs) in
-                probes.iter().zip(count::in_layout(&query, &layout, &probes, observer))
-            {
-                if pairs < k {
-                    low = Mark { radius, pairs };
-                } else if radius < high.radius {
-                    high = Mark { radius, pairs };
-                }
+        for (&radius, pairs) in probes.iter().zip(survey.counts(&probes, observer)?) {
+            if pairs < k {
+                low = Mark { radius, pairs };
+            } else if radius < high.radius {
+                high = Mark { radius, pairs };
             }
+        }
+        // A distance that overflows cannot be listed, so the band must leave out any later ones.
+        if high.radius.is_infinite() && low.radius < f64::MAX {
+            probes = vec![f64::MAX];
+            continue;
         }
         let band = high.pairs - low.pairs;
         let values = [("above", low.radius), ("at most", high.radius), ("pairs", band as f64)];
         observer.step(Step::new("bracket", &values));
-        let floor = low.radius.is_finite().then_some(low.radius);
-        let between = RadiusQuery { floor, radius: high.radius, ..query };
+        let between = (low.radius.is_finite().then_some(low.radius), high.radius);
         if band <= room || low.radius == f64::MAX {
-            let mut distances = list(&between, &layout, band.min(room), observer)?;
+            let mut distances = survey.list(between, band.min(room), observer)?;
             let rank = (k - low.pairs - 1) as usize;
             return Ok((rank < distances.len())
                 .then(|| *distances.select_nth_unstable_by(rank, f64::total_cmp).1));
@@ -81,7 +78,7 @@ pub(crate) fn kth_distance(
         if band > before / 8 {
             // A mass of ties shows among any of the band's distances, and a count on each side of
             // it isolates it. Halving the floats between the marks bounds the rounds by 64.
-            let seen = list(&between, &layout, 1 << 12, observer)?;
+            let seen = survey.list(between, 1 << 12, observer)?;
             probes.extend(
                 seen.iter().step_by(seen.len() / 3 + 1).flat_map(|&tie| [tie.next_down(), tie]),
             );
@@ -91,23 +88,21 @@ pub(crate) fn kth_distance(
 }
 
 /// Two radii that very probably bracket the k-th distance, from random pairs.
-fn from_sample(view: View, k: u64, seed: u64) -> Vec<f64> {
-    let (points, n) = (view.space.points(), view.space.len());
-    let (mut rng, mut first, mut second) =
-        (ChaCha8Rng::seed_from_u64(seed), Vec::new(), Vec::new());
+fn from_sample(ground: Ground, k: u64, seed: u64) -> Result<Vec<f64>> {
+    let (n, mut rng, mut scratch) =
+        (ground.len(), ChaCha8Rng::seed_from_u64(seed), Default::default());
     let draw = |_| {
-        let (a, b) = match view.scope.split().map(|split| split as usize) {
+        let (a, b) = match ground.scope().split().map(|split| split as usize) {
             Some(split) => (rng.random_range(0..split), rng.random_range(split..n)),
             None => {
                 let a = rng.random_range(0..n);
                 (a, (a + rng.random_range(1..n)) % n)
             }
         };
-        let key = view.key(points.read(a..a + 1, &mut first), points.read(b..b + 1, &mut second));
-        view.space.distance_of(key)
+        ground.distance(a, b, &mut scratch)
     };
-    let mut distances: Vec<f64> = (0..(2 * n).min(1 << 20)).map(draw).collect();
-    let (size, share) = (distances.len() as f64, k as f64 / view.pair_count() as f64);
+    let mut distances = (0..(2 * n).min(1 << 20)).map(draw).collect::<Result<Vec<f64>>>()?;
+    let (size, share) = (distances.len() as f64, k as f64 / ground.pair_count() as f64);
     let margin = 3.0 * (size * share * (1.0 - share)).sqrt() + 2.0;
     let mut at = |rank: f64| {
         (0.0..size)
@@ -117,25 +112,60 @@ fn from_sample(view: View, k: u64, seed: u64) -> Vec<f64> {
     let (low, high) = (at(size * share - margin), at(size * share + margin));
     // If the k-th is beyond the whole sample, twice its largest distance will do for a start.
     let high = high.unwrap_or_else(|| at(size - 1.0).unwrap_or(0.0) * 2.0);
-    low.map(f64::next_down).into_iter().chain([high]).collect()
+    Ok(low.map(f64::next_down).into_iter().chain([high]).collect())
 }
 
-/// The distances of a search, until there are `enough`.
-fn list(
-    query: &RadiusQuery,
-    layout: &Layout,
-    enough: u64,
-    observer: &mut dyn Observer,
-) -> Result<Vec<f64>> {
-    let mut distances = Vec::with_capacity(enough as usize);
-    let mut keep = |batch: &[Pair]| {
-        distances.extend(batch.iter().map(Pair::distance));
-        if (distances.len() as u64) < enough {
-            ControlFlow::Continue(())
-        } else {
-            ControlFlow::Break(())
+/// Counts and lists at many radii. One forest serves them all, if there are coordinates.
+struct Survey<'a> {
+    context: &'a Context,
+    ground: Ground<'a>,
+    forest: Option<(RadiusQuery<'a>, Layout<'a>)>,
+}
+
+impl<'a> Survey<'a> {
+    fn new(context: &'a Context, ground: Ground<'a>, observer: &mut dyn Observer) -> Self {
+        let forest = match ground {
+            Ground::Coordinates(view) => {
+                let query =
+                    RadiusQuery::new(context, view, f64::INFINITY, view.pair_count() as f64);
+                Some((query, Layout::of_forest(query.forest(observer))))
+            }
+            Ground::Items(_) => None,
+        };
+        Self { context, ground, forest }
+    }
+
+    fn counts(&self, radii: &[f64], observer: &mut dyn Observer) -> Result<Vec<u64>> {
+        match &self.forest {
+            Some((query, layout)) => Ok(count::in_layout(query, layout, radii, observer)),
+            None => count::with_duplicates(self.context, self.ground, radii, observer),
         }
-    };
-    stream::for_each(query, layout, &mut keep, observer)?;
-    Ok(distances)
+    }
+
+    /// The distances above a floor and within a radius, until there are `enough`.
+    fn list(
+        &self,
+        (floor, radius): (Option<f64>, f64),
+        enough: u64,
+        observer: &mut dyn Observer,
+    ) -> Result<Vec<f64>> {
+        let mut distances = Vec::with_capacity(enough as usize);
+        let keep = &mut |batch: &[Pair]| {
+            distances.extend(batch.iter().map(Pair::distance));
+            if (distances.len() as u64) < enough {
+                ControlFlow::Continue(())
+            } else {
+                ControlFlow::Break(())
+            }
+        };
+        match &self.forest {
+            Some((query, layout)) => stream::for_each(
+                &Boxes(&RadiusQuery { floor, radius, ..*query }, layout),
+                keep,
+                observer,
+            ),
+            None => stream::between(self.context, self.ground, (floor, radius), keep, observer),
+        }?;
+        Ok(distances)
+    }
 }

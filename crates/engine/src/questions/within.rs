@@ -1,15 +1,15 @@
 //! `within`: all workers write into one vector, sized beforehand from a sample of the work.
 
 use std::mem::MaybeUninit;
-use std::ops::Range;
+use std::ops::{ControlFlow, Range};
 
-use closepairs_core::{Observer, Pair, Result, reserve_pairs};
+use closepairs_core::{Error, Observer, Pair, Result, reserve_pairs};
 
 use super::count;
 use crate::sources::grid::Task;
-use crate::spaces::{Job, Layout, Measure, Plan, RadiusQuery, Sweep};
-use crate::support::workers::Queue;
-use crate::support::{hash, memory};
+use crate::spaces::{Boxes, Deal, Ground, Job, Join, Layout, Measure, Plan, RadiusQuery, Route};
+use crate::support::workers::{Apart, Queue};
+use crate::support::{Context, hash, memory};
 
 /// The size is estimated from one block in so many.
 const ONE_IN: usize = 32;
@@ -18,16 +18,32 @@ const ONE_IN: usize = 32;
 const LARGEST_CHUNK: usize = 1 << 17;
 
 pub(crate) fn within(
-    query: &RadiusQuery,
-    plan: &Plan,
+    context: &Context,
+    ground: Ground,
+    radius: f64,
     observer: &mut dyn Observer,
 ) -> Result<Vec<Pair>> {
+    let listing = match ground.route(context, radius, observer) {
+        Route::Boxes(query, plan) => return in_boxes(&query, &plan, observer),
+        Route::Listing(listing) => listing,
+    };
+    // There is no cheap estimate, but memory that is never written costs nothing.
+    let room = ground.pair_count().min(64 * ground.len() as u64 + (1 << 20));
+    if listing.known_pairs() <= room
+        && let Some(pairs) = if_they_fit(&listing, room, observer)?
+    {
+        return Ok(pairs);
+    }
+    exactly(&listing, count::counts(context, ground, &[radius], observer)?[0], observer)
+}
+
+fn in_boxes(query: &RadiusQuery, plan: &Plan, observer: &mut dyn Observer) -> Result<Vec<Pair>> {
     if query.workers.count() == 1 && query.view.pair_count() <= 1 << 22 {
-        return few(query, &query.lay_out(plan, observer), Measure::Distance, observer);
+        return few(&Boxes(query, &query.lay_out(plan, observer)), Measure::Distance, observer);
     }
     if plan.crowded && !plan.needs_forest {
         let pairs = count(query, &count::forest_for(query, &[query.radius], observer), observer);
-        return exactly(query, &query.lay_out(plan, observer), pairs, observer);
+        return exactly(&Boxes(query, &query.lay_out(plan, observer)), pairs, observer);
     }
     let layout = query.lay_out(plan, observer);
     // A forest has no cheap estimate, and counting would be a second search. A modest answer fits.
@@ -35,28 +51,23 @@ pub(crate) fn within(
         Some(_) => 16 * query.view.space.len() as u64,
         None => ample_room(query, &layout, observer),
     };
-    if let Ok(Some(pairs)) = fill(query, &layout, room, Measure::Distance, observer) {
-        return Ok(pairs);
+    match if_they_fit(&Boxes(query, &layout), room, observer)? {
+        Some(pairs) => Ok(pairs),
+        None => exactly(&Boxes(query, &layout), count(query, &layout, observer), observer),
     }
-    exactly(query, &layout, count(query, &layout, observer), observer)
 }
 
-/// For one worker, and so few points that any answer fits in memory.
+/// For so few points that any answer fits in memory.
 pub(crate) fn few(
-    query: &RadiusQuery,
-    layout: &Layout,
+    join: &dyn Join,
     measure: Measure,
     observer: &mut dyn Observer,
 ) -> Result<Vec<Pair>> {
-    let (mut sweep, mut pairs) = (Sweep::new(query, layout), Vec::with_capacity(256));
-    for job in layout.jobs(query) {
-        sweep.begin(job);
-        while sweep.advance() {
-            sweep.pairs(measure, &mut pairs)?;
-        }
-    }
-    observer.distances(sweep.evaluations);
-    Ok(pairs)
+    let mut parts = Vec::from_iter((0..join.workers().count()).map(|_| Vec::with_capacity(256)));
+    let _ = join.share(Deal::Queue, &mut parts, observer, |pairs, batches| {
+        batches.pairs(measure, pairs).map(ControlFlow::Continue)
+    })?;
+    Ok(if parts.len() == 1 { parts.swap_remove(0) } else { parts.concat() })
 }
 
 /// Room that very probably holds the pairs of a grid. Memory that is never written costs nothing,
@@ -83,60 +94,58 @@ fn count(query: &RadiusQuery, layout: &Layout, observer: &mut dyn Observer) -> u
     counts[1] - counts[0]
 }
 
-fn exactly(
-    query: &RadiusQuery,
-    layout: &Layout,
-    pairs: u64,
+/// `None` if the pairs outgrow the room, or if there is no memory for the room itself.
+fn if_they_fit(
+    join: &dyn Join,
+    room: u64,
     observer: &mut dyn Observer,
-) -> Result<Vec<Pair>> {
+) -> Result<Option<Vec<Pair>>> {
+    match fill(join, room, Measure::Distance, observer) {
+        Err(Error::AnswerTooLarge { .. }) => Ok(None),
+        outcome => outcome,
+    }
+}
+
+fn exactly(join: &dyn Join, pairs: u64, observer: &mut dyn Observer) -> Result<Vec<Pair>> {
     // Only a metric that changes its mind can outgrow an exact count.
-    fill(query, layout, pairs, Measure::Distance, observer)?
-        .ok_or(closepairs_core::Error::AnswerTooLarge { pairs })
+    fill(join, pairs, Measure::Distance, observer)?.ok_or(Error::AnswerTooLarge { pairs })
 }
 
 /// All the pairs, or `None` if they did not fit in room for `expected`.
 #[allow(unsafe_code)]
 pub(crate) fn fill(
-    query: &RadiusQuery,
-    layout: &Layout,
+    join: &dyn Join,
     expected: u64,
     measure: Measure,
     observer: &mut dyn Observer,
 ) -> Result<Option<Vec<Pair>>> {
-    let workers = query.workers.count() as u64;
+    let workers = join.workers().count() as u64;
     let chunk = (expected / (16 * workers)).clamp(64, LARGEST_CHUNK as u64);
     let mut pairs: Vec<Pair> = reserve_pairs(expected + (workers + 1) * chunk)
-        .map_err(|_| closepairs_core::Error::AnswerTooLarge { pairs: expected })?;
+        .map_err(|_| Error::AnswerTooLarge { pairs: expected })?;
     memory::prefer_huge_pages(pairs.spare_capacity_mut());
 
     let chunks =
         Queue::new(pairs.spare_capacity_mut().chunks_exact_mut(chunk as usize).enumerate());
-    let outcomes = query.workers.share(layout.jobs(query), |jobs| {
-        let (mut sweep, mut batch) = (Sweep::new(query, layout), Vec::new());
-        let mut writer = Writer { chunks: &chunks, free: &mut [], end: 0 };
-        for job in jobs {
-            sweep.begin(job);
-            while sweep.advance() {
-                batch.clear();
-                sweep.pairs(measure, &mut batch)?;
-                if writer.write(&batch).is_none() {
-                    return Ok(None);
-                }
-            }
-        }
-        Ok(Some((writer.finish(), sweep.evaluations)))
-    });
-    let Some(mut outcomes) = outcomes.into_iter().collect::<Result<Option<Vec<_>>>>()? else {
+    let state = |_| Apart((Writer { chunks: &chunks, free: &mut [], end: 0 }, Vec::new()));
+    let mut states = Vec::from_iter((0..workers).map(state));
+    let flow =
+        join.share(Deal::Queue, &mut states, observer, |Apart((writer, batch)), batches| {
+            batch.clear();
+            batches.pairs(measure, batch)?;
+            Ok(writer.write(batch).map_or(ControlFlow::Break(()), ControlFlow::Continue))
+        })?;
+    if flow.is_break() {
         return Ok(None);
-    };
+    }
 
-    observer.distances(outcomes.iter().map(|outcome| outcome.1).sum());
-    outcomes.sort_unstable_by_key(|(padding, _)| std::cmp::Reverse(padding.end));
+    let mut paddings = join.workers().map(states, |Apart((writer, _))| writer.finish());
+    paddings.sort_unstable_by_key(|padding| std::cmp::Reverse(padding.end));
     // SAFETY: chunks are claimed in order from the start of the spare capacity, and this is the
     // end of the last. A writer leaves a chunk only when it is full, and every writer has
     // finished, which pads its last chunk.
-    unsafe { pairs.set_len(outcomes[0].0.end) };
-    for position in outcomes.into_iter().flat_map(|(padding, _)| padding.rev()) {
+    unsafe { pairs.set_len(paddings[0].end) };
+    for position in paddings.into_iter().flat_map(Iterator::rev) {
         pairs.swap_remove(position);
     }
     pairs.shrink_to_fit();

@@ -55,18 +55,24 @@ impl<'a> RadiusQuery<'a> {
         if plan.needs_forest {
             return Layout::of_forest(self.forest(observer));
         }
-        let (view, mut sorted) = (self.view, self.sorted(plan, observer));
-        let cycles = sorted.comparisons(view.scope.split()) * pair_cycles(view.space.dimension());
+        let (view, worth_a_try) = (self.view, 2.0 * forest_cycles(self.view));
+        let cycles_of = |pairs: f64| pairs * pair_cycles(view.space.dimension());
+        let scan = cycles_of(view.pair_count() as f64);
+        let mut sorted = None;
         // In a crowd most of the compared pairs are wanted, and no source spares them.
-        if !plan.crowded && cycles > 2.0 * forest_cycles(view) {
-            drop(sorted);
-            if let Some(forest) = self.forest_under(cycles / 2.0, observer) {
+        if !plan.crowded && scan > worth_a_try {
+            sorted = plan.grid.has_cells().then(|| self.sorted(plan, observer));
+            let probe = |sorted: &Sorted| cycles_of(sorted.comparisons(view.scope.split()));
+            let cycles = sorted.as_ref().map_or(scan, probe);
+            if cycles > worth_a_try
+                && let Some(forest) = self.forest_under(cycles / 2.0, observer)
+            {
                 observer
                     .step(Step::new("new plan", &[("planned", plan.cycles), ("found", cycles)]));
                 return Layout::of_forest(forest);
             }
-            sorted = Sorted::new(view.space.points(), &plan.grid, self.workers, self.context);
         }
+        let sorted = sorted.unwrap_or_else(|| self.sorted(plan, observer));
         Layout { sorted: Some(sorted), forest: self.seam() }
     }
 

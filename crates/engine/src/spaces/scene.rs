@@ -1,12 +1,11 @@
 //! What the engine searches: points, and the options that change which pairs there are.
 
 use closepairs_core::{
-    Candidate, Error, Key, Metric, MetricSpace, Pair, Points, Result, Scope, Space,
+    Candidate, Error, Key, Metric, MetricSpace, Pair, Points, Reserve, Result, Scope, Space,
 };
 
 use crate::geometry::{PeriodicBox, View, invalid};
 use crate::support::memory;
-use crate::support::records::read_in_pieces;
 
 /// A [`Space`] that may hold two sets, repeat periodically, or leave out duplicates.
 ///
@@ -47,7 +46,8 @@ impl<'a> Scene<'a> {
         if self.scope.split().is_some() {
             return Err(Error::InvalidSets { reason: "there is a second set already".into() });
         }
-        let given = self.given.with_points(joined(self.given.points(), others)?);
+        let given =
+            self.given.with_points(self.given.points().followed_by_in::<HugePages>(others)?);
         let scene =
             Self { given, wrapped: None, cell: None, scope: self.scope.between(self.len() as u32) };
         match self.cell {
@@ -124,37 +124,13 @@ impl MetricSpace for Scene<'_> {
     }
 }
 
-/// As [`Points::followed_by`]. For large sets of floats, its page faults would take a third of a
-/// search, so the copy is made here, in huge pages.
-fn joined(first: &Points, second: &Points) -> Result<Points<'static>> {
-    let (dimension, sets) = (first.dimension(), [first, second]);
-    let values = (first.len() + second.len()) * dimension;
-    let is_plain = |set: &&Points| !set.is_integer() && !set.is_on_globe();
-    if values < 1 << 20 || dimension != second.dimension() || !sets.iter().all(is_plain) {
-        return first.followed_by(second);
-    }
-    let mut all = Vec::with_capacity(values);
-    memory::prefer_huge_pages(all.spare_capacity_mut());
-    for set in sets {
-        read_in_pieces(set, 0..set.len(), |_, flat| all.extend_from_slice(flat));
-    }
-    Points::from_vec(all, dimension)
-}
+/// Room in huge pages. The page faults of a copy of two large sets took a third of their search.
+struct HugePages;
 
-/// What the engine can search: a [`Space`] or a [`Scene`].
-#[allow(unreachable_pub, reason = "a sealed trait")]
-pub trait Searchable {
-    fn checked_view(&self) -> Result<View<'_>>;
-}
-
-impl Searchable for Space<'_> {
-    fn checked_view(&self) -> Result<View<'_>> {
-        Ok(View { space: self, cell: None, scope: Scope::default() })
-    }
-}
-
-impl Searchable for Scene<'_> {
-    fn checked_view(&self) -> Result<View<'_>> {
-        self.check().map(|()| self.view())
+impl Reserve for HugePages {
+    fn reserve<T>(len: usize) -> Vec<T> {
+        let mut room = Vec::with_capacity(len);
+        memory::prefer_huge_pages(room.spare_capacity_mut());
+        room
     }
 }

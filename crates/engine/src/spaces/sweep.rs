@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use closepairs_core::{Candidate, Key, MetricSpace, Pair, Result};
 
-use super::{Filters, Job, Layout, RadiusQuery};
+use super::{Filters, Job, Layout, Measure, RadiusQuery};
 use crate::geometry::Image;
 use crate::kernel::{Batch, Filter, Hits, LANES, Norm, Strip};
 use crate::sources::grid::{Grid, Task};
@@ -22,14 +22,6 @@ const FIRST_BATCH_ROWS: usize = 16;
 const SCREEN_BELOW: usize = 5;
 
 static NO_RECORDS: Records = Records { words: Vec::new(), dimension: 1 };
-
-/// What a pair's distance field holds.
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Measure {
-    Distance,
-    /// The key if the filter is exact, for ranking; otherwise the distance.
-    Key,
-}
 
 pub(crate) struct Sweep<'a> {
     query: RadiusQuery<'a>,
@@ -199,12 +191,6 @@ impl<'a> Sweep<'a> {
         }
         batch.find(self.budget, &mut self.hits);
         &self.hits
-    }
-
-    /// The pairs of the batch, with [`Measure::Key`]. The filter must be exact.
-    pub(crate) fn keys(&mut self) -> impl Iterator<Item = Pair> {
-        self.find(self.filters.direct);
-        self.indexed()
     }
 
     #[inline(always)]

@@ -6,7 +6,8 @@ use fearless_simd::Level;
 use super::{Interrupt, Workers};
 
 #[derive(Clone, Debug)]
-pub(crate) struct Context {
+#[allow(unreachable_pub, reason = "named by the sealed trait")]
+pub struct Context {
     /// The most threads, or 0 for all.
     pub(crate) threads: usize,
     pub(crate) seed: u64,

@@ -16,3 +16,11 @@ pub(crate) fn mix(hash: u64, word: u64) -> u64 {
 pub(crate) fn fingerprint(point: &[f64]) -> u64 {
     mix(0, point.iter().fold(0, |hash, &x| fold(hash ^ (x + 0.0).to_bits()).wrapping_add(1)))
 }
+
+/// A hash of some words, of which only the high bits are good.
+#[inline(always)]
+pub(crate) fn of_words(words: impl Iterator<Item = u64>) -> u32 {
+    let step =
+        |hash: u64, word: u64| (hash.rotate_left(32) ^ word).wrapping_mul(0x9E37_79B9_7F4A_7C15);
+    (words.fold(0, step) >> 32) as u32
+}

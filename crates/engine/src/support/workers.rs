@@ -1,6 +1,6 @@
 //! All use of threads. Without the `threads` feature there is always one worker.
 
-use std::ops::ControlFlow;
+use std::ops::{ControlFlow, Range};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 /// Waking a thread costs tens of microseconds, so less work than this stays on one.
@@ -10,6 +10,11 @@ const CYCLES_WORTH_SHARING: f64 = 400_000.0;
 pub(crate) struct Workers {
     count: usize,
 }
+
+/// One worker's state, in cache lines that no other worker writes to.
+#[derive(Clone, Default)]
+#[repr(align(128))]
+pub(crate) struct Apart<T>(pub(crate) T);
 
 /// Tasks that workers take one at a time.
 pub(crate) struct Queue<I>(Mutex<I>);
@@ -48,6 +53,25 @@ impl Workers {
 
     pub(crate) fn count(self) -> usize {
         self.count
+    }
+
+    /// Cuts `0..len` into one range for each worker.
+    pub(crate) fn shares(self, len: usize) -> impl Iterator<Item = Range<usize>> {
+        let share = len.div_ceil(self.count);
+        (0..self.count).map(move |at| len.min(at * share)..len.min((at + 1) * share))
+    }
+
+    /// Calls `fill` on a share of the items for each worker, with the `stride` values of each.
+    pub(crate) fn fill<T: Send>(
+        self,
+        values: &mut [T],
+        stride: usize,
+        fill: impl Fn(Range<usize>, &mut [T]) + Sync,
+    ) {
+        let (shares, mut rest) = (self.shares(values.len() / stride), values);
+        let parts =
+            shares.filter_map(|share| Some((rest.split_off_mut(..share.len() * stride)?, share)));
+        self.map(parts, |(values, share)| fill(share, values));
     }
 
     /// Runs `work` on each item, of which there should be one for each worker.

@@ -10,7 +10,7 @@ these keywords:
 metric
     "euclidean", "manhattan", "chebyshev" or "minkowski:P"; "haversine" for rows of latitude and
     longitude in degrees, with distances in metres; "levenshtein" for strings; "hamming" for
-    `bytes`, hexadecimal strings or rows of `uint8`.
+    hashes: integers, `bytes`, rows of `bool` or of integers, or whatever prints as hexadecimal.
 to
     A second set. Only pairs between the sets count, and `j` is an index into this one.
 box

@@ -7,9 +7,10 @@ from typing import Any, SupportsIndex, TypeAlias, TypedDict
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from closepairs._items import hashes, texts
 from closepairs._native import Query
 
-Points: TypeAlias = ArrayLike | Iterable[str] | Iterable[bytes]
+Points: TypeAlias = ArrayLike | Iterable[Any]
 
 _LARGEST = 2**63 - 1
 
@@ -41,9 +42,8 @@ def query(
     name, split = metric.lower(), None
     sets: list[Any]
     if name in ("hamming", "levenshtein"):
-        lists = [_items(one, name) for one in given]
-        sets = [[item for items in lists for item in items]]
-        split = None if to is None else len(lists[0])
+        joined, first = hashes(given) if name == "hamming" else texts(given)
+        sets, split = [joined], None if to is None else first
     else:
         sets = [coordinates(one) for one in given]
     cell = None if box is None else np.asarray(box, dtype=np.float64)
@@ -94,21 +94,3 @@ def coordinates(points: object) -> NDArray[Any]:
     except (TypeError, ValueError, OverflowError) as error:
         raise ValueError(f"coordinates must be real numbers: {error}") from error
     return array if array.ndim == 2 else array[:, np.newaxis]
-
-
-def _items(points: Any, metric: str) -> list[str | bytes]:
-    if isinstance(points, str | bytes) or getattr(points, "columns", None) is not None:
-        raise ValueError(f"{metric} takes a list of points, not one {type(points).__name__}")
-    return [_item(at, item, metric) for at, item in enumerate(points)]
-
-
-def _item(at: int, item: object, metric: str) -> str | bytes:
-    try:
-        if isinstance(item, str):
-            return bytes.fromhex(item) if metric == "hamming" else item.encode().decode()
-        is_bytes = isinstance(item, np.ndarray) and item.dtype == np.uint8
-        if metric == "hamming" and (is_bytes or isinstance(item, bytes | bytearray)):
-            return bytes(item)  # type: ignore[call-overload, no-any-return]
-    except ValueError as error:
-        raise ValueError(f"point {at}: {error}") from error
-    raise ValueError(f"point {at}: {metric} cannot measure {type(item).__name__}")

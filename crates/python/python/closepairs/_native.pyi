@@ -5,6 +5,9 @@ from numpy.typing import NDArray
 
 __version__: str
 
+class Texts:
+    def __new__(cls, sets: Sequence[list[object]]) -> Texts: ...
+
 class Query:
     def __new__(
         cls,

@@ -4,6 +4,7 @@ use closepairs_core::{Candidate, Counter, Observer, Pair, Result, Space};
 
 use super::Closest;
 use crate::geometry::View;
+use crate::spaces::Ground;
 use crate::support::records::read_in_pieces;
 use crate::support::{Context, Workers, sample};
 
@@ -17,10 +18,11 @@ impl Closest<'_> {
     /// `None` unless few pairs are wanted of one large, open set.
     pub(super) fn best_by_slabs(
         self,
+        view: View,
         radius: f64,
         observer: &mut dyn Observer,
     ) -> Result<Option<Vec<Pair>>> {
-        let Self { context, view, k } = self;
+        let Self { context, k, .. } = self;
         if !view.is_plain() || k > view.space.len() / 1024 {
             return Ok(None);
         }
@@ -28,7 +30,7 @@ impl Closest<'_> {
         let Some(slabs) = slabs(view.space, radius, workers, context.seed) else { return Ok(None) };
         let alone = Closest { context: &Context { threads: 1, ..context.clone() }, ..self };
         let found = workers.share(slabs.into_iter(), |slabs| {
-            Vec::from_iter(slabs.map(|parts| alone.best_among(&parts.concat(), radius)))
+            Vec::from_iter(slabs.map(|parts| alone.best_among(view, &parts.concat(), radius)))
         });
         let mut best = Vec::new();
         for found in found.into_iter().flatten() {
@@ -44,15 +46,15 @@ impl Closest<'_> {
     }
 
     /// The best pairs among some of the points, and how many distances they took.
-    fn best_among(self, members: &[u32], radius: f64) -> Result<(Vec<Candidate>, u64)> {
-        let (space, mut counter) = (self.view.space.subset(members), Counter::default());
-        let slab = Closest { view: View { space: &space, ..self.view }, ..self };
-        let candidate = |pair: &Pair| {
-            let key = slab.view.key_of(pair.i() as u32, pair.j() as u32);
-            Candidate::new(key, members[pair.i()], members[pair.j()])
+    fn best_among(self, view: View, members: &[u32], radius: f64) -> Result<(Vec<Candidate>, u64)> {
+        let (space, mut counter) = (view.space.subset(members), Counter::default());
+        let slab = View { space: &space, ..view };
+        let candidate = |(i, j): (usize, usize)| {
+            Candidate::new(slab.key_of(i as u32, j as u32), members[i], members[j])
         };
-        let pairs = slab.best_within(radius, &mut counter)?;
-        Ok((pairs.iter().map(candidate).collect(), counter.evaluations()))
+        let best = Closest { ground: Ground::Coordinates(slab), ..self }
+            .best_within(radius, &mut counter)?;
+        Ok((best.indices().into_iter().map(candidate).collect(), counter.evaluations()))
     }
 }
 

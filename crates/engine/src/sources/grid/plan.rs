@@ -51,6 +51,11 @@ impl GridPlan {
         Self { cells: plan.cells.map(|cells| cells.split_at(view.scope.split())), ..plan }
     }
 
+    /// Whether there is a grid, and not a scan.
+    pub(crate) fn has_cells(&self) -> bool {
+        self.cells.is_some()
+    }
+
     /// How many axes the grid has, and the first of them. Both are 0 for a scan.
     pub(crate) fn axes(&self) -> (usize, usize) {
         self.cells.as_ref().map_or((0, 0), |cells| (cells.axes(), cells.first_axis().unwrap_or(0)))

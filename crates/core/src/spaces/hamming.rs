@@ -1,10 +1,9 @@
-use closepairs_core::{Error, MetricSpace, Result};
+use crate::{Error, MetricSpace, Result};
 
 /// Bit strings of one length, as far apart as the number of bits in which they differ.
 ///
 /// ```
-/// use closepairs_annulus::spaces::Hamming;
-/// use closepairs_core::MetricSpace;
+/// use closepairs_core::{MetricSpace, spaces::Hamming};
 ///
 /// let hashes = Hamming::new([0xFF00u64, 0xFF03].map(u64::to_le_bytes))?;
 /// assert_eq!(hashes.distance(0, 1), 2.0);
@@ -26,12 +25,23 @@ impl Hamming {
             if len > 0 && found != expected {
                 return Err(Error::DimensionMismatch { point: len, expected, found });
             }
-            let word =
-                |bytes: &[u8]| bytes.iter().fold(0, |word, &byte| word << 8 | u64::from(byte));
-            words.extend(string.as_ref().chunks(8).map(word));
+            let (whole, rest) = string.as_ref().as_chunks::<8>();
+            words.extend(whole.iter().map(|&bytes| u64::from_be_bytes(bytes)));
+            if !rest.is_empty() {
+                words.push(rest.iter().fold(0, |word, &byte| word << 8 | u64::from(byte)));
+            }
             (expected, len) = (found, len + 1);
         }
         Ok(Self { words, words_each: expected.div_ceil(8), len })
+    }
+
+    /// One string, in words of eight bytes, of which the last may hold fewer.
+    ///
+    /// # Panics
+    /// If there is no such string.
+    #[inline]
+    pub fn words(&self, index: usize) -> &[u64] {
+        &self.words[index * self.words_each..][..self.words_each]
     }
 }
 
@@ -42,8 +52,11 @@ impl MetricSpace for Hamming {
 
     #[inline]
     fn distance(&self, i: usize, j: usize) -> f64 {
-        let string = |at: usize| &self.words[at * self.words_each..][..self.words_each];
-        string(i).iter().zip(string(j)).map(|(a, b)| u64::from((a ^ b).count_ones())).sum::<u64>()
-            as f64
+        let words = self.words(i).iter().zip(self.words(j));
+        words.map(|(a, b)| u64::from((a ^ b).count_ones())).sum::<u64>() as f64
+    }
+
+    fn as_hamming(&self) -> Option<&Hamming> {
+        Some(self)
     }
 }

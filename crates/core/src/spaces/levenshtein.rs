@@ -1,0 +1,51 @@
+use crate::MetricSpace;
+
+/// Texts, as far apart as the fewest insertions, deletions and substitutions that make them equal.
+///
+/// The unit is the Unicode scalar value. Texts are not normalised, so `é` as one character and as
+/// `e` with an accent differ.
+#[derive(Clone, Debug)]
+pub struct Levenshtein {
+    chars: Vec<char>,
+    /// Where each text starts, and then where the last ends.
+    starts: Vec<usize>,
+}
+
+impl Levenshtein {
+    /// Takes a copy of the texts.
+    pub fn new(texts: impl IntoIterator<Item = impl AsRef<str>>) -> Self {
+        let (mut chars, mut starts) = (Vec::new(), vec![0]);
+        for text in texts {
+            match text.as_ref() {
+                text if text.is_ascii() => chars.extend(text.bytes().map(char::from)),
+                text => chars.extend(text.chars()),
+            }
+            starts.push(chars.len());
+        }
+        Self { chars, starts }
+    }
+
+    /// One text.
+    ///
+    /// # Panics
+    /// If there is no such text.
+    #[inline]
+    pub fn chars(&self, index: usize) -> &[char] {
+        &self.chars[self.starts[index]..self.starts[index + 1]]
+    }
+}
+
+impl MetricSpace for Levenshtein {
+    fn len(&self) -> usize {
+        self.starts.len() - 1
+    }
+
+    fn distance(&self, i: usize, j: usize) -> f64 {
+        let [a, b] = [i, j].map(|at| self.chars(at).iter().copied());
+        rapidfuzz::distance::levenshtein::distance(a, b) as f64
+    }
+
+    fn as_levenshtein(&self) -> Option<&Levenshtein> {
+        Some(self)
+    }
+}

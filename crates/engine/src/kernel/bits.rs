@@ -1,0 +1,187 @@
+//! The kernel for strings of bits: eight in the lanes, and others broadcast against them.
+
+use std::ops::Range;
+
+use fearless_simd::prelude::*;
+use fearless_simd::{Level, dispatch, u32x16, u64x8};
+
+use super::LANES;
+use crate::support::records::{Dimension, with_dimension};
+
+/// Rows that share one test for a hit.
+const UNROLL: usize = 8;
+
+/// Strings of `width` words each, end to end. A *position* is the number of one.
+#[derive(Debug)]
+pub(crate) struct Sketches {
+    words: Vec<u64>,
+    width: usize,
+}
+
+/// A block of up to eight positions against some rows. A row inside the block meets only the lanes
+/// before it. The rows must not hold the block's first position.
+#[derive(Clone, Debug)]
+pub(crate) struct BitStrip {
+    pub(crate) block: Range<usize>,
+    pub(crate) rows: Range<usize>,
+}
+
+impl BitStrip {
+    /// The pairs that it compares.
+    pub(crate) fn pair_count(&self) -> u64 {
+        let inside = self.rows.start.max(self.block.start)..self.rows.end.min(self.block.end);
+        let missing =
+            inside.len() * (2 * self.block.end + 1).saturating_sub(inside.start + inside.end) / 2;
+        (self.block.len() * self.rows.len() - missing) as u64
+    }
+}
+
+impl Sketches {
+    /// Processor cycles to compare one pair.
+    pub(crate) fn pair_cycles(width: usize) -> f64 {
+        0.2 * width as f64
+    }
+
+    /// `len` strings of zeros.
+    pub(crate) fn zeroed(len: usize, width: usize) -> Self {
+        // The kernel reads whole groups of rows, and ignores what lies past its range.
+        Self { words: crate::support::memory::zeroed((len + UNROLL) * width), width }
+    }
+
+    pub(crate) fn words_mut(&mut self) -> &mut [u64] {
+        let len = self.words.len() - UNROLL * self.width;
+        &mut self.words[..len]
+    }
+
+    #[inline(always)]
+    pub(crate) fn get(&self, position: usize) -> &[u64] {
+        &self.words[position * self.width..][..self.width]
+    }
+
+    /// Appends the two positions of each pair that differs in at most `limit` bits.
+    pub(crate) fn find(
+        &self,
+        level: Level,
+        strips: &[BitStrip],
+        limit: usize,
+        pairs: &mut Vec<(u32, u32)>,
+    ) {
+        with_dimension!(self.width, width => {
+            dispatch!(level, simd => self.scan(simd, width, strips, limit as u32, pairs))
+        }; 1 2 4);
+    }
+
+    #[inline(always)]
+    fn scan<S: Simd>(
+        &self,
+        simd: S,
+        width: impl Dimension,
+        strips: &[BitStrip],
+        limit: u32,
+        pairs: &mut Vec<(u32, u32)>,
+    ) {
+        let mut block = width.array(u64x8::splat(simd, 0));
+        let (block, width) = (block.as_mut(), width.get());
+        let limit = u64x8::splat(simd, limit.into());
+        for BitStrip { block: lanes, rows } in strips {
+            let (first, all) = (lanes.start, (1u64 << lanes.len()) - 1);
+            let words = &self.words[first * width..][..LANES * width];
+            for (word, vector) in block.iter_mut().enumerate() {
+                *vector =
+                    u64x8::load_array(simd, std::array::from_fn(|lane| words[lane * width + word]));
+            }
+            let mut report = |row: usize, mut hits: u64| {
+                while hits != 0 {
+                    pairs.push((first as u32 + hits.trailing_zeros(), row as u32));
+                    hits &= hits - 1;
+                }
+            };
+            let mut row = rows.start;
+            while row < rows.end.min(lanes.end) && row > first {
+                let counts = differing(simd, block, &self.words[row * width..][..width]);
+                report(row, counts.simd_le(limit).to_bitmask() & ((1 << (row - first)) - 1));
+                row += 1;
+            }
+            while row < rows.end {
+                let group = &self.words[row * width..][..UNROLL * width];
+                let mut counts = [limit; UNROLL];
+                // Counts are small, and not every instruction set has a minimum of 64 bits.
+                let mut least = u32x16::splat(simd, u32::MAX);
+                for at in 0..UNROLL {
+                    counts[at] = differing(simd, block, &group[at * width..][..width]);
+                    least = least.min(counts[at].bitcast::<u32x16<S>>());
+                }
+                if least.bitcast::<u64x8<S>>().simd_le(limit).any_true() {
+                    // One word with a byte for each row, so that each hit costs one branch.
+                    let mut hits = 0;
+                    for (at, counts) in counts.into_iter().enumerate() {
+                        hits |= (counts.simd_le(limit).to_bitmask() & all) << (LANES * at);
+                    }
+                    hits &= u64::MAX >> (LANES * UNROLL.saturating_sub(rows.end - row));
+                    while hits != 0 {
+                        report(
+                            row + hits.trailing_zeros() as usize / LANES,
+                            1 << (hits.trailing_zeros() % 8),
+                        );
+                        hits &= hits - 1;
+                    }
+                }
+                row += UNROLL;
+            }
+        }
+    }
+}
+
+#[inline(always)]
+fn differing<S: Simd>(simd: S, block: &[u64x8<S>], row: &[u64]) -> u64x8<S> {
+    let mut counts = (block[0] ^ u64x8::splat(simd, row[0])).count_ones();
+    for word in 1..block.len() {
+        counts += (block[word] ^ u64x8::splat(simd, row[word])).count_ones();
+    }
+    counts
+}
+
+/// The bits in which two strings differ.
+#[inline(always)]
+pub(crate) fn bits_between(a: &[u64], b: &[u64]) -> usize {
+    let count =
+        |a: &[u64], b: &[u64]| a.iter().zip(b).map(|(a, b)| (a ^ b).count_ones() as usize).sum();
+    // A known length spares the commonest widths the start of a vector loop.
+    match a.len() {
+        1 => count(&a[..1], &b[..1]),
+        2 => count(&a[..2], &b[..2]),
+        4 => count(&a[..4], &b[..4]),
+        _ => count(a, b),
+    }
+}
+
+/// Folds a string onto a shorter one, by exclusive or. Folded strings differ in no more bits.
+#[inline(always)]
+pub(crate) fn fold(words: &[u64], onto: &mut [u64]) {
+    match (words, onto) {
+        ([word], [only]) => *only ^= word,
+        (words, onto) => {
+            for part in words.chunks(onto.len()) {
+                onto.iter_mut().zip(part).for_each(|(to, word)| *to ^= word);
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_strip_counts_each_lane_with_each_later_row() {
+        for (block, rows, pairs) in [
+            (0..3, 1..3, 3),
+            (0..8, 5..10, 34),
+            (8..10, 0..4, 8),
+            (0..2, 9..12, 6),
+            (0..1, 1..1, 0),
+        ] {
+            assert_eq!(BitStrip { block, rows }.pair_count(), pairs);
+        }
+    }
+}

@@ -1,0 +1,207 @@
+//! Every kind of data, and the source that suits it at a radius.
+
+use closepairs_core::{Candidate, Key, MetricSpace, Observer, Result, Scope};
+
+use super::{Listing, Plan, RadiusQuery};
+use crate::geometry::View;
+use crate::sources::hashes::Hashes;
+use crate::sources::pivots::Pivots;
+use crate::sources::texts::Texts;
+use crate::sources::{Source, copies::Copies};
+use crate::support::Context;
+
+/// What a question is about.
+#[derive(Clone, Copy)]
+#[allow(unreachable_pub, missing_debug_implementations, reason = "named by the sealed trait")]
+pub enum Ground<'a> {
+    Coordinates(View<'a>),
+    Items(&'a Items<'a>),
+}
+
+/// Points without coordinates, prepared for any radius.
+#[allow(unreachable_pub, missing_debug_implementations, reason = "named by the sealed trait")]
+pub struct Items<'a> {
+    space: &'a (dyn MetricSpace + Sync),
+    form: Form,
+}
+
+enum Form {
+    Hashes(Copies, Hashes),
+    Texts(Copies, Texts),
+    Distances,
+}
+
+/// The way to the pairs within one radius.
+#[allow(clippy::large_enum_variant, reason = "there is one for a search")]
+pub(crate) enum Route<'a> {
+    /// A grid or a tree, which is not yet built.
+    Boxes(RadiusQuery<'a>, Plan),
+    Listing(Listing<'a>),
+}
+
+impl<'a> Items<'a> {
+    /// Fails if there are too many points.
+    pub(crate) fn new(context: &Context, space: &'a (dyn MetricSpace + Sync)) -> Result<Self> {
+        let split = space.scope().fit(space.indices()?.len())?.split();
+        let is_whole = |len: usize| len == space.len();
+        let form = if let Some(given) = space.as_hamming().filter(|given| is_whole(given.len())) {
+            let (copies, hashes) = Hashes::distinct(context, given, split);
+            Form::Hashes(copies, hashes)
+        } else if let Some(given) = space.as_levenshtein().filter(|given| is_whole(given.len())) {
+            let (copies, texts) = Texts::distinct(context, given, split);
+            Form::Texts(copies, texts)
+        } else {
+            Form::Distances
+        };
+        Ok(Self { space, form })
+    }
+
+    /// No pair is farther apart than this.
+    pub(crate) fn widest(&self) -> f64 {
+        match &self.form {
+            Form::Hashes(_, hashes) => hashes.widest() as f64,
+            Form::Texts(_, texts) => texts.widest() as f64,
+            Form::Distances => f64::INFINITY,
+        }
+    }
+
+    /// If all distances are whole numbers, the processor cycles of a scan of all pairs.
+    pub(crate) fn whole_scan_cycles(&self) -> Option<f64> {
+        match &self.form {
+            Form::Hashes(_, hashes) => Some(hashes.scan_cycles()),
+            Form::Texts(_, texts) => Some(texts.scan_cycles()),
+            Form::Distances => None,
+        }
+    }
+
+    pub(crate) fn listing(
+        &'a self,
+        context: &'a Context,
+        radius: f64,
+        observer: &mut dyn Observer,
+    ) -> Listing<'a> {
+        let whole = radius.min(self.widest()) as usize;
+        let (source, copies): (Box<dyn Source>, _) = match &self.form {
+            Form::Hashes(copies, hashes) => (Box::new(hashes.source(context, whole)), Some(copies)),
+            Form::Texts(copies, texts) => (Box::new(texts.source(context, whole)), Some(copies)),
+            Form::Distances => (Box::new(Pivots::new(context, self.space, radius)), None),
+        };
+        source.announce(observer);
+        let floor = self.space.scope().skips_duplicates().then_some(0.0);
+        Listing { context, space: self.space, source, copies, floor, radius }
+    }
+}
+
+impl<'a> Ground<'a> {
+    pub(crate) fn len(self) -> usize {
+        match self {
+            Self::Coordinates(view) => view.space.len(),
+            Self::Items(items) => items.space.len(),
+        }
+    }
+
+    pub(crate) fn scope(self) -> Scope {
+        match self {
+            Self::Coordinates(view) => view.scope,
+            Self::Items(items) => items.space.scope(),
+        }
+    }
+
+    /// The number of pairs, duplicates included.
+    pub(crate) fn pair_count(self) -> u64 {
+        self.scope().pair_count(self.len())
+    }
+
+    pub(crate) fn distance_of(self, key: Key) -> f64 {
+        match self {
+            Self::Coordinates(view) => view.space.distance_of(key),
+            Self::Items(items) => items.space.distance_of(key),
+        }
+    }
+
+    /// The distance between two points. Coordinates are widened into the scratch, not as a whole.
+    pub(crate) fn distance(
+        self,
+        a: usize,
+        b: usize,
+        [first, second]: &mut [Vec<f64>; 2],
+    ) -> Result<f64> {
+        Ok(self.distance_of(match self {
+            Self::Coordinates(view) => {
+                let points = view.space.points();
+                view.key(points.read(a..a + 1, first), points.read(b..b + 1, second))
+            }
+            Self::Items(items) => items.space.try_measure(a as u32, b as u32)?.key(),
+        }))
+    }
+
+    pub(crate) fn report(self, candidate: Candidate) -> Result<closepairs_core::Pair> {
+        match self {
+            Self::Coordinates(view) => view.report(candidate),
+            Self::Items(items) => candidate.report(items.space),
+        }
+    }
+
+    /// Runs `work` on the chosen points, which rise, numbered from 0.
+    pub(crate) fn on_subset<R>(self, chosen: &[u32], work: impl FnOnce(Ground) -> R) -> R {
+        let split = self.scope().split().map(|split| chosen.partition_point(|&at| at < split));
+        let scope = split.map_or(self.scope(), |split| self.scope().between(split as u32));
+        match self {
+            Self::Coordinates(view) => {
+                work(Ground::Coordinates(View { space: &view.space.subset(chosen), scope, ..view }))
+            }
+            Self::Items(items) => {
+                let space = &Subset { all: items.space, chosen, scope };
+                work(Ground::Items(&Items { space, form: Form::Distances }))
+            }
+        }
+    }
+
+    pub(crate) fn route(
+        self,
+        context: &'a Context,
+        radius: f64,
+        observer: &mut dyn Observer,
+    ) -> Route<'a> {
+        match self {
+            Self::Coordinates(view) => {
+                let (query, plan) = RadiusQuery::planned(context, view, radius);
+                Route::Boxes(query, plan)
+            }
+            Self::Items(items) => Route::Listing(items.listing(context, radius, observer)),
+        }
+    }
+}
+
+struct Subset<'a> {
+    all: &'a (dyn MetricSpace + Sync),
+    chosen: &'a [u32],
+    scope: Scope,
+}
+
+impl MetricSpace for Subset<'_> {
+    fn len(&self) -> usize {
+        self.chosen.len()
+    }
+
+    fn distance(&self, i: usize, j: usize) -> f64 {
+        self.all.distance(self.chosen[i] as usize, self.chosen[j] as usize)
+    }
+
+    fn obeys_triangle_inequality(&self) -> bool {
+        self.all.obeys_triangle_inequality()
+    }
+
+    fn scope(&self) -> Scope {
+        self.scope
+    }
+
+    fn try_measure(&self, a: u32, b: u32) -> Result<Candidate> {
+        let pair = self.all.try_measure(self.chosen[a as usize], self.chosen[b as usize])?;
+        Ok(Candidate::new(pair.key(), a, b))
+    }
+
+    fn distance_of(&self, key: Key) -> f64 {
+        self.all.distance_of(key)
+    }
+}

@@ -1,0 +1,211 @@
+//! Any [`Source`], as a [`Join`]. Its hits are between distinct items, and are multiplied out here.
+
+use std::ops::{ControlFlow, Range};
+
+use closepairs_core::{Candidate, MetricSpace, Observer, Pair, Result};
+
+use super::join::{Hand, until_one_stops};
+use super::{Batches, Deal, Flow, Join, Measure};
+use crate::sources::copies::{Copies, Product};
+use crate::sources::{Catch, Finder, Hit, Round, Source};
+use crate::support::workers::Queue;
+use crate::support::{Context, Workers};
+
+/// A batch ends with the row that brings it to so many pairs.
+const BATCH: usize = 1024;
+
+/// The pairs of a source that are within `radius`, and farther apart than `floor` if there is one.
+pub(crate) struct Listing<'a> {
+    pub(super) context: &'a Context,
+    pub(super) space: &'a (dyn MetricSpace + Sync),
+    pub(super) source: Box<dyn Source + 'a>,
+    /// `None` if each item is the point of the same number.
+    pub(super) copies: Option<&'a Copies>,
+    pub(crate) floor: Option<f64>,
+    pub(super) radius: f64,
+}
+
+impl Listing<'_> {
+    /// The estimated cost of the search, in processor cycles.
+    pub(crate) fn cycles(&self) -> f64 {
+        self.source.cycles()
+    }
+
+    /// The pairs of copies that are listed, which are known without a search.
+    pub(crate) fn known_pairs(&self) -> u64 {
+        self.copies.filter(|_| self.floor.is_none()).map_or(0, Copies::pair_count)
+    }
+
+    /// Calls `each` for every round, with one [`Lister`] for each worker.
+    fn listers(&self, deal: Deal, mut each: impl FnMut(&mut [Lister]) -> Flow) -> Flow {
+        let workers = self.workers();
+        let mut run = |round: &dyn Round| {
+            let (units, size) = (round.units(), round.units_in_a_job().max(1));
+            let jobs = || (0..units).step_by(size).map(move |at| at..units.min(at + size));
+            let queue = Queue::new(jobs());
+            let lister = |jobs| Lister {
+                listing: self,
+                finder: round.finder(),
+                jobs,
+                units: 0..0,
+                catch: Catch::new(self.radius),
+                spent: 0,
+                product: None,
+                batch: Vec::new(),
+            };
+            each(&mut Vec::from_iter(deal.hands(workers, &queue, jobs).map(lister)))
+        };
+        if let Some(copies) = self.copies.filter(|_| self.known_pairs() > 0)
+            && run(copies)?.is_break()
+        {
+            return Ok(ControlFlow::Break(()));
+        }
+        for number in 0..self.source.rounds() {
+            self.context.stop_if_interrupted();
+            if run(&*self.source.round(number, workers)?)?.is_break() {
+                return Ok(ControlFlow::Break(()));
+            }
+        }
+        Ok(ControlFlow::Continue(()))
+    }
+
+    /// Passes each distance to `add`, with how many pairs have it and the state of a worker. A
+    /// distance up to `least` may stand for any other such distance. No pair is multiplied out.
+    pub(crate) fn tally<T: Send>(
+        &self,
+        least: f64,
+        states: &mut [T],
+        observer: &mut dyn Observer,
+        add: impl Fn(&mut T, f64, u64) + Sync,
+    ) -> Result<()> {
+        let flow = self.listers(Deal::Queue, |listers| {
+            listers.iter_mut().for_each(|lister| lister.catch.counts_from = Some(least));
+            let pairs = listers.iter_mut().zip(&mut *states);
+            until_one_stops(self.workers(), pairs, observer, |(lister, state)| {
+                let flow = lister.find()?.then_some(ControlFlow::Continue(()));
+                let weigh = |hit: &Hit| {
+                    (hit.distance, self.copies.map_or(1, |copies| copies.product(hit).len()))
+                };
+                let Catch { hits, tallies, evaluations, .. } = &lister.catch;
+                for (distance, pairs) in hits.iter().map(weigh).chain(tallies.iter().copied()) {
+                    add(state, distance, pairs);
+                }
+                Ok((flow, *evaluations))
+            })
+        });
+        flow.map(drop)
+    }
+}
+
+impl Join for Listing<'_> {
+    fn workers(&self) -> Workers {
+        self.context.workers(self.cycles())
+    }
+
+    fn terms(&self) -> usize {
+        1
+    }
+
+    fn rounds(&self, deal: Deal, each: &mut dyn FnMut(Vec<&mut dyn Batches>) -> Flow) -> Flow {
+        self.listers(deal, |listers| {
+            each(listers.iter_mut().map(|lister| lister as &mut dyn Batches).collect())
+        })
+    }
+}
+
+/// One worker's way through a round. It has cache lines of its own.
+#[repr(align(128))]
+struct Lister<'a> {
+    listing: &'a Listing<'a>,
+    finder: Box<dyn Finder + 'a>,
+    jobs: Hand<'a, Range<usize>>,
+    /// What is left of the job.
+    units: Range<usize>,
+    catch: Catch,
+    /// How many of the hits have been taken.
+    spent: usize,
+    /// What is left of a hit between copies.
+    product: Option<(Hit, Product<'a>)>,
+    batch: Vec<(Candidate, f64)>,
+}
+
+impl Lister<'_> {
+    /// Replaces the hits with the next ones. Returns whether there was any work left.
+    fn find(&mut self) -> Result<bool> {
+        self.listing.context.stop_if_interrupted();
+        self.catch.empty();
+        self.spent = 0;
+        if self.units.is_empty() {
+            let Some(units) = self.jobs.next() else { return Ok(false) };
+            self.units = units;
+        }
+        self.finder.find(&mut self.units, &mut self.catch).map(|()| true)
+    }
+
+    /// Adds the next row of the product to the batch, if there is one and it is wanted.
+    fn add_row(&mut self) -> Option<()> {
+        let (hit, product) = self.product.as_mut()?;
+        let (i, partners) = product.next()?;
+        let pair = |&j: &u32| (Candidate::new(hit.key, i, j), hit.distance);
+        // Rows come in rank order, so none after a beaten one is wanted.
+        let is_beaten = self.catch.worst.is_some_and(|worst| pair(&partners[0]).0 >= worst);
+        (!is_beaten).then(|| self.batch.extend(partners.iter().map(pair)))
+    }
+}
+
+impl Batches for Lister<'_> {
+    fn advance(&mut self) -> Result<bool> {
+        self.batch.clear();
+        if self.product.is_none() && self.spent == self.catch.hits.len() && !self.find()? {
+            return Ok(false);
+        }
+        self.listing.context.stop_if_interrupted();
+        while self.batch.len() < BATCH {
+            if self.add_row().is_some() {
+                continue;
+            }
+            self.product = None;
+            let Some(&hit) = self.catch.hits.get(self.spent) else { break };
+            self.spent += 1;
+            if self.listing.floor.is_some_and(|floor| hit.distance <= floor) {
+                continue;
+            }
+            let (a, b) = match self.listing.copies.map(|copies| copies.product(&hit)) {
+                None => (hit.a, hit.b),
+                Some(Product::Across(&[a], &[b])) => (a, b),
+                product => {
+                    self.product = product.map(|product| (hit, product));
+                    continue;
+                }
+            };
+            self.batch.push((Candidate::new(hit.key, a, b), hit.distance));
+        }
+        Ok(true)
+    }
+
+    fn pairs(&mut self, _: Measure, pairs: &mut Vec<Pair>) -> Result<()> {
+        let second = self.listing.space.scope().split().unwrap_or(0);
+        for &(candidate, distance) in &self.batch {
+            let (i, j) = candidate.points();
+            pairs.push(Pair::new(i, j - second, distance).finite()?);
+        }
+        Ok(())
+    }
+
+    fn candidates(&mut self, candidates: &mut Vec<Candidate>) {
+        candidates.extend(self.batch.iter().map(|&(candidate, _)| candidate));
+    }
+
+    fn tighten(&mut self, radius: f64) {
+        self.catch.radius = self.catch.radius.min(radius);
+    }
+
+    fn tighten_to_beat(&mut self, worst: Candidate) {
+        self.catch.worst = Some(worst);
+        self.tighten(self.listing.space.distance_of(worst.key()));
+    }
+
+    fn evaluations(&self) -> u64 {
+        self.catch.evaluations
+    }
+}
