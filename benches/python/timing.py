@@ -21,6 +21,8 @@ class Job:
     peers: dict[str, Runner]
     # The share by which the answers may differ, where a peer rounds.
     tolerance: float = 0.0
+    # Makes the data, before anything is timed.
+    prepare: Callable[[], object] = lambda: None
 
 
 def best_time(run: Runner) -> tuple[float, float]:
@@ -38,6 +40,7 @@ def report(jobs: Iterable[Job]) -> None:
     parts = [part for part in sys.argv[1:] if part != "--alone"] or [""]
     print("| Job | Answer | Lead | ours | Peers |\n|---|--:|--:|--:|---|")
     for job in (job for job in jobs if any(part in job.name for part in parts)):
+        job.prepare()
         own, answer = best_time(job.ours)
         times = {}
         for name, peer in [] if "--alone" in sys.argv else list(job.peers.items()):

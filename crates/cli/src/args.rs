@@ -57,6 +57,7 @@ Examples:
   closepairs within points.csv -r 0.5 --sorted
   closepairs within cloud.npy -r 0.01 -o pairs.npy
   closepairs within atoms.csv -r 3.5 --box 20,20,0
+  closepairs within embeddings.npy -r 0.1 --metric cosine
   closepairs within airports.csv -r 2km --metric haversine")]
     Within {
         /// The radius, which is inclusive. On the globe: metres, or as in 500m, 2km or 1mi
@@ -214,8 +215,8 @@ pub(crate) struct Source {
     /// A table, array, cloud, mesh or molecule (see --input-format), gzipped or not; or - for
     /// standard input
     pub(crate) file: PathBuf,
-    /// euclidean, manhattan, chebyshev or minkowski:P for coordinates; haversine for latitude and
-    /// longitude; hamming for hashes and levenshtein for texts, one a line or in a column
+    /// euclidean, manhattan, chebyshev, minkowski:P or cosine for coordinates; haversine for
+    /// latitude and longitude; hamming for hashes and levenshtein for texts, one a line or in a column
     #[arg(long, value_name = "NAME", default_value = "euclidean", help_heading = "Search")]
     pub(crate) metric: MetricName,
     /// Only the pairs between FILE and this second file, which is read with the same options

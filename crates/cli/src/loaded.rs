@@ -52,8 +52,9 @@ impl Source {
             let coordinates = file.points().filter(|_| wishes.coordinates).cloned();
             texts.extend((0..len).map_while(|at| file.text(at)).map(String::from));
             let PointFile { mut content, names, lattice, .. } = file;
-            if let (Content::Points(points), MetricName::Haversine) = (&mut content, self.metric) {
-                *points = on_globe(points, &names).map_err(|cause| Failure::data(&name, cause))?;
+            if let Content::Points(points) = content {
+                let points = as_measured(points, self.metric, &names);
+                content = Content::Points(points.map_err(|cause| Failure::data(&name, cause))?);
             }
             lattices.extend(
                 lattice.filter(|cell| cell.periodic.contains(&true)).map(|cell| (name, cell)),
@@ -146,8 +147,19 @@ impl Source {
     }
 }
 
-fn on_globe(points: &Points, names: &Names) -> std::result::Result<Points<'static>, String> {
-    points.on_globe().map_err(|error| match error {
+/// Places or directions, if the metric measures those. An error counts the skipped rows too.
+fn as_measured(
+    points: Points<'static>,
+    metric: MetricName,
+    names: &Names,
+) -> std::result::Result<Points<'static>, String> {
+    let points = match metric {
+        MetricName::Haversine => points.on_globe(),
+        MetricName::Cosine => points.into_directions(),
+        _ => Ok(points),
+    };
+    points.map_err(|error| match error {
+        Error::ZeroVector { point } => Error::ZeroVector { point: names.row(point) }.to_string(),
         Error::InvalidLatitude { point, value } => {
             let error = Error::InvalidLatitude { point: names.row(point), value };
             format!("{error} --columns takes the latitude first")

@@ -71,6 +71,13 @@ impl Algorithm {
             _ if needs == Needs::Coordinates && input.complication().is_some() => {
                 input.complication().map(|what| format!("cannot {what}"))
             }
+            Some(_)
+                if needs == Needs::Distances
+                    && !self.is_quadratic()
+                    && !input.space().obeys_triangle_inequality() =>
+            {
+                Some("needs the triangle inequality, which the cosine distance breaks".into())
+            }
             Some(dimension) if dimension > highest => {
                 Some(format!("serves up to {highest} dimensions, not {dimension}"))
             }

@@ -10,14 +10,24 @@ use closepairs_engine::Scene;
     clippy::large_enum_variant,
     reason = "there is one for a search, and the large one is usual"
 )]
-pub(crate) enum Input<'a> {
+#[allow(unreachable_pub, missing_debug_implementations, reason = "named by the sealed trait")]
+pub enum Input<'a> {
     Coordinates(Scene<'a>),
     Distances(Distances<'a>),
 }
 
+#[allow(unreachable_pub, reason = "seals `AnyMetric`")]
+pub trait Measures {
+    /// The same input under this metric.
+    fn measure<'a>(self, input: Input<'a>) -> Result<Input<'a>>
+    where
+        Self: 'a;
+}
+
 /// A user's metric space, under the search's scope.
 #[derive(Clone)]
-pub(crate) struct Distances<'a> {
+#[allow(unreachable_pub, missing_debug_implementations, reason = "named by the sealed trait")]
+pub struct Distances<'a> {
     pub(crate) space: Arc<dyn MetricSpace + Send + Sync + 'a>,
     pub(crate) scope: Scope,
 }

@@ -18,6 +18,7 @@
 //! |---|---|
 //! | Search arrays, tuples, a flat slice or rows | [`Search`] |
 //! | Search your own point type | [`Point`] |
+//! | Find near-duplicate embeddings | [`metric::Cosine`] |
 //! | Find near-duplicate texts or hashes | [`Search::from_texts`], [`Search::from_hashes`] |
 //! | Search a matrix, or any distance function | [`Search::from_space`], [`Search::from_fn`] |
 //! | Pair two sets | [`Search::to`] |
@@ -43,7 +44,7 @@
 //! - Bad input is an [`Error`] that names the place, never a panic. Very large and very small
 //!   coordinates are not bad input.
 //! - Cost follows the number of points and the size of the answer, not the volume that they span,
-//!   nor ties, nor duplicates. In high dimensions it grows to that of a vectorised scan.
+//!   nor ties, nor duplicates. In high dimensions it grows to that of a scan of one byte an axis.
 //!
 //! The order of [`Search::within`] is not promised, and may differ from one call to the next.
 //!
@@ -62,6 +63,7 @@ mod algorithm;
 mod bits;
 mod entry;
 mod input;
+pub mod metric;
 mod questions;
 mod registry;
 mod search;
@@ -73,7 +75,7 @@ pub use bits::Bits;
 pub use closepairs_annulus as annulus;
 pub use closepairs_core::{
     Counter, Error, LatLon, Metric, MetricSpace, Observer, Pair, Point, Points, Result, Scalar,
-    Step, metric, spaces,
+    Step, spaces,
 };
 #[cfg(feature = "divide")]
 pub use closepairs_divide as divide;

@@ -13,6 +13,7 @@ use crate::watcher::watched;
 impl Search<'_> {
     /// Fails, as the question itself would, if the algorithm cannot answer it for these points.
     pub fn supports(&self, question: Question) -> Result<()> {
+        self.check()?;
         self.algorithm.check(question, &self.input)
     }
 
@@ -46,6 +47,7 @@ impl Search<'_> {
         if !(0.0..=1.0).contains(&quantile) {
             return Err(Error::InvalidQuantile { quantile });
         }
+        self.check()?;
         let space = self.input.space();
         let pairs = match space.scope() {
             scope if scope.skips_duplicates() => self.count_within(f64::INFINITY)?,

@@ -4,13 +4,14 @@ use std::sync::{Arc, Mutex};
 use closepairs_core::metric::Euclidean;
 use closepairs_core::spaces::Levenshtein;
 use closepairs_core::{
-    Error, FromFn, Metric, MetricSpace, Observer, Pair, Point, Points, Result, Scalar, Space,
+    Error, FromFn, MetricSpace, Observer, Pair, Point, Points, Result, Scalar, Space,
 };
 use closepairs_engine::{Interrupt, PeriodicBox, Scene};
 
 use crate::algorithm::Algorithm;
 use crate::bits::{Bits, hamming};
 use crate::input::{Distances, Input};
+use crate::metric::AnyMetric;
 use crate::watcher::Watcher;
 
 /// A set of points, ready for questions.
@@ -20,6 +21,8 @@ use crate::watcher::Watcher;
 #[must_use]
 pub struct Search<'a> {
     pub(crate) input: Input<'a>,
+    /// Why no question can be answered, from an option that cannot fail itself.
+    fault: Option<Error>,
     pub(crate) algorithm: Algorithm,
     pub(crate) threads: usize,
     pub(crate) seed: u64,
@@ -78,9 +81,14 @@ impl<'a> Search<'a> {
         Self::from_space(FromFn::new(len, distance))
     }
 
+    pub(crate) fn check(&self) -> Result<()> {
+        self.fault.clone().map_or(Ok(()), Err)
+    }
+
     fn of(input: Input<'a>) -> Self {
         Self {
             input,
+            fault: None,
             algorithm: Algorithm::AUTO,
             threads: 0,
             seed: 0,
@@ -91,9 +99,13 @@ impl<'a> Search<'a> {
 
     /// Measures coordinates by this metric. Places on the globe, and points that have only
     /// distances, keep their own.
-    pub fn metric(self, metric: impl Metric + 'a) -> Self {
-        let Input::Coordinates(scene) = self.input else { return self };
-        Self { input: Input::Coordinates(scene.with_metric(metric)), ..self }
+    pub fn metric(self, metric: impl AnyMetric + 'a) -> Self {
+        // What has failed holds no points, and fails every question.
+        let nothing = || Self::from_fn(0, |_, _| 0.0).input;
+        match metric.measure(self.input) {
+            Ok(input) => Self { input, ..self },
+            Err(error) => Self { input: nothing(), fault: self.fault.or(Some(error)), ..self },
+        }
     }
 
     /// Searches only the pairs between these points and the `others`. In a [`Pair`], `i` is then an
@@ -111,6 +123,7 @@ impl<'a> Search<'a> {
 
     /// As [`Search::to`], for points in any other layout.
     pub fn to_points(self, others: &Points) -> Result<Self> {
+        self.check()?;
         let Input::Coordinates(scene) = self.input else {
             let reason = "the first has no coordinates; put both in one space, and use `split_at`";
             return Err(Error::InvalidSets { reason: reason.into() });
@@ -121,6 +134,7 @@ impl<'a> Search<'a> {
     /// As [`Search::to`], for two sets that lie end to end: the first `len` points, and the rest.
     /// This copies nothing, and serves points that have only distances.
     pub fn split_at(self, len: usize) -> Result<Self> {
+        self.check()?;
         let scope = self.input.space().scope().between(len.try_into().unwrap_or(u32::MAX));
         Ok(Self { input: self.input.with_scope(scope)?, ..self })
     }
@@ -139,6 +153,7 @@ impl<'a> Search<'a> {
     /// # Ok::<(), closepairs::Error>(())
     /// ```
     pub fn periodic(self, cell: PeriodicBox) -> Result<Self> {
+        self.check()?;
         let Input::Coordinates(scene) = self.input else {
             return Err(Error::InvalidBox { reason: "the points have no coordinates".into() });
         };

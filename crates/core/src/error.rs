@@ -27,6 +27,9 @@ pub enum Error {
     )]
     InvalidLatitude { point: usize, value: f64 },
 
+    #[error("point {point} is all zeros, and so has no direction for the cosine to measure")]
+    ZeroVector { point: usize },
+
     #[error("a place has 2 coordinates, latitude and longitude, not {dimension}")]
     NotGeographic { dimension: usize },
 

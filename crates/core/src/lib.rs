@@ -27,6 +27,7 @@ mod arrangement;
 mod balance;
 mod brute_force;
 pub mod differences;
+mod direction;
 mod error;
 mod globe;
 pub mod grid;

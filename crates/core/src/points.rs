@@ -2,6 +2,7 @@ use std::borrow::Cow;
 use std::ops::Range;
 use std::sync::OnceLock;
 
+use crate::direction::Scale;
 use crate::magnitudes::Magnitudes;
 use crate::scalar::{Reserve, Sealed, Storage, with_slice};
 use crate::{Error, Point, Result, Scalar, globe};
@@ -18,6 +19,8 @@ pub struct Points<'a> {
     dimension: usize,
     pub(crate) magnitudes: Magnitudes,
     on_globe: bool,
+    /// One for each point, if the points are directions.
+    scales: Option<Vec<Scale>>,
 }
 
 impl<'a> Points<'a> {
@@ -78,7 +81,37 @@ impl<'a> Points<'a> {
         Ok(Points { on_globe: true, ..Points::from_vec(vectors, 3)? })
     }
 
-    /// A copy of these points followed by the `others`. It has integers only if both have. A set
+    /// Takes each point as a direction, which is always measured by the cosine distance. The
+    /// coordinates then read as its unit vector, but are not copied. Fails if one is all zeros.
+    pub fn into_directions(self) -> Result<Self> {
+        if self.on_globe {
+            let (algorithm, reason) = ("cosine", "does not measure places on the globe".into());
+            return Err(Error::Unsupported {
+                algorithm,
+                reason,
+                alternatives: "their own distance".into(),
+            });
+        } else if self.are_directions() {
+            return Ok(self);
+        }
+        let mut scratch = Vec::new();
+        let scale = |point| {
+            Scale::of(self.read(point..point + 1, &mut scratch)).ok_or(Error::ZeroVector { point })
+        };
+        let scales = Some((0..self.len).map(scale).collect::<Result<_>>()?);
+        Ok(Self { scales, widened: OnceLock::new(), ..self })
+    }
+
+    /// Undoes [`Points::into_directions`].
+    pub(crate) fn into_positions(self) -> Self {
+        match self.scales {
+            Some(_) => Self { scales: None, widened: OnceLock::new(), ..self },
+            None => self,
+        }
+    }
+
+    /// A copy of these points followed by the `others`. It has integers only if both have, and
+    /// directions if either has. A set
     /// with no points takes the dimension of the other.
     pub fn followed_by(&self, others: &Points) -> Result<Points<'static>> {
         self.followed_by_in::<()>(others)
@@ -109,7 +142,13 @@ impl<'a> Points<'a> {
             largest: self.magnitudes.largest.max(others.magnitudes.largest),
         };
         let (dimension, on_globe) = (if self.is_empty() { second } else { first }, self.on_globe);
-        Ok(Points { storage, widened: OnceLock::new(), len, dimension, magnitudes, on_globe })
+        let widened = OnceLock::new();
+        let joined =
+            Points { storage, widened, len, dimension, magnitudes, on_globe, scales: None };
+        match self.are_directions() || others.are_directions() {
+            true => joined.into_directions(),
+            false => Ok(joined),
+        }
     }
 
     fn validate(storage: Storage<'a>, dimension: usize) -> Result<Self> {
@@ -122,8 +161,15 @@ impl<'a> Points<'a> {
         }
         let integer = matches!(storage, Storage::I32(_) | Storage::I64(_));
         let magnitudes = with_slice!(&storage, slice => Magnitudes::of(slice, integer));
-        let points =
-            Self { storage, widened: OnceLock::new(), len, dimension, magnitudes, on_globe: false };
+        let points = Self {
+            storage,
+            widened: OnceLock::new(),
+            len,
+            dimension,
+            magnitudes,
+            on_globe: false,
+            scales: None,
+        };
         points.first_fault().map_or(Ok(points), Err)
     }
 
@@ -163,9 +209,15 @@ impl<'a> Points<'a> {
         self.dimension
     }
 
-    /// Whether the scalar is an integer type.
+    /// Whether the coordinates read as integers.
     pub fn is_integer(&self) -> bool {
-        matches!(self.storage, Storage::I32(_) | Storage::I64(_))
+        matches!(self.storage, Storage::I32(_) | Storage::I64(_)) && !self.are_directions()
+    }
+
+    /// Whether these are [directions](Points::into_directions).
+    #[inline]
+    pub fn are_directions(&self) -> bool {
+        self.scales.is_some()
     }
 
     /// Whether these are places on the globe.
@@ -189,13 +241,22 @@ impl<'a> Points<'a> {
     /// If the run goes past the last point.
     #[inline]
     pub fn read<'s>(&'s self, run: Range<usize>, scratch: &'s mut Vec<f64>) -> &'s [f64] {
-        let run = run.start * self.dimension..run.end * self.dimension;
-        if let Storage::F64(values) = &self.storage {
-            return &values[run];
+        if let (Storage::F64(values), None) = (&self.storage, &self.scales) {
+            return &values[run.start * self.dimension..run.end * self.dimension];
         }
-        scratch.clear();
-        with_slice!(&self.storage, slice => widen(&slice[run], scratch));
+        self.widen(run, scratch);
         scratch
+    }
+
+    #[inline]
+    fn widen(&self, run: Range<usize>, into: &mut Vec<f64>) {
+        into.clear();
+        let values = run.start * self.dimension..run.end * self.dimension;
+        with_slice!(&self.storage, slice => widen(&slice[values], into));
+        if let Some(scales) = &self.scales {
+            let vectors = into.chunks_exact_mut(self.dimension);
+            vectors.zip(&scales[run]).for_each(|(vector, scale)| scale.apply(vector));
+        }
     }
 
     /// A copy of the chosen points, in the given order and with the same scalar.
@@ -227,16 +288,20 @@ impl<'a> Points<'a> {
             dimension: self.dimension,
             magnitudes: self.magnitudes,
             on_globe: self.on_globe,
+            scales: self
+                .scales
+                .as_ref()
+                .map(|all| indices.iter().map(|&at| all[at as usize]).collect()),
         }
     }
 
     #[inline]
     fn flat(&self) -> &[f64] {
-        match &self.storage {
-            Storage::F64(values) => values,
-            other => self.widened.get_or_init(|| {
+        match (&self.storage, &self.scales) {
+            (Storage::F64(values), None) => values,
+            _ => self.widened.get_or_init(|| {
                 let mut copy = Vec::new();
-                with_slice!(other, slice => widen(slice, &mut copy));
+                self.widen(0..self.len, &mut copy);
                 copy
             }),
         }

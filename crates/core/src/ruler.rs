@@ -38,6 +38,8 @@ pub(crate) enum Ruler<'a> {
     IntegerChebyshev,
     IntegerMinkowski(Minkowski, u32),
     Globe,
+    /// Between unit vectors, 1 − cos θ is half the squared chord, which loses nothing near 0.
+    Cosine,
     Custom(Arc<dyn Metric + 'a>),
 }
 
@@ -72,7 +74,7 @@ impl<'a> Ruler<'a> {
             Self::Manhattan | Self::IntegerManhattan => Manhattan.exponent(),
             Self::Chebyshev | Self::IntegerChebyshev => Chebyshev.exponent(),
             Self::Minkowski(lp) | Self::IntegerMinkowski(lp, _) => lp.exponent(),
-            Self::Globe | Self::Custom(_) => None,
+            Self::Globe | Self::Cosine | Self::Custom(_) => None,
         }
     }
 
@@ -104,6 +106,7 @@ impl<'a> Ruler<'a> {
                     Key { high: high | INEXACT, low }
                 }),
             Self::Globe => globe::key(a, b),
+            Self::Cosine => Key::from_float(fold(&Euclidean, gaps(a, b))),
             Self::Custom(metric) => Key::from_float(fold(&**metric, gaps(a, b))),
         }
     }
@@ -135,17 +138,18 @@ impl<'a> Ruler<'a> {
                 f64::from_bits(key.high & !INEXACT).max(lp.distance(power_of_two(127)))
             }
             Self::Globe => globe::distance(key),
+            Self::Cosine => cosine_distance(key.float()),
             Self::Custom(metric) => metric.distance(key.float()),
         }
     }
 
-    /// The distance across a box with these sides, to within rounding. On the globe, the chord.
+    /// The distance across a box with these sides, to within rounding. Between unit vectors, the chord.
     pub(crate) fn norm(&self, sides: impl Iterator<Item = f64> + Clone) -> f64 {
         match self {
             Self::Custom(metric) => metric.distance(fold(&**metric, sides)),
             Self::Manhattan | Self::IntegerManhattan => fold(&Manhattan, sides),
             Self::Chebyshev | Self::IntegerChebyshev => fold(&Chebyshev, sides),
-            Self::Euclidean | Self::IntegerEuclidean | Self::Globe => {
+            Self::Euclidean | Self::IntegerEuclidean | Self::Globe | Self::Cosine => {
                 Self::Euclidean.distance(banded_squares(sides))
             }
             Self::Minkowski(lp) | Self::IntegerMinkowski(lp, _) => {
@@ -159,6 +163,11 @@ impl fmt::Debug for Ruler<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Ruler").field("exponent", &self.exponent()).finish_non_exhaustive()
     }
+}
+
+#[inline]
+pub(crate) fn cosine_distance(squared_chord: f64) -> f64 {
+    (squared_chord / 2.0).min(2.0)
 }
 
 #[inline]

@@ -1,6 +1,6 @@
 use std::iter::repeat_n;
 
-use crate::ruler::{Ruler, power_of_two};
+use crate::ruler::{Ruler, cosine_distance, power_of_two};
 use crate::select::last_float_where;
 use crate::{Candidate, Error, Key, Metric, MetricSpace, Observer, Points, Result, globe};
 
@@ -19,18 +19,20 @@ pub struct Space<'a> {
 }
 
 impl<'a> Space<'a> {
-    /// Measures `points` by `metric`, unless they are on the globe, which has its own.
+    /// Measures `points` by `metric`, unless they are places on the globe or directions, which have
+    /// their own.
     pub fn new(points: Points<'a>, metric: impl Metric + 'a) -> Self {
         let ruler = match points.is_on_globe() {
             true => Ruler::Globe,
+            false if points.are_directions() => Ruler::Cosine,
             false => Ruler::new(metric, points.is_integer()),
         };
         Self { ruler, points }
     }
 
-    /// The same points under another metric.
+    /// The same points under another metric. Directions become the vectors that they were.
     pub fn with_metric(self, metric: impl Metric + 'a) -> Self {
-        Self::new(self.points, metric)
+        Self::new(self.points.into_positions(), metric)
     }
 
     /// Other points under the same metric.
@@ -38,7 +40,10 @@ impl<'a> Space<'a> {
     where
         'a: 'b,
     {
-        Space { ruler: self.ruler.for_scalar(points.is_integer()), points }
+        match points.are_directions() {
+            true => Space { ruler: Ruler::Cosine, points },
+            false => Space { ruler: self.ruler.for_scalar(points.is_integer()), points },
+        }
     }
 
     /// A copy of the chosen points, numbered from 0 in the given order, under the same metric.
@@ -120,6 +125,7 @@ impl<'a> Space<'a> {
             // A gap is a float, a distance is never below a gap, and rounding is monotonic.
             Ruler::Manhattan | Ruler::Chebyshev | Ruler::IntegerChebyshev => distance,
             Ruler::Globe => widen(globe::chord(distance)),
+            Ruler::Cosine => widen((2.0 * distance.min(2.0)).sqrt()),
             _ => widen(distance),
         }
     }
@@ -145,7 +151,7 @@ impl<'a> Space<'a> {
             Ruler::Custom(_) | Ruler::Manhattan | Ruler::Chebyshev | Ruler::IntegerChebyshev => {
                 (distance, distance)
             }
-            Ruler::Globe => {
+            Ruler::Globe | Ruler::Cosine => {
                 let arc = |chord: f64| self.distance_of_plain(chord * chord);
                 (arc(distance / SLACK), arc(distance * SLACK))
             }
@@ -160,7 +166,7 @@ impl<'a> Space<'a> {
         reach == 0.0 || reach < self.points.magnitudes.smallest * power_of_two(-54)
     }
 
-    /// Whether the metric is L1, L2 or L∞ and the coordinates are in a range where its
+    /// Whether the metric is L1, L2, L∞ or the cosine, and the coordinates are in a range where its
     /// [`Metric`] methods, in plain `f64`, give every pair the rank and distance that
     /// [`Space::key`] gives. Vector code may then compute keys itself.
     pub fn has_plain_keys(&self) -> bool {
@@ -170,6 +176,7 @@ impl<'a> Space<'a> {
             // A gap is 0 or at least 2^-53 of the smaller coordinate.
             Ruler::Euclidean => smallest >= power_of_two(-390) && widest <= power_of_two(490),
             Ruler::Manhattan | Ruler::Chebyshev => widest <= power_of_two(1000),
+            Ruler::Cosine => true,
             Ruler::IntegerEuclidean => widest * widest * terms < power_of_two(53),
             Ruler::IntegerManhattan => widest * terms < power_of_two(53),
             Ruler::IntegerChebyshev => widest < power_of_two(53),
@@ -181,7 +188,7 @@ impl<'a> Space<'a> {
     #[inline]
     pub fn plain_key(&self, key: Key) -> Option<f64> {
         self.has_plain_keys().then(|| match self.ruler {
-            Ruler::Euclidean | Ruler::Manhattan | Ruler::Chebyshev => key.float(),
+            Ruler::Euclidean | Ruler::Manhattan | Ruler::Chebyshev | Ruler::Cosine => key.float(),
             _ => key.rounded(),
         })
     }
@@ -193,6 +200,7 @@ impl<'a> Space<'a> {
         match self.ruler {
             Ruler::Euclidean | Ruler::IntegerEuclidean => key.sqrt(),
             Ruler::Globe => globe::distance(globe::key_of_chord(key)),
+            Ruler::Cosine => cosine_distance(key),
             _ => key,
         }
     }
@@ -206,6 +214,10 @@ impl MetricSpace for Space<'_> {
 
     fn distance(&self, i: usize, j: usize) -> f64 {
         self.distance_of(self.key(self.point(i as u32), self.point(j as u32)))
+    }
+
+    fn obeys_triangle_inequality(&self) -> bool {
+        !matches!(self.ruler, Ruler::Cosine)
     }
 
     #[inline(always)]

@@ -3,7 +3,8 @@
 //! For a radius, a sample decides which axes are worth a grid. The points are sorted by a linear
 //! hash of their cell, so memory never follows volume, and each run of neighbouring cells is one
 //! range of the sorted points. A vector kernel compares eight points at a time with those ranges.
-//! When no axis helps, as in high dimensions, the same kernel scans all pairs in cache-sized tiles.
+//! When no axis helps, the same kernel scans all pairs in cache-sized tiles. Under the Euclidean
+//! and cosine distances, many dimensions are first filtered through one byte an axis.
 //!
 //! Where a grid would compare far more pairs than are wanted, a tree of boxes feeds the kernel
 //! instead: for counts at large radii, two dense sets far apart, and masses of copies. A [`Scene`]
@@ -39,6 +40,7 @@
 //! | `new plan` | `planned`, `found`: processor cycles of a grid that gave way to the tree |
 //! | `blocks`, `bit scan` | `distinct`, `radius`, `tables`: a search of hashes |
 //! | `deletions`, `segments`, `text scan` | `distinct`, `length`, `radius`: a search of the texts of one length |
+//! | `codes` | `distinct`, `axes`, `principal` (1 or 0): a search of many dimensions through a filter |
 //! | `pivots` | `points`, `radius`: a search by distances alone |
 //! | `bracket` | `above`, `at most`, `pairs`: a band that holds the k-th distance |
 //! | `duplicates` | `pairs`: pairs at distance 0, listed without a search |

@@ -2,8 +2,8 @@
 
 use closepairs_core::metric::{Euclidean, Minkowski};
 use closepairs_core::spaces::Hamming;
-use closepairs_core::{BruteForce, KClosest, Pair, Points, Space, Within};
-use closepairs_datasets::{Kind, hashes};
+use closepairs_core::{BruteForce, Counter, KClosest, Pair, Points, Space, Within};
+use closepairs_datasets::{Kind, hashes, vectors};
 use closepairs_engine::Engine;
 
 fn by_index(mut pairs: Vec<Pair>) -> Vec<Pair> {
@@ -58,6 +58,22 @@ fn every_back_end_counts_the_same_bits() {
                     "{engine:?}"
                 );
             }
+        }
+    }
+}
+
+#[test]
+fn every_back_end_filters_many_dimensions_alike() {
+    for kind in [vectors::ISOTROPIC, vectors::PADDED] {
+        let space = Space::new(Points::from_rows(&kind.generate(2500, 90, 4)).unwrap(), Euclidean);
+        let top = BruteForce.k_closest(&space, 500).unwrap();
+        for engine in Engine::with_each_back_end() {
+            let mut counter = Counter::default();
+            assert!(
+                engine.k_closest_observed(&space, 500, &mut counter).unwrap() == top,
+                "{engine:?}"
+            );
+            assert!(counter.steps("codes") > 0, "{engine:?}");
         }
     }
 }

@@ -131,6 +131,8 @@ pub enum InputFormat {
     Pdb,
     /// The atoms of a GROMACS file.
     Gro,
+    /// A word and its vector on each line, as word2vec writes them.
+    WordVectors,
 }
 
 impl InputFormat {
@@ -150,6 +152,7 @@ impl InputFormat {
         Self::Xyz,
         Self::Pdb,
         Self::Gro,
+        Self::WordVectors,
         Self::Texts,
         Self::Hashes,
     ];
@@ -173,6 +176,7 @@ impl InputFormat {
             Self::Pcd => "pcd",
             Self::Pdb => "pdb",
             Self::Gro => "gro",
+            Self::WordVectors => "word-vectors",
         }
     }
 }

@@ -1,6 +1,6 @@
 //! From Python's arguments to a search.
 
-use closepairs::metric::Minkowski;
+use closepairs::metric::{Cosine, Minkowski};
 use closepairs::spaces::{Hamming, Levenshtein};
 use closepairs::{Algorithm, Error, Interrupt, PeriodicBox, Points, Question, Search};
 use numpy::{PyArray1, PyReadonlyArray2, PyUntypedArrayMethods};
@@ -61,13 +61,37 @@ impl Held<'_> {
 pub(crate) struct Query {
     sets: Vec<Py<PyAny>>,
     split: Option<usize>,
-    /// `None` on the globe, and without coordinates.
-    metric: Option<Minkowski>,
+    metric: Measure,
     cell: Option<PeriodicBox>,
     skip_duplicates: bool,
     algorithm: Algorithm,
     pub(crate) threads: usize,
     seed: u64,
+}
+
+#[derive(Clone, Copy)]
+enum Measure {
+    Lp(Minkowski),
+    Cosine,
+    Haversine,
+    /// Texts and hashes have their own.
+    Own,
+}
+
+impl Measure {
+    fn named(name: &str) -> PyResult<Self> {
+        match name.to_ascii_lowercase().as_str() {
+            "cosine" => Ok(Self::Cosine),
+            "haversine" => Ok(Self::Haversine),
+            "hamming" | "levenshtein" => Ok(Self::Own),
+            _ => name.parse().map(Self::Lp).map_err(|error| match error {
+                Error::UnknownMetric { .. } => PyValueError::new_err(format!(
+                    "{error}, nor haversine, cosine, hamming or levenshtein"
+                )),
+                _ => exception(error),
+            }),
+        }
+    }
 }
 
 #[derive(FromPyObject)]
@@ -83,19 +107,14 @@ impl Query {
     fn new(
         sets: Vec<Py<PyAny>>,
         split: Option<usize>,
-        metric: Option<&str>,
+        metric: &str,
         cell: Option<Cell>,
         skip_duplicates: bool,
         algorithm: &str,
         threads: usize,
         seed: u64,
     ) -> PyResult<Self> {
-        let metric = metric.map(str::parse).transpose().map_err(|error| match error {
-            Error::UnknownMetric { .. } => {
-                PyValueError::new_err(format!("{error}, nor haversine, hamming or levenshtein"))
-            }
-            _ => exception(error),
-        })?;
+        let metric = Measure::named(metric)?;
         let cell = cell.map(|cell| match cell {
             Cell::Vectors(vectors) => PeriodicBox::triclinic(&vectors),
             Cell::Lengths(lengths) => PeriodicBox::rectangular(&lengths),
@@ -175,8 +194,8 @@ impl Query {
 
     fn search<'s>(&self, sets: &[Lent<'s>]) -> closepairs::Result<Search<'s>> {
         let points = |validate: &Coordinates<'s>| match self.metric {
-            Some(_) => validate(),
-            None => validate()?.on_globe(),
+            Measure::Haversine => validate()?.on_globe(),
+            _ => validate(),
         };
         let mut search = match &sets[0] {
             Lent::Coordinates(first, _) => Search::from(points(first)?),
@@ -191,9 +210,11 @@ impl Query {
         if let Some(split) = self.split {
             search = search.split_at(split)?;
         }
-        if let Some(metric) = self.metric {
-            search = search.metric(metric);
-        }
+        search = match self.metric {
+            Measure::Lp(metric) => search.metric(metric),
+            Measure::Cosine => search.metric(Cosine),
+            Measure::Haversine | Measure::Own => search,
+        };
         if let Some(cell) = &self.cell {
             search = search.periodic(cell.clone())?;
         }

@@ -7,6 +7,8 @@ use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedStr;
 use pyo3::types::{PyList, PyString};
 
+const SLICE: usize = 256;
+
 #[pyclass(frozen, module = "closepairs._native")]
 pub(crate) struct Texts(pub(crate) Levenshtein);
 
@@ -15,7 +17,15 @@ impl Texts {
     /// The texts of one set or two, end to end.
     #[new]
     fn new(sets: Vec<Bound<'_, PyList>>) -> PyResult<Self> {
-        let items = || sets.iter().flat_map(|set| set.iter().enumerate());
+        // Taking a slice touches its strings in a tight loop, so their cache misses overlap.
+        let items = || {
+            sets.iter().flat_map(|set| {
+                (0..set.len())
+                    .step_by(SLICE)
+                    .flat_map(|at| set.get_slice(at, at + SLICE))
+                    .enumerate()
+            })
+        };
         let texts =
             Levenshtein::new(items().map_while(|(_, item)| item.extract::<PyBackedStr>().ok()));
         if texts.len() == sets.iter().map(|set| set.len()).sum::<usize>() {

@@ -25,6 +25,7 @@ def rows(pairs):
         ("euclidean", {}),
         ("manhattan", {"metric": "cityblock"}),
         ("chebyshev", {"metric": "chebyshev"}),
+        ("cosine", {"metric": "cosine"}),
         ("minkowski:3", {"metric": "minkowski", "p": 3}),
     ],
 )
@@ -103,7 +104,7 @@ def test_too_few_points_are_ordinary():
         (lambda: closepairs.closest([1j, 2]), "real numbers"),
         (lambda: closepairs.closest(pd.DataFrame({"name": ["a"], "x": [1]})), "real numbers"),
         (lambda: closepairs.closest(WHOLE, to=POINTS), "2 dimensions"),
-        (lambda: closepairs.closest(WHOLE, metric="cosine"), "nor haversine"),
+        (lambda: closepairs.closest(WHOLE, metric="jaccard"), "nor haversine"),
         (lambda: closepairs.closest(WHOLE, algorithm="magic"), "use auto"),
         (lambda: closepairs.closest(WHOLE, box=[1, 2, 3]), "periodic box"),
         (lambda: closepairs.closest(["a", None], metric="levenshtein"), "point 1"),
@@ -158,3 +159,16 @@ def test_the_examples_in_the_docs_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     exec("\n".join(examples), {})
     assert examples
+
+
+@pytest.mark.parametrize("scalar", ["f2", "f4", "f8"])
+def test_embeddings_of_any_precision_are_measured_as_they_are(scalar):
+    vectors = RNG.standard_normal((1500, 96)).astype(scalar)
+    vectors[:300] = vectors[300:600] + vectors[600:900] / 3
+    distances = cdist(vectors[:500].astype(float), vectors[200:].astype(float), "cosine")
+    i, j, distance = closepairs.within(vectors[:500], 0.06, to=vectors[200:], metric="cosine")
+    assert len(i) == (distances <= 0.06).sum() > 400
+    assert distance == pytest.approx(distances[i, j], abs=1e-14)
+    vectors[7] = 0
+    with pytest.raises(ValueError, match="point 7 is all zeros"):
+        closepairs.closest(vectors, metric="cosine")

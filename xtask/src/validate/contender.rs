@@ -78,6 +78,7 @@ impl Contender {
                 "segments",
                 "text scan",
                 "pivots",
+                "codes",
             ],
             "lenhof-smid" => &["round", "enumerate"],
             "salowe" => &["subdivide"],

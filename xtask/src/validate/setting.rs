@@ -1,8 +1,9 @@
 //! The spaces that a case's points can be put in.
 
 use closepairs::annulus::spaces::DistanceMatrix;
+use closepairs::metric::Cosine;
 use closepairs::{PeriodicBox, Points, Result, Search};
-use closepairs_datasets::{Generator, hashes, texts};
+use closepairs_datasets::{Generator, hashes, texts, vectors};
 
 use super::case::Case;
 
@@ -13,12 +14,15 @@ pub(super) enum Ground {
     Boxed,
     Skewed,
     Globe,
+    Cosine,
     Hamming,
     Levenshtein,
     Matrix,
     /// These make their own points, whose numbers are code points or bytes.
     Texts(&'static Generator<String>),
     Hashes(&'static Generator<Vec<u8>>),
+    /// Under the cosine distance if the flag is set, and else the Euclidean.
+    Vectors(&'static Generator<Vec<f64>>, bool),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -51,6 +55,16 @@ impl Setting {
         Self::new("hamming+two-sets+skip", Ground::Hamming, true, true),
         Self::new("levenshtein", Ground::Levenshtein, false, false),
         Self::new("matrix", Ground::Matrix, false, false),
+        Self::new("cosine", Ground::Cosine, false, false),
+        Self::new("cosine+two-sets+skip", Ground::Cosine, true, true),
+        Self::vectors(&vectors::ISOTROPIC),
+        Self::vectors(&vectors::DECAYING),
+        Self::vectors(&vectors::PADDED),
+        Self::vectors(&vectors::HUGE_AXIS),
+        Self::vectors(&vectors::OFFSET),
+        Self::vectors(&vectors::DECADES),
+        Self::new("decades+cosine", Ground::Vectors(&vectors::DECADES, true), false, false),
+        Self::new("offset+cosine+two-sets", Ground::Vectors(&vectors::OFFSET, true), true, false),
         Self::texts(&texts::WORDS),
         Self::texts(&texts::READS),
         Self::texts(&texts::URLS),
@@ -82,10 +96,15 @@ impl Setting {
         Self::new(kind.name(), Ground::Hashes(kind), false, false)
     }
 
+    const fn vectors(kind: &'static Generator<Vec<f64>>) -> Self {
+        Self::new(kind.name(), Ground::Vectors(kind, false), false, false)
+    }
+
     /// If it makes its own points, the numbers and sizes to try. The quick profile takes the first.
     pub(super) fn own_sizes(self) -> Option<&'static [(usize, usize)]> {
         match self.ground {
             Ground::Texts(_) => Some(&[(400, 6), (1000, 4), (600, 30)]),
+            Ground::Vectors(..) => Some(&[(900, 40), (2400, 40), (1500, 130)]),
             Ground::Hashes(_) => Some(&[(1600, 8), (2400, 4), (2400, 32)]),
             _ => None,
         }
@@ -98,6 +117,7 @@ impl Setting {
             Ground::Texts(kind) => {
                 Some(kind.generate(n, dimension, seed).into_iter().map(numbers).collect())
             }
+            Ground::Vectors(kind, _) => Some(kind.generate(n, dimension, seed)),
             Ground::Hashes(kind) => {
                 Some(kind.generate(n, dimension, seed).into_iter().map(bytes).collect())
             }
@@ -115,7 +135,15 @@ impl Setting {
     }
 
     pub(super) fn has_coordinates(self) -> bool {
-        matches!(self.ground, Ground::Flat | Ground::Boxed | Ground::Skewed | Ground::Globe)
+        matches!(
+            self.ground,
+            Ground::Flat
+                | Ground::Boxed
+                | Ground::Skewed
+                | Ground::Globe
+                | Ground::Cosine
+                | Ground::Vectors(..)
+        )
     }
 
     /// Where the second set of `n` points starts. Two points make one pair.
@@ -140,7 +168,16 @@ impl Ground {
         let side = |axis: usize| [0.75, 1.0, 0.5][axis % 3] * case.width();
         let axes = 0..case.dimension;
         Ok(match self {
-            Self::Flat => flat()?,
+            Self::Flat | Self::Vectors(_, false) => flat()?,
+            Self::Vectors(_, true) => flat()?.metric(Cosine),
+            Self::Cosine => {
+                // One more axis, so that no vector is zero and few are parallel.
+                let lifted = Vec::from_iter(
+                    points.iter().map(|point| [&point[..], &[case.width().ceil()]].concat()),
+                );
+                Search::from(Case { dimension: case.dimension + 1, ..*case }.typed(&lifted)?)
+                    .metric(Cosine)
+            }
             Self::Boxed => {
                 let lengths: Vec<_> =
                     axes.map(|axis| if axis == 2 { 0.0 } else { side(axis) }).collect();

@@ -7,6 +7,7 @@ mod output;
 mod reading;
 mod spaces;
 mod teaching;
+mod vectors;
 
 use std::fs;
 use std::io::Write;

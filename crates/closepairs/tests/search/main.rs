@@ -12,6 +12,7 @@ mod periodic;
 mod ranks;
 mod scopes;
 mod texts;
+mod vectors;
 mod weights;
 
 use std::ops::ControlFlow;

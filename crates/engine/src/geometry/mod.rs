@@ -8,4 +8,4 @@ mod view;
 
 pub use periodic::PeriodicBox;
 pub(crate) use periodic::{Image, Images, invalid};
-pub(crate) use view::View;
+pub(crate) use view::{View, scope_among};

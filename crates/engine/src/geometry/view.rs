@@ -78,3 +78,9 @@ impl View<'_> {
         Pair::new(i, j - self.second_start(), distance).finite()
     }
 }
+
+/// The scope of the chosen points, which rise, once they are numbered from 0.
+pub(crate) fn scope_among(scope: Scope, chosen: &[u32]) -> Scope {
+    let split = scope.split().map(|split| chosen.partition_point(|&at| at < split));
+    split.map_or(scope, |split| scope.between(split as u32))
+}

@@ -42,6 +42,9 @@ impl Filter {
                 limit => Self { sure: limit - 1e-12, ..Self::loose(Norm::Squares, limit + 1e-12) },
             };
         }
+        if space.points().are_directions() {
+            return exact(Norm::Squares, if radius < 2.0 { 2.0 * radius } else { f64::MAX });
+        }
         if space.has_plain_keys() {
             return match p {
                 1.0 => exact(Norm::Sum, radius),

@@ -7,6 +7,7 @@
 //! passes the pairs within its radius and no others, and any filter passes at least those.
 
 pub(crate) mod bits;
+pub(crate) mod codes;
 mod filter;
 mod hits;
 mod outputs;

@@ -8,6 +8,7 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use super::{closest, count, stream};
+use crate::sources::vectors;
 use crate::spaces::{Boxes, Ground, Layout, RadiusQuery};
 use crate::support::Context;
 
@@ -115,7 +116,7 @@ fn from_sample(ground: Ground, k: u64, seed: u64) -> Result<Vec<f64>> {
     Ok(low.map(f64::next_down).into_iter().chain([high]).collect())
 }
 
-/// Counts and lists at many radii. One forest serves them all, if there are coordinates.
+/// Counts and lists at many radii. One forest serves them all, in a few dimensions.
 struct Survey<'a> {
     context: &'a Context,
     ground: Ground<'a>,
@@ -125,12 +126,12 @@ struct Survey<'a> {
 impl<'a> Survey<'a> {
     fn new(context: &'a Context, ground: Ground<'a>, observer: &mut dyn Observer) -> Self {
         let forest = match ground {
-            Ground::Coordinates(view) => {
+            Ground::Coordinates(view) if !vectors::suits(view) => {
                 let query =
                     RadiusQuery::new(context, view, f64::INFINITY, view.pair_count() as f64);
                 Some((query, Layout::of_forest(query.forest(observer))))
             }
-            Ground::Items(_) => None,
+            _ => None,
         };
         Self { context, ground, forest }
     }

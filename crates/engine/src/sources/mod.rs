@@ -12,6 +12,7 @@ pub(crate) mod hashes;
 pub(crate) mod pivots;
 pub(crate) mod texts;
 pub(crate) mod tree;
+pub(crate) mod vectors;
 
 use std::ops::Range;
 
@@ -20,6 +21,7 @@ use closepairs_core::{Observer, Result};
 pub(crate) use catch::{Catch, Hit};
 
 use crate::support::Workers;
+use copies::Copies;
 
 /// A plan for one radius. It works in rounds, so that only one round's index is in memory.
 pub(crate) trait Source: Sync {
@@ -28,6 +30,9 @@ pub(crate) trait Source: Sync {
 
     /// Tells the observer the plan.
     fn announce(&self, observer: &mut dyn Observer);
+
+    /// The points that each item stands for. `None` if each is the point of the same number.
+    fn copies(&self) -> Option<&Copies>;
 
     fn rounds(&self) -> usize;
 

@@ -3,11 +3,12 @@
 use closepairs_core::{Candidate, Key, MetricSpace, Observer, Result, Scope};
 
 use super::{Listing, Plan, RadiusQuery};
-use crate::geometry::View;
+use crate::geometry::{View, scope_among};
+use crate::sources::Source;
 use crate::sources::hashes::Hashes;
 use crate::sources::pivots::Pivots;
 use crate::sources::texts::Texts;
-use crate::sources::{Source, copies::Copies};
+use crate::sources::vectors::Vectors;
 use crate::support::Context;
 
 /// What a question is about.
@@ -26,8 +27,8 @@ pub struct Items<'a> {
 }
 
 enum Form {
-    Hashes(Copies, Hashes),
-    Texts(Copies, Texts),
+    Hashes(Hashes),
+    Texts(Texts),
     Distances,
 }
 
@@ -45,11 +46,9 @@ impl<'a> Items<'a> {
         let split = space.scope().fit(space.indices()?.len())?.split();
         let is_whole = |len: usize| len == space.len();
         let form = if let Some(given) = space.as_hamming().filter(|given| is_whole(given.len())) {
-            let (copies, hashes) = Hashes::distinct(context, given, split);
-            Form::Hashes(copies, hashes)
+            Form::Hashes(Hashes::distinct(context, given, split))
         } else if let Some(given) = space.as_levenshtein().filter(|given| is_whole(given.len())) {
-            let (copies, texts) = Texts::distinct(context, given, split);
-            Form::Texts(copies, texts)
+            Form::Texts(Texts::distinct(context, given, split))
         } else {
             Form::Distances
         };
@@ -59,8 +58,8 @@ impl<'a> Items<'a> {
     /// No pair is farther apart than this.
     pub(crate) fn widest(&self) -> f64 {
         match &self.form {
-            Form::Hashes(_, hashes) => hashes.widest() as f64,
-            Form::Texts(_, texts) => texts.widest() as f64,
+            Form::Hashes(hashes) => hashes.widest() as f64,
+            Form::Texts(texts) => texts.widest() as f64,
             Form::Distances => f64::INFINITY,
         }
     }
@@ -68,8 +67,8 @@ impl<'a> Items<'a> {
     /// If all distances are whole numbers, the processor cycles of a scan of all pairs.
     pub(crate) fn whole_scan_cycles(&self) -> Option<f64> {
         match &self.form {
-            Form::Hashes(_, hashes) => Some(hashes.scan_cycles()),
-            Form::Texts(_, texts) => Some(texts.scan_cycles()),
+            Form::Hashes(hashes) => Some(hashes.scan_cycles()),
+            Form::Texts(texts) => Some(texts.scan_cycles()),
             Form::Distances => None,
         }
     }
@@ -81,14 +80,12 @@ impl<'a> Items<'a> {
         observer: &mut dyn Observer,
     ) -> Listing<'a> {
         let whole = radius.min(self.widest()) as usize;
-        let (source, copies): (Box<dyn Source>, _) = match &self.form {
-            Form::Hashes(copies, hashes) => (Box::new(hashes.source(context, whole)), Some(copies)),
-            Form::Texts(copies, texts) => (Box::new(texts.source(context, whole)), Some(copies)),
-            Form::Distances => (Box::new(Pivots::new(context, self.space, radius)), None),
+        let source: Box<dyn Source> = match &self.form {
+            Form::Hashes(hashes) => Box::new(hashes.source(context, whole)),
+            Form::Texts(texts) => Box::new(texts.source(context, whole)),
+            Form::Distances => Box::new(Pivots::new(context, self.space, radius)),
         };
-        source.announce(observer);
-        let floor = self.space.scope().skips_duplicates().then_some(0.0);
-        Listing { context, space: self.space, source, copies, floor, radius }
+        Listing::new(context, Ground::Items(self), source, radius, observer)
     }
 }
 
@@ -144,8 +141,7 @@ impl<'a> Ground<'a> {
 
     /// Runs `work` on the chosen points, which rise, numbered from 0.
     pub(crate) fn on_subset<R>(self, chosen: &[u32], work: impl FnOnce(Ground) -> R) -> R {
-        let split = self.scope().split().map(|split| chosen.partition_point(|&at| at < split));
-        let scope = split.map_or(self.scope(), |split| self.scope().between(split as u32));
+        let scope = scope_among(self.scope(), chosen);
         match self {
             Self::Coordinates(view) => {
                 work(Ground::Coordinates(View { space: &view.space.subset(chosen), scope, ..view }))
@@ -166,7 +162,13 @@ impl<'a> Ground<'a> {
         match self {
             Self::Coordinates(view) => {
                 let (query, plan) = RadiusQuery::planned(context, view, radius);
-                Route::Boxes(query, plan)
+                match query.vector_plan(&plan) {
+                    None => Route::Boxes(query, plan),
+                    Some(plan) => {
+                        let source = Box::new(Vectors::new(context, view, plan));
+                        Route::Listing(Listing::new(context, self, source, radius, observer))
+                    }
+                }
             }
             Self::Items(items) => Route::Listing(items.listing(context, radius, observer)),
         }

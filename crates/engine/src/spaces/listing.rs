@@ -2,10 +2,10 @@
 
 use std::ops::{ControlFlow, Range};
 
-use closepairs_core::{Candidate, MetricSpace, Observer, Pair, Result};
+use closepairs_core::{Candidate, Observer, Pair, Result};
 
 use super::join::{Hand, until_one_stops};
-use super::{Batches, Deal, Flow, Join, Measure};
+use super::{Batches, Deal, Flow, Ground, Join, Measure};
 use crate::sources::copies::{Copies, Product};
 use crate::sources::{Catch, Finder, Hit, Round, Source};
 use crate::support::workers::Queue;
@@ -16,16 +16,31 @@ const BATCH: usize = 1024;
 
 /// The pairs of a source that are within `radius`, and farther apart than `floor` if there is one.
 pub(crate) struct Listing<'a> {
-    pub(super) context: &'a Context,
-    pub(super) space: &'a (dyn MetricSpace + Sync),
-    pub(super) source: Box<dyn Source + 'a>,
-    /// `None` if each item is the point of the same number.
-    pub(super) copies: Option<&'a Copies>,
+    context: &'a Context,
+    ground: Ground<'a>,
+    source: Box<dyn Source + 'a>,
     pub(crate) floor: Option<f64>,
-    pub(super) radius: f64,
+    radius: f64,
 }
 
-impl Listing<'_> {
+impl<'a> Listing<'a> {
+    pub(super) fn new(
+        context: &'a Context,
+        ground: Ground<'a>,
+        source: Box<dyn Source + 'a>,
+        radius: f64,
+        observer: &mut dyn Observer,
+    ) -> Self {
+        source.announce(observer);
+        Self {
+            context,
+            ground,
+            source,
+            floor: ground.scope().skips_duplicates().then_some(0.0),
+            radius,
+        }
+    }
+
     /// The estimated cost of the search, in processor cycles.
     pub(crate) fn cycles(&self) -> f64 {
         self.source.cycles()
@@ -33,7 +48,7 @@ impl Listing<'_> {
 
     /// The pairs of copies that are listed, which are known without a search.
     pub(crate) fn known_pairs(&self) -> u64 {
-        self.copies.filter(|_| self.floor.is_none()).map_or(0, Copies::pair_count)
+        self.source.copies().filter(|_| self.floor.is_none()).map_or(0, Copies::pair_count)
     }
 
     /// Calls `each` for every round, with one [`Lister`] for each worker.
@@ -45,6 +60,7 @@ impl Listing<'_> {
             let queue = Queue::new(jobs());
             let lister = |jobs| Lister {
                 listing: self,
+                copies: self.source.copies(),
                 finder: round.finder(),
                 jobs,
                 units: 0..0,
@@ -55,7 +71,7 @@ impl Listing<'_> {
             };
             each(&mut Vec::from_iter(deal.hands(workers, &queue, jobs).map(lister)))
         };
-        if let Some(copies) = self.copies.filter(|_| self.known_pairs() > 0)
+        if let Some(copies) = self.source.copies().filter(|_| self.known_pairs() > 0)
             && run(copies)?.is_break()
         {
             return Ok(ControlFlow::Break(()));
@@ -84,7 +100,7 @@ impl Listing<'_> {
             until_one_stops(self.workers(), pairs, observer, |(lister, state)| {
                 let flow = lister.find()?.then_some(ControlFlow::Continue(()));
                 let weigh = |hit: &Hit| {
-                    (hit.distance, self.copies.map_or(1, |copies| copies.product(hit).len()))
+                    (hit.distance, lister.copies.map_or(1, |copies| copies.product(hit).len()))
                 };
                 let Catch { hits, tallies, evaluations, .. } = &lister.catch;
                 for (distance, pairs) in hits.iter().map(weigh).chain(tallies.iter().copied()) {
@@ -117,6 +133,7 @@ impl Join for Listing<'_> {
 #[repr(align(128))]
 struct Lister<'a> {
     listing: &'a Listing<'a>,
+    copies: Option<&'a Copies>,
     finder: Box<dyn Finder + 'a>,
     jobs: Hand<'a, Range<usize>>,
     /// What is left of the job.
@@ -170,7 +187,7 @@ impl Batches for Lister<'_> {
             if self.listing.floor.is_some_and(|floor| hit.distance <= floor) {
                 continue;
             }
-            let (a, b) = match self.listing.copies.map(|copies| copies.product(&hit)) {
+            let (a, b) = match self.copies.map(|copies| copies.product(&hit)) {
                 None => (hit.a, hit.b),
                 Some(Product::Across(&[a], &[b])) => (a, b),
                 product => {
@@ -184,7 +201,7 @@ impl Batches for Lister<'_> {
     }
 
     fn pairs(&mut self, _: Measure, pairs: &mut Vec<Pair>) -> Result<()> {
-        let second = self.listing.space.scope().split().unwrap_or(0);
+        let second = self.listing.ground.scope().split().unwrap_or(0);
         for &(candidate, distance) in &self.batch {
             let (i, j) = candidate.points();
             pairs.push(Pair::new(i, j - second, distance).finite()?);
@@ -202,7 +219,7 @@ impl Batches for Lister<'_> {
 
     fn tighten_to_beat(&mut self, worst: Candidate) {
         self.catch.worst = Some(worst);
-        self.tighten(self.listing.space.distance_of(worst.key()));
+        self.tighten(self.listing.ground.distance_of(worst.key()));
     }
 
     fn evaluations(&self) -> u64 {

@@ -4,11 +4,12 @@ use closepairs_core::{Observer, Step};
 
 use super::plan::forest_cycles;
 use super::{Layout, Plan};
-use crate::geometry::View;
+use crate::geometry::{View, scope_among};
 use crate::kernel::pair_cycles;
 use crate::sources::grid::Sorted;
 use crate::sources::tree::{Forest, NodePair};
-use crate::support::{Context, Workers};
+use crate::sources::vectors::VectorPlan;
+use crate::support::{Context, Workers, sample};
 
 /// The pairs that are within `radius`, and farther apart than `floor` if there is one.
 #[derive(Clone, Copy)]
@@ -47,6 +48,29 @@ impl<'a> RadiusQuery<'a> {
     #[inline]
     fn overlaps(&self, least: f64, most: f64) -> bool {
         least <= self.radius && self.floor.is_none_or(|floor| most > floor)
+    }
+
+    /// A plan for the filter of many dimensions, if that beats the grid and the tree.
+    pub(super) fn vector_plan(&self, plan: &Plan) -> Option<VectorPlan> {
+        let Self { context, view, radius, .. } = *self;
+        let vectors =
+            (!plan.grid.crowded).then(|| VectorPlan::new(context, view, radius, plan.cycles))??;
+        if vectors.cycles < 2.0 * forest_cycles(view) {
+            return Some(vectors);
+        }
+        // A forest takes a wide copy of the points, so it is tried on a sample. Its cost grows no
+        // faster than the pairs do.
+        const ONE_IN: f64 = 16.0;
+        let chosen = sample(view.space.len(), ONE_IN.recip(), context.seed);
+        let view = View {
+            space: &view.space.subset(&chosen),
+            scope: scope_among(view.scope, &chosen),
+            ..view
+        };
+        let forest = Forest::new(view, radius, None, self.workers).grown(self.workers, context);
+        let is_cheaper =
+            forest.costs_under(vectors.cycles / (ONE_IN * ONE_IN), |nodes| self.may_want(nodes));
+        (!is_cheaper).then_some(vectors)
     }
 
     /// Builds the sources. The plan saw only a sample, one axis at a time, so the sorted points are

@@ -1,5 +1,6 @@
 //! What the engine searches: points, and the options that change which pairs there are.
 
+use closepairs_core::metric::Euclidean;
 use closepairs_core::{
     Candidate, Error, Key, Metric, MetricSpace, Pair, Points, Reserve, Result, Scope, Space,
 };
@@ -36,6 +37,18 @@ impl<'a> Scene<'a> {
         }
     }
 
+    /// The same scene under the cosine distance. Fails if a point is all zeros, or there is a box.
+    pub fn by_direction(self) -> Result<Self> {
+        let second = self.scope.split().map(|split| split as usize);
+        let points = self
+            .given
+            .into_points()
+            .into_directions()
+            .map_err(|error| in_its_set(error, second))?;
+        let scene = Self { scope: self.scope, ..Self::new(Space::new(points, Euclidean)) };
+        self.cell.into_iter().try_fold(scene, Self::periodic)
+    }
+
     /// The same scene, with only the pairs of this scope. Fails if it splits beyond the points.
     pub fn with_scope(self, scope: Scope) -> Result<Self> {
         Ok(Self { scope: scope.fit(self.len())?, ..self })
@@ -46,8 +59,9 @@ impl<'a> Scene<'a> {
         if self.scope.split().is_some() {
             return Err(Error::InvalidSets { reason: "there is a second set already".into() });
         }
+        let joined = self.given.points().followed_by_in::<HugePages>(others);
         let given =
-            self.given.with_points(self.given.points().followed_by_in::<HugePages>(others)?);
+            self.given.with_points(joined.map_err(|error| in_its_set(error, Some(self.len())))?);
         let scene =
             Self { given, wrapped: None, cell: None, scope: self.scope.between(self.len() as u32) };
         match self.cell {
@@ -108,6 +122,10 @@ impl MetricSpace for Scene<'_> {
         self.distance_of(self.view().key_of(i as u32, j as u32))
     }
 
+    fn obeys_triangle_inequality(&self) -> bool {
+        self.given.obeys_triangle_inequality()
+    }
+
     #[inline]
     fn scope(&self) -> Scope {
         self.scope
@@ -121,6 +139,16 @@ impl MetricSpace for Scene<'_> {
     #[inline]
     fn distance_of(&self, key: Key) -> f64 {
         self.space().distance_of(key)
+    }
+}
+
+/// Numbers a zero vector within its own set.
+fn in_its_set(error: Error, second_start: Option<usize>) -> Error {
+    match (error, second_start) {
+        (Error::ZeroVector { point }, Some(start)) if point >= start => Error::InvalidSets {
+            reason: format!("in the second, {}", Error::ZeroVector { point: point - start }),
+        },
+        (error, _) => error,
     }
 }
 

@@ -235,7 +235,7 @@ impl<'a> Sweep<'a> {
         self.find(filter);
         let level = self.query.context.level;
         match (measure, filter.norm) {
-            (Measure::Distance, _) if view.space.points().is_on_globe() => {
+            (Measure::Distance, _) if view.space.exponent().is_none() => {
                 self.hits.convert(level, |key| view.space.distance_of_plain(key));
             }
             (Measure::Distance, Norm::Squares) => self.hits.convert(level, f64::sqrt),

@@ -41,3 +41,17 @@ impl Context {
         self.interrupt.iter().for_each(Interrupt::checkpoint);
     }
 }
+
+/// Each instruction set of this machine.
+#[cfg(feature = "_back-ends")]
+pub(crate) fn every_level() -> Vec<Level> {
+    let best = Level::new();
+    let mut levels = vec![Level::fallback(), best];
+    #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+    {
+        levels.extend(best.as_sse2().map(Level::Sse2));
+        levels.extend(best.as_sse4_2().map(Level::Sse4_2));
+        levels.extend(best.as_avx2().map(Level::Avx2));
+    }
+    levels
+}

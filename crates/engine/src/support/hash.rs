@@ -24,3 +24,16 @@ pub(crate) fn of_words(words: impl Iterator<Item = u64>) -> u32 {
         |hash: u64, word: u64| (hash.rotate_left(32) ^ word).wrapping_mul(0x9E37_79B9_7F4A_7C15);
     (words.fold(0, step) >> 32) as u32
 }
+
+/// As [`fingerprint`], in lanes that do not wait for each other.
+#[inline(always)]
+pub(crate) fn long_fingerprint(point: &[f64]) -> u64 {
+    let step = |hash: u64, x: f64| {
+        (hash.rotate_left(29) ^ (x + 0.0).to_bits()).wrapping_mul(0x9E37_79B9_7F4A_7C15)
+    };
+    let ((whole, rest), mut lanes) = (point.as_chunks::<16>(), [1; 16]);
+    for chunk in whole {
+        lanes = std::array::from_fn(|lane| step(lanes[lane], chunk[lane]));
+    }
+    lanes.into_iter().fold(fingerprint(rest), |hash, lane| fold(hash ^ lane))
+}

@@ -6,6 +6,7 @@ pub(crate) mod buckets;
 mod context;
 pub(crate) mod hash;
 mod interrupt;
+pub(crate) mod matrix;
 pub(crate) mod memory;
 pub(crate) mod partition;
 pub(crate) mod records;
@@ -14,6 +15,8 @@ pub(crate) mod sort;
 pub(crate) mod workers;
 
 pub(crate) use context::Context;
+#[cfg(feature = "_back-ends")]
+pub(crate) use context::every_level;
 pub use interrupt::Interrupt;
 pub(crate) use sample::sample;
 pub(crate) use workers::Workers;

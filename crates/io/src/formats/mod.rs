@@ -28,6 +28,7 @@ mod pdb;
 mod ply;
 mod recognise;
 mod tsplib;
+mod word_vectors;
 mod xyz;
 
 use std::fs::File;
@@ -118,6 +119,7 @@ fn read_text(source: Source, options: &Options) -> Result<PointFile> {
             InputFormat::Text => read_table(&text, options),
             InputFormat::Texts | InputFormat::Hashes => list::read(&text, options),
             InputFormat::Tsplib => tsplib::read(&text, options),
+            InputFormat::WordVectors => word_vectors::read(&text, options),
             InputFormat::Xyz => xyz::read(&text, options),
             #[cfg(feature = "geojson")]
             InputFormat::GeoJson => geojson::read(&text, options),

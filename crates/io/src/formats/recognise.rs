@@ -1,6 +1,6 @@
 //! Tells the formats that are read apart, whether or not their features are on.
 
-use super::{foreign, npy, tsplib, xyz};
+use super::{foreign, npy, tsplib, word_vectors, xyz};
 use crate::error::{Error, Result};
 use crate::lines::Lines;
 use crate::number::{Notation, is_bare_integer};
@@ -93,6 +93,7 @@ pub(super) fn by_grammar(text: &str, options: &Options) -> Result<InputFormat> {
         _ if is_obj(statements()) => InputFormat::Obj,
         _ if is_pdb(filled()) => InputFormat::Pdb,
         _ if is_gro(text) => InputFormat::Gro,
+        _ if word_vectors::detect(text, &extension) => InputFormat::WordVectors,
         "obj" => InputFormat::Obj,
         "off" => InputFormat::Off,
         "pdb" | "ent" | "pdbqt" => InputFormat::Pdb,

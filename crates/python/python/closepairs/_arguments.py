@@ -54,7 +54,7 @@ def query(
     return Query(
         sets,
         split,
-        None if name in ("haversine", "hamming", "levenshtein") else metric,
+        metric,
         None if cell is None else cell.tolist(),
         bool(skip_duplicates),
         algorithm,

@@ -13,7 +13,7 @@ class Query:
         cls,
         sets: Sequence[object],
         split: int | None,
-        metric: str | None,
+        metric: str,
         cell: Sequence[float] | Sequence[Sequence[float]] | None,
         skip_duplicates: bool,
         algorithm: str,

@@ -109,6 +109,8 @@ impl PeriodicBox {
         let dimension = self.periodic.len();
         if points.is_on_globe() {
             return invalid("the points are on the globe");
+        } else if points.are_directions() {
+            return invalid("the cosine measures directions, which do not wrap");
         } else if points.is_empty() {
             return Points::from_vec(Vec::<f64>::new(), dimension).map(Some);
         } else if points.dimension() != dimension {

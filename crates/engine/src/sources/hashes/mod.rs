@@ -31,14 +31,11 @@ pub(crate) struct Hashes {
     width: usize,
     /// Where a second set starts.
     split: Option<usize>,
+    copies: Copies,
 }
 
 impl Hashes {
-    pub(crate) fn distinct(
-        context: &Context,
-        given: &Hamming,
-        split: Option<u32>,
-    ) -> (Copies, Self) {
+    pub(crate) fn distinct(context: &Context, given: &Hamming, split: Option<u32>) -> Self {
         let n = given.len();
         let key = |at: usize| hash::of_words(given.words(at).iter().copied());
         let equal = |a: usize, b: usize| given.words(a) == given.words(b);
@@ -49,8 +46,7 @@ impl Hashes {
         let mut words = Vec::with_capacity(copies.len() * width);
         copies.firsts().for_each(|first| words.extend(given.words(first).iter().copied()));
         words.resize(copies.len() * width, 0);
-        let split = copies.split;
-        (copies, Self { words, width, split })
+        Self { words, width, split: copies.split, copies }
     }
 
     fn len(&self) -> usize {
@@ -105,6 +101,10 @@ impl Source for HashSource<'_> {
         observer
             .step(Step::new(if self.scheme.is_some() { "blocks" } else { "bit scan" }, &values));
         observer.work(items * (tables + 1));
+    }
+
+    fn copies(&self) -> Option<&Copies> {
+        Some(&self.hashes.copies)
     }
 
     fn rounds(&self) -> usize {

@@ -12,6 +12,7 @@ mod walker;
 
 use closepairs_core::{MetricSpace, Observer, Result, Step};
 
+use super::copies::Copies;
 use super::{Finder, Round, Source};
 use crate::support::hash::mix;
 use crate::support::{Context, Workers};
@@ -80,6 +81,10 @@ impl Source for Pivots<'_> {
             "pivots",
             &[("points", self.space.len() as f64), ("radius", self.radius)],
         ));
+    }
+
+    fn copies(&self) -> Option<&Copies> {
+        None
     }
 
     fn rounds(&self) -> usize {

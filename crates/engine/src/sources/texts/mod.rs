@@ -38,14 +38,11 @@ pub(crate) struct Texts {
     /// Where a second set starts.
     split: Option<usize>,
     longest: usize,
+    copies: Copies,
 }
 
 impl Texts {
-    pub(crate) fn distinct(
-        context: &Context,
-        given: &Levenshtein,
-        split: Option<u32>,
-    ) -> (Copies, Self) {
+    pub(crate) fn distinct(context: &Context, given: &Levenshtein, split: Option<u32>) -> Self {
         let n = given.len();
         let key =
             |at: usize| hash::of_words(given.chars(at).iter().map(|&char| u64::from(char) + 1));
@@ -79,8 +76,7 @@ impl Texts {
                     .for_each(|(&char, slot)| *slot = numbers[char as usize]);
             }
         });
-        let split = copies.split;
-        (copies, Self { symbols, alphabet, starts, split, longest })
+        Self { symbols, alphabet, starts, split: copies.split, longest, copies }
     }
 
     fn len(&self) -> usize {
@@ -199,6 +195,10 @@ impl Source for TextSource<'_> {
             ));
             observer.work(*entries);
         }
+    }
+
+    fn copies(&self) -> Option<&Copies> {
+        Some(&self.texts.copies)
     }
 
     fn rounds(&self) -> usize {

@@ -68,7 +68,7 @@ class Source:
         id: Hashable | None = None,
         npartitions: int | None = None,
     ) -> None:
-        if metric.lower() in ("haversine", "hamming", "levenshtein"):
+        if metric.lower() in ("cosine", "haversine", "hamming", "levenshtein"):
             raise ValueError(f"closepairs.dask serves the Lp metrics, not {metric}")
         if isinstance(points, dd.DataFrame):
             names = (

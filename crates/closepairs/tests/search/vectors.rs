@@ -1,0 +1,167 @@
+//! Many dimensions, and the cosine distance.
+
+use closepairs::metric::{Cosine, Euclidean};
+use closepairs::{Algorithm, Error, LatLon, Observer, PeriodicBox, Points, Question, Search, Step};
+use closepairs_datasets::{Kind, vectors};
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
+
+use crate::{by_each, by_index, check_ranks, counted, distances, generated};
+
+fn search_of(rows: &[Vec<f64>], is_single: bool) -> Search<'static> {
+    match is_single {
+        true => Points::from_vec(rows.iter().flatten().map(|&x| x as f32).collect(), rows[0].len()),
+        false => Points::from_rows(rows),
+    }
+    .unwrap()
+    .into()
+}
+
+#[test]
+fn the_filter_passes_all_that_brute_force_finds() {
+    const N: usize = 1500;
+    for (kind, dimension) in vectors::ALL.iter().zip([67, 130, 40, 120, 64, 50]) {
+        let mut rows = kind.generate(N, dimension, 1);
+        (0..40).for_each(|at| rows[7 * at + 300] = rows[at % 3].clone());
+        let (plain, single) = (search_of(&rows, false), search_of(&rows, dimension % 2 == 0));
+        for search in [plain, single.metric(Cosine)] {
+            check_ranks(&search, &[1, 700, 4 * N]);
+            check_ranks(&search.clone().split_at(N / 3).unwrap().skip_duplicates(true), &[200]);
+        }
+        let search = search_of(&rows, false);
+        let (_, counter) = counted(&search, |search| search.k_closest(700));
+        assert!(counter.steps("codes") > 0, "{kind:?}: {counter:?}");
+    }
+}
+
+#[test]
+fn a_flat_set_is_searched_on_its_own_few_axes_and_not_scanned() {
+    const N: usize = 100_000;
+    #[derive(Default)]
+    struct Seen(Option<(f64, f64)>, u64);
+    impl Observer for Seen {
+        fn distances(&mut self, count: u64) {
+            self.1 += count;
+        }
+
+        fn step(&mut self, step: Step<'_>) {
+            self.0 = step.value("axes").zip(step.value("principal"));
+        }
+    }
+    let (search, mut seen) =
+        (search_of(&vectors::PADDED.generate(N, 64, 1), true), Seen::default());
+    assert!(search.observer(&mut seen).count_within(0.1).unwrap() > 0);
+    assert!(
+        seen.0.is_some_and(|(axes, principal)| axes <= 9.0 && principal == 1.0),
+        "{:?}",
+        seen.0
+    );
+    assert!(seen.1 < (N * N / 4) as u64, "{}", seen.1);
+}
+
+#[test]
+fn vectors_whose_squares_overflow_are_decided_by_their_keys() {
+    let mut rows = vectors::ISOTROPIC.generate(1500, 96, 2);
+    for (at, huge) in [(5, 1e300), (900, 1e300), (901, -1e308), (1400, 1e20), (1401, 1e20)] {
+        rows[at] = rows[0].clone();
+        (rows[at][3], rows[at][4]) = (huge, at as f64 * 1e-4);
+    }
+    let search = search_of(&rows, false);
+    let (pairs, counter) = counted(&search, |search| search.within(4.0));
+    assert!(
+        counter.steps("codes") == 1 && pairs.iter().any(|pair| (pair.i(), pair.j()) == (5, 900))
+    );
+    assert!(by_index(pairs) == search.algorithm(Algorithm::BRUTE_FORCE).within(4.0).unwrap());
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { cases: 24, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default() })]
+
+    /// Each vector has a twin at one distance, but for rounding, and the radius is among those.
+    #[test]
+    fn pairs_within_a_few_ulps_of_the_radius_fall_on_their_own_side(
+        seed in 0..1000u64,
+        dimension in 64..130usize,
+        scale in prop::sample::select(vec![1e-60, 1.0, 3e40]),
+        is_cosine: bool,
+    ) {
+        let mut rows = Vec::new();
+        for mut row in vectors::ISOTROPIC.generate(1200, dimension, seed).into_iter().step_by(2) {
+            // Exchanging two coordinates keeps the norm, so the cosines nearly tie as well.
+            let at = rows.len() % (dimension - 1);
+            let low = (rows.len() as f64).sin() / 9.0;
+            (row[at], row[at + 1]) = (0.0, 0.0);
+            let rest = (1.0 - low * low - (low + 0.3).powi(2)) / row.iter().map(|x| x * x).sum::<f64>();
+            row.iter_mut().for_each(|x| *x *= rest.sqrt());
+            (row[at], row[at + 1]) = (low, low + 0.3);
+            row.iter_mut().for_each(|x| *x *= scale);
+            rows.push(row.clone());
+            row.swap(at, at + 1);
+            rows.push(row);
+        }
+        let search = if is_cosine { search_of(&rows, false).metric(Cosine) } else { search_of(&rows, false) };
+        let twins = search.clone().algorithm(Algorithm::BRUTE_FORCE).k_closest(600).unwrap();
+        let radius = twins[300].distance();
+        prop_assert!(twins[0].distance() < radius && twins[599].distance() < radius * (1.0 + 1e-13));
+        for radius in [radius.next_down(), radius, radius.next_up()] {
+            let (pairs, counter) = counted(&search, |search| search.within(radius));
+            let expected = twins.iter().copied().filter(|pair| pair.distance() <= radius).collect();
+            prop_assert!(counter.steps("codes") == 1 && by_index(pairs) == by_index(expected));
+        }
+    }
+}
+
+#[test]
+fn the_cosine_is_accurate_near_zero_and_at_any_size() {
+    let distance = |a: [f64; 2], b: [f64; 2]| {
+        Search::new(&[a, b]).unwrap().metric(Cosine).kth_distance(1).unwrap().unwrap()
+    };
+    assert!((distance([1.0, 0.0], [1.0, 1e-10]) / 5e-21 - 1.0).abs() < 1e-12);
+    assert!((distance([3e300, 4e300], [5e-320, 0.0]) - 0.4).abs() < 1e-15);
+    assert_eq!([distance([1.0, 7.0], [3.0, 21.0]), distance([0.1, 0.0], [-9.0, 0.0])], [0.0, 2.0]);
+    let whole = Search::new(&[[1, 1], [2, 0], [0, -3]]).unwrap().metric(Cosine);
+    assert_eq!(whole.counts_within(&[0.29, 0.3, 1.0, 2.0, f64::INFINITY]), Ok(vec![0, 1, 2, 3, 3]));
+    assert_eq!(whole.metric(Euclidean).closest().unwrap().unwrap().distance(), 2f64.sqrt());
+}
+
+#[test]
+fn every_algorithm_answers_the_cosine_or_says_why_not() {
+    for dimension in [2, 3, 4] {
+        let search = generated(Kind::SPHERE, 700, dimension).metric(Cosine);
+        check_ranks(&search, &[1, 700, 200_000]);
+        let top = search.k_closest(700).unwrap();
+        for search in by_each(&search, Question::Closest) {
+            assert_eq!(search.closest(), Ok(Some(top[0])), "{search:?}");
+        }
+        for search in by_each(&search, Question::KClosest) {
+            assert!(distances(&search.k_closest(700).unwrap()) == distances(&top), "{search:?}");
+        }
+        let error = search.algorithm(Algorithm::ANNULUS).closest().unwrap_err();
+        assert!(error.to_string().starts_with("annulus needs the triangle inequality"));
+    }
+}
+
+#[test]
+fn what_has_no_direction_is_an_error_that_names_it() {
+    let (fine, zero) = ([[1.0, 2.0]; 3], [[1.0, 0.0], [0.0, -0.0]]);
+    let message = |search: closepairs::Result<Search>| {
+        search.and_then(|search| search.quantile(0.5)).unwrap_err().to_string()
+    };
+    let cosine = |points| Search::new(points).map(|search| search.metric(Cosine));
+    assert_eq!(cosine(&zero[..]).unwrap().closest(), Err(Error::ZeroVector { point: 1 }));
+    assert!(message(cosine(&zero).unwrap().to(&fine)).starts_with("point 1 is all zeros"));
+    assert!(message(cosine(&fine).unwrap().to(&zero)).contains("in the second, point 1 is"));
+    assert!(
+        message(Search::new(&fine).unwrap().to(&zero).map(|search| search.metric(Cosine)))
+            .contains("in the second, point 1 is")
+    );
+    let cell = || PeriodicBox::rectangular(&[5.0, 5.0]).unwrap();
+    assert!(message(cosine(&fine).unwrap().periodic(cell())).contains("do not wrap"));
+    assert!(
+        message(Search::new(&fine).unwrap().periodic(cell()).map(|search| search.metric(Cosine)))
+            .contains("do not wrap")
+    );
+    let places = [LatLon { latitude: 1.0, longitude: 2.0 }];
+    assert!(message(Search::new(&places).map(|search| search.metric(Cosine))).contains("globe"));
+    assert!(message(Ok(Search::from_texts(["a"]).metric(Cosine))).contains("needs coordinates"));
+}

@@ -1,0 +1,177 @@
+//! The encoded vectors in the order of a k-d tree on their leading axes. Its leaves are the tiles.
+//!
+//! - Each set starts at a multiple of [`GROUP`], and so does each node.
+//! - A node's box holds the true leading coordinates of its vectors.
+
+use std::ops::Range;
+
+use fearless_simd::Level;
+
+use super::encoder::{Encoded, LEADING, Note};
+use crate::kernel::codes::{GROUP, Panels};
+use crate::support::Workers;
+
+/// The most vectors in a tile. Fewer would make the boxes tighter, but cost more to walk.
+pub(super) const TILE: usize = 2 * GROUP;
+
+/// Fills the last group of a set.
+const GAP: u32 = u32::MAX;
+
+#[derive(Clone)]
+struct Bounds {
+    positions: Range<usize>,
+    low: [f64; LEADING],
+    high: [f64; LEADING],
+}
+
+struct Node {
+    bounds: Bounds,
+    halves: Option<Box<[Node; 2]>>,
+}
+
+/// An item, with what the tree needs of it at hand.
+#[derive(Clone, Copy)]
+struct Member {
+    item: u32,
+    leading: [f32; LEADING],
+    blur: f32,
+}
+
+pub(super) struct Tiles {
+    panels: Panels,
+    /// The item at each position.
+    items: Vec<u32>,
+    /// The leaves of the first set, and the tree of the last.
+    rows: Vec<Bounds>,
+    columns: Node,
+    reach: f64,
+}
+
+impl Tiles {
+    /// Item i is the vector `vectors[i]`. A second set starts at the item `split`.
+    pub(super) fn new(
+        encoded: &Encoded,
+        vectors: &[usize],
+        split: Option<usize>,
+        reach: f64,
+        workers: Workers,
+    ) -> Self {
+        let (mut items, mut rows) = (Vec::new(), Vec::new());
+        let mut plant = |set: Range<usize>| {
+            let member = |item: usize| {
+                let Note { leading, blur, .. } = encoded.notes[vectors[item]];
+                Member { item: item as u32, leading, blur }
+            };
+            let mut members = Vec::from_iter(set.map(member));
+            let root = Node::new(&mut members, items.len(), workers);
+            items.extend(members.iter().map(|member| member.item));
+            items.resize(root.bounds.positions.end, GAP);
+            root
+        };
+        let first = plant(0..split.unwrap_or(vectors.len()));
+        first.visit(&|_| true, &mut |leaf| rows.push(leaf.clone()));
+        let columns = split.map_or(first, |split| plant(split..vectors.len()));
+        let vector = |&item: &u32| {
+            let (at, quads) = (*vectors.get(item as usize)?, encoded.quads);
+            Some((&encoded.codes[at * quads..][..quads], encoded.notes[at].threshold))
+        };
+        Self {
+            panels: Panels::new(encoded.quads, items.iter().map(vector)),
+            items,
+            rows,
+            columns,
+            reach,
+        }
+    }
+
+    /// The number of tiles in the first set.
+    pub(super) fn rows(&self) -> usize {
+        self.rows.len()
+    }
+
+    /// Appends the tiles that may hold a partner of a tile of rows, and do not come before it.
+    pub(super) fn near(&self, row: usize, columns: &mut Vec<Range<usize>>) {
+        let own = &self.rows[row];
+        let may_meet = |other: &Bounds| {
+            let gap = |axis: usize| {
+                (own.low[axis] - other.high[axis]).max(other.low[axis] - own.high[axis]).max(0.0)
+            };
+            other.positions.end > own.positions.start
+                && (0..LEADING).map(|axis| gap(axis).powi(2)).sum::<f64>()
+                    <= self.reach * self.reach
+        };
+        self.columns.visit(&may_meet, &mut |leaf| columns.push(leaf.positions.clone()));
+    }
+
+    /// Appends the two items of each pair that passes, and returns how many pairs were compared.
+    pub(super) fn find(
+        &self,
+        level: Level,
+        row: usize,
+        columns: Range<usize>,
+        passed: &mut Vec<(u32, u32)>,
+    ) -> u64 {
+        let (rows, before) = (self.rows[row].positions.clone(), passed.len());
+        let compared = (rows.len() * columns.len()) >> usize::from(rows == columns);
+        self.panels.find(level, rows, columns, passed);
+        passed[before..]
+            .iter_mut()
+            .for_each(|(a, b)| (*a, *b) = (self.items[*a as usize], self.items[*b as usize]));
+        compared as u64
+    }
+}
+
+impl Node {
+    /// Sorts the members, of which the first is at position `first`.
+    fn new(members: &mut [Member], first: usize, workers: Workers) -> Self {
+        let positions = first..first + members.len().next_multiple_of(GROUP);
+        let mut bounds = Bounds { positions, low: [f64::MAX; LEADING], high: [f64::MIN; LEADING] };
+        if members.len() <= TILE {
+            for Member { leading, blur, .. } in members {
+                let blur = f64::from(*blur);
+                bounds.widen(
+                    leading.map(|x| f64::from(x) - blur),
+                    leading.map(|x| f64::from(x) + blur),
+                );
+            }
+            return Self { bounds, halves: None };
+        }
+        let axis = widest_axis(members);
+        let middle = (members.len() / 2).next_multiple_of(TILE);
+        members.select_nth_unstable_by(middle, |a, b| a.leading[axis].total_cmp(&b.leading[axis]));
+        let (left, right) = members.split_at_mut(middle);
+        let halves = workers
+            .halve([(left, first), (right, first + middle)], |workers, (members, first)| {
+                Self::new(members, first, workers)
+            });
+        halves.iter().for_each(|half| bounds.widen(half.bounds.low, half.bounds.high));
+        Self { bounds, halves: Some(Box::new(halves)) }
+    }
+
+    /// Passes on the leaves that are wanted, as all their ancestors are.
+    fn visit(&self, is_wanted: &impl Fn(&Bounds) -> bool, leaf: &mut impl FnMut(&Bounds)) {
+        match self.halves.as_deref() {
+            _ if !is_wanted(&self.bounds) => {}
+            Some(halves) => halves.iter().for_each(|half| half.visit(is_wanted, leaf)),
+            None => leaf(&self.bounds),
+        }
+    }
+}
+
+impl Bounds {
+    fn widen(&mut self, low: [f64; LEADING], high: [f64; LEADING]) {
+        self.low = std::array::from_fn(|axis| self.low[axis].min(low[axis]));
+        self.high = std::array::from_fn(|axis| self.high[axis].max(high[axis]));
+    }
+}
+
+/// The axis on which some pairs of the members differ most.
+fn widest_axis(members: &[Member]) -> usize {
+    let some = members.iter().step_by(members.len() / 64);
+    let mut spreads = [0.0; LEADING];
+    for (a, b) in some.clone().zip(some.skip(32)) {
+        spreads =
+            std::array::from_fn(|axis| spreads[axis] + (a.leading[axis] - b.leading[axis]).abs());
+    }
+    (0..LEADING).max_by(|&a, &b| spreads[a].total_cmp(&spreads[b])).unwrap_or(0)
+}
