@@ -40,17 +40,51 @@ def finish(job: Json, i: Array, j: Array, distances: Callable[[], Array]) -> Ans
     return lambda: digest(len(i), ((i.astype(np.uint64) + 1) * (j.astype(np.uint64) + 1)).sum())
 
 
+def two_sets(points: Array, shape: Json) -> tuple[Array, Array | None]:
+    """The points that ask for neighbours, and the candidates if they are others."""
+    split = {"FewToMany": len(points) // 100, "ManyToFew": len(points) - len(points) // 100}
+    at = split.get(shape["space"])
+    return (points, None) if at is None else (points[:at], points[at:])
+
+
+def of_neighbors(distances: Array, k: int) -> Answer:
+    """A row may begin with the point itself."""
+    rows = distances.reshape(len(distances), -1)
+    return lambda: digest(k * len(rows), distance=rows[:, -1].sum())
+
+
+def pykdtree(points: Array, shape: Json, job: Json) -> Answer:
+    from pykdtree.kdtree import KDTree
+
+    first, second = two_sets(points, shape)
+    tree = KDTree(first if second is None else second)
+    order = tree.idx if second is None else slice(None)
+    return of_neighbors(tree.query(first[order], job["k"] + (second is None))[0], job["k"])
+
+
 def scipy(points: Array, shape: Json, job: Json) -> Answer:
+    from scipy.sparse import coo_array
+    from scipy.sparse.csgraph import connected_components
     from scipy.spatial import cKDTree
 
     p = EXPONENTS[shape["norm"]]
     # Midpoint splits build faster than medians, and query as fast.
     box = 1.0 if shape["space"] == "Periodic" else None
-    tree = cKDTree(points, balanced_tree=False, compact_nodes=False, boxsize=box)
+    first, second = two_sets(points, shape)
+    candidates = first if second is None else second
+    tree = cKDTree(candidates, balanced_tree=False, compact_nodes=False, boxsize=box)
+    if job["kind"] == "Nearest":
+        order = tree.indices if second is None else slice(None)
+        found = tree.query(first[order], job["k"] + (second is None), workers=-1)
+        return of_neighbors(found[0], job["k"])
     if job["kind"] == "Counts":
         both_ways = tree.count_neighbors(tree, job["radii"], p, cumulative=False).cumsum()
         return lambda: digest(((both_ways - len(points)) // 2).sum())
     i, j = tree.query_pairs(job["radius"], p, output_type="ndarray").T
+    if job["kind"] == "Groups":
+        graph = coo_array((np.ones(len(i), bool), (i, j)), shape=(len(points), len(points)))
+        groups = connected_components(graph, directed=False)[0]
+        return lambda: digest(groups)
     return finish(job, i, j, lambda: np.linalg.norm(points[i] - points[j], p, axis=1))
 
 
@@ -116,14 +150,21 @@ def polars(points: Array, shape: Json, job: Json) -> Answer:
 
 
 def ours(points: Array, shape: Json, job: Json) -> Answer:
-    from closepairs import within
+    from closepairs import groups, nearest, within
 
+    if job["kind"] == "Nearest":
+        first, second = two_sets(points, shape)
+        return of_neighbors(nearest(first, job["k"], to=second).distance, job["k"])
+    if job["kind"] == "Groups":
+        names = groups(points, job["radius"])
+        return lambda: digest((names == np.arange(len(names))).sum())
     i, j, distances = within(points, job["radius"])
     return finish(job, i, j, lambda: distances)
 
 
 PEERS: dict[str, tuple[str, Callable[[Array, Json, Json], Answer]]] = {
     "scipy": ("scipy.spatial", scipy),
+    "pykdtree": ("pykdtree.kdtree", pykdtree),
     "vesin": ("vesin", vesin),
     "sklearn": ("sklearn.neighbors", sklearn),
     "numpy": ("scipy.spatial.distance", numpy),

@@ -86,6 +86,25 @@ def ranked(n: int, dimension: int, spectrum: str, k: int) -> Job:
     return Job(name, lambda: our_kth(vectors(), k), {**peers}, 0.01, vectors)
 
 
+def neighbors(n: int, dimension: int, spectrum: str, k: int) -> Job:
+    """The answer is the sum of the distances to each vector's last neighbour."""
+    vectors = partial(embeddings, n, dimension, spectrum)
+
+    def flat() -> float:
+        import faiss
+
+        index = faiss.IndexFlatIP(dimension)
+        index.add(vectors())
+        return float((1 - index.search(vectors(), k + 1)[0][:, -1]).sum())
+
+    def own() -> float:
+        return float(closepairs.nearest(vectors(), k, metric="cosine").distance[:, -1].sum())
+
+    return Job(
+        f"{n:,} in {dimension}-D, {spectrum}, {k} nearest", own, {"faiss flat": flat}, 0.01, vectors
+    )
+
+
 def pairs_within(points: NDArray[np.float64], radius: float) -> float:
     return len(closepairs.within(points, radius).i)
 
@@ -98,6 +117,7 @@ def jobs() -> Iterator[Job]:
         yield within(n, dimension, spectrum, 0.9, "cosine", sets=2)
         yield ranked(n, dimension, spectrum, 1000)
         yield ranked(n, dimension, spectrum, n)
+        yield neighbors(n, dimension, spectrum, 10)
     yield within(20_000, 384, "1/i", 0.9, "cosine")
     yield within(20_000, 1536, "1/i", 0.9, "cosine")
     yield within(200_000, 256, "flat", 0.9, "cosine")

@@ -14,12 +14,12 @@ pub(crate) fn search(input: &Input) -> Result<Search<'_>> {
         true => Points::from_flat(single, shape.dimension)?,
         false => Points::from_flat(double, shape.dimension)?,
     };
-    let half = points.len() / 2;
+    let split = shape.space.split(points.len()).unwrap_or(0);
     let search = match shape.space {
         Space::Plain | Space::Pairs => Search::from(points),
-        Space::TwoSets => {
+        Space::TwoSets | Space::FewToMany | Space::ManyToFew => {
             // `split_at` would spare the copy, but most users hold two arrays.
-            let (first, second) = double.split_at(half * shape.dimension);
+            let (first, second) = double.split_at(split * shape.dimension);
             Search::from_flat(first, shape.dimension)?
                 .to_points(&Points::from_flat(second, shape.dimension)?)?
         }
@@ -40,8 +40,9 @@ pub(crate) fn run(input: &Input, job: &Job, algorithm: Algorithm, threads: usize
     let answer = || -> Result<Answer> {
         let search = || search(input).map(|search| search.algorithm(algorithm).threads(threads));
         Ok(match *job {
-            Job::Top { k, .. } => {
-                let pairs = search()?.k_closest(k)?;
+            Job::Top { k, .. } | Job::Farthest { k } => {
+                let is_near = matches!(job, Job::Top { .. });
+                let pairs = if is_near { search()?.k_closest(k) } else { search()?.k_farthest(k) }?;
                 Box::new(move || {
                     Digest::of_ranking(
                         pairs.len(),
@@ -64,6 +65,23 @@ pub(crate) fn run(input: &Input, job: &Job, algorithm: Algorithm, threads: usize
             Job::Median => {
                 let median = search()?.quantile(0.5)?;
                 Box::new(move || Digest::of_ranking(1, median.unwrap_or(0.0)))
+            }
+            Job::Nearest { k } => {
+                let distances = search()?.nearest(k)?.into_tables().0;
+                Box::new(move || {
+                    Digest::of_ranking(
+                        distances.len(),
+                        distances.iter().skip(k - 1).step_by(k).sum(),
+                    )
+                })
+            }
+            Job::Groups { radius } => {
+                let groups = search()?.groups(radius)?;
+                Box::new(move || {
+                    Digest::of_count(
+                        (0..).zip(groups).filter(|(point, group)| point == group).count() as u64,
+                    )
+                })
             }
             Job::Read { ref path } => files::read(path)?,
             Job::Write { ref path } => files::write(&input.pairs, path.clone())?,

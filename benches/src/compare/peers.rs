@@ -1,5 +1,7 @@
 //! Other libraries, each at its best: one query a point, in the tree's own order, on all threads.
 
+use std::num::NonZero;
+
 use kiddo::{Chebyshev, ImmutableKdTree, Manhattan, SquaredEuclidean};
 use rayon::prelude::*;
 use rstar::RTree;
@@ -69,6 +71,9 @@ fn radius(job: &Job) -> Result<f64, String> {
 }
 
 fn kiddo(input: &Input, job: &Job) -> Attempt {
+    if let Job::Nearest { k } = *job {
+        return kiddo_nearest(input, k);
+    }
     let (Shape { dimension, single_precision, norm, space }, radius) = (input.shape, radius(job)?);
     let limit = if norm == Norm::L2 { radius * radius } else { radius };
     let (two_sets, floor) =
@@ -101,6 +106,50 @@ fn kiddo(input: &Input, job: &Job) -> Attempt {
         (Norm::L1, _) => run!(double, f64, Manhattan, 3),
         (Norm::Max, _) => run!(double, f64, Chebyshev, 3),
     }
+}
+
+/// The rows are left in the tree's order and unrooted, which favours the peer.
+fn kiddo_nearest(input: &Input, k: usize) -> Attempt {
+    macro_rules! run {
+        ($($dimension:literal)*) => {
+            match input.shape.dimension {
+                $($dimension => {
+                    let points = input.double.as_chunks::<$dimension>().0;
+                    let split = input.shape.space.split(points.len());
+                    let build = |points| ImmutableKdTree::<f64, $dimension>::new_from_slice_parallel(points).map_err(|error| format!("{error:?}"));
+                    let (first, second) = points.split_at(split.unwrap_or(0));
+                    let tree = build(second)?;
+                    let order: Vec<(u32, [f64; $dimension])> = match split {
+                        None => tree.iter().collect(),
+                        Some(_) => (0..).zip(first.iter().copied()).collect(),
+                    };
+                    // In one set, a point finds itself first.
+                    let own = usize::from(split.is_none());
+                    let wanted = NonZero::new(k + own).ok_or("needs a neighbour")?;
+                    let rows = |chunk: &[(u32, [f64; $dimension])]| {
+                        let mut rows = Vec::with_capacity(k * chunk.len());
+                        for (_, point) in chunk {
+                            if k + own == 1 {
+                                let hit = tree.query(point).nearest_one::<SquaredEuclidean<f64>>().execute();
+                                rows.push((hit.distance, hit.item));
+                            } else {
+                                let hits = tree.query(point).nearest_n::<SquaredEuclidean<f64>>(wanted).execute();
+                                rows.extend(hits[own..].iter().map(|hit| (hit.distance, hit.item)));
+                            }
+                        }
+                        rows
+                    };
+                    order.par_chunks(512).map(rows).collect::<Vec<Vec<(f64, u32)>>>()
+                })*
+                _ => return Err("is not built for this dimension".into()),
+            }
+        };
+    }
+    let parts = run!(2 3 8 32);
+    Ok(Box::new(move || {
+        let lasts = parts.iter().flatten().skip(k - 1).step_by(k);
+        Digest::of_ranking(parts.iter().map(Vec::len).sum(), lasts.map(|hit| hit.0.sqrt()).sum())
+    }))
 }
 
 fn rstar(input: &Input, job: &Job) -> Attempt {

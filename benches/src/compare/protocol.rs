@@ -35,6 +35,9 @@ pub(crate) enum Space {
     Plain,
     /// The first half of the points against the second.
     TwoSets,
+    /// The first hundredth of the points against the rest, or the rest against those.
+    FewToMany,
+    ManyToFew,
     /// In the unit box.
     Periodic,
     /// Latitudes and longitudes.
@@ -64,6 +67,17 @@ pub(crate) enum Job {
         radii: Vec<f64>,
     },
     Median,
+    /// The digest counts the neighbours, and its distance is the sum of each point's last.
+    Nearest {
+        k: usize,
+    },
+    /// The digest counts the groups.
+    Groups {
+        radius: f64,
+    },
+    Farthest {
+        k: usize,
+    },
     /// Reads CSV. The digest ranks the rows, and its distance is the sum of all the numbers.
     Read {
         path: PathBuf,
@@ -120,4 +134,16 @@ impl Digest {
 pub(crate) enum Reply {
     Timed { seconds: f64, peak_bytes: Option<u64>, digest: Digest },
     Skipped(String),
+}
+
+impl Space {
+    /// Where the second set of `n` points starts, if there is one.
+    pub(crate) fn split(self, n: usize) -> Option<usize> {
+        match self {
+            Self::TwoSets => Some(n / 2),
+            Self::FewToMany => Some(n / 100),
+            Self::ManyToFew => Some(n - n / 100),
+            _ => None,
+        }
+    }
 }

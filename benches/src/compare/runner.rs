@@ -135,6 +135,9 @@ fn plan(task: Task, search: &Search, input: &Input, table: &Path) -> Result<(Str
         }
         Task::WideCounts => ("20 radii, to 1/4 side".into(), ladder(0.25)),
         Task::Median => ("median distance".into(), Job::Median),
+        Task::Nearest(k) => (format!("{k} nearest"), Job::Nearest { k }),
+        Task::Groups(radius) => (format!("groups, r = {radius}"), Job::Groups { radius }),
+        Task::Farthest(k) => (format!("{k} farthest"), Job::Farthest { k }),
         Task::Read => {
             write_points(
                 &mut File::create(table)?,

@@ -27,6 +27,10 @@ pub(crate) enum Suite {
     Algorithms,
     /// Two sets, a periodic box, the globe, duplicates, many radii and the median
     Spaces,
+    /// Nearest neighbours, also of the files given with --file
+    Nearest,
+    /// Linked groups, and the farthest pairs
+    Groups,
     /// Reading and writing CSV
     Csv,
     /// The Python package
@@ -43,6 +47,9 @@ pub(crate) enum Task {
     CountsUpTo(usize),
     WideCounts,
     Median,
+    Nearest(usize),
+    Groups(f64),
+    Farthest(usize),
     Read,
     Write,
 }
@@ -178,6 +185,55 @@ impl Suite {
                     sized(2, 30_000).only(&[Task::Median], &["numpy"]),
                     sized(2, MILLION).only(&[Task::Median], &[]),
                 ]
+            }
+            Self::Nearest => {
+                let against = |tasks, others: &[&'static str], trial: Trial| Trial {
+                    tasks,
+                    contenders: [&[FROM_PYTHON], others].concat(),
+                    ..trial
+                };
+                let (few, all) =
+                    (&[Task::Nearest(1), Task::Nearest(10)], &["kiddo", "pykdtree", "scipy"]);
+                if !args.file.is_empty() {
+                    return Self::Files
+                        .trials(args)
+                        .into_iter()
+                        .map(|trial| against(few, all, trial))
+                        .collect();
+                }
+                let unequal =
+                    |note, space| uniform(3, MILLION).varied(note, |shape| shape.space = space);
+                let main = sets[..4].iter().map(|&(kind, dimension)| {
+                    against(few, &["kiddo"], Trial::new(kind, dimension, size(MILLION)))
+                });
+                Vec::from_iter(main.chain([
+                    against(&[Task::Nearest(100)], all, sized(3, 100_000)),
+                    against(few, all, sized(8, 100_000)),
+                    against(few, all, unequal("1% to 99%", Space::FewToMany)),
+                    against(few, all, unequal("99% to 1%", Space::ManyToFew)),
+                ]))
+            }
+            Self::Groups => {
+                let ends = |(kind, dimension)| {
+                    Trial::new(kind, dimension, size(MILLION))
+                        .only(&[Task::Top(10), Task::Farthest(10)], &[])
+                };
+                let linked = [
+                    Trial {
+                        tasks: &[Task::Groups(0.009)],
+                        contenders: vec![FROM_PYTHON, "scipy"],
+                        ..uniform(3, MILLION)
+                    },
+                    Trial {
+                        tasks: &[Task::Groups(0.02), Task::Groups(0.05), Task::Groups(0.5)],
+                        contenders: vec![FROM_PYTHON],
+                        ..uniform(3, MILLION)
+                    },
+                ];
+                linked
+                    .into_iter()
+                    .chain(sets[..5].iter().copied().chain([(Kind::CIRCLE, 2)]).map(ends))
+                    .collect()
             }
             Self::Csv => {
                 let pairs = uniform(3, 10 * MILLION).varied("", |shape| shape.space = Space::Pairs);

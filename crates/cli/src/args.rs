@@ -23,6 +23,7 @@ Examples:
   closepairs closest points.csv -k 10
   closepairs within points.csv -r 0.001 -o pairs.csv
   closepairs count points.csv -r 0.001,0.01,0.1
+  closepairs nearest points.csv -k 5
   closepairs compare points.csv -k 100
   closepairs explain --algorithm kleinberg-tardos -o page.html
 
@@ -101,11 +102,60 @@ Examples:
         #[command(flatten)]
         common: Common,
     },
+    /// Each point's nearest neighbours
+    #[command(after_help = "\
+Examples:
+  closepairs nearest points.csv -k 10
+  closepairs nearest homes.csv --to shops.csv -r 2km --metric haversine")]
+    Nearest {
+        /// How many for each point
+        #[arg(short, value_name = "N", default_value_t = 1, allow_negative_numbers = true)]
+        k: usize,
+        /// Only those at distance R or less
+        #[arg(short, long, value_name = "R", allow_hyphen_values = true)]
+        radius: Option<Radius>,
+        #[command(flatten)]
+        common: Common,
+        /// Also draw the points and their neighbours
+        #[arg(long, value_name = "FILE.svg", help_heading = "Output")]
+        plot: Option<PathBuf>,
+    },
+    /// The groups that pairs at distance R or less link, each named by its first point
+    #[command(after_help = "\
+Examples:
+  closepairs groups galaxies.npy -r 0.2 --min-size 20
+  closepairs groups names.txt -r 1 --metric levenshtein")]
+    Groups {
+        /// The radius, which is inclusive
+        #[arg(short, long, value_name = "R", allow_hyphen_values = true)]
+        radius: Radius,
+        /// Leave out the groups of fewer points
+        #[arg(long, value_name = "N", default_value_t = 2, allow_negative_numbers = true)]
+        min_size: usize,
+        #[command(flatten)]
+        common: Common,
+        /// Also draw the points and the groups
+        #[arg(long, value_name = "FILE.svg", help_heading = "Output")]
+        plot: Option<PathBuf>,
+    },
+    /// The farthest pairs, farthest first
+    #[command(after_help = "Example:\n  closepairs farthest airports.csv -k 10 --metric haversine")]
+    Farthest {
+        /// How many pairs
+        #[arg(short, value_name = "N", default_value_t = 1, allow_negative_numbers = true)]
+        k: usize,
+        #[command(flatten)]
+        common: Common,
+        /// Also draw the points and the pairs
+        #[arg(long, value_name = "FILE.svg", help_heading = "Output")]
+        plot: Option<PathBuf>,
+    },
     /// Every algorithm that applies, side by side
     #[command(after_help = "\
 Examples:
   closepairs compare points.csv
   closepairs compare points.csv -r 0.01 --threads 1
+  closepairs compare points.csv --nearest 10
 
 The exit status is 1 if the answers disagree.")]
     Compare(Compare),
@@ -137,6 +187,15 @@ pub(crate) struct Compare {
     /// Instead, ask for the pairs at distance R or less
     #[arg(short, long, value_name = "R", allow_hyphen_values = true, conflicts_with = "k")]
     pub(crate) radius: Option<Radius>,
+    /// Instead, ask for each point's N nearest neighbours
+    #[arg(long, value_name = "N", conflicts_with_all = ["k", "radius", "groups", "farthest"])]
+    pub(crate) nearest: Option<usize>,
+    /// Instead, ask for the groups that pairs at distance R or less link
+    #[arg(long, value_name = "R", allow_hyphen_values = true, conflicts_with_all = ["k", "radius", "farthest"])]
+    pub(crate) groups: Option<Radius>,
+    /// Instead, ask for the N farthest pairs
+    #[arg(long, value_name = "N", conflicts_with_all = ["k", "radius"])]
+    pub(crate) farthest: Option<usize>,
     #[command(flatten)]
     pub(crate) source: Source,
     #[command(flatten)]

@@ -23,13 +23,17 @@ const CALLS_EACH: u64 = 500;
 enum Task {
     Top(usize),
     Within(f64),
+    Nearest(usize),
+    Groups(f64),
+    Farthest(usize),
 }
 
 /// Enough of an answer to compare it.
 #[derive(Clone, Copy, PartialEq)]
 struct Answer {
+    /// How many pairs, or how many groups.
     pairs: u64,
-    /// The last distance of a ranking.
+    /// The last distance of a ranking, or the largest to a neighbour.
     last: Option<f64>,
     /// Of a ranking's distances, since tied pairs may differ; or of all the pairs, in any order.
     checksum: u64,
@@ -56,10 +60,28 @@ impl Task {
         };
         match self {
             Self::Within(radius) => search.for_each_within(radius, take)?,
-            Self::Top(k) => {
-                let pairs = search.k_closest(k)?;
+            Self::Top(k) | Self::Farthest(k) => {
+                let pairs = if matches!(self, Self::Top(_)) {
+                    search.k_closest(k)
+                } else {
+                    search.k_farthest(k)
+                }?;
                 let _ = take(&pairs);
                 answer.last = pairs.last().map(|pair| pair.distance());
+            }
+            Self::Nearest(k) => {
+                let table = search.nearest(k)?;
+                for pair in table.pairs().take_while(|_| checked) {
+                    answer.pairs += 1;
+                    answer.checksum = hash((answer.checksum, pair.i(), pair.distance().to_bits()));
+                    answer.last = Some(pair.distance().max(answer.last.unwrap_or(0.0)));
+                }
+            }
+            Self::Groups(radius) => {
+                let groups = search.groups(radius)?;
+                answer.pairs =
+                    (0..).zip(&groups).filter(|(point, group)| point == *group).count() as u64;
+                answer.checksum = if checked { hash(groups) } else { 0 };
             }
         }
         Ok(answer)
@@ -108,17 +130,24 @@ fn run(search: &Search, task: Task, limit: u64) -> Result<std::result::Result<Ou
 }
 
 pub(crate) fn compare(args: &Compare) -> Result<()> {
-    let radius = args.radius.map(|radius| radius.under(args.source.metric)).transpose()?;
-    let (task, format) =
-        (radius.map_or(Task::Top(args.k), Task::Within), args.destination.format()?);
+    let task = match *args {
+        Compare { radius: Some(radius), .. } => Task::Within(radius.under(args.source.metric)?),
+        Compare { groups: Some(radius), .. } => Task::Groups(radius.under(args.source.metric)?),
+        Compare { nearest: Some(k), .. } => Task::Nearest(k),
+        Compare { farthest: Some(k), .. } => Task::Farthest(k),
+        Compare { k, .. } => Task::Top(k),
+    };
+    let format = args.destination.format()?;
     if format == OutputFormat::Npy {
         return Err(Failure::Usage("npy output holds no text; use csv or jsonl".into()));
     }
     let mut out = args.destination.open(&args.source.paths())?;
     let loaded = args.source.load(Wishes::default())?;
     let sizes: Vec<u64> = loaded.sets.iter().map(|set| set.len as u64).collect();
-    let all_pairs =
-        sizes.get(1).map_or(sizes[0] * sizes[0].saturating_sub(1) / 2, |second| sizes[0] * second);
+    // Each point looks for its own neighbours, so those meet every pair twice.
+    let both_ways = sizes[0] * sizes[0].saturating_sub(1);
+    let in_one_set = if matches!(task, Task::Nearest(_)) { both_ways } else { both_ways / 2 };
+    let all_pairs = sizes.get(1).map_or(in_one_set, |second| sizes[0] * second);
 
     // The default algorithm comes first. It has no limit, and the others are compared with it.
     let (mut reference, mut limit, mut outcomes) = (None, u64::MAX, Vec::new());
@@ -144,8 +173,10 @@ pub(crate) fn compare(args: &Compare) -> Result<()> {
         match outcome {
             Err(note) => [name, none, none, none, none, Value::Text(note)],
             Ok(Outcome { seconds, calls, answer }) => {
-                let found = radius
-                    .map_or(answer.last.map_or(none, Value::Real), |_| Value::Whole(answer.pairs));
+                let found = match task {
+                    Task::Within(_) | Task::Groups(_) => Value::Whole(answer.pairs),
+                    _ => answer.last.map_or(none, Value::Real),
+                };
                 let agrees = Value::Text(if Some(*answer) == reference { "yes" } else { "NO" });
                 [name, Value::Real(*seconds), Value::Whole(*calls), found, agrees, none]
             }

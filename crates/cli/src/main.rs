@@ -66,6 +66,23 @@ fn dispatch(command: Command) -> Result<()> {
         Command::Select { common, k, quantile } => {
             Run::with(&common, None, |run| run.select(k, quantile))
         }
+        Command::Nearest { common, k, radius, plot } => {
+            let radius =
+                radius.map_or(Ok(f64::INFINITY), |radius| radius.under(common.source.metric))?;
+            Run::with(&common, plot.map(Request::Neighbors), |run| run.nearest(k, radius))
+        }
+        Command::Groups { common, radius, min_size, plot } => {
+            if common.source.to.is_some() {
+                return Err(Failure::Usage(
+                    "a group is named by one row, so groups takes one file and no --to".into(),
+                ));
+            }
+            let radius = radius.under(common.source.metric)?;
+            Run::with(&common, plot.map(Request::Pairs), |run| run.groups(radius, min_size))
+        }
+        Command::Farthest { common, k, plot } => {
+            Run::with(&common, plot.map(Request::Farthest), |run| run.farthest(k))
+        }
         Command::Compare(args) => compare::compare(&args),
         Command::Explain(args) => explain::explain(&args),
         Command::Inspect(args) => inspect::inspect(&args),

@@ -15,19 +15,24 @@ use crate::output::Output;
 /// What to draw, and where.
 pub(crate) enum Request {
     Pairs(PathBuf),
+    Neighbors(PathBuf),
+    Farthest(PathBuf),
     Curve(PathBuf),
 }
 
 pub(crate) struct Plot {
     out: Output,
-    shows_points: bool,
+    request: Request,
     pairs: Option<PairPlot>,
     counts: Vec<[f64; 2]>,
 }
 
 impl Plot {
     pub(crate) fn open(request: Request, common: &Common) -> Result<Self> {
-        let (Request::Pairs(path) | Request::Curve(path)) = &request;
+        let (Request::Pairs(path)
+        | Request::Neighbors(path)
+        | Request::Farthest(path)
+        | Request::Curve(path)) = &request;
         if !path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("svg")) {
             return Err(Failure::Usage("--plot writes SVG; end the name in .svg".into()));
         }
@@ -40,20 +45,15 @@ impl Plot {
             return Err(Failure::Usage("--plot and -o name the same file".into()));
         }
         let out = Output::open(Some(path), &common.source.paths())?;
-        Ok(Self {
-            out,
-            shows_points: matches!(request, Request::Pairs(_)),
-            pairs: None,
-            counts: Vec::new(),
-        })
+        Ok(Self { out, request, pairs: None, counts: Vec::new() })
     }
 
     pub(crate) fn shows_points(&self) -> bool {
-        self.shows_points
+        !matches!(self.request, Request::Curve(_))
     }
 
     pub(crate) fn take_points(&mut self, sets: &mut [Set], metric: MetricName) -> Result<()> {
-        if self.shows_points {
+        if self.shows_points() {
             let points: Vec<_> = sets.iter_mut().filter_map(|set| set.coordinates.take()).collect();
             let Some(first) = points.first() else {
                 return Err(Failure::Usage(
@@ -61,6 +61,11 @@ impl Plot {
                 ));
             };
             let plot = PairPlot::new(first, points.get(1));
+            let plot = match self.request {
+                Request::Neighbors(_) => plot.of_neighbors(),
+                Request::Farthest(_) => plot.of_farthest(),
+                _ => plot,
+            };
             self.pairs = Some(if metric == MetricName::Haversine { plot.as_map() } else { plot });
         }
         Ok(())
@@ -68,6 +73,10 @@ impl Plot {
 
     pub(crate) fn add_pairs(&mut self, pairs: &[Pair]) {
         self.pairs.iter_mut().for_each(|plot| plot.add(pairs));
+    }
+
+    pub(crate) fn add_groups(&mut self, members: &[(u32, u32)]) {
+        self.pairs.iter_mut().for_each(|plot| plot.set_groups(members));
     }
 
     pub(crate) fn add_counts(&mut self, radii: &[f64], counts: &[u64]) {

@@ -4,7 +4,7 @@ use std::ops::ControlFlow;
 use std::time::{Duration, Instant};
 
 use closepairs::{Algorithm, Pair, Question, Search};
-use closepairs_io::{OutputFormat, PairWriter, Value, write_rows};
+use closepairs_io::{OutputFormat, PairWriter, Value, write_groups, write_rows};
 
 use crate::args::{Common, Source};
 use crate::failure::{Failure, Result, say};
@@ -15,6 +15,9 @@ use crate::output::Output;
 use crate::plot::{Plot, Request};
 use crate::progress::{Progress, during};
 use crate::stats::Stats;
+
+/// So many pairs of a whole answer go to the writer at a time.
+const BATCH: usize = 1 << 17;
 
 /// A file that has been read, and the place for the answer.
 pub(crate) struct Run<'a> {
@@ -137,9 +140,49 @@ impl<'a> Run<'a> {
         Ok(write_rows(&mut self.out, self.format, ["rank", "distance"], row.as_slice())?)
     }
 
+    pub(crate) fn farthest(&mut self, k: usize) -> Result<()> {
+        let pairs = self.ask(|search| search.k_farthest(k))?;
+        self.write_all(&pairs)
+    }
+
+    pub(crate) fn nearest(&mut self, k: usize, radius: f64) -> Result<()> {
+        let table = self.ask(|search| search.nearest_within(k, radius))?;
+        self.write(Some(table.pairs().count() as u64), |visit| {
+            let (mut pairs, mut batch) = (table.pairs(), Vec::new());
+            loop {
+                batch.clear();
+                batch.extend(pairs.by_ref().take(BATCH));
+                if batch.is_empty() || visit(&batch).is_break() {
+                    return Ok(());
+                }
+            }
+        })?;
+        Ok(())
+    }
+
+    pub(crate) fn groups(&mut self, radius: f64, min_size: usize) -> Result<()> {
+        let groups = self.ask(|search| search.groups(radius))?;
+        let mut sizes = vec![0u32; groups.len()];
+        groups.iter().for_each(|&group| sizes[group as usize] += 1);
+        let listed =
+            (0..).zip(groups).filter(|&(_, group)| sizes[group as usize] as usize >= min_size);
+        let mut members = Vec::from_iter(listed.map(|(point, group)| (group, point)));
+        members.sort_unstable();
+        self.plot.iter_mut().for_each(|plot| plot.add_groups(&members));
+        let labelled = self.is_labelled();
+        Ok(write_groups(&mut self.out, self.format, &self.sets[0].names, labelled, &members)?)
+    }
+
+    fn is_labelled(&self) -> bool {
+        let Source { reading, metric, .. } = &self.common.source;
+        reading.label.is_some()
+            || matches!(metric, MetricName::Hamming | MetricName::Levenshtein)
+            || self.sets.iter().any(|set| set.names.label(0).is_some())
+    }
+
     fn write_all(&mut self, pairs: &[Pair]) -> Result<()> {
         self.write(Some(pairs.len() as u64), |visit| {
-            let _ = pairs.chunks(1 << 17).try_for_each(visit);
+            let _ = pairs.chunks(BATCH).try_for_each(visit);
             Ok(())
         })?;
         Ok(())
@@ -151,11 +194,8 @@ impl<'a> Run<'a> {
         count: Option<u64>,
         produce: impl FnOnce(&mut dyn FnMut(&[Pair]) -> ControlFlow<()>) -> closepairs::Result<()>,
     ) -> Result<Duration> {
-        let Source { reading, metric, threads, .. } = &self.common.source;
+        let (labelled, threads) = (self.is_labelled(), self.common.source.threads);
         let names = [&self.sets[0].names, &self.sets[self.sets.len() - 1].names];
-        let labelled = reading.label.is_some()
-            || matches!(metric, MetricName::Hamming | MetricName::Levenshtein)
-            || names.iter().any(|names| names.label(0).is_some());
         let mut writer =
             PairWriter::new(&mut self.out, self.format, names, labelled, count.unwrap_or(0))?
                 .threads(threads.unwrap_or(0));

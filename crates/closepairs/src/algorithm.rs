@@ -30,6 +30,12 @@ pub enum Question {
     Within,
     /// The k-th smallest distance.
     KthDistance,
+    /// Each point's nearest neighbours.
+    Nearest,
+    /// The groups that pairs within a radius link.
+    Groups,
+    /// The k farthest pairs.
+    KFarthest,
 }
 
 impl Algorithm {
@@ -50,6 +56,9 @@ impl Algorithm {
             Question::KClosest => self.0.k_closest.is_some(),
             Question::Within => self.0.within.is_some(),
             Question::KthDistance => self.0.kth_distance.is_some(),
+            Question::Nearest => self.0.nearest.is_some(),
+            Question::Groups => self.0.groups.is_some(),
+            Question::KFarthest => self.0.k_farthest.is_some(),
         }
     }
 
@@ -136,6 +145,9 @@ impl fmt::Display for Question {
             Self::KClosest => "the k closest pairs",
             Self::Within => "the pairs within a radius",
             Self::KthDistance => "the k-th distance",
+            Self::Nearest => "nearest neighbours",
+            Self::Groups => "groups",
+            Self::KFarthest => "the farthest pairs",
         })
     }
 }

@@ -1,6 +1,6 @@
 //! An algorithm's line in the registry, and how a question is put to it.
 
-use closepairs_core::{Observer, Pair, Radius, Result, Visitor};
+use closepairs_core::{Neighbors, Observer, Pair, Radius, Result, Visitor};
 use closepairs_engine::Engine;
 
 use crate::input::Input;
@@ -43,6 +43,9 @@ pub(crate) struct Entry {
     pub(crate) k_closest: Ask<usize, Vec<Pair>>,
     pub(crate) within: AskWithin,
     pub(crate) kth_distance: Ask<u64, Option<f64>>,
+    pub(crate) nearest: Ask<(usize, Radius), Neighbors>,
+    pub(crate) groups: Ask<Radius, Vec<u32>>,
+    pub(crate) k_farthest: Ask<usize, Vec<Pair>>,
     pub(crate) highest_dimension: usize,
     pub(crate) needs: Needs,
     pub(crate) fixed_ties: bool,
@@ -58,6 +61,9 @@ impl Entry {
             k_closest: None,
             within: None,
             kth_distance: None,
+            nearest: None,
+            groups: None,
+            k_farthest: None,
             highest_dimension: usize::MAX,
             needs: Needs::Coordinates,
             fixed_ties: false,
@@ -77,6 +83,15 @@ macro_rules! ask {
     };
     (kth_distance, $($how:tt)*) => {
         |job, k| crate::entry::ask!(@ job, KthDistance::kth_distance_observed(k), $($how)*)
+    };
+    (nearest, $($how:tt)*) => {
+        |job, (k, radius)| crate::entry::ask!(@ job, Nearest::nearest_observed(k, radius), $($how)*)
+    };
+    (groups, $($how:tt)*) => {
+        |job, radius| crate::entry::ask!(@ job, Groups::groups_observed(radius), $($how)*)
+    };
+    (k_farthest, $($how:tt)*) => {
+        |job, k| crate::entry::ask!(@ job, KFarthest::k_farthest_observed(k), $($how)*)
     };
     (within, $($how:tt)*) => {
         |job, radius, destination| {

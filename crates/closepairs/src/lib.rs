@@ -21,6 +21,7 @@
 //! | Find near-duplicate embeddings | [`metric::Cosine`] |
 //! | Find near-duplicate texts or hashes | [`Search::from_texts`], [`Search::from_hashes`] |
 //! | Search a matrix, or any distance function | [`Search::from_space`], [`Search::from_fn`] |
+//! | Find each point's neighbours, linked groups, or the farthest pairs | [`Search::nearest`], [`Search::groups`], [`Search::k_farthest`] |
 //! | Pair two sets | [`Search::to`] |
 //! | Search a periodic box | [`Search::periodic`] |
 //! | Search the globe | [`LatLon`] |
@@ -74,8 +75,8 @@ pub use bits::Bits;
 #[cfg(feature = "annulus")]
 pub use closepairs_annulus as annulus;
 pub use closepairs_core::{
-    Counter, Error, LatLon, Metric, MetricSpace, Observer, Pair, Point, Points, Result, Scalar,
-    Step, spaces,
+    Counter, Error, LatLon, Metric, MetricSpace, Neighbors, Observer, Pair, Point, Points, Result,
+    Scalar, Step, spaces,
 };
 #[cfg(feature = "divide")]
 pub use closepairs_divide as divide;

@@ -2,7 +2,7 @@
 
 use std::ops::ControlFlow;
 
-use closepairs_core::{Error, Observer, Pair, Radius, Result};
+use closepairs_core::{Error, Neighbors, Observer, Pair, Radius, Result};
 use closepairs_engine::Engine;
 
 use crate::algorithm::{Algorithm, Question};
@@ -99,6 +99,43 @@ impl Search<'_> {
         let radii = radii.iter().map(|&radius| Radius::new(radius)).collect::<Result<Vec<_>>>()?;
         let mut counts = Vec::new();
         self.send_within(0.0, Destination::Count(&radii, &mut counts)).map(|()| counts)
+    }
+
+    /// The `k` nearest other points of each point, nearest first, in O(nk) memory. With two sets,
+    /// each point of the first gets its nearest in the second.
+    ///
+    /// ```
+    /// let neighbors = closepairs::Search::new(&[0, 10, 11, 14])?.nearest(2)?;
+    /// let of_last = Vec::from_iter(neighbors.of(3).map(|pair| (pair.j(), pair.distance())));
+    /// assert_eq!(of_last, [(2, 3.0), (1, 4.0)]);
+    /// # Ok::<(), closepairs::Error>(())
+    /// ```
+    pub fn nearest(&self, k: usize) -> Result<Neighbors> {
+        self.nearest_within(k, f64::INFINITY)
+    }
+
+    /// As [`Search::nearest`], with only the neighbours at distance `radius` or less.
+    pub fn nearest_within(&self, k: usize, radius: f64) -> Result<Neighbors> {
+        let radius = Radius::new(radius)?;
+        self.ask(Question::Nearest, |entry| entry.nearest, |ask, job| ask(job, (k, radius)))
+    }
+
+    /// The group of each point: all that it is linked to, step by step, by pairs within `radius`. A
+    /// group is named by its lowest index. This takes O(n) memory, and fails if there are two sets.
+    ///
+    /// ```
+    /// assert_eq!(closepairs::Search::new(&[0, 10, 1, 2, 14])?.groups(1.0)?, [0, 1, 0, 0, 4]);
+    /// # Ok::<(), closepairs::Error>(())
+    /// ```
+    pub fn groups(&self, radius: f64) -> Result<Vec<u32>> {
+        let radius = Radius::new(radius)?;
+        self.ask(Question::Groups, |entry| entry.groups, |ask, job| ask(job, radius))
+    }
+
+    /// The `k` farthest pairs, farthest first, with ties to the lower indices; all pairs if there are
+    /// fewer. Without coordinates, and in many dimensions, this measures every pair.
+    pub fn k_farthest(&self, k: usize) -> Result<Vec<Pair>> {
+        self.ask(Question::KFarthest, |entry| entry.k_farthest, |ask, job| ask(job, k))
     }
 
     fn engine(&self) -> Engine {

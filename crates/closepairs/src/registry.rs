@@ -40,11 +40,13 @@ macro_rules! registry {
 registry! {
     AUTO "auto" "the tuned engine, with vector instructions and threads"
     |job| job.engine.clone()
-        => Engine [closest, k_closest, within, kth_distance], fixed_ties: true;
+        => Engine [closest, k_closest, within, kth_distance, nearest, groups, k_farthest],
+        fixed_ties: true;
 
     BRUTE_FORCE "brute-force" "measures every pair"
     |_| BruteForce
-        => Distances [closest, k_closest, within, kth_distance], fixed_ties: true, quadratic: true;
+        => Distances [closest, k_closest, within, kth_distance, nearest, groups, k_farthest],
+        fixed_ties: true, quadratic: true;
 
     #[cfg(feature = "lenhof-smid")]
     LENHOF_SMID "lenhof-smid" "searches for a cube side that holds about k pairs"
@@ -55,7 +57,7 @@ registry! {
     #[cfg(feature = "salowe")]
     SALOWE "salowe" "a tree of boxes with neighbour lists"
     |_| crate::salowe::Salowe::new()
-        => Coordinates [closest, k_closest, within, kth_distance],
+        => Coordinates [closest, k_closest, within, kth_distance, nearest],
         highest_dimension: crate::salowe::MAX_DIMENSION;
 
     #[cfg(feature = "divide")]

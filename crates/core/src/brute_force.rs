@@ -1,8 +1,9 @@
+use std::cmp::Reverse;
 use std::ops::ControlFlow;
 
 use crate::{
-    Candidate, ClosestPair, KClosest, KthDistance, MetricSpace, Observer, Pair, Radius, Result,
-    Stream, TopK, Visitor, Within,
+    Candidate, ClosestPair, Groups, KClosest, KFarthest, KthDistance, MetricSpace, Nearest,
+    Neighbors, Observer, Pair, Radius, Result, Stream, TopK, Visitor, Within,
 };
 
 /// Measures every pair. This is the reference for all other algorithms.
@@ -11,11 +12,13 @@ use crate::{
 #[derive(Clone, Copy, Debug, Default)]
 pub struct BruteForce;
 
-fn smallest<S: MetricSpace + ?Sized>(
+/// The `k` pairs with the smallest `rank`.
+fn smallest<S: MetricSpace + ?Sized, T: Ord + Copy>(
     space: &S,
     k: usize,
+    rank: impl Fn(Candidate) -> T,
     observer: &mut impl Observer,
-) -> Result<TopK<Candidate>> {
+) -> Result<TopK<T>> {
     let (indices, scope) = (space.indices()?, space.scope());
     let mut best = TopK::new(k, scope.pair_count(space.len()))?;
     if k > 0 {
@@ -24,7 +27,7 @@ fn smallest<S: MetricSpace + ?Sized>(
                 observer.distance(i, j);
                 let pair = space.try_measure(i, j)?;
                 if !scope.skips_duplicates() || scope.admits(space.distance_of(pair.key())) {
-                    best.offer(pair);
+                    best.offer(rank(pair));
                 }
             }
         }
@@ -45,7 +48,7 @@ impl<S: MetricSpace + ?Sized> KClosest<S> for BruteForce {
         k: usize,
         observer: &mut impl Observer,
     ) -> Result<Vec<Pair>> {
-        Candidate::report_all(&smallest(space, k, observer)?.into_sorted(), space)
+        Candidate::report_all(&smallest(space, k, |pair| pair, observer)?.into_sorted(), space)
     }
 }
 
@@ -59,7 +62,8 @@ impl<S: MetricSpace + ?Sized> KthDistance<S> for BruteForce {
         if k > space.scope().pair_count(space.len()) {
             return Ok(None);
         }
-        let mut best = smallest(space, usize::try_from(k).unwrap_or(usize::MAX), observer)?;
+        let mut best =
+            smallest(space, usize::try_from(k).unwrap_or(usize::MAX), |pair| pair, observer)?;
         best.tighten();
         best.threshold().map(|kth| Ok(kth.report(space)?.distance())).transpose()
     }
@@ -101,5 +105,73 @@ impl<S: MetricSpace + ?Sized> Within<S> for BruteForce {
             }
         }
         Ok(count)
+    }
+}
+
+impl<S: MetricSpace + ?Sized> KFarthest<S> for BruteForce {
+    fn k_farthest_observed(
+        &self,
+        space: &S,
+        k: usize,
+        observer: &mut impl Observer,
+    ) -> Result<Vec<Pair>> {
+        let best = smallest(space, k, |pair| (Reverse(pair.key()), pair), observer)?.into_sorted();
+        best.into_iter().map(|(_, pair)| pair.report(space)).collect()
+    }
+}
+
+impl<S: MetricSpace + ?Sized> Nearest<S> for BruteForce {
+    fn nearest_observed(
+        &self,
+        space: &S,
+        k: usize,
+        radius: Radius,
+        observer: &mut impl Observer,
+    ) -> Result<Neighbors> {
+        let (n, scope) = (space.indices()?.end, space.scope());
+        let (mut table, second) =
+            (Neighbors::new(space.len(), scope, k)?, scope.split().unwrap_or(0));
+        for i in 0..table.len() as u32 {
+            let mut best = TopK::new(table.columns(), n.into())?;
+            for j in (second..n).filter(|&j| j != i && k > 0) {
+                observer.distance(i, j);
+                let key = space.try_measure(i, j)?.key();
+                if space.distance_of(key) <= radius.get() && scope.admits(space.distance_of(key)) {
+                    best.offer((key, j - second));
+                }
+            }
+            table.set(
+                i as usize,
+                best.into_sorted().into_iter().map(|(key, j)| (j, space.distance_of(key))),
+            )?;
+        }
+        Ok(table)
+    }
+}
+
+impl<S: MetricSpace + ?Sized> Groups<S> for BruteForce {
+    /// Floods each group from its lowest point.
+    fn groups_observed(
+        &self,
+        space: &S,
+        radius: Radius,
+        observer: &mut impl Observer,
+    ) -> Result<Vec<u32>> {
+        space.scope().check_for_groups()?;
+        let (mut groups, mut left) =
+            (Vec::from_iter(space.indices()?), Vec::from_iter(space.indices()?.rev()));
+        while let Some(lowest) = left.pop() {
+            let mut reached = vec![lowest];
+            while let Some(point) = reached.pop() {
+                groups[point as usize] = lowest;
+                for other in std::mem::take(&mut left) {
+                    observer.distance(point, other);
+                    let distance = space.distance_of(space.try_measure(point, other)?.key());
+                    let is_linked = distance <= radius.get() && space.scope().admits(distance);
+                    if is_linked { &mut reached } else { &mut left }.push(other);
+                }
+            }
+        }
+        Ok(groups)
     }
 }

@@ -19,7 +19,7 @@ impl Scale {
         Some(Self { largest, inverse_norm: squares.iter().sum::<f64>().sqrt().recip() })
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn apply(self, vector: &mut [f64]) {
         for x in vector {
             let unit = *x / self.largest * self.inverse_norm;

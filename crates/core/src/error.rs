@@ -66,6 +66,9 @@ pub enum Error {
     )]
     AnswerTooLarge { pairs: u64 },
 
+    #[error("{k} neighbours for each of {points} points do not fit in memory; ask for fewer")]
+    TooManyNeighbors { points: usize, k: usize },
+
     #[error("{points} points do not have {distances} distances")]
     MatrixSize { points: usize, distances: usize },
 

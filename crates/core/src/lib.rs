@@ -6,7 +6,7 @@
 //! | Give coordinates | [`Points`], [`Point`], [`Scalar`], [`LatLon`] |
 //! | Measure them | [`Space`], [`metric`], [`Key`] |
 //! | Give distances alone | [`MetricSpace`], [`FromFn`], [`spaces`] |
-//! | Ask | [`ClosestPair`], [`KClosest`], [`Within`], [`KthDistance`] |
+//! | Ask | [`ClosestPair`], [`KClosest`], [`Within`], [`KthDistance`], [`Nearest`], [`Groups`], [`KFarthest`] |
 //! | Get the reference answer | [`BruteForce`] |
 //! | Watch a run | [`Observer`], [`Counter`], [`Step`] |
 //! | Build an algorithm | [`Candidate`], [`TopK`], [`Stream`], [`Arrangement`], [`select`], [`differences`], [`grid`] |
@@ -35,6 +35,7 @@ mod key;
 mod magnitudes;
 pub mod metric;
 mod metric_space;
+mod neighbors;
 mod observer;
 mod pair;
 mod point;
@@ -56,11 +57,14 @@ pub use globe::LatLon;
 pub use key::{Candidate, Key};
 pub use metric::Metric;
 pub use metric_space::{FromFn, MetricSpace};
+pub use neighbors::Neighbors;
 pub use observer::{Counter, Observer, Step};
 pub use pair::{Pair, pair_count, reserve_pairs};
 pub use point::Point;
 pub use points::Points;
-pub use question::{ClosestPair, KClosest, KthDistance, Radius, Visitor, Within};
+pub use question::{
+    ClosestPair, Groups, KClosest, KFarthest, KthDistance, Nearest, Radius, Visitor, Within,
+};
 pub use scalar::{Reserve, Scalar};
 pub use scope::Scope;
 pub use space::Space;
@@ -71,7 +75,7 @@ pub use top_k::TopK;
 pub mod prelude {
     pub use crate::metric::{Chebyshev, Euclidean, Manhattan, Minkowski};
     pub use crate::{
-        BruteForce, ClosestPair, Counter, Error, FromFn, KClosest, KthDistance, MetricSpace, Pair,
-        Points, Space, Within,
+        BruteForce, ClosestPair, Counter, Error, FromFn, Groups, KClosest, KFarthest, KthDistance,
+        MetricSpace, Nearest, Pair, Points, Space, Within,
     };
 }

@@ -239,7 +239,7 @@ impl<'a> Points<'a> {
     ///
     /// # Panics
     /// If the run goes past the last point.
-    #[inline]
+    #[inline(always)]
     pub fn read<'s>(&'s self, run: Range<usize>, scratch: &'s mut Vec<f64>) -> &'s [f64] {
         if let (Storage::F64(values), None) = (&self.storage, &self.scales) {
             return &values[run.start * self.dimension..run.end * self.dimension];
@@ -248,9 +248,9 @@ impl<'a> Points<'a> {
         scratch
     }
 
-    #[inline]
+    // Inlined, it is compiled with its caller's vector instructions.
+    #[inline(always)]
     fn widen(&self, run: Range<usize>, into: &mut Vec<f64>) {
-        into.clear();
         let values = run.start * self.dimension..run.end * self.dimension;
         with_slice!(&self.storage, slice => widen(&slice[values], into));
         if let Some(scales) = &self.scales {
@@ -308,8 +308,12 @@ impl<'a> Points<'a> {
     }
 }
 
+#[inline(always)]
 fn widen<T: Scalar>(values: &[T], into: &mut Vec<f64>) {
-    into.extend(values.iter().map(|value| value.as_()));
+    into.resize(values.len(), 0.0);
+    for (to, value) in into.iter_mut().zip(values) {
+        *to = value.as_();
+    }
 }
 
 pub(crate) fn check_len(points: usize) -> Result<()> {

@@ -3,7 +3,7 @@
 
 use std::ops::ControlFlow;
 
-use crate::{Error, Observer, Pair, Result, reserve_pairs};
+use crate::{Error, Neighbors, Observer, Pair, Result, reserve_pairs};
 
 /// Which two points are nearest to each other?
 pub trait ClosestPair<S: ?Sized> {
@@ -45,6 +45,57 @@ pub trait KthDistance<S: ?Sized> {
     /// The `k`-th smallest distance, counting from 1, or `None` if no pair has that rank.
     fn kth_distance(&self, space: &S, k: u64) -> Result<Option<f64>> {
         self.kth_distance_observed(space, k, &mut ())
+    }
+}
+
+/// Which points are nearest to each point?
+pub trait Nearest<S: ?Sized> {
+    /// [`Nearest::nearest`] among the points within `radius`, reporting to an observer.
+    fn nearest_observed(
+        &self,
+        space: &S,
+        k: usize,
+        radius: Radius,
+        observer: &mut impl Observer,
+    ) -> Result<Neighbors>;
+
+    /// The `k` nearest other points of each point. With two sets, each point of the first gets its
+    /// nearest in the second.
+    fn nearest(&self, space: &S, k: usize) -> Result<Neighbors> {
+        self.nearest_observed(space, k, Radius(f64::INFINITY), &mut ())
+    }
+}
+
+/// Which points are linked, step by step, by pairs within a radius?
+pub trait Groups<S: ?Sized> {
+    /// [`Groups::groups`], reporting to an observer.
+    fn groups_observed(
+        &self,
+        space: &S,
+        radius: Radius,
+        observer: &mut impl Observer,
+    ) -> Result<Vec<u32>>;
+
+    /// The group of each point, named by its lowest index. Fails if there are two sets.
+    fn groups(&self, space: &S, radius: f64) -> Result<Vec<u32>> {
+        self.groups_observed(space, Radius::new(radius)?, &mut ())
+    }
+}
+
+/// Which k pairs are farthest apart?
+pub trait KFarthest<S: ?Sized> {
+    /// [`KFarthest::k_farthest`], reporting to an observer.
+    fn k_farthest_observed(
+        &self,
+        space: &S,
+        k: usize,
+        observer: &mut impl Observer,
+    ) -> Result<Vec<Pair>>;
+
+    /// The `k` farthest pairs, farthest first, with ties to the lower indices; all pairs if there
+    /// are fewer.
+    fn k_farthest(&self, space: &S, k: usize) -> Result<Vec<Pair>> {
+        self.k_farthest_observed(space, k, &mut ())
     }
 }
 

@@ -33,6 +33,12 @@ impl Scope {
         }
     }
 
+    /// Fails if there are two sets, which groups cannot have.
+    pub fn check_for_groups(self) -> Result<()> {
+        let reason = "a group is named by one index, so join them into one set";
+        self.split.map_or(Ok(()), |_| Err(Error::InvalidSets { reason: reason.into() }))
+    }
+
     /// Where the second set starts, if there is one.
     #[inline]
     pub fn split(self) -> Option<u32> {

@@ -1,10 +1,11 @@
 //! The public face: each question of `closepairs_core`, put to checked input.
 
 use closepairs_core::{
-    ClosestPair, KClosest, KthDistance, Observer, Pair, Radius, Result, Visitor, Within,
+    ClosestPair, Groups, KClosest, KFarthest, KthDistance, Nearest, Neighbors, Observer, Pair,
+    Radius, Result, Visitor, Within,
 };
 
-use crate::questions::{closest, count, select, stream, within};
+use crate::questions::{closest, count, farthest, groups, nearest, select, stream, within};
 use crate::spaces::{Ground, Searchable};
 use crate::support::{Context, Interrupt, sort};
 
@@ -127,6 +128,40 @@ impl<S: Searchable + ?Sized> Within<S> for Engine {
     ) -> Result<Vec<u64>> {
         let radii: Vec<f64> = radii.iter().map(|radius| radius.get()).collect();
         self.ask(space, |ground| count::counts(&self.context, ground, &radii, observer))
+    }
+}
+
+impl<S: Searchable + ?Sized> Nearest<S> for Engine {
+    fn nearest_observed(
+        &self,
+        space: &S,
+        k: usize,
+        radius: Radius,
+        observer: &mut impl Observer,
+    ) -> Result<Neighbors> {
+        self.ask(space, |ground| nearest::nearest(&self.context, ground, k, radius.get(), observer))
+    }
+}
+
+impl<S: Searchable + ?Sized> Groups<S> for Engine {
+    fn groups_observed(
+        &self,
+        space: &S,
+        radius: Radius,
+        observer: &mut impl Observer,
+    ) -> Result<Vec<u32>> {
+        self.ask(space, |ground| groups::groups(&self.context, ground, radius.get(), observer))
+    }
+}
+
+impl<S: Searchable + ?Sized> KFarthest<S> for Engine {
+    fn k_farthest_observed(
+        &self,
+        space: &S,
+        k: usize,
+        observer: &mut impl Observer,
+    ) -> Result<Vec<Pair>> {
+        self.ask(space, |ground| farthest::k_farthest(&self.context, ground, k, observer))
     }
 }
 

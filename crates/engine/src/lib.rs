@@ -42,6 +42,9 @@
 //! | `deletions`, `segments`, `text scan` | `distinct`, `length`, `radius`: a search of the texts of one length |
 //! | `codes` | `distinct`, `axes`, `principal` (1 or 0): a search of many dimensions through a filter |
 //! | `pivots` | `points`, `radius`: a search by distances alone |
+//! | `waiting` | `points`, `radius`: a round for the points that still lack neighbours |
+//! | `rim` | `distance`, `points`: those that may be so far from another |
+//! | `scan` | none: the farthest pairs of points without coordinates |
 //! | `bracket` | `above`, `at most`, `pairs`: a band that holds the k-th distance |
 //! | `duplicates` | `pairs`: pairs at distance 0, listed without a search |
 //! | `radius too small` | `radius`, `pairs` |

@@ -2,7 +2,7 @@
 
 use closepairs_core::metric::{Euclidean, Minkowski};
 use closepairs_core::spaces::Hamming;
-use closepairs_core::{BruteForce, Counter, KClosest, Pair, Points, Space, Within};
+use closepairs_core::{BruteForce, Counter, KClosest, Nearest, Pair, Points, Space, Within};
 use closepairs_datasets::{Kind, hashes, vectors};
 use closepairs_engine::Engine;
 
@@ -15,10 +15,12 @@ fn check(space: &Space, k: usize) {
     let top = BruteForce.k_closest(space, k).unwrap();
     let radius = top.last().map_or(1.0, Pair::distance);
     let within = BruteForce.within(space, radius).unwrap();
+    let neighbors = BruteForce.nearest(space, 3).unwrap();
     for engine in Engine::with_each_back_end() {
         let case = format!("{engine:?}, {} points in {}-D", space.len(), space.dimension());
         assert_eq!(engine.k_closest(space, k).unwrap(), top, "{case}");
         assert_eq!(by_index(engine.within(space, radius).unwrap()), within, "{case}");
+        assert!(engine.nearest(space, 3).unwrap() == neighbors, "{case}");
         assert_eq!(engine.count_within(space, radius), Ok(within.len() as u64), "{case}");
     }
 }

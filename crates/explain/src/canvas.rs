@@ -73,6 +73,21 @@ impl Canvas {
         (length / self.unit * self.reach).clamp(-9999.0, 9999.0)
     }
 
+    /// The length in the plane of one on the page.
+    pub(crate) fn distance(&self, length: f64) -> f64 {
+        length / self.reach * self.unit
+    }
+
+    /// The part of the plane that is shown.
+    pub(crate) fn area(&self) -> Area {
+        [-0.5, 0.5].map(|sign| {
+            [0, 1].map(|axis| {
+                (self.centre[axis] + self.distance(sign * self.size[axis]))
+                    .clamp(f64::MIN, f64::MAX)
+            })
+        })
+    }
+
     pub(crate) fn place(&self, [x, y]: Xy) -> Xy {
         [
             self.size[0] / 2.0 + self.length(x - self.centre[0]),

@@ -45,4 +45,6 @@ pub use formats::{read, read_path};
 pub use message::{Notice, Setting};
 pub use options::{Decimal, HashBase, InputFormat, Items, Label, Options};
 pub use report::{Column, Report, Role};
-pub use write::{OutputFormat, PairWriter, Value, printable, write_points, write_rows};
+pub use write::{
+    OutputFormat, PairWriter, Value, printable, write_groups, write_points, write_rows,
+};

@@ -3,7 +3,7 @@
 use closepairs::metric::{Cosine, Minkowski};
 use closepairs::spaces::{Hamming, Levenshtein};
 use closepairs::{Algorithm, Error, Interrupt, PeriodicBox, Points, Question, Search};
-use numpy::{PyArray1, PyReadonlyArray2, PyUntypedArrayMethods};
+use numpy::{IntoPyArray, PyArray1, PyReadonlyArray2, PyUntypedArrayMethods};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
@@ -24,6 +24,9 @@ enum Held<'py> {
     Hashes(PyReadonlyArray2<'py, u8>),
     Texts(Bound<'py, Texts>),
 }
+
+/// The distances and indices of neighbours, row after row; their shape; and the index that pads.
+type Table<'py> = (Bound<'py, PyArray1<f64>>, Bound<'py, PyArray1<u32>>, (usize, usize), u32);
 
 /// Validates borrowed coordinates, when it is called without the GIL.
 type Coordinates<'a> = Box<dyn Fn() -> closepairs::Result<Points<'a>> + Send + Sync + 'a>;
@@ -139,6 +142,21 @@ impl Query {
             if sorted { search.within_sorted(radius) } else { search.within(radius) }
         };
         Ok(to_array(py, self.ask(py, ask)?))
+    }
+
+    fn k_farthest<'py>(&self, py: Python<'py>, k: usize) -> PyResult<Bound<'py, PyArray1<u64>>> {
+        Ok(to_array(py, self.ask(py, |search| search.k_farthest(k))?))
+    }
+
+    fn nearest<'py>(&self, py: Python<'py>, k: usize, radius: f64) -> PyResult<Table<'py>> {
+        let table = self.ask(py, |search| search.nearest_within(k, radius))?;
+        let (shape, padding) = ((table.len(), table.columns()), table.padding());
+        let (distances, indices) = table.into_tables();
+        Ok((distances.into_pyarray(py), indices.into_pyarray(py), shape, padding))
+    }
+
+    fn groups<'py>(&self, py: Python<'py>, radius: f64) -> PyResult<Bound<'py, PyArray1<u32>>> {
+        Ok(self.ask(py, |search| search.groups(radius))?.into_pyarray(py))
     }
 
     fn counts_within(&self, py: Python<'_>, radii: Vec<f64>) -> PyResult<Vec<u64>> {

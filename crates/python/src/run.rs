@@ -15,7 +15,7 @@ const PATIENCE: Duration = Duration::from_millis(50);
 
 pub(crate) fn exception(error: Error) -> PyErr {
     match error {
-        Error::AnswerTooLarge { .. } => {
+        Error::AnswerTooLarge { .. } | Error::TooManyNeighbors { .. } => {
             PyMemoryError::new_err(error.to_string().replace("for_each_within", "iter_within"))
         }
         _ => PyValueError::new_err(error.to_string()),

@@ -7,7 +7,25 @@ use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedStr;
 use pyo3::types::{PyList, PyString};
 
-const SLICE: usize = 256;
+/// The string that is fetched ahead of the one in hand.
+const AHEAD: usize = 24;
+
+/// Starts loading an item of a list. Waiting for each in turn took most of the time of a copy.
+#[allow(unsafe_code, unused_variables)]
+fn prefetch(list: &Bound<'_, PyList>, at: usize) {
+    #[cfg(target_arch = "x86_64")]
+    if at < list.len() {
+        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+        // SAFETY: the list is alive and has this item. The item's address is only a hint, which
+        // cannot fault.
+        unsafe {
+            let item = pyo3::ffi::PyList_GetItem(list.as_ptr(), at as isize).cast::<i8>();
+            [0, 56]
+                .into_iter()
+                .for_each(|offset| _mm_prefetch::<_MM_HINT_T0>(item.wrapping_add(offset)));
+        }
+    }
+}
 
 #[pyclass(frozen, module = "closepairs._native")]
 pub(crate) struct Texts(pub(crate) Levenshtein);
@@ -17,13 +35,9 @@ impl Texts {
     /// The texts of one set or two, end to end.
     #[new]
     fn new(sets: Vec<Bound<'_, PyList>>) -> PyResult<Self> {
-        // Taking a slice touches its strings in a tight loop, so their cache misses overlap.
         let items = || {
             sets.iter().flat_map(|set| {
-                (0..set.len())
-                    .step_by(SLICE)
-                    .flat_map(|at| set.get_slice(at, at + SLICE))
-                    .enumerate()
+                set.iter().enumerate().inspect(|&(at, _)| prefetch(set, at + AHEAD))
             })
         };
         let texts =

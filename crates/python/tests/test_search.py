@@ -5,8 +5,9 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.sparse.csgraph import connected_components
 from scipy.spatial import cKDTree
-from scipy.spatial.distance import cdist, pdist
+from scipy.spatial.distance import cdist, pdist, squareform
 
 import closepairs
 
@@ -152,7 +153,9 @@ def test_the_docstrings_are_true(module):
     assert (failed, tried > 0) == (0, True)
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/python.md", "docs/dask.md"])
+@pytest.mark.parametrize(
+    "page", ["README.md", "docs/python.md", "docs/dask.md", "docs/guide/near-duplicates.md"]
+)
 def test_the_examples_in_the_docs_run(page, tmp_path, monkeypatch):
     text = (Path(__file__).parents[3] / page).read_text(encoding="utf-8")
     examples = re.findall(r"```python\n(.*?)```", text, re.DOTALL)
@@ -172,3 +175,31 @@ def test_embeddings_of_any_precision_are_measured_as_they_are(scalar):
     vectors[7] = 0
     with pytest.raises(ValueError, match="point 7 is all zeros"):
         closepairs.closest(vectors, metric="cosine")
+
+
+def test_nearest_is_scipys_and_pads_as_it_does():
+    for k, r, to in [
+        (3, np.inf, POINTS[:900] + 0.01),
+        (4, 0.05, POINTS[:900] + 0.01),
+        (5, 9, POINTS[:3] + 1),
+    ]:
+        distance, index = closepairs.nearest(POINTS, k, r=r, to=to)
+        theirs = cKDTree(to).query(POINTS, k, distance_upper_bound=r)
+        assert distance == pytest.approx(theirs[0])
+        assert (index == theirs[1]).all()
+    own = closepairs.nearest(POINTS, box=1).index
+    assert (own == cKDTree(POINTS, boxsize=1).query(POINTS, [2])[1]).all()
+    assert closepairs.nearest([], 2).distance.shape == (0, 2)
+
+
+def test_groups_are_the_connected_components():
+    count, labels = connected_components(squareform(pdist(POINTS)) <= 0.05)
+    groups = closepairs.groups(POINTS, 0.05)
+    assert (groups == np.unique(labels, return_index=True)[1][labels]).all()
+    assert 1 < (groups == np.arange(len(POINTS))).sum() == count
+
+
+def test_the_farthest_pairs_come_first():
+    assert closepairs.k_farthest(POINTS, 9).distance == pytest.approx(
+        np.sort(pdist(POINTS))[:-10:-1]
+    )

@@ -38,6 +38,7 @@
 //! | Step 3: enumeration, rank and "too large" | [`BoxTree::for_each_within`], [`BoxTree::count_within`], [`BoxTree::chebyshev_rank`] |
 //! | Section 3.2: selection in L∞ | [`BoxTree::select_chebyshev`] |
 //! | Section 3.3: selection in Lp | [`BoxTree::k_closest`] |
+//! | Section 3.1: Vaidya's nearest neighbours, which the paper only sketches | [`BoxTree::nearest`] |
 //! | Theorem 1, Corollaries 1 to 3 | `tests/theorems.rs` |
 //! | The first `SELECT_p` of section 3, by range trees in O(n log^d n) | Not implemented: section 3.3 supersedes it |
 //! | Corollary 4 | the `closepairs-dynamic` crate |
@@ -56,6 +57,8 @@
 //! - The paper enumerates to d·y, where y is the n-th L∞ distance. Here the pairs just found
 //!   are measured, and their k-th distance is the bound. It is never larger, and often those pairs
 //!   already hold all that it covers.
+//! - Vaidya finds one neighbour. Here a box's estimate waits for k, and any of the neighbours that
+//!   tie for the last place may be returned.
 //!
 //! # Steps that an observer sees
 //!
@@ -68,18 +71,21 @@
 //! | `rank` | `distance`, `limit`, and `rank` unless it is above the limit | |
 //! | `round` | see [`closepairs_core::differences`] | |
 //! | `enumerate` | `radius` | |
+//! | `estimate` | `number`, `neighbours`, `estimate`: a box's turn in the search for nearest neighbours | |
 
 #![forbid(unsafe_code)]
 
 mod enumerate;
 mod lists;
+mod nearest;
 mod neighbours;
 mod select;
 mod subdivide;
 mod tree;
 
 use closepairs_core::{
-    ClosestPair, KClosest, KthDistance, Observer, Pair, Radius, Result, Space, Visitor, Within,
+    ClosestPair, KClosest, KthDistance, Nearest, Neighbors, Observer, Pair, Radius, Result, Space,
+    Visitor, Within,
 };
 
 pub use closepairs_core::{self, prelude};
@@ -150,5 +156,17 @@ impl Within<Space<'_>> for Salowe {
         observer: &mut impl Observer,
     ) -> Result<u64> {
         BoxTree::new(&space.balanced(), observer)?.count_within(radius.get(), observer)
+    }
+}
+
+impl Nearest<Space<'_>> for Salowe {
+    fn nearest_observed(
+        &self,
+        space: &Space,
+        k: usize,
+        radius: Radius,
+        observer: &mut impl Observer,
+    ) -> Result<Neighbors> {
+        BoxTree::new(&space.balanced(), observer)?.nearest(k, radius.get(), observer)
     }
 }

@@ -81,7 +81,7 @@ impl Contender {
                 "codes",
             ],
             "lenhof-smid" => &["round", "enumerate"],
-            "salowe" => &["subdivide"],
+            "salowe" => &["subdivide", "estimate"],
             "kleinberg-tardos" | "indyk-divide" | "bentley-shamos" => &["slab"],
             "indyk-sieve" => &["sieve"],
             "incremental-grid" | "dynamic" | "removals" => &["rebuild"],

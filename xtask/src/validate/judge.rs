@@ -32,7 +32,7 @@ pub(super) struct Evidence {
 /// The verdicts on these points, each with the number of its contender.
 ///
 /// The reference is brute force. Where that would take too long it is Salowe's algorithm, which is
-/// itself compared with the engine. No contender is its own reference, except brute force.
+/// itself compared with the engine. No contender is its own reference.
 pub(super) fn judge(
     case: &Case,
     points: &[Vec<f64>],
@@ -48,7 +48,7 @@ pub(super) fn judge(
     let measure = |pair: &Pair| {
         let two =
             [points.get(pair.i())?.clone(), points.get(pair.j() + split.unwrap_or(0))?.clone()];
-        (split.is_some() || pair.i() < pair.j()).then_some(())?;
+        (split.is_some() || pair.i() != pair.j()).then_some(())?;
         Some(case.search(&two).algorithm(Algorithm::BRUTE_FORCE).closest().ok()??.distance())
     };
     let pairs = split.map_or(closepairs_core::pair_count(points.len()), |split| {
@@ -83,7 +83,8 @@ pub(super) fn judge(
             let second = (large && algorithm == Some(Algorithm::SALOWE))
                 .then(|| ask.put_to(&by(Algorithm::AUTO)));
             let has_fixed_ties = !large && algorithm.is_some_and(Algorithm::has_fixed_ties);
-            let free_ties = matches!(ask, Ask::Closest | Ask::KClosest(_)) && !has_fixed_ties;
+            let free_ties = matches!(ask, Ask::Closest | Ask::KClosest(_) | Ask::Nearest(..))
+                && !has_fixed_ties;
             let fault = match (reply, second.as_ref().unwrap_or(&expected)) {
                 (Err(_), _) => Some("it panicked".into()),
                 (Ok(Err(reason)), _) => {
@@ -91,7 +92,14 @@ pub(super) fn judge(
                     continue;
                 }
                 (Ok(Ok(Ok(Answer::Pairs(found)))), Ok(Answer::Pairs(expected))) => {
-                    compare(&found, expected, free_ties, measure)
+                    // A neighbour stays in its point's row, and any other pair is in index order.
+                    let is_placed = |found: &Pair, expected: &Pair| match ask {
+                        Ask::Nearest(..) => found.i() == expected.i(),
+                        _ => split.is_some() || found.i() < found.j(),
+                    };
+                    compare(&found, expected, free_ties, |found, expected| {
+                        is_placed(found, expected) && measure(found) == Some(found.distance())
+                    })
                 }
                 (
                     Ok(Ok(Err(Error::DistanceOverflow { .. }))),
@@ -125,6 +133,7 @@ fn excuse(
         algorithm if matches!(ask, Ask::Far(..)) && !algorithm.has_fixed_ties() => {
             Some("is built for ranks near n, not near the median")
         }
+        algorithm if algorithm == Algorithm::BRUTE_FORCE && !large => Some("is the reference"),
         algorithm if large && algorithm.is_quadratic() => Some("is too slow for the large sets"),
         _ => None,
     }
@@ -135,12 +144,11 @@ fn compare(
     found: &[Pair],
     expected: &[Pair],
     free_ties: bool,
-    measure: impl Fn(&Pair) -> Option<f64>,
+    is_true: impl Fn(&Pair, &Pair) -> bool,
 ) -> Option<String> {
     let mut seen = HashSet::new();
     for (at, (found, expected)) in found.iter().zip(expected).enumerate() {
-        let ties =
-            || found.distance() == expected.distance() && measure(found) == Some(found.distance());
+        let ties = || found.distance() == expected.distance() && is_true(found, expected);
         if found != expected && !(free_ties && ties()) {
             return Some(format!("pair {at} is {found:?}, not {expected:?}"));
         }

@@ -16,6 +16,10 @@ pub(super) enum Ask {
     CountAll,
     /// A rank past the median, and the counts around its distance.
     Far(u64, f64),
+    /// So many neighbours, within a radius.
+    Nearest(usize, f64),
+    Groups(f64),
+    KFarthest(usize),
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -23,6 +27,7 @@ pub(super) enum Answer {
     Pairs(Vec<Pair>),
     Distance(Option<f64>),
     Counts(Vec<u64>),
+    Groups(Vec<u32>),
 }
 
 impl Ask {
@@ -32,6 +37,9 @@ impl Ask {
             Self::KClosest(_) => Question::KClosest,
             Self::KthDistance(_) | Self::Far(..) => Question::KthDistance,
             Self::Within(_) | Self::Count(_) | Self::CountAll => Question::Within,
+            Self::Nearest(..) => Question::Nearest,
+            Self::Groups(_) => Question::Groups,
+            Self::KFarthest(_) => Question::KFarthest,
         }
     }
 
@@ -50,6 +58,11 @@ impl Ask {
             Self::Count(radius) => {
                 Answer::Counts(search.counts_within(&[radius, 0.0, radius / 2.0])?)
             }
+            Self::Nearest(k, radius) => {
+                Answer::Pairs(search.nearest_within(k, radius)?.pairs().collect())
+            }
+            Self::Groups(radius) => Answer::Groups(search.groups(radius)?),
+            Self::KFarthest(k) => Answer::Pairs(search.k_farthest(k)?),
             Self::CountAll => Answer::Counts(vec![search.count_within(f64::INFINITY)?]),
         })
     }
@@ -70,7 +83,13 @@ pub(super) fn asks(reference: &Search, n: usize) -> (Vec<Ask>, usize) {
         );
         left_out += usize::from(!is_short);
     }
+    asks.extend([Ask::Nearest(1, f64::INFINITY), Ask::Nearest(7, 3.0 * kth.unwrap_or(0.0))]);
     if n <= 4 * SMALL {
+        asks.extend([
+            Ask::Groups(kth.unwrap_or(0.0)),
+            Ask::Groups(4.0 * kth.unwrap_or(0.0)),
+            Ask::KFarthest(20),
+        ]);
         let middle = reference.quantile_rank(0.6).unwrap_or(1);
         asks.extend([
             Ask::Far(middle, reference.kth_distance(middle).ok().flatten().unwrap_or(0.0)),

@@ -3,6 +3,7 @@
 mod cases;
 mod commands;
 mod errors;
+mod further;
 mod output;
 mod reading;
 mod spaces;

@@ -32,8 +32,8 @@ fn a_grid_that_parts_nothing_gives_way_to_the_tree() {
 
 #[test]
 fn a_tree_that_parts_nothing_is_tried_and_left() {
-    let search = generated(Kind::UNIFORM, 7000, 24);
-    let (_, counter) = counted(&search, |search| search.count_within(0.9));
+    let search = generated(Kind::UNIFORM, 7000, 24).metric(closepairs::metric::Manhattan);
+    let (_, counter) = counted(&search, |search| search.count_within(3.5));
     assert_eq!((counter.steps("tree"), counter.steps("new plan")), (1, 0));
 }
 

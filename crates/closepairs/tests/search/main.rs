@@ -4,6 +4,7 @@ mod cliffs;
 mod contract;
 mod distances;
 mod engine;
+mod further;
 mod globe;
 mod growth;
 mod hard_inputs;

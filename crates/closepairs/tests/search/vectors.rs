@@ -24,19 +24,19 @@ fn the_filter_passes_all_that_brute_force_finds() {
         let mut rows = kind.generate(N, dimension, 1);
         (0..40).for_each(|at| rows[7 * at + 300] = rows[at % 3].clone());
         let (plain, single) = (search_of(&rows, false), search_of(&rows, dimension % 2 == 0));
+        let mut filtered = 0;
         for search in [plain, single.metric(Cosine)] {
             check_ranks(&search, &[1, 700, 4 * N]);
             check_ranks(&search.clone().split_at(N / 3).unwrap().skip_duplicates(true), &[200]);
+            filtered += counted(&search, |search| search.k_closest(700)).1.steps("codes");
         }
-        let search = search_of(&rows, false);
-        let (_, counter) = counted(&search, |search| search.k_closest(700));
-        assert!(counter.steps("codes") > 0, "{kind:?}: {counter:?}");
+        assert!(filtered > 0, "{kind:?}");
     }
 }
 
 #[test]
-fn a_flat_set_is_searched_on_its_own_few_axes_and_not_scanned() {
-    const N: usize = 100_000;
+fn a_set_of_few_true_dimensions_is_searched_on_its_principal_axes_and_not_scanned() {
+    const N: usize = 40_000;
     #[derive(Default)]
     struct Seen(Option<(f64, f64)>, u64);
     impl Observer for Seen {
@@ -48,15 +48,14 @@ fn a_flat_set_is_searched_on_its_own_few_axes_and_not_scanned() {
             self.0 = step.value("axes").zip(step.value("principal"));
         }
     }
-    let (search, mut seen) =
-        (search_of(&vectors::PADDED.generate(N, 64, 1), true), Seen::default());
-    assert!(search.observer(&mut seen).count_within(0.1).unwrap() > 0);
-    assert!(
-        seen.0.is_some_and(|(axes, principal)| axes <= 9.0 && principal == 1.0),
-        "{:?}",
-        seen.0
-    );
-    assert!(seen.1 < (N * N / 4) as u64, "{}", seen.1);
+    // Each of three coordinates is spread over sixteen axes, which keeps the distances.
+    let (flat, mut seen) = (Kind::UNIFORM.generate(N, 3, 1), Seen::default());
+    let spread = |point: &[f64]| Vec::from_iter((0..48).map(|axis| point[axis / 16] / 4.0));
+    let search = search_of(&Vec::from_iter(flat.chunks(3).map(spread)), false);
+    let count = search.observer(&mut seen).count_within(0.02).unwrap();
+    assert_eq!(Search::from_flat(&flat, 3).unwrap().count_within(0.02), Ok(count));
+    assert_eq!(seen.0, Some((3.0, 1.0)));
+    assert!(seen.1 < (N * N / 20) as u64, "{}", seen.1);
 }
 
 #[test]

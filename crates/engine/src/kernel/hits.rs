@@ -8,7 +8,7 @@ use super::{Filter, LANES};
 /// Aligned, so that a store never straddles two cache lines.
 #[derive(Clone, Copy, Debug, Default)]
 #[repr(align(64))]
-pub(super) struct Row(pub(super) [f64; LANES]);
+pub(crate) struct Row(pub(crate) [f64; LANES]);
 
 /// The pairs that passed the filter.
 #[derive(Debug, Default)]

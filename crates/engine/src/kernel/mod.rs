@@ -10,8 +10,9 @@ pub(crate) mod bits;
 pub(crate) mod codes;
 mod filter;
 mod hits;
+pub(crate) mod ladder;
 mod outputs;
-mod terms;
+pub(crate) mod terms;
 
 use std::ops::Range;
 
@@ -19,8 +20,8 @@ use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch, f64x8, mask64x8};
 
 pub(crate) use filter::{Filter, Norm};
-pub(crate) use hits::Hits;
 use hits::grow;
+pub(crate) use hits::{Hits, Row};
 use outputs::{Keep, Output, Screen, Tally};
 use terms::{Folded, Max, Powers, Squares, Sum, Terms};
 

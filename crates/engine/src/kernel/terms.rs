@@ -6,7 +6,7 @@ use fearless_simd::prelude::*;
 use super::Norm;
 
 /// A [`Norm`] as a type, so that the choice is made outside the loops.
-pub(super) trait Terms: Copy {
+pub(crate) trait Terms: Copy {
     #[inline(always)]
     fn term<S: Simd>(self, _axis: usize, difference: f64x8<S>) -> f64x8<S> {
         difference.abs()
@@ -19,12 +19,12 @@ pub(super) trait Terms: Copy {
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Sum;
+pub(crate) struct Sum;
 
 impl Terms for Sum {}
 
 #[derive(Clone, Copy)]
-pub(super) struct Squares;
+pub(crate) struct Squares;
 
 impl Terms for Squares {
     #[inline(always)]
@@ -34,7 +34,7 @@ impl Terms for Squares {
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Max;
+pub(crate) struct Max;
 
 impl Terms for Max {
     #[inline(always)]

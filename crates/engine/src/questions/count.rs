@@ -1,9 +1,9 @@
 //! Counts at any number of radii in one pass: by the distances that a source lists, through the
 //! grid, or through the forest when the pairs are very many.
 
-use std::ops::Range;
+use std::ops::{ControlFlow, Range};
 
-use closepairs_core::{MetricSpace, Observer, Result};
+use closepairs_core::{MetricSpace, Observer, Result, pair_count};
 
 use crate::kernel::Filter;
 use crate::sources::tree::{Forest, NodePair};
@@ -61,8 +61,14 @@ pub(crate) fn with_duplicates(
             listing.floor = None;
             // The spare bins keep the workers' own in different cache lines.
             let mut bins = vec![Apart(vec![0; short.len() + 16]); listing.workers().count()];
-            listing.tally(short[0], &mut bins, observer, |Apart(bins), distance, pairs| {
-                bins[short.partition_point(|&radius| radius < distance)] += pairs;
+            listing.links(Some(short[0]), &mut bins, observer, |Apart(bins), hit, [a, b]| {
+                let pairs = if hit.a == hit.b {
+                    pair_count(a.len())
+                } else {
+                    a.len() as u64 * b.len() as u64
+                };
+                bins[short.partition_point(|&radius| radius < hit.distance)] += hit.weight * pairs;
+                ControlFlow::Continue(())
             })?;
             let in_bins =
                 (0..short.len()).map(|at| bins.iter().map(|bins| bins.0[at]).sum::<u64>());

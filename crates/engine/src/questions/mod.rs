@@ -6,6 +6,9 @@
 
 pub(crate) mod closest;
 pub(crate) mod count;
+pub(crate) mod farthest;
+pub(crate) mod groups;
+pub(crate) mod nearest;
 pub(crate) mod select;
 pub(crate) mod stream;
 pub(crate) mod within;

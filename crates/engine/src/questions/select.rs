@@ -100,7 +100,7 @@ fn from_sample(ground: Ground, k: u64, seed: u64) -> Result<Vec<f64>> {
                 (a, (a + rng.random_range(1..n)) % n)
             }
         };
-        ground.distance(a, b, &mut scratch)
+        ground.key(a, b, &mut scratch).map(|key| ground.distance_of(key))
     };
     let mut distances = (0..(2 * n).min(1 << 20)).map(draw).collect::<Result<Vec<f64>>>()?;
     let (size, share) = (distances.len() as f64, k as f64 / ground.pair_count() as f64);

@@ -15,6 +15,8 @@ pub(crate) struct Hit {
     pub(crate) b: u32,
     pub(crate) key: Key,
     pub(crate) distance: f64,
+    /// How many pairs of items it stands for. Only when counting is that ever not 1.
+    pub(crate) weight: u64,
 }
 
 #[derive(Debug)]
@@ -26,8 +28,6 @@ pub(crate) struct Catch {
     /// If pairs are only counted, the least radius that they are counted at.
     pub(crate) counts_from: Option<f64>,
     pub(crate) hits: Vec<Hit>,
-    /// When counting, a source may give a distance and a number of pairs in place of hits.
-    pub(crate) tallies: Vec<(f64, u64)>,
     /// The pairs that were compared, by a filter or in full.
     pub(crate) evaluations: u64,
     /// The hits and evaluations at which it is full.
@@ -36,13 +36,12 @@ pub(crate) struct Catch {
 
 impl Catch {
     pub(crate) fn new(radius: f64) -> Self {
-        let (worst, counts_from, hits, tallies, evaluations) = Default::default();
-        Self { radius, worst, counts_from, hits, tallies, evaluations, full_at: (1, 0) }
+        let (worst, counts_from, hits, evaluations) = Default::default();
+        Self { radius, worst, counts_from, hits, evaluations, full_at: (1, 0) }
     }
 
     pub(crate) fn empty(&mut self) {
         self.hits.clear();
-        self.tallies.clear();
         self.full_at = (MOST_HITS.min(2 * self.full_at.0), self.evaluations + MOST_EVALUATIONS);
     }
 
@@ -59,6 +58,6 @@ impl Catch {
     #[inline]
     pub(crate) fn add_whole(&mut self, a: u32, b: u32, distance: usize) {
         let distance = distance as f64;
-        self.hits.push(Hit { a, b, key: Key::from_distance(distance), distance });
+        self.hits.push(Hit { a, b, key: Key::from_distance(distance), distance, weight: 1 });
     }
 }

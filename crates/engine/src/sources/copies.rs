@@ -131,16 +131,6 @@ pub(crate) enum Product<'a> {
     Across(&'a [u32], &'a [u32]),
 }
 
-impl Product<'_> {
-    #[inline]
-    pub(crate) fn len(self) -> u64 {
-        match self {
-            Self::Inside(members) => pair_count(members.len()),
-            Self::Across(a, b) => a.len() as u64 * b.len() as u64,
-        }
-    }
-}
-
 impl<'a> Iterator for Product<'a> {
     type Item = (u32, &'a [u32]);
 

@@ -56,6 +56,10 @@ impl Batches for Share<'_, '_> {
         candidates.extend(self.sweep.candidates().map(|(candidate, _)| candidate));
     }
 
+    fn ends(&mut self, ends: &mut Vec<[u32; 2]>) {
+        self.sweep.ends(ends);
+    }
+
     fn tighten(&mut self, radius: f64) {
         self.sweep.tighten(radius);
     }

@@ -8,7 +8,7 @@ use crate::sources::Source;
 use crate::sources::hashes::Hashes;
 use crate::sources::pivots::Pivots;
 use crate::sources::texts::Texts;
-use crate::sources::vectors::Vectors;
+use crate::sources::vectors::{VectorPlan, Vectors};
 use crate::support::Context;
 
 /// What a question is about.
@@ -32,6 +32,27 @@ enum Form {
     Distances,
 }
 
+impl Form {
+    /// For `n` of the points of a space, of which `point` gives each.
+    fn new(
+        context: &Context,
+        space: &dyn MetricSpace,
+        n: usize,
+        point: impl Fn(usize) -> usize + Sync,
+        split: Option<u32>,
+    ) -> Self {
+        if let Some(given) = space.as_hamming().filter(|given| given.len() == space.len()) {
+            Self::Hashes(Hashes::distinct(context, n, |at| given.words(point(at)), split))
+        } else if let Some(given) =
+            space.as_levenshtein().filter(|given| given.len() == space.len())
+        {
+            Self::Texts(Texts::distinct(context, n, |at| given.chars(point(at)), split))
+        } else {
+            Self::Distances
+        }
+    }
+}
+
 /// The way to the pairs within one radius.
 #[allow(clippy::large_enum_variant, reason = "there is one for a search")]
 pub(crate) enum Route<'a> {
@@ -44,15 +65,7 @@ impl<'a> Items<'a> {
     /// Fails if there are too many points.
     pub(crate) fn new(context: &Context, space: &'a (dyn MetricSpace + Sync)) -> Result<Self> {
         let split = space.scope().fit(space.indices()?.len())?.split();
-        let is_whole = |len: usize| len == space.len();
-        let form = if let Some(given) = space.as_hamming().filter(|given| is_whole(given.len())) {
-            Form::Hashes(Hashes::distinct(context, given, split))
-        } else if let Some(given) = space.as_levenshtein().filter(|given| is_whole(given.len())) {
-            Form::Texts(Texts::distinct(context, given, split))
-        } else {
-            Form::Distances
-        };
-        Ok(Self { space, form })
+        Ok(Self { space, form: Form::new(context, space, space.len(), |at| at, split) })
     }
 
     /// No pair is farther apart than this.
@@ -116,20 +129,20 @@ impl<'a> Ground<'a> {
         }
     }
 
-    /// The distance between two points. Coordinates are widened into the scratch, not as a whole.
-    pub(crate) fn distance(
+    /// The key of two points. Coordinates are widened into the scratch, not as a whole.
+    pub(crate) fn key(
         self,
         a: usize,
         b: usize,
         [first, second]: &mut [Vec<f64>; 2],
-    ) -> Result<f64> {
-        Ok(self.distance_of(match self {
+    ) -> Result<Key> {
+        Ok(match self {
             Self::Coordinates(view) => {
                 let points = view.space.points();
                 view.key(points.read(a..a + 1, first), points.read(b..b + 1, second))
             }
             Self::Items(items) => items.space.try_measure(a as u32, b as u32)?.key(),
-        }))
+        })
     }
 
     pub(crate) fn report(self, candidate: Candidate) -> Result<closepairs_core::Pair> {
@@ -140,16 +153,71 @@ impl<'a> Ground<'a> {
     }
 
     /// Runs `work` on the chosen points, which rise, numbered from 0.
-    pub(crate) fn on_subset<R>(self, chosen: &[u32], work: impl FnOnce(Ground) -> R) -> R {
-        let scope = scope_among(self.scope(), chosen);
+    pub(crate) fn on_subset<R>(
+        self,
+        context: &Context,
+        chosen: &[u32],
+        work: impl FnOnce(Ground) -> R,
+    ) -> R {
+        self.among(context, chosen, scope_among(self.scope(), chosen), work)
+    }
+
+    /// Runs `work` on all the pairs between the first `split` of the chosen points and the rest. A
+    /// point may be on both sides.
+    pub(crate) fn across<R>(
+        self,
+        context: &Context,
+        chosen: &[u32],
+        split: usize,
+        work: impl FnOnce(Ground) -> R,
+    ) -> R {
+        self.among(context, chosen, Scope::default().between(split as u32), work)
+    }
+
+    fn among<R>(
+        self,
+        context: &Context,
+        chosen: &[u32],
+        scope: Scope,
+        work: impl FnOnce(Ground) -> R,
+    ) -> R {
         match self {
             Self::Coordinates(view) => {
                 work(Ground::Coordinates(View { space: &view.space.subset(chosen), scope, ..view }))
             }
             Self::Items(items) => {
-                let space = &Subset { all: items.space, chosen, scope };
-                work(Ground::Items(&Items { space, form: Form::Distances }))
+                let form = Form::new(
+                    context,
+                    items.space,
+                    chosen.len(),
+                    |at| chosen[at] as usize,
+                    scope.split(),
+                );
+                work(Ground::Items(&Items {
+                    space: &Subset { all: items.space, chosen, scope },
+                    form,
+                }))
             }
+        }
+    }
+
+    /// A source that merges copies, or can do without, whatever a grid or a tree would cost.
+    pub(crate) fn listing(
+        self,
+        context: &'a Context,
+        radius: f64,
+        observer: &mut dyn Observer,
+    ) -> Option<Listing<'a>> {
+        match self {
+            Self::Coordinates(view) => {
+                let source = Vectors::new(
+                    context,
+                    view,
+                    VectorPlan::new(context, view, radius, f64::INFINITY)?,
+                );
+                Some(Listing::new(context, self, Box::new(source), radius, observer))
+            }
+            Self::Items(items) => Some(items.listing(context, radius, observer)),
         }
     }
 
@@ -199,8 +267,10 @@ impl MetricSpace for Subset<'_> {
     }
 
     fn try_measure(&self, a: u32, b: u32) -> Result<Candidate> {
-        let pair = self.all.try_measure(self.chosen[a as usize], self.chosen[b as usize])?;
-        Ok(Candidate::new(pair.key(), a, b))
+        let (first, second) = (self.chosen[a as usize], self.chosen[b as usize]);
+        let key =
+            if first == second { Key::ZERO } else { self.all.try_measure(first, second)?.key() };
+        Ok(Candidate::new(key, a, b))
     }
 
     fn distance_of(&self, key: Key) -> f64 {

@@ -34,6 +34,9 @@ pub(crate) trait Batches: Send {
     /// Appends the pairs of the batch, each with its true key.
     fn candidates(&mut self, candidates: &mut Vec<Candidate>);
 
+    /// Appends the two points of each pair of the batch, in one set.
+    fn ends(&mut self, ends: &mut Vec<[u32; 2]>);
+
     /// From now on, finds only the pairs within this radius, if it is smaller.
     fn tighten(&mut self, radius: f64);
 

@@ -85,28 +85,33 @@ impl<'a> Listing<'a> {
         Ok(ControlFlow::Continue(()))
     }
 
-    /// Passes each distance to `add`, with how many pairs have it and the state of a worker. A
-    /// distance up to `least` may stand for any other such distance. No pair is multiplied out.
-    pub(crate) fn tally<T: Send>(
+    /// Passes each hit to `take`, with the points of its two items and the state of a worker, until
+    /// it breaks. No pair is multiplied out, and the floor is not applied.
+    ///
+    /// If pairs are only counted, from some radius on, a distance up to that may stand for any other
+    /// such distance, and a hit may stand for many.
+    pub(crate) fn links<T: Send>(
         &self,
-        least: f64,
+        counts_from: Option<f64>,
         states: &mut [T],
         observer: &mut dyn Observer,
-        add: impl Fn(&mut T, f64, u64) + Sync,
+        take: impl Fn(&mut T, &Hit, [&[u32]; 2]) -> ControlFlow<()> + Sync,
     ) -> Result<()> {
         let flow = self.listers(Deal::Queue, |listers| {
-            listers.iter_mut().for_each(|lister| lister.catch.counts_from = Some(least));
+            listers.iter_mut().for_each(|lister| lister.catch.counts_from = counts_from);
             let pairs = listers.iter_mut().zip(&mut *states);
             until_one_stops(self.workers(), pairs, observer, |(lister, state)| {
-                let flow = lister.find()?.then_some(ControlFlow::Continue(()));
-                let weigh = |hit: &Hit| {
-                    (hit.distance, lister.copies.map_or(1, |copies| copies.product(hit).len()))
+                let has_more = lister.find()?;
+                let link = |hit: &Hit| {
+                    let members = |item| {
+                        lister
+                            .copies
+                            .map_or(std::slice::from_ref(item), |copies| copies.members(*item))
+                    };
+                    take(state, hit, [&hit.a, &hit.b].map(members))
                 };
-                let Catch { hits, tallies, evaluations, .. } = &lister.catch;
-                for (distance, pairs) in hits.iter().map(weigh).chain(tallies.iter().copied()) {
-                    add(state, distance, pairs);
-                }
-                Ok((flow, *evaluations))
+                let flow = has_more.then(|| lister.catch.hits.iter().try_for_each(link));
+                Ok((flow, lister.catch.evaluations))
             })
         });
         flow.map(drop)
@@ -211,6 +216,10 @@ impl Batches for Lister<'_> {
 
     fn candidates(&mut self, candidates: &mut Vec<Candidate>) {
         candidates.extend(self.batch.iter().map(|&(candidate, _)| candidate));
+    }
+
+    fn ends(&mut self, ends: &mut Vec<[u32; 2]>) {
+        ends.extend(self.batch.iter().map(|(candidate, _)| <[u32; 2]>::from(candidate.points())));
     }
 
     fn tighten(&mut self, radius: f64) {

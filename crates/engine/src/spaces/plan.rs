@@ -8,7 +8,7 @@ const FOREST_CYCLES: f64 = 300.0;
 
 #[derive(Debug)]
 pub(crate) struct Plan {
-    pub(super) grid: GridPlan,
+    pub(crate) grid: GridPlan,
     /// The estimated cost of the search, in processor cycles.
     pub(super) cycles: f64,
     /// Whether only a forest can list the pairs at a cost that follows their number.

@@ -7,8 +7,8 @@ use super::{Layout, Plan};
 use crate::geometry::{View, scope_among};
 use crate::kernel::pair_cycles;
 use crate::sources::grid::Sorted;
-use crate::sources::tree::{Forest, NodePair};
-use crate::sources::vectors::VectorPlan;
+use crate::sources::tree::{Forest, Growth, LEAF, NodePair};
+use crate::sources::vectors::{VectorPlan, suits};
 use crate::support::{Context, Workers, sample};
 
 /// The pairs that are within `radius`, and farther apart than `floor` if there is one.
@@ -35,13 +35,13 @@ impl<'a> RadiusQuery<'a> {
 
     /// Whether a pair at this distance belongs to the answer.
     #[inline]
-    pub(super) fn wants(&self, distance: f64) -> bool {
+    pub(crate) fn wants(&self, distance: f64) -> bool {
         self.overlaps(distance, distance)
     }
 
     /// Whether some pair of two nodes may belong to the answer.
     #[inline]
-    pub(super) fn may_want(&self, nodes: &NodePair) -> bool {
+    pub(crate) fn may_want(&self, nodes: &NodePair) -> bool {
         self.overlaps(nodes.least, nodes.most)
     }
 
@@ -53,8 +53,8 @@ impl<'a> RadiusQuery<'a> {
     /// A plan for the filter of many dimensions, if that beats the grid and the tree.
     pub(super) fn vector_plan(&self, plan: &Plan) -> Option<VectorPlan> {
         let Self { context, view, radius, .. } = *self;
-        let vectors =
-            (!plan.grid.crowded).then(|| VectorPlan::new(context, view, radius, plan.cycles))??;
+        let vectors = (suits(view) && !plan.grid.crowded)
+            .then(|| VectorPlan::new(context, view, radius, plan.cycles))??;
         if vectors.cycles < 2.0 * forest_cycles(view) {
             return Some(vectors);
         }
@@ -125,14 +125,28 @@ impl<'a> RadiusQuery<'a> {
 
     /// A forest over all the points.
     pub(crate) fn forest(&self, observer: &mut dyn Observer) -> Forest<'a> {
-        self.roots(observer).grown(self.workers, self.context)
+        self.forest_with(LEAF, observer)
+    }
+
+    /// The same, with at most so many points in a leaf.
+    pub(crate) fn forest_with(&self, leaf: usize, observer: &mut dyn Observer) -> Forest<'a> {
+        self.announce_tree(observer);
+        Forest::planted(
+            self.view,
+            self.radius,
+            Growth { leaf, workers: self.workers, context: self.context },
+        )
     }
 
     /// Its roots alone.
     pub(crate) fn roots(&self, observer: &mut dyn Observer) -> Forest<'a> {
+        self.announce_tree(observer);
+        Forest::new(self.view, self.radius, None, self.workers)
+    }
+
+    fn announce_tree(&self, observer: &mut dyn Observer) {
         let n = self.view.space.len();
         observer.step(Step::new("tree", &[("points", n as f64), ("radius", self.radius)]));
         observer.work(n);
-        Forest::new(self.view, self.radius, None, self.workers)
     }
 }

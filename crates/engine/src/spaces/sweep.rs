@@ -98,6 +98,14 @@ impl<'a> Sweep<'a> {
         }
     }
 
+    /// From now on, finds only the pairs beyond this larger floor.
+    pub(crate) fn raise_floor(&mut self, floor: f64) {
+        if Some(floor) > self.query.floor {
+            self.query.floor = Some(floor);
+            self.filters = Filters::new(&self.query, self.layout, self.query.radius);
+        }
+    }
+
     /// From now on, may leave out any pair that does not rank before this one.
     pub(crate) fn tighten_to_beat(&mut self, worst: Candidate) {
         self.worst = Some(worst);
@@ -221,6 +229,18 @@ impl<'a> Sweep<'a> {
             let candidate = || Candidate::new(key, place.records.index(a), place.records.index(b));
             query.wants(distance).then(|| (candidate(), distance))
         })
+    }
+
+    /// Appends the two points of each pair of the batch, in one set. No distance can overflow here.
+    pub(crate) fn ends(&mut self, ends: &mut Vec<[u32; 2]>) {
+        let filter = self.filters.filter(self.place.image);
+        if !filter.exact {
+            return ends.extend(
+                self.candidates().map(|(candidate, _)| <[u32; 2]>::from(candidate.points())),
+            );
+        }
+        self.find(filter);
+        ends.extend(self.indexed().map(|pair| [pair.i() as u32, pair.j() as u32]));
     }
 
     /// Appends the pairs of the batch.

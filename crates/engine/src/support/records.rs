@@ -39,7 +39,16 @@ pub(crate) fn write(record: &mut [u64], point: &[f64], tag: u64) {
 /// Exchanges two records of `stride` words.
 #[inline(always)]
 pub(crate) fn swap(words: &mut [u64], stride: usize, a: usize, b: usize) {
-    (0..stride).for_each(|word| words.swap(a * stride + word, b * stride + word));
+    // Moved as a whole, a short record is one load and one store.
+    macro_rules! whole {
+        ($($words:literal)*) => {
+            match stride {
+                $($words => words.as_chunks_mut::<$words>().0.swap(a, b),)*
+                _ => (0..stride).for_each(|word| words.swap(a * stride + word, b * stride + word)),
+            }
+        };
+    }
+    whole!(2 3 4 5 6);
 }
 
 /// Passes a run of points to `visit` as `f64`, in pieces that stay in the first-level cache.

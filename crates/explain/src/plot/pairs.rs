@@ -1,13 +1,17 @@
 use closepairs::{Pair, Points};
 
+use super::frame::frame;
 use crate::canvas::{Canvas, Xy, bounds, document, text};
 use crate::mark::{Mark, Pen};
-use crate::words::{many, number};
+use crate::words::many;
 
 /// The most pairs that are drawn, and the most points that are drawn one by one.
 const MOST: usize = 2000;
 
 const WIDTH: f64 = 960.0;
+
+/// The room for the axes: on the left, above, on the right and below.
+const MARGINS: [f64; 4] = [110.0, 40.0, 40.0, 105.0];
 
 /// The side of a square of the density map.
 const PIXEL: usize = 6;
@@ -20,8 +24,19 @@ pub struct PairPlot {
     sets: Vec<Vec<Xy>>,
     axes: [&'static str; 2],
     dimension: usize,
-    nearest: Vec<Pair>,
+    subject: Subject,
+    /// The pairs that are drawn, of so many.
+    drawn: Vec<Pair>,
     pairs: usize,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+enum Subject {
+    Closest,
+    Farthest,
+    Neighbors,
+    /// The points of each, the largest first.
+    Groups(Vec<Vec<u32>>),
 }
 
 impl PairPlot {
@@ -40,7 +55,8 @@ impl PairPlot {
             sets,
             axes: ["x", "y"],
             dimension: points.dimension(),
-            nearest: Vec::new(),
+            subject: Subject::Closest,
+            drawn: Vec::new(),
             pairs: 0,
         }
     }
@@ -53,14 +69,35 @@ impl PairPlot {
         Self { axes: ["longitude", "latitude"], ..self }
     }
 
+    /// Of too many pairs, draws the farthest.
+    #[must_use]
+    pub fn of_farthest(self) -> Self {
+        Self { subject: Subject::Farthest, ..self }
+    }
+
+    /// Takes each pair as a point and its neighbour, and draws only the lines.
+    #[must_use]
+    pub fn of_neighbors(self) -> Self {
+        Self { subject: Subject::Neighbors, ..self }
+    }
+
+    /// Draws groups in place of pairs. Each member is its group and its point, and those of one
+    /// group follow each other.
+    pub fn set_groups(&mut self, members: &[(u32, u32)]) {
+        let points = |run: &[(u32, u32)]| Vec::from_iter(run.iter().map(|member| member.1));
+        let mut groups = Vec::from_iter(members.chunk_by(|a, b| a.0 == b.0).map(points));
+        groups.sort_by_key(|group| std::cmp::Reverse(group.len()));
+        self.subject = Subject::Groups(groups);
+    }
+
     /// Adds some of the pairs.
     pub fn add(&mut self, pairs: &[Pair]) {
         self.pairs += pairs.len();
         for batch in pairs.chunks(16 * MOST) {
-            self.nearest.extend_from_slice(batch);
-            if self.nearest.len() > MOST {
-                self.nearest.select_nth_unstable_by_key(MOST, order);
-                self.nearest.truncate(MOST);
+            self.drawn.extend_from_slice(batch);
+            if self.drawn.len() > MOST {
+                self.drawn.select_nth_unstable_by_key(MOST, |pair| self.subject.order(pair));
+                self.drawn.truncate(MOST);
             }
         }
     }
@@ -72,12 +109,13 @@ impl PairPlot {
     pub fn svg(&self, wraps: impl Fn(&Pair) -> bool) -> String {
         let [low, high] = bounds(self.sets.iter().flatten().copied());
         let aspect = (high[1] / 2.0 - low[1] / 2.0) / (high[0] / 2.0 - low[0] / 2.0);
+        let width = WIDTH - MARGINS[0] - MARGINS[2];
         let height = if aspect.is_nan() {
             200.0
         } else {
-            (60.0 + 900.0 * aspect).clamp(200.0, WIDTH).round()
+            (60.0 + (width - 60.0) * aspect).clamp(200.0, width).round()
         };
-        let canvas = Canvas::new([low, high], [WIDTH, height]);
+        let canvas = Canvas::new([low, high], [width, height]);
 
         let (mut body, points) = (String::new(), self.sets.iter().map(Vec::len).sum());
         for (set, (mark, colour)) in
@@ -88,41 +126,88 @@ impl PairPlot {
                 _ => body += &density(&canvas, set, colour),
             }
         }
-        let mut nearest = self.nearest.clone();
-        nearest.sort_unstable_by_key(order);
+        let (found, mut title) = match &self.subject {
+            Subject::Groups(groups) => self.groups(&canvas, groups, points),
+            _ => self.lines(&canvas, points, wraps),
+        };
+        if self.dimension > 2 {
+            title += &format!("; 2 of {} axes", self.dimension);
+        }
+        let names = if self.dimension == 1 { [self.axes[0], ""] } else { self.axes };
+        body += &(found + &frame(&canvas, names, self.is_map()));
+        body += &text("cp-name", [width / 2.0, height + MARGINS[3] - 18.0], "middle", &title);
+        let body = format!(r#"<g transform="translate({} {})">{body}</g>"#, MARGINS[0], MARGINS[1]);
+        document([WIDTH, height + MARGINS[1] + MARGINS[3]], &title, &body)
+    }
+
+    fn is_map(&self) -> bool {
+        self.axes[0] == "longitude"
+    }
+
+    /// The pairs, and the title.
+    fn lines(
+        &self,
+        canvas: &Canvas,
+        points: usize,
+        wraps: impl Fn(&Pair) -> bool,
+    ) -> (String, String) {
+        let mut drawn = self.drawn.clone();
+        drawn.sort_unstable_by_key(|pair| self.subject.order(pair));
         let ends = |pair: &Pair| [self.sets[0][pair.i()], self.sets[self.sets.len() - 1][pair.j()]];
-        let dateline =
-            |[a, b]: &[Xy; 2]| self.axes[0] == "longitude" && (a[0] - b[0]).abs() > 180.0;
+        // Between far places a line is no route, and only says which two belong together.
+        let dateline = |[a, b]: &[Xy; 2]| {
+            self.is_map() && self.subject != Subject::Farthest && (a[0] - b[0]).abs() > 180.0
+        };
         let lines =
-            nearest.iter().filter(|pair| !wraps(pair)).map(ends).filter(|ends| !dateline(ends));
-        let (radius, width) = if nearest.len() > 100 { (4.0, 1.5) } else { (9.0, 3.0) };
-        body += &format!(
+            drawn.iter().filter(|pair| !wraps(pair)).map(ends).filter(|ends| !dateline(ends));
+        let (radius, width) = if drawn.len() > 100 { (4.0, 1.5) } else { (9.0, 3.0) };
+        let mut body = format!(
             "<style>.cp-found path {{ stroke-width: {width}px; }}</style><g class=\"cp-found\">"
         );
-        body += &(canvas.lines(Pen::Answer, lines)
-            + &canvas.halos(radius, nearest.iter().flat_map(ends))
-            + "</g>");
-
-        let mut title = format!("{} among {}", many(self.pairs, "pair"), many(points, "point"));
-        if nearest.len() < self.pairs {
-            title += &format!("; the {} are ringed", many(MOST, "closest pair"));
+        body += &canvas.lines(Pen::Answer, lines);
+        let (noun, some) = match self.subject {
+            Subject::Neighbors => ("link", format!("the {} are drawn", many(MOST, "longest link"))),
+            Subject::Farthest => {
+                ("pair", format!("the {} are ringed", many(MOST, "farthest pair")))
+            }
+            _ => ("pair", format!("the {} are ringed", many(MOST, "closest pair"))),
+        };
+        if self.subject != Subject::Neighbors {
+            body += &canvas.halos(radius, drawn.iter().flat_map(ends));
         }
-        let range = |axis: usize| {
-            format!("{} from {} to {}", self.axes[axis], number(low[axis]), number(high[axis]))
-        };
-        let axes = match self.dimension {
-            1 => range(0),
-            2 => format!("{}, {}", range(0), range(1)),
-            all => format!("{}, {}: the first 2 of {all} axes", range(0), range(1)),
-        };
-        body += &text("cp-name", [WIDTH / 2.0, height + 10.0], "middle", &title);
-        body += &text("cp-name", [WIDTH / 2.0, height + 40.0], "middle", &axes);
-        document([WIDTH, height + 60.0], &title, &body)
+        let title = format!("{} among {}", many(self.pairs, noun), many(points, "point"));
+        (body + "</g>", if drawn.len() < self.pairs { format!("{title}; {some}") } else { title })
+    }
+
+    /// A box round each of the largest groups, and the title. Boxes may overlap, so a group's points
+    /// also share one of a few marks.
+    fn groups(&self, canvas: &Canvas, groups: &[Vec<u32>], points: usize) -> (String, String) {
+        let boxed = &groups[..groups.len().min(MOST)];
+        let place = |&point: &u32| self.sets[0][point as usize];
+        let mut body =
+            canvas.areas(Pen::Box, 6.0, boxed.iter().map(|group| bounds(group.iter().map(place))));
+        let marks = [Mark::Square, Mark::Triangle, Mark::Diamond, Mark::Cross].into_iter().cycle();
+        for (group, mark) in boxed.iter().zip(marks).filter(|_| points <= MOST) {
+            body.extend(group.iter().map(|point| mark.at(canvas.place(place(point)), 0.7)));
+        }
+        let title = format!("{} among {}", many(groups.len(), "group"), many(points, "point"));
+        (
+            body,
+            if boxed.len() < groups.len() {
+                format!("{title}; the {} are boxed", many(MOST, "largest group"))
+            } else {
+                title
+            },
+        )
     }
 }
 
-fn order(pair: &Pair) -> (u64, usize, usize) {
-    (pair.distance().to_bits(), pair.i(), pair.j())
+impl Subject {
+    /// The pairs that come first are drawn. A short link would not show among so many points.
+    fn order(&self, pair: &Pair) -> (u64, usize, usize) {
+        let bits = pair.distance().to_bits();
+        (if *self == Self::Closest { bits } else { !bits }, pair.i(), pair.j())
+    }
 }
 
 /// Squares in four shades, by the logarithm of their number of points. A run of one shade is one stroke.

@@ -1,5 +1,6 @@
 //! Results, in each output format.
 
+mod groups;
 mod label;
 mod pairs;
 mod parquet;
@@ -10,6 +11,7 @@ use std::io::{self, Write};
 
 use npyz::{DType, WriteOptions, WriterBuilder};
 
+pub use groups::write_groups;
 pub use label::printable;
 pub use pairs::PairWriter;
 pub use rows::{write_points, write_rows};

@@ -86,7 +86,7 @@ pub fn write_points(
     )
 }
 
-fn write_parquet<'a>(
+pub(super) fn write_parquet<'a>(
     out: &mut dyn Write,
     columns: &[(&str, Kind)],
     mut rows: impl Iterator<Item = impl Iterator<Item = Value<'a>>>,
@@ -97,7 +97,7 @@ fn write_parquet<'a>(
 }
 
 /// A table aligns its first `right` columns on the right.
-fn write_body<'a>(
+pub(super) fn write_body<'a>(
     out: &mut dyn Write,
     format: OutputFormat,
     names: &[&str],

@@ -32,7 +32,10 @@ impl Table {
         let mut text = String::new();
         for row in self.held.drain(..) {
             for (column, cell) in row.iter().enumerate() {
-                let padding = " ".repeat(self.widths[column] - cell.width());
+                // A last column on the left would only be trimmed again.
+                let is_padded = column < self.right || column + 1 < row.len();
+                let padding =
+                    " ".repeat(if is_padded { self.widths[column] - cell.width() } else { 0 });
                 let parts = if column < self.right { [&padding, cell] } else { [cell, &padding] };
                 text.extend([parts[0], parts[1], "  "]);
             }

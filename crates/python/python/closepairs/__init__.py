@@ -30,27 +30,35 @@ the GIL and reads the array in place, so no other thread may change it meanwhile
 
 from closepairs._native import __version__
 from closepairs._questions import (
+    Neighbors,
     Pair,
     Pairs,
     closest,
     count_within,
+    groups,
     iter_within,
     k_closest,
+    k_farthest,
     kth_distance,
+    nearest,
     quantile,
     within,
 )
 from closepairs._scipy import query_pairs
 
 __all__ = [
+    "Neighbors",
     "Pair",
     "Pairs",
     "__version__",
     "closest",
     "count_within",
+    "groups",
     "iter_within",
     "k_closest",
+    "k_farthest",
     "kth_distance",
+    "nearest",
     "quantile",
     "query_pairs",
     "within",

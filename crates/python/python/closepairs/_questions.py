@@ -27,6 +27,13 @@ class Pairs(NamedTuple):
     distance: NDArray[np.float64]
 
 
+class Neighbors(NamedTuple):
+    """Two arrays with a row for each point and `k` columns, nearest first."""
+
+    distance: NDArray[np.float64]
+    index: NDArray[np.uint32]  # type: ignore[assignment]
+
+
 def _pairs(words: NDArray[np.uint64]) -> Pairs:
     records: Any = words.view(_PAIR)
     return Pairs(records["i"], records["j"], records["distance"])
@@ -98,3 +105,44 @@ def quantile(points: Points, q: float, **options: Unpack[Options]) -> float | No
     It is always a distance that occurs: 0.5 gives the lower of two middle ones.
     """
     return query(points, **options).quantile(q)
+
+
+def nearest(
+    points: Points, k: int = 1, *, r: float = np.inf, **options: Unpack[Options]
+) -> Neighbors:
+    """Each point's `k` nearest other points, or with `to`, its nearest in that set.
+
+    Only those at distance `r` or less count. Ties go to the lower index. A row with fewer is padded
+    as in SciPy: with the distance `inf`, and the number of candidates as the index.
+
+    >>> nearest([0, 10, 11, 14], 2, r=5).index.tolist()
+    [[4, 4], [2, 3], [1, 3], [2, 1]]
+    """
+    k = whole("k", k)
+    distance, index, shape, padding = query(points, **options).nearest(k, r)
+    if shape[1] == k:
+        return Neighbors(distance.reshape(shape), index.reshape(shape))
+    padded = Neighbors(np.full((shape[0], k), np.inf), np.full((shape[0], k), padding, np.uint32))
+    padded.distance[:, : shape[1]] = distance.reshape(shape)
+    padded.index[:, : shape[1]] = index.reshape(shape)
+    return padded
+
+
+def groups(points: Points, r: float, **options: Unpack[Options]) -> NDArray[np.uint32]:
+    """Each point's group: all that pairs within `r` link it to, step by step.
+
+    A group is named by its lowest index, so `groups == arange(n)` keeps one point of each.
+
+    >>> groups([0, 10, 1, 2, 14], 1).tolist()
+    [0, 1, 0, 0, 4]
+    """
+    return query(points, **options).groups(r)
+
+
+def k_farthest(points: Points, k: int, **options: Unpack[Options]) -> Pairs:
+    """The `k` farthest pairs, farthest first; all pairs if there are fewer.
+
+    >>> k_farthest([0, 10, 11, 14], 2).distance
+    array([14., 11.])
+    """
+    return _pairs(query(points, **options).k_farthest(whole("k", k)))

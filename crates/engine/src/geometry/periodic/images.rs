@@ -73,11 +73,16 @@ impl PeriodicBox {
         self.lattice.as_ref().is_some_and(|lattice| reach < lattice.inner_radius)
     }
 
+    /// Whether a wrapped point is farther than `reach` from every face.
+    pub(crate) fn clears(&self, point: &[f64], reach: f64) -> bool {
+        let clears = |dual: &Vec<f64>| (dot(point, dual) - 0.5).abs() < inner_half(dual, reach);
+        self.lattice.as_ref().is_some_and(|lattice| lattice.dual.iter().all(clears))
+    }
+
     /// The points within `reach` of a face. Only they have pairs that cross one.
     pub(crate) fn near_faces(&self, points: &Points, reach: f64, workers: Workers) -> Vec<u32> {
         let duals = self.lattice.iter().flat_map(|lattice| &lattice.dual);
-        let inner = |dual: &Vec<f64>| 0.5 - reach * dot(dual, dual).sqrt() - 4.0 * OVERHANG;
-        let faces: Vec<_> = duals.map(|dual| (dual, inner(dual))).collect();
+        let faces: Vec<_> = duals.map(|dual| (dual, inner_half(dual, reach))).collect();
         let is_near = |point: &[f64]| {
             faces.iter().any(|(dual, inner)| (dot(point, dual) - 0.5).abs() >= *inner)
         };
@@ -135,6 +140,11 @@ impl PeriodicBox {
         };
         Images { list: list.collect(), walls, blur: (0..dimension).map(blur).collect() }
     }
+}
+
+/// How far a fractional coordinate may be from the middle, and still out of reach of both faces.
+fn inner_half(dual: &[f64], reach: f64) -> f64 {
+    0.5 - reach * dot(dual, dual).sqrt() - 4.0 * OVERHANG
 }
 
 /// The most steps along one basis vector between two wrapped points at their nearest.

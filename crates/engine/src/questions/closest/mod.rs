@@ -64,7 +64,7 @@ impl Closest<'_> {
         let Self { context, ground, k } = self;
         let chosen = sample(ground.len(), fraction, !context.seed);
         observer.step(Step::new("sample", &[]).on(&chosen));
-        ground.on_subset(&chosen, |sample| {
+        ground.on_subset(context, &chosen, |sample| {
             let (mut rank, mut too_small) = (rank_in_sample(k, fraction), None);
             // This ends: the sample's own k-th distance is large enough.
             while let Some(radius) = distance_at(context, sample, rank, observer)? {

@@ -12,8 +12,7 @@ mod plan;
 mod scheme;
 mod table;
 
-use closepairs_core::spaces::Hamming;
-use closepairs_core::{MetricSpace, Observer, Result, Step, pair_count};
+use closepairs_core::{Observer, Result, Step, pair_count};
 
 use super::copies::Copies;
 use super::{Round, Source};
@@ -35,16 +34,21 @@ pub(crate) struct Hashes {
 }
 
 impl Hashes {
-    pub(crate) fn distinct(context: &Context, given: &Hamming, split: Option<u32>) -> Self {
-        let n = given.len();
-        let key = |at: usize| hash::of_words(given.words(at).iter().copied());
-        let equal = |a: usize, b: usize| given.words(a) == given.words(b);
+    /// `given` gives the words of each of `n` hashes.
+    pub(crate) fn distinct<'g>(
+        context: &Context,
+        n: usize,
+        given: impl Fn(usize) -> &'g [u64] + Sync,
+        split: Option<u32>,
+    ) -> Self {
+        let key = |at: usize| hash::of_words(given(at).iter().copied());
+        let equal = |a: usize, b: usize| given(a) == given(b);
         let copies =
             Copies::new(context.workers(TABLE_CYCLES * n as f64), (n, split), key, equal, |_| {});
         // Hashes of no bits are all one word of zeros.
-        let width = if n == 0 { 1 } else { given.words(0).len().max(1) };
+        let width = if n == 0 { 1 } else { given(0).len().max(1) };
         let mut words = Vec::with_capacity(copies.len() * width);
-        copies.firsts().for_each(|first| words.extend(given.words(first).iter().copied()));
+        copies.firsts().for_each(|first| words.extend(given(first).iter().copied()));
         words.resize(copies.len() * width, 0);
         Self { words, width, split: copies.split, copies }
     }

@@ -111,7 +111,13 @@ impl<'a> Walker<'a> {
                     near.from_pivot = distance;
                 }
                 if are_partners && distance <= catch.radius {
-                    catch.hits.push(Hit { a: point.point, b: near.point, key, distance });
+                    catch.hits.push(Hit {
+                        a: point.point,
+                        b: near.point,
+                        key,
+                        distance,
+                        weight: 1,
+                    });
                 }
             }
         }
@@ -125,16 +131,20 @@ fn count_at_once(task: &mut Task, least: f64, first: usize, catch: &mut Catch) {
     let before = task.own.len();
     task.own.retain(|near| near.from_pivot > 0.0);
     let twins = before - task.own.len();
-    if twins > 0 {
-        let hits =
-            catch.hits[first..].iter().filter(|hit| task.others.is_some() || hit.distance > 0.0);
-        catch.tallies.extend(hits.map(|hit| (hit.distance, twins as u64)));
-        catch.tallies.extend(task.others.is_none().then_some((0.0, pair_count(twins))));
+    let hits = &mut catch.hits[first..];
+    for hit in hits.iter_mut().filter(|hit| task.others.is_some() || hit.distance > 0.0) {
+        hit.weight += twins as u64;
+    }
+    let mut count = |distance: f64, weight: u64| {
+        catch.hits.push(Hit { a: 0, b: 1, key: Key::from_distance(distance), distance, weight });
+    };
+    if twins > 1 && task.others.is_none() {
+        count(0.0, pair_count(twins));
     }
     let farthest = |list: &Vec<Near>| list.iter().map(|near| near.from_pivot).fold(0.0, f64::max);
     let widest = loosen(farthest(&task.own) + farthest(task.others.as_ref().unwrap_or(&task.own)));
     if widest <= least {
-        catch.tallies.push((widest, task.pair_count()));
+        count(widest, task.pair_count());
         task.own.clear();
     }
 }

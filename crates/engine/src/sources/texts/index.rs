@@ -170,7 +170,9 @@ impl Prober<'_> {
         }
         ranges.clear();
         ranges.extend(keys.iter().map(|&key| buckets.around(key)));
-        ranges.iter().for_each(|range| memory::prefetch(&buckets.entries, 8 * range.start));
+        for at in ranges.iter().flat_map(|range| [range.start, range.start + WINDOW - 1]) {
+            memory::prefetch(&buckets.entries, 8 * at);
+        }
 
         let mut evaluations = 0;
         for (lane, probe) in probes.enumerate() {

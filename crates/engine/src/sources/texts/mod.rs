@@ -17,8 +17,7 @@ mod sketch;
 
 use std::ops::Range;
 
-use closepairs_core::spaces::Levenshtein;
-use closepairs_core::{MetricSpace, Observer, Result, Step, pair_count};
+use closepairs_core::{Observer, Result, Step, pair_count};
 
 use super::copies::Copies;
 use super::{Round, Source};
@@ -42,25 +41,33 @@ pub(crate) struct Texts {
 }
 
 impl Texts {
-    pub(crate) fn distinct(context: &Context, given: &Levenshtein, split: Option<u32>) -> Self {
-        let n = given.len();
-        let key =
-            |at: usize| hash::of_words(given.chars(at).iter().map(|&char| u64::from(char) + 1));
-        let equal = |a: usize, b: usize| given.chars(a) == given.chars(b);
-        let by_length =
-            |texts: &mut [u32]| texts.sort_by_cached_key(|&at| given.chars(at as usize).len());
+    /// `given` gives the characters of each of `n` texts.
+    pub(crate) fn distinct<'g>(
+        context: &Context,
+        n: usize,
+        given: impl Fn(usize) -> &'g [char] + Sync,
+        split: Option<u32>,
+    ) -> Self {
+        let key = |at: usize| hash::of_words(given(at).iter().map(|&char| u64::from(char) + 1));
+        let equal = |a: usize, b: usize| given(a) == given(b);
+        let by_length = |texts: &mut [u32]| {
+            // A stable sort is quick on few distinct keys.
+            let mut keyed = Vec::from_iter(texts.iter().map(|&at| (given(at as usize).len(), at)));
+            keyed.sort_by_key(|&(length, _)| length);
+            texts.iter_mut().zip(keyed).for_each(|(to, (_, at))| *to = at);
+        };
         let workers = context.workers(100.0 * n as f64);
         let copies = Copies::new(workers, (n, split), key, equal, by_length);
 
-        let (start, end) = shared_ends(given);
-        let middle = |first: usize| &given.chars(first)[start..given.chars(first).len() - end];
+        let (start, end) = shared_ends(n, &given);
+        let middle = |first: usize| &given(first)[start..given(first).len() - end];
         let (firsts, mut starts, mut longest) = (Vec::from_iter(copies.firsts()), vec![0], 0);
         let mut total = 0;
         starts.extend(firsts.iter().map(|&first| {
             (total, longest) = (total + middle(first).len(), longest.max(middle(first).len()));
             total
         }));
-        let (numbers, alphabet) = alphabet(given, workers);
+        let (numbers, alphabet) = alphabet(n, &given, workers);
         let mut symbols = memory::zeroed(total);
         let mut rest = &mut symbols[..];
         let parts = workers.shares(firsts.len()).filter_map(|share| {
@@ -117,10 +124,14 @@ impl Texts {
 }
 
 /// The number of each character that occurs, and how many do.
-fn alphabet(given: &Levenshtein, workers: Workers) -> (Vec<u32>, usize) {
-    let parts = workers.map(workers.shares(given.len()), |share| {
+fn alphabet<'g>(
+    n: usize,
+    given: impl Fn(usize) -> &'g [char] + Sync,
+    workers: Workers,
+) -> (Vec<u32>, usize) {
+    let parts = workers.map(workers.shares(n), |share| {
         let mut occurs = vec![false; 128];
-        for &char in share.flat_map(|at| given.chars(at)) {
+        for &char in share.flat_map(&given) {
             if char as usize >= occurs.len() {
                 occurs.resize(char as usize + 1, false);
             }
@@ -139,8 +150,8 @@ fn alphabet(given: &Levenshtein, workers: Workers) -> (Vec<u32>, usize) {
 
 /// How many characters all the texts share at their start, and then at their end. Leaving those
 /// out changes no distance.
-fn shared_ends(given: &Levenshtein) -> (usize, usize) {
-    let texts = || (0..given.len()).map(|at| given.chars(at));
+fn shared_ends<'g>(n: usize, given: impl Fn(usize) -> &'g [char]) -> (usize, usize) {
+    let texts = || (0..n).map(&given);
     let Some(first) = texts().next() else { return (0, 0) };
     let start = texts().fold(first.len(), |most, text| {
         first[..most].iter().zip(text).take_while(|(a, b)| a == b).count()

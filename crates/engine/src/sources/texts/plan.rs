@@ -13,7 +13,7 @@ use crate::support::hash::mix;
 use crate::support::{Context, sample};
 
 /// Processor cycles to make one key, and to index it or look it up.
-const KEY_CYCLES: f64 = 30.0;
+const KEY_CYCLES: f64 = 40.0;
 
 /// Processor cycles to take one candidate from a bucket and compare its sketch.
 const CANDIDATE_CYCLES: f64 = 10.0;

@@ -1,14 +1,17 @@
 //! A tree of boxes for each set, and what two boxes say about the pairs between them.
 
+use std::ops::Range;
+
 use closepairs_core::{Candidate, Key, MetricSpace, pair_count};
 
-use super::node::{LEAF, Node};
+use super::node::{Growth, LEAF, Node};
+use super::plant::plant;
 use crate::geometry::{Image, Images, View};
 use crate::support::records::{Records, point_of};
 use crate::support::{Context, Workers};
 
 pub(crate) struct Forest<'a> {
-    view: View<'a>,
+    pub(super) view: View<'a>,
     pub(crate) records: Records,
     /// One for each set.
     roots: Vec<Node>,
@@ -40,19 +43,31 @@ impl<'a> Forest<'a> {
                 Records::in_input_order(&points.subset(indices), workers).numbered(indices)
             }
         };
-        let sets = match split {
-            None => vec![(0, records.len())],
-            Some(split) => vec![(0, split), (split, records.len())],
-        };
-        let roots: Vec<_> =
-            sets.into_iter().map(|(start, end)| Node::root(&records, start..end)).collect();
+        let roots =
+            sets(records.len(), split).into_iter().map(|set| Node::root(&records, set)).collect();
+        Self::of(view, radius, seam.is_some(), records, roots)
+    }
+
+    /// Whole trees, over all the points.
+    pub(crate) fn planted(view: View<'a>, radius: f64, growth: Growth) -> Self {
+        let sets = sets(view.space.len(), view.scope.split().map(|at| at as usize));
+        let (records, roots) = plant(view.space.points(), &sets, growth);
+        Self::of(view, radius, false, records, roots)
+    }
+
+    fn of(view: View<'a>, radius: f64, is_seam: bool, records: Records, roots: Vec<Node>) -> Self {
         let size = |axis| roots.iter().map(|root| root.size(axis)).fold(0.0, f64::max);
         let mut images = match view.cell {
-            None => Images::open(points.dimension()),
-            Some(cell) => cell.images(view.space.reach(radius), split.is_some(), size),
+            None => Images::open(records.dimension),
+            Some(cell) => cell.images(view.space.reach(radius), roots.len() > 1, size),
         };
-        images.list.retain(|image| seam.is_none() || !image.offset.is_empty());
+        images.list.retain(|image| !is_seam || !image.offset.is_empty());
         Self { view, records, roots, images }
+    }
+
+    /// The tree of the first set, and that of the last, which may be the same.
+    pub(crate) fn trees(&self) -> [&Node; 2] {
+        [&self.roots[0], &self.roots[self.roots.len() - 1]]
     }
 
     /// Splits the roots down to leaves.
@@ -69,7 +84,7 @@ impl<'a> Forest<'a> {
     /// No pair is farther apart than this. In a periodic box the node pairs cannot show that cheaply,
     /// because they must still find which image owns each pair.
     pub(crate) fn widest(&self) -> f64 {
-        let (a, b) = (&self.roots[0], &self.roots[self.roots.len() - 1]);
+        let [a, b] = self.trees();
         if a.len() == 0 || b.len() == 0 {
             return 0.0;
         }
@@ -83,7 +98,7 @@ impl<'a> Forest<'a> {
 
     /// Meetings that together hold every pair once.
     pub(crate) fn node_pairs(&self) -> impl Iterator<Item = NodePair<'_>> {
-        let (a, b) = (&self.roots[0], &self.roots[self.roots.len() - 1]);
+        let [a, b] = self.trees();
         let images = self.images.list.iter().filter(move |_| a.len() > 0 && b.len() > 0);
         images.filter_map(move |image| self.meet(a, b, image))
     }
@@ -157,6 +172,11 @@ impl<'a> Forest<'a> {
     /// A rank that no pair of the two nodes is below, where masses of pairs can tie: between copies
     /// of two points, and in L∞ between two parallel faces.
     pub(crate) fn best_rank(&self, nodes: &NodePair) -> Option<Candidate> {
+        self.first_at_bound(nodes, nodes.least)
+    }
+
+    /// The first pair that the nodes could have at one of their two bounds, if its key is known.
+    pub(crate) fn first_at_bound(&self, nodes: &NodePair, bound: f64) -> Option<Candidate> {
         let (NodePair { a, b, .. }, View { space, cell, .. }) = (*nodes, self.view);
         let key = match (a.only_point(), b.only_point()) {
             (Some(first), Some(second)) => self.view.key(first, second),
@@ -164,7 +184,7 @@ impl<'a> Forest<'a> {
                 && space.exponent() == Some(f64::INFINITY)
                 && space.has_plain_keys() =>
             {
-                space.key(&[nodes.least], &[0.0])
+                space.key(&[bound], &[0.0])
             }
             _ => return None,
         };
@@ -196,9 +216,14 @@ impl NodePair<'_> {
     }
 }
 
+/// The positions of each set.
+fn sets(n: usize, split: Option<usize>) -> Vec<Range<usize>> {
+    split.map(|split| 0..split).into_iter().chain(std::iter::once(split.unwrap_or(0)..n)).collect()
+}
+
 /// The least and the greatest gap that a range of differences allows.
 #[inline]
-fn nearest((low, high): (f64, f64)) -> f64 {
+pub(super) fn nearest((low, high): (f64, f64)) -> f64 {
     low.max(-high).max(0.0)
 }
 

@@ -7,8 +7,14 @@
 
 mod cost;
 mod forest;
+mod nearest;
 mod node;
+mod one_by_one;
+mod plant;
 #[cfg(test)]
 mod tests;
 
 pub(crate) use forest::{Forest, NodePair};
+pub(crate) use nearest::{LeafSearch, MOST_IN_LANES};
+pub(crate) use node::{Growth, LEAF, Node};
+pub(crate) use one_by_one::PointSearch;

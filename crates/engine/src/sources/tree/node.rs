@@ -11,6 +11,18 @@ pub(crate) const LEAF: usize = 64;
 /// Ties can make splits lopsided. A node this deep is a leaf, which bounds the stack.
 const DEEPEST: usize = 96;
 
+/// Up to here a node is cut through its middle, since finding a median would cost as much as the cut.
+const FEW: usize = 256;
+
+/// How a tree is grown.
+#[derive(Clone, Copy)]
+pub(crate) struct Growth<'a> {
+    /// The most points in a leaf.
+    pub(crate) leaf: usize,
+    pub(crate) workers: Workers,
+    pub(crate) context: &'a Context,
+}
+
 #[derive(Debug)]
 pub(crate) struct Node {
     pub(crate) positions: Range<usize>,
@@ -29,11 +41,33 @@ impl Node {
         with_dimension!(records.dimension, dimension => Self::leaf(dimension, words, positions.start))
     }
 
+    /// A tree over these records, of which the first is at position `first`. It reorders them.
+    pub(super) fn grown(words: &mut [u64], dimension: usize, first: usize, growth: Growth) -> Self {
+        with_dimension!(dimension, dimension => {
+            let mut node = Self::leaf(dimension, words, first);
+            node.split(dimension, words, 0, growth);
+            node
+        })
+    }
+
+    /// The parent of two nodes whose positions follow each other, and which share no point.
+    pub(super) fn over(left: Self, right: Self) -> Self {
+        let ((low, high), (other_low, other_high)) = (left.bounds(), right.bounds());
+        let lows = low.iter().zip(other_low).map(|(a, b)| a.min(*b));
+        Self {
+            positions: left.positions.start..right.positions.end,
+            lowest_index: left.lowest_index.min(right.lowest_index),
+            is_one_point: false,
+            corners: lows.chain(high.iter().zip(other_high).map(|(a, b)| a.max(*b))).collect(),
+            halves: Some(Box::new([left, right])),
+        }
+    }
+
     /// Splits a root, reordering the records so that each node is a range of them.
     pub(crate) fn grow(&mut self, records: &mut Records, workers: Workers, context: &Context) {
         let (Range { start, end }, stride) = (self.positions.clone(), records.stride());
         let words = &mut records.words[start * stride..end * stride];
-        with_dimension!(records.dimension, dimension => self.split(dimension, words, 0, workers, context));
+        with_dimension!(records.dimension, dimension => self.split(dimension, words, 0, Growth { leaf: LEAF, workers, context }));
     }
 
     fn leaf(dimension: impl Dimension, words: &[u64], first: usize) -> Self {
@@ -64,38 +98,43 @@ impl Node {
         dimension: impl Dimension,
         words: &mut [u64],
         depth: usize,
-        workers: Workers,
-        context: &Context,
+        growth: Growth,
     ) {
-        if self.len() <= LEAF || depth == DEEPEST {
+        if self.len() <= growth.leaf || depth == DEEPEST {
             return;
         }
-        context.stop_if_interrupted();
+        growth.context.stop_if_interrupted();
         let (stride, first) = (dimension.get() + 1, self.positions.start);
         let below = match self.is_one_point {
             true => halve_by_index(words, stride),
             false => self.halve_by_axis(dimension, words),
         };
         let (left, right) = words.split_at_mut(below * stride);
-        let halves =
-            workers.halve([(left, first), (right, first + below)], |workers, (words, first)| {
+        let halves = growth.workers.halve(
+            [(left, first), (right, first + below)],
+            |workers, (words, first)| {
                 let mut half = Self::leaf(dimension, words, first);
-                half.split(dimension, words, depth + 1, workers, context);
+                half.split(dimension, words, depth + 1, Growth { workers, ..growth });
                 half
-            });
+            },
+        );
         self.halves = Some(Box::new(halves));
     }
 
-    /// Cuts the widest axis near its median, with all equal coordinates on one side.
+    /// Cuts the widest axis near its median or its middle, with all equal coordinates on one side.
     fn halve_by_axis(&self, dimension: impl Dimension, words: &mut [u64]) -> usize {
         let (stride, len, (low, high)) = (dimension.get() + 1, self.len(), self.bounds());
         let width = |axis: usize| high[axis] - low[axis];
         let axis = (0..dimension.get()).fold(0, |a, b| if width(b) > width(a) { b } else { a });
         let coordinate = |words: &[u64], at: usize| f64::from_bits(words[at * stride + axis]);
-        let mut probes: [f64; 31] =
-            std::array::from_fn(|at| coordinate(words, at * (len - 1) / 30));
-        let median = *probes.select_nth_unstable_by(15, f64::total_cmp).1;
-        let cut = median.max(low[axis].next_up());
+        let near = if len <= FEW {
+            low[axis].midpoint(high[axis])
+        } else {
+            let mut probes: [f64; 31] =
+                std::array::from_fn(|at| coordinate(words, at * (len - 1) / 30));
+            *probes.select_nth_unstable_by(15, f64::total_cmp).1
+        };
+        let cut = near.max(low[axis].next_up());
         let mut below = 0;
         for at in 0..len {
             let goes_below = coordinate(words, at) < cut;
@@ -114,11 +153,14 @@ impl Node {
         (!self.is_one_point, self.len())
     }
 
+    #[inline(always)]
     pub(crate) fn halves(&self) -> Option<&[Node; 2]> {
         self.halves.as_deref()
     }
 
-    fn bounds(&self) -> (&[f64], &[f64]) {
+    /// The lowest corner and the highest.
+    #[inline(always)]
+    pub(crate) fn bounds(&self) -> (&[f64], &[f64]) {
         self.corners.split_at(self.corners.len() / 2)
     }
 

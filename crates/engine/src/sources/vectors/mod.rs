@@ -19,10 +19,12 @@ mod tiles;
 use std::ops::Range;
 
 use closepairs_core::{MetricSpace, Observer, Result, Space, Step};
+use fearless_simd::dispatch;
 
 use super::copies::Copies;
 use super::{Catch, Finder, Hit, Round, Source};
 use crate::geometry::View;
+use crate::support::matrix::squared_distance;
 use crate::support::{Context, Workers, hash};
 pub(crate) use plan::{VectorPlan, suits};
 use tiles::Tiles;
@@ -113,7 +115,7 @@ struct Decider<'a> {
 
 impl Finder for Decider<'_> {
     fn find(&mut self, units: &mut Range<usize>, catch: &mut Catch) -> Result<()> {
-        let Vectors { context, space, copies, tiles, .. } = self.vectors;
+        let Vectors { context, tiles, .. } = self.vectors;
         if self.columns.is_empty() {
             tiles.near(units.start, &mut self.columns);
         }
@@ -121,21 +123,37 @@ impl Finder for Decider<'_> {
             && let Some(columns) = self.columns.pop()
         {
             catch.evaluations += tiles.find(context.level, units.start, columns, &mut self.passed);
-            for (a, b) in self.passed.drain(..) {
-                context.stop_if_interrupted();
-                let [first, second] = [a, b].map(|item| copies.members(item)[0] as usize);
-                let ([one, other], points) = (&mut self.scratch, space.points());
-                let key = space.key(
-                    points.read(first..first + 1, one),
-                    points.read(second..second + 1, other),
-                );
-                let distance = space.distance_of(key);
-                if distance <= catch.radius {
-                    catch.hits.push(Hit { a, b, key, distance });
-                }
-            }
+            dispatch!(context.level, _simd => self.decide(catch));
         }
         units.start += usize::from(self.columns.is_empty());
         Ok(())
+    }
+}
+
+impl Decider<'_> {
+    /// Catches the pairs that passed and are within the radius.
+    #[inline(always)]
+    fn decide(&mut self, catch: &mut Catch) {
+        let Vectors { context, space, copies, .. } = self.vectors;
+        let ([one, other], points) = (&mut self.scratch, space.points());
+        // A key adds its terms one after another. A sum in lanes is several times as quick, and
+        // differs by far less than the margin of a reach. Below this radius squares might underflow.
+        let limit = space.reach(catch.radius).max(1e-100).powi(2);
+        let run =
+            |item: u32| copies.members(item)[0] as usize..copies.members(item)[0] as usize + 1;
+        self.passed.sort_unstable();
+        for pairs in self.passed.chunk_by(|a, b| a.0 == b.0) {
+            context.stop_if_interrupted();
+            let first = points.read(run(pairs[0].0), one);
+            for &(a, b) in pairs {
+                let second = points.read(run(b), other);
+                if squared_distance(first, second) <= limit {
+                    let key = space.key(first, second);
+                    let hit = Hit { a, b, key, distance: space.distance_of(key), weight: 1 };
+                    catch.hits.extend(Some(hit).filter(|hit| hit.distance <= catch.radius));
+                }
+            }
+        }
+        self.passed.clear();
     }
 }

@@ -17,7 +17,7 @@ use crate::support::{Context, Workers, sample};
 const FEW_DIMENSIONS: usize = 8;
 
 /// Processor cycles to decide a pair that passes, and for each of its dimensions.
-const KEY_CYCLES: (f64, f64) = (200.0, 6.0);
+const KEY_CYCLES: (f64, f64) = (200.0, 3.0);
 
 /// Processor cycles to read one coordinate, and to encode one axis.
 const READ_CYCLES: f64 = 3.0;
@@ -31,11 +31,12 @@ const PLANNING: f64 = 1.0 / 8.0;
 
 /// Whether the pairs have a filter, and are many enough to repay it.
 pub(crate) fn suits(view: View) -> bool {
-    let space = view.space;
-    (space.exponent() == Some(2.0) || space.points().are_directions())
-        && view.cell.is_none()
-        && space.dimension() > FEW_DIMENSIONS
-        && view.pair_count() > 64 * space.len() as u64
+    has_a_filter(view) && view.pair_count() > 64 * view.space.len() as u64
+}
+
+fn has_a_filter(view: View) -> bool {
+    let is_euclidean = view.space.exponent() == Some(2.0) || view.space.points().are_directions();
+    is_euclidean && view.cell.is_none() && view.space.dimension() > FEW_DIMENSIONS
 }
 
 pub(crate) struct VectorPlan {
@@ -55,7 +56,7 @@ impl VectorPlan {
         let (n, dimension, chord) =
             (view.space.len() as f64, view.space.dimension(), view.space.reach(radius));
         let fixed = n * (TILE_CYCLES + READ_CYCLES * dimension as f64);
-        if !suits(view) || !(1e-100..1e100).contains(&chord) || to_beat < 2.0 * fixed {
+        if !has_a_filter(view) || !(1e-100..1e100).contains(&chord) || to_beat < 2.0 * fixed {
             return None;
         }
         let size = (4.0 * n.sqrt()).clamp(64.0, 1500.0);

@@ -1,0 +1,179 @@
+//! Nearest neighbours from any source. Each round pairs the points that still wait with all the
+//! candidates, within a radius. A point that finds k there has its nearest; the others wait for a
+//! larger radius.
+
+use std::collections::BinaryHeap;
+use std::ops::ControlFlow;
+use std::sync::Mutex;
+
+use closepairs_core::{Key, Observer, Result, Step};
+
+use super::Rows;
+use crate::spaces::{Ground, Join};
+use crate::support::workers::lock;
+use crate::support::{Context, hash};
+
+/// So many waiting points are measured against all, to choose a radius.
+const SCOUTS: usize = 12;
+
+/// The radius gives the scouts so many times the neighbours that they need. Less means more
+/// rounds, and more means more pairs to measure in each.
+const SURPLUS: usize = 4;
+
+/// The best keys so far, and their points.
+#[derive(Default)]
+struct Best(BinaryHeap<(Key, u32)>);
+
+impl Best {
+    /// Returns whether it was kept.
+    fn offer(&mut self, k: usize, neighbor: (Key, u32)) -> bool {
+        let is_better = self.0.len() < k || self.0.peek().is_some_and(|&last| neighbor < last);
+        if is_better {
+            if self.0.len() == k {
+                self.0.pop();
+            }
+            self.0.push(neighbor);
+        }
+        is_better
+    }
+}
+
+struct Search<'a> {
+    context: &'a Context,
+    ground: Ground<'a>,
+    radius: f64,
+    rows: &'a Rows<'a>,
+}
+
+pub(super) fn fill(
+    context: &Context,
+    ground: Ground,
+    radius: f64,
+    rows: &Rows,
+    observer: &mut dyn Observer,
+) -> Result<()> {
+    let search = Search { context, ground, radius, rows };
+    let is_whole = matches!(ground, Ground::Items(items) if items.whole_scan_cycles().is_some());
+    let (mut waiting, mut tried) = (Vec::from_iter(0..rows.len as u32), None::<f64>);
+    while !waiting.is_empty() {
+        // Where distances are whole numbers, a radius that is too small costs little.
+        let next = match is_whole && waiting.len() > SCOUTS {
+            true => tried.map_or(1.0, |tried| tried + 1.0 + (tried / 6.0).floor()),
+            false => search.scout(&mut waiting, observer)?,
+        };
+        // Those that wait have fewer than k within the last radius, so this one must be larger.
+        let next =
+            radius.min(tried.map_or(next, |tried| if next > tried { next } else { 2.0 * tried }));
+        if waiting.is_empty() {
+            break;
+        }
+        observer.step(Step::new("waiting", &[("points", waiting.len() as f64), ("radius", next)]));
+        match search.round(&waiting, next, observer)? {
+            Some(left) => (waiting, tried) = (left, Some(next)),
+            None => drop(search.one_by_one(&std::mem::take(&mut waiting), 0, observer)?),
+        }
+    }
+    Ok(())
+}
+
+impl Search<'_> {
+    fn write(&self, i: u32, best: Best) -> Result<()> {
+        self.rows.set(i, &best.0.into_sorted_vec(), |key| self.ground.distance_of(key))
+    }
+
+    /// Answers a few of the waiting points, and gives a radius that suits those. Copies are paired
+    /// all at once, so they say nothing of its cost.
+    fn scout(&self, waiting: &mut Vec<u32>, observer: &mut dyn Observer) -> Result<f64> {
+        let count = SCOUTS.min(waiting.len());
+        let mut draw = || {
+            waiting.swap_remove(
+                hash::mix(self.context.seed, waiting.len() as u64) as usize % waiting.len(),
+            )
+        };
+        let scouts = Vec::from_iter(std::iter::repeat_with(&mut draw).take(count));
+        let enough = scouts.len() * SURPLUS * self.rows.k;
+        let mut distances = self.one_by_one(&scouts, enough, observer)?;
+        distances.sort_unstable_by(f64::total_cmp);
+        // If the scouts have only copies, any radius will do.
+        Ok(distances.get(enough - 1).or(distances.last()).copied().unwrap_or(1.0))
+    }
+
+    /// Answers these points by measuring every candidate. Returns the `kept` least distances above 0
+    /// of each.
+    fn one_by_one(
+        &self,
+        points: &[u32],
+        kept: usize,
+        observer: &mut dyn Observer,
+    ) -> Result<Vec<f64>> {
+        let Self { context, ground, radius, rows } = *self;
+        let (candidates, scope) = (rows.second..ground.len() as u32, ground.scope());
+        observer.distances((points.len() * candidates.len()) as u64);
+        let parts = context.workers(200.0 * (points.len() * candidates.len()) as f64).share(
+            points.iter(),
+            |points| {
+                let (mut scratch, mut distances) = (Default::default(), Vec::new());
+                for &i in points {
+                    let (mut best, mut least) = (Best::default(), Best::default());
+                    for j in candidates.clone().filter(|&j| j != i) {
+                        context.stop_if_interrupted();
+                        let key = ground.key(i as usize, j as usize, &mut scratch)?;
+                        let distance = ground.distance_of(key);
+                        if distance <= radius && scope.admits(distance) {
+                            best.offer(rows.k, (key, j));
+                        }
+                        if distance > 0.0 {
+                            least.offer(kept, (key, j));
+                        }
+                    }
+                    self.write(i, best)?;
+                    distances.extend(least.0.into_iter().map(|(key, _)| ground.distance_of(key)));
+                }
+                Ok(distances)
+            },
+        );
+        Ok(parts.into_iter().collect::<Result<Vec<_>>>()?.concat())
+    }
+
+    /// Answers the points that it can within `reach`, and returns the others. `None` if no source
+    /// serves this radius.
+    fn round(
+        &self,
+        waiting: &[u32],
+        reach: f64,
+        observer: &mut dyn Observer,
+    ) -> Result<Option<Vec<u32>>> {
+        let Self { context, ground, rows, .. } = *self;
+        let both = Vec::from_iter(waiting.iter().copied().chain(rows.second..ground.len() as u32));
+        let lists = Vec::from_iter(waiting.iter().map(|_| Mutex::new(Best::default())));
+        let searched = ground.across(context, &both, waiting.len(), |across| {
+            let Some(listing) = across.listing(context, reach, observer) else { return Ok(None) };
+            let mut states = vec![(); listing.workers().count()];
+            listing
+                .links(None, &mut states, observer, |(), hit, [a, b]| {
+                    let (asking, candidates) = if a[0] < b[0] { (a, b) } else { (b, a) };
+                    for &at in asking.iter().filter(|_| ground.scope().admits(hit.distance)) {
+                        let mut best = lock(&lists[at as usize]);
+                        let others = candidates
+                            .iter()
+                            .map(|&other| both[other as usize])
+                            .filter(|&j| j != waiting[at as usize]);
+                        // Copies rise, so once one loses, the rest do.
+                        let _ = others.into_iter().all(|j| best.offer(rows.k, (hit.key, j)));
+                    }
+                    ControlFlow::Continue(())
+                })
+                .map(Some)
+        })?;
+        let is_last = reach >= self.radius
+            || matches!(ground, Ground::Items(items) if reach >= items.widest());
+        let mut left = Vec::new();
+        for (&i, best) in waiting.iter().zip(lists).filter(|_| searched.is_some()) {
+            match std::mem::take(&mut *lock(&best)) {
+                best if is_last || best.0.len() == rows.k => self.write(i, best)?,
+                _ => left.push(i),
+            }
+        }
+        Ok(searched.map(|()| left))
+    }
+}
