@@ -57,7 +57,7 @@ def pykdtree(points: Array, shape: Json, job: Json) -> Answer:
     from pykdtree.kdtree import KDTree
 
     first, second = two_sets(points, shape)
-    tree = KDTree(first if second is None else second)
+    tree: Any = KDTree(first if second is None else second)
     order = tree.idx if second is None else slice(None)
     return of_neighbors(tree.query(first[order], job["k"] + (second is None))[0], job["k"])
 

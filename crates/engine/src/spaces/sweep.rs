@@ -231,16 +231,27 @@ impl<'a> Sweep<'a> {
         })
     }
 
-    /// Appends the two points of each pair of the batch, in one set. No distance can overflow here.
-    pub(crate) fn ends(&mut self, ends: &mut Vec<[u32; 2]>) {
+    /// Appends the two positions of each pair of the batch. No distance can overflow here.
+    pub(crate) fn positions(&mut self, positions: &mut Vec<[u32; 2]>) {
         let filter = self.filters.filter(self.place.image);
-        if !filter.exact {
-            return ends.extend(
-                self.candidates().map(|(candidate, _)| <[u32; 2]>::from(candidate.points())),
-            );
-        }
         self.find(filter);
-        ends.extend(self.indexed().map(|pair| [pair.i() as u32, pair.j() as u32]));
+        let (query, all) = (&self.query, self.hits.iter().map(|(_, a, b)| [a as u32, b as u32]));
+        let is_wanted = |&[a, b]: &[u32; 2]| {
+            self.place
+                .key(query, a as usize, b as usize)
+                .is_some_and(|key| query.wants(query.view.space.distance_of(key)))
+        };
+        if filter.exact { positions.extend(all) } else { positions.extend(all.filter(is_wanted)) }
+    }
+
+    /// The same, with the two points.
+    pub(crate) fn ends(&mut self, ends: &mut Vec<[u32; 2]>) {
+        let before = ends.len();
+        self.positions(ends);
+        ends[before..]
+            .as_flattened_mut()
+            .iter_mut()
+            .for_each(|end| *end = self.place.records.index(*end as usize));
     }
 
     /// Appends the pairs of the batch.

@@ -1,5 +1,7 @@
 //! The settings that change how a search runs, and never its answer.
 
+use std::sync::LazyLock;
+
 use closepairs_core::Result;
 use fearless_simd::Level;
 
@@ -18,8 +20,21 @@ pub struct Context {
 
 impl Default for Context {
     fn default() -> Self {
-        Self { threads: 0, seed: 0, level: Level::new(), interrupt: None }
+        Self { threads: 0, seed: 0, level: best_level(), interrupt: None }
     }
+}
+
+/// The best vector instructions at hand, or AVX2 if `CLOSEPAIRS_NO_AVX512` is set.
+fn best_level() -> Level {
+    static BEST: LazyLock<Level> = LazyLock::new(|| {
+        let best = Level::new();
+        #[cfg(target_arch = "x86_64")]
+        if std::env::var_os("CLOSEPAIRS_NO_AVX512").is_some() {
+            return best.as_avx2().map_or(best, Level::Avx2);
+        }
+        best
+    });
+    *BEST
 }
 
 impl Context {

@@ -9,8 +9,9 @@ these keywords:
 
 metric
     "euclidean", "manhattan", "chebyshev" or "minkowski:P"; "cosine", which is 1 - cos θ;
-    "haversine" for rows of latitude and longitude in degrees, with distances in metres; "levenshtein" for strings; "hamming" for
-    hashes: integers, `bytes`, rows of `bool` or of integers, or whatever prints as hexadecimal.
+    "haversine" for rows of latitude and longitude in degrees, with distances in metres;
+    "levenshtein" for strings; "hamming" for hashes: integers, `bytes`, rows of `bool` or of
+    integers, or whatever prints as hexadecimal.
 to
     A second set. Only pairs between the sets count, and `j` is an index into this one.
 box

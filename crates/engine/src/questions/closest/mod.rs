@@ -171,7 +171,7 @@ fn sample_fraction(space: &Space, k: usize) -> f64 {
 }
 
 /// A radius from the pairs of points that are next to each other in the input, or next but one.
-/// It spares a large buffer its rounds of tightening.
+/// It spares a large buffer its rounds of tightening, and is too small about once in fifty searches.
 fn quick_guess(space: &Space, k: usize) -> Option<f64> {
     let n = space.len() as u32;
     if k < 16 || n < 32 {
@@ -181,6 +181,6 @@ fn quick_guess(space: &Space, k: usize) -> Option<f64> {
     let mut keys: Vec<_> = (2..n).flat_map(|a| [key(a, a - 1), key(a, a - 2)]).collect();
     let expected = (k * keys.len()) as f64 / pair_count(space.len()) as f64;
     let rank =
-        Some((expected + 1.5 * expected.sqrt()) as usize).filter(|&rank| rank < keys.len())?;
+        Some((expected + 2.5 * expected.sqrt()) as usize).filter(|&rank| rank < keys.len())?;
     Some(space.distance_of(*keys.select_nth_unstable(rank).1))
 }

@@ -1,99 +1,31 @@
-//! `groups`: joins sets as the pairs are found, in O(n) memory. Where the pairs are many, a tree
-//! joins whole boxes, and passes over those that are one group already.
+//! Groups through a tree. The sets are of positions, so that each worker keeps to its own memory.
 
-use std::ops::ControlFlow;
-use std::sync::atomic::{AtomicBool, AtomicU32, AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
-use closepairs_core::{Observer, Result};
+use closepairs_core::Observer;
 
-use crate::kernel::pair_cycles;
 use crate::sources::tree::{Forest, Node, NodePair};
-use crate::spaces::{Boxes, Deal, Ground, Join, Layout, Listing, RadiusQuery, Route, Sweep};
-use crate::support::Context;
+use crate::spaces::{Layout, RadiusQuery, Sweep};
+use crate::support::records::Records;
 use crate::support::union_find::UnionFind;
-use crate::support::workers::Apart;
-
-/// Once a grid would compare so many pairs for each point, a tree is quicker.
-const MANY: f64 = 40.0;
 
 /// A small leaf is soon one group, with few pairs.
 const LEAF: usize = 32;
 
-pub(crate) fn groups(
-    context: &Context,
-    ground: Ground,
-    radius: f64,
+/// The group of each point. Nothing is joined in `sets` yet.
+pub(super) fn groups(
+    query: &RadiusQuery,
+    sets: UnionFind,
     observer: &mut dyn Observer,
-) -> Result<Vec<u32>> {
-    ground.scope().check_for_groups()?;
-    let sets = UnionFind::new(ground.len());
-    match ground.route(context, radius, observer) {
-        Route::Listing(listing) => by_links(&listing, ground.len(), &sets, observer)?,
-        Route::Boxes(query, plan) => {
-            let many = MANY * ground.len() as f64 * pair_cycles(query.view.space.dimension());
-            if plan.crowded || plan.grid.has_cells() && plan.grid.comparing > many {
-                by_boxes(
-                    &query,
-                    &Layout::of_forest(query.forest_with(LEAF, observer)),
-                    &sets,
-                    observer,
-                );
-            } else {
-                by_pairs(&Boxes(&query, &query.lay_out(&plan, observer)), &sets, observer)?;
-            }
-        }
-    }
-    Ok(sets.into_names())
-}
-
-fn by_pairs(join: &dyn Join, sets: &UnionFind, observer: &mut dyn Observer) -> Result<()> {
-    let mut batches = vec![Apart(Vec::new()); join.workers().count()];
-    let flow = join.share(Deal::Queue, &mut batches, observer, |Apart(ends), batches| {
-        batches.ends(ends);
-        // Their cache misses then overlap.
-        ends.iter().flatten().for_each(|&point| sets.prefetch(point as usize));
-        ends.drain(..).for_each(|[a, b]| _ = sets.join(a, b));
-        Ok(ControlFlow::Continue(()))
-    });
-    flow.map(drop)
-}
-
-/// Ends as soon as all the `n` points are one group.
-fn by_links(
-    listing: &Listing,
-    n: usize,
-    sets: &UnionFind,
-    observer: &mut dyn Observer,
-) -> Result<()> {
-    let groups = AtomicUsize::new(n);
-    // Whether the copies of a point have been joined to it.
-    let is_merged = Vec::from_iter((0..n).map(|_| AtomicBool::new(false)));
-    let join = |a: u32, b: u32| {
-        let is_last = sets.join(a, b) && groups.fetch_sub(1, Relaxed) == 2;
-        if is_last { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
-    };
-    listing.links(None, &mut vec![(); listing.workers().count()], observer, |(), hit, [a, b]| {
-        if listing.floor.is_some_and(|floor| hit.distance <= floor) {
-            return ControlFlow::Continue(());
-        }
-        for copies in [a, b]
-            .into_iter()
-            .filter(|copies| copies.len() > 1 && !is_merged[copies[0] as usize].swap(true, Relaxed))
-        {
-            copies.iter().try_for_each(|&copy| join(copies[0], copy))?;
-        }
-        join(a[0], b[0])
-    })
-}
-
-fn by_boxes(query: &RadiusQuery, layout: &Layout, sets: &UnionFind, observer: &mut dyn Observer) {
-    let Some(forest) = &layout.forest else { return };
+) -> Vec<u32> {
+    let layout = &Layout::of_forest(query.forest_with(LEAF, observer));
+    let Some(forest) = &layout.forest else { return Vec::new() };
     let united = Vec::from_iter((0..forest.records.len()).map(|_| AtomicU32::new(0)));
     let evaluations = query.workers.share(layout.node_pairs(query).into_iter(), |jobs| {
         let mut linker = Linker {
             query,
             forest,
-            sets,
+            sets: &sets,
             united: &united,
             sweep: Sweep::new(query, layout),
             ends: Vec::new(),
@@ -102,6 +34,19 @@ fn by_boxes(query: &RadiusQuery, layout: &Layout, sets: &UnionFind, observer: &m
         linker.sweep.evaluations
     });
     observer.distances(evaluations.into_iter().sum());
+    by_index(&forest.records, &sets.into_names())
+}
+
+/// From the first position of each position's group, to the lowest point of each point's.
+fn by_index(records: &Records, firsts: &[u32]) -> Vec<u32> {
+    let (mut lowest, mut groups) = (vec![u32::MAX; firsts.len()], vec![0; firsts.len()]);
+    for (position, &first) in firsts.iter().enumerate() {
+        lowest[first as usize] = lowest[first as usize].min(records.index(position));
+    }
+    for (position, &first) in firsts.iter().enumerate() {
+        groups[records.index(position) as usize] = lowest[first as usize];
+    }
+    groups
 }
 
 struct Linker<'a> {
@@ -153,7 +98,7 @@ impl<'a> Linker<'a> {
             },
         );
         while self.sweep.advance() {
-            self.sweep.ends(&mut self.ends);
+            self.sweep.positions(&mut self.ends);
             is_linked |= !self.ends.is_empty();
             for [a, b] in self.ends.drain(..) {
                 if merges == 0 {
@@ -168,7 +113,7 @@ impl<'a> Linker<'a> {
     }
 
     fn group(&self, node: &Node) -> u32 {
-        self.sets.find(node.lowest_index)
+        self.sets.find(node.positions.start as u32)
     }
 
     fn is_united(&self, node: &Node) -> bool {
@@ -180,10 +125,6 @@ impl<'a> Linker<'a> {
         self.united[node.positions.start].store(node.positions.end as u32, Relaxed);
     }
 
-    fn points(&self, node: &Node) -> impl Iterator<Item = u32> {
-        node.positions.clone().map(|position| self.forest.records.index(position))
-    }
-
     fn unite(&self, node: &Node) {
         if self.is_united(node) {
             return;
@@ -191,11 +132,12 @@ impl<'a> Linker<'a> {
         match node.halves() {
             Some([left, right]) => {
                 [left, right].into_iter().for_each(|half| self.unite(half));
-                self.sets.join(left.lowest_index, right.lowest_index);
+                self.sets.join(self.group(left), self.group(right));
             }
-            None => {
-                self.points(node).for_each(|point| _ = self.sets.join(node.lowest_index, point))
-            }
+            None => node
+                .positions
+                .clone()
+                .for_each(|at| _ = self.sets.join(node.positions.start as u32, at as u32)),
         }
         self.mark(node);
     }
@@ -208,7 +150,7 @@ impl<'a> Linker<'a> {
                     && self.is_united(right)
                     && self.group(left) == self.group(right)
             }
-            None => self.points(node).all(|point| self.sets.find(point) == self.group(node)),
+            None => node.positions.clone().all(|at| self.sets.find(at as u32) == self.group(node)),
         };
         if !self.is_united(node) && is_one() {
             self.mark(node);
