@@ -14,7 +14,7 @@ fn word_vectors(words: &[&str]) -> String {
 fn any_word_may_label_a_vector_with_or_without_a_count_line() {
     let text =
         word_vectors(&["#", "the", "\"", ",", "1984", "nan", "//", "of", "a\u{a0}b", "%", "%é"]);
-    for text in [text.clone(), format!("11 20\n{text}"), text.replace('\n', "\r\n")] {
+    for text in [text.clone(), format!("11 20\n{text}"), text.replace('\n', "\r\n  \r\n")] {
         let desk = Desk::new().with("words.txt", text);
         let out = desk.ok("closest words.txt --metric cosine --label word");
         assert_eq!(out, "i,j,distance,label_i,label_j\n0,10,0,#,%é\n");

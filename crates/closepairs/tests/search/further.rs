@@ -1,7 +1,7 @@
 //! Nearest neighbours, groups and the farthest pairs.
 
 use closepairs::metric::{Chebyshev, Cosine, Manhattan, Minkowski};
-use closepairs::{Algorithm, Error, PeriodicBox, Points, Search};
+use closepairs::{Algorithm, Error, Interrupt, Observer, PeriodicBox, Points, Search, Step};
 use closepairs_datasets::{Kind, hashes, texts, vectors};
 
 use crate::{Weighted, counted, generated, parts};
@@ -172,6 +172,10 @@ fn hard_inputs_take_ordinary_work() {
             );
         }
     }
+    let boxed = generated(Kind::UNIFORM, N, 3)
+        .periodic(PeriodicBox::rectangular(&[1.0; 3]).unwrap())
+        .unwrap();
+    assert!(work(&boxed, &|search| search.nearest(10).map(drop)) < 1000);
     let copies = generated(Kind::COPIES, N, 2).nearest(2).unwrap();
     assert_eq!(
         Vec::from_iter(copies.of(1).chain(copies.of(N - 1)).map(|pair| pair.j())),
@@ -222,4 +226,30 @@ fn a_table_has_only_the_columns_that_can_be_filled() {
         (Err(Error::DistanceOverflow { .. }), Err(Error::DistanceOverflow { .. }))
     ));
     assert_eq!(far.groups(f64::INFINITY), Ok(vec![0, 0]));
+}
+
+#[test]
+fn an_interrupt_ends_each_question_midway() {
+    let questions: [fn(&Search) -> closepairs::Result<()>; 3] = [
+        |search| search.nearest(3).map(drop),
+        |search| search.groups(0.5).map(drop),
+        |search| search.k_farthest(3).map(drop),
+    ];
+    /// Raises the interrupt at the first step, after the search has begun.
+    struct Raise(Interrupt);
+    impl Observer for Raise {
+        fn step(&mut self, _: Step<'_>) {
+            self.0.raise();
+        }
+    }
+    for search in [
+        generated(Kind::UNIFORM, 5000, 3),
+        Search::from_hashes(hashes::PERCEPTUAL.generate(5000, 8, 1)).unwrap(),
+    ] {
+        for question in questions {
+            let interrupt = Interrupt::new();
+            let search = search.clone().interrupt(interrupt.clone()).observer(Raise(interrupt));
+            assert_eq!(question(&search), Err(Error::Interrupted));
+        }
+    }
 }

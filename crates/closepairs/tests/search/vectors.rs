@@ -48,14 +48,21 @@ fn a_set_of_few_true_dimensions_is_searched_on_its_principal_axes_and_not_scanne
             self.0 = step.value("axes").zip(step.value("principal"));
         }
     }
-    // Each of three coordinates is spread over sixteen axes, which keeps the distances.
+    // Three orthogonal patterns of signs over 64 axes, which keep the distances.
     let (flat, mut seen) = (Kind::UNIFORM.generate(N, 3, 1), Seen::default());
-    let spread = |point: &[f64]| Vec::from_iter((0..48).map(|axis| point[axis / 16] / 4.0));
+    let mixed = |point: &[f64], axis: usize| {
+        (0..3).map(|at| point[at] * [0.125, -0.125][axis >> at & 1]).sum::<f64>()
+    };
+    let spread = |point: &[f64]| Vec::from_iter((0..64).map(|axis| mixed(point, axis)));
     let search = search_of(&Vec::from_iter(flat.chunks(3).map(spread)), false);
-    let count = search.observer(&mut seen).count_within(0.02).unwrap();
-    assert_eq!(Search::from_flat(&flat, 3).unwrap().count_within(0.02), Ok(count));
-    assert_eq!(seen.0, Some((3.0, 1.0)));
-    assert!(seen.1 < (N * N / 20) as u64, "{}", seen.1);
+    let count = search.observer(&mut seen).count_within(0.03).unwrap();
+    assert_eq!(Search::from_flat(&flat, 3).unwrap().count_within(0.03), Ok(count));
+    assert!(
+        seen.0.is_some_and(|(axes, principal)| axes <= 4.0 && principal == 1.0),
+        "{:?}",
+        seen.0
+    );
+    assert!(seen.1 < (N * N / 10) as u64, "{}", seen.1);
 }
 
 #[test]

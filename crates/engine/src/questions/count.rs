@@ -62,12 +62,11 @@ pub(crate) fn with_duplicates(
             // The spare bins keep the workers' own in different cache lines.
             let mut bins = vec![Apart(vec![0; short.len() + 16]); listing.workers().count()];
             listing.links(Some(short[0]), &mut bins, observer, |Apart(bins), hit, [a, b]| {
-                let pairs = if hit.a == hit.b {
-                    pair_count(a.len())
-                } else {
-                    a.len() as u64 * b.len() as u64
+                bins[short.partition_point(|&radius| radius < hit.distance)] += match hit.counted {
+                    0 if hit.a == hit.b => pair_count(a.len()),
+                    0 => a.len() as u64 * b.len() as u64,
+                    counted => counted,
                 };
-                bins[short.partition_point(|&radius| radius < hit.distance)] += hit.weight * pairs;
                 ControlFlow::Continue(())
             })?;
             let in_bins =

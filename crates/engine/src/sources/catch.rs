@@ -15,8 +15,8 @@ pub(crate) struct Hit {
     pub(crate) b: u32,
     pub(crate) key: Key,
     pub(crate) distance: f64,
-    /// How many pairs of items it stands for. Only when counting is that ever not 1.
-    pub(crate) weight: u64,
+    /// When counting, a hit may stand for this many pairs of points, whatever its items. Else 0.
+    pub(crate) counted: u64,
 }
 
 #[derive(Debug)]
@@ -58,6 +58,13 @@ impl Catch {
     #[inline]
     pub(crate) fn add_whole(&mut self, a: u32, b: u32, distance: usize) {
         let distance = distance as f64;
-        self.hits.push(Hit { a, b, key: Key::from_distance(distance), distance, weight: 1 });
+        self.hits.push(Hit { a, b, key: Key::from_distance(distance), distance, counted: 0 });
+    }
+
+    /// When counting, takes so many pairs of points at once. The distance is theirs, or else at most
+    /// the least radius, as theirs are.
+    pub(crate) fn add_count(&mut self, distance: f64, counted: u64) {
+        let hit = Hit { a: 0, b: 0, key: Key::from_distance(distance), distance, counted };
+        self.hits.extend(Some(hit).filter(|_| counted > 0));
     }
 }

@@ -75,6 +75,11 @@ impl Copies {
         &self.members[self.starts[item as usize] as usize..self.starts[item as usize + 1] as usize]
     }
 
+    /// How many points these items stand for.
+    pub(crate) fn members_of(&self, items: Range<usize>) -> usize {
+        (self.starts[items.end] - self.starts[items.start]) as usize
+    }
+
     /// The lowest member of each item.
     pub(crate) fn firsts(&self) -> impl Iterator<Item = usize> {
         self.starts[..self.len()].iter().map(|&start| self.members[start as usize] as usize)

@@ -3,7 +3,7 @@ use closepairs::{Pair, Points};
 use super::frame::frame;
 use crate::canvas::{Canvas, Xy, bounds, document, text};
 use crate::mark::{Mark, Pen};
-use crate::words::many;
+use crate::words::{many, number};
 
 /// The most pairs that are drawn, and the most points that are drawn one by one.
 const MOST: usize = 2000;
@@ -137,7 +137,12 @@ impl PairPlot {
         body += &(found + &frame(&canvas, names, self.is_map()));
         body += &text("cp-name", [width / 2.0, height + MARGINS[3] - 18.0], "middle", &title);
         let body = format!(r#"<g transform="translate({} {})">{body}</g>"#, MARGINS[0], MARGINS[1]);
-        document([WIDTH, height + MARGINS[1] + MARGINS[3]], &title, &body)
+        // What the axes show, for those who cannot see them.
+        let range = |axis: usize| {
+            format!("{} from {} to {}", self.axes[axis], number(low[axis]), number(high[axis]))
+        };
+        let ranges = Vec::from_iter((0..self.dimension.min(2)).map(range)).join(", ");
+        document([WIDTH, height + MARGINS[1] + MARGINS[3]], &format!("{title}; {ranges}"), &body)
     }
 
     fn is_map(&self) -> bool {

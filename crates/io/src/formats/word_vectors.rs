@@ -37,8 +37,10 @@ fn counts(text: &str) -> Option<(usize, usize)> {
 
 pub(super) fn detect(text: &str, extension: &str) -> bool {
     let counts = counts(text);
-    let rows =
-        Lines::new(text).skip(counts.is_some().into()).take(LINES).filter(|line| !line.is_empty());
+    let rows = Lines::new(text)
+        .skip(counts.is_some().into())
+        .take(LINES)
+        .filter(|line| !line.trim().is_empty());
     let rows = Vec::from_iter(
         rows.take_while(|line| line.len() < 1 << 20).map(|line| Vec::from_iter(cells(line))),
     );

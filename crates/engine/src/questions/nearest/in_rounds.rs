@@ -2,13 +2,13 @@
 //! candidates, within a radius. A point that finds k there has its nearest; the others wait for a
 //! larger radius.
 
-use std::collections::BinaryHeap;
 use std::ops::ControlFlow;
 use std::sync::Mutex;
 
-use closepairs_core::{Key, Observer, Result, Step};
+use closepairs_core::{Observer, Result, Step};
 
 use super::Rows;
+use super::scouts::{Best, Found, Scouts};
 use crate::spaces::{Ground, Join};
 use crate::support::workers::lock;
 use crate::support::{Context, hash};
@@ -19,24 +19,6 @@ const SCOUTS: usize = 12;
 /// The radius gives the scouts so many times the neighbours that they need. Less means more
 /// rounds, and more means more pairs to measure in each.
 const SURPLUS: usize = 4;
-
-/// The best keys so far, and their points.
-#[derive(Default)]
-struct Best(BinaryHeap<(Key, u32)>);
-
-impl Best {
-    /// Returns whether it was kept.
-    fn offer(&mut self, k: usize, neighbor: (Key, u32)) -> bool {
-        let is_better = self.0.len() < k || self.0.peek().is_some_and(|&last| neighbor < last);
-        if is_better {
-            if self.0.len() == k {
-                self.0.pop();
-            }
-            self.0.push(neighbor);
-        }
-        is_better
-    }
-}
 
 struct Search<'a> {
     context: &'a Context,
@@ -70,7 +52,11 @@ pub(super) fn fill(
         observer.step(Step::new("waiting", &[("points", waiting.len() as f64), ("radius", next)]));
         match search.round(&waiting, next, observer)? {
             Some(left) => (waiting, tried) = (left, Some(next)),
-            None => drop(search.one_by_one(&std::mem::take(&mut waiting), 0, observer)?),
+            None => {
+                return waiting
+                    .chunks(SCOUTS)
+                    .try_for_each(|points| search.one_by_one(points, rows.k, observer).map(drop));
+            }
         }
     }
     Ok(())
@@ -99,7 +85,7 @@ impl Search<'_> {
     }
 
     /// Answers these points by measuring every candidate. Returns the `kept` least distances above 0
-    /// of each.
+    /// of each, which must be at least k.
     fn one_by_one(
         &self,
         points: &[u32],
@@ -107,32 +93,15 @@ impl Search<'_> {
         observer: &mut dyn Observer,
     ) -> Result<Vec<f64>> {
         let Self { context, ground, radius, rows } = *self;
-        let (candidates, scope) = (rows.second..ground.len() as u32, ground.scope());
+        let (candidates, mut distances) = (rows.second..ground.len() as u32, Vec::new());
         observer.distances((points.len() * candidates.len()) as u64);
-        let parts = context.workers(200.0 * (points.len() * candidates.len()) as f64).share(
-            points.iter(),
-            |points| {
-                let (mut scratch, mut distances) = (Default::default(), Vec::new());
-                for &i in points {
-                    let (mut best, mut least) = (Best::default(), Best::default());
-                    for j in candidates.clone().filter(|&j| j != i) {
-                        context.stop_if_interrupted();
-                        let key = ground.key(i as usize, j as usize, &mut scratch)?;
-                        let distance = ground.distance_of(key);
-                        if distance <= radius && scope.admits(distance) {
-                            best.offer(rows.k, (key, j));
-                        }
-                        if distance > 0.0 {
-                            least.offer(kept, (key, j));
-                        }
-                    }
-                    self.write(i, best)?;
-                    distances.extend(least.0.into_iter().map(|(key, _)| ground.distance_of(key)));
-                }
-                Ok(distances)
-            },
-        );
-        Ok(parts.into_iter().collect::<Result<Vec<_>>>()?.concat())
+        let found =
+            Scouts { context, ground, points, radius, kept: [rows.k, kept] }.search(candidates)?;
+        for (&i, Found { nearest, apart }) in points.iter().zip(found) {
+            self.write(i, nearest)?;
+            distances.extend(apart.0.into_iter().map(|(key, _)| ground.distance_of(key)));
+        }
+        Ok(distances)
     }
 
     /// Answers the points that it can within `reach`, and returns the others. `None` if no source

@@ -5,6 +5,7 @@
 mod in_rounds;
 mod in_tree;
 mod rows;
+mod scouts;
 
 use closepairs_core::{Neighbors, Observer, Result};
 
@@ -14,7 +15,7 @@ use crate::support::Context;
 use rows::Rows;
 
 /// Up to here a tree beats the filter for many dimensions, even on points that fill them.
-const MOST_FOR_A_TREE: usize = 12;
+const MOST_FOR_A_TREE: usize = 10;
 
 pub(crate) fn nearest(
     context: &Context,

@@ -116,7 +116,7 @@ impl<'a> Walker<'a> {
                         b: near.point,
                         key,
                         distance,
-                        weight: 1,
+                        counted: 0,
                     });
                 }
             }
@@ -133,18 +133,15 @@ fn count_at_once(task: &mut Task, least: f64, first: usize, catch: &mut Catch) {
     let twins = before - task.own.len();
     let hits = &mut catch.hits[first..];
     for hit in hits.iter_mut().filter(|hit| task.others.is_some() || hit.distance > 0.0) {
-        hit.weight += twins as u64;
+        hit.counted = 1 + twins as u64;
     }
-    let mut count = |distance: f64, weight: u64| {
-        catch.hits.push(Hit { a: 0, b: 1, key: Key::from_distance(distance), distance, weight });
-    };
-    if twins > 1 && task.others.is_none() {
-        count(0.0, pair_count(twins));
+    if task.others.is_none() {
+        catch.add_count(0.0, pair_count(twins));
     }
     let farthest = |list: &Vec<Near>| list.iter().map(|near| near.from_pivot).fold(0.0, f64::max);
     let widest = loosen(farthest(&task.own) + farthest(task.others.as_ref().unwrap_or(&task.own)));
     if widest <= least {
-        count(widest, task.pair_count());
+        catch.add_count(widest, task.pair_count());
         task.own.clear();
     }
 }

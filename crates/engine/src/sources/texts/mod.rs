@@ -13,6 +13,7 @@ mod index;
 mod keys;
 mod pattern;
 mod plan;
+mod prober;
 mod sketch;
 
 use std::ops::Range;
@@ -25,6 +26,7 @@ use crate::kernel::bits::Sketches;
 use crate::support::{Context, Workers, hash, memory};
 use index::Index;
 use keys::Keys;
+use pattern::Patterns;
 use sketch::Grams;
 
 /// Distinct texts, by set and then by length, without the start and the end that all share.
@@ -96,31 +98,33 @@ impl Texts {
     }
 
     /// Where the texts of at least this length start, among those of one set.
-    fn first_of_length(&self, mut set: Range<usize>, length: usize) -> usize {
-        while !set.is_empty() {
-            let middle = set.start.midpoint(set.end);
-            set = if self.get(middle).len() < length {
-                middle + 1..set.end
-            } else {
-                set.start..middle
-            };
-        }
-        set.start
+    fn first_of_length(&self, set: Range<usize>, length: usize) -> usize {
+        first_where(set, |text| self.get(text).len() >= length)
     }
 
     pub(crate) fn widest(&self) -> usize {
         self.longest
     }
 
-    /// About the cost of a scan that tightens.
+    /// About the cost of a scan at a radius that no sketch can help with.
     pub(crate) fn scan_cycles(&self) -> f64 {
-        let n = self.len();
-        4.0 * self.split.map_or(pair_count(n) as f64, |split| split as f64 * (n - split) as f64)
+        let (n, length) = (self.len(), self.symbols.len() / self.len().max(1));
+        Patterns::cycles(length, length / 2) / 4.0
+            * self.split.map_or(pair_count(n) as f64, |split| split as f64 * (n - split) as f64)
     }
 
     pub(crate) fn source<'a>(&'a self, context: &'a Context, radius: usize) -> impl Source + 'a {
         plan::choose(self, context, radius)
     }
+}
+
+/// The first of the texts for which a test holds, if it holds for all later ones too.
+fn first_where(mut texts: Range<usize>, test: impl Fn(usize) -> bool) -> usize {
+    while !texts.is_empty() {
+        let middle = texts.start.midpoint(texts.end);
+        texts = if test(middle) { texts.start..middle } else { middle + 1..texts.end };
+    }
+    texts.start
 }
 
 /// The number of each character that occurs, and how many do.

@@ -1,67 +1,90 @@
-//! Measures one text against many that are no shorter.
+//! Measures up to eight texts, the *patterns*, against others that are no shorter.
+//!
+//! This is Myers's bit-parallel recurrence, in Hyyrö's form. The library's own can neither stop early
+//! nor fill lanes, and is left the long texts, for which it has a band.
 
+use std::num::Wrapping;
+use std::ops::{Add, BitAnd, BitOr, BitXor, Not};
+
+use fearless_simd::prelude::*;
+use fearless_simd::u64x8;
 use rapidfuzz::distance::levenshtein;
 
-/// A text of up to so many characters has one bit of a word for each.
-const SHORT: usize = 64;
+use crate::kernel::LANES;
 
-pub(super) struct Pattern<'a> {
-    text: &'a [u32],
-    /// For each symbol, the places where a short text has it.
-    places: Vec<u64>,
+/// A text of up to so many characters has one bit of a word for each.
+pub(super) const SHORT: usize = 64;
+
+pub(super) struct Patterns<'a> {
+    texts: [&'a [u32]; LANES],
+    /// For each symbol, the places where each short pattern has it.
+    places: Vec<[u64; LANES]>,
 }
 
-impl<'a> Pattern<'a> {
-    /// About the processor cycles to decide a pair of this length.
+/// A column of the table of distances, as the rows where it rises and where it falls.
+struct Column<T>(T, T);
+
+impl<T: Copy + Add<Output = T> + Not<Output = T>> Column<T>
+where
+    T: BitAnd<Output = T> + BitOr<Output = T> + BitXor<Output = T>,
+{
+    /// Moves on by a symbol that the pattern has at these places. Returns the rows that equal their
+    /// upper left neighbour.
+    #[inline(always)]
+    fn advance(&mut self, places: T, one: T) -> T {
+        let Self(rises, falls) = *self;
+        let free = places | falls;
+        let same = (((free & rises) + rises) ^ rises) | free;
+        let (up, down) = (falls | !(same | rises), same & rises);
+        let (up, down) = ((up + up) | one, down + down);
+        *self = Self(down | !(same | up), up & same);
+        same
+    }
+}
+
+impl<'a> Patterns<'a> {
+    /// About the processor cycles to decide a pair of this length by itself.
     pub(super) fn cycles(length: usize, radius: usize) -> f64 {
         match length {
             ..=SHORT => (40 + 7 * length.min(2 * radius + 4)) as f64,
-            _ => (500 + 10 * length * (1 + radius / 32)) as f64,
+            _ => 500.0 + 10.0 * length as f64 * (1 + radius / 32) as f64,
         }
     }
 
     pub(super) fn new(alphabet: usize) -> Self {
-        Self { text: &[], places: vec![0; alphabet] }
+        Self { texts: [&[]; LANES], places: vec![[0; LANES]; alphabet] }
     }
 
-    pub(super) fn set(&mut self, text: &'a [u32]) {
-        self.text.iter().take(SHORT).for_each(|&symbol| self.places[symbol as usize] = 0);
-        for (place, &symbol) in text.iter().enumerate().take(SHORT) {
-            self.places[symbol as usize] |= 1 << place;
-        }
-        self.text = text;
-    }
-
-    pub(super) fn is_long(&self) -> bool {
-        self.text.len() > SHORT
-    }
-
-    /// The distance, if it is at most the radius.
-    ///
-    /// This is Myers's bit-parallel recurrence, in Hyyrö's form. It follows the diagonal that ends
-    /// in the answer, along which the distance never falls, and so stops after a few mismatches.
-    /// The library's own cannot stop early, and is left the long texts, for which it has a band.
     #[inline]
-    pub(super) fn distance(&self, other: &[u32], radius: usize) -> Option<usize> {
-        let mut distance = other.len() - self.text.len();
+    pub(super) fn set(&mut self, lane: usize, text: &'a [u32]) {
+        self.texts[lane]
+            .iter()
+            .take(SHORT)
+            .for_each(|&symbol| self.places[symbol as usize][lane] = 0);
+        for (place, &symbol) in text.iter().enumerate().take(SHORT) {
+            self.places[symbol as usize][lane] |= 1 << place;
+        }
+        self.texts[lane] = text;
+    }
+
+    /// The distance from one pattern, if it is at most the radius. It follows the diagonal that ends
+    /// in the answer, along which the distance never falls, and so stops after a few mismatches.
+    #[inline(always)]
+    pub(super) fn distance(&self, lane: usize, other: &[u32], radius: usize) -> Option<usize> {
+        let mut distance = other.len() - self.texts[lane].len();
         if distance > radius {
             return None;
-        } else if self.is_long() {
-            return self.long_distance(other, radius);
+        } else if self.texts[lane].len() > SHORT {
+            return long_distance(self.texts[lane], other, radius);
         }
-        let (mut rises, mut falls) = (u64::MAX, 0);
-        // Moves on one column, and gives the rows that equal their upper left neighbour.
-        let mut column = |symbol: u32| {
-            let free = self.places[symbol as usize] | falls;
-            let same = ((free & rises).wrapping_add(rises) ^ rises) | free;
-            let (up, down) = ((falls | !(same | rises)) << 1 | 1, (same & rises) << 1);
-            (rises, falls) = (down | !(same | up), up & same);
-            same
+        let mut column = Column(Wrapping(u64::MAX), Wrapping(0));
+        let mut advance = |symbol: u32| {
+            column.advance(Wrapping(self.places[symbol as usize][lane]), Wrapping(1)).0
         };
         let (before, along) = other.split_at(distance);
-        before.iter().for_each(|&symbol| _ = column(symbol));
+        before.iter().for_each(|&symbol| _ = advance(symbol));
         for (row, &symbol) in along.iter().enumerate() {
-            distance += (!column(symbol) >> row & 1) as usize;
+            distance += (!advance(symbol) >> row & 1) as usize;
             if distance > radius {
                 return None;
             }
@@ -69,11 +92,27 @@ impl<'a> Pattern<'a> {
         Some(distance)
     }
 
-    #[inline(never)]
-    fn long_distance(&self, other: &[u32], radius: usize) -> Option<usize> {
-        let cutoff = levenshtein::Args::default().score_cutoff(radius);
-        levenshtein::distance_with_args(self.text.iter().copied(), other.iter().copied(), &cutoff)
+    /// The distance from each pattern that is short.
+    #[inline(always)]
+    pub(super) fn distances<S: Simd>(&self, simd: S, other: &[u32]) -> [u64; LANES] {
+        let mut column = Column(u64x8::splat(simd, u64::MAX), u64x8::splat(simd, 0));
+        for &symbol in other {
+            column.advance(
+                u64x8::load_array(simd, self.places[symbol as usize]),
+                u64x8::splat(simd, 1),
+            );
+        }
+        let rows =
+            self.texts.map(|text| u64::MAX.unbounded_shr(SHORT.saturating_sub(text.len()) as u32));
+        let (Column(rises, falls), rows) = (column, u64x8::load_array(simd, rows));
+        ((rises & rows).count_ones() + other.len() as u64 - (falls & rows).count_ones()).into()
     }
+}
+
+#[inline(never)]
+fn long_distance(a: &[u32], b: &[u32], radius: usize) -> Option<usize> {
+    let cutoff = levenshtein::Args::default().score_cutoff(radius);
+    levenshtein::distance_with_args(a.iter().copied(), b.iter().copied(), &cutoff)
 }
 
 #[cfg(test)]
@@ -110,12 +149,21 @@ mod tests {
             }
             let (short, long) =
                 if first.len() <= second.len() { (&first, &second) } else { (&second, &first) };
-            let (expected, mut pattern) = (by_definition(short, long), Pattern::new(alphabet));
-            pattern.set(long);
-            pattern.set(short);
+            let (expected, mut pattern) = (by_definition(short, long), Patterns::new(alphabet));
+            let lane = draw(4, LANES);
+            pattern.set(lane, long);
+            pattern.set(lane, short);
+            if short.len() <= SHORT {
+                let all = fearless_simd::dispatch!(fearless_simd::Level::new(), simd => pattern.distances(simd, long));
+                assert_eq!(
+                    [all[lane], all[lane ^ 1]],
+                    [expected as u64, long.len() as u64],
+                    "{seed}"
+                );
+            }
             for radius in [0, 3, 31, expected.saturating_sub(1), expected, expected + 1, 400] {
                 assert_eq!(
-                    pattern.distance(long, radius),
+                    pattern.distance(lane, long, radius),
                     Some(expected).filter(|&d| d <= radius),
                     "{seed} {radius}"
                 );

@@ -5,7 +5,7 @@ use std::ops::Range;
 use closepairs_core::pair_count;
 
 use super::keys::{Keys, Segment, prefixes};
-use super::pattern::Pattern;
+use super::pattern::Patterns;
 use super::sketch::{Grams, Sketcher, WIDEST};
 use super::{Class, TextSource, Texts};
 use crate::kernel::bits::{Sketches, bits_between, fold};
@@ -95,7 +95,7 @@ impl Class {
 /// The grams and the width that make a scan cheapest, and the share of its pairs that they pass.
 fn best_sketch(texts: &Texts, classes: &[Class], radius: usize, seed: u64) -> (Grams, usize, f64) {
     let total: f64 = classes.iter().map(Class::pair_count).sum();
-    let wanted = TRIED_PAIRS.min(texts.len() / 8);
+    let wanted = TRIED_PAIRS.min(texts.len() / 32);
     let (mut pairs, mut due) = (Vec::new(), 0.5);
     for class in classes {
         due += class.pair_count() / total * wanted as f64;
@@ -122,7 +122,7 @@ fn best_sketch(texts: &Texts, classes: &[Class], radius: usize, seed: u64) -> (G
                 // No sketch helps at a huge radius, but a search that starts at one tightens.
                 let likely = radius.min(1 + long.len() / 3);
                 if shorter <= likely && bits <= grams.limit(likely, shorter) {
-                    cycles += Pattern::cycles(long.len(), likely);
+                    cycles += Patterns::cycles(long.len(), likely);
                 }
             }
             let cycles = Sketches::pair_cycles(width) + cycles / pairs.len() as f64;
@@ -150,7 +150,7 @@ impl Model<'_> {
     fn plan(&self, class: &mut Class) {
         let (radius, length, members) = (self.radius, class.length, class.texts.len() as f64);
         let each_pair =
-            Sketches::pair_cycles(self.width) + self.passing * Pattern::cycles(length, radius);
+            Sketches::pair_cycles(self.width) + self.passing * Patterns::cycles(length, radius);
         class.cycles = class.pair_count() * each_pair;
         if length <= radius
             || class.cycles
@@ -260,7 +260,7 @@ impl<'a> Trial<'a> {
             };
             let share = (0..run.len()).filter(passes).count() as f64 / run.len() as f64;
             pair_count(run.len()) as f64
-                * (CANDIDATE_CYCLES + share * Pattern::cycles(self.length, radius))
+                * (CANDIDATE_CYCLES + share * Patterns::cycles(self.length, radius))
         };
         let keyed = self.keyed(places);
         let runs = keyed.chunk_by(|a, b| a.0 == b.0).filter(|run| run.len() > 1);

@@ -30,7 +30,9 @@ impl<'a> PointSearch<'a> {
             None => Images::open(forest.records.dimension),
             Some(cell) => cell.images(forest.view.space.reach(radius), true, size),
         };
-        images.list.sort_by_key(|image| image.offset.iter().map(|x| x * x).sum::<f64>().to_bits());
+        images.list.sort_by_key(|image| {
+            image.offset.iter().fold(0.0, |sum: f64, x| sum + x * x).to_bits()
+        });
         let (best, stack, evaluations) = Default::default();
         Self { forest, images, k, radius, best, reach: radius, stack, evaluations }
     }

@@ -149,7 +149,7 @@ impl Decider<'_> {
                 let second = points.read(run(b), other);
                 if squared_distance(first, second) <= limit {
                     let key = space.key(first, second);
-                    let hit = Hit { a, b, key, distance: space.distance_of(key), weight: 1 };
+                    let hit = Hit { a, b, key, distance: space.distance_of(key), counted: 0 };
                     catch.hits.extend(Some(hit).filter(|hit| hit.distance <= catch.radius));
                 }
             }

@@ -5,6 +5,7 @@
 
 use std::ops::Range;
 
+use closepairs_core::pair_count;
 use fearless_simd::Level;
 
 use super::encoder::{Encoded, LEADING, Note};
@@ -112,12 +113,19 @@ impl Tiles {
         passed: &mut Vec<(u32, u32)>,
     ) -> u64 {
         let (rows, before) = (self.rows[row].positions.clone(), passed.len());
-        let compared = (rows.len() * columns.len()) >> usize::from(rows == columns);
+        let len = |positions: &Range<usize>| {
+            self.items[positions.clone()].partition_point(|&item| item != GAP)
+        };
+        let compared = if rows == columns {
+            pair_count(len(&rows))
+        } else {
+            (len(&rows) * len(&columns)) as u64
+        };
         self.panels.find(level, rows, columns, passed);
         passed[before..]
             .iter_mut()
             .for_each(|(a, b)| (*a, *b) = (self.items[*a as usize], self.items[*b as usize]));
-        compared as u64
+        compared
     }
 }
 
