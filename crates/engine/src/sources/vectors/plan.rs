@@ -11,6 +11,7 @@ use super::tiles::{TILE, Tiles};
 use crate::geometry::View;
 use crate::kernel::codes::{MOST_AXES, Panels};
 use crate::support::hash::long_fingerprint;
+use crate::support::matrix::squared_distance;
 use crate::support::{Context, Workers, sample};
 
 /// Up to here a grid is as good.
@@ -139,8 +140,8 @@ impl<'a> Trial<'a> {
         let (n, pairs) = (self.view.space.len() as f64, self.view.pair_count() as f64);
         let mut projected = Projected::default();
         dispatch!(level, _simd => basis.project(&self.vectors, most, &mut projected));
-        let (compared, spread) =
-            (pairs * self.share_in_near_tiles(&projected, most), self.spread(&projected, most));
+        let (meeting, share_meeting) = self.meeting_distance(&projected);
+        let (compared, spread) = (pairs * share_meeting, self.spread(&projected, most));
         let key_cycles = KEY_CYCLES.0 + KEY_CYCLES.1 * self.view.space.dimension() as f64;
         let steps = (0..).flat_map(|doublings| [8 << doublings, 12 << doublings]);
         let mut best = None;
@@ -154,8 +155,8 @@ impl<'a> Trial<'a> {
             }
             let encoder = Encoder::new(basis.clone(), axes, self.chord, spread);
             let allowed = (*to_beat - filtering) / (pairs * key_cycles);
-            let cycles =
-                filtering + pairs * self.share_passing(&encoder, &projected, allowed) * key_cycles;
+            let passing = self.share_passing(&encoder, &projected, meeting, allowed);
+            let cycles = filtering + pairs * passing * key_cycles;
             if cycles < *to_beat {
                 (best, *to_beat) = (Some(VectorPlan { encoder, cycles }), cycles);
             }
@@ -173,25 +174,38 @@ impl<'a> Trial<'a> {
         (0..axes.min(4)).map(of_axis).fold(0.0, f64::max)
     }
 
-    /// About the share of all pairs whose tiles are in reach of each other. A tile is as wide as a
-    /// ball that holds as many vectors.
-    fn share_in_near_tiles(&self, projected: &Projected, axes: usize) -> f64 {
-        let leading = |at: usize| &projected.values[at % self.len * axes..][..axes.min(LEADING)];
-        let distance = |a: usize, b: usize| {
-            leading(a).iter().zip(leading(b)).map(|(a, b)| (a - b) * (a - b)).sum::<f64>().sqrt()
-        };
+    fn leading_distance(&self, projected: &Projected, a: usize, b: usize) -> f64 {
+        let axes = projected.values.len() / self.len;
+        let leading = |at: usize| &projected.values[at * axes..][..axes.min(LEADING)];
+        squared_distance(leading(a), leading(b)).sqrt()
+    }
+
+    /// About the distance on the leading axes up to which a pair's tiles meet, and the share of all
+    /// pairs that are so near. A tile is as wide as a ball that holds as many vectors.
+    fn meeting_distance(&self, projected: &Projected) -> (f64, f64) {
+        let distance = |a: usize, b: usize| self.leading_distance(projected, a, b % self.len);
         let steps = 1..self.len.min(9);
         let mut distances = Vec::from_iter(
             steps.flat_map(|step| (0..self.len).map(move |at| distance(at, at + step))),
         );
         let rank = (distances.len() * TILE / self.view.space.len()).min(distances.len() - 1);
         let reach = self.chord + 1.5 * *distances.select_nth_unstable_by(rank, f64::total_cmp).1;
-        1.0 - distances.iter().filter(|&&distance| distance > reach).count() as f64
-            / distances.len() as f64
+        let beyond = distances.iter().filter(|&&distance| distance > reach).count();
+        (reach, 1.0 - beyond as f64 / distances.len() as f64)
     }
 
     /// The share of the sample's pairs that pass. It stops counting once that is more than `allowed`.
-    fn share_passing(&self, encoder: &Encoder, projected: &Projected, allowed: f64) -> f64 {
+    /// The sample's tiles are wide, so the fold brings pairs together that in the search never meet.
+    fn share_passing(
+        &self,
+        encoder: &Encoder,
+        projected: &Projected,
+        meeting: f64,
+        allowed: f64,
+    ) -> f64 {
+        let is_beyond = |&(a, b): &(u32, u32)| {
+            self.leading_distance(projected, a as usize, b as usize) > meeting
+        };
         let mut encoded = encoder.room(self.len);
         dispatch!(self.context.level, _simd => encoder.encode(projected, &mut encoded.codes, &mut encoded.notes));
         let tiles = Tiles::new(
@@ -206,7 +220,8 @@ impl<'a> Trial<'a> {
             tiles.near(row, &mut columns);
             while let Some(columns) = columns.pop().filter(|_| share <= allowed) {
                 tiles.find(self.context.level, row, columns, &mut passed);
-                share += passed.drain(..).len() as f64 / self.pair_count();
+                share += passed.drain(..).filter(|pair| !is_beyond(pair)).count() as f64
+                    / self.pair_count();
             }
         }
         share
