@@ -24,8 +24,7 @@ const ANCHORS: [&str; 7] = [
 ];
 
 /// From here on, a page lists what follows from other crates' code.
-const INHERITED: [&str; 3] =
-    ["id=\"blanket-implementations\"", "id=\"deref-methods", "id=\"foreign-impls\""];
+const INHERITED: [&str; 2] = ["id=\"blanket-implementations\"", "id=\"deref-methods"];
 
 pub(super) fn check(release: &Workspace, today: &Workspace) -> Result<Outcome> {
     let (promised, kept) = (list(release)?, list(today)?);

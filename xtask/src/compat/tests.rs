@@ -14,6 +14,10 @@ const LIBRARY: &str = "
     pub struct Unused;
     impl Unused { pub fn untested(&self) {} }
     pub trait Open { fn first(&self); }
+    pub trait Mark {}
+    impl Mark for u8 {}
+    pub struct Marked;
+    impl Mark for Marked {}
 ";
 
 /// The outcomes for the items and for the tests, once `from` has become `to`.
@@ -63,6 +67,12 @@ fn a_renamed_item_fails_whether_or_not_a_test_uses_it() {
     let [items, tests] = after_changing("tested", "tried");
     assert_eq!(failures(&items), ["tiny/fn.tested", "tiny/struct.Unused#method.untested"]);
     assert_eq!(failures(&tests), ["tiny user"]);
+}
+
+#[test]
+fn a_trait_keeps_its_implementations_for_other_crates_types() {
+    let [items, _] = after_changing("impl Mark for u8 {}", "impl Mark for u16 {}");
+    assert_eq!(failures(&items), ["tiny/trait.Mark#impl-Mark-for-u8"]);
 }
 
 #[test]
