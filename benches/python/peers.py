@@ -53,12 +53,19 @@ def of_neighbors(distances: Array, k: int) -> Answer:
     return lambda: digest(k * len(rows), distance=rows[:, -1].sum())
 
 
+def coarse_order(points: Array) -> Array:
+    """By the cells of a coarse grid, for a tree that does not show its own order."""
+    leading = points[:, :3] - points[:, :3].min(axis=0)
+    cells = (leading * (31 / leading.max())).astype(np.uint16)
+    return np.argsort(cells @ np.array([1024, 32, 1], np.uint16)[: cells.shape[1]], kind="stable")
+
+
 def pykdtree(points: Array, shape: Json, job: Json) -> Answer:
     from pykdtree.kdtree import KDTree
 
     first, second = two_sets(points, shape)
     tree: Any = KDTree(first if second is None else second)
-    order = tree.idx if second is None else slice(None)
+    order = coarse_order(first) if second is None else slice(None)
     return of_neighbors(tree.query(first[order], job["k"] + (second is None))[0], job["k"])
 
 

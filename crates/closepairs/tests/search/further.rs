@@ -79,8 +79,9 @@ fn every_space_agrees_with_brute_force() {
 
 #[test]
 fn every_source_agrees_with_brute_force() {
-    const N: usize = 400;
-    let mut rows = vectors::DECAYING.generate(N, 40, 1);
+    // With fewer vectors, or shorter ones, two sets would go to the tree.
+    const N: usize = 600;
+    let mut rows = vectors::DECAYING.generate(N, 960, 1);
     (0..60).for_each(|at| rows[5 * at + 9] = rows[at % 2].clone());
     let (embeddings, flat) = (Search::from_rows(&rows).unwrap(), Kind::ROUNDED.generate(N, 1, 2));
     for search in [
