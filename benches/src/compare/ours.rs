@@ -18,10 +18,9 @@ pub(crate) fn search(input: &Input) -> Result<Search<'_>> {
     let search = match shape.space {
         Space::Plain | Space::Pairs => Search::from(points),
         Space::TwoSets | Space::FewToMany | Space::ManyToFew => {
-            // `split_at` would spare the copy, but most users hold two arrays.
             let (first, second) = double.split_at(split * shape.dimension);
             Search::from_flat(first, shape.dimension)?
-                .to_points(&Points::from_flat(second, shape.dimension)?)?
+                .paired_with(Points::from_flat(second, shape.dimension)?)?
         }
         Space::Periodic => {
             Search::from(points).periodic(PeriodicBox::rectangular(&vec![1.0; shape.dimension])?)?

@@ -42,16 +42,7 @@ Examples:
   closepairs closest points.csv
   closepairs closest towns.csv -k 10 --columns x,y --label name
   closepairs closest homes.csv --to shops.csv --metric haversine")]
-    Closest {
-        /// How many pairs
-        #[arg(short, value_name = "N", default_value_t = 1, allow_negative_numbers = true)]
-        k: usize,
-        #[command(flatten)]
-        common: Common,
-        /// Also draw the points and the pairs
-        #[arg(long, value_name = "FILE.svg", help_heading = "Output")]
-        plot: Option<PathBuf>,
-    },
+    Closest(Ranking),
     /// All pairs at distance R or less, streamed
     #[command(after_help = "\
 Examples:
@@ -140,16 +131,7 @@ Examples:
     },
     /// The farthest pairs, farthest first
     #[command(after_help = "Example:\n  closepairs farthest airports.csv -k 10 --metric haversine")]
-    Farthest {
-        /// How many pairs
-        #[arg(short, value_name = "N", default_value_t = 1, allow_negative_numbers = true)]
-        k: usize,
-        #[command(flatten)]
-        common: Common,
-        /// Also draw the points and the pairs
-        #[arg(long, value_name = "FILE.svg", help_heading = "Output")]
-        plot: Option<PathBuf>,
-    },
+    Farthest(Ranking),
     /// Every algorithm that applies, side by side
     #[command(after_help = "\
 Examples:
@@ -180,21 +162,34 @@ Examples:
 }
 
 #[derive(Args)]
+pub(crate) struct Ranking {
+    /// How many pairs
+    #[arg(short, value_name = "N", default_value_t = 1, allow_negative_numbers = true)]
+    pub(crate) k: usize,
+    #[command(flatten)]
+    pub(crate) common: Common,
+    /// Also draw the points and the pairs
+    #[arg(long, value_name = "FILE.svg", help_heading = "Output")]
+    pub(crate) plot: Option<PathBuf>,
+}
+
+#[derive(Args)]
+#[command(group = clap::ArgGroup::new("question").args(["k", "radius", "nearest", "groups", "farthest"]))]
 pub(crate) struct Compare {
     /// Ask for the N closest pairs
     #[arg(short, value_name = "N", default_value_t = 1, allow_negative_numbers = true)]
     pub(crate) k: usize,
     /// Instead, ask for the pairs at distance R or less
-    #[arg(short, long, value_name = "R", allow_hyphen_values = true, conflicts_with = "k")]
+    #[arg(short, long, value_name = "R", allow_hyphen_values = true)]
     pub(crate) radius: Option<Radius>,
     /// Instead, ask for each point's N nearest neighbours
-    #[arg(long, value_name = "N", conflicts_with_all = ["k", "radius", "groups", "farthest"])]
+    #[arg(long, value_name = "N")]
     pub(crate) nearest: Option<usize>,
     /// Instead, ask for the groups that pairs at distance R or less link
-    #[arg(long, value_name = "R", allow_hyphen_values = true, conflicts_with_all = ["k", "radius", "farthest"])]
+    #[arg(long, value_name = "R", allow_hyphen_values = true)]
     pub(crate) groups: Option<Radius>,
     /// Instead, ask for the N farthest pairs
-    #[arg(long, value_name = "N", conflicts_with_all = ["k", "radius"])]
+    #[arg(long, value_name = "N")]
     pub(crate) farthest: Option<usize>,
     #[command(flatten)]
     pub(crate) source: Source,

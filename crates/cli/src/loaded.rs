@@ -82,7 +82,7 @@ impl Source {
                     search = search.metric(metric);
                 }
                 let Some(Content::Points(others)) = second else { return Ok(search) };
-                return Ok(search.to_points(&others)?);
+                return Ok(search.paired_with(others)?);
             }
             (Some(Content::Hashes(first)), second, _) => {
                 let second =

@@ -16,6 +16,7 @@ mod progress;
 mod radius;
 mod run;
 mod signals;
+mod sink;
 mod stats;
 
 use std::io::Write;
@@ -23,7 +24,7 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
 
-use args::{Cli, Command};
+use args::{Cli, Command, Ranking};
 use failure::{Failure, Result};
 use plot::Request;
 use run::Run;
@@ -51,7 +52,7 @@ fn main() -> ExitCode {
 
 fn dispatch(command: Command) -> Result<()> {
     match command {
-        Command::Closest { common, k, plot } => {
+        Command::Closest(Ranking { common, k, plot }) => {
             Run::with(&common, plot.map(Request::Pairs), |run| run.closest(k))
         }
         Command::Within { common, radius, sorted, plot } => {
@@ -80,7 +81,7 @@ fn dispatch(command: Command) -> Result<()> {
             let radius = radius.under(common.source.metric)?;
             Run::with(&common, plot.map(Request::Pairs), |run| run.groups(radius, min_size))
         }
-        Command::Farthest { common, k, plot } => {
+        Command::Farthest(Ranking { common, k, plot }) => {
             Run::with(&common, plot.map(Request::Farthest), |run| run.farthest(k))
         }
         Command::Compare(args) => compare::compare(&args),

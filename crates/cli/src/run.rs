@@ -1,6 +1,5 @@
 //! The commands that search.
 
-use std::ops::ControlFlow;
 use std::time::{Duration, Instant};
 
 use closepairs::{Algorithm, Pair, Question, Search};
@@ -13,7 +12,8 @@ use crate::loaded::{Loaded, Set};
 use crate::metric::MetricName;
 use crate::output::Output;
 use crate::plot::{Plot, Request};
-use crate::progress::{Progress, during};
+use crate::progress::during;
+use crate::sink::PairSink;
 use crate::stats::Stats;
 
 /// So many pairs of a whole answer go to the writer at a time.
@@ -112,8 +112,8 @@ impl<'a> Run<'a> {
             }
             _ => None,
         };
-        let (search, start) = (self.search.clone(), Instant::now());
-        let writing = self.write(count, |visit| search.for_each_within(radius, visit))?;
+        let start = Instant::now();
+        let writing = self.write(count, |sink, search| sink.stream(search, radius))?;
         self.stats.searching += start.elapsed().saturating_sub(writing);
         Ok(())
     }
@@ -147,12 +147,12 @@ impl<'a> Run<'a> {
 
     pub(crate) fn nearest(&mut self, k: usize, radius: f64) -> Result<()> {
         let table = self.ask(|search| search.nearest_within(k, radius))?;
-        self.write(Some(table.pairs().count() as u64), |visit| {
+        self.write(Some(table.pairs().count() as u64), |sink, _| {
             let (mut pairs, mut batch) = (table.pairs(), Vec::new());
             loop {
                 batch.clear();
                 batch.extend(pairs.by_ref().take(BATCH));
-                if batch.is_empty() || visit(&batch).is_break() {
+                if batch.is_empty() || sink.take(&batch).is_break() {
                     return Ok(());
                 }
             }
@@ -181,8 +181,8 @@ impl<'a> Run<'a> {
     }
 
     fn write_all(&mut self, pairs: &[Pair]) -> Result<()> {
-        self.write(Some(pairs.len() as u64), |visit| {
-            let _ = pairs.chunks(BATCH).try_for_each(visit);
+        self.write(Some(pairs.len() as u64), |sink, _| {
+            let _ = pairs.chunks(BATCH).try_for_each(|batch| sink.take(batch));
             Ok(())
         })?;
         Ok(())
@@ -192,30 +192,16 @@ impl<'a> Run<'a> {
     fn write(
         &mut self,
         count: Option<u64>,
-        produce: impl FnOnce(&mut dyn FnMut(&[Pair]) -> ControlFlow<()>) -> closepairs::Result<()>,
+        produce: impl FnOnce(&mut PairSink, &Search) -> closepairs::Result<()>,
     ) -> Result<Duration> {
         let (labelled, threads) = (self.is_labelled(), self.common.source.threads);
         let names = [&self.sets[0].names, &self.sets[self.sets.len() - 1].names];
-        let mut writer =
-            PairWriter::new(&mut self.out, self.format, names, labelled, count.unwrap_or(0))?
-                .threads(threads.unwrap_or(0));
-        let mut progress = Progress::start("searching");
-        let (mut written, mut writing, mut outcome) = (0, Duration::ZERO, Ok(()));
+        let writer =
+            PairWriter::new(&mut self.out, self.format, names, labelled, count.unwrap_or(0))?;
         let on_terminal = self.common.destination.is_terminal();
-        produce(&mut |batch| {
-            if on_terminal {
-                progress.clear();
-            }
-            let start = Instant::now();
-            outcome = writer.write(batch);
-            self.plot.iter_mut().for_each(|plot| plot.add_pairs(batch));
-            (written, writing) = (written + batch.len() as u64, writing + start.elapsed());
-            progress.pairs_written(written);
-            if outcome.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
-        })?;
-        drop(progress);
-        outcome?;
-        if count.is_some() { writer.finish() } else { writer.finish_counted() }?;
-        Ok(writing)
+        let mut sink =
+            PairSink::new(writer.threads(threads.unwrap_or(0)), self.plot.as_mut(), on_terminal);
+        produce(&mut sink, &self.search)?;
+        sink.finish(count.is_some())
     }
 }

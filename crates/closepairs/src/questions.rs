@@ -6,7 +6,7 @@ use closepairs_core::{Error, Neighbors, Observer, Pair, Radius, Result};
 use closepairs_engine::Engine;
 
 use crate::algorithm::{Algorithm, Question};
-use crate::entry::{Destination, Entry, Job};
+use crate::entry::{Destination, Entry, Job, ask};
 use crate::search::Search;
 use crate::watcher::watched;
 
@@ -87,6 +87,32 @@ impl Search<'_> {
         mut visit: impl FnMut(&[Pair]) -> ControlFlow<()>,
     ) -> Result<()> {
         self.send_within(radius, Destination::Visit(&mut visit))
+    }
+
+    /// As [`Search::for_each_within`], for pairs on their way to a file. `encode` appends the bytes
+    /// of a batch, and with the default algorithm runs on all the search's threads. `write` gets the
+    /// bytes on the calling thread, with the number of their pairs, while the search goes on.
+    pub fn encode_within(
+        &self,
+        radius: f64,
+        encode: impl Fn(&[Pair], &mut Vec<u8>) + Sync,
+        mut write: impl FnMut(&[u8], usize) -> ControlFlow<()>,
+    ) -> Result<()> {
+        if self.algorithm != Algorithm::AUTO {
+            let mut bytes = Vec::new();
+            return self.for_each_within(radius, |batch| {
+                bytes.clear();
+                encode(batch, &mut bytes);
+                write(&bytes, batch.len())
+            });
+        }
+        let (radius, engine) = (Radius::new(radius)?, self.engine());
+        self.supports(Question::Within)?;
+        watched(self.observer.as_deref(), |observer| {
+            ask!(on Engine, &self.input, |space| {
+                engine.encode_within(space, radius, &encode, &mut write, observer.unwrap_or(&mut ()))
+            })
+        })
     }
 
     /// The number of pairs at distance `radius` or less.

@@ -109,7 +109,7 @@ impl<'a> Search<'a> {
     }
 
     /// Searches only the pairs between these points and the `others`. In a [`Pair`], `i` is then an
-    /// index into the first set and `j` into the second. Both sets are copied.
+    /// index into the first set and `j` into the second. The second set is copied.
     ///
     /// ```
     /// let (shops, homes) = ([[0, 0], [9, 9]], [[9, 7], [9, 6], [5, 5]]);
@@ -123,12 +123,21 @@ impl<'a> Search<'a> {
 
     /// As [`Search::to`], for points in any other layout.
     pub fn to_points(self, others: &Points) -> Result<Self> {
+        self.with_second_set(|scene| scene.to(others))
+    }
+
+    /// As [`Search::to_points`], with no copy if both sets have one scalar.
+    pub fn paired_with(self, others: Points<'a>) -> Result<Self> {
+        self.with_second_set(|scene| scene.paired_with(others))
+    }
+
+    fn with_second_set(self, add: impl FnOnce(Scene<'a>) -> Result<Scene<'a>>) -> Result<Self> {
         self.check()?;
         let Input::Coordinates(scene) = self.input else {
             let reason = "the first has no coordinates; put both in one space, and use `split_at`";
             return Err(Error::InvalidSets { reason: reason.into() });
         };
-        Ok(Self { input: Input::Coordinates(scene.to(others)?), ..self })
+        Ok(Self { input: Input::Coordinates(add(scene)?), ..self })
     }
 
     /// As [`Search::to`], for two sets that lie end to end: the first `len` points, and the rest.

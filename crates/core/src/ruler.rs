@@ -111,6 +111,18 @@ impl<'a> Ruler<'a> {
         }
     }
 
+    /// The key that a space with plain keys computes as this float.
+    #[inline]
+    pub(crate) fn key_of_plain(&self, key: f64) -> Key {
+        match self {
+            Self::Euclidean if key > 0.0 => Key { high: ORDINARY, low: key.to_bits() },
+            Self::IntegerEuclidean | Self::IntegerManhattan | Self::IntegerChebyshev => {
+                Key::from_integer((key as u64).into())
+            }
+            _ => Key::from_float(key),
+        }
+    }
+
     /// Never falls when the key rises.
     #[inline]
     pub(crate) fn distance(&self, key: Key) -> f64 {

@@ -1,4 +1,5 @@
 use std::borrow::Cow;
+use std::ops::Range;
 
 use num_traits::AsPrimitive;
 
@@ -12,10 +13,42 @@ pub trait Scalar: Sealed + AsPrimitive<f64> + Send + Sync {}
 #[derive(Clone, Debug)]
 #[allow(unreachable_pub, reason = "named by the sealed trait")]
 pub enum Storage<'a> {
-    F32(Cow<'a, [f32]>),
-    F64(Cow<'a, [f64]>),
-    I32(Cow<'a, [i32]>),
-    I64(Cow<'a, [i64]>),
+    F32(Values<'a, f32>),
+    F64(Values<'a, f64>),
+    I32(Values<'a, i32>),
+    I64(Values<'a, i64>),
+}
+
+/// One list of values in two parts, so that two sets are joined without a copy.
+#[derive(Clone, Debug)]
+#[allow(unreachable_pub, reason = "named by the sealed trait")]
+pub struct Values<'a, T: Clone>([Cow<'a, [T]>; 2]);
+
+impl<T: Clone> Values<'_, T> {
+    pub(crate) fn len(&self) -> usize {
+        self.0[0].len() + self.0[1].len()
+    }
+
+    /// What each part holds of a run.
+    #[inline(always)]
+    pub(crate) fn parts(&self, run: Range<usize>) -> [&[T]; 2] {
+        let ([first, second], split) = (&self.0, self.0[0].len());
+        let later = run.start.saturating_sub(split)..run.end.saturating_sub(split);
+        [&first[run.start.min(split)..run.end.min(split)], &second[later]]
+    }
+
+    /// A run, if it lies in one part.
+    #[inline(always)]
+    pub(crate) fn get(&self, run: Range<usize>) -> Option<&[T]> {
+        let [first, second] = &self.0;
+        first
+            .get(run.clone())
+            .or_else(|| second.get(run.start.checked_sub(first.len())?..run.end - first.len()))
+    }
+
+    pub(crate) fn iter(&self) -> impl Iterator<Item = &T> {
+        self.0[0].iter().chain(&*self.0[1])
+    }
 }
 
 #[allow(unreachable_pub, reason = "seals `Scalar`")]
@@ -29,10 +62,30 @@ macro_rules! scalars {
 
         impl Sealed for $scalar {
             fn store(coordinates: Cow<'_, [Self]>) -> Storage<'_> {
-                Storage::$variant(coordinates)
+                Storage::$variant(Values([coordinates, Cow::Borrowed(&[])]))
             }
         }
-    )*};
+    )*
+
+        impl<'a> Storage<'a> {
+            /// Borrows a run of the values.
+            pub(crate) fn run(&self, run: Range<usize>) -> Storage<'_> {
+                match self {
+                    $(Self::$variant(all) => Storage::$variant(Values(all.parts(run).map(Cow::Borrowed))),)*
+                }
+            }
+
+            /// These values and then the `others`, copied only if their types differ or either has
+            /// two parts already.
+            pub(crate) fn chain<R: Reserve>(self, others: Self) -> Self {
+                match (self, others) {
+                    $((Self::$variant(Values([first, a])), Self::$variant(Values([second, b])))
+                        if a.is_empty() && b.is_empty() => Self::$variant(Values([first, second])),)*
+                    (first, second) => Storage::copied::<R>(&[&first, &second]),
+                }
+            }
+        }
+    };
 }
 
 scalars!(f32 => F32, f64 => F64, i32 => I32, i64 => I64);
@@ -65,17 +118,36 @@ impl Reserve for () {
 }
 
 impl Storage<'_> {
-    /// These coordinates and then the `others`, converted through `f64`, which loses nothing.
-    pub(crate) fn joined<T: Scalar, R: Reserve>(
-        &self,
-        others: &Storage,
-        convert: impl Fn(f64) -> T,
-    ) -> Storage<'static> {
-        let len = |storage: &Storage| with_slice!(storage, slice => slice.len());
-        let mut all = R::reserve(len(self) + len(others));
-        for storage in [self, others] {
-            with_slice!(storage, slice => all.extend(slice.iter().map(|x| convert(x.as_()))));
+    pub(crate) fn len(&self) -> usize {
+        with_slice!(self, values => values.len())
+    }
+
+    pub(crate) fn is_integer(&self) -> bool {
+        matches!(self, Self::I32(_) | Self::I64(_))
+    }
+
+    /// A copy of the `lists`, end to end, in the narrowest type that loses nothing.
+    pub(crate) fn copied<R: Reserve>(lists: &[&Storage]) -> Storage<'static> {
+        fn copy<T: Scalar, R: Reserve>(
+            lists: &[&Storage],
+            convert: impl Fn(f64) -> T,
+        ) -> Storage<'static> {
+            let mut all = R::reserve(lists.iter().map(|list| list.len()).sum());
+            for list in lists {
+                with_slice!(list, values => for part in &values.0 {
+                    all.extend(part.iter().map(|x| convert(x.as_())));
+                });
+            }
+            T::store(Cow::Owned(all))
         }
-        T::store(Cow::Owned(all))
+        if lists.iter().all(|list| matches!(list, Storage::I32(_))) {
+            copy::<i32, R>(lists, |x| x as i32)
+        } else if lists.iter().all(|list| list.is_integer()) {
+            copy::<i64, R>(lists, |x| x as i64)
+        } else if lists.iter().all(|list| matches!(list, Storage::F32(_))) {
+            copy::<f32, R>(lists, |x| x as f32)
+        } else {
+            copy::<f64, R>(lists, |x| x)
+        }
     }
 }

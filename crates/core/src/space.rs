@@ -193,6 +193,13 @@ impl<'a> Space<'a> {
         })
     }
 
+    /// Undoes [`Space::plain_key`]. This serves the engine, and is no part of the public API.
+    #[doc(hidden)]
+    #[inline]
+    pub fn key_of_plain(&self, key: f64) -> Key {
+        self.ruler.key_of_plain(key)
+    }
+
     /// The distance that goes with a key in plain `f64`; see [`Space::has_plain_keys`]. On the
     /// globe that key is the squared chord, and this is exact for keys up to 2.
     #[inline]

@@ -1,10 +1,13 @@
 //! The public face: each question of `closepairs_core`, put to checked input.
 
+use std::ops::ControlFlow;
+
 use closepairs_core::{
     ClosestPair, Groups, KClosest, KFarthest, KthDistance, Nearest, Neighbors, Observer, Pair,
     Radius, Result, Visitor, Within,
 };
 
+use crate::questions::stream::Outlet;
 use crate::questions::{closest, count, farthest, groups, nearest, select, stream, within};
 use crate::spaces::{Ground, Searchable};
 use crate::support::{Context, Interrupt, sort};
@@ -46,6 +49,27 @@ impl Engine {
         question: impl FnOnce(Ground) -> Result<R>,
     ) -> Result<R> {
         self.context.interruptible(|| space.ask(&self.context, question))
+    }
+
+    /// Streams the pairs within the radius as bytes. `encode` appends those of a batch, on the thread
+    /// that found it. `write` gets them on the calling thread, with the number of their pairs.
+    pub fn encode_within(
+        &self,
+        space: &(impl Searchable + ?Sized),
+        radius: Radius,
+        encode: &(dyn Fn(&[Pair], &mut Vec<u8>) + Sync),
+        write: &mut dyn FnMut(&[u8], usize) -> ControlFlow<()>,
+        observer: &mut dyn Observer,
+    ) -> Result<()> {
+        self.ask(space, |ground| {
+            stream::between(
+                &self.context,
+                ground,
+                (None, radius.get()),
+                Outlet::Bytes(encode, write),
+                observer,
+            )
+        })
     }
 
     /// Orders pairs by distance, and by their indices where distances tie.
@@ -98,7 +122,13 @@ impl<S: Searchable + ?Sized> Within<S> for Engine {
         observer: &mut impl Observer,
     ) -> Result<()> {
         self.ask(space, |ground| {
-            stream::between(&self.context, ground, (None, radius.get()), visit, observer)
+            stream::between(
+                &self.context,
+                ground,
+                (None, radius.get()),
+                Outlet::Pairs(visit),
+                observer,
+            )
         })
     }
 

@@ -41,6 +41,7 @@
 //! | `blocks`, `bit scan` | `distinct`, `radius`, `tables`: a search of hashes |
 //! | `deletions`, `segments`, `text scan` | `distinct`, `length`, `radius`: a search of the texts of one length |
 //! | `codes` | `distinct`, `axes`, `principal` (1 or 0): a search of many dimensions through a filter |
+//! | `tile scan` | `distinct`: every pair of many dimensions, where no filter helps |
 //! | `pivots` | `points`, `radius`: a search by distances alone |
 //! | `waiting` | `points`, `radius`: a round for the points that still lack neighbours |
 //! | `rim` | `distance`, `points`: those that may be so far from another |

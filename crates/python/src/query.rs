@@ -223,7 +223,7 @@ impl Query {
             }
         };
         if let Some(Lent::Coordinates(second, _)) = sets.get(1) {
-            search = search.to_points(&points(second)?)?;
+            search = search.paired_with(points(second)?)?;
         }
         if let Some(split) = self.split {
             search = search.split_at(split)?;

@@ -2,7 +2,7 @@
 
 use closepairs::annulus::spaces::Levenshtein;
 use closepairs::metric::{Chebyshev, Minkowski};
-use closepairs::{Algorithm, Error, Question, Search};
+use closepairs::{Algorithm, Error, Points, Question, Search};
 use closepairs_datasets::Kind;
 
 use crate::{by_each, by_index, check_ranks, counted, generated, parts};
@@ -144,4 +144,46 @@ fn an_algorithm_that_cannot_honour_an_option_says_so() {
         error.to_string(),
         "salowe cannot search two sets; use auto, brute-force or annulus"
     );
+}
+
+#[test]
+fn two_sets_that_lie_apart_are_searched_as_if_end_to_end() {
+    for dimension in [2, 3, 7] {
+        let flat = Kind::UNIFORM.generate(5000, dimension, 2);
+        let (first, second) = flat.split_at(1237 * dimension);
+        let single = Vec::from_iter(second.iter().map(|&x| x as f32));
+        let widened = Vec::from_iter(first.iter().copied().chain(single.iter().map(|&x| x.into())));
+        let seconds = [Points::from_flat(second, dimension), Points::from_flat(&single, dimension)];
+        for (second, joined) in seconds.into_iter().zip([&flat, &widened]) {
+            let apart =
+                Search::from_flat(first, dimension).unwrap().paired_with(second.unwrap()).unwrap();
+            let joined = Search::from_flat(joined, dimension).unwrap().split_at(1237).unwrap();
+            assert!(apart.k_closest(3000) == joined.k_closest(3000));
+            assert!(
+                apart.k_farthest(30) == joined.algorithm(Algorithm::BRUTE_FORCE).k_farthest(30)
+            );
+        }
+    }
+}
+
+#[test]
+fn encoded_pairs_are_those_of_the_stream() {
+    for search in by_each(&generated(Kind::UNIFORM, 3000, 2), Question::Within) {
+        let encode = |pairs: &[closepairs::Pair], bytes: &mut Vec<u8>| {
+            pairs.iter().for_each(|pair| bytes.extend(format!("{pair:?}\n").bytes()));
+        };
+        let (mut expected, mut found, mut count) = (Vec::new(), Vec::new(), 0);
+        let visit = |pairs: &[_]| {
+            encode(pairs, &mut expected);
+            std::ops::ControlFlow::Continue(())
+        };
+        search.for_each_within(0.05, visit).unwrap();
+        let write = |bytes: &[u8], pairs| {
+            found.extend_from_slice(bytes);
+            count += pairs as u64;
+            std::ops::ControlFlow::Continue(())
+        };
+        search.encode_within(0.05, encode, write).unwrap();
+        assert!(found == expected && search.count_within(0.05) == Ok(count), "{search:?}");
+    }
 }

@@ -6,7 +6,7 @@ use closepairs_datasets::{Kind, vectors};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
-use crate::{by_each, by_index, check_ranks, counted, distances, generated};
+use crate::{by_each, by_index, check_radii, check_ranks, counted, distances, generated};
 
 fn search_of(rows: &[Vec<f64>], is_single: bool) -> Search<'static> {
     match is_single {
@@ -170,4 +170,21 @@ fn what_has_no_direction_is_an_error_that_names_it() {
     let places = [LatLon { latitude: 1.0, longitude: 2.0 }];
     assert!(message(Search::new(&places).map(|search| search.metric(Cosine))).contains("globe"));
     assert!(message(Ok(Search::from_texts(["a"]).metric(Cosine))).contains("needs coordinates"));
+}
+
+#[test]
+fn a_bulky_set_that_no_filter_serves_is_scanned_in_tiles() {
+    const N: usize = 2100;
+    let mut rows = vectors::ISOTROPIC.generate(N, 64, 3);
+    (0..40).for_each(|at| rows[50 * at + 100] = rows[at % 3].clone());
+    let single = search_of(&rows, true);
+    let whole = Vec::from_iter(rows.iter().flatten().map(|x| (x * 1e3) as i32));
+    let whole = Search::from_flat(&whole, 64).unwrap().metric(closepairs::metric::Manhattan);
+    for search in [single.clone(), single.metric(Cosine), whole] {
+        let brute = search.clone().algorithm(Algorithm::BRUTE_FORCE);
+        let radii = [0.0, 0.001, 0.06].map(|share| brute.quantile(share).unwrap().unwrap());
+        assert!(check_radii(&search, N, &radii).steps("tile scan") >= 4);
+        let two = |search: &Search<'_>| search.clone().split_at(700).unwrap().k_farthest(50);
+        assert_eq!((search.k_farthest(50), two(&search)), (brute.k_farthest(50), two(&brute)));
+    }
 }

@@ -57,6 +57,11 @@ impl Strip {
         (self.end - self.start) as usize
     }
 
+    /// The distances that the kernel evaluates, counting every lane.
+    pub(crate) fn evaluations(strips: &[Self]) -> u64 {
+        (LANES * strips.iter().map(Self::rows).sum::<usize>()) as u64
+    }
+
     /// The pairs of positions that the kernel compares, if the block is not translated.
     #[cfg(test)]
     pub(crate) fn pairs(self) -> impl Iterator<Item = (usize, usize)> {

@@ -44,10 +44,8 @@ pub(crate) fn with_duplicates(
     radii: &[f64],
     observer: &mut dyn Observer,
 ) -> Result<Vec<u64>> {
-    let short = match ground {
-        Ground::Items(items) => &radii[..radii.partition_point(|&r| r < items.widest())],
-        Ground::Coordinates(_) => radii,
-    };
+    let widest = if let Ground::Items(items) = ground { items.widest() } else { f64::INFINITY };
+    let short = &radii[..radii.partition_point(|&r| r < widest)];
     let mut counts = match short.last().map(|&radius| ground.route(context, radius, observer)) {
         None => Vec::new(),
         Some(Route::Boxes(query, plan)) => {

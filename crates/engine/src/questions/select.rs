@@ -7,8 +7,9 @@ use closepairs_core::{Observer, Pair, Result, Step};
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
+use super::stream::Outlet;
 use super::{closest, count, stream};
-use crate::sources::vectors;
+use crate::sources::{scan, vectors};
 use crate::spaces::{Boxes, Ground, Layout, RadiusQuery};
 use crate::support::Context;
 
@@ -126,7 +127,7 @@ struct Survey<'a> {
 impl<'a> Survey<'a> {
     fn new(context: &'a Context, ground: Ground<'a>, observer: &mut dyn Observer) -> Self {
         let forest = match ground {
-            Ground::Coordinates(view) if !vectors::suits(view) => {
+            Ground::Coordinates(view) if !vectors::suits(view) && !scan::is_bulky(view) => {
                 let query =
                     RadiusQuery::new(context, view, f64::INFINITY, view.pair_count() as f64);
                 Some((query, Layout::of_forest(query.forest(observer))))
@@ -162,10 +163,16 @@ impl<'a> Survey<'a> {
         match &self.forest {
             Some((query, layout)) => stream::for_each(
                 &Boxes(&RadiusQuery { floor, radius, ..*query }, layout),
-                keep,
+                Outlet::Pairs(keep),
                 observer,
             ),
-            None => stream::between(self.context, self.ground, (floor, radius), keep, observer),
+            None => stream::between(
+                self.context,
+                self.ground,
+                (floor, radius),
+                Outlet::Pairs(keep),
+                observer,
+            ),
         }?;
         Ok(distances)
     }

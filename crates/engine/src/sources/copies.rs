@@ -7,6 +7,7 @@ use std::ops::Range;
 use closepairs_core::{Result, pair_count};
 
 use super::{Catch, Finder, Hit, Round};
+use crate::geometry::View;
 use crate::support::Workers;
 use crate::support::buckets::{Buckets, entry, key_of};
 
@@ -63,6 +64,19 @@ impl Copies {
             slots[first as usize] += 1;
         }
         Self { members, starts, split, pairs: if split.is_some() { 0 } else { pairs } }
+    }
+
+    /// For points with coordinates.
+    pub(crate) fn of_points(
+        workers: Workers,
+        view: View,
+        key: impl Fn(usize) -> u32 + Sync,
+    ) -> Self {
+        let points = view.space.points();
+        let equal = |a: usize, b: usize| {
+            points.read(a..a + 1, &mut Vec::new()) == points.read(b..b + 1, &mut Vec::new())
+        };
+        Self::new(workers, (points.len(), view.scope.split()), key, equal, |_| {})
     }
 
     /// The number of items.

@@ -10,6 +10,7 @@ pub(crate) mod duplicates;
 pub(crate) mod grid;
 pub(crate) mod hashes;
 pub(crate) mod pivots;
+pub(crate) mod scan;
 pub(crate) mod texts;
 pub(crate) mod tree;
 pub(crate) mod vectors;

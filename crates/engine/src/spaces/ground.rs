@@ -1,5 +1,7 @@
 //! Every kind of data, and the source that suits it at a radius.
 
+use std::ops::Range;
+
 use closepairs_core::{Candidate, Key, MetricSpace, Observer, Result, Scope};
 
 use super::{Listing, Plan, RadiusQuery};
@@ -7,6 +9,7 @@ use crate::geometry::{View, scope_among};
 use crate::sources::Source;
 use crate::sources::hashes::Hashes;
 use crate::sources::pivots::Pivots;
+use crate::sources::scan::Scan;
 use crate::sources::texts::Texts;
 use crate::sources::vectors::{VectorPlan, Vectors};
 use crate::support::Context;
@@ -162,16 +165,29 @@ impl<'a> Ground<'a> {
         self.among(context, chosen, scope_among(self.scope(), chosen), work)
     }
 
-    /// Runs `work` on all the pairs between the first `split` of the chosen points and the rest. A
-    /// point may be on both sides.
+    /// Runs `work` on all the pairs between the chosen points, numbered from 0, and a run of points,
+    /// numbered after them. A point may be on both sides.
     pub(crate) fn across<R>(
         self,
         context: &Context,
         chosen: &[u32],
-        split: usize,
-        work: impl FnOnce(Ground) -> R,
-    ) -> R {
-        self.among(context, chosen, Scope::default().between(split as u32), work)
+        run: Range<u32>,
+        work: impl FnOnce(Ground) -> Result<R>,
+    ) -> Result<R> {
+        let scope = Scope::default().between(chosen.len() as u32);
+        let Self::Coordinates(view) = self else {
+            return self.among(
+                context,
+                &Vec::from_iter(chosen.iter().copied().chain(run)),
+                scope,
+                work,
+            );
+        };
+        let points = view.space.points();
+        let both = points
+            .subset(chosen)
+            .chain_in::<()>(points.run(run.start as usize..run.end as usize))?;
+        work(Ground::Coordinates(View { space: &view.space.with_points(both), scope, ..view }))
     }
 
     fn among<R>(
@@ -227,19 +243,30 @@ impl<'a> Ground<'a> {
         radius: f64,
         observer: &mut dyn Observer,
     ) -> Route<'a> {
-        match self {
-            Self::Coordinates(view) => {
-                let (query, plan) = RadiusQuery::planned(context, view, radius);
-                match query.vector_plan(&plan) {
-                    None => Route::Boxes(query, plan),
-                    Some(plan) => {
-                        let source = Box::new(Vectors::new(context, view, plan));
-                        Route::Listing(Listing::new(context, self, source, radius, observer))
-                    }
-                }
+        self.route_unless(|_| false, context, radius, observer)
+    }
+
+    /// The same, but with no scan in tiles where the caller `needs_boxes`.
+    pub(crate) fn route_unless(
+        self,
+        needs_boxes: impl FnOnce(&Plan) -> bool,
+        context: &'a Context,
+        radius: f64,
+        observer: &mut dyn Observer,
+    ) -> Route<'a> {
+        let view = match self {
+            Self::Coordinates(view) => view,
+            Self::Items(items) => return Route::Listing(items.listing(context, radius, observer)),
+        };
+        let (query, plan) = RadiusQuery::planned(context, view, radius);
+        let source: Box<dyn Source> = match query.vector_plan(&plan) {
+            Some(plan) => Box::new(Vectors::new(context, view, plan)),
+            None if !needs_boxes(&plan) && query.prefers_a_scan(&plan) => {
+                Box::new(Scan::new(context, view, radius))
             }
-            Self::Items(items) => Route::Listing(items.listing(context, radius, observer)),
-        }
+            None => return Route::Boxes(query, plan),
+        };
+        Route::Listing(Listing::new(context, self, source, radius, observer))
     }
 }
 

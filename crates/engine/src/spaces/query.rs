@@ -7,6 +7,7 @@ use super::{Layout, Plan};
 use crate::geometry::{View, scope_among};
 use crate::kernel::pair_cycles;
 use crate::sources::grid::Sorted;
+use crate::sources::scan::is_bulky;
 use crate::sources::tree::{Forest, Growth, LEAF, NodePair};
 use crate::sources::vectors::{VectorPlan, suits};
 use crate::support::{Context, Workers, sample};
@@ -55,12 +56,26 @@ impl<'a> RadiusQuery<'a> {
         let Self { context, view, radius, .. } = *self;
         let vectors = (suits(view) && !plan.grid.crowded)
             .then(|| VectorPlan::new(context, view, radius, plan.cycles))??;
-        if vectors.cycles < 2.0 * forest_cycles(view) {
-            return Some(vectors);
-        }
-        // A forest takes a wide copy of the points, so it is tried on a sample. Its cost grows no
-        // faster than the pairs do.
+        (!self.forest_beats(vectors.cycles, |nodes| self.may_want(nodes))).then_some(vectors)
+    }
+
+    /// Whether a wide copy of the points, in a grid or a forest, would save too little time.
+    pub(super) fn prefers_a_scan(&self, plan: &Plan) -> bool {
+        let scan = self.view.pair_count() as f64 * pair_cycles(self.view.space.dimension());
+        let is_open = |nodes: &NodePair| nodes.least <= self.radius && nodes.most > self.radius;
+        is_bulky(self.view)
+            && (self.radius == 0.0 && self.view.scope.split().is_none()
+                || plan.grid.cycles > scan / 2.0 && !self.forest_beats(scan / 2.0, is_open))
+    }
+
+    /// Whether a forest would visit the node pairs that `are_wanted` in fewer cycles. It takes a wide
+    /// copy of the points, so it is tried on a sample. Its cost grows no faster than the pairs do.
+    fn forest_beats(&self, cycles: f64, are_wanted: impl Fn(&NodePair) -> bool) -> bool {
         const ONE_IN: f64 = 16.0;
+        let Self { context, view, radius, .. } = *self;
+        if cycles < 2.0 * forest_cycles(view) {
+            return false;
+        }
         let chosen = sample(view.space.len(), ONE_IN.recip(), context.seed);
         let view = View {
             space: &view.space.subset(&chosen),
@@ -68,9 +83,7 @@ impl<'a> RadiusQuery<'a> {
             ..view
         };
         let forest = Forest::new(view, radius, None, self.workers).grown(self.workers, context);
-        let is_cheaper =
-            forest.costs_under(vectors.cycles / (ONE_IN * ONE_IN), |nodes| self.may_want(nodes));
-        (!is_cheaper).then_some(vectors)
+        forest.costs_under(cycles / (ONE_IN * ONE_IN), are_wanted)
     }
 
     /// Builds the sources. The plan saw only a sample, one axis at a time, so the sorted points are

@@ -56,14 +56,19 @@ impl<'a> Scene<'a> {
 
     /// Pairs these points with the `others`. Fails if there are two sets already.
     pub fn to(self, others: &Points) -> Result<Self> {
+        self.paired_with(others.copied_in::<HugePages>())
+    }
+
+    /// As [`Scene::to`], with no copy if both sets have one scalar.
+    pub fn paired_with(self, others: Points<'a>) -> Result<Self> {
         if self.scope.split().is_some() {
             return Err(Error::InvalidSets { reason: "there is a second set already".into() });
         }
-        let joined = self.given.points().followed_by_in::<HugePages>(others);
-        let given =
-            self.given.with_points(joined.map_err(|error| in_its_set(error, Some(self.len())))?);
+        let (len, given) = (self.len(), self.given.with_points(self.given.points().subset(&[])));
+        let joined = self.given.into_points().chain_in::<HugePages>(others);
+        let given = given.with_points(joined.map_err(|error| in_its_set(error, Some(len)))?);
         let scene =
-            Self { given, wrapped: None, cell: None, scope: self.scope.between(self.len() as u32) };
+            Self { given, wrapped: None, cell: None, scope: self.scope.between(len as u32) };
         match self.cell {
             Some(cell) => scene.periodic(cell),
             None => Ok(scene),

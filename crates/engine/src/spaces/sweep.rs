@@ -7,7 +7,7 @@ use closepairs_core::{Candidate, Key, MetricSpace, Pair, Result};
 
 use super::{Filters, Job, Layout, Measure, RadiusQuery};
 use crate::geometry::Image;
-use crate::kernel::{Batch, Filter, Hits, LANES, Norm, Strip};
+use crate::kernel::{Batch, Filter, Hits, Norm, Strip};
 use crate::sources::grid::{Grid, Task};
 use crate::sources::tree::NodePair;
 use crate::support::records::{Records, point_of};
@@ -152,7 +152,7 @@ impl<'a> Sweep<'a> {
         self.budget = most.min(2 * self.budget);
         self.strips.clear();
         self.task.take(self.place.records, self.place.grid, self.budget, &mut self.strips);
-        self.evaluations += (LANES * self.strips.iter().map(Strip::rows).sum::<usize>()) as u64;
+        self.evaluations += Strip::evaluations(&self.strips);
         true
     }
 

@@ -43,36 +43,31 @@ impl<'n> Rows<'n> {
         ([i, j, Value::Real(pair.distance())], self.labelled.then(labels))
     }
 
-    /// Binary rows cost so little that threads would only slow them.
-    fn write_npy(self, pairs: &[Pair], out: &mut impl Write) -> io::Result<()> {
+    /// For the formats whose rows stand alone.
+    fn encode(self, pairs: &[Pair], bytes: &mut Vec<u8>) {
         let [first, second] = self.names;
-        let mut rows = Vec::with_capacity(CHUNK.min(pairs.len()));
-        for chunk in pairs.chunks(CHUNK) {
-            let words = |i: usize, j: usize, pair: &Pair| {
-                [i as u64, j as u64, pair.distance().to_bits()].map(u64::to_le)
-            };
-            rows.clear();
-            if first.skipped.is_empty() && second.skipped.is_empty() {
-                rows.extend(chunk.iter().map(|pair| words(pair.i(), pair.j(), pair)));
-            } else {
-                let row = |pair: &Pair| words(first.row(pair.i()), second.row(pair.j()), pair);
-                rows.extend(chunk.iter().map(row));
+        let words = |i: usize, j: usize, pair: &Pair| {
+            [i as u64, j as u64, pair.distance().to_bits()].map(u64::to_le_bytes)
+        };
+        let cells = pairs.iter().map(|pair| self.cells(pair));
+        match self.format {
+            OutputFormat::Npy => {
+                let start = bytes.len();
+                bytes.resize(start + 24 * pairs.len(), 0);
+                let rows = bytes[start..].as_chunks_mut().0.as_chunks_mut().0.iter_mut().zip(pairs);
+                if first.skipped.is_empty() && second.skipped.is_empty() {
+                    rows.for_each(|(row, pair)| *row = words(pair.i(), pair.j(), pair));
+                } else {
+                    rows.for_each(|(row, pair)| {
+                        *row = words(first.row(pair.i()), second.row(pair.j()), pair)
+                    });
+                }
             }
-            out.write_all(bytemuck::cast_slice(rows.as_flattened()))?;
-        }
-        Ok(())
-    }
-
-    /// For the text formats whose rows stand alone.
-    fn bytes(self, pairs: &[Pair]) -> Vec<u8> {
-        let mut bytes = Vec::with_capacity(40 * pairs.len());
-        for (values, labels) in pairs.iter().map(|pair| self.cells(pair)) {
-            match self.format {
-                OutputFormat::Jsonl => push_json(values, labels, &mut bytes),
-                _ => push_csv(values, labels, &mut bytes),
+            OutputFormat::Jsonl => {
+                cells.for_each(|(values, labels)| push_json(values, labels, bytes))
             }
+            _ => cells.for_each(|(values, labels)| push_csv(values, labels, bytes)),
         }
-        bytes
     }
 }
 
@@ -123,7 +118,13 @@ impl<'n, W: Write> PairWriter<'n, W> {
         let rows = self.rows;
         self.written += pairs.len() as u64;
         if rows.format == OutputFormat::Npy {
-            return rows.write_npy(pairs, &mut self.out);
+            // Binary rows cost so little that starting threads would only slow them.
+            let mut bytes = Vec::new();
+            return pairs.chunks(CHUNK).try_for_each(|chunk| {
+                bytes.clear();
+                rows.encode(chunk, &mut bytes);
+                self.out.write_all(&bytes)
+            });
         }
         if let Some(parquet) = &mut self.parquet {
             return pairs.iter().map(|pair| rows.cells(pair)).try_for_each(|(values, labels)| {
@@ -148,9 +149,27 @@ impl<'n, W: Write> PairWriter<'n, W> {
         pipeline::in_order(
             threads,
             pairs.chunks(CHUNK),
-            |chunk| rows.bytes(chunk),
+            |chunk| {
+                let mut bytes = Vec::with_capacity(40 * chunk.len());
+                rows.encode(chunk, &mut bytes);
+                bytes
+            },
             |bytes| self.out.write_all(&bytes),
         )
+    }
+
+    /// A function that any thread can call to append the bytes of some pairs, for
+    /// [`PairWriter::write_encoded`]. `None` for a table and for Parquet, whose rows depend on each other.
+    pub fn encoder(&self) -> Option<impl Fn(&[Pair], &mut Vec<u8>) + Sync + use<'n, W>> {
+        let rows = self.rows;
+        let stand_alone = !matches!(rows.format, OutputFormat::Table | OutputFormat::Parquet);
+        stand_alone.then_some(move |pairs: &[Pair], bytes: &mut Vec<u8>| rows.encode(pairs, bytes))
+    }
+
+    /// Writes the bytes that the [encoder](PairWriter::encoder) made of so many pairs.
+    pub fn write_encoded(&mut self, bytes: &[u8], pairs: usize) -> io::Result<()> {
+        self.written += pairs as u64;
+        self.out.write_all(bytes)
     }
 
     /// Writes what a table or a Parquet file has held back, and flushes.

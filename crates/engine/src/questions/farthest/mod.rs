@@ -1,6 +1,7 @@
 //! `k_farthest`: a sample shows how far the pairs must be, a coarse grid drops the points that are
 //! not that far from any other, and a tree searches the rest. Points without coordinates are scanned.
 
+mod blocks;
 mod descent;
 mod rim;
 
@@ -10,6 +11,7 @@ use std::sync::Mutex;
 use closepairs_core::{Candidate, Key, MetricSpace, Observer, Pair, Result, Step, TopK};
 
 use crate::geometry::{View, scope_among};
+use crate::sources::scan::is_bulky;
 use crate::spaces::Ground;
 use crate::support::workers::lock;
 use crate::support::{Context, sample};
@@ -71,6 +73,20 @@ fn collect(
     Ok(best.into_sorted().into_iter().map(|(_, pair)| pair).collect())
 }
 
+/// The farthest pairs, which are known to be at least `least` apart.
+fn in_tree(
+    context: &Context,
+    view: View,
+    k: usize,
+    least: f64,
+    observer: &mut dyn Observer,
+) -> Result<Vec<Candidate>> {
+    collect(Ground::Coordinates(view), k, |best| {
+        descent::search(context, view, least, best, observer);
+        Ok(())
+    })
+}
+
 fn among_points(
     context: &Context,
     view: View,
@@ -78,11 +94,9 @@ fn among_points(
     observer: &mut dyn Observer,
 ) -> Result<Vec<Candidate>> {
     let n = view.space.len();
-    let search = |view: View, least: f64, observer: &mut dyn Observer| {
-        collect(Ground::Coordinates(view), k, |best| {
-            descent::search(context, view, least, best, observer);
-            Ok(())
-        })
+    let search = |view: View, least: f64, observer: &mut dyn Observer| match is_bulky(view) {
+        true => blocks::search(context, view, k, least, observer),
+        false => in_tree(context, view, k, least, observer),
     };
     if n < WORTH_A_SAMPLE || k == 0 || k as u64 > view.pair_count() / (ONE_IN * ONE_IN * 16) as u64
     {

@@ -25,7 +25,8 @@ pub(crate) fn groups(
 ) -> Result<Vec<u32>> {
     ground.scope().check_for_groups()?;
     let sets = UnionFind::new(ground.len());
-    match ground.route(context, radius, observer) {
+    // In a crowd only a tree can pass over the pairs that are linked already.
+    match ground.route_unless(|plan| plan.crowded, context, radius, observer) {
         Route::Listing(listing) => by_links(&listing, ground.len(), &sets, observer)?,
         Route::Boxes(query, plan) => {
             let many = MANY * ground.len() as f64 * pair_cycles(query.view.space.dimension());

@@ -43,10 +43,7 @@ impl<'a> Vectors<'a> {
         let encoded = plan.encoder.encode_all(points, workers, context);
         // Equal vectors are encoded from the same numbers, which gives their hash for nothing.
         let key = |at: usize| hash::of_words([encoded.notes[at].fingerprint].into_iter());
-        let equal = |a: usize, b: usize| {
-            points.read(a..a + 1, &mut Vec::new()) == points.read(b..b + 1, &mut Vec::new())
-        };
-        let copies = Copies::new(workers, (points.len(), view.scope.split()), key, equal, |_| {});
+        let copies = Copies::of_points(workers, view, key);
         let tiles = Tiles::new(
             &encoded,
             &Vec::from_iter(copies.firsts()),

@@ -2,9 +2,13 @@ use std::borrow::Cow;
 use std::ops::Range;
 use std::sync::OnceLock;
 
+use num_traits::AsPrimitive;
+
+mod join;
+
 use crate::direction::Scale;
 use crate::magnitudes::Magnitudes;
-use crate::scalar::{Reserve, Sealed, Storage, with_slice};
+use crate::scalar::{Sealed, Storage, Values, with_slice};
 use crate::{Error, Point, Result, Scalar, globe};
 
 /// Validated coordinates: all finite, all exact as `f64`, and of one dimension.
@@ -75,7 +79,7 @@ impl<'a> Points<'a> {
             return Err(Error::NotGeographic { dimension: self.dimension });
         }
         let mut vectors = Vec::with_capacity(3 * self.len);
-        for (point, place) in self.flat().chunks_exact(2).enumerate() {
+        for (point, place) in self.read(0..self.len, &mut Vec::new()).chunks_exact(2).enumerate() {
             vectors.extend(globe::unit_vector(point, place[0], place[1])?);
         }
         Ok(Points { on_globe: true, ..Points::from_vec(vectors, 3)? })
@@ -110,57 +114,17 @@ impl<'a> Points<'a> {
         }
     }
 
-    /// A copy of these points followed by the `others`. It has integers only if both have, and
-    /// directions if either has. A set
-    /// with no points takes the dimension of the other.
-    pub fn followed_by(&self, others: &Points) -> Result<Points<'static>> {
-        self.followed_by_in::<()>(others)
-    }
-
-    /// As [`Points::followed_by`]. This serves the engine, and is no part of the public API.
-    #[doc(hidden)]
-    pub fn followed_by_in<R: Reserve>(&self, others: &Points) -> Result<Points<'static>> {
-        let invalid = |reason: String| Err(Error::InvalidSets { reason });
-        let (first, second) = (self.dimension, others.dimension);
-        if self.on_globe != others.on_globe {
-            return invalid("only one of them is on the globe".into());
-        }
-        if first != second && !self.is_empty() && !others.is_empty() {
-            return invalid(format!("the first has {first} dimensions and the second {second}"));
-        }
-        let len = self.len + others.len;
-        check_len(len)?;
-        let storage = if self.is_integer() && others.is_integer() {
-            self.storage.joined::<i64, R>(&others.storage, |x| x as i64)
-        } else if let (Storage::F32(_), Storage::F32(_)) = (&self.storage, &others.storage) {
-            self.storage.joined::<f32, R>(&others.storage, |x| x as f32)
-        } else {
-            self.storage.joined::<f64, R>(&others.storage, |x| x)
-        };
-        let magnitudes = Magnitudes {
-            smallest: self.magnitudes.smallest.min(others.magnitudes.smallest),
-            largest: self.magnitudes.largest.max(others.magnitudes.largest),
-        };
-        let (dimension, on_globe) = (if self.is_empty() { second } else { first }, self.on_globe);
-        let widened = OnceLock::new();
-        let joined =
-            Points { storage, widened, len, dimension, magnitudes, on_globe, scales: None };
-        match self.are_directions() || others.are_directions() {
-            true => joined.into_directions(),
-            false => Ok(joined),
-        }
-    }
-
     fn validate(storage: Storage<'a>, dimension: usize) -> Result<Self> {
-        let count = with_slice!(&storage, slice => slice.len());
+        let count = storage.len();
         let len = count / dimension.max(1);
         check_shape(len, dimension)?;
-        if count % dimension != 0 {
+        if !count.is_multiple_of(dimension) {
             let found = count % dimension;
             return Err(Error::DimensionMismatch { point: len, expected: dimension, found });
         }
-        let integer = matches!(storage, Storage::I32(_) | Storage::I64(_));
-        let magnitudes = with_slice!(&storage, slice => Magnitudes::of(slice, integer));
+        let integer = storage.is_integer();
+        let magnitudes =
+            with_slice!(&storage, all => Magnitudes::of(all.parts(0..count)[0], integer));
         let points = Self {
             storage,
             widened: OnceLock::new(),
@@ -179,14 +143,16 @@ impl<'a> Points<'a> {
         let place = |at: usize| (at / self.dimension, at % self.dimension);
         match &self.storage {
             Storage::I64(values) if self.magnitudes.largest >= EXACT as f64 => {
-                let at = values.iter().position(|value| value.unsigned_abs() > EXACT)?;
+                let (at, &value) =
+                    values.iter().enumerate().find(|(_, x)| x.unsigned_abs() > EXACT)?;
                 let (point, axis) = place(at);
-                Some(Error::IntegerTooLarge { point, axis, value: values[at] })
+                Some(Error::IntegerTooLarge { point, axis, value })
             }
             _ if !self.magnitudes.largest.is_finite() => {
-                let at = self.flat().iter().position(|value| !value.is_finite())?;
+                let is_fault = |(_, value): &(usize, f64)| !value.is_finite();
+                let (at, value) = with_slice!(&self.storage, all => all.iter().map(|x| x.as_()).enumerate().find(is_fault))?;
                 let (point, axis) = place(at);
-                Some(Error::NotFinite { point, axis, value: self.flat()[at] })
+                Some(Error::NotFinite { point, axis, value })
             }
             _ => None,
         }
@@ -211,7 +177,7 @@ impl<'a> Points<'a> {
 
     /// Whether the coordinates read as integers.
     pub fn is_integer(&self) -> bool {
-        matches!(self.storage, Storage::I32(_) | Storage::I64(_)) && !self.are_directions()
+        self.storage.is_integer() && !self.are_directions()
     }
 
     /// Whether these are [directions](Points::into_directions).
@@ -232,7 +198,9 @@ impl<'a> Points<'a> {
     /// If there is no such point.
     #[inline]
     pub fn point(&self, index: u32) -> &[f64] {
-        &self.flat()[index as usize * self.dimension..][..self.dimension]
+        let index = index as usize;
+        self.in_place(index..index + 1)
+            .unwrap_or_else(|| &self.widened()[index * self.dimension..][..self.dimension])
     }
 
     /// The coordinates of a run of points, widened into `scratch` if they are not `f64`.
@@ -241,18 +209,25 @@ impl<'a> Points<'a> {
     /// If the run goes past the last point.
     #[inline(always)]
     pub fn read<'s>(&'s self, run: Range<usize>, scratch: &'s mut Vec<f64>) -> &'s [f64] {
-        if let (Storage::F64(values), None) = (&self.storage, &self.scales) {
-            return &values[run.start * self.dimension..run.end * self.dimension];
+        if let Some(values) = self.in_place(run.clone()) {
+            return values;
         }
         self.widen(run, scratch);
         scratch
+    }
+
+    /// A run of points, if it can be read where it lies.
+    #[inline(always)]
+    fn in_place(&self, run: Range<usize>) -> Option<&[f64]> {
+        let (Storage::F64(values), None) = (&self.storage, &self.scales) else { return None };
+        values.get(run.start * self.dimension..run.end * self.dimension)
     }
 
     // Inlined, it is compiled with its caller's vector instructions.
     #[inline(always)]
     fn widen(&self, run: Range<usize>, into: &mut Vec<f64>) {
         let values = run.start * self.dimension..run.end * self.dimension;
-        with_slice!(&self.storage, slice => widen(&slice[values], into));
+        with_slice!(&self.storage, all => widen(all.parts(values), into));
         if let Some(scales) = &self.scales {
             let vectors = into.chunks_exact_mut(self.dimension);
             vectors.zip(&scales[run]).for_each(|(vector, scale)| scale.apply(vector));
@@ -264,19 +239,30 @@ impl<'a> Points<'a> {
     /// # Panics
     /// If there is no such point.
     pub fn subset(&self, indices: &[u32]) -> Points<'static> {
-        fn gather<T: Scalar>(all: &[T], dimension: usize, indices: &[u32]) -> Storage<'static> {
+        fn gather<T: Scalar>(
+            all: &Values<T>,
+            dimension: usize,
+            indices: &[u32],
+        ) -> Storage<'static> {
             // A copy of a known length is no call, so many cache misses overlap.
-            fn fixed<T: Copy, const D: usize>(all: &[T], indices: &[u32]) -> Vec<T> {
-                let points = all.as_chunks::<D>().0;
-                Vec::from_iter(indices.iter().map(|&index| points[index as usize])).into_flattened()
+            fn fixed<T: Copy, const D: usize>(parts: [&[T]; 2], indices: &[u32]) -> Vec<T> {
+                let [first, second] = parts.map(|part| part.as_chunks::<D>().0);
+                let point = |index: usize| {
+                    *first.get(index).unwrap_or_else(|| &second[index - first.len()])
+                };
+                Vec::from_iter(indices.iter().map(|&index| point(index as usize))).into_flattened()
             }
             T::store(Cow::Owned(match dimension {
-                2 => fixed::<T, 2>(all, indices),
-                3 => fixed::<T, 3>(all, indices),
+                2 => fixed::<T, 2>(all.parts(0..all.len()), indices),
+                3 => fixed::<T, 3>(all.parts(0..all.len()), indices),
                 _ => {
-                    let point = |&index: &u32| &all[index as usize * dimension..][..dimension];
+                    let point = |&index: &u32| {
+                        all.get(index as usize * dimension..(index as usize + 1) * dimension)
+                    };
                     let mut chosen = Vec::with_capacity(indices.len() * dimension);
-                    indices.iter().for_each(|index| chosen.extend_from_slice(point(index)));
+                    indices.iter().for_each(|index| {
+                        chosen.extend_from_slice(point(index).expect("no such point"))
+                    });
                     chosen
                 }
             }))
@@ -296,23 +282,23 @@ impl<'a> Points<'a> {
     }
 
     #[inline]
-    fn flat(&self) -> &[f64] {
-        match (&self.storage, &self.scales) {
-            (Storage::F64(values), None) => values,
-            _ => self.widened.get_or_init(|| {
-                let mut copy = Vec::new();
-                self.widen(0..self.len, &mut copy);
-                copy
-            }),
-        }
+    fn widened(&self) -> &[f64] {
+        self.widened.get_or_init(|| {
+            let mut copy = Vec::new();
+            self.widen(0..self.len, &mut copy);
+            copy
+        })
     }
 }
 
 #[inline(always)]
-fn widen<T: Scalar>(values: &[T], into: &mut Vec<f64>) {
-    into.resize(values.len(), 0.0);
-    for (to, value) in into.iter_mut().zip(values) {
-        *to = value.as_();
+fn widen<T: Scalar>([first, second]: [&[T]; 2], into: &mut Vec<f64>) {
+    into.resize(first.len() + second.len(), 0.0);
+    let (early, late) = into.split_at_mut(first.len());
+    for (into, values) in [(early, first), (late, second)] {
+        for (to, value) in into.iter_mut().zip(values) {
+            *to = value.as_();
+        }
     }
 }
 
