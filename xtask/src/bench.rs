@@ -15,7 +15,7 @@ pub(crate) struct Args {
 }
 
 /// The suites that are programs in `benches/python`, since users and peers come by Python.
-const SCRIPTS: [&str; 3] = ["texts", "hashes", "vectors"];
+const SCRIPTS: [&str; 4] = ["texts", "hashes", "vectors", "physics"];
 
 fn prepared_python() -> Result<PathBuf> {
     let python = python::environment(&shell::target().join("bench-venv"))?;

@@ -26,7 +26,7 @@ use suites::Suite;
 #[derive(Parser)]
 #[command(name = "cargo xtask bench")]
 struct Args {
-    /// Run only these suites. Three more run each by itself: texts, hashes and vectors
+    /// Run only these suites. Four more run each by itself: texts, hashes, vectors and physics
     #[arg(long, value_delimiter = ',')]
     suite: Vec<Suite>,
     /// A fiftieth of the points, to see that everything works

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand};
-use closepairs::Algorithm;
+use closepairs::{Algorithm, Unit};
 use closepairs_datasets::Kind;
 use closepairs_io::{Decimal, Encoding, HashBase, InputFormat, OutputFormat};
 
@@ -50,27 +50,23 @@ Examples:
   closepairs within cloud.npy -r 0.01 -o pairs.npy
   closepairs within atoms.csv -r 3.5 --box 20,20,0
   closepairs within embeddings.npy -r 0.1 --metric cosine
-  closepairs within airports.csv -r 2km --metric haversine")]
-    Within {
-        /// The radius, which is inclusive. On the globe: metres, or as in 500m, 2km or 1mi
-        #[arg(short, long, value_name = "R", allow_hyphen_values = true)]
-        radius: Radius,
-        /// Nearest first. This holds all the pairs in memory
-        #[arg(long)]
-        sorted: bool,
-        #[command(flatten)]
-        common: Common,
-        /// Also draw the points and the pairs
-        #[arg(long, value_name = "FILE.svg", help_heading = "Output")]
-        plot: Option<PathBuf>,
-    },
+  closepairs within airports.csv -r 2km --metric haversine
+  closepairs within crystal.xyz -r 6 --all-images
+  closepairs within spheres.csv --radii radius")]
+    Within(Within),
     /// How many pairs are at distance R or less
-    #[command(after_help = "Example:\n  closepairs count points.csv -r 0.1,0.2,0.5")]
+    #[command(after_help = "\
+Examples:
+  closepairs count points.csv -r 0.1,0.2,0.5
+  closepairs count galaxies.csv -r 1,2,5,10 --box 500,500,500 --weights w")]
     Count {
         /// The radii, with commas between them
         #[arg(short, long, value_name = "R", required = true, value_delimiter = ',')]
         #[arg(allow_hyphen_values = true)]
         radius: Vec<Radius>,
+        /// Also sum, over the pairs, the product of their two numbers in this column
+        #[arg(long, value_name = "COLUMN")]
+        weights: Option<String>,
         #[command(flatten)]
         common: Common,
         /// Also draw the count against the radius
@@ -97,7 +93,8 @@ Examples:
     #[command(after_help = "\
 Examples:
   closepairs nearest points.csv -k 10
-  closepairs nearest homes.csv --to shops.csv -r 2km --metric haversine")]
+  closepairs nearest homes.csv --to shops.csv -r 2km --metric haversine
+  closepairs nearest stars.csv --to gaia.csv -r 2 --unit arcsec --metric haversine")]
     Nearest {
         /// How many for each point
         #[arg(short, value_name = "N", default_value_t = 1, allow_negative_numbers = true)]
@@ -159,6 +156,37 @@ Examples:
     /// Print a completion script for a shell
     #[command(after_help = "Example:\n  source <(closepairs completions bash)")]
     Completions { shell: clap_complete::Shell },
+}
+
+#[derive(Args)]
+pub(crate) struct Within {
+    /// The radius, which is inclusive. On the globe it may have a unit, as in 500m, 2km or 2arcsec
+    #[arg(
+        short,
+        long,
+        value_name = "R",
+        allow_hyphen_values = true,
+        required_unless_present = "radii"
+    )]
+    pub(crate) radius: Option<Radius>,
+    /// The column of the points' own radii. A pair then counts up to their sum plus R, which
+    /// defaults to 0 and may be negative
+    #[arg(long, value_name = "COLUMN")]
+    pub(crate) radii: Option<String>,
+    /// Every periodic image with its shift, and not only the nearest: a half neighbour list
+    #[arg(long, conflicts_with = "plot")]
+    pub(crate) all_images: bool,
+    /// With --all-images, each pair both ways
+    #[arg(long, requires = "all_images")]
+    pub(crate) full: bool,
+    /// Nearest first. This holds all the pairs in memory
+    #[arg(long)]
+    pub(crate) sorted: bool,
+    #[command(flatten)]
+    pub(crate) common: Common,
+    /// Also draw the points and the pairs
+    #[arg(long, value_name = "FILE.svg", help_heading = "Output")]
+    pub(crate) plot: Option<PathBuf>,
 }
 
 #[derive(Args)]
@@ -270,7 +298,7 @@ pub(crate) struct Source {
     /// standard input
     pub(crate) file: PathBuf,
     /// euclidean, manhattan, chebyshev, minkowski:P or cosine for coordinates; haversine for
-    /// latitude and longitude; hamming for hashes and levenshtein for texts, one a line or in a column
+    /// latitude and longitude, or ra and dec; hamming for hashes and levenshtein for texts, one a line or in a column
     #[arg(long, value_name = "NAME", default_value = "euclidean", help_heading = "Search")]
     pub(crate) metric: MetricName,
     /// Only the pairs between FILE and this second file, which is read with the same options
@@ -281,6 +309,13 @@ pub(crate) struct Source {
     #[arg(long = "box", value_name = "A,B,..", value_delimiter = ',', allow_hyphen_values = true)]
     #[arg(help_heading = "Search", action = clap::ArgAction::Set)]
     pub(crate) cell: Vec<f64>,
+    /// Whether each cell vector repeats, as in 1,1,0 or T,T,F [default: all that are not zero]
+    #[arg(long, value_name = "A,B,..", value_delimiter = ',', help_heading = "Search", action = clap::ArgAction::Set)]
+    #[arg(value_parser = clap::builder::BoolishValueParser::new(), hide_possible_values = true)]
+    pub(crate) pbc: Vec<bool>,
+    /// On the globe, the unit of results and of a bare radius: m, km, mi, deg, arcmin, arcsec, mas, rad
+    #[arg(long, value_name = "UNIT", help_heading = "Search")]
+    pub(crate) unit: Option<Unit>,
     /// Leave out the pairs at distance 0
     #[arg(long, help_heading = "Search")]
     pub(crate) skip_duplicates: bool,

@@ -131,8 +131,8 @@ fn run(search: &Search, task: Task, limit: u64) -> Result<std::result::Result<Ou
 
 pub(crate) fn compare(args: &Compare) -> Result<()> {
     let task = match *args {
-        Compare { radius: Some(radius), .. } => Task::Within(radius.under(args.source.metric)?),
-        Compare { groups: Some(radius), .. } => Task::Groups(radius.under(args.source.metric)?),
+        Compare { radius: Some(radius), .. } => Task::Within(radius.under(&args.source)?),
+        Compare { groups: Some(radius), .. } => Task::Groups(radius.under(&args.source)?),
         Compare { nearest: Some(k), .. } => Task::Nearest(k),
         Compare { farthest: Some(k), .. } => Task::Farthest(k),
         Compare { k, .. } => Task::Top(k),

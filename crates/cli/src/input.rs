@@ -12,7 +12,9 @@ use crate::progress::during;
 
 /// What a command wants of its input.
 #[derive(Clone, Copy, Default)]
-pub(crate) struct Wishes {
+pub(crate) struct Wishes<'a> {
+    /// A column of weights or radii.
+    pub(crate) value: Option<&'a str>,
     /// Use a column of names without being asked to.
     pub(crate) labels: bool,
     /// Leave out the notices that only confirm the obvious.
@@ -80,6 +82,7 @@ pub(crate) fn parse(
     // A list of hashes with names is of little use without them.
     let mut options = options(reading, wishes.labels || metric == MetricName::Hamming);
     options.threads = wishes.threads;
+    options.value = wishes.value.map(Into::into);
     options.ignore_lattice = wishes.own_cell;
     options.geographic = metric == MetricName::Haversine;
     options.items = match metric {

@@ -16,6 +16,8 @@ pub(crate) struct Loaded {
     /// One for each file.
     pub(crate) sets: Vec<Set>,
     pub(crate) is_matrix: bool,
+    /// The weights or radii of both sets, end to end.
+    pub(crate) values: Vec<f64>,
 }
 
 pub(crate) struct Set {
@@ -43,7 +45,10 @@ impl Source {
             own_cell: !self.cell.is_empty(),
             ..wishes
         };
-        let mut texts = Vec::new();
+        if self.unit.is_some() && self.metric != MetricName::Haversine {
+            return usage("--unit needs --metric haversine");
+        }
+        let (mut texts, mut values) = (Vec::new(), Vec::new());
         let (mut contents, mut sets, mut lattices) = (Vec::new(), Vec::new(), Vec::new());
         for path in self.paths() {
             let name = input::name(path);
@@ -51,21 +56,25 @@ impl Source {
             let (len, dimension) = (file.point_count(), file.points().map(Points::dimension));
             let coordinates = file.points().filter(|_| wishes.coordinates).cloned();
             texts.extend((0..len).map_while(|at| file.text(at)).map(String::from));
+            values.extend_from_slice(&file.values);
             let PointFile { mut content, names, lattice, .. } = file;
             if let Content::Points(points) = content {
                 let points = as_measured(points, self.metric, &names);
                 content = Content::Points(points.map_err(|cause| Failure::data(&name, cause))?);
             }
             lattices.extend(
-                lattice.filter(|cell| cell.periodic.contains(&true)).map(|cell| (name, cell)),
+                lattice
+                    .filter(|cell| cell.periodic.contains(&true) || !self.pbc.is_empty())
+                    .map(|cell| (name, cell)),
             );
             contents.push(content);
             sets.push(Set { names, len, dimension, coordinates });
         }
         let is_matrix = matches!(contents[0], Content::Matrix { .. });
         let search = self.wrap(self.search(contents, &texts, &sets)?, &sets, &lattices)?;
+        let search = self.unit.into_iter().try_fold(search, Search::unit)?;
         let search = search.skip_duplicates(self.skip_duplicates).seed(self.seed);
-        Ok(Loaded { search: search.threads(self.threads.unwrap_or(0)), sets, is_matrix })
+        Ok(Loaded { search: search.threads(self.threads.unwrap_or(0)), sets, is_matrix, values })
     }
 
     fn search(
@@ -118,9 +127,20 @@ impl Source {
         if !self.cell.is_empty() {
             let (numbers, filled) = (self.cell.len(), sets.iter().find(|set| set.len > 0));
             let cell = match filled.and_then(|set| set.dimension).unwrap_or(numbers) {
-                d if d == numbers => PeriodicBox::rectangular(&self.cell),
+                d if d == numbers => {
+                    let repeats = self.repeats(vec![true; d])?;
+                    let side = |(&side, repeats): (&f64, bool)| if repeats { side } else { 0.0 };
+                    PeriodicBox::rectangular(&Vec::from_iter(
+                        self.cell.iter().zip(repeats).map(side),
+                    ))
+                }
                 d if d * d == numbers => {
-                    PeriodicBox::triclinic(&Vec::from_iter(self.cell.chunks(d)))
+                    let vectors = Vec::from_iter(self.cell.chunks(d));
+                    let is_filled = |vector: &&[f64]| vector.iter().any(|&x| x != 0.0);
+                    PeriodicBox::partly_periodic(
+                        &vectors,
+                        &self.repeats(vectors.iter().map(is_filled).collect())?,
+                    )
                 }
                 d => {
                     return usage(format!(
@@ -133,7 +153,13 @@ impl Source {
                 .and_then(|cell| search.periodic(cell))
                 .or_else(|error| usage(error.to_string()));
         }
-        let Some((name, lattice)) = lattices.first() else { return Ok(search) };
+        let Some((name, lattice)) = lattices.first() else {
+            return if self.pbc.contains(&true) {
+                usage("--pbc needs --box, or a file with a cell")
+            } else {
+                Ok(search)
+            };
+        };
         if let Some((other, _)) = lattices.iter().find(|other| other.1 != *lattice) {
             return Err(Failure::Data(format!(
                 "{name} and {other} have different lattices; choose one with --box"
@@ -141,9 +167,23 @@ impl Source {
         }
         let open = vec!["0"; sets[0].dimension.unwrap_or(3)].join(",");
         say(format_args!("note: {name}: periodic in its own cell; --box {open} turns that off"));
-        let cell =
-            PeriodicBox::partly_periodic(lattice.vectors.as_chunks::<3>().0, &lattice.periodic);
+        let cell = PeriodicBox::partly_periodic(
+            lattice.vectors.as_chunks::<3>().0,
+            &self.repeats(lattice.periodic.into())?,
+        );
         cell.and_then(|cell| search.periodic(cell)).map_err(|error| Failure::data(name, error))
+    }
+
+    /// Whether each cell vector repeats: by `--pbc`, or else as the cell says.
+    fn repeats(&self, own: Vec<bool>) -> Result<Vec<bool>> {
+        match (&self.pbc[..], own.len()) {
+            ([], _) => Ok(own),
+            (&[all], axes) => Ok(vec![all; axes]),
+            (each, axes) if each.len() == axes => Ok(each.into()),
+            (each, axes) => {
+                usage(format!("--pbc has {} entries, but the cell has {axes} vectors", each.len()))
+            }
+        }
     }
 }
 

@@ -18,6 +18,7 @@ mod run;
 mod signals;
 mod sink;
 mod stats;
+mod within;
 
 use std::io::Write;
 use std::process::ExitCode;
@@ -55,21 +56,19 @@ fn dispatch(command: Command) -> Result<()> {
         Command::Closest(Ranking { common, k, plot }) => {
             Run::with(&common, plot.map(Request::Pairs), |run| run.closest(k))
         }
-        Command::Within { common, radius, sorted, plot } => {
-            let radius = radius.under(common.source.metric)?;
-            Run::with(&common, plot.map(Request::Pairs), |run| run.within(radius, sorted))
-        }
-        Command::Count { common, radius, plot } => {
-            let radii = radius.iter().map(|radius| radius.under(common.source.metric));
+        Command::Within(args) => within::within(&args),
+        Command::Count { common, radius, weights, plot } => {
+            let radii = radius.iter().map(|radius| radius.under(&common.source));
             let radii = radii.collect::<Result<Vec<_>>>()?;
-            Run::with(&common, plot.map(Request::Curve), |run| run.count(&radii))
+            Run::with_column(&common, plot.map(Request::Curve), weights.as_deref(), |run| {
+                run.count(&radii)
+            })
         }
         Command::Select { common, k, quantile } => {
             Run::with(&common, None, |run| run.select(k, quantile))
         }
         Command::Nearest { common, k, radius, plot } => {
-            let radius =
-                radius.map_or(Ok(f64::INFINITY), |radius| radius.under(common.source.metric))?;
+            let radius = radius.map_or(Ok(f64::INFINITY), |radius| radius.under(&common.source))?;
             Run::with(&common, plot.map(Request::Neighbors), |run| run.nearest(k, radius))
         }
         Command::Groups { common, radius, min_size, plot } => {
@@ -78,7 +77,7 @@ fn dispatch(command: Command) -> Result<()> {
                     "a group is named by one row, so groups takes one file and no --to".into(),
                 ));
             }
-            let radius = radius.under(common.source.metric)?;
+            let radius = radius.under(&common.source)?;
             Run::with(&common, plot.map(Request::Pairs), |run| run.groups(radius, min_size))
         }
         Command::Farthest(Ranking { common, k, plot }) => {

@@ -1,32 +1,43 @@
 use std::str::FromStr;
 
-use crate::failure::{Failure, Result};
+use closepairs::Unit;
+
+use crate::args::Source;
+use crate::failure::{Failure, Result, say};
 use crate::metric::MetricName;
 
-/// Each unit, in metres. One that ends another comes after it.
-const UNITS: [(&str, f64); 7] = [
-    ("km", 1e3),
-    ("cm", 1e-2),
-    ("mm", 1e-3),
-    ("m", 1.0),
-    ("nmi", 1852.0),
-    ("mi", 1609.344),
-    ("ft", 0.3048),
-];
+const EXPECTED: &str = "the radius must be a number, 0 or more; on the globe it may end in m, km, mi, deg, arcmin or arcsec";
 
 /// The value of `-r`.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Radius {
     value: f64,
-    has_unit: bool,
+    unit: Option<Unit>,
 }
 
 impl Radius {
-    pub(crate) fn under(self, metric: MetricName) -> Result<f64> {
-        if self.has_unit && metric != MetricName::Haversine {
-            return Err(Failure::Usage("a radius with a unit needs --metric haversine".into()));
+    /// The radius in the unit of the results.
+    pub(crate) fn under(self, source: &Source) -> Result<f64> {
+        if self.value < 0.0 {
+            return Err(Failure::Usage(format!("{EXPECTED}, but -r is {}", self.value)));
         }
-        Ok(self.value)
+        self.as_gap(source).map(f64::abs)
+    }
+
+    /// The same, where it is added to the points' own radii, and so may be negative.
+    pub(crate) fn as_gap(self, source: &Source) -> Result<f64> {
+        let Some(unit) = self.unit else { return Ok(self.value) };
+        if source.metric != MetricName::Haversine {
+            return Err(Failure::Usage("a radius with a unit needs --metric haversine".into()));
+        } else if unit.is_angle() && source.unit.is_none() {
+            static ONCE: std::sync::Once = std::sync::Once::new();
+            ONCE.call_once(|| {
+                say(format_args!(
+                    "note: distances are in metres on the Earth; --unit {unit} gives angles"
+                ))
+            });
+        }
+        Ok(unit.convert(self.value, source.unit.unwrap_or_default()))
     }
 }
 
@@ -34,16 +45,7 @@ impl FromStr for Radius {
     type Err = &'static str;
 
     fn from_str(text: &str) -> std::result::Result<Self, Self::Err> {
-        let text = text.trim().to_ascii_lowercase();
-        let unit = UNITS.iter().find_map(|(name, metres)| Some((text.strip_suffix(name)?, metres)));
-        let number =
-            unit.map_or(&*text, |unit| unit.0).trim().parse().ok().filter(|&x: &f64| x >= 0.0);
-        let value = number.ok_or(
-            "the radius must be a number, 0 or more; on the globe it may end in m, km or mi",
-        )?;
-        // Fifteen digits make 1.1km the 1100 that was meant, and not 1100.0000000000002.
-        let converted =
-            unit.and_then(|(_, metres)| format!("{:.14e}", value * metres).parse().ok());
-        Ok(Self { value: f64::abs(converted.unwrap_or(value)), has_unit: unit.is_some() })
+        let (value, unit) = Unit::split(text).filter(|found| !found.0.is_nan()).ok_or(EXPECTED)?;
+        Ok(Self { value, unit })
     }
 }

@@ -2,7 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-use closepairs::{Algorithm, Pair, Question, Search};
+use closepairs::{Algorithm, Pair, Question, Search, WeightedCount};
 use closepairs_io::{OutputFormat, PairWriter, Value, write_groups, write_rows};
 
 use crate::args::{Common, Source};
@@ -22,8 +22,10 @@ const BATCH: usize = 1 << 17;
 /// A file that has been read, and the place for the answer.
 pub(crate) struct Run<'a> {
     common: &'a Common,
-    search: Search<'static>,
-    sets: Vec<Set>,
+    pub(crate) search: Search<'static>,
+    pub(crate) sets: Vec<Set>,
+    /// The weights or radii of both sets, if a column of them was asked for.
+    pub(crate) values: Option<Vec<f64>>,
     format: OutputFormat,
     out: Output,
     plot: Option<Plot>,
@@ -37,13 +39,23 @@ impl<'a> Run<'a> {
         plot: Option<Request>,
         answer: impl FnOnce(&mut Self) -> Result<()>,
     ) -> Result<()> {
-        let mut run = Self::start(common, plot)?;
+        Self::with_column(common, plot, None, answer)
+    }
+
+    /// The same, with a column of weights or radii.
+    pub(crate) fn with_column(
+        common: &'a Common,
+        plot: Option<Request>,
+        value: Option<&str>,
+        answer: impl FnOnce(&mut Self) -> Result<()>,
+    ) -> Result<()> {
+        let mut run = Self::start(common, plot, value)?;
         answer(&mut run)?;
         run.finish()
     }
 
     /// Opens the outputs before it reads, so that a wrong path fails at once.
-    fn start(common: &'a Common, plot: Option<Request>) -> Result<Self> {
+    fn start(common: &'a Common, plot: Option<Request>, value: Option<&str>) -> Result<Self> {
         let Common { source, destination, algorithm, .. } = common;
         let format = destination.format()?;
         if format == OutputFormat::Npy && source.reading.label.is_some() {
@@ -55,7 +67,8 @@ impl<'a> Run<'a> {
         let mut plot = plot.map(|request| Plot::open(request, common)).transpose()?;
 
         let mut stats = Stats::start();
-        let Loaded { search, mut sets, is_matrix } = source.load(Wishes {
+        let Loaded { search, mut sets, is_matrix, values } = source.load(Wishes {
+            value,
             labels: format == OutputFormat::Table,
             quiet: common.stats,
             coordinates: plot.as_ref().is_some_and(Plot::shows_points),
@@ -75,7 +88,7 @@ impl<'a> Run<'a> {
         if common.stats && (sets[0].dimension.is_none() || is_annulus) {
             search = search.observer(stats.count_calls());
         }
-        Ok(Self { common, search, sets, format, out, plot, stats })
+        Ok(Self { common, search, sets, values: value.map(|_| values), format, out, plot, stats })
     }
 
     fn finish(self) -> Result<()> {
@@ -87,7 +100,10 @@ impl<'a> Run<'a> {
         Ok(())
     }
 
-    fn ask<R>(&mut self, question: impl FnOnce(&Search) -> closepairs::Result<R>) -> Result<R> {
+    pub(crate) fn ask<R>(
+        &mut self,
+        question: impl FnOnce(&Search) -> closepairs::Result<R>,
+    ) -> Result<R> {
         let start = Instant::now();
         let answer = during("searching", || question(&self.search));
         self.stats.searching += start.elapsed();
@@ -99,26 +115,38 @@ impl<'a> Run<'a> {
         self.write_all(&pairs)
     }
 
-    pub(crate) fn within(&mut self, radius: f64, sorted: bool) -> Result<()> {
-        self.search.supports(Question::Within)?;
-        if sorted {
-            let pairs = self.ask(|search| search.within_sorted(radius))?;
-            return self.write_all(&pairs);
-        }
+    /// Writes the pairs that `produce` finds, as it finds them. If the format must know their number
+    /// first, `count` gives it.
+    pub(crate) fn stream(
+        &mut self,
+        shifts: usize,
+        count: impl FnOnce(&Search) -> closepairs::Result<u64>,
+        produce: impl FnOnce(&mut PairSink, &Search) -> closepairs::Result<()>,
+    ) -> Result<()> {
         // The header of an array gives its length, which a pipe cannot be told afterwards.
-        let count = match self.format {
-            OutputFormat::Npy if !self.out.can_rewind() => {
-                Some(self.ask(|search| search.count_within(radius))?)
-            }
-            _ => None,
-        };
-        let start = Instant::now();
-        let writing = self.write(count, |sink, search| sink.stream(search, radius))?;
+        let needs_count = self.format == OutputFormat::Npy && !self.out.can_rewind();
+        let (count, start) = (needs_count.then(|| self.ask(count)).transpose()?, Instant::now());
+        let writing = self.write(count, shifts, produce)?;
         self.stats.searching += start.elapsed().saturating_sub(writing);
         Ok(())
     }
 
     pub(crate) fn count(&mut self, radii: &[f64]) -> Result<()> {
+        if let Some(weights) = self.values.take() {
+            let counts = self.ask(|search| search.weighted_counts_within(radii, &weights))?;
+            let plain = Vec::from_iter(counts.iter().map(|count| count.count()));
+            self.plot.iter_mut().for_each(|plot| plot.add_counts(radii, &plain));
+            let row = |(&radius, count): (&f64, WeightedCount)| {
+                [Value::Real(radius), Value::Whole(count.count()), Value::Real(count.weight())]
+            };
+            let rows = Vec::from_iter(radii.iter().zip(counts).map(row));
+            return Ok(write_rows(
+                &mut self.out,
+                self.format,
+                ["radius", "count", "weight"],
+                &rows,
+            )?);
+        }
         let counts = self.ask(|search| search.counts_within(radii))?;
         self.plot.iter_mut().for_each(|plot| plot.add_counts(radii, &counts));
         let row = |(&radius, &count)| [Value::Real(radius), Value::Whole(count)];
@@ -147,7 +175,7 @@ impl<'a> Run<'a> {
 
     pub(crate) fn nearest(&mut self, k: usize, radius: f64) -> Result<()> {
         let table = self.ask(|search| search.nearest_within(k, radius))?;
-        self.write(Some(table.pairs().count() as u64), |sink, _| {
+        self.write(Some(table.pairs().count() as u64), 0, |sink, _| {
             let (mut pairs, mut batch) = (table.pairs(), Vec::new());
             loop {
                 batch.clear();
@@ -180,8 +208,8 @@ impl<'a> Run<'a> {
             || self.sets.iter().any(|set| set.names.label(0).is_some())
     }
 
-    fn write_all(&mut self, pairs: &[Pair]) -> Result<()> {
-        self.write(Some(pairs.len() as u64), |sink, _| {
+    pub(crate) fn write_all(&mut self, pairs: &[Pair]) -> Result<()> {
+        self.write(Some(pairs.len() as u64), 0, |sink, _| {
             let _ = pairs.chunks(BATCH).try_for_each(|batch| sink.take(batch));
             Ok(())
         })?;
@@ -189,15 +217,22 @@ impl<'a> Run<'a> {
     }
 
     /// Writes the batches that `produce` gives, and returns how long the writing took.
-    fn write(
+    pub(crate) fn write(
         &mut self,
         count: Option<u64>,
+        shifts: usize,
         produce: impl FnOnce(&mut PairSink, &Search) -> closepairs::Result<()>,
     ) -> Result<Duration> {
         let (labelled, threads) = (self.is_labelled(), self.common.source.threads);
         let names = [&self.sets[0].names, &self.sets[self.sets.len() - 1].names];
-        let writer =
-            PairWriter::new(&mut self.out, self.format, names, labelled, count.unwrap_or(0))?;
+        let writer = PairWriter::with_shifts(
+            &mut self.out,
+            self.format,
+            names,
+            labelled,
+            count.unwrap_or(0),
+            shifts,
+        )?;
         let on_terminal = self.common.destination.is_terminal();
         let mut sink =
             PairSink::new(writer.threads(threads.unwrap_or(0)), self.plot.as_mut(), on_terminal);

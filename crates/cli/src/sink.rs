@@ -4,7 +4,7 @@ use std::io;
 use std::ops::ControlFlow;
 use std::time::{Duration, Instant};
 
-use closepairs::{Pair, Search};
+use closepairs::{NeighborList, Pair, Search};
 use closepairs_io::PairWriter;
 
 use crate::failure::Result;
@@ -34,6 +34,10 @@ impl<'a> PairSink<'a> {
     pub(crate) fn take(&mut self, batch: &[Pair]) -> ControlFlow<()> {
         self.plot.iter_mut().for_each(|plot| plot.add_pairs(batch));
         self.write(batch.len(), |writer| writer.write(batch))
+    }
+
+    pub(crate) fn take_images(&mut self, list: &NeighborList) -> ControlFlow<()> {
+        self.write(list.len(), |writer| writer.write_shifted(list.pairs(), list.shifts()))
     }
 
     /// Takes all the pairs within the radius. The search's own threads encode them where they can.

@@ -36,6 +36,12 @@ pub enum Question {
     Groups,
     /// The k farthest pairs.
     KFarthest,
+    /// The weight of the pairs within a radius.
+    WeightedCounts,
+    /// The pairs that touch, among points with radii.
+    Touching,
+    /// Every periodic image within a cutoff.
+    NeighborList,
 }
 
 impl Algorithm {
@@ -59,6 +65,9 @@ impl Algorithm {
             Question::Nearest => self.0.nearest.is_some(),
             Question::Groups => self.0.groups.is_some(),
             Question::KFarthest => self.0.k_farthest.is_some(),
+            Question::WeightedCounts => self.0.weighted_counts.is_some(),
+            Question::Touching => self.0.touching.is_some(),
+            Question::NeighborList => self.0.all_images.is_some(),
         }
     }
 
@@ -97,6 +106,9 @@ impl Algorithm {
     /// Fails, naming the algorithms that can, if this one cannot answer.
     pub(crate) fn check(self, question: Question, input: &Input) -> Result<()> {
         input.scene().map_or(Ok(()), |scene| scene.check())?;
+        if question == Question::NeighborList && input.scene().is_none() {
+            return Err(Error::InvalidBox { reason: "the points have no coordinates".into() });
+        }
         let Some(reason) = self.objection(question, input) else { return Ok(()) };
         let able = Self::ALL.iter().filter(|other| other.objection(question, input).is_none());
         Err(Error::Unsupported { algorithm: self.name(), reason, alternatives: list(able) })
@@ -148,6 +160,9 @@ impl fmt::Display for Question {
             Self::Nearest => "nearest neighbours",
             Self::Groups => "groups",
             Self::KFarthest => "the farthest pairs",
+            Self::WeightedCounts => "weighted counts",
+            Self::Touching => "the pairs of points with radii",
+            Self::NeighborList => "every periodic image",
         })
     }
 }

@@ -1,7 +1,9 @@
 //! An algorithm's line in the registry, and how a question is put to it.
 
-use closepairs_core::{Neighbors, Observer, Pair, Radius, Result, Visitor};
-use closepairs_engine::Engine;
+use closepairs_core::{
+    Cutoff, Neighbors, Observer, Pair, Radius, Result, Visitor, WeightedCount, Weights,
+};
+use closepairs_engine::{Engine, ListVisitor, NeighborList};
 
 use crate::input::Input;
 
@@ -24,6 +26,11 @@ pub(crate) enum Destination<'d> {
 
 type Ask<A, R> = Option<fn(Job<'_>, A) -> Result<R>>;
 type AskWithin = Option<fn(Job<'_>, Radius, Destination<'_>) -> Result<()>>;
+type AskWeighted = Option<fn(Job<'_>, &[Radius], Weights<'_>) -> Result<Vec<WeightedCount>>>;
+/// With a visitor, these give it the answer and return nothing.
+type AskTouching = Option<fn(Job<'_>, Cutoff<'_>, Option<Visitor<'_>>) -> Result<Vec<Pair>>>;
+type AskImages =
+    Option<fn(Job<'_>, Cutoff<'_>, Option<ListVisitor<'_>>) -> Result<Option<NeighborList>>>;
 
 /// What an algorithm can search.
 #[derive(Clone, Copy, PartialEq)]
@@ -46,6 +53,9 @@ pub(crate) struct Entry {
     pub(crate) nearest: Ask<(usize, Radius), Neighbors>,
     pub(crate) groups: Ask<Radius, Vec<u32>>,
     pub(crate) k_farthest: Ask<usize, Vec<Pair>>,
+    pub(crate) weighted_counts: AskWeighted,
+    pub(crate) touching: AskTouching,
+    pub(crate) all_images: AskImages,
     pub(crate) highest_dimension: usize,
     pub(crate) needs: Needs,
     pub(crate) fixed_ties: bool,
@@ -64,6 +74,9 @@ impl Entry {
             nearest: None,
             groups: None,
             k_farthest: None,
+            weighted_counts: None,
+            touching: None,
+            all_images: None,
             highest_dimension: usize::MAX,
             needs: Needs::Coordinates,
             fixed_ties: false,
@@ -92,6 +105,38 @@ macro_rules! ask {
     };
     (k_farthest, $($how:tt)*) => {
         |job, k| crate::entry::ask!(@ job, KFarthest::k_farthest_observed(k), $($how)*)
+    };
+    (weighted_counts, $($how:tt)*) => {
+        |job, radii, weights| {
+            crate::entry::ask!(@ job, WeightedCounts::weighted_counts_observed(radii, weights), $($how)*)
+        }
+    };
+    (touching, $($how:tt)*) => {
+        |job, cutoff, visit| {
+            use crate::entry::ask;
+            match visit {
+                None => ask!(@ job, Touching::touching_observed(cutoff), $($how)*),
+                Some(visit) => {
+                    ask!(@ job, Touching::for_each_touching_observed(cutoff, visit), $($how)*)
+                        .map(|()| Vec::new())
+                }
+            }
+        }
+    };
+    (all_images, $needs:ident, |$job:pat_param| $make:expr) => {
+        |job, cutoff, visit| {
+            use closepairs_engine::AllImages;
+            let $job = &job;
+            let (algorithm, mut nobody) = ($make, ());
+            let scene = job.input.scene().expect("checked before the question is put");
+            let observer = job.observer.unwrap_or(&mut nobody);
+            match visit {
+                None => algorithm.neighbor_list_observed(scene, cutoff, observer).map(Some),
+                Some(visit) => {
+                    algorithm.for_each_image_observed(scene, cutoff, visit, observer).map(|()| None)
+                }
+            }
+        }
     };
     (within, $($how:tt)*) => {
         |job, radius, destination| {

@@ -24,7 +24,10 @@
 //! | Find each point's neighbours, linked groups, or the farthest pairs | [`Search::nearest`], [`Search::groups`], [`Search::k_farthest`] |
 //! | Pair two sets | [`Search::to`] |
 //! | Search a periodic box | [`Search::periodic`] |
-//! | Search the globe | [`LatLon`] |
+//! | List every periodic image, for forces | [`Search::neighbor_list`] |
+//! | Find bonds, clashes and overlaps | [`Search::touching`] |
+//! | Weigh pairs, for a correlation function | [`Search::weighted_counts_within`] |
+//! | Search the globe or the sky | [`LatLon`], [`Search::unit`] |
 //! | Leave out equal points | [`Search::skip_duplicates`] |
 //! | Count at many radii; find the median distance | [`Search::counts_within`], [`Search::quantile`] |
 //! | Choose or write a metric | [`metric`] |
@@ -65,6 +68,7 @@ mod bits;
 mod entry;
 mod input;
 pub mod metric;
+mod physics;
 mod questions;
 mod registry;
 mod search;
@@ -76,13 +80,13 @@ pub use bits::Bits;
 pub use closepairs_annulus as annulus;
 pub use closepairs_core::{
     Counter, Error, LatLon, Metric, MetricSpace, Neighbors, Observer, Pair, Point, Points, Result,
-    Scalar, Step, spaces,
+    Scalar, Step, Unit, WeightedCount, spaces,
 };
 #[cfg(feature = "divide")]
 pub use closepairs_divide as divide;
 #[cfg(feature = "dynamic")]
 pub use closepairs_dynamic as dynamic;
-pub use closepairs_engine::{Engine, Interrupt, PeriodicBox};
+pub use closepairs_engine::{Engine, Interrupt, NeighborList, PeriodicBox};
 #[cfg(feature = "lenhof-smid")]
 pub use closepairs_lenhof_smid as lenhof_smid;
 #[cfg(feature = "random-grid")]

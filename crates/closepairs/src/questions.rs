@@ -64,7 +64,7 @@ impl Search<'_> {
 
     /// The pairs of [`Search::within`], nearest first, and in index order where distances tie.
     pub fn within_sorted(&self, radius: f64) -> Result<Vec<Pair>> {
-        self.engine().sort(self.within(radius)?)
+        self.sorted(self.within(radius)?)
     }
 
     /// Streams the pairs of [`Search::within`] in O(n) memory, until `visit` breaks.
@@ -164,6 +164,11 @@ impl Search<'_> {
         self.ask(Question::KFarthest, |entry| entry.k_farthest, |ask, job| ask(job, k))
     }
 
+    /// Orders pairs nearest first, and by their indices where distances tie.
+    pub fn sorted(&self, pairs: Vec<Pair>) -> Result<Vec<Pair>> {
+        self.engine().sort(pairs)
+    }
+
     fn engine(&self) -> Engine {
         Engine::new().threads(self.threads).seed(self.seed).interrupt(self.interrupt.clone())
     }
@@ -173,7 +178,7 @@ impl Search<'_> {
         self.ask(Question::Within, |entry| entry.within, |ask, job| ask(job, radius, to))
     }
 
-    fn ask<F, R>(
+    pub(crate) fn ask<F, R>(
         &self,
         question: Question,
         function: fn(&Entry) -> Option<F>,

@@ -40,12 +40,14 @@ macro_rules! registry {
 registry! {
     AUTO "auto" "the tuned engine, with vector instructions and threads"
     |job| job.engine.clone()
-        => Engine [closest, k_closest, within, kth_distance, nearest, groups, k_farthest],
+        => Engine [closest, k_closest, within, kth_distance, nearest, groups, k_farthest,
+            weighted_counts, touching, all_images],
         fixed_ties: true;
 
     BRUTE_FORCE "brute-force" "measures every pair"
     |_| BruteForce
-        => Distances [closest, k_closest, within, kth_distance, nearest, groups, k_farthest],
+        => Distances [closest, k_closest, within, kth_distance, nearest, groups, k_farthest,
+            weighted_counts, touching, all_images],
         fixed_ties: true, quadratic: true;
 
     #[cfg(feature = "lenhof-smid")]

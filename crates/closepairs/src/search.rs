@@ -4,7 +4,7 @@ use std::sync::{Arc, Mutex};
 use closepairs_core::metric::Euclidean;
 use closepairs_core::spaces::Levenshtein;
 use closepairs_core::{
-    Error, FromFn, MetricSpace, Observer, Pair, Point, Points, Result, Scalar, Space,
+    Error, FromFn, MetricSpace, Observer, Pair, Point, Points, Result, Scalar, Space, Unit,
 };
 use closepairs_engine::{Interrupt, PeriodicBox, Scene};
 
@@ -167,6 +167,23 @@ impl<'a> Search<'a> {
             return Err(Error::InvalidBox { reason: "the points have no coordinates".into() });
         };
         Ok(Self { input: Input::Coordinates(scene.periodic(cell)?), ..self })
+    }
+
+    /// Gives radii and distances on the globe in this unit, and not in metres. Fails if the points
+    /// are not places.
+    ///
+    /// ```
+    /// use closepairs::{LatLon, Search, Unit};
+    ///
+    /// let stars = [0.0, 0.5].map(|longitude| LatLon { latitude: 0.0, longitude });
+    /// let pair = Search::new(&stars)?.unit(Unit::ARCMINUTES)?.closest()?.unwrap();
+    /// assert!((pair.distance() - 30.0).abs() < 1e-12);
+    /// # Ok::<(), closepairs::Error>(())
+    /// ```
+    pub fn unit(self, unit: Unit) -> Result<Self> {
+        self.check()?;
+        let Input::Coordinates(scene) = self.input else { return Err(Error::UnitOffGlobe) };
+        Ok(Self { input: Input::Coordinates(scene.in_unit(unit)?), ..self })
     }
 
     /// How many of each cell vector, added to point `j` as it was given, bring it nearest to point

@@ -2,8 +2,9 @@ use std::cmp::Reverse;
 use std::ops::ControlFlow;
 
 use crate::{
-    Candidate, ClosestPair, Groups, KClosest, KFarthest, KthDistance, MetricSpace, Nearest,
-    Neighbors, Observer, Pair, Radius, Result, Stream, TopK, Visitor, Within,
+    Candidate, ClosestPair, Cutoff, ExactSum, Groups, KClosest, KFarthest, KthDistance,
+    MetricSpace, Nearest, Neighbors, Observer, Pair, Radius, Result, Stream, TopK, Touching,
+    Visitor, WeightedCount, WeightedCounts, Weights, Within,
 };
 
 /// Measures every pair. This is the reference for all other algorithms.
@@ -96,14 +97,11 @@ impl<S: MetricSpace + ?Sized> Within<S> for BruteForce {
         radius: Radius,
         observer: &mut impl Observer,
     ) -> Result<u64> {
-        let (indices, scope, mut count) = (space.indices()?, space.scope(), 0);
-        for i in indices.clone() {
-            for j in scope.partners(i, indices.end) {
-                observer.distance(i, j);
-                let distance = space.distance_of(space.try_measure(i, j)?.key());
-                count += u64::from(distance <= radius.get() && scope.admits(distance));
-            }
-        }
+        let mut count = 0;
+        each_pair(space, observer, |_, distance| {
+            count += u64::from(distance <= radius.get());
+            Ok(ControlFlow::Continue(()))
+        })?;
         Ok(count)
     }
 }
@@ -173,5 +171,66 @@ impl<S: MetricSpace + ?Sized> Groups<S> for BruteForce {
             }
         }
         Ok(groups)
+    }
+}
+
+/// Passes every pair of the scope to `visit`, with its distance, until that breaks or fails.
+fn each_pair<S: MetricSpace + ?Sized>(
+    space: &S,
+    observer: &mut impl Observer,
+    mut visit: impl FnMut(Candidate, f64) -> Result<ControlFlow<()>>,
+) -> Result<()> {
+    let (indices, scope) = (space.indices()?, space.scope());
+    for i in indices.clone() {
+        for j in scope.partners(i, indices.end) {
+            observer.distance(i, j);
+            let pair = space.try_measure(i, j)?;
+            let distance = space.distance_of(pair.key());
+            if scope.admits(distance) && visit(pair, distance)?.is_break() {
+                return Ok(());
+            }
+        }
+    }
+    Ok(())
+}
+
+impl<S: MetricSpace + ?Sized> Touching<S> for BruteForce {
+    fn for_each_touching_observed(
+        &self,
+        space: &S,
+        cutoff: Cutoff,
+        visit: Visitor<'_>,
+        observer: &mut impl Observer,
+    ) -> Result<()> {
+        let cutoff = cutoff.fit(space.len())?;
+        each_pair(space, observer, |pair, distance| {
+            let (i, j) = pair.points();
+            let touches = distance <= cutoff.between(i as usize, j as usize);
+            Ok(if touches { visit(&[pair.report(space)?]) } else { ControlFlow::Continue(()) })
+        })
+    }
+}
+
+impl<S: MetricSpace + ?Sized> WeightedCounts<S> for BruteForce {
+    fn weighted_counts_observed(
+        &self,
+        space: &S,
+        radii: &[Radius],
+        weights: Weights,
+        observer: &mut impl Observer,
+    ) -> Result<Vec<WeightedCount>> {
+        let (weights, mut totals) =
+            (weights.fit(space.len())?, vec![(0, ExactSum::default()); radii.len()]);
+        each_pair(space, observer, |pair, distance| {
+            let (i, j) = pair.points();
+            for (_, (count, sum)) in
+                radii.iter().zip(&mut totals).filter(|(r, _)| distance <= r.get())
+            {
+                *count += 1;
+                sum.add(weights[i as usize] * weights[j as usize]);
+            }
+            Ok(ControlFlow::Continue(()))
+        })?;
+        totals.iter().map(|(count, sum)| Ok(WeightedCount::new(*count, sum.value()?))).collect()
     }
 }

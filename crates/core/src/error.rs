@@ -93,4 +93,22 @@ pub enum Error {
 
     #[error("{algorithm} {reason}; use {alternatives}")]
     Unsupported { algorithm: &'static str, reason: String, alternatives: String },
+
+    #[error("point {point}: the radius is {value}; it must be a finite number, 0 or more")]
+    InvalidPointRadius { point: usize, value: f64 },
+
+    #[error("point {point}: the weight is {value}, not a finite number")]
+    InvalidWeight { point: usize, value: f64 },
+
+    #[error("there are {found} {what} for {points} points")]
+    LengthMismatch { what: &'static str, found: usize, points: usize },
+
+    #[error("the products of the weights are too large for a 64-bit float; scale the weights down")]
+    WeightOverflow,
+
+    #[error("{name:?} is not m, km, cm, mm, mi, nmi, ft, rad, deg, arcmin, arcsec or mas")]
+    UnknownUnit { name: String },
+
+    #[error("a unit applies only to places on the globe")]
+    UnitOffGlobe,
 }

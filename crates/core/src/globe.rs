@@ -7,14 +7,11 @@ use std::f64::consts::PI;
 
 use crate::{Error, Key, Point, Result};
 
-/// The mean radius of the Earth, in metres.
-const RADIUS: f64 = 6_371_008.8;
-
 /// The squared chord of a quarter of the way round.
 const QUARTER: f64 = 2.0;
 
 /// A place on the Earth. A search of these gives great-circle distances in metres, on a sphere of
-/// radius 6,371,008.8 m.
+/// radius 6,371,008.8 m, unless it is given another [`Unit`](crate::Unit).
 ///
 /// It can be made only by naming both fields, so that they cannot be swapped by accident.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -77,17 +74,19 @@ fn beyond_quarter(squared_chord_to_antipode: f64) -> Key {
     Key { high: 1, low: !squared_chord_to_antipode.to_bits() }
 }
 
+/// The distance on a sphere of this radius.
 #[inline]
-pub(crate) fn distance(key: Key) -> f64 {
+pub(crate) fn distance(key: Key, sphere: f64) -> f64 {
+    let arc = |squared_chord| sphere * angle(squared_chord);
     match key.high {
         0 => arc(key.float()),
-        _ => (PI * RADIUS - arc(f64::from_bits(!key.low))).max(arc(QUARTER)),
+        _ => (PI * sphere - arc(f64::from_bits(!key.low))).max(arc(QUARTER)),
     }
 }
 
-/// The chord of an arc of so many metres, to within rounding.
-pub(crate) fn chord(distance: f64) -> f64 {
-    2.0 * ((distance / RADIUS).min(PI) / 2.0).sin()
+/// The chord of an arc on such a sphere, to within rounding.
+pub(crate) fn chord(distance: f64, sphere: f64) -> f64 {
+    2.0 * ((distance / sphere).min(PI) / 2.0).sin()
 }
 
 /// The Taylor coefficients of asin(x) / x in x². Enough of them for x² up to a half.
@@ -101,11 +100,11 @@ const ARCSINE: [f64; 48] = {
     terms
 };
 
-/// 2R asin(chord / 2). A library's `asin` may fall by a last bit as its argument rises, and a
+/// 2 asin(chord / 2). A library's `asin` may fall by a last bit as its argument rises, and a
 /// radius could then miss its own pair. A sum of positive terms cannot.
 #[inline]
-fn arc(squared_chord: f64) -> f64 {
+fn angle(squared_chord: f64) -> f64 {
     let x = squared_chord / 4.0;
     let terms = if x < 1e-4 { 4 } else { ARCSINE.len() };
-    RADIUS * (squared_chord.sqrt() * ARCSINE[..terms].iter().rfold(0.0, |sum, term| sum * x + term))
+    squared_chord.sqrt() * ARCSINE[..terms].iter().rfold(0.0, |sum, term| sum * x + term)
 }

@@ -3,10 +3,10 @@
 //!
 //! | Task | Items |
 //! |---|---|
-//! | Give coordinates | [`Points`], [`Point`], [`Scalar`], [`LatLon`] |
+//! | Give coordinates | [`Points`], [`Point`], [`Scalar`], [`LatLon`], [`Unit`] |
 //! | Measure them | [`Space`], [`metric`], [`Key`] |
 //! | Give distances alone | [`MetricSpace`], [`FromFn`], [`spaces`] |
-//! | Ask | [`ClosestPair`], [`KClosest`], [`Within`], [`KthDistance`], [`Nearest`], [`Groups`], [`KFarthest`] |
+//! | Ask | [`ClosestPair`], [`KClosest`], [`Within`], [`KthDistance`], [`Nearest`], [`Groups`], [`KFarthest`], [`Touching`], [`WeightedCounts`] |
 //! | Get the reference answer | [`BruteForce`] |
 //! | Watch a run | [`Observer`], [`Counter`], [`Step`] |
 //! | Build an algorithm | [`Candidate`], [`TopK`], [`Stream`], [`Arrangement`], [`select`], [`differences`], [`grid`] |
@@ -29,6 +29,7 @@ mod brute_force;
 pub mod differences;
 mod direction;
 mod error;
+mod exact_sum;
 mod globe;
 pub mod grid;
 mod key;
@@ -38,6 +39,7 @@ mod metric_space;
 mod neighbors;
 mod observer;
 mod pair;
+mod per_point;
 mod point;
 mod points;
 mod question;
@@ -49,10 +51,12 @@ mod space;
 pub mod spaces;
 mod stream;
 mod top_k;
+mod unit;
 
 pub use arrangement::{Arrangement, Block};
 pub use brute_force::BruteForce;
 pub use error::{Error, Result};
+pub use exact_sum::ExactSum;
 pub use globe::LatLon;
 pub use key::{Candidate, Key};
 pub use metric::Metric;
@@ -60,16 +64,19 @@ pub use metric_space::{FromFn, MetricSpace};
 pub use neighbors::Neighbors;
 pub use observer::{Counter, Observer, Step};
 pub use pair::{Pair, pair_count, reserve_pairs};
+pub use per_point::{Cutoff, WeightedCount, Weights};
 pub use point::Point;
 pub use points::Points;
 pub use question::{
-    ClosestPair, Groups, KClosest, KFarthest, KthDistance, Nearest, Radius, Visitor, Within,
+    ClosestPair, Groups, KClosest, KFarthest, KthDistance, Nearest, Radius, Touching, Visitor,
+    WeightedCounts, Within,
 };
 pub use scalar::{Reserve, Scalar};
 pub use scope::Scope;
 pub use space::Space;
 pub use stream::Stream;
 pub use top_k::TopK;
+pub use unit::Unit;
 
 /// What it takes to call an algorithm. Each algorithm crate exports this too.
 pub mod prelude {

@@ -3,7 +3,13 @@
 
 use std::ops::ControlFlow;
 
-use crate::{Error, Neighbors, Observer, Pair, Result, reserve_pairs};
+use crate::{
+    Cutoff, Error, Neighbors, Observer, Pair, Result, WeightedCount, Weights, reserve_pairs,
+};
+
+/// A vector that doubles can be granted more memory than there is, and the process is then killed.
+/// So a larger answer than this is counted first, and asked for in one piece.
+const GROW_UP_TO: usize = 1 << 24;
 
 /// Which two points are nearest to each other?
 pub trait ClosestPair<S: ?Sized> {
@@ -99,6 +105,62 @@ pub trait KFarthest<S: ?Sized> {
     }
 }
 
+/// Which pairs are no farther apart than their own radii and a gap?
+pub trait Touching<S: ?Sized> {
+    /// Passes each such pair to `visit`, in batches that are never empty and in no promised order,
+    /// until `visit` breaks.
+    fn for_each_touching_observed(
+        &self,
+        space: &S,
+        cutoff: Cutoff,
+        visit: Visitor<'_>,
+        observer: &mut impl Observer,
+    ) -> Result<()>;
+
+    /// All such pairs, in no promised order.
+    fn touching_observed(
+        &self,
+        space: &S,
+        cutoff: Cutoff,
+        observer: &mut impl Observer,
+    ) -> Result<Vec<Pair>> {
+        gathered(|visit| self.for_each_touching_observed(space, cutoff, visit, observer))
+    }
+}
+
+/// How many pairs are within each radius, and what do they weigh?
+pub trait WeightedCounts<S: ?Sized> {
+    /// One count for each of the `radii`, which may be in any order. A pair weighs the product of
+    /// its points' weights. A sum is right to 10⁻¹² of the sum of the absolute products.
+    fn weighted_counts_observed(
+        &self,
+        space: &S,
+        radii: &[Radius],
+        weights: Weights,
+        observer: &mut impl Observer,
+    ) -> Result<Vec<WeightedCount>>;
+}
+
+/// All the pairs of a stream, which may be run more than once.
+fn gathered(mut stream: impl FnMut(Visitor<'_>) -> Result<()>) -> Result<Vec<Pair>> {
+    let (mut pairs, mut count) = (Vec::new(), 0);
+    stream(&mut |batch| {
+        count += batch.len() as u64;
+        if count <= GROW_UP_TO as u64 {
+            pairs.extend_from_slice(batch);
+        }
+        ControlFlow::Continue(())
+    })?;
+    if count > GROW_UP_TO as u64 {
+        pairs = reserve_pairs(count)?;
+        stream(&mut |batch| {
+            pairs.extend_from_slice(batch);
+            ControlFlow::Continue(())
+        })?;
+    }
+    Ok(pairs)
+}
+
 /// A validated radius: 0 or more, and possibly infinite.
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
 pub struct Radius(f64);
@@ -140,9 +202,6 @@ pub trait Within<S: ?Sized> {
         radius: Radius,
         observer: &mut impl Observer,
     ) -> Result<Vec<Pair>> {
-        // A vector that doubles can be granted more memory than there is, and the process is
-        // then killed. So a large answer is counted first, and asked for in one piece.
-        const GROW_UP_TO: usize = 1 << 24;
         let mut pairs = Vec::new();
         let mut grow = |batch: &[Pair]| {
             pairs.extend_from_slice(batch);

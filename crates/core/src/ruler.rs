@@ -37,7 +37,8 @@ pub(crate) enum Ruler<'a> {
     IntegerManhattan,
     IntegerChebyshev,
     IntegerMinkowski(Minkowski, u32),
-    Globe,
+    /// A sphere of this radius.
+    Globe(f64),
     /// Between unit vectors, 1 − cos θ is half the squared chord, which loses nothing near 0.
     Cosine,
     Custom(Arc<dyn Metric + 'a>),
@@ -74,7 +75,7 @@ impl<'a> Ruler<'a> {
             Self::Manhattan | Self::IntegerManhattan => Manhattan.exponent(),
             Self::Chebyshev | Self::IntegerChebyshev => Chebyshev.exponent(),
             Self::Minkowski(lp) | Self::IntegerMinkowski(lp, _) => lp.exponent(),
-            Self::Globe | Self::Cosine | Self::Custom(_) => None,
+            Self::Globe(_) | Self::Cosine | Self::Custom(_) => None,
         }
     }
 
@@ -105,7 +106,7 @@ impl<'a> Ruler<'a> {
                     let Key { high, low } = minkowski_key(lp, gaps(a, b));
                     Key { high: high | INEXACT, low }
                 }),
-            Self::Globe => globe::key(a, b),
+            Self::Globe(_) => globe::key(a, b),
             Self::Cosine => Key::from_float(fold(&Euclidean, gaps(a, b))),
             Self::Custom(metric) => Key::from_float(fold(&**metric, gaps(a, b))),
         }
@@ -149,7 +150,7 @@ impl<'a> Ruler<'a> {
             Self::IntegerMinkowski(lp, _) => {
                 f64::from_bits(key.high & !INEXACT).max(lp.distance(power_of_two(127)))
             }
-            Self::Globe => globe::distance(key),
+            Self::Globe(sphere) => globe::distance(key, *sphere),
             Self::Cosine => cosine_distance(key.float()),
             Self::Custom(metric) => metric.distance(key.float()),
         }
@@ -161,7 +162,7 @@ impl<'a> Ruler<'a> {
             Self::Custom(metric) => metric.distance(fold(&**metric, sides)),
             Self::Manhattan | Self::IntegerManhattan => fold(&Manhattan, sides),
             Self::Chebyshev | Self::IntegerChebyshev => fold(&Chebyshev, sides),
-            Self::Euclidean | Self::IntegerEuclidean | Self::Globe | Self::Cosine => {
+            Self::Euclidean | Self::IntegerEuclidean | Self::Globe(_) | Self::Cosine => {
                 Self::Euclidean.distance(banded_squares(sides))
             }
             Self::Minkowski(lp) | Self::IntegerMinkowski(lp, _) => {

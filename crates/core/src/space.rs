@@ -22,10 +22,10 @@ impl<'a> Space<'a> {
     /// Measures `points` by `metric`, unless they are places on the globe or directions, which have
     /// their own.
     pub fn new(points: Points<'a>, metric: impl Metric + 'a) -> Self {
-        let ruler = match points.is_on_globe() {
-            true => Ruler::Globe,
-            false if points.are_directions() => Ruler::Cosine,
-            false => Ruler::new(metric, points.is_integer()),
+        let ruler = match points.globe {
+            Some(unit) => Ruler::Globe(unit.sphere),
+            None if points.are_directions() => Ruler::Cosine,
+            None => Ruler::new(metric, points.is_integer()),
         };
         Self { ruler, points }
     }
@@ -124,7 +124,7 @@ impl<'a> Space<'a> {
             }
             // A gap is a float, a distance is never below a gap, and rounding is monotonic.
             Ruler::Manhattan | Ruler::Chebyshev | Ruler::IntegerChebyshev => distance,
-            Ruler::Globe => widen(globe::chord(distance)),
+            Ruler::Globe(sphere) => widen(globe::chord(distance, *sphere)),
             Ruler::Cosine => widen((2.0 * distance.min(2.0)).sqrt()),
             _ => widen(distance),
         }
@@ -151,7 +151,7 @@ impl<'a> Space<'a> {
             Ruler::Custom(_) | Ruler::Manhattan | Ruler::Chebyshev | Ruler::IntegerChebyshev => {
                 (distance, distance)
             }
-            Ruler::Globe | Ruler::Cosine => {
+            Ruler::Globe(_) | Ruler::Cosine => {
                 let arc = |chord: f64| self.distance_of_plain(chord * chord);
                 (arc(distance / SLACK), arc(distance * SLACK))
             }
@@ -206,7 +206,7 @@ impl<'a> Space<'a> {
     pub fn distance_of_plain(&self, key: f64) -> f64 {
         match self.ruler {
             Ruler::Euclidean | Ruler::IntegerEuclidean => key.sqrt(),
-            Ruler::Globe => globe::distance(globe::key_of_chord(key)),
+            Ruler::Globe(sphere) => globe::distance(globe::key_of_chord(key), sphere),
             Ruler::Cosine => cosine_distance(key),
             _ => key,
         }

@@ -3,13 +3,17 @@
 use std::ops::ControlFlow;
 
 use closepairs_core::{
-    ClosestPair, Groups, KClosest, KFarthest, KthDistance, Nearest, Neighbors, Observer, Pair,
-    Radius, Result, Visitor, Within,
+    BruteForce, ClosestPair, Cutoff, Groups, KClosest, KFarthest, KthDistance, Nearest, Neighbors,
+    Observer, Pair, Radius, Result, Touching, Visitor, WeightedCount, WeightedCounts, Weights,
+    Within,
 };
 
+use crate::questions::images::{ListVisitor, NeighborList};
 use crate::questions::stream::Outlet;
-use crate::questions::{closest, count, farthest, groups, nearest, select, stream, within};
-use crate::spaces::{Ground, Searchable};
+use crate::questions::{
+    closest, count, farthest, groups, images, nearest, select, stream, touching, within,
+};
+use crate::spaces::{Ground, Scene, Searchable};
 use crate::support::{Context, Interrupt, sort};
 
 /// The tuned search. See the [crate documentation](crate).
@@ -192,6 +196,99 @@ impl<S: Searchable + ?Sized> KFarthest<S> for Engine {
         observer: &mut impl Observer,
     ) -> Result<Vec<Pair>> {
         self.ask(space, |ground| farthest::k_farthest(&self.context, ground, k, observer))
+    }
+}
+
+impl<S: Searchable + ?Sized> Touching<S> for Engine {
+    fn for_each_touching_observed(
+        &self,
+        space: &S,
+        cutoff: Cutoff,
+        visit: Visitor<'_>,
+        observer: &mut impl Observer,
+    ) -> Result<()> {
+        self.ask(space, |ground| touching::for_each(&self.context, ground, cutoff, visit, observer))
+    }
+
+    fn touching_observed(
+        &self,
+        space: &S,
+        cutoff: Cutoff,
+        observer: &mut impl Observer,
+    ) -> Result<Vec<Pair>> {
+        self.ask(space, |ground| touching::touching(&self.context, ground, cutoff, observer))
+    }
+}
+
+impl<S: Searchable + ?Sized> WeightedCounts<S> for Engine {
+    fn weighted_counts_observed(
+        &self,
+        space: &S,
+        radii: &[Radius],
+        weights: Weights,
+        observer: &mut impl Observer,
+    ) -> Result<Vec<WeightedCount>> {
+        let radii: Vec<f64> = radii.iter().map(|radius| radius.get()).collect();
+        self.ask(space, |ground| {
+            count::weighted(&self.context, ground, &radii, weights.fit(ground.len())?, observer)
+        })
+    }
+}
+
+/// Which periodic images of the points are within a cutoff of each other?
+pub trait AllImages {
+    /// The half list, or for two sets the whole one.
+    fn neighbor_list_observed(
+        &self,
+        scene: &Scene,
+        cutoff: Cutoff,
+        observer: &mut dyn Observer,
+    ) -> Result<NeighborList>;
+
+    /// Passes that list to `visit`, in parts that are never empty, until it breaks.
+    fn for_each_image_observed(
+        &self,
+        scene: &Scene,
+        cutoff: Cutoff,
+        visit: ListVisitor<'_>,
+        observer: &mut dyn Observer,
+    ) -> Result<()> {
+        let list = self.neighbor_list_observed(scene, cutoff, observer)?;
+        let _ = (!list.is_empty()).then(|| visit(&list));
+        Ok(())
+    }
+}
+
+impl AllImages for Engine {
+    fn neighbor_list_observed(
+        &self,
+        scene: &Scene,
+        cutoff: Cutoff,
+        observer: &mut dyn Observer,
+    ) -> Result<NeighborList> {
+        self.context.interruptible(|| images::neighbor_list(&self.context, scene, cutoff, observer))
+    }
+
+    fn for_each_image_observed(
+        &self,
+        scene: &Scene,
+        cutoff: Cutoff,
+        visit: ListVisitor<'_>,
+        observer: &mut dyn Observer,
+    ) -> Result<()> {
+        self.context
+            .interruptible(|| images::for_each(&self.context, scene, cutoff, visit, observer))
+    }
+}
+
+impl AllImages for BruteForce {
+    fn neighbor_list_observed(
+        &self,
+        scene: &Scene,
+        cutoff: Cutoff,
+        observer: &mut dyn Observer,
+    ) -> Result<NeighborList> {
+        images::by_brute_force(scene, cutoff, observer)
     }
 }
 

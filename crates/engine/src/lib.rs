@@ -43,6 +43,9 @@
 //! | `codes` | `distinct`, `axes`, `principal` (1 or 0): a search of many dimensions through a filter |
 //! | `tile scan` | `distinct`: every pair of many dimensions, where no filter helps |
 //! | `pivots` | `points`, `radius`: a search by distances alone |
+//! | `sheets` | `edges`: a count in single precision, with the pairs near an edge decided exactly |
+//! | `class` | `points`, `radius`: a search among points of like radii |
+//! | `ghosts` | `points`: the periodic images that a neighbour list searches |
 //! | `waiting` | `points`, `radius`: a round for the points that still lack neighbours |
 //! | `rim` | `distance`, `points`: those that may be so far from another |
 //! | `scan` | none: the farthest pairs of points without coordinates |
@@ -61,7 +64,8 @@ mod spaces;
 mod support;
 
 pub use closepairs_core::{self, prelude};
-pub use engine::Engine;
+pub use engine::{AllImages, Engine};
 pub use geometry::PeriodicBox;
+pub use questions::images::{ListVisitor, NeighborList};
 pub use spaces::Scene;
 pub use support::Interrupt;

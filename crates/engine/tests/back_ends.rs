@@ -2,7 +2,10 @@
 
 use closepairs_core::metric::{Euclidean, Minkowski};
 use closepairs_core::spaces::Hamming;
-use closepairs_core::{BruteForce, Counter, KClosest, Nearest, Pair, Points, Space, Within};
+use closepairs_core::{
+    BruteForce, Counter, KClosest, Nearest, Pair, Points, Radius, Space, WeightedCounts, Weights,
+    Within,
+};
 use closepairs_datasets::{Kind, hashes, vectors};
 use closepairs_engine::Engine;
 
@@ -76,6 +79,34 @@ fn every_back_end_filters_many_dimensions_alike() {
                 "{engine:?}"
             );
             assert!(counter.steps("codes") > 0, "{engine:?}");
+        }
+    }
+}
+
+#[test]
+fn every_back_end_counts_a_crowd_alike() {
+    for dimension in [2, 3] {
+        let space = Space::new(
+            Points::from_vec(Kind::TENTHS.generate(2500, dimension, 1), dimension).unwrap(),
+            Euclidean,
+        );
+        let radii = Vec::from_iter((0..12).map(|step| Radius::new(0.3 * f64::from(step)).unwrap()));
+        let weights = Vec::from_iter((0..2500).map(|at| f64::from(at % 7 - 2)));
+        let weights = Weights::new(&weights).unwrap();
+        let expected =
+            BruteForce.weighted_counts_observed(&space, &radii, weights, &mut ()).unwrap();
+        for engine in Engine::with_each_back_end() {
+            let mut counter = Counter::default();
+            let counts = engine.counts_within_observed(&space, &radii, &mut counter).unwrap();
+            assert!(
+                counts.into_iter().eq(expected.iter().map(|count| count.count())),
+                "{engine:?}"
+            );
+            assert_eq!(
+                engine.weighted_counts_observed(&space, &radii, weights, &mut counter).unwrap(),
+                expected
+            );
+            assert_eq!(counter.steps("sheets"), 2);
         }
     }
 }

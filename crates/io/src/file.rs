@@ -14,6 +14,8 @@ pub struct PointFile {
     pub content: Content,
     /// The row number and label of each point.
     pub names: Names,
+    /// The numbers in the column [`Options::value`](crate::Options::value), if one was asked for.
+    pub values: Vec<f64>,
     /// The periodic cell of an XYZ, PDB or GRO file.
     pub lattice: Option<Lattice>,
     /// What the user should be told about how the file was read.
@@ -79,7 +81,8 @@ impl PointFile {
     }
 
     pub(crate) fn new(content: Content, Account { report, notices }: Account) -> Self {
-        Self { content, names: Names::default(), lattice: None, notices, report, texts: None }
+        let (names, values) = Default::default();
+        Self { content, names, values, lattice: None, notices, report, texts: None }
     }
 }
 

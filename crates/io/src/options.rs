@@ -42,6 +42,8 @@ pub struct Options {
     pub hash_base: Option<HashBase>,
     /// Leaves out the file's periodic cell, because the caller has one of its own.
     pub ignore_lattice: bool,
+    /// A column with one more number for each point, such as its weight or its radius.
+    pub value: Option<String>,
 }
 
 impl Options {
@@ -59,6 +61,11 @@ impl Options {
             || self.header.is_some()
             || self.decimal.is_some()
             || self.skip_lines > 0
+    }
+
+    /// Whether some column is asked for by name or number.
+    pub(crate) fn names_a_column(&self) -> bool {
+        !self.columns.is_empty() || matches!(self.label, Label::Column(_)) || self.value.is_some()
     }
 
     /// The name's extension in lower case, behind any `.gz`. It is empty if there is none.

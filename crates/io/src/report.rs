@@ -48,6 +48,8 @@ pub enum Role {
     Numbers,
     /// Anything else.
     Other,
+    /// One more number for each point, which was asked for.
+    Value,
 }
 
 impl Display for Role {
@@ -56,6 +58,7 @@ impl Display for Role {
             Self::Coordinate(axis) => return write!(f, "coordinate {}", axis + 1),
             Self::Coordinates => "coordinates",
             Self::Item => "compared",
+            Self::Value => "value",
             Self::Label => "label",
             Self::Identifier => "not used: an id",
             Self::Attribute => "not used: an attribute",

@@ -24,13 +24,19 @@ pub(crate) struct Batches {
 }
 
 impl Batches {
-    pub(crate) fn start(query: Py<Query>, radius: f64, size: usize) -> PyResult<Self> {
+    pub(crate) fn start(
+        query: Py<Query>,
+        radius: f64,
+        radii: Option<Vec<f64>>,
+        size: usize,
+    ) -> PyResult<Self> {
         let ((to, from), interrupt) = (mpsc::sync_channel(0), Interrupt::new());
         let batches = Self { from: Mutex::new(Some(from)), interrupt: interrupt.clone() };
         let produce = move |py: Python<'_>| {
             let query = query.get();
             let outcome = query.detached(py, |search, _| {
-                let work = || stream(search()?.interrupt(interrupt), radius, size, &to);
+                let work =
+                    || stream(search()?.interrupt(interrupt), radius, radii.as_deref(), size, &to);
                 with_pool(query.threads, |pool| pool.install(work))
             });
             let end = outcome.flatten().and_then(|outcome| outcome.map_err(exception));
@@ -44,6 +50,7 @@ impl Batches {
 fn stream(
     search: Search,
     radius: f64,
+    radii: Option<&[f64]>,
     size: usize,
     to: &SyncSender<Message>,
 ) -> closepairs::Result<()> {
@@ -52,7 +59,7 @@ fn stream(
         Ok(()) => ControlFlow::Continue(()),
         Err(_) => ControlFlow::Break(()),
     };
-    search.for_each_within(radius, |mut pairs| {
+    let take = |mut pairs: &[Pair]| {
         while let Some(rest) = pairs.get(size - batch.len()..) {
             batch.extend_from_slice(&pairs[..pairs.len() - rest.len()]);
             pairs = rest;
@@ -60,7 +67,11 @@ fn stream(
         }
         batch.extend_from_slice(pairs);
         ControlFlow::Continue(())
-    })?;
+    };
+    match radii {
+        None => search.for_each_within(radius, take),
+        Some(radii) => search.for_each_touching(radii, radius, take),
+    }?;
     if !batch.is_empty() {
         let _ = send(&mut batch);
     }

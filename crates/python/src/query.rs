@@ -2,8 +2,8 @@
 
 use closepairs::metric::{Cosine, Minkowski};
 use closepairs::spaces::{Hamming, Levenshtein};
-use closepairs::{Algorithm, Error, Interrupt, PeriodicBox, Points, Question, Search};
-use numpy::{IntoPyArray, PyArray1, PyReadonlyArray2, PyUntypedArrayMethods};
+use closepairs::{Algorithm, Error, Interrupt, PeriodicBox, Points, Question, Search, Unit};
+use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1, PyReadonlyArray2, PyUntypedArrayMethods};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
@@ -27,6 +27,12 @@ enum Held<'py> {
 
 /// The distances and indices of neighbours, row after row; their shape; and the index that pads.
 type Table<'py> = (Bound<'py, PyArray1<f64>>, Bound<'py, PyArray1<u32>>, (usize, usize), u32);
+
+/// The words of some pairs, their shifts end to end, and the length of one shift.
+type Images<'py> = (Bound<'py, PyArray1<u64>>, Bound<'py, PyArray1<i32>>, usize);
+
+/// A weight or a radius for each point.
+type PerPoint<'py> = PyReadonlyArray1<'py, f64>;
 
 /// Validates borrowed coordinates, when it is called without the GIL.
 type Coordinates<'a> = Box<dyn Fn() -> closepairs::Result<Points<'a>> + Send + Sync + 'a>;
@@ -66,6 +72,7 @@ pub(crate) struct Query {
     split: Option<usize>,
     metric: Measure,
     cell: Option<PeriodicBox>,
+    unit: Option<Unit>,
     skip_duplicates: bool,
     algorithm: Algorithm,
     pub(crate) threads: usize,
@@ -99,7 +106,8 @@ impl Measure {
 
 #[derive(FromPyObject)]
 enum Cell {
-    Vectors(Vec<Vec<f64>>),
+    /// With whether each repeats.
+    Vectors((Vec<Vec<f64>>, Vec<bool>)),
     Lengths(Vec<f64>),
 }
 
@@ -112,6 +120,7 @@ impl Query {
         split: Option<usize>,
         metric: &str,
         cell: Option<Cell>,
+        unit: Option<&str>,
         skip_duplicates: bool,
         algorithm: &str,
         threads: usize,
@@ -119,29 +128,78 @@ impl Query {
     ) -> PyResult<Self> {
         let metric = Measure::named(metric)?;
         let cell = cell.map(|cell| match cell {
-            Cell::Vectors(vectors) => PeriodicBox::triclinic(&vectors),
+            Cell::Vectors((vectors, repeats)) => PeriodicBox::partly_periodic(&vectors, &repeats),
             Cell::Lengths(lengths) => PeriodicBox::rectangular(&lengths),
         });
         let cell = cell.transpose().map_err(exception)?;
         let algorithm =
             algorithm.parse().map_err(|error| PyValueError::new_err(format!("{error}")))?;
-        Ok(Self { sets, split, metric, cell, skip_duplicates, algorithm, threads, seed })
+        let unit = unit.map(str::parse).transpose().map_err(exception)?;
+        Ok(Self { sets, split, metric, cell, unit, skip_duplicates, algorithm, threads, seed })
     }
 
     fn k_closest<'py>(&self, py: Python<'py>, k: usize) -> PyResult<Bound<'py, PyArray1<u64>>> {
         Ok(to_array(py, self.ask(py, |search| search.k_closest(k))?))
     }
 
+    /// A radius with a unit, in the unit of this search.
+    fn length(&self, text: &str) -> PyResult<f64> {
+        match Unit::split(text) {
+            Some((value, None)) => Ok(value),
+            Some((value, Some(unit))) if matches!(self.metric, Measure::Haversine) => {
+                Ok(unit.convert(value, self.unit.unwrap_or_default()))
+            }
+            Some(_) => Err(exception(Error::UnitOffGlobe)),
+            None => Err(PyValueError::new_err(format!(
+                "the radius {text:?} is not a number, nor one with a unit such as km or arcsec"
+            ))),
+        }
+    }
+
     fn within<'py>(
         &self,
         py: Python<'py>,
         radius: f64,
+        radii: Option<PerPoint>,
         sorted: bool,
     ) -> PyResult<Bound<'py, PyArray1<u64>>> {
+        let radii = radii.as_ref().map(PerPoint::as_slice).transpose()?;
         let ask = |search: Search| {
-            if sorted { search.within_sorted(radius) } else { search.within(radius) }
+            let pairs = radii
+                .map_or_else(|| search.within(radius), |radii| search.touching(radii, radius))?;
+            if sorted { search.sorted(pairs) } else { Ok(pairs) }
         };
         Ok(to_array(py, self.ask(py, ask)?))
+    }
+
+    fn neighbor_list<'py>(
+        &self,
+        py: Python<'py>,
+        radius: f64,
+        radii: Option<PerPoint>,
+        full: bool,
+    ) -> PyResult<Images<'py>> {
+        let radii = radii.as_ref().map(PerPoint::as_slice).transpose()?;
+        let list = self.ask(py, |search| {
+            let half = radii.map_or_else(
+                || search.neighbor_list(radius),
+                |radii| search.touching_images(radii, radius),
+            )?;
+            if full { half.into_full() } else { Ok(half) }
+        })?;
+        let (dimension, (pairs, shifts)) = (list.dimension(), list.into_parts());
+        Ok((to_array(py, pairs), shifts.into_pyarray(py), dimension))
+    }
+
+    fn weighted_counts(
+        &self,
+        py: Python<'_>,
+        radii: Vec<f64>,
+        weights: PerPoint,
+    ) -> PyResult<Vec<f64>> {
+        let weights = weights.as_slice()?;
+        let counts = self.ask(py, |search| search.weighted_counts_within(&radii, weights))?;
+        Ok(counts.iter().map(|count| count.weight()).collect())
     }
 
     fn k_farthest<'py>(&self, py: Python<'py>, k: usize) -> PyResult<Bound<'py, PyArray1<u64>>> {
@@ -171,11 +229,22 @@ impl Query {
         self.ask(py, |search| search.quantile(quantile))
     }
 
-    fn batches(this: Py<Self>, py: Python<'_>, radius: f64, size: usize) -> PyResult<Batches> {
+    fn batches(
+        this: Py<Self>,
+        py: Python<'_>,
+        radius: f64,
+        radii: Option<Vec<f64>>,
+        size: usize,
+    ) -> PyResult<Batches> {
         // Bad input fails now, and not at the first batch.
-        this.get().ask(py, |search| search.supports(Question::Within))?;
-        Search::from_fn(0, |_, _| 0.0).count_within(radius).map_err(exception)?;
-        Batches::start(this, radius, size)
+        this.get().ask(py, |search| {
+            search.supports(if radii.is_some() { Question::Touching } else { Question::Within })
+        })?;
+        let nothing = Search::from_fn(0, |_, _| 0.0);
+        nothing
+            .count_within(if radii.is_some() { radius.abs() } else { radius })
+            .map_err(exception)?;
+        Batches::start(this, radius, radii, size)
     }
 }
 
@@ -233,6 +302,7 @@ impl Query {
             Measure::Cosine => search.metric(Cosine),
             Measure::Haversine | Measure::Own => search,
         };
+        search = self.unit.into_iter().try_fold(search, Search::unit)?;
         if let Some(cell) = &self.cell {
             search = search.periodic(cell.clone())?;
         }

@@ -79,6 +79,7 @@ impl Contender {
                 "text scan",
                 "pivots",
                 "codes",
+                "tile scan",
             ],
             "lenhof-smid" => &["round", "enumerate"],
             "salowe" => &["subdivide", "estimate"],

@@ -1,6 +1,6 @@
 //! The questions that are put, and their answers.
 
-use closepairs::{Error, Pair, Question, Search};
+use closepairs::{Error, NeighborList, Pair, Question, Search, WeightedCount};
 
 use super::case::SMALL;
 
@@ -20,6 +20,11 @@ pub(super) enum Ask {
     Nearest(usize, f64),
     Groups(f64),
     KFarthest(usize),
+    /// As [`Ask::Count`], with whole weights for so many points, whose sums are then exact.
+    Weighted(usize, f64),
+    /// Among so many points, whose radii are mostly below this one, and for one is a hundred times it.
+    Touching(usize, f64),
+    Images(f64),
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -28,6 +33,8 @@ pub(super) enum Answer {
     Distance(Option<f64>),
     Counts(Vec<u64>),
     Groups(Vec<u32>),
+    Weighted(Vec<WeightedCount>),
+    Images(NeighborList),
 }
 
 impl Ask {
@@ -40,6 +47,9 @@ impl Ask {
             Self::Nearest(..) => Question::Nearest,
             Self::Groups(_) => Question::Groups,
             Self::KFarthest(_) => Question::KFarthest,
+            Self::Weighted(..) => Question::WeightedCounts,
+            Self::Touching(..) => Question::Touching,
+            Self::Images(_) => Question::NeighborList,
         }
     }
 
@@ -63,6 +73,19 @@ impl Ask {
             }
             Self::Groups(radius) => Answer::Groups(search.groups(radius)?),
             Self::KFarthest(k) => Answer::Pairs(search.k_farthest(k)?),
+            Self::Weighted(n, radius) => {
+                let weights = Vec::from_iter((0..n).map(|at| (at % 11) as f64 - 3.0));
+                Answer::Weighted(
+                    search.weighted_counts_within(&[radius, 0.0, radius / 2.0], &weights)?,
+                )
+            }
+            Self::Touching(n, radius) => {
+                let own =
+                    |at: usize| radius * if at == n / 2 { 100.0 } else { (at % 5) as f64 / 4.0 };
+                let radii = Vec::from_iter((0..n).map(|at| own(at).min(f64::MAX)));
+                Answer::Pairs(search.sorted(search.touching(&radii, 0.0)?)?)
+            }
+            Self::Images(radius) => Answer::Images(search.neighbor_list(radius)?.into_sorted()?),
             Self::CountAll => Answer::Counts(vec![search.count_within(f64::INFINITY)?]),
         })
     }
@@ -91,10 +114,22 @@ pub(super) fn asks(reference: &Search, n: usize) -> (Vec<Ask>, usize) {
             Ask::KFarthest(20),
         ]);
         let middle = reference.quantile_rank(0.6).unwrap_or(1);
+        let far = reference.kth_distance(middle).ok().flatten().unwrap_or(0.0);
         asks.extend([
-            Ask::Far(middle, reference.kth_distance(middle).ok().flatten().unwrap_or(0.0)),
+            Ask::Far(middle, far),
             Ask::CountAll,
+            Ask::Weighted(n, far),
+            Ask::Touching(n, kth.unwrap_or(0.0)),
         ]);
+        if reference.image_shift(&Pair::new(0, 0, 0.0)).is_some() {
+            // A few points are also asked for more than half of their cell.
+            let count = |radius| reference.count_within(radius).unwrap_or(0);
+            asks.push(Ask::Images(if count(far) < 1 << 16 {
+                1.5 * far
+            } else {
+                2.0 * kth.unwrap_or(0.0)
+            }));
+        }
     }
     (asks, left_out)
 }

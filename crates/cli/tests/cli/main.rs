@@ -5,6 +5,7 @@ mod commands;
 mod errors;
 mod further;
 mod output;
+mod physics;
 mod reading;
 mod spaces;
 mod teaching;

@@ -64,3 +64,30 @@ fn a_latitude_of_120_suggests_a_swap() {
     let mixed = Search::new(&places[..1]).unwrap().to(&[[0.0; 3]]);
     assert!(matches!(mixed, Err(Error::InvalidSets { .. })));
 }
+
+#[test]
+fn a_distance_in_any_unit_finds_its_own_pair() {
+    use closepairs::Unit;
+    let flat = Vec::from_iter(
+        closepairs_datasets::Kind::UNIFORM.generate(400, 2, 1).iter().map(|x| 170.0 * x - 85.0),
+    );
+    let metres = Search::from(closepairs::Points::from_flat(&flat, 2).unwrap().on_globe().unwrap());
+    for (name, in_a_degree) in
+        [("deg", 1.0), ("arcsec", 3600.0), ("mas", 3.6e6), ("km", 111.195_080_233_532_9)]
+    {
+        let search = metres.clone().unit(name.parse().unwrap()).unwrap();
+        crate::check_ranks(&search, &[1, 500, 70_000]);
+        let [theirs, ours] =
+            [&metres, &search].map(|search| search.quantile(0.5).unwrap().unwrap());
+        assert!(
+            (ours / in_a_degree * 111_195.080_233_532_9 / theirs - 1.0).abs() < 1e-14,
+            "{name}"
+        );
+    }
+    assert_eq!(Unit::split(" 2 ArcSec"), Some((2.0, Some(Unit::ARCSECONDS))));
+    assert_eq!(Unit::ARCMINUTES.convert(1.5, Unit::ARCSECONDS), 90.0);
+    assert_eq!(
+        Search::new(&[1.0]).unwrap().unit(Unit::DEGREES).err(),
+        Some(closepairs::Error::UnitOffGlobe)
+    );
+}

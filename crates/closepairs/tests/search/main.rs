@@ -2,6 +2,7 @@
 
 mod cliffs;
 mod contract;
+mod counts;
 mod distances;
 mod engine;
 mod further;
@@ -9,10 +10,12 @@ mod globe;
 mod growth;
 mod hard_inputs;
 mod hashes;
+mod images;
 mod periodic;
 mod ranks;
 mod scopes;
 mod texts;
+mod touching;
 mod vectors;
 mod weights;
 
@@ -32,6 +35,14 @@ impl<const D: usize> Metric for Weighted<D> {
     fn distance(&self, key: f64) -> f64 {
         key.sqrt()
     }
+}
+
+/// Cell angles of about 47°, 34° and 79°.
+const SKEWED: [[f64; 3]; 3] = [[1.0, 0.0, 0.0], [0.19, 0.98, 0.0], [0.83, 0.53, 0.17]];
+
+/// One set, the same without its duplicates, and two sets.
+fn in_each_scope<'a>(search: &Search<'a>, n: usize) -> [Search<'a>; 3] {
+    [search.clone(), search.clone().skip_duplicates(true), search.clone().split_at(n / 3).unwrap()]
 }
 
 fn generated(kind: Kind, n: usize, dimension: usize) -> Search<'static> {

@@ -27,7 +27,7 @@ impl<'a> Points<'a> {
     pub fn chain_in<R: Reserve>(mut self, mut others: Self) -> Result<Self> {
         let invalid = |reason: String| Err(Error::InvalidSets { reason });
         let (first, second) = (self.dimension, others.dimension);
-        if self.on_globe != others.on_globe {
+        if self.is_on_globe() != others.is_on_globe() {
             return invalid("only one of them is on the globe".into());
         }
         if first != second && !self.is_empty() && !others.is_empty() {
@@ -44,7 +44,7 @@ impl<'a> Points<'a> {
                 smallest: self.magnitudes.smallest.min(others.magnitudes.smallest),
                 largest: self.magnitudes.largest.max(others.magnitudes.largest),
             },
-            on_globe: self.on_globe,
+            globe: self.globe,
             scales: scales.map(|(first, second)| [first, second].concat()),
             storage: self.storage.chain::<R>(others.storage),
         };
@@ -55,8 +55,8 @@ impl<'a> Points<'a> {
     #[doc(hidden)]
     pub fn copied_in<R: Reserve>(&self) -> Points<'static> {
         let (storage, scales) = (Storage::copied::<R>(&[&self.storage]), self.scales.clone());
-        let Self { len, dimension, magnitudes, on_globe, .. } = *self;
-        Points { storage, widened: OnceLock::new(), len, dimension, magnitudes, on_globe, scales }
+        let Self { len, dimension, magnitudes, globe, .. } = *self;
+        Points { storage, widened: OnceLock::new(), len, dimension, magnitudes, globe, scales }
     }
 
     /// Borrows a run of the points. This serves the engine, and is no part of the public API.

@@ -9,7 +9,7 @@ mod join;
 use crate::direction::Scale;
 use crate::magnitudes::Magnitudes;
 use crate::scalar::{Sealed, Storage, Values, with_slice};
-use crate::{Error, Point, Result, Scalar, globe};
+use crate::{Error, Point, Result, Scalar, Unit, globe};
 
 /// Validated coordinates: all finite, all exact as `f64`, and of one dimension.
 ///
@@ -22,7 +22,8 @@ pub struct Points<'a> {
     len: usize,
     dimension: usize,
     pub(crate) magnitudes: Magnitudes,
-    on_globe: bool,
+    /// The unit of distances, if these are places on the globe.
+    pub(crate) globe: Option<Unit>,
     /// One for each point, if the points are directions.
     scales: Option<Vec<Scale>>,
 }
@@ -82,13 +83,18 @@ impl<'a> Points<'a> {
         for (point, place) in self.read(0..self.len, &mut Vec::new()).chunks_exact(2).enumerate() {
             vectors.extend(globe::unit_vector(point, place[0], place[1])?);
         }
-        Ok(Points { on_globe: true, ..Points::from_vec(vectors, 3)? })
+        Ok(Points { globe: Some(Unit::METRES), ..Points::from_vec(vectors, 3)? })
+    }
+
+    /// Measures places on the globe in this unit. Fails if the points are not on the globe.
+    pub fn in_unit(self, unit: Unit) -> Result<Self> {
+        self.globe.map(|_| Self { globe: Some(unit), ..self }).ok_or(Error::UnitOffGlobe)
     }
 
     /// Takes each point as a direction, which is always measured by the cosine distance. The
     /// coordinates then read as its unit vector, but are not copied. Fails if one is all zeros.
     pub fn into_directions(self) -> Result<Self> {
-        if self.on_globe {
+        if self.is_on_globe() {
             let (algorithm, reason) = ("cosine", "does not measure places on the globe".into());
             return Err(Error::Unsupported {
                 algorithm,
@@ -131,7 +137,7 @@ impl<'a> Points<'a> {
             len,
             dimension,
             magnitudes,
-            on_globe: false,
+            globe: None,
             scales: None,
         };
         points.first_fault().map_or(Ok(points), Err)
@@ -188,7 +194,7 @@ impl<'a> Points<'a> {
 
     /// Whether these are places on the globe.
     pub fn is_on_globe(&self) -> bool {
-        self.on_globe
+        self.globe.is_some()
     }
 
     /// The coordinates of one point. For scalars other than `f64` the first call widens all the
@@ -273,7 +279,7 @@ impl<'a> Points<'a> {
             len: indices.len(),
             dimension: self.dimension,
             magnitudes: self.magnitudes,
-            on_globe: self.on_globe,
+            globe: self.globe,
             scales: self
                 .scales
                 .as_ref()

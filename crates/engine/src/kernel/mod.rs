@@ -12,6 +12,7 @@ mod filter;
 mod hits;
 pub(crate) mod ladder;
 mod outputs;
+pub(crate) mod sheets;
 pub(crate) mod terms;
 
 use std::ops::Range;

@@ -44,8 +44,9 @@ pub(crate) fn kth_distance(
     // The answer is above `low` and at most `high`.
     let room = 2 * n as u64 + (1 << 16);
     let mut probes = if total > room { from_sample(ground, k, context.seed)? } else { Vec::new() };
+    // What the band held when it was last counted.
+    let mut before = high.pairs - low.pairs;
     loop {
-        let before = high.pairs - low.pairs;
         probes.retain(|&radius| radius >= 0.0 && radius > low.radius && radius < high.radius);
         probes.sort_unstable_by(f64::total_cmp);
         probes.dedup();
@@ -66,10 +67,11 @@ pub(crate) fn kth_distance(
         observer.step(Step::new("bracket", &values));
         let between = (low.radius.is_finite().then_some(low.radius), high.radius);
         if band <= room || low.radius == f64::MAX {
-            let mut distances = survey.list(between, band.min(room), observer)?;
-            let rank = (k - low.pairs - 1) as usize;
-            return Ok((rank < distances.len())
-                .then(|| *distances.select_nth_unstable_by(rank, f64::total_cmp).1));
+            let mut distances = match survey.band([low.radius, high.radius], room, observer) {
+                Some((_, distances)) => distances,
+                None => survey.list(between, band.min(room), observer)?,
+            };
+            return Ok(with_rank(&mut distances, k - low.pairs));
         } else if high.radius == 0.0 || low.radius.next_up() == high.radius {
             return Ok(Some(high.radius));
         }
@@ -77,7 +79,20 @@ pub(crate) fn kth_distance(
         let (start, margin) = (low.radius.max(0.0), room as f64 / 4.0);
         let at = |rank: f64| start + (high.radius - start) * (rank / band as f64);
         probes = [-margin, margin].map(|aside| at((k - low.pairs) as f64 + aside)).into();
-        if band > before / 8 {
+        if band <= before / 8
+            && let ends = [probes[0].max(start), probes[1].min(high.radius)]
+            && let Some((below, mut distances)) = survey.band(ends, room, observer)
+        {
+            // The probes were counted in the same pass, so a miss is not wasted.
+            let [first, second] = [(0, below), (1, below + distances.len() as u64)]
+                .map(|(at, pairs)| Mark { radius: ends[at], pairs });
+            match with_rank(&mut distances, k.saturating_sub(below)) {
+                None if k <= below => high = first,
+                None => low = second,
+                found => return Ok(found),
+            }
+            probes.clear();
+        } else if band > before / 8 {
             // A mass of ties shows among any of the band's distances, and a count on each side of
             // it isolates it. Halving the floats between the marks bounds the rounds by 64.
             let seen = survey.list(between, 1 << 12, observer)?;
@@ -86,7 +101,14 @@ pub(crate) fn kth_distance(
             );
             probes.push(f64::from_bits(start.to_bits().midpoint(high.radius.to_bits())));
         }
+        before = band;
     }
+}
+
+/// The distance with this rank, counting from 1.
+fn with_rank(distances: &mut [f64], rank: u64) -> Option<f64> {
+    let at = rank.checked_sub(1).filter(|&at| at < distances.len() as u64)?;
+    Some(*distances.select_nth_unstable_by(at as usize, f64::total_cmp).1)
 }
 
 /// Two radii that very probably bracket the k-th distance, from random pairs.
@@ -142,6 +164,18 @@ impl<'a> Survey<'a> {
             Some((query, layout)) => Ok(count::in_layout(query, layout, radii, observer)),
             None => count::with_duplicates(self.context, self.ground, radii, observer),
         }
+    }
+
+    /// See [`count::in_band`].
+    fn band(
+        &self,
+        radii: [f64; 2],
+        room: u64,
+        observer: &mut dyn Observer,
+    ) -> Option<(u64, Vec<f64>)> {
+        let (query, layout) =
+            self.forest.as_ref().filter(|_| 0.0 <= radii[0] && radii[0] < radii[1])?;
+        count::in_band(query, layout, radii, room, observer)
     }
 
     /// The distances above a floor and within a radius, until there are `enough`.

@@ -76,11 +76,11 @@ fn ample_room(query: &RadiusQuery, layout: &Layout, observer: &mut dyn Observer)
     let thin = |(task, number): (Task, u64)| {
         Job::Sorted(task.thinned(ONE_IN, hash::mix(0, number) as usize))
     };
-    let (thinned, radius) = (layout.tasks(query).zip(0..).map(thin), [query.radius]);
-    let estimate = ONE_IN as u64 * count::in_jobs(query, layout, thinned, &radius, observer)[0];
+    let thinned = layout.tasks(query).zip(0..).map(thin);
+    let estimate = ONE_IN as u64 * count::in_jobs(query, layout, thinned, observer);
     let seam = layout.node_pairs(query).into_iter().map(Job::Forest);
     let across = match layout.forest {
-        Some(_) => count::in_jobs(query, layout, seam, &radius, observer)[0],
+        Some(_) => count::in_jobs(query, layout, seam, observer),
         None => 0,
     };
     estimate + estimate / 2 + across + (1 << 14)

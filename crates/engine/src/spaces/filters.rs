@@ -29,6 +29,11 @@ impl Filters {
         }
     }
 
+    /// A filter that holds for the pairs of every image.
+    pub(crate) fn widest(&self) -> Filter {
+        self.blurred
+    }
+
     /// The filter for the pairs of an image.
     #[inline]
     pub(crate) fn filter(&self, image: Option<&Image>) -> Filter {

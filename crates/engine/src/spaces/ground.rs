@@ -190,7 +190,8 @@ impl<'a> Ground<'a> {
         work(Ground::Coordinates(View { space: &view.space.with_points(both), scope, ..view }))
     }
 
-    fn among<R>(
+    /// Runs `work` on the chosen points, numbered from 0, under a scope of their own.
+    pub(crate) fn among<R>(
         self,
         context: &Context,
         chosen: &[u32],

@@ -45,8 +45,17 @@ impl<'a> Layout<'a> {
 
     /// The top of the descent, which is cheap: enough node pairs to share out, the nearest first.
     pub(crate) fn node_pairs(&self, query: &RadiusQuery) -> Vec<NodePair<'_>> {
+        let len = self.forest.as_ref().map_or(0, |forest| forest.records.len());
+        self.node_pairs_down_to(len / (16 * query.workers.count()), query)
+    }
+
+    /// The same, with no node of up to `small` points split.
+    pub(crate) fn node_pairs_down_to(
+        &self,
+        small: usize,
+        query: &RadiusQuery,
+    ) -> Vec<NodePair<'_>> {
         let Some(forest) = &self.forest else { return Vec::new() };
-        let small = forest.records.len() / (16 * query.workers.count());
         let (mut stack, mut jobs) = (Vec::from_iter(forest.node_pairs()), Vec::new());
         while let Some(nodes) = stack.pop() {
             if query.may_want(&nodes) {

@@ -2,7 +2,7 @@
 
 use closepairs_core::metric::Euclidean;
 use closepairs_core::{
-    Candidate, Error, Key, Metric, MetricSpace, Pair, Points, Reserve, Result, Scope, Space,
+    Candidate, Error, Key, Metric, MetricSpace, Pair, Points, Reserve, Result, Scope, Space, Unit,
 };
 
 use crate::geometry::{PeriodicBox, View, invalid};
@@ -47,6 +47,11 @@ impl<'a> Scene<'a> {
             .map_err(|error| in_its_set(error, second))?;
         let scene = Self { scope: self.scope, ..Self::new(Space::new(points, Euclidean)) };
         self.cell.into_iter().try_fold(scene, Self::periodic)
+    }
+
+    /// The same places on the globe, measured in this unit. Fails if the points are not places.
+    pub fn in_unit(self, unit: Unit) -> Result<Self> {
+        Ok(Self { given: Space::new(self.given.into_points().in_unit(unit)?, Euclidean), ..self })
     }
 
     /// The same scene, with only the pairs of this scope. Fails if it splits beyond the points.
@@ -110,6 +115,11 @@ impl<'a> Scene<'a> {
         let [given, wrapped] =
             [&self.given, self.space()].map(|space| ends.map(|end| space.point(end as u32)));
         Some(cell.image_shift(given, wrapped))
+    }
+
+    /// The points of both sets, as they were given.
+    pub(crate) fn given(&self) -> &Space<'a> {
+        &self.given
     }
 
     #[inline]

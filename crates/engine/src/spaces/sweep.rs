@@ -54,6 +54,12 @@ pub(crate) struct Place<'a> {
 }
 
 impl Place<'_> {
+    /// The caller's index of the point at a position.
+    #[inline]
+    pub(crate) fn index(&self, position: usize) -> u32 {
+        self.records.index(position)
+    }
+
     /// The true key of a hit, if the hit is this task's to report.
     #[inline]
     pub(crate) fn key(&self, query: &RadiusQuery, a: usize, b: usize) -> Option<Key> {

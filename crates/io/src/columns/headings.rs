@@ -107,6 +107,25 @@ pub(crate) fn loose_axis(name: &str) -> Option<Axis> {
     })
 }
 
+/// Declination or right ascension, as a latitude or a longitude: `ra`, `DEJ2000`, `RA_ICRS`.
+pub(crate) fn sky_axis(name: &str) -> Option<Axis> {
+    let name = words(name).concat();
+    let frames = ["degrees", "deg", "icrs", "fk5", "j2000", "2000", "mean"];
+    match frames.iter().fold(&*name, |name, frame| name.strip_suffix(frame).unwrap_or(name)) {
+        "ra" | "rightascension" => Some(Axis::Longitude),
+        "dec" | "de" | "decl" | "declination" => Some(Axis::Latitude),
+        _ if name == "alphaj2000" => Some(Axis::Longitude),
+        _ => (name == "deltaj2000").then_some(Axis::Latitude),
+    }
+}
+
+/// Whether the name is that of a place on the sky in hours or radians: `RA (h)`, `dec_rad`.
+pub(crate) fn is_not_in_degrees(name: &str) -> bool {
+    let name = words(&name.replace(['(', '['], " ")).concat();
+    let units = ["hourangle", "hours", "hour", "hr", "h", "radians", "rad"];
+    units.iter().filter_map(|unit| name.strip_suffix(unit)).any(|stem| sky_axis(stem).is_some())
+}
+
 /// The index in the name of one part of a position: `Points:0`, `pos[1]`, `coord2`.
 pub(crate) fn position_index(name: &str) -> Option<usize> {
     let name = words(name).join(" ");

@@ -74,6 +74,14 @@ impl Schema {
         }
     }
 
+    /// The same, where one column says nothing of the position.
+    pub(crate) fn without(&self, column: usize) -> Self {
+        let mut others = self.clone();
+        others.holds[column] = Holds::Other;
+        others.names.get_mut(column).into_iter().for_each(|name| *name = "value".into());
+        others
+    }
+
     pub(crate) fn width(&self) -> usize {
         self.holds.len()
     }

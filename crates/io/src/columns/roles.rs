@@ -7,13 +7,21 @@ use crate::error::Result;
 use crate::report::Account;
 use crate::{Column, Items, Label, Notice, Options, Role, Setting};
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Choice {
     /// The coordinates in order, or the one column of texts or hashes.
     pub(crate) columns: Vec<usize>,
     pub(crate) label: Option<usize>,
+    pub(crate) value: Option<usize>,
     /// Whether the columns were taken only because they hold numbers.
     pub(crate) guessed: bool,
+}
+
+impl Choice {
+    /// The columns that are read as numbers, if the points have coordinates.
+    pub(crate) fn numbers(&self) -> impl Iterator<Item = usize> + Clone {
+        self.columns.iter().copied().chain(self.value)
+    }
 }
 
 pub(crate) fn choose(schema: &Schema, options: &Options, account: &mut Account) -> Result<Choice> {
@@ -22,18 +30,24 @@ pub(crate) fn choose(schema: &Schema, options: &Options, account: &mut Account) 
         _ => None,
     };
     let given = schema.find_all(&options.columns)?;
-    let mut choice = Choice { columns: given, label, guessed: false };
+    let value = options.value.as_deref().map(|name| schema.find(name)).transpose()?;
+    let mut choice = Choice { columns: given, label, value, guessed: false };
     if options.items() != Items::Coordinates {
         choice.columns = vec![item(schema, &choice, account)?];
     } else if choice.columns.is_empty() {
         if let Some(own) = &schema.own_coordinates {
             choice.columns.clone_from(own);
         } else {
-            let named = recognise(schema, options.geographic, label)?;
+            let others = value.map(|column| schema.without(column));
+            let free = others.as_ref().unwrap_or(schema);
+            let named = recognise(free, options.geographic, label)?;
             choice.guessed = named.is_none();
-            choice.columns = named.map_or_else(|| guess(schema, label, options.geographic), Ok)?;
+            choice.columns = named.map_or_else(|| guess(free, label, options.geographic), Ok)?;
             account.tell(announce(schema, &choice, options.geographic));
         }
+    }
+    if options.geographic {
+        on_the_sky(schema, &mut choice.columns)?;
     }
     account.notices.extend(doubts(schema, &choice.columns, options.geographic));
     // A text is its own best name.
@@ -44,9 +58,25 @@ pub(crate) fn choose(schema: &Schema, options: &Options, account: &mut Account) 
     Ok(choice)
 }
 
+/// Astronomers name the right ascension first, but it is the longitude.
+fn on_the_sky(schema: &Schema, columns: &mut [usize]) -> Result<()> {
+    let axes =
+        Vec::from_iter(columns.iter().map(|&column| headings::sky_axis(schema.name(column))));
+    if axes == [Some(Axis::Longitude), Some(Axis::Latitude)] {
+        columns.reverse();
+    }
+    match columns.iter().find(|&&column| headings::is_not_in_degrees(schema.name(column))) {
+        Some(&column) => {
+            Err(schema
+                .ambiguous(format_args!("column {} is not in degrees", schema.describe(column))))
+        }
+        None => Ok(()),
+    }
+}
+
 /// The one column of texts or hashes.
 fn item(schema: &Schema, choice: &Choice, account: &mut Account) -> Result<usize> {
-    let is_free = |&column: &usize| Some(column) != choice.label;
+    let is_free = |&column: &usize| ![choice.label, choice.value].contains(&Some(column));
     let free = Vec::from_iter((0..schema.width()).filter(is_free));
     let likely = Vec::from_iter(schema.items.iter().copied().filter(is_free));
     match (&choice.columns[..], &free[..], &likely[..]) {
@@ -78,9 +108,10 @@ fn recognise(
             _ => Ok(found.or_else(|| by_index(schema))),
         }
     };
-    let rules: [&dyn Fn() -> Result<Option<Vec<usize>>>; 6] = [
+    let rules: [&dyn Fn() -> Result<Option<Vec<usize>>>; 7] = [
         &|| if geographic { Ok(None) } else { flat() },
         &|| by_axis(schema, headings::axis, GLOBE),
+        &|| if geographic { by_axis(schema, headings::sky_axis, GLOBE) } else { Ok(None) },
         &|| by_axis(schema, headings::loose_axis, GLOBE),
         // In geographic files, y is the latitude.
         &|| {
@@ -230,7 +261,7 @@ fn announce(schema: &Schema, choice: &Choice, geographic: bool) -> Notice {
     };
     // Up to three bare columns are plainly a position. More may be a position and its colour.
     let is_plain = schema.names.is_empty() && count <= 3;
-    if count < schema.width() {
+    if count + usize::from(choice.value.is_some()) < schema.width() {
         Notice::new(format!("{text}, of {}", schema.width()))
             .advise(Setting::Columns, "{} chooses others")
     } else if choice.guessed && !is_plain
@@ -245,7 +276,9 @@ fn announce(schema: &Schema, choice: &Choice, geographic: bool) -> Notice {
 /// What the names of the chosen columns say against the choice.
 fn doubts(schema: &Schema, columns: &[usize], geographic: bool) -> Option<Notice> {
     let names = || columns.iter().filter_map(|&column| schema.names.get(column)).take(4);
-    let axes: Vec<_> = names().filter_map(|name| headings::loose_axis(name)).collect();
+    let axes: Vec<_> = names()
+        .filter_map(|name| headings::loose_axis(name).or_else(|| headings::sky_axis(name)))
+        .collect();
     let mut units: Vec<_> = names().filter_map(|name| headings::unit(name)).collect();
     units.dedup();
     match (geographic, &axes[..]) {
@@ -276,6 +309,7 @@ fn likeliest_label(schema: &Schema, used: &[usize]) -> Option<usize> {
 
 fn roles(schema: &Schema, choice: &Choice, items: Items) -> Vec<Column> {
     let mut roles = idle_roles(schema);
+    choice.value.into_iter().for_each(|column| roles[column] = Role::Value);
     choice.label.into_iter().for_each(|column| roles[column] = Role::Label);
     for (axis, &column) in choice.columns.iter().enumerate() {
         roles[column] = match schema.holds[column] {

@@ -13,7 +13,7 @@ use crate::{Items, Notice, Options, PointFile, Setting};
 pub(super) fn read(text: &str, options: &Options) -> Result<PointFile> {
     let (schema, choice) = (
         Schema::new(Vec::new(), vec![Holds::Text]),
-        Choice { columns: vec![0], label: None, guessed: false },
+        Choice { columns: vec![0], ..Choice::default() },
     );
     let mut gatherer = Gatherer::with_choice(schema, choice, options, Account::default());
     let (mut lines, mut blank, mut comments) = (Lines::new(text), 0, 0);

@@ -38,7 +38,7 @@ use std::path::Path;
 use crate::decode::{Decoded, decode};
 use crate::error::{Error, Result};
 use crate::source::Source;
-use crate::{InputFormat, Items, Label, Notice, Options, PointFile, Setting, table};
+use crate::{InputFormat, Items, Notice, Options, PointFile, Setting, table};
 
 /// Reads a whole point file, which may be gzipped.
 pub fn read(source: impl Read, options: &Options) -> Result<PointFile> {
@@ -144,9 +144,11 @@ fn read_text(source: Source, options: &Options) -> Result<PointFile> {
 }
 
 fn text_format(text: &str, options: &Options) -> Result<InputFormat> {
-    let has_columns = !options.columns.is_empty() || matches!(options.label, Label::Column(_));
+    let has_columns = options.names_a_column();
     match (options.format, options.items()) {
-        (Some(InputFormat::Texts | InputFormat::Hashes), _) if !options.columns.is_empty() => {
+        (Some(InputFormat::Texts | InputFormat::Hashes), _)
+            if !options.columns.is_empty() || options.value.is_some() =>
+        {
             Ok(InputFormat::Text)
         }
         (Some(format), _) => Ok(format),

@@ -8,7 +8,7 @@ use crate::lines::Lines;
 use crate::message::{plural, quoted};
 use crate::number::Notation;
 use crate::report::Account;
-use crate::{Content, Label, Notice, Options, PointFile, memory};
+use crate::{Content, Notice, Options, PointFile, memory};
 
 const NODES: &str = "NODE_COORD_SECTION";
 const WEIGHTS: &str = "EDGE_WEIGHT_SECTION";
@@ -88,7 +88,7 @@ pub(super) fn read(text: &str, options: &Options) -> Result<PointFile> {
                 return Err(lines.error("a second section of nodes"));
             }
             WEIGHTS if file.is_none() => {
-                if !options.columns.is_empty() || matches!(options.label, Label::Column(_)) {
+                if options.names_a_column() {
                     return Err(Error::mismatch("a matrix of distances has no columns to choose")
                         .on_line(lines.number));
                 }

@@ -25,6 +25,19 @@ impl<'a> From<&'a str> for Cell<'a> {
 }
 
 impl<'a> Cell<'a> {
+    /// The finite number that it holds, or why it has none.
+    pub(crate) fn number(&self, notation: Notation) -> Result<f64, String> {
+        match self {
+            Self::Text(text) if !text.trim().is_empty() => notation.coordinate(text),
+            &Self::Real(value) if value.is_finite() => Ok(value),
+            Self::Real(value) => Err(format!("{value} is not a finite number")),
+            &Self::Whole(value) => Ok(value as f64),
+            Self::Text(_) | Self::Missing => Err("the number is missing".into()),
+            Self::List(_) => Err("a list is not a number".into()),
+            Self::Unusable(cause) => Err(cause.clone()),
+        }
+    }
+
     pub(crate) fn into_text(self) -> Cow<'a, str> {
         match self {
             Self::Missing | Self::Unusable(_) => "".into(),

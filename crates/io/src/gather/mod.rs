@@ -30,6 +30,8 @@ pub(crate) struct Gatherer<'o> {
     /// Where each hash was, since they are decoded only once all are known.
     positions: Vec<Position>,
     labels: Strings,
+    /// The numbers of [`Choice::value`].
+    values: Vec<f64>,
     skips: Skips,
     /// The rows so far, kept or not.
     rows: usize,
@@ -60,6 +62,7 @@ impl<'o> Gatherer<'o> {
             items: Strings::default(),
             positions: Vec::new(),
             labels: Strings::default(),
+            values: Vec::new(),
             skips: Skips { allowed: options.skip_invalid, points_before: Vec::new(), first: None },
             rows: 0,
         }
@@ -75,12 +78,17 @@ impl<'o> Gatherer<'o> {
 
     /// The columns whose cells [`Gatherer::row`] asks for.
     pub(crate) fn used(&self) -> impl Iterator<Item = usize> {
-        self.choice.columns.iter().copied().chain(self.choice.label)
+        self.choice.numbers().chain(self.choice.label)
     }
 
     /// Adds one row. `cell` gives the value in a column.
     pub(crate) fn row<'c>(&mut self, at: Position, cell: impl Fn(usize) -> Cell<'c>) -> Result<()> {
         let first = self.choice.columns[0];
+        let value =
+            match self.choice.value.map(|column| cell(column).number(self.notation)).transpose() {
+                Ok(value) => value,
+                Err(cause) => return self.reject_in(at, self.choice.value, cause),
+            };
         let fault = match self.options.items() {
             Items::Coordinates => self.add_point(at, &cell)?,
             Items::Texts => match cell(first).into_text() {
@@ -97,6 +105,8 @@ impl<'o> Gatherer<'o> {
             return self.reject_in(at, column, cause);
         }
         self.rows += 1;
+        memory::reserve(&mut self.values, usize::from(value.is_some()))?;
+        self.values.extend(value);
         self.choice.label.map_or(Ok(()), |column| self.labels.push(&cell(column).into_text()))
     }
 
@@ -105,10 +115,17 @@ impl<'o> Gatherer<'o> {
         self.row(at, |column| words.get(column).copied().unwrap_or("").into())
     }
 
-    /// Adds whole rows of valid coordinates, which have no labels.
-    pub(crate) fn extend(&mut self, values: &[f64]) -> Result<()> {
-        self.rows += values.len() / self.choice.columns.len();
-        self.coordinates.extend(values)
+    /// Adds whole rows of valid [numbers](Choice::numbers), which have no labels.
+    pub(crate) fn extend(&mut self, numbers: &[f64]) -> Result<()> {
+        let (dimension, rows) =
+            (self.choice.columns.len(), numbers.chunks_exact(self.choice.numbers().count()));
+        self.rows += rows.len();
+        if self.choice.value.is_none() {
+            return self.coordinates.extend(numbers);
+        }
+        memory::reserve(&mut self.values, rows.len())?;
+        self.values.extend(rows.clone().map(|row| row[dimension]));
+        rows.into_iter().try_for_each(|row| self.coordinates.extend(&row[..dimension]))
     }
 
     /// Returns the column and the cause, if the row has no point.
@@ -173,7 +190,7 @@ impl<'o> Gatherer<'o> {
                 .skip_and_tell(Notice::new(format!("skipped {rows}; the first is {first}")));
         }
         let mut file = PointFile::new(content, self.account);
-        file.names.skipped = self.skips.points_before;
+        (file.names.skipped, file.values) = (self.skips.points_before, self.values);
         // Texts and hashes name themselves, unless a column does.
         (file.names.labels, file.texts) = match self.choice.label {
             Some(_) => (self.labels, matches!(file.content, Content::Texts).then_some(self.items)),
@@ -189,7 +206,7 @@ impl<'o> Gatherer<'o> {
         let base = self.options.hash_base.or(is_typed.then_some(crate::HashBase::Decimal));
         let mut written = Written::of(items.iter(), base, &mut self.account)?;
         let mut earlier = std::mem::take(&mut self.skips.points_before).into_iter().peekable();
-        let mut hashes = Vec::new();
+        let (mut hashes, values) = (Vec::new(), std::mem::take(&mut self.values));
         memory::reserve(&mut hashes, items.len())?;
         for (row, item) in items.iter().enumerate() {
             while earlier.next_if(|&before| before <= row).is_some() {
@@ -198,6 +215,7 @@ impl<'o> Gatherer<'o> {
             match written.decode(item) {
                 Ok(hash) => {
                     hashes.push(hash);
+                    self.values.extend(values.get(row));
                     self.items.push(item)?;
                     labels.get(row).map_or(Ok(()), |label| self.labels.push(label))?;
                 }

@@ -103,7 +103,7 @@ pub(crate) fn plan(text: &str, options: &Options) -> Result<Option<Plan>> {
 /// A table without rows.
 pub(crate) fn empty(options: &Options) -> Result<PointFile> {
     let width = if options.geographic { 2 } else { 1 };
-    let choice = Choice { columns: (0..width).collect(), label: None, guessed: false };
+    let choice = Choice { columns: (0..width).collect(), ..Choice::default() };
     let (schema, mut account) =
         (Schema::new(Vec::new(), vec![Holds::Numbers; width]), Account::default());
     account.tell(Notice::new("there are no points"));

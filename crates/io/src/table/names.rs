@@ -33,6 +33,8 @@ pub(super) fn in_remark(row: &Record, width: usize, options: &Options) -> Option
     let is_known = |name: &String| {
         headings::is_coordinate(name)
             || headings::loose_axis(name).is_some()
+            || options.geographic && headings::sky_axis(name).is_some()
+            || options.value.as_ref() == Some(name)
             || options.columns.contains(name)
     };
     let is_word = |name: &String| !is_number(name);

@@ -51,8 +51,7 @@ fn infer(
     account: &mut Account,
 ) -> Result<Option<Notation>> {
     let cells = || {
-        body.iter()
-            .flat_map(|row| choice.columns.iter().map(|&column| (row.line(), row.cell(column))))
+        body.iter().flat_map(|row| choice.numbers().map(|column| (row.line(), row.cell(column))))
     };
     let explained = |notation: Notation| cells().filter_map(|cell| notation.parse(cell.1)).count();
     // Semicolons are what spreadsheets write where the comma is decimal.

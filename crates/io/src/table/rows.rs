@@ -168,9 +168,11 @@ impl<'o> Reader<'o> {
             && dialect.quotes
             && dialect.name.is_none()
             && choice.label.is_none()
-            && choice.columns.iter().all(|&column| schema.holds[column] == Holds::Numbers);
-        let plain =
-            is_plain.then(|| Plain::new(dialect.delimiter, schema.width(), &choice.columns));
+            && choice.value.is_none_or(|column| !choice.columns.contains(&column))
+            && choice.numbers().all(|column| schema.holds[column] == Holds::Numbers);
+        let plain = is_plain.then(|| {
+            Plain::new(dialect.delimiter, schema.width(), &Vec::from_iter(choice.numbers()))
+        });
         let mut gatherer = Gatherer::with_choice(schema, choice, options, account);
         gatherer.notation = notation;
         let (commented_out, marked_rows) = Default::default();

@@ -42,6 +42,8 @@ pub enum Value<'a> {
     Real(f64),
     /// A name or remark, which `.npy` cannot hold. An empty one is `null` in JSON.
     Text(&'a str),
+    /// A whole number that may be negative, such as a shift.
+    Signed(i64),
 }
 
 impl Value<'_> {
@@ -49,6 +51,9 @@ impl Value<'_> {
     fn push_text(self, to: &mut Vec<u8>) {
         match self {
             Self::Whole(value) => {
+                to.extend_from_slice(itoa::Buffer::new().format(value).as_bytes())
+            }
+            Self::Signed(value) => {
                 to.extend_from_slice(itoa::Buffer::new().format(value).as_bytes())
             }
             Self::Real(value) => {
@@ -75,6 +80,7 @@ impl Value<'_> {
     fn push_binary(self, to: &mut Vec<u8>) {
         to.extend_from_slice(&match self {
             Self::Whole(value) => value.to_le_bytes(),
+            Self::Signed(value) => value.to_le_bytes(),
             Self::Real(value) => value.to_le_bytes(),
             Self::Text(_) => f64::NAN.to_le_bytes(),
         });

@@ -3,20 +3,20 @@ use std::io::{self, Seek, SeekFrom, Write};
 use closepairs_core::Pair;
 
 use super::parquet::{self, Kind};
+use super::rows::write_body;
 use super::table::Table;
-use super::{OutputFormat, Value, label, npy_header, printable};
+use super::{OutputFormat, Value, label, npy_header};
 use crate::{Names, pipeline};
 
 /// Pairs in one write. Their text stays in the second-level cache.
 const CHUNK: usize = 8192;
-
-const NPY_ROW: &str = "[('i', '<i8'), ('j', '<i8'), ('distance', '<f8')]";
 
 /// Writes pairs as they are found, under their row numbers.
 #[derive(Debug)]
 pub struct PairWriter<'n, W> {
     out: W,
     rows: Rows<'n>,
+    columns: Vec<(String, Kind)>,
     table: Table,
     parquet: Option<parquet::Writer>,
     /// The most threads, or 0 for all.
@@ -75,36 +75,52 @@ impl<'n, W: Write> PairWriter<'n, W> {
     /// Writes the header. `names` are those of the points `i` and `j`. The `.npy` format holds no
     /// labels, and is the only one that uses `count`, the number of pairs to come.
     pub fn new(
-        mut out: W,
+        out: W,
         format: OutputFormat,
         names: [&'n Names; 2],
         labelled: bool,
         count: u64,
     ) -> io::Result<Self> {
-        let columns = &["i", "j", "distance", "label_i", "label_j"][..if labelled { 5 } else { 3 }];
+        Self::with_shifts(out, format, names, labelled, count, 0)
+    }
+
+    /// As [`PairWriter::new`], with so many columns `shift_1`, `shift_2` and so on after the distance.
+    /// The pairs then go to [`PairWriter::write_shifted`].
+    pub fn with_shifts(
+        mut out: W,
+        format: OutputFormat,
+        names: [&'n Names; 2],
+        labelled: bool,
+        count: u64,
+        shifts: usize,
+    ) -> io::Result<Self> {
+        let rows = Rows { format, names, labelled: labelled && format != OutputFormat::Npy };
+        let mut columns = vec![
+            ("i".into(), Kind::Whole),
+            ("j".into(), Kind::Whole),
+            ("distance".into(), Kind::Real),
+        ];
+        columns.extend((1..=shifts).map(|axis| (format!("shift_{axis}"), Kind::Whole)));
+        columns.extend(
+            ["label_i", "label_j"]
+                .into_iter()
+                .filter(|_| rows.labelled)
+                .map(|name| (name.into(), Kind::Text)),
+        );
+        let headings = Vec::from_iter(columns.iter().map(|column| column.0.clone()));
         let (mut table, mut parquet) = (Table::new(2), None);
         match format {
-            OutputFormat::Table => {
-                table.push(columns.iter().map(|&name| name.into()).collect(), &mut out)?
-            }
-            OutputFormat::Csv => writeln!(out, "{}", columns.join(","))?,
+            OutputFormat::Table => table.push(headings, &mut out)?,
+            OutputFormat::Csv => writeln!(out, "{}", headings.join(","))?,
             OutputFormat::Jsonl => {}
             OutputFormat::Parquet => {
-                let kinds = [Kind::Whole, Kind::Whole, Kind::Real, Kind::Text, Kind::Text];
                 parquet = Some(parquet::Writer::new(&Vec::from_iter(
-                    columns.iter().copied().zip(kinds),
+                    columns.iter().map(|(name, kind)| (&**name, *kind)),
                 ))?);
             }
-            OutputFormat::Npy => npy_header(&mut out, NPY_ROW, &[count])?,
+            OutputFormat::Npy => npy_header(&mut out, &npy_row(&columns), &[count])?,
         }
-        Ok(Self {
-            out,
-            rows: Rows { format, names, labelled },
-            table,
-            parquet,
-            threads: 0,
-            written: 0,
-        })
+        Ok(Self { out, rows, columns, table, parquet, threads: 0, written: 0 })
     }
 
     /// Uses at most this many threads to format large batches. The default, 0, means all.
@@ -116,6 +132,9 @@ impl<'n, W: Write> PairWriter<'n, W> {
     /// Writes some more pairs.
     pub fn write(&mut self, pairs: &[Pair]) -> io::Result<()> {
         let rows = self.rows;
+        if self.encoder().is_none() {
+            return self.write_shifted(pairs, &[]);
+        }
         self.written += pairs.len() as u64;
         if rows.format == OutputFormat::Npy {
             // Binary rows cost so little that starting threads would only slow them.
@@ -124,22 +143,6 @@ impl<'n, W: Write> PairWriter<'n, W> {
                 bytes.clear();
                 rows.encode(chunk, &mut bytes);
                 self.out.write_all(&bytes)
-            });
-        }
-        if let Some(parquet) = &mut self.parquet {
-            return pairs.iter().map(|pair| rows.cells(pair)).try_for_each(|(values, labels)| {
-                parquet.push(
-                    values.into_iter().chain(labels.into_iter().flatten().map(Value::Text)),
-                    &mut self.out,
-                )
-            });
-        }
-        if rows.format == OutputFormat::Table {
-            return pairs.iter().try_for_each(|pair| {
-                let (values, labels) = rows.cells(pair);
-                let labels = labels.into_iter().flatten().map(|label| printable(label).into());
-                let row = values.iter().map(Value::to_string).chain(labels);
-                self.table.push(row.collect(), &mut self.out)
             });
         }
         let threads = match pairs.len() / (2 * CHUNK) {
@@ -158,11 +161,42 @@ impl<'n, W: Write> PairWriter<'n, W> {
         )
     }
 
+    /// Writes some more pairs, whose `shifts` lie one after another. Fails unless they fill the columns.
+    pub fn write_shifted(&mut self, pairs: &[Pair], shifts: &[i32]) -> io::Result<()> {
+        let (rows, each) = (self.rows, self.shift_columns());
+        if shifts.len() != each * pairs.len() {
+            return Err(io::Error::other(format!("each pair needs a shift of {each} entries")));
+        }
+        self.written += pairs.len() as u64;
+        let mut cells = pairs.iter().enumerate().map(|(at, pair)| {
+            let (values, labels) = rows.cells(pair);
+            let shift =
+                shifts[at * each..][..each].iter().map(|&steps| Value::Signed(steps.into()));
+            values.into_iter().chain(shift).chain(labels.into_iter().flatten().map(Value::Text))
+        });
+        match (&mut self.parquet, rows.format) {
+            (Some(parquet), _) => cells.try_for_each(|row| parquet.push(row, &mut self.out)),
+            (_, OutputFormat::Table) => cells.try_for_each(|row| {
+                self.table.push(row.map(|cell| cell.to_string()).collect(), &mut self.out)
+            }),
+            (_, format) => {
+                let names = Vec::from_iter(self.columns.iter().map(|column| &*column.0));
+                write_body(&mut self.out, format, &names, 0, cells)
+            }
+        }
+    }
+
+    fn shift_columns(&self) -> usize {
+        self.columns.len() - if self.rows.labelled { 5 } else { 3 }
+    }
+
     /// A function that any thread can call to append the bytes of some pairs, for
-    /// [`PairWriter::write_encoded`]. `None` for a table and for Parquet, whose rows depend on each other.
+    /// [`PairWriter::write_encoded`]. `None` for a table and for Parquet, whose rows depend on each other, and
+    /// for pairs with shifts.
     pub fn encoder(&self) -> Option<impl Fn(&[Pair], &mut Vec<u8>) + Sync + use<'n, W>> {
         let rows = self.rows;
-        let stand_alone = !matches!(rows.format, OutputFormat::Table | OutputFormat::Parquet);
+        let stand_alone = !matches!(rows.format, OutputFormat::Table | OutputFormat::Parquet)
+            && self.shift_columns() == 0;
         stand_alone.then_some(move |pairs: &[Pair], bytes: &mut Vec<u8>| rows.encode(pairs, bytes))
     }
 
@@ -188,8 +222,8 @@ impl<W: Write + Seek> PairWriter<'_, W> {
         if self.rows.format == OutputFormat::Npy {
             // A header is padded, and has one length for every count below 10^14.
             let (mut old, mut new) = (Vec::new(), Vec::new());
-            npy_header(&mut old, NPY_ROW, &[0])?;
-            npy_header(&mut new, NPY_ROW, &[self.written])?;
+            npy_header(&mut old, &npy_row(&self.columns), &[0])?;
+            npy_header(&mut new, &npy_row(&self.columns), &[self.written])?;
             if new.len() != old.len() {
                 return Err(io::Error::other("there are too many pairs for the header"));
             }
@@ -199,6 +233,13 @@ impl<W: Write + Seek> PairWriter<'_, W> {
         }
         self.finish()
     }
+}
+
+fn npy_row(columns: &[(String, Kind)]) -> String {
+    let field = |(name, kind): &(String, Kind)| {
+        format!("('{name}', '<{}8')", if *kind == Kind::Real { 'f' } else { 'i' })
+    };
+    format!("[{}]", Vec::from_iter(columns.iter().map(field)).join(", "))
 }
 
 #[inline]

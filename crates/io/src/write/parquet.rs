@@ -107,6 +107,8 @@ mod enabled {
                             values.texts.push(number.to_string().into_bytes().into())
                         }
                         (Kind::Whole, Value::Whole(whole)) => values.wholes.push(whole as i64),
+                        (Kind::Whole, Value::Signed(whole)) => values.wholes.push(whole),
+                        (_, Value::Signed(whole)) => values.reals.push(whole as f64),
                         (_, Value::Whole(whole)) => values.reals.push(whole as f64),
                         (_, Value::Real(real)) => values.reals.push(real),
                         (_, Value::Text(_)) => values.reals.push(f64::NAN),

@@ -18,7 +18,9 @@ pub fn write_rows<const N: usize>(
         OutputFormat::Npy if has_text => return Err(io::Error::other("text as .npy")),
         OutputFormat::Npy => {
             let field = |column: usize| match rows.first().map(|row| row[column]) {
-                Some(Value::Whole(_)) => format!("('{}', '<i8'),", names[column]),
+                Some(Value::Whole(_) | Value::Signed(_)) => {
+                    format!("('{}', '<i8'),", names[column])
+                }
                 _ => format!("('{}', '<f8'),", names[column]),
             };
             npy_header(
@@ -36,7 +38,8 @@ pub fn write_rows<const N: usize>(
                     Kind::Text
                 }
                 cells
-                    if cells().all(|cell| matches!(cell, Value::Whole(_))) && !rows.is_empty() =>
+                    if cells().all(|cell| matches!(cell, Value::Whole(_) | Value::Signed(_)))
+                        && !rows.is_empty() =>
                 {
                     Kind::Whole
                 }

@@ -16,6 +16,12 @@ to
     A second set. Only pairs between the sets count, and `j` is an index into this one.
 box
     A periodic box: a length for each axis, with 0 for an open one, or a matrix of cell vectors.
+pbc
+    Whether each axis of the box repeats: True, False, or one for each. The cell vector of an open
+    axis is not used, and may be zero.
+unit
+    On the globe, the unit of distances and radii: "m", "km", "mi", or an angle such as "deg" or
+    "arcsec". A radius may bring its own unit, as "2arcsec" or as an Astropy quantity.
 skip_duplicates
     Leave out the pairs at distance 0.
 algorithm
@@ -31,6 +37,7 @@ the GIL and reads the array in place, so no other thread may change it meanwhile
 
 from closepairs._native import __version__
 from closepairs._questions import (
+    NeighborList,
     Neighbors,
     Pair,
     Pairs,
@@ -42,12 +49,14 @@ from closepairs._questions import (
     k_farthest,
     kth_distance,
     nearest,
+    neighbor_list,
     quantile,
     within,
 )
 from closepairs._scipy import query_pairs
 
 __all__ = [
+    "NeighborList",
     "Neighbors",
     "Pair",
     "Pairs",
@@ -60,6 +69,7 @@ __all__ = [
     "k_farthest",
     "kth_distance",
     "nearest",
+    "neighbor_list",
     "quantile",
     "query_pairs",
     "within",

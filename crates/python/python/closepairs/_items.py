@@ -1,6 +1,6 @@
 """Texts and hashes, from the ways that users hold them.
 
-Each function takes one set or two, and gives them end to end, with the length of the first.
+Each function takes one set or two, and gives them end to end, with the length of each.
 """
 
 import numbers
@@ -23,12 +23,12 @@ class _Hashes(NamedTuple):
     bits: int | None
 
 
-def texts(sets: list[Any]) -> tuple[Texts, int]:
+def texts(sets: list[Any]) -> tuple[Texts, list[int]]:
     lists = [_listed(one, "levenshtein") for one in sets]
-    return Texts(lists), len(lists[0])
+    return Texts(lists), [len(one) for one in lists]
 
 
-def hashes(sets: list[Any]) -> tuple[NDArray[np.uint8], int]:
+def hashes(sets: list[Any]) -> tuple[NDArray[np.uint8], list[int]]:
     parts = [_hashes(one) for one in sets]
     filled = [part for part in parts if len(part.rows)]
     widths = [part.bits for part in filled if part.bits is not None]
@@ -37,7 +37,7 @@ def hashes(sets: list[Any]) -> tuple[NDArray[np.uint8], int]:
     size = max((part.rows.shape[1] for part in filled), default=1)
     rows = [_widened(part.rows, size) for part in filled] or [np.empty((0, size), np.uint8)]
     joined = rows[0] if len(rows) == 1 else np.concatenate(rows)
-    return np.ascontiguousarray(joined), len(parts[0].rows)
+    return np.ascontiguousarray(joined), [len(part.rows) for part in parts]
 
 
 def _widened(rows: NDArray[np.uint8], size: int) -> NDArray[np.uint8]:

@@ -4,9 +4,9 @@ from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple, Unpack, overload
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
-from closepairs._arguments import Options, Points, query, whole
+from closepairs._arguments import Options, Points, Radius, query, whole
 
 _PAIR = np.dtype([("i", np.uint32), ("j", np.uint32), ("distance", np.float64)])
 
@@ -34,6 +34,15 @@ class Neighbors(NamedTuple):
     index: NDArray[np.uint32]  # type: ignore[assignment]
 
 
+class NeighborList(NamedTuple):
+    """Pairs of periodic images. The vector of one is `points[j] - points[i] + shift @ box`."""
+
+    i: NDArray[np.uint32]
+    j: NDArray[np.uint32]
+    shift: NDArray[np.int32]
+    distance: NDArray[np.float64]
+
+
 def _pairs(words: NDArray[np.uint64]) -> Pairs:
     records: Any = words.view(_PAIR)
     return Pairs(records["i"], records["j"], records["distance"])
@@ -51,52 +60,88 @@ def k_closest(points: Points, k: int, **options: Unpack[Options]) -> Pairs:
     >>> k_closest([0, 10, 11, 14], 2).distance
     array([1., 3.])
     """
-    return _pairs(query(points, **options).k_closest(whole("k", k)))
+    return _pairs(query(points, **options).native.k_closest(whole("k", k)))
 
 
-def within(points: Points, r: float, *, sorted: bool = False, **options: Unpack[Options]) -> Pairs:
+def within(points: Points, r: Radius, *, sorted: bool = False, radii: ArrayLike | None = None, **options: Unpack[Options]) -> Pairs:
     """Every pair at distance `r` or less: in no promised order, or nearest first if `sorted`.
 
     >>> i, j, distance = within([0, 10, 11, 14], 3, sorted=True)
     >>> i.tolist(), j.tolist()
     ([1, 2], [2, 3])
+
+    With `radii`, a pair counts up to `radii[i] + radii[j] + r`, and a negative `r` asks for so much
+    overlap. With `to`, give `radii=(first, second)`.
+
+    >>> within([0, 10, 11, 14], 0, radii=[9, 1, 0, 0], sorted=True).j.tolist()
+    [2, 1]
     """
-    return _pairs(query(points, **options).within(r, bool(sorted)))
+    search = query(points, **options)
+    own = None if radii is None else search.per_point("radii", radii)
+    return _pairs(search.native.within(search.radius(r), own, bool(sorted)))
 
 
-def iter_within(
-    points: Points, r: float, *, batch_size: int = 1 << 20, **options: Unpack[Options]
-) -> Iterator[Pairs]:
+def iter_within(points: Points, r: Radius, *, batch_size: int = 1 << 20, radii: ArrayLike | None = None, **options: Unpack[Options]) -> Iterator[Pairs]:
     """The pairs of `within`, `batch_size` at a time, in memory that does not follow their number.
 
     Only the last batch is shorter, and none is empty. Dropping the iterator ends the search.
     The points must not change until then.
     """
-    return map(_pairs, query(points, **options).batches(r, whole("batch_size", batch_size, 1)))
+    search, size = query(points, **options), whole("batch_size", batch_size, 1)
+    own = None if radii is None else search.per_point("radii", radii)
+    return map(_pairs, search.native.batches(search.radius(r), own, size))
+
+
+def neighbor_list(points: Points, r: Radius, *, full: bool = False, radii: ArrayLike | None = None, **options: Unpack[Options]) -> NeighborList:
+    """Every periodic image at distance `r` or less, with its shift, as in ASE and vesin.
+
+    Give the cell as `box`, and the axes that repeat as `pbc`. The points may lie outside the cell,
+    `r` may span many cells, and a point pairs with its own images. The list has each pair once, with
+    `i <= j`, or both ways if it is `full`. Its order is not promised. `radii` is as for `within`.
+
+    >>> neighbor_list([[0.0, 0.0]], 2.5, box=[2, 3]).shift.tolist()
+    [[1, 0]]
+    """
+    search = query(points, **options)
+    own = None if radii is None else search.per_point("radii", radii)
+    words, shifts, dimension = search.native.neighbor_list(search.radius(r), own, bool(full))
+    i, j, distance = _pairs(words)
+    return NeighborList(i, j, shifts.reshape(-1, dimension), distance)
 
 
 @overload
-def count_within(points: Points, r: float, **options: Unpack[Options]) -> int: ...
+def count_within(points: Points, r: float | str, *, weights: None = None, **options: Unpack[Options]) -> int: ...  # type: ignore[overload-overlap]
 @overload
-def count_within(
-    points: Points, r: Sequence[float] | NDArray[Any], **options: Unpack[Options]
-) -> NDArray[np.int64]: ...
-def count_within(
-    points: Points, r: float | Sequence[float] | NDArray[Any], **options: Unpack[Options]
-) -> int | NDArray[np.int64]:
+def count_within(points: Points, r: float | str, *, weights: ArrayLike, **options: Unpack[Options]) -> float: ...  # type: ignore[overload-overlap]
+@overload
+def count_within(points: Points, r: Sequence[Radius] | NDArray[Any], *, weights: None = None, **options: Unpack[Options]) -> NDArray[np.int64]: ...
+@overload
+def count_within(points: Points, r: Sequence[Radius] | NDArray[Any], *, weights: ArrayLike, **options: Unpack[Options]) -> NDArray[np.float64]: ...
+def count_within(points: Points, r: Any, *, weights: ArrayLike | None = None, **options: Unpack[Options]) -> Any:
     """The number of pairs at distance `r` or less. For many radii, an array, found in one pass.
 
     >>> count_within([0, 10, 11, 14], [1, 4]).tolist()
     [1, 3]
+
+    With `weights`, the sum of `weights[i] * weights[j]` over those pairs instead. It is right to
+    1e-12 of the sum of the absolute products. With `to`, give `weights=(first, second)`.
+
+    >>> count_within([0, 10, 11, 14], 3, weights=[1, 2, 0.5, 3])
+    2.5
     """
-    radii = np.asarray(r, dtype=np.float64)
-    counts = query(points, **options).counts_within(radii.ravel().tolist())
-    return np.array(counts, dtype=np.int64).reshape(radii.shape) if radii.ndim else counts[0]
+    search = query(points, **options)
+    radii = search.radii(r)
+    if weights is None:
+        totals = np.array(search.native.counts_within(radii.ravel().tolist()), np.int64)
+    else:
+        each = search.per_point("weights", weights)
+        totals = np.array(search.native.weighted_counts(radii.ravel().tolist(), each), np.float64)
+    return totals.reshape(radii.shape) if radii.ndim else totals.item()
 
 
 def kth_distance(points: Points, k: int, **options: Unpack[Options]) -> float | None:
     """The `k`-th smallest distance, counting from 1, or None if no pair has that rank."""
-    return query(points, **options).kth_distance(whole("k", k))
+    return query(points, **options).native.kth_distance(whole("k", k))
 
 
 def quantile(points: Points, q: float, **options: Unpack[Options]) -> float | None:
@@ -104,11 +149,11 @@ def quantile(points: Points, q: float, **options: Unpack[Options]) -> float | No
 
     It is always a distance that occurs: 0.5 gives the lower of two middle ones.
     """
-    return query(points, **options).quantile(q)
+    return query(points, **options).native.quantile(q)
 
 
 def nearest(
-    points: Points, k: int = 1, *, r: float = np.inf, **options: Unpack[Options]
+    points: Points, k: int = 1, *, r: Radius = np.inf, **options: Unpack[Options]
 ) -> Neighbors:
     """Each point's `k` nearest other points, or with `to`, its nearest in that set.
 
@@ -118,8 +163,8 @@ def nearest(
     >>> nearest([0, 10, 11, 14], 2, r=5).index.tolist()
     [[4, 4], [2, 3], [1, 3], [2, 1]]
     """
-    k = whole("k", k)
-    distance, index, shape, padding = query(points, **options).nearest(k, r)
+    k, search = whole("k", k), query(points, **options)
+    distance, index, shape, padding = search.native.nearest(k, search.radius(r))
     if shape[1] == k:
         return Neighbors(distance.reshape(shape), index.reshape(shape))
     padded = Neighbors(np.full((shape[0], k), np.inf), np.full((shape[0], k), padding, np.uint32))
@@ -128,7 +173,7 @@ def nearest(
     return padded
 
 
-def groups(points: Points, r: float, **options: Unpack[Options]) -> NDArray[np.uint32]:
+def groups(points: Points, r: Radius, **options: Unpack[Options]) -> NDArray[np.uint32]:
     """Each point's group: all that pairs within `r` link it to, step by step.
 
     A group is named by its lowest index, so `groups == arange(n)` keeps one point of each.
@@ -136,7 +181,8 @@ def groups(points: Points, r: float, **options: Unpack[Options]) -> NDArray[np.u
     >>> groups([0, 10, 1, 2, 14], 1).tolist()
     [0, 1, 0, 0, 4]
     """
-    return query(points, **options).groups(r)
+    search = query(points, **options)
+    return search.native.groups(search.radius(r))
 
 
 def k_farthest(points: Points, k: int, **options: Unpack[Options]) -> Pairs:
@@ -145,4 +191,4 @@ def k_farthest(points: Points, k: int, **options: Unpack[Options]) -> Pairs:
     >>> k_farthest([0, 10, 11, 14], 2).distance
     array([14., 11.])
     """
-    return _pairs(query(points, **options).k_farthest(whole("k", k)))
+    return _pairs(query(points, **options).native.k_farthest(whole("k", k)))

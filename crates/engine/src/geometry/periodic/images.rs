@@ -23,7 +23,7 @@ pub(crate) struct Image {
 pub(crate) struct Images {
     pub(crate) list: Vec<Image>,
     /// A vector is its own nearest image if it is nearer to 0 than to any of these, or minus it.
-    walls: Vec<Vec<f64>>,
+    pub(crate) walls: Vec<Vec<f64>>,
     /// On each axis, more than the rounding in a translated difference.
     pub(crate) blur: Vec<f64>,
 }

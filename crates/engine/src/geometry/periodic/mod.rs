@@ -2,18 +2,20 @@
 
 mod images;
 mod lattice;
+mod tiling;
 
 use closepairs_core::{Error, Key, Points, Result, Space};
 
 pub(crate) use images::{Image, Images};
 use lattice::{Lattice, MOST_DIRECTIONS, NO_SHIFT, Shift, add_multiple, dot};
+pub(crate) use tiling::{Spread, Tiling};
 
 /// A wrapped point's fractional coordinates are no farther than this outside 0 to 1.
 const OVERHANG: f64 = 1e-6;
 
 /// A cell that repeats. A pair is then measured once, to its nearest image.
 ///
-/// A neighbour list for molecular forces holds *every* image within the cutoff, and a point's own
+/// A [`NeighborList`](crate::NeighborList) holds *every* image within the cutoff, and a point's own
 /// images too. The two agree for a radius below half the cell's least width.
 #[derive(Clone, Debug)]
 pub struct PeriodicBox {
@@ -23,6 +25,8 @@ pub struct PeriodicBox {
     lengths: Option<Vec<f64>>,
     /// `None` if there are too many periodic axes to list the images.
     lattice: Option<Lattice>,
+    /// The vectors that repeat, as they were given, if the cell is skewed.
+    skewed: Vec<Vec<f64>>,
 }
 
 pub(crate) fn invalid<T>(reason: impl Into<String>) -> Result<T> {
@@ -48,7 +52,7 @@ impl PeriodicBox {
         };
         let lattice = (axes.len() <= MOST_DIRECTIONS)
             .then(|| Lattice::new(axes.iter().map(vector).collect()));
-        Ok(Self { periodic, lengths: Some(lengths.into()), lattice })
+        Ok(Self { periodic, lengths: Some(lengths.into()), lattice, skewed: Vec::new() })
     }
 
     /// The cell that these D vectors span, however skewed, in up to six dimensions. Its metric
@@ -57,7 +61,8 @@ impl PeriodicBox {
         Self::partly_periodic(vectors, &vec![true; vectors.len()])
     }
 
-    /// As [`PeriodicBox::triclinic`], but only the vectors marked in `periodic` repeat.
+    /// As [`PeriodicBox::triclinic`], but only the vectors marked in `periodic` repeat. The others
+    /// are not used, and may be zero.
     pub fn partly_periodic(vectors: &[impl AsRef<[f64]>], periodic: &[bool]) -> Result<Self> {
         let (dimension, mut given) = (vectors.len(), Vec::new());
         let (mut lengths, mut aligned) = (vec![0.0; dimension], true);
@@ -67,7 +72,11 @@ impl PeriodicBox {
         for (at, vector) in vectors.iter().map(AsRef::as_ref).enumerate().filter(|v| periodic[v.0])
         {
             match dot(vector, vector).sqrt() {
-                0.0 => return invalid(format!("it is singular: vector {at} has no length")),
+                0.0 => {
+                    return invalid(format!(
+                        "it is singular: vector {at} has no length, and yet is to repeat"
+                    ));
+                }
                 length if !is_sound(length) => {
                     return invalid(format!("vector {at} has the length {length:?}"));
                 }
@@ -87,7 +96,9 @@ impl PeriodicBox {
         }
         match Lattice::reduced(&given) {
             None => invalid("it is singular: its vectors are not independent"),
-            lattice => Ok(Self { periodic: periodic.into(), lengths: None, lattice }),
+            lattice => {
+                Ok(Self { periodic: periodic.into(), lengths: None, lattice, skewed: given })
+            }
         }
     }
 

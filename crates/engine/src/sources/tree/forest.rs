@@ -70,6 +70,16 @@ impl<'a> Forest<'a> {
         [&self.roots[0], &self.roots[self.roots.len() - 1]]
     }
 
+    /// One tree for each set.
+    pub(crate) fn roots(&self) -> &[Node] {
+        &self.roots
+    }
+
+    /// See [`Images::walls`].
+    pub(super) fn walls(&self) -> &[Vec<f64>] {
+        &self.images.walls
+    }
+
     /// Splits the roots down to leaves.
     pub(crate) fn grown(mut self, workers: Workers, context: &Context) -> Self {
         self.roots.iter_mut().for_each(|root| root.grow(&mut self.records, workers, context));

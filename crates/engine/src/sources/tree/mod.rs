@@ -11,6 +11,7 @@ mod nearest;
 mod node;
 mod one_by_one;
 mod plant;
+mod sheets;
 #[cfg(test)]
 mod tests;
 
@@ -18,3 +19,4 @@ pub(crate) use forest::{Forest, NodePair};
 pub(crate) use nearest::{LeafSearch, MOST_IN_LANES};
 pub(crate) use node::{Growth, LEAF, Node};
 pub(crate) use one_by_one::PointSearch;
+pub(crate) use sheets::{Placed, Sheets};

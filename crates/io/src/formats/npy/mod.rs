@@ -40,7 +40,7 @@ pub(super) fn read(source: Source, options: &Options) -> Result<PointFile> {
     let array = Array::parse(&source.head, &mut account)?;
     let gatherer = Gatherer::new(array.schema(options), options, account)?;
     let is_whole = options.items() == Items::Coordinates
-        && gatherer.choice.label.is_none()
+        && gatherer.choice.label.or(gatherer.choice.value).is_none()
         && gatherer.choice.columns.iter().copied().eq(0..gatherer.schema.width())
         && (!array.is_fortran || array.width == 1)
         && source.len.map(u128::from) == Some(array.start as u128 + array.size);
@@ -159,9 +159,11 @@ impl Array {
         let mut schema = Schema::new(Vec::new(), vec![fields[0].holds(); self.width]);
         let label =
             if let Label::Column(name) = &options.label { schema.find(name).ok() } else { None };
-        schema.own_coordinates = Some(
-            (0..self.width).filter(|&column| Some(column) != label || self.width == 1).collect(),
-        );
+        let taken = [label, options.value.as_ref().and_then(|name| schema.find(name).ok())];
+        let mut free =
+            Vec::from_iter((0..self.width).filter(|&column| !taken.contains(&Some(column))));
+        free.extend(free.is_empty().then_some(0));
+        schema.own_coordinates = Some(free);
         schema
     }
 

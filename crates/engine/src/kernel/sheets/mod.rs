@@ -1,0 +1,370 @@
+//! The kernel for counts in a crowd: single precision settles all but the pairs near an edge.
+//!
+//! A *sheet* is up to 256 neighbouring points, as `f32` about their own centre, in compact *blocks*
+//! of sixteen. One block sits in the lanes, and each *row* of another sheet is first measured against
+//! its box. Only the rows whose bounds straddle an edge are then compared with the lanes.
+//!
+//! An edge is a [`Window`] that is wider than the rounding. A pair inside one is a [`Doubt`], which
+//! the caller decides by its key.
+
+mod table;
+
+use std::ops::Range;
+
+use fearless_simd::prelude::*;
+use fearless_simd::{Level, dispatch, f32x16, i32x16, mask32x16, u32x16};
+
+pub(crate) use table::Table;
+
+pub(crate) const BLOCK: usize = 16;
+pub(crate) const SHEET: usize = 256;
+
+/// The coordinate of an empty slot. It is beyond every edge, and its square is finite.
+pub(crate) const NOWHERE: f32 = 1e15;
+
+/// Where a block straddles more edges than this, looking each pair's bin up beats a run for each edge.
+const MOST_TALLIES: usize = 3;
+
+/// Sums for one bin, which do not wait for each other.
+const WAYS: usize = 4;
+
+pub(crate) type Values<T> = [T; SHEET];
+
+/// The lowest corner and the highest.
+pub(crate) type Corners = [[f32; 3]; 2];
+
+#[repr(align(64))]
+pub(crate) struct Sheet {
+    /// The slots from `len` on are [`NOWHERE`].
+    pub(crate) axes: [Values<f32>; 3],
+    pub(crate) len: usize,
+    pub(crate) corners: Corners,
+    pub(crate) blocks: [Corners; SHEET / BLOCK],
+    pub(crate) weights: Option<Box<Values<f64>>>,
+}
+
+/// A norm of at most `sure` is within the edge, and one above `limit` is beyond it.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Window {
+    pub(crate) sure: f32,
+    pub(crate) limit: f32,
+}
+
+/// A pair counts only if its value in `lanes` is below that in `rows`.
+pub(crate) struct Cut {
+    pub(crate) lanes: Values<f32>,
+    pub(crate) rows: Values<f32>,
+}
+
+/// Two slots whose pair was not counted: for one edge, or else for any.
+pub(crate) struct Doubt {
+    pub(crate) slots: [u8; 2],
+    pub(crate) edge: Option<u32>,
+}
+
+/// The comparison of two sheets.
+#[derive(Clone, Copy)]
+pub(crate) struct Meeting<'a> {
+    pub(crate) a: &'a Sheet,
+    pub(crate) b: &'a Sheet,
+    /// Takes the coordinates of `a` to those of `b`.
+    pub(crate) shift: [f32; 3],
+    pub(crate) is_flat: bool,
+    pub(crate) cuts: &'a [Cut],
+    /// More than the rounding of a cut.
+    pub(crate) cut_error: f32,
+    /// The rising edges, of which the first has the number `first`.
+    pub(crate) windows: &'a [Window],
+    pub(crate) first: usize,
+    /// Weights need it, and many edges are quicker with it.
+    pub(crate) table: Option<&'a Table>,
+}
+
+/// What meetings have found. The caller takes it out.
+pub(crate) struct Findings {
+    /// For each edge, pairs within it.
+    pub(crate) within: Vec<u64>,
+    /// For each edge, more pairs that are within it and no earlier one, and what they weigh.
+    pub(crate) bins: Vec<(u64, f64)>,
+    pub(crate) doubts: Vec<Doubt>,
+    pub(crate) evaluations: u64,
+    /// The bins of one block. No sum here has more than 1,024 terms, which bounds its error.
+    counts: Vec<[u32; WAYS]>,
+    sums: Vec<[[f64; 2]; WAYS]>,
+    scratch: Box<Scratch>,
+}
+
+#[repr(align(64))]
+struct Scratch {
+    /// Bounds on the norms from the block to each row.
+    near: Values<f32>,
+    far: Values<f32>,
+    rows: [u32; SHEET + BLOCK],
+    /// For each pair, the high bits of its norm, then its row, then its lane.
+    words: [u32; SHEET * BLOCK + BLOCK],
+}
+
+impl Findings {
+    pub(crate) fn new(edges: usize) -> Self {
+        let (near, far) = ([0.0; SHEET], [0.0; SHEET]);
+        Self {
+            within: vec![0; edges],
+            bins: vec![(0, 0.0); edges],
+            doubts: Vec::new(),
+            evaluations: 0,
+            counts: vec![[0; WAYS]; edges],
+            sums: vec![[[0.0; 2]; WAYS]; edges],
+            scratch: Box::new(Scratch { near, far, rows: [0; _], words: [0; _] }),
+        }
+    }
+}
+
+impl Meeting<'_> {
+    pub(crate) fn run(self, level: Level, findings: &mut Findings) {
+        match self.is_flat {
+            true => dispatch!(level, simd => self.blocks::<_, 2>(simd, findings)),
+            false => dispatch!(level, simd => self.blocks::<_, 3>(simd, findings)),
+        }
+    }
+
+    #[inline(always)]
+    fn blocks<S: Simd, const D: usize>(self, simd: S, findings: &mut Findings) {
+        for (number, start) in (0..self.a.len).step_by(BLOCK).enumerate() {
+            let (mut corners, mut near, mut far) = (self.a.blocks[number], 0.0, 0.0);
+            let mut lanes = [f32x16::splat(simd, 0.0); D];
+            for axis in 0..D {
+                corners.iter_mut().for_each(|corner| corner[axis] += self.shift[axis]);
+                let below = corners[0][axis] - self.b.corners[1][axis];
+                let above = corners[1][axis] - self.b.corners[0][axis];
+                near += larger(larger(below, -above), 0.0).powi(2);
+                far += larger(above, -below).powi(2);
+                lanes[axis] = f32x16::from_slice(simd, &self.a.axes[axis][start..start + BLOCK])
+                    + self.shift[axis];
+            }
+            let reached = self.windows.partition_point(|window| window.limit < near);
+            if reached < self.windows.len() {
+                let far = if self.cuts.is_empty() { far } else { f32::MAX };
+                let whole = self.windows.partition_point(|window| window.sure < far).max(reached);
+                let block = Block { simd, meeting: &self, start, lanes };
+                block.count(corners, reached..whole, findings);
+            }
+        }
+    }
+}
+
+/// One instruction, where `f32::max` must look for NaN.
+#[inline(always)]
+fn larger(a: f32, b: f32) -> f32 {
+    if a > b { a } else { b }
+}
+
+/// The slots of `a` from `start` on, in the lanes.
+struct Block<'a, S: Simd, const D: usize> {
+    simd: S,
+    meeting: &'a Meeting<'a>,
+    start: usize,
+    lanes: [f32x16<S>; D],
+}
+
+impl<S: Simd, const D: usize> Block<'_, S, D> {
+    /// The edges before the `open` ones hold no pair, and those after them all.
+    #[inline(always)]
+    fn count(&self, corners: Corners, open: Range<usize>, findings: &mut Findings) {
+        let Meeting { a, b, windows, first, table, .. } = *self.meeting;
+        let has_weights = a.weights.is_some();
+        if has_weights || !open.is_empty() {
+            self.bound_rows(corners, &mut findings.scratch);
+        }
+        if let Some(table) = table.filter(|_| has_weights || open.len() > MOST_TALLIES) {
+            let last = open.end.min(windows.len() - 1);
+            let len = self.pack(windows[last].limit, findings);
+            return self.sort_into_bins(table, len, first + open.start..first + last + 1, findings);
+        }
+        let lanes = BLOCK.min(a.len - self.start);
+        for within in &mut findings.within[first + open.end..first + windows.len()] {
+            *within += (lanes * b.len) as u64;
+        }
+        for at in open {
+            self.tally(windows[at], first + at, lanes, findings);
+        }
+    }
+
+    #[inline(always)]
+    fn bound_rows(&self, [low, high]: Corners, scratch: &mut Scratch) {
+        let (simd, b) = (self.simd, self.meeting.b);
+        for at in (0..b.len.min(SHEET)).step_by(BLOCK) {
+            let zero = f32x16::splat(simd, 0.0);
+            let (mut near, mut far) = (zero, zero);
+            for axis in 0..D {
+                let x = f32x16::from_slice(simd, &b.axes[axis][at..at + BLOCK]);
+                let (above, below) = (x - high[axis], f32x16::splat(simd, low[axis]) - x);
+                let (least, most) = (above.max(below).max(zero), above.min(below));
+                (near, far) = (least.mul_add(least, near), most.mul_add(most, far));
+            }
+            near.store_slice(&mut scratch.near[at..at + BLOCK]);
+            far.store_slice(&mut scratch.far[at..at + BLOCK]);
+        }
+    }
+
+    /// Lists the rows that straddle the window. Returns their number, and that of the rows within it.
+    #[inline(always)]
+    fn choose_rows(&self, window: Window, scratch: &mut Scratch) -> (usize, usize) {
+        let (simd, width) = (self.simd, S::f32s::LEN);
+        let sure = if self.meeting.cuts.is_empty() { window.sure } else { -1.0 };
+        let (lane, mut open, mut whole) = (S::u32s::from_fn(simd, |lane| lane as u32), 0, 0);
+        for at in (0..self.meeting.b.len.min(SHEET)).step_by(width) {
+            let is_whole = S::f32s::from_slice(simd, &scratch.far[at..at + width]).simd_le(sure);
+            let is_open = S::f32s::from_slice(simd, &scratch.near[at..at + width])
+                .simd_le(window.limit)
+                & !is_whole;
+            (lane + at as u32).compress(is_open).store_slice(&mut scratch.rows[open..open + width]);
+            open += is_open.to_bitmask().count_ones() as usize;
+            whole += is_whole.to_bitmask().count_ones() as usize;
+        }
+        (open, whole)
+    }
+
+    #[inline(always)]
+    fn norms(&self, row: u32) -> f32x16<S> {
+        let axes = &self.meeting.b.axes;
+        let first = self.lanes[0] - axes[0][row as usize % SHEET];
+        let mut norms = first * first;
+        for (&lanes, values) in self.lanes.iter().zip(axes).skip(1) {
+            let gap = lanes - values[row as usize % SHEET];
+            norms = gap.mul_add(gap, norms);
+        }
+        norms
+    }
+
+    /// The lanes whose pairs with a row surely pass the cuts, and those that may.
+    #[inline(always)]
+    fn passes(&self, row: u32) -> [mask32x16<S>; 2] {
+        let mut excess = f32x16::splat(self.simd, f32::MIN);
+        for cut in self.meeting.cuts {
+            let lanes = f32x16::from_slice(self.simd, &cut.lanes[self.start..self.start + BLOCK]);
+            excess = excess.max(lanes - cut.rows[row as usize % SHEET]);
+        }
+        [excess.simd_lt(-self.meeting.cut_error), excess.simd_le(self.meeting.cut_error)]
+    }
+
+    /// The lanes whose pairs with a row are surely within the edge, and those that may be.
+    #[inline(always)]
+    fn judge(&self, row: u32, window: Window, has_cuts: bool) -> [mask32x16<S>; 2] {
+        let norms = self.norms(row);
+        let within = [norms.simd_le(window.sure), norms.simd_le(window.limit)];
+        if !has_cuts {
+            return within;
+        }
+        let passes = self.passes(row);
+        [within[0] & passes[0], within[1] & passes[1]]
+    }
+
+    /// Counts the pairs within one edge. Doubts are rare, so they are looked for in a second run.
+    #[inline(always)]
+    fn tally(&self, window: Window, edge: usize, lanes: usize, findings: &mut Findings) {
+        let (open, whole) = self.choose_rows(window, &mut findings.scratch);
+        let (rows, has_cuts) = (&findings.scratch.rows[..open], !self.meeting.cuts.is_empty());
+        let [sure, most] = if has_cuts {
+            self.sum_up(rows, window, true)
+        } else {
+            self.sum_up(rows, window, false)
+        };
+        findings.within[edge] += (whole * lanes) as u64 + sure as u64;
+        findings.evaluations += (open * BLOCK) as u64;
+        let mut left = most - sure;
+        for &row in rows {
+            if left == 0 {
+                break;
+            }
+            let [sure, may] = self.judge(row, window, has_cuts);
+            let mut doubtful = (may & !sure).to_bitmask();
+            while doubtful != 0 {
+                let slots = [self.start as u8 + doubtful.trailing_zeros() as u8, row as u8];
+                findings.doubts.push(Doubt { slots, edge: Some(edge as u32) });
+                (doubtful, left) = (doubtful & (doubtful - 1), left - 1);
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn sum_up(&self, rows: &[u32], window: Window, has_cuts: bool) -> [i32; 2] {
+        let (zero, ones) = (i32x16::splat(self.simd, 0), i32x16::splat(self.simd, -1));
+        let (mut sure, mut most) = (zero, zero);
+        for &row in rows {
+            let [is_sure, may] = self.judge(row, window, has_cuts);
+            sure -= is_sure.select(ones, zero);
+            most -= may.select(ones, zero);
+        }
+        // Neither exceeds 4,096, so one sum across the lanes gives both.
+        let both = (sure + (most << 16)).reduce_sum();
+        [both & 0xFFFF, both >> 16]
+    }
+
+    /// Writes a word for each pair up to the limit, and returns how many there are.
+    #[inline(always)]
+    fn pack(&self, limit: f32, findings: &mut Findings) -> usize {
+        let (simd, width, scratch) = (self.simd, S::u32s::LEN, &mut *findings.scratch);
+        let (open, _) = self.choose_rows(Window { sure: -1.0, limit }, scratch);
+        findings.evaluations += (open * BLOCK) as u64;
+        let (lane, mut len) = (u32x16::from_fn(simd, |lane| lane as u32), 0);
+        let (has_cuts, last) =
+            (!self.meeting.cuts.is_empty(), limit.max(table::LEAST).to_bits() | 0xFFF);
+        for &row in &scratch.rows[..open] {
+            let mut norms = self.norms(row).max(f32x16::splat(simd, table::LEAST));
+            let mut words: u32x16<S> = norms.bitcast();
+            if has_cuts {
+                let [sure, may] = self.passes(row);
+                norms = may.select(norms, f32x16::splat(simd, NOWHERE));
+                words = sure.select(words, u32x16::splat(simd, table::DOUBTFUL.to_bits()));
+            }
+            let (norms, words) = (norms.to_array(), (words & !0xFFF | lane | row << 4).to_array());
+            for at in (0..BLOCK).step_by(width) {
+                let is_kept =
+                    S::f32s::from_slice(simd, &norms[at..at + width]).simd_le(f32::from_bits(last));
+                let kept = S::u32s::from_slice(simd, &words[at..at + width]).compress(is_kept);
+                kept.store_slice(&mut scratch.words[len..len + width]);
+                len += is_kept.to_bitmask().count_ones() as usize;
+            }
+        }
+        len
+    }
+
+    /// Adds the packed pairs to their bins, which are among the `open` ones.
+    #[inline(always)]
+    fn sort_into_bins(
+        &self,
+        table: &Table,
+        len: usize,
+        open: Range<usize>,
+        findings: &mut Findings,
+    ) {
+        let Findings { bins, doubts, counts, sums, scratch, .. } = findings;
+        let (words, Meeting { a, b, .. }) = (&scratch.words[..len], self.meeting);
+        let mut doubt = |word: u32| {
+            doubts.push(Doubt {
+                slots: [self.start as u8 + (word & 15) as u8, (word >> 4) as u8],
+                edge: None,
+            });
+        };
+        if let Some((lanes, rows)) = a.weights.as_deref().zip(b.weights.as_deref()) {
+            let lanes = &lanes[self.start..self.start + BLOCK];
+            table.deal(words, sums, &mut doubt, |[count, sum], word| {
+                (*count, *sum) = (
+                    *count + 1.0,
+                    *sum + lanes[word as usize & 15] * rows[word as usize >> 4 & 255],
+                );
+            });
+            for (bin, ways) in bins[open.clone()].iter_mut().zip(&mut sums[open]) {
+                let [count, sum] = std::mem::take(ways)
+                    .into_iter()
+                    .fold([0.0; 2], |all, way| [all[0] + way[0], all[1] + way[1]]);
+                *bin = (bin.0 + count as u64, bin.1 + sum);
+            }
+        } else {
+            table.deal(words, counts, &mut doubt, |count, _| *count += 1);
+            for (bin, ways) in bins[open.clone()].iter_mut().zip(&mut counts[open]) {
+                bin.0 += u64::from(std::mem::take(ways).iter().sum::<u32>());
+            }
+        }
+    }
+}

@@ -1,0 +1,254 @@
+//! `neighbor_list`: two plain searches, among the points and between them and their ghosts, at a
+//! cutoff that is wider than any rounding. Each pair is then decided where its points were given.
+
+mod brute_force;
+mod list;
+
+use std::ops::ControlFlow;
+
+use closepairs_core::{
+    Cutoff, Error, MetricSpace, Observer, Pair, Points, Radius, Result, Scope, Space, Step,
+};
+
+use super::touching;
+use crate::geometry::{Spread, Tiling, View};
+use crate::spaces::{Ground, Scene};
+use crate::support::records::{Dimension, with_dimension};
+use crate::support::{Context, memory};
+pub(crate) use brute_force::by_brute_force;
+pub use list::NeighborList;
+use list::is_forward;
+
+/// Receives a part of a list, and says whether to go on.
+pub type ListVisitor<'v> = &'v mut dyn FnMut(&NeighborList) -> ControlFlow<()>;
+
+/// Processor cycles to decide one pair.
+const CYCLES: f64 = 20.0;
+
+/// The points as they were given, as `f64`.
+struct Given<'a> {
+    space: Space<'a>,
+    flat: &'a [f64],
+    tiling: Tiling,
+    scope: Scope,
+    cutoff: Cutoff<'a>,
+    /// No pair's cutoff is greater.
+    widest: f64,
+}
+
+impl<'a> Given<'a> {
+    fn new(scene: &'a Scene, cutoff: Cutoff<'a>, scratch: &'a mut Vec<f64>) -> Result<Self> {
+        scene.check()?;
+        let (points, View { cell, scope, .. }) = (scene.given().points(), scene.view());
+        if points.is_on_globe() || points.are_directions() {
+            return Err(Error::InvalidBox {
+                reason: "places on the globe and directions have no periodic images".into(),
+            });
+        }
+        // A set with no points has the dimension of its box.
+        let (flat, dimension) = (points.read(0..points.len(), scratch), scene.space().dimension());
+        let largest = cutoff
+            .fit(points.len())?
+            .radii()
+            .map_or(0.0, |radii| radii.iter().copied().fold(0.0, f64::max));
+        let (space, widest) = (
+            scene.given().with_points(Points::from_flat(flat, dimension)?),
+            (2.0 * largest + cutoff.gap()).max(0.0),
+        );
+        Ok(Self { space, flat, tiling: Tiling::new(cell, dimension), scope, cutoff, widest })
+    }
+
+    fn list(&self, pairs: Vec<Pair>) -> NeighborList {
+        NeighborList {
+            pairs,
+            shifts: Vec::new(),
+            dimension: self.space.dimension(),
+            is_half: self.scope.split().is_none(),
+        }
+    }
+
+    #[inline(always)]
+    fn admits(&self, a: usize, b: usize, distance: f64) -> bool {
+        distance <= self.cutoff.between(a, b) && self.scope.admits(distance)
+    }
+}
+
+struct Search<'a> {
+    context: &'a Context,
+    given: &'a Given<'a>,
+    spread: Spread,
+}
+
+impl<'a> Search<'a> {
+    fn new(context: &'a Context, given: &'a Given, observer: &mut dyn Observer) -> Result<Self> {
+        let spread = given.tiling.spread(&given.space, given.flat, given.scope, given.widest)?;
+        observer.step(Step::new("ghosts", &[("points", spread.origins.len() as f64)]));
+        observer.work(spread.origins.len());
+        Ok(Self { context, given, spread })
+    }
+
+    /// Runs `search` among the points, or between them and the ghosts.
+    fn on<R>(
+        &self,
+        has_ghosts: bool,
+        search: impl FnOnce(Ground, Cutoff) -> Result<R>,
+    ) -> Result<R> {
+        let (Given { space, flat, scope, cutoff, .. }, Spread { moved, ghosts, origins, blur, .. }) =
+            (self.given, &self.spread);
+        let first = scope.split().map_or(space.len(), |split| split as usize);
+        let mut points =
+            Points::from_flat(if moved.is_empty() { flat } else { &moved[..] }, space.dimension())?;
+        let (mut radii, mut scope) =
+            (cutoff.radii().map(<[f64]>::to_vec), scope.skip_duplicates(false));
+        if has_ghosts {
+            let inside =
+                &if moved.is_empty() { flat } else { &moved[..] }[..first * space.dimension()];
+            points = Points::from_flat(inside, space.dimension())?
+                .chain_in::<()>(Points::from_flat(ghosts, space.dimension())?)?;
+            radii = cutoff.radii().map(|all| {
+                all[..first]
+                    .iter()
+                    .copied()
+                    .chain(origins.iter().map(|&at| all[at as usize]))
+                    .collect()
+            });
+            scope = scope.between(first as u32);
+        } else if moved.is_empty() {
+            scope = self.given.scope;
+        }
+        let gap = cutoff.gap() + blur;
+        let wider = radii
+            .as_ref()
+            .map_or_else(|| Radius::new(gap).map(Cutoff::from), |radii| Cutoff::new(radii, gap))?;
+        View { space: &space.with_points(points), cell: None, scope }
+            .balanced(|view| search(Ground::Coordinates(view), wider))
+    }
+
+    /// Decides the pairs of a list that has no shifts yet. Those from `plain` on are with ghosts.
+    fn decide(&self, list: &mut NeighborList, plain: usize) -> Result<()> {
+        let (dimension, workers) =
+            (list.dimension, self.context.workers(CYCLES * list.len() as f64));
+        // Untouched zeros cost nothing, and in a large cell most shifts stay so.
+        drop(
+            closepairs_core::reserve_pairs::<i32>((list.len() * dimension) as u64)
+                .map_err(|_| Error::AnswerTooLarge { pairs: list.len() as u64 })?,
+        );
+        list.shifts = memory::zeroed(list.len() * dimension);
+        const CHUNK: usize = 1 << 14;
+        let chunks =
+            list.pairs.chunks_mut(CHUNK).zip(list.shifts.chunks_mut(CHUNK * dimension)).enumerate();
+        let marked = workers.share(chunks, |chunks| {
+            chunks.fold(false, |marked, (number, (pairs, shifts))| {
+                self.context.stop_if_interrupted();
+                let plain = plain.saturating_sub(number * CHUNK);
+                marked | with_dimension!(dimension, axes => self.decide_each(axes, pairs, shifts, plain); 3)
+            })
+        });
+        if marked.contains(&true) {
+            list.drop_marked();
+        }
+        Ok(())
+    }
+
+    /// Gives each pair its own points, shift and distance, or NaN if it is beyond its cutoff. Returns
+    /// whether any is.
+    fn decide_each(
+        &self,
+        axes: impl Dimension,
+        pairs: &mut [Pair],
+        shifts: &mut [i32],
+        plain: usize,
+    ) -> bool {
+        let (given @ Given { space, flat, tiling, .. }, spread, dimension) =
+            (self.given, &self.spread, axes.get());
+        let (second, mut scratch, mut marked) =
+            (given.scope.split().unwrap_or(0) as usize, vec![0.0; 2 * dimension], false);
+        for (at, (pair, shift)) in
+            pairs.iter_mut().zip(shifts.chunks_exact_mut(dimension)).enumerate()
+        {
+            let (mut a, mut b, mut distance) = (pair.i(), pair.j() + second, pair.distance());
+            if at >= plain || !spread.moves.is_empty() {
+                let row = |at: usize| at * dimension..(at + 1) * dimension;
+                if at >= plain {
+                    b = spread.origins[pair.j()] as usize;
+                }
+                shift.copy_from_slice(if at >= plain {
+                    &spread.shifts[row(pair.j())]
+                } else {
+                    &spread.moves[row(b)]
+                });
+                shift
+                    .iter_mut()
+                    .zip(spread.moves.get(row(a)).unwrap_or_default())
+                    .for_each(|(steps, own)| *steps -= own);
+                let sign = if a > b || a == b && !is_forward(shift) { -1 } else { 1 };
+                shift.iter_mut().for_each(|steps| *steps *= sign);
+                (a, b) = (a.min(b), a.max(b));
+                distance = space.distance_of(tiling.key(
+                    space,
+                    [&flat[row(a)], &flat[row(b)]],
+                    shift,
+                    &mut scratch,
+                ));
+            }
+            let is_kept = given.admits(a, b, distance);
+            marked |= !is_kept;
+            *pair =
+                Pair::new(a as u32, (b - second) as u32, if is_kept { distance } else { f64::NAN });
+        }
+        marked
+    }
+}
+
+pub(crate) fn neighbor_list(
+    context: &Context,
+    scene: &Scene,
+    cutoff: Cutoff,
+    observer: &mut dyn Observer,
+) -> Result<NeighborList> {
+    let mut scratch = Vec::new();
+    let given = Given::new(scene, cutoff, &mut scratch)?;
+    let search = Search::new(context, &given, observer)?;
+    let mut find = |has_ghosts| {
+        search
+            .on(has_ghosts, |ground, cutoff| touching::touching(context, ground, cutoff, observer))
+    };
+    let mut list = given.list(find(false)?);
+    let plain = list.len();
+    if !search.spread.origins.is_empty() {
+        let more = find(true)?;
+        list.reserve(more.len())?;
+        list.pairs.extend(more);
+    }
+    search.decide(&mut list, plain).map(|()| list)
+}
+
+/// Streams the list in parts that are never empty.
+pub(crate) fn for_each(
+    context: &Context,
+    scene: &Scene,
+    cutoff: Cutoff,
+    visit: ListVisitor<'_>,
+    observer: &mut dyn Observer,
+) -> Result<()> {
+    let mut scratch = Vec::new();
+    let given = Given::new(scene, cutoff, &mut scratch)?;
+    let (search, mut flow) =
+        (Search::new(context, &given, observer)?, Ok(ControlFlow::Continue(())));
+    for has_ghosts in [false, true] {
+        let mut pass_on = |batch: &[Pair]| {
+            let mut list = given.list(batch.into());
+            let decided = search.decide(&mut list, if has_ghosts { 0 } else { batch.len() });
+            flow = decided
+                .map(|()| if list.is_empty() { ControlFlow::Continue(()) } else { visit(&list) });
+            *flow.as_ref().unwrap_or(&ControlFlow::Break(()))
+        };
+        search.on(has_ghosts, |ground, cutoff| {
+            touching::for_each(context, ground, cutoff, &mut pass_on, observer)
+        })?;
+        if flow.clone()?.is_break() || search.spread.origins.is_empty() {
+            break;
+        }
+    }
+    Ok(())
+}
