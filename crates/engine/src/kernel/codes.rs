@@ -130,15 +130,16 @@ impl Panels {
                         }
                     }
                 }
-                let (thresholds, mut any) = (&self.thresholds[row..row + ROWS], 0);
+                // One test for all the rows: with few axes, a mask for each cost a third of the loop.
+                let (thresholds, mut excess) = (&self.thresholds[row..row + ROWS], zeros - 1);
                 for (sums, &threshold) in sums.iter().zip(thresholds) {
                     let mut most = sums[0];
                     for &sums in &sums[1..] {
                         most = most.max(sums);
                     }
-                    any |= most.simd_ge(threshold).to_bitmask();
+                    excess = excess.max(most - threshold);
                 }
-                if any == 0 {
+                if excess.simd_lt(0).all_true() {
                     continue;
                 }
                 let mut hits = [0; ROWS];

@@ -43,7 +43,8 @@ pub(crate) fn kth_distance(
 
     // The answer is above `low` and at most `high`.
     let room = 2 * n as u64 + (1 << 16);
-    let mut probes = if total > room { from_sample(ground, k, context.seed)? } else { Vec::new() };
+    let (mut probes, bend) =
+        if total > room { from_sample(ground, k, context.seed)? } else { (Vec::new(), 0.0) };
     // What the band held when it was last counted.
     let mut before = high.pairs - low.pairs;
     loop {
@@ -75,9 +76,12 @@ pub(crate) fn kth_distance(
         } else if high.radius == 0.0 || low.radius.next_up() == high.radius {
             return Ok(Some(high.radius));
         }
-        // Over a thin band the count rises evenly, unless there are ties.
+        // Over a thin band the count rises along a gentle curve, unless there are ties. For a million
+        // points in a periodic box, a straight line would miss by about the margin.
         let (start, margin) = (low.radius.max(0.0), room as f64 / 4.0);
-        let at = |rank: f64| start + (high.radius - start) * (rank / band as f64);
+        let (width, bend) = (high.radius - start, (bend * (high.radius - start)).clamp(-0.5, 0.5));
+        let along = |share: f64| start + width * (share + bend * share * (1.0 - share) / 2.0);
+        let at = |rank: f64| along(rank / band as f64);
         probes = [-margin, margin].map(|aside| at((k - low.pairs) as f64 + aside)).into();
         if band <= before / 8
             && let ends = [probes[0].max(start), probes[1].min(high.radius)]
@@ -111,8 +115,9 @@ fn with_rank(distances: &mut [f64], rank: u64) -> Option<f64> {
     Some(*distances.select_nth_unstable_by(at as usize, f64::total_cmp).1)
 }
 
-/// Two radii that very probably bracket the k-th distance, from random pairs.
-fn from_sample(ground: Ground, k: u64, seed: u64) -> Result<Vec<f64>> {
+/// Two radii that very probably bracket the k-th distance, from random pairs. Also how quickly the
+/// logarithm of the density of distances rises there.
+fn from_sample(ground: Ground, k: u64, seed: u64) -> Result<(Vec<f64>, f64)> {
     let (n, mut rng, mut scratch) =
         (ground.len(), ChaCha8Rng::seed_from_u64(seed), Default::default());
     let draw = |_| {
@@ -136,7 +141,10 @@ fn from_sample(ground: Ground, k: u64, seed: u64) -> Result<Vec<f64>> {
     let (low, high) = (at(size * share - margin), at(size * share + margin));
     // If the k-th is beyond the whole sample, twice its largest distance will do for a start.
     let high = high.unwrap_or_else(|| at(size - 1.0).unwrap_or(0.0) * 2.0);
-    Ok(low.map(f64::next_down).into_iter().chain([high]).collect())
+    let aside = 0.2 * share.min(1.0 - share);
+    let [a, b, c] = [-aside, 0.0, aside].map(|aside| at(size * (share + aside)).unwrap_or(0.0));
+    let bend = Some(2.0 * ((b - a) / (c - b)).ln() / (c - a)).filter(|bend| bend.is_finite());
+    Ok((low.map(f64::next_down).into_iter().chain([high]).collect(), bend.unwrap_or(0.0)))
 }
 
 /// Counts and lists at many radii. One forest serves them all, in a few dimensions.

@@ -14,12 +14,16 @@ pub(crate) fn zeroed<T: Zeroable>(len: usize) -> Vec<T> {
 #[allow(unsafe_code)]
 pub(crate) fn prefer_huge_pages<T>(buffer: &mut [T]) {
     const HUGE_PAGE: usize = 2 << 20;
-    let start = buffer.as_mut_ptr().cast::<u8>();
-    let skipped = start.addr().wrapping_neg() % HUGE_PAGE;
-    let length = size_of_val(buffer).saturating_sub(skipped) / HUGE_PAGE * HUGE_PAGE;
-    if length > 0 {
-        // SAFETY: the range lies inside the buffer, and this advice leaves its contents alone.
-        unsafe { libc::madvise(start.add(skipped).cast(), length, libc::MADV_HUGEPAGE) };
+    const PAGE: usize = 4096;
+    // Advice on a part of a mapping cuts it in pieces, which a vector then cannot grow without a
+    // copy. So it goes to every page that the buffer touches.
+    let (start, size) = (buffer.as_mut_ptr().cast::<u8>(), size_of_val(buffer));
+    let before = start.addr() % PAGE;
+    if size >= HUGE_PAGE + start.addr().wrapping_neg() % HUGE_PAGE {
+        // SAFETY: those pages are mapped, and this advice leaves their contents alone.
+        unsafe {
+            libc::madvise(start.wrapping_sub(before).cast(), before + size, libc::MADV_HUGEPAGE)
+        };
     }
 }
 

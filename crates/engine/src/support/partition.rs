@@ -24,16 +24,52 @@ impl<T: Copy> PartitionWriter<'_, T> {
 /// The partitions, end to end. Worker `w` must put `counts[w][p] × stride` items into partition `p`.
 ///
 /// Zeroing the vector first would be a pass on one thread, which took a tenth of a search.
-#[allow(unsafe_code)]
-pub(crate) fn scatter<T: Copy + Send>(
+pub(crate) fn scatter<T: Copy + Send + Sync>(
     workers: Workers,
     counts: &[Vec<usize>],
     stride: usize,
     work: impl Fn(usize, &mut PartitionWriter<T>) + Sync,
 ) -> Vec<T> {
-    let len = stride * counts.iter().flatten().sum::<usize>();
-    let mut items = Vec::with_capacity(len);
-    let mut free = &mut items.spare_capacity_mut()[..len];
+    let mut items = Vec::new();
+    scatter_onto(&mut items, workers, counts, stride, |_, worker, writer| work(worker, writer));
+    items
+}
+
+/// Appends `len` items, of which `item` makes each from its number and the items that are there.
+pub(crate) fn extend<T: Copy + Send + Sync>(
+    items: &mut Vec<T>,
+    workers: Workers,
+    len: usize,
+    item: impl Fn(&[T], usize) -> T + Sync,
+) {
+    let shares = Vec::from_iter(workers.shares(len));
+    let counts = Vec::from_iter(shares.iter().map(|share| vec![share.len()]));
+    scatter_onto(items, workers, &counts, 1, |old, worker, writer| {
+        let room = std::mem::take(&mut writer.0[0]);
+        room.iter_mut()
+            .zip(shares[worker].start..)
+            .for_each(|(slot, at)| _ = slot.write(item(old, at)));
+    });
+}
+
+#[allow(unsafe_code)]
+fn scatter_onto<T: Copy + Send + Sync>(
+    items: &mut Vec<T>,
+    workers: Workers,
+    counts: &[Vec<usize>],
+    stride: usize,
+    work: impl Fn(&[T], usize, &mut PartitionWriter<T>) + Sync,
+) {
+    let (before, len) = (items.len(), stride * counts.iter().flatten().sum::<usize>());
+    items.reserve_exact(len);
+    // SAFETY: these are the vector's items and, apart from them, room that it has just reserved.
+    let (old, mut free) = unsafe {
+        let start = items.as_mut_ptr();
+        (
+            std::slice::from_raw_parts(start, before),
+            std::slice::from_raw_parts_mut(start.add(before).cast::<MaybeUninit<T>>(), len),
+        )
+    };
     memory::prefer_huge_pages(free);
     let mut writers: Vec<_> =
         counts.iter().map(|counts| PartitionWriter(Vec::with_capacity(counts.len()))).collect();
@@ -45,14 +81,13 @@ pub(crate) fn scatter<T: Copy + Send>(
         }
     }
     let filled = workers.map(writers.into_iter().enumerate(), |(worker, mut writer)| {
-        work(worker, &mut writer);
+        work(old, worker, &mut writer);
         writer.0.iter().all(|room| room.is_empty())
     });
     assert!(free.is_empty() && filled == vec![true; counts.len()]);
-    // SAFETY: the rooms tile these items, a room shrinks only by what `put` writes, and every room
+    // SAFETY: the rooms tile these items, a room shrinks only by what is written to it, and every room
     // is now empty.
-    unsafe { items.set_len(len) };
-    items
+    unsafe { items.set_len(before + len) };
 }
 
 #[cfg(test)]

@@ -10,10 +10,12 @@ pub(crate) const NO_SHIFT: Shift = [0; MOST_DIRECTIONS];
 
 type Vectors = Vec<Vec<f64>>;
 
+#[inline(always)]
 pub(super) fn dot(a: &[f64], b: &[f64]) -> f64 {
     a.iter().zip(b).map(|(a, b)| a * b).sum()
 }
 
+#[inline(always)]
 pub(super) fn add_multiple(to: &mut [f64], factor: f64, vector: &[f64]) {
     to.iter_mut().zip(vector).for_each(|(to, x)| *to += factor * x);
 }

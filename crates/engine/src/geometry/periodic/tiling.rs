@@ -22,6 +22,7 @@ pub(crate) struct Tiling {
     /// The basis that ghosts are counted in.
     lattice: Lattice,
     is_skewed: bool,
+    origin: Vec<f64>,
 }
 
 /// Points near one cell, and all their images that come within a radius of one of them.
@@ -62,11 +63,17 @@ impl Tiling {
             .filter(|reduced| !(0.0..=2.0 * skew(reduced)).contains(&skew(&given)))
             .cloned()
             .unwrap_or(given);
-        Self { dimension, vectors, lattice, is_skewed: cell.is_some_and(PeriodicBox::is_skewed) }
+        Self {
+            dimension,
+            origin: vec![0.0; dimension],
+            vectors,
+            lattice,
+            is_skewed: cell.is_some_and(PeriodicBox::is_skewed),
+        }
     }
 
     /// The one definition of the distance to an image: that of `b − a + shift · cell`. Exchanging the
-    /// points and reversing the shift keeps it. The scratch is twice as long as a point, and zeroed.
+    /// points and reversing the shift keeps it. The scratch is as long as a point.
     #[inline(always)]
     pub(crate) fn key(
         &self,
@@ -75,24 +82,26 @@ impl Tiling {
         shift: &[i32],
         scratch: &mut [f64],
     ) -> Key {
-        let (vector, zeros) = scratch.split_at_mut(a.len());
-        for (axis, to) in vector.iter_mut().enumerate() {
-            *to = b[axis] - a[axis] + self.translation(shift, axis);
-        }
-        space.key(vector, &zeros[..a.len()])
+        scratch.fill(0.0);
+        self.translate(scratch, shift);
+        scratch.iter_mut().zip(b.iter().zip(a)).for_each(|(to, (b, a))| *to += b - a);
+        space.key(scratch, &self.origin[..a.len()])
     }
 
     #[inline(always)]
-    fn translation(&self, shift: &[i32], axis: usize) -> f64 {
-        self.vectors
-            .iter()
-            .fold(0.0, |sum, (at, vector)| sum + f64::from(shift[*at]) * vector[axis])
+    fn translate(&self, point: &mut [f64], shift: &[i32]) {
+        for (at, vector) in &self.vectors {
+            add_multiple(point, shift[*at].into(), &vector[..point.len()]);
+        }
     }
 
     /// Adds so many steps along each basis vector to a shift.
+    #[inline]
     fn step(&self, shift: &mut [i32], steps: &[i32]) {
         for (multiples, &steps) in self.lattice.multiples.iter().zip(steps) {
-            for ((at, _), &multiple) in self.vectors.iter().zip(multiples) {
+            for ((at, _), &multiple) in
+                self.vectors.iter().zip(multiples).filter(|each| *each.1 != 0.0)
+            {
                 shift[*at] += steps * multiple as i32;
             }
         }
@@ -173,7 +182,7 @@ impl Tiling {
             each_choice(
                 &Vec::from_iter(self.lattice.dual.iter().zip(&margins).map(range)),
                 &mut Vec::new(),
-                &mut |steps| {
+                |steps| {
                     shift.fill(0);
                     self.step(&mut shift, steps);
                     visit(&shift);
@@ -238,7 +247,7 @@ impl Tiling {
             if find_ranges(point, &mut ranges) == 0.0 {
                 continue;
             }
-            each_choice(&ranges, &mut steps, &mut |steps| {
+            each_choice(&ranges, &mut steps, |steps| {
                 if steps
                     .iter()
                     .find(|&&step| step != 0)
@@ -270,14 +279,18 @@ impl Tiling {
             steps.clear();
             steps.extend(self.lattice.dual.iter().map(|dual| -dot(point, dual).floor() as i32));
             self.step(shift, &steps);
-            point.iter_mut().enumerate().for_each(|(axis, x)| *x += self.translation(shift, axis));
+            self.translate(point, shift);
         }
         (moved, moves)
     }
 }
 
 /// Passes every choice of one number from each range to `visit`, like an odometer.
-fn each_choice(ranges: &[RangeInclusive<i32>], choice: &mut Vec<i32>, visit: Choices) {
+fn each_choice(
+    ranges: &[RangeInclusive<i32>],
+    choice: &mut Vec<i32>,
+    mut visit: impl FnMut(&[i32]),
+) {
     choice.clear();
     choice.extend(ranges.iter().map(|range| range.start()));
     while !ranges.iter().any(RangeInclusive::is_empty) {

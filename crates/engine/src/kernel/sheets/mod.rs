@@ -28,6 +28,16 @@ const MOST_TALLIES: usize = 3;
 /// Sums for one bin, which do not wait for each other.
 const WAYS: usize = 4;
 
+/// The places of the ones in each byte, one to a byte. This packs rows in half the time of AVX2's shuffles.
+const SET_BITS: [u64; 256] = {
+    let (mut table, mut bits) = ([0; 256], 1usize);
+    while bits < 256 {
+        table[bits] = table[bits & (bits - 1)] << 8 | bits.trailing_zeros() as u64;
+        bits += 1;
+    }
+    table
+};
+
 pub(crate) type Values<T> = [T; SHEET];
 
 /// The lowest corner and the highest.
@@ -99,7 +109,7 @@ struct Scratch {
     /// Bounds on the norms from the block to each row.
     near: Values<f32>,
     far: Values<f32>,
-    rows: [u32; SHEET + BLOCK],
+    rows: [u8; SHEET + BLOCK],
     /// For each pair, the high bits of its norm, then its row, then its lane.
     words: [u32; SHEET * BLOCK + BLOCK],
 }
@@ -209,28 +219,33 @@ impl<S: Simd, const D: usize> Block<'_, S, D> {
     /// Lists the rows that straddle the window. Returns their number, and that of the rows within it.
     #[inline(always)]
     fn choose_rows(&self, window: Window, scratch: &mut Scratch) -> (usize, usize) {
-        let (simd, width) = (self.simd, S::f32s::LEN);
         let sure = if self.meeting.cuts.is_empty() { window.sure } else { -1.0 };
-        let (lane, mut open, mut whole) = (S::u32s::from_fn(simd, |lane| lane as u32), 0, 0);
-        for at in (0..self.meeting.b.len.min(SHEET)).step_by(width) {
-            let is_whole = S::f32s::from_slice(simd, &scratch.far[at..at + width]).simd_le(sure);
-            let is_open = S::f32s::from_slice(simd, &scratch.near[at..at + width])
-                .simd_le(window.limit)
-                & !is_whole;
-            (lane + at as u32).compress(is_open).store_slice(&mut scratch.rows[open..open + width]);
-            open += is_open.to_bitmask().count_ones() as usize;
-            whole += is_whole.to_bitmask().count_ones() as usize;
+        let (mut open, mut whole) = (0, 0);
+        for at in (0..self.meeting.b.len.min(SHEET)).step_by(BLOCK) {
+            let is_whole = f32x16::from_slice(self.simd, &scratch.far[at..at + BLOCK])
+                .simd_le(sure)
+                .to_bitmask();
+            let is_near =
+                f32x16::from_slice(self.simd, &scratch.near[at..at + BLOCK]).simd_le(window.limit);
+            for (first, bits) in
+                [at, at + 8].into_iter().zip((is_near.to_bitmask() & !is_whole).to_le_bytes())
+            {
+                let rows = SET_BITS[usize::from(bits)] + first as u64 * 0x0101_0101_0101_0101;
+                scratch.rows[open % SHEET..][..8].copy_from_slice(&rows.to_le_bytes());
+                open += bits.count_ones() as usize;
+            }
+            whole += is_whole.count_ones() as usize;
         }
         (open, whole)
     }
 
     #[inline(always)]
-    fn norms(&self, row: u32) -> f32x16<S> {
+    fn norms(&self, row: u8) -> f32x16<S> {
         let axes = &self.meeting.b.axes;
-        let first = self.lanes[0] - axes[0][row as usize % SHEET];
+        let first = self.lanes[0] - axes[0][usize::from(row)];
         let mut norms = first * first;
         for (&lanes, values) in self.lanes.iter().zip(axes).skip(1) {
-            let gap = lanes - values[row as usize % SHEET];
+            let gap = lanes - values[usize::from(row)];
             norms = gap.mul_add(gap, norms);
         }
         norms
@@ -238,18 +253,18 @@ impl<S: Simd, const D: usize> Block<'_, S, D> {
 
     /// The lanes whose pairs with a row surely pass the cuts, and those that may.
     #[inline(always)]
-    fn passes(&self, row: u32) -> [mask32x16<S>; 2] {
+    fn passes(&self, row: u8) -> [mask32x16<S>; 2] {
         let mut excess = f32x16::splat(self.simd, f32::MIN);
         for cut in self.meeting.cuts {
             let lanes = f32x16::from_slice(self.simd, &cut.lanes[self.start..self.start + BLOCK]);
-            excess = excess.max(lanes - cut.rows[row as usize % SHEET]);
+            excess = excess.max(lanes - cut.rows[usize::from(row)]);
         }
         [excess.simd_lt(-self.meeting.cut_error), excess.simd_le(self.meeting.cut_error)]
     }
 
     /// The lanes whose pairs with a row are surely within the edge, and those that may be.
     #[inline(always)]
-    fn judge(&self, row: u32, window: Window, has_cuts: bool) -> [mask32x16<S>; 2] {
+    fn judge(&self, row: u8, window: Window, has_cuts: bool) -> [mask32x16<S>; 2] {
         let norms = self.norms(row);
         let within = [norms.simd_le(window.sure), norms.simd_le(window.limit)];
         if !has_cuts {
@@ -279,7 +294,7 @@ impl<S: Simd, const D: usize> Block<'_, S, D> {
             let [sure, may] = self.judge(row, window, has_cuts);
             let mut doubtful = (may & !sure).to_bitmask();
             while doubtful != 0 {
-                let slots = [self.start as u8 + doubtful.trailing_zeros() as u8, row as u8];
+                let slots = [self.start as u8 + doubtful.trailing_zeros() as u8, row];
                 findings.doubts.push(Doubt { slots, edge: Some(edge as u32) });
                 (doubtful, left) = (doubtful & (doubtful - 1), left - 1);
             }
@@ -287,13 +302,12 @@ impl<S: Simd, const D: usize> Block<'_, S, D> {
     }
 
     #[inline(always)]
-    fn sum_up(&self, rows: &[u32], window: Window, has_cuts: bool) -> [i32; 2] {
-        let (zero, ones) = (i32x16::splat(self.simd, 0), i32x16::splat(self.simd, -1));
-        let (mut sure, mut most) = (zero, zero);
+    fn sum_up(&self, rows: &[u8], window: Window, has_cuts: bool) -> [i32; 2] {
+        let [mut sure, mut most] = [i32x16::splat(self.simd, 0); 2];
         for &row in rows {
             let [is_sure, may] = self.judge(row, window, has_cuts);
-            sure -= is_sure.select(ones, zero);
-            most -= may.select(ones, zero);
+            sure -= is_sure.to_vector();
+            most -= may.to_vector();
         }
         // Neither exceeds 4,096, so one sum across the lanes gives both.
         let both = (sure + (most << 16)).reduce_sum();
@@ -317,7 +331,8 @@ impl<S: Simd, const D: usize> Block<'_, S, D> {
                 norms = may.select(norms, f32x16::splat(simd, NOWHERE));
                 words = sure.select(words, u32x16::splat(simd, table::DOUBTFUL.to_bits()));
             }
-            let (norms, words) = (norms.to_array(), (words & !0xFFF | lane | row << 4).to_array());
+            let (norms, words) =
+                (norms.to_array(), (words & !0xFFF | lane | u32::from(row) << 4).to_array());
             for at in (0..BLOCK).step_by(width) {
                 let is_kept =
                     S::f32s::from_slice(simd, &norms[at..at + width]).simd_le(f32::from_bits(last));

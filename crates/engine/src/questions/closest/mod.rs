@@ -173,12 +173,15 @@ fn sample_fraction(space: &Space, k: usize) -> f64 {
 /// A radius from the pairs of points that are next to each other in the input, or next but one.
 /// It spares a large buffer its rounds of tightening, and is too small about once in fifty searches.
 fn quick_guess(space: &Space, k: usize) -> Option<f64> {
-    let n = space.len() as u32;
-    if k < 16 || n < 32 {
+    if k < 16 || space.len() < 32 {
         return None;
     }
-    let key = |a, b| space.key(space.point(a), space.point(b));
-    let mut keys: Vec<_> = (2..n).flat_map(|a| [key(a, a - 1), key(a, a - 2)]).collect();
+    let mut scratch = Vec::new();
+    let points = space.points().read(0..space.len(), &mut scratch).chunks_exact(space.dimension());
+    let mut keys = Vec::with_capacity(2 * space.len());
+    for apart in [1, 2] {
+        keys.extend(points.clone().zip(points.clone().skip(apart)).map(|(a, b)| space.key(a, b)));
+    }
     let expected = (k * keys.len()) as f64 / pair_count(space.len()) as f64;
     let rank =
         Some((expected + 2.5 * expected.sqrt()) as usize).filter(|&rank| rank < keys.len())?;

@@ -14,8 +14,8 @@ pub(crate) fn by_brute_force(
     let given @ Given { space, flat, tiling, scope, widest, .. } =
         &Given::new(scene, cutoff, &mut widened)?;
     let (near_shifts, mut list) =
-        (tiling.near_shifts(space, flat, *widest)?, given.list(Vec::new()));
-    let (n, mut scratch) = (space.len() as u32, vec![0.0; 2 * space.dimension()]);
+        (tiling.near_shifts(space, flat, *widest)?, given.list(Vec::new(), 1));
+    let (n, mut scratch) = (space.len() as u32, vec![0.0; space.dimension()]);
     for a in 0..scope.split().unwrap_or(n) {
         for b in scope.split().unwrap_or(a)..n {
             let points = [space.point(a), space.point(b)];

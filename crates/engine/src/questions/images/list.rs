@@ -1,6 +1,12 @@
 use closepairs_core::{Error, Pair, Result};
 
-use crate::support::memory;
+use crate::support::{Workers, memory, partition};
+
+/// Processor cycles to write one pair.
+const CYCLES: f64 = 10.0;
+
+/// So many entries of the shifts are copied at a time, unless they are all 0.
+const PAGE: usize = 1 << 16;
 
 /// Every periodic image within a cutoff: pairs, each with the shift of its second point.
 ///
@@ -8,12 +14,20 @@ use crate::support::memory;
 /// as in ASE and vesin. A point pairs with its own images. A half list holds each pair once, with
 /// `i ≤ j`; a point's own image then has the shift with a positive sum, or else with a positive last
 /// entry that is not 0.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug)]
 pub struct NeighborList {
     pub(super) pairs: Vec<Pair>,
     pub(super) shifts: Vec<i32>,
     pub(super) dimension: usize,
     pub(super) is_half: bool,
+    /// The search's limit on threads.
+    pub(super) threads: usize,
+}
+
+impl PartialEq for NeighborList {
+    fn eq(&self, other: &Self) -> bool {
+        self.iter().eq(other.iter())
+    }
 }
 
 impl NeighborList {
@@ -55,14 +69,21 @@ impl NeighborList {
     /// The full list, which has each pair both ways. A list between two sets is full already.
     pub fn into_full(mut self) -> Result<Self> {
         if std::mem::take(&mut self.is_half) {
-            let (pairs, shifts) = (self.len(), self.shifts.len());
-            self.reserve(pairs)?;
-            self.pairs.extend_from_within(..);
-            self.shifts.extend_from_within(..);
-            for pair in &mut self.pairs[pairs..] {
-                *pair = Pair::new(pair.j() as u32, pair.i() as u32, pair.distance());
+            let (len, half) = (self.len(), std::mem::take(&mut self.shifts));
+            self.append(len, |pairs, at| {
+                Pair::new(pairs[at].j() as u32, pairs[at].i() as u32, pairs[at].distance())
+            })?;
+            self.zero_shifts()?;
+            let workers = self.workers();
+            for (shifts, sign) in self.shifts.chunks_mut(half.len().max(1)).zip([1, -1]) {
+                workers.share(shifts.chunks_mut(PAGE).zip(half.chunks(PAGE)), |pages| {
+                    for (to, from) in
+                        pages.filter(|(_, from)| from.iter().fold(0, |any, steps| any | steps) != 0)
+                    {
+                        to.iter_mut().zip(from).for_each(|(to, steps)| *to = sign * steps);
+                    }
+                });
             }
-            self.shifts[shifts..].iter_mut().for_each(|steps| *steps = -*steps);
         }
         Ok(self)
     }
@@ -75,8 +96,13 @@ impl NeighborList {
             (pair.distance().to_bits(), pair.i(), pair.j(), shift)
         });
         let mut sorted = Self { pairs: Vec::new(), shifts: Vec::new(), ..self };
-        sorted.reserve(rows.len())?;
-        rows.into_iter().for_each(|(pair, shift)| sorted.push(pair, shift));
+        sorted.append(rows.len(), |_, at| rows[at].0)?;
+        sorted.zero_shifts()?;
+        sorted
+            .shifts
+            .chunks_exact_mut(self.dimension)
+            .zip(rows)
+            .for_each(|(to, row)| to.copy_from_slice(row.1));
         Ok(sorted)
     }
 
@@ -85,16 +111,28 @@ impl NeighborList {
         self.shifts.extend_from_slice(shift);
     }
 
-    /// Makes room for so many more pairs, and for the shifts of all.
-    pub(super) fn reserve(&mut self, more: usize) -> Result<()> {
-        let pairs = self.len() + more;
-        let too_large = |_| Error::AnswerTooLarge { pairs: pairs as u64 };
-        self.pairs.try_reserve_exact(more).map_err(too_large)?;
-        self.shifts
-            .try_reserve_exact(pairs * self.dimension - self.shifts.len())
-            .map_err(too_large)?;
-        memory::prefer_huge_pages(self.pairs.spare_capacity_mut());
-        memory::prefer_huge_pages(self.shifts.spare_capacity_mut());
+    pub(super) fn workers(&self) -> Workers {
+        Workers::new(self.threads, CYCLES * self.len() as f64)
+    }
+
+    /// Adds so many pairs, without shifts. `pair` makes each from the old ones and its number.
+    pub(super) fn append(
+        &mut self,
+        more: usize,
+        pair: impl Fn(&[Pair], usize) -> Pair + Sync,
+    ) -> Result<()> {
+        let (pairs, workers) = ((self.len() + more) as u64, self.workers());
+        self.pairs.try_reserve_exact(more).map_err(|_| Error::AnswerTooLarge { pairs })?;
+        partition::extend(&mut self.pairs, workers, more, pair);
+        Ok(())
+    }
+
+    /// Gives every pair the shift 0. Zeros cost nothing until they are written to, and in a large
+    /// cell most never are.
+    pub(super) fn zero_shifts(&mut self) -> Result<()> {
+        let shifts = bytemuck::allocation::try_zeroed_vec(self.len() * self.dimension);
+        self.shifts = shifts.map_err(|()| Error::AnswerTooLarge { pairs: self.len() as u64 })?;
+        memory::prefer_huge_pages(&mut self.shifts);
         Ok(())
     }
 

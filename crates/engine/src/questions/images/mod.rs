@@ -13,8 +13,8 @@ use closepairs_core::{
 use super::touching;
 use crate::geometry::{Spread, Tiling, View};
 use crate::spaces::{Ground, Scene};
+use crate::support::Context;
 use crate::support::records::{Dimension, with_dimension};
-use crate::support::{Context, memory};
 pub(crate) use brute_force::by_brute_force;
 pub use list::NeighborList;
 use list::is_forward;
@@ -22,8 +22,8 @@ use list::is_forward;
 /// Receives a part of a list, and says whether to go on.
 pub type ListVisitor<'v> = &'v mut dyn FnMut(&NeighborList) -> ControlFlow<()>;
 
-/// Processor cycles to decide one pair.
-const CYCLES: f64 = 20.0;
+/// So many pairs are decided at a time.
+const CHUNK: usize = 1 << 13;
 
 /// The points as they were given, as `f64`.
 struct Given<'a> {
@@ -58,12 +58,13 @@ impl<'a> Given<'a> {
         Ok(Self { space, flat, tiling: Tiling::new(cell, dimension), scope, cutoff, widest })
     }
 
-    fn list(&self, pairs: Vec<Pair>) -> NeighborList {
+    fn list(&self, pairs: Vec<Pair>, threads: usize) -> NeighborList {
         NeighborList {
             pairs,
             shifts: Vec::new(),
             dimension: self.space.dimension(),
             is_half: self.scope.split().is_none(),
+            threads,
         }
     }
 
@@ -98,8 +99,8 @@ impl<'a> Search<'a> {
         let first = scope.split().map_or(space.len(), |split| split as usize);
         let mut points =
             Points::from_flat(if moved.is_empty() { flat } else { &moved[..] }, space.dimension())?;
-        let (mut radii, mut scope) =
-            (cutoff.radii().map(<[f64]>::to_vec), scope.skip_duplicates(false));
+        let (mut blur, mut radii, mut scope) =
+            (*blur, cutoff.radii().map(<[f64]>::to_vec), scope.skip_duplicates(false));
         if has_ghosts {
             let inside =
                 &if moved.is_empty() { flat } else { &moved[..] }[..first * space.dimension()];
@@ -114,7 +115,8 @@ impl<'a> Search<'a> {
             });
             scope = scope.between(first as u32);
         } else if moved.is_empty() {
-            scope = self.given.scope;
+            // The points are as they were given, so this search decides its own pairs.
+            (scope, blur) = (self.given.scope, 0.0);
         }
         let gap = cutoff.gap() + blur;
         let wider = radii
@@ -126,21 +128,14 @@ impl<'a> Search<'a> {
 
     /// Decides the pairs of a list that has no shifts yet. Those from `plain` on are with ghosts.
     fn decide(&self, list: &mut NeighborList, plain: usize) -> Result<()> {
-        let (dimension, workers) =
-            (list.dimension, self.context.workers(CYCLES * list.len() as f64));
-        // Untouched zeros cost nothing, and in a large cell most shifts stay so.
-        drop(
-            closepairs_core::reserve_pairs::<i32>((list.len() * dimension) as u64)
-                .map_err(|_| Error::AnswerTooLarge { pairs: list.len() as u64 })?,
-        );
-        list.shifts = memory::zeroed(list.len() * dimension);
-        const CHUNK: usize = 1 << 14;
-        let chunks =
-            list.pairs.chunks_mut(CHUNK).zip(list.shifts.chunks_mut(CHUNK * dimension)).enumerate();
-        let marked = workers.share(chunks, |chunks| {
+        list.zero_shifts()?;
+        let (dimension, workers, decided) =
+            (list.dimension, list.workers(), if self.spread.moves.is_empty() { plain } else { 0 });
+        let shifts = list.shifts[decided * dimension..].chunks_mut(CHUNK * dimension);
+        let marked = workers.share(list.pairs[decided..].chunks_mut(CHUNK).zip(shifts).enumerate(), |chunks| {
             chunks.fold(false, |marked, (number, (pairs, shifts))| {
                 self.context.stop_if_interrupted();
-                let plain = plain.saturating_sub(number * CHUNK);
+                let plain = (plain - decided).saturating_sub(number * CHUNK);
                 marked | with_dimension!(dimension, axes => self.decide_each(axes, pairs, shifts, plain); 3)
             })
         });
@@ -162,35 +157,31 @@ impl<'a> Search<'a> {
         let (given @ Given { space, flat, tiling, .. }, spread, dimension) =
             (self.given, &self.spread, axes.get());
         let (second, mut scratch, mut marked) =
-            (given.scope.split().unwrap_or(0) as usize, vec![0.0; 2 * dimension], false);
+            (given.scope.split().unwrap_or(0) as usize, axes.array(0.0), false);
+        let row = |at: usize| at * dimension..(at + 1) * dimension;
         for (at, (pair, shift)) in
             pairs.iter_mut().zip(shifts.chunks_exact_mut(dimension)).enumerate()
         {
-            let (mut a, mut b, mut distance) = (pair.i(), pair.j() + second, pair.distance());
-            if at >= plain || !spread.moves.is_empty() {
-                let row = |at: usize| at * dimension..(at + 1) * dimension;
-                if at >= plain {
-                    b = spread.origins[pair.j()] as usize;
+            let (a, b, to) = match at < plain {
+                true => (pair.i(), pair.j() + second, &spread.moves[row(pair.j() + second)]),
+                false => {
+                    (pair.i(), spread.origins[pair.j()] as usize, &spread.shifts[row(pair.j())])
                 }
-                shift.copy_from_slice(if at >= plain {
-                    &spread.shifts[row(pair.j())]
-                } else {
-                    &spread.moves[row(b)]
-                });
-                shift
-                    .iter_mut()
-                    .zip(spread.moves.get(row(a)).unwrap_or_default())
-                    .for_each(|(steps, own)| *steps -= own);
-                let sign = if a > b || a == b && !is_forward(shift) { -1 } else { 1 };
-                shift.iter_mut().for_each(|steps| *steps *= sign);
-                (a, b) = (a.min(b), a.max(b));
-                distance = space.distance_of(tiling.key(
-                    space,
-                    [&flat[row(a)], &flat[row(b)]],
-                    shift,
-                    &mut scratch,
-                ));
+            };
+            let (from, sign) = (spread.moves.get(row(a)), 1 - 2 * i32::from(a > b));
+            for (axis, steps) in shift.iter_mut().enumerate() {
+                *steps = sign * (to[axis] - from.map_or(0, |from| from[axis]));
             }
+            if a == b && !is_forward(shift) {
+                shift.iter_mut().for_each(|steps| *steps = -*steps);
+            }
+            let (a, b) = (a.min(b), a.max(b));
+            let distance = space.distance_of(tiling.key(
+                space,
+                [&flat[row(a)], &flat[row(b)]],
+                shift,
+                scratch.as_mut(),
+            ));
             let is_kept = given.admits(a, b, distance);
             marked |= !is_kept;
             *pair =
@@ -213,12 +204,11 @@ pub(crate) fn neighbor_list(
         search
             .on(has_ghosts, |ground, cutoff| touching::touching(context, ground, cutoff, observer))
     };
-    let mut list = given.list(find(false)?);
+    let mut list = given.list(find(false)?, context.threads);
     let plain = list.len();
     if !search.spread.origins.is_empty() {
         let more = find(true)?;
-        list.reserve(more.len())?;
-        list.pairs.extend(more);
+        list.append(more.len(), |_, at| more[at])?;
     }
     search.decide(&mut list, plain).map(|()| list)
 }
@@ -237,7 +227,7 @@ pub(crate) fn for_each(
         (Search::new(context, &given, observer)?, Ok(ControlFlow::Continue(())));
     for has_ghosts in [false, true] {
         let mut pass_on = |batch: &[Pair]| {
-            let mut list = given.list(batch.into());
+            let mut list = given.list(batch.into(), context.threads);
             let decided = search.decide(&mut list, if has_ghosts { 0 } else { batch.len() });
             flow = decided
                 .map(|()| if list.is_empty() { ControlFlow::Continue(()) } else { visit(&list) });
