@@ -1,7 +1,7 @@
 """Times neighbour lists against vesin, and pair counts against Corrfunc, from Python.
 
-Usage: physics.py [--alone] [PART OF A NAME]... Corrfunc needs GSL to build, so it is installed apart:
-see docs/performance.md. Its rows have no peer without it.
+Usage: physics.py [--alone] [PART OF A NAME]... Corrfunc needs GSL to build, so it is installed
+apart: see docs/performance.md. Its rows have no peer without it.
 """
 
 import importlib.util
@@ -42,7 +42,13 @@ def repeated(run: Runner, times: int) -> float:
 
 
 def lists() -> Iterator[Job]:
-    for n, times, full in [(10**5, 1, False), (10**5, 1, True), (1000, 100, False), (64, 1000, False), (8, 1000, False)]:
+    for n, times, full in [
+        (10**5, 1, False),
+        (10**5, 1, True),
+        (1000, 100, False),
+        (64, 1000, False),
+        (8, 1000, False),
+    ]:
         points, cell = atoms(n)
         calculator = vesin.NeighborList(cutoff=6.0, full_list=full)
         yield Job(
@@ -94,7 +100,9 @@ def medians() -> Iterator[Job]:
         skewed = SKEWED[:dimension, :dimension]
         for name, box in [("open", None), ("periodic", np.ones(dimension)), ("skewed", skewed)]:
             placed = points @ skewed if name == "skewed" else points
-            yield Job(f"median of {n:,} points in {dimension}-D, {name}", partial(median, placed, box), {})
+            yield Job(
+                f"median of {n:,} points in {dimension}-D, {name}", partial(median, placed, box), {}
+            )
 
 
 def touching(points: Array, radii: Array) -> float:

@@ -1,4 +1,4 @@
-"""What the suites for texts, hashes, vectors and physics share: jobs, their timing, and the table."""
+"""What the suites in Python share: jobs, their timing, and the table."""
 
 import sys
 import time

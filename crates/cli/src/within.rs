@@ -54,7 +54,7 @@ fn plain(args: &Within, run: &mut Run, radius: f64) -> Result<()> {
 fn touching(args: &Within, run: &mut Run, radii: &[f64], gap: f64) -> Result<()> {
     run.search.supports(Question::Touching)?;
     if args.sorted {
-        let pairs = run.ask(|search| search.sorted(search.touching(radii, gap)?))?;
+        let pairs = run.ask(|search| search.touching_sorted(radii, gap))?;
         return run.write_all(&pairs);
     }
     let count = |search: &Search| {

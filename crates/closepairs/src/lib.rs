@@ -86,7 +86,7 @@ pub use closepairs_core::{
 pub use closepairs_divide as divide;
 #[cfg(feature = "dynamic")]
 pub use closepairs_dynamic as dynamic;
-pub use closepairs_engine::{Engine, Interrupt, NeighborList, PeriodicBox};
+pub use closepairs_engine::{Engine, Interrupt, NeighborList, PeriodicBox, Progress};
 #[cfg(feature = "lenhof-smid")]
 pub use closepairs_lenhof_smid as lenhof_smid;
 #[cfg(feature = "random-grid")]

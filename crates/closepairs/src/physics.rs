@@ -70,6 +70,11 @@ impl Search<'_> {
         self.ask(Question::Touching, |entry| entry.touching, |ask, job| ask(job, cutoff, None))
     }
 
+    /// The pairs of [`Search::touching`], in the order of [`Search::within_sorted`].
+    pub fn touching_sorted(&self, radii: &[f64], gap: f64) -> Result<Vec<Pair>> {
+        self.sorted(self.touching(radii, gap)?)
+    }
+
     /// Streams the pairs of [`Search::touching`], as [`Search::for_each_within`] does.
     pub fn for_each_touching(
         &self,

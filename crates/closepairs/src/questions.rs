@@ -62,7 +62,8 @@ impl Search<'_> {
         self.send_within(radius, Destination::Collect(&mut pairs)).map(|()| pairs)
     }
 
-    /// The pairs of [`Search::within`], nearest first, and in index order where distances tie.
+    /// The pairs of [`Search::within`], in the order of [`Search::k_closest`]: nearest first, and in
+    /// index order where they tie. Two distances that only round to one `f64` are no tie.
     pub fn within_sorted(&self, radius: f64) -> Result<Vec<Pair>> {
         self.sorted(self.within(radius)?)
     }
@@ -164,13 +165,19 @@ impl Search<'_> {
         self.ask(Question::KFarthest, |entry| entry.k_farthest, |ask, job| ask(job, k))
     }
 
-    /// Orders pairs nearest first, and by their indices where distances tie.
-    pub fn sorted(&self, pairs: Vec<Pair>) -> Result<Vec<Pair>> {
-        self.engine().sort(pairs)
+    pub(crate) fn sorted(&self, pairs: Vec<Pair>) -> Result<Vec<Pair>> {
+        match self.input.scene() {
+            Some(scene) => self.engine().rank(scene, pairs),
+            None => self.engine().sort(pairs),
+        }
     }
 
     fn engine(&self) -> Engine {
-        Engine::new().threads(self.threads).seed(self.seed).interrupt(self.interrupt.clone())
+        Engine::new()
+            .threads(self.threads)
+            .seed(self.seed)
+            .interrupt(self.interrupt.clone())
+            .progress(self.progress.clone())
     }
 
     fn send_within(&self, radius: f64, to: Destination<'_>) -> Result<()> {

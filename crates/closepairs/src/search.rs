@@ -6,7 +6,7 @@ use closepairs_core::spaces::Levenshtein;
 use closepairs_core::{
     Error, FromFn, MetricSpace, Observer, Pair, Point, Points, Result, Scalar, Space, Unit,
 };
-use closepairs_engine::{Interrupt, PeriodicBox, Scene};
+use closepairs_engine::{Interrupt, PeriodicBox, Progress, Scene};
 
 use crate::algorithm::Algorithm;
 use crate::bits::{Bits, hamming};
@@ -27,6 +27,7 @@ pub struct Search<'a> {
     pub(crate) threads: usize,
     pub(crate) seed: u64,
     pub(crate) interrupt: Option<Interrupt>,
+    pub(crate) progress: Option<Progress>,
     pub(crate) observer: Option<Arc<dyn Watcher + 'a>>,
 }
 
@@ -93,6 +94,7 @@ impl<'a> Search<'a> {
             threads: 0,
             seed: 0,
             interrupt: None,
+            progress: None,
             observer: None,
         }
     }
@@ -201,6 +203,11 @@ impl<'a> Search<'a> {
     /// Lets another thread end a question early.
     pub fn interrupt(self, interrupt: Interrupt) -> Self {
         Self { interrupt: Some(interrupt), ..self }
+    }
+
+    /// Lets another thread see how far a question has come. Only the default algorithm reports.
+    pub fn progress(self, progress: Progress) -> Self {
+        Self { progress: Some(progress), ..self }
     }
 
     /// Searches by this algorithm. A question that it cannot answer is an error that names the

@@ -14,7 +14,7 @@ use crate::questions::{
     closest, count, farthest, groups, images, nearest, select, stream, touching, within,
 };
 use crate::spaces::{Ground, Scene, Searchable};
-use crate::support::{Context, Interrupt, sort};
+use crate::support::{Context, Interrupt, Progress, sort};
 
 /// The tuned search. See the [crate documentation](crate).
 #[derive(Clone, Debug)]
@@ -46,6 +46,12 @@ impl Engine {
         Self { context: Context { interrupt, ..self.context } }
     }
 
+    /// Keeps this up to date during any search.
+    #[must_use]
+    pub fn progress(self, progress: Option<Progress>) -> Self {
+        Self { context: Context { progress, ..self.context } }
+    }
+
     /// Puts a question to a space.
     fn ask<R>(
         &self,
@@ -74,6 +80,15 @@ impl Engine {
                 observer,
             )
         })
+    }
+
+    /// Orders pairs of a space as [`KClosest`] does: by their keys, and then by their indices.
+    ///
+    /// # Panics
+    /// If a pair is not of this space.
+    pub fn rank(&self, scene: &Scene, pairs: Vec<Pair>) -> Result<Vec<Pair>> {
+        self.context
+            .interruptible(|| closest::rank_by_keys(&self.context, scene.view(), pairs, usize::MAX))
     }
 
     /// Orders pairs by distance, and by their indices where distances tie.

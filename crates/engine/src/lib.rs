@@ -68,4 +68,4 @@ pub use engine::{AllImages, Engine};
 pub use geometry::PeriodicBox;
 pub use questions::images::{ListVisitor, NeighborList};
 pub use spaces::Scene;
-pub use support::Interrupt;
+pub use support::{Interrupt, Progress};

@@ -6,6 +6,7 @@
 mod batches;
 mod pool;
 mod query;
+mod route;
 mod run;
 mod texts;
 
@@ -14,6 +15,7 @@ use pyo3::prelude::*;
 #[pymodule]
 fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
+    module.add_function(wrap_pyfunction!(route::route, module)?)?;
     module.add_class::<texts::Texts>()?;
     module.add_class::<query::Query>()
 }

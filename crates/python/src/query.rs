@@ -8,10 +8,10 @@ use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
 use crate::batches::Batches;
-use crate::run::{exception, interruptibly, to_array};
+use crate::run::{Bar, PATIENCE, Watch, exception, interruptibly, to_array};
 use crate::texts::Texts;
 
-/// Up to so many points and coordinates, any search ends soon, and threads cost more than they save.
+/// Up to so many points and coordinates, most searches end soon, and threads cost more than they save.
 const SMALL: (usize, usize) = (2048, 16_384);
 
 /// Points as Python holds them. Arrays are in C order.
@@ -77,6 +77,7 @@ pub(crate) struct Query {
     algorithm: Algorithm,
     pub(crate) threads: usize,
     seed: u64,
+    pub(crate) bar: Bar,
 }
 
 #[derive(Clone, Copy)]
@@ -125,6 +126,7 @@ impl Query {
         algorithm: &str,
         threads: usize,
         seed: u64,
+        bar: Option<Py<PyAny>>,
     ) -> PyResult<Self> {
         let metric = Measure::named(metric)?;
         let cell = cell.map(|cell| match cell {
@@ -135,7 +137,18 @@ impl Query {
         let algorithm =
             algorithm.parse().map_err(|error| PyValueError::new_err(format!("{error}")))?;
         let unit = unit.map(str::parse).transpose().map_err(exception)?;
-        Ok(Self { sets, split, metric, cell, unit, skip_duplicates, algorithm, threads, seed })
+        Ok(Self {
+            sets,
+            split,
+            metric,
+            cell,
+            unit,
+            skip_duplicates,
+            algorithm,
+            threads,
+            seed,
+            bar: bar.map(Into::into),
+        })
     }
 
     fn k_closest<'py>(&self, py: Python<'py>, k: usize) -> PyResult<Bound<'py, PyArray1<u64>>> {
@@ -164,10 +177,11 @@ impl Query {
         sorted: bool,
     ) -> PyResult<Bound<'py, PyArray1<u64>>> {
         let radii = radii.as_ref().map(PerPoint::as_slice).transpose()?;
-        let ask = |search: Search| {
-            let pairs = radii
-                .map_or_else(|| search.within(radius), |radii| search.touching(radii, radius))?;
-            if sorted { search.sorted(pairs) } else { Ok(pairs) }
+        let ask = |search: Search| match (radii, sorted) {
+            (None, false) => search.within(radius),
+            (None, true) => search.within_sorted(radius),
+            (Some(radii), false) => search.touching(radii, radius),
+            (Some(radii), true) => search.touching_sorted(radii, radius),
         };
         Ok(to_array(py, self.ask(py, ask)?))
     }
@@ -265,16 +279,20 @@ impl Query {
     fn ask<R: Send>(
         &self,
         py: Python<'_>,
-        question: impl FnOnce(Search) -> closepairs::Result<R> + Send,
+        question: impl Fn(Search) -> closepairs::Result<R> + Send + Sync,
     ) -> PyResult<R> {
         let answer = self.detached(py, |search, is_small| {
-            if is_small {
-                return Ok(search().and_then(|search| question(search.threads(1))));
+            // On this thread no signal is seen, so a search that goes on starts again on others.
+            if is_small && self.algorithm == Algorithm::AUTO {
+                match search().and_then(|search| {
+                    question(search.threads(1).interrupt(Interrupt::after(PATIENCE)))
+                }) {
+                    Err(Error::Interrupted) => {}
+                    answer => return Ok(answer),
+                }
             }
-            let interrupt = Interrupt::new();
-            interruptibly(self.threads, &interrupt, || {
-                question(search()?.interrupt(interrupt.clone()))
-            })
+            let watch = Watch::new(self.bar.clone());
+            interruptibly(self.threads, &watch, || question(watch.over(search()?)))
         });
         answer??.map_err(exception)
     }

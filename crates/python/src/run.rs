@@ -1,9 +1,10 @@
 //! Runs a search without the GIL, so that Ctrl-C can stop it.
 
+use std::sync::Arc;
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::time::Duration;
 
-use closepairs::{Error, Interrupt, Pair};
+use closepairs::{Error, Interrupt, Pair, Progress, Search};
 use numpy::{IntoPyArray, PyArray1};
 use pyo3::exceptions::{PyMemoryError, PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
@@ -11,7 +12,43 @@ use pyo3::prelude::*;
 use crate::pool::with_pool;
 
 /// How often signals are looked for.
-const PATIENCE: Duration = Duration::from_millis(50);
+pub(crate) const PATIENCE: Duration = Duration::from_millis(50);
+
+/// A Python object that shows progress, with the methods `show` and `close`.
+pub(crate) type Bar = Option<Arc<Py<PyAny>>>;
+
+/// The waiting thread's hold on a search.
+#[derive(Clone)]
+pub(crate) struct Watch {
+    pub(crate) interrupt: Interrupt,
+    progress: Progress,
+    bar: Bar,
+}
+
+impl Watch {
+    pub(crate) fn new(bar: Bar) -> Self {
+        Self { interrupt: Interrupt::new(), progress: Progress::new(), bar }
+    }
+
+    pub(crate) fn over<'s>(&self, search: Search<'s>) -> Search<'s> {
+        let search = search.interrupt(self.interrupt.clone());
+        if self.bar.is_some() { search.progress(self.progress.clone()) } else { search }
+    }
+
+    /// Lets signal handlers run, and shows the progress.
+    pub(crate) fn look(&self, py: Python<'_>) -> PyResult<()> {
+        py.check_signals()?;
+        let state = (self.progress.passes(), self.progress.share());
+        self.bar.iter().try_for_each(|bar| bar.call_method1(py, "show", state).map(drop))
+    }
+
+    pub(crate) fn close(&self, is_done: bool) -> PyResult<()> {
+        let close = |bar: &Arc<Py<PyAny>>| {
+            Python::try_attach(|py| bar.call_method1(py, "close", (is_done,)).map(drop))
+        };
+        self.bar.as_ref().and_then(close).unwrap_or(Ok(()))
+    }
+}
 
 pub(crate) fn exception(error: Error) -> PyErr {
     match error {
@@ -24,11 +61,11 @@ pub(crate) fn exception(error: Error) -> PyErr {
 
 /// Waits for a message while signal handlers may run. `None` if no more will come.
 /// The caller does not hold the GIL.
-pub(crate) fn receive<T>(from: &Receiver<T>) -> PyResult<Option<T>> {
+pub(crate) fn receive<T>(from: &Receiver<T>, watch: &Watch) -> PyResult<Option<T>> {
     loop {
         match from.recv_timeout(PATIENCE) {
             Err(RecvTimeoutError::Timeout) => {
-                Python::try_attach(|py| py.check_signals()).unwrap_or(Ok(()))?
+                Python::try_attach(|py| watch.look(py)).unwrap_or(Ok(()))?
             }
             other => return Ok(other.ok()),
         }
@@ -38,7 +75,7 @@ pub(crate) fn receive<T>(from: &Receiver<T>) -> PyResult<Option<T>> {
 /// Runs `work`, and raises the interrupt if a signal handler raises an exception meanwhile.
 pub(crate) fn interruptibly<R: Send>(
     threads: usize,
-    interrupt: &Interrupt,
+    watch: &Watch,
     work: impl FnOnce() -> R + Send,
 ) -> PyResult<R> {
     let (running, ended) = mpsc::channel::<()>();
@@ -49,9 +86,10 @@ pub(crate) fn interruptibly<R: Send>(
                 let _running = running;
                 outcome = Some(work());
             });
-            receive(&ended).inspect_err(|_| interrupt.raise())
+            receive(&ended, watch).inspect_err(|_| watch.interrupt.raise())
         })
     })?;
+    watch.close(waited.is_ok())?;
     waited?;
     outcome.ok_or_else(|| PyRuntimeError::new_err("the search ended without an answer"))
 }

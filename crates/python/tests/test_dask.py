@@ -12,7 +12,7 @@ from distributed import Client, LocalCluster
 
 import closepairs
 import closepairs.dask
-from closepairs.dask import _cells
+from closepairs.dask import _cells, _groups
 from closepairs.dask._source import Source
 
 RNG = np.random.default_rng(1)
@@ -106,12 +106,120 @@ def test_bad_input_names_the_global_row():
     with pytest.raises(ValueError, match="radius"):
         closepairs.dask.count_within(da.ones(5), -1)
     with pytest.raises(ValueError, match="Lp metrics"):
-        closepairs.dask.within(da.ones((5, 2)), 1, metric="haversine")
+        closepairs.dask.within(da.ones((5, 2)), 1, metric="cosine")
 
 
-def test_a_worker_that_is_killed_midway_changes_nothing(tmp_path, monkeypatch):
-    (points, r), search, killed = SETS["uniform"], _cells.within, tmp_path / "killed"
-    test_process = os.getpid()
+def test_a_block_keeps_its_own_type_whatever_dask_was_told():
+    whole = pd.DataFrame({"x": [0, 500, 71, 79], "y": [0, 500, 30, 30]})
+    frame, array = (
+        dd.from_pandas(whole, npartitions=2),
+        da.from_array(whole.to_numpy(), chunks=(2, 1)),
+    )
+    expected = listed(closepairs.k_closest(whole / 10, 1))
+    for tenths in (
+        frame.map_partitions(lambda part: part / 10, meta=frame._meta),
+        array.map_blocks(lambda block: block / 10, dtype=int),
+    ):
+        assert ranked(closepairs.dask.k_closest(tenths, 1)) == expected
+    large = dd.from_pandas(pd.DataFrame({"x": [0.0] * 4, "t": [1, 2, 3, 2**60 + 1]}), npartitions=2)
+    with pytest.raises(ValueError, match="point 3, axis 1"):
+        closepairs.dask.within(large, 1)
+
+
+@pytest.mark.parametrize("is_known", [True, False])
+def test_a_categorical_id_names_the_points(is_known):
+    table = pd.DataFrame({"name": list("abcdef"), "x": [0, 10, 21, 33, 1, 12]})
+    frame = dd.from_pandas(table.astype({"name": "category"}) if is_known else table, npartitions=3)
+    frame = frame.astype({"name": "category"})
+    for pairs in (
+        closepairs.dask.k_closest(frame, 2, id="name"),
+        closepairs.dask.within(frame, 2, id="name"),
+    ):
+        assert ranked(pairs) == [["a", "e", 1], ["b", "f", 2]]
+        assert pairs.compute()["i"].dtype == "category"
+
+
+def test_frames_of_places_are_matched_by_their_names_and_keep_their_ids():
+    stars = pd.DataFrame(
+        {"id": [2**60 + 1, 2**60 + 3], "ra": [359.9999, 45], "flux": 1.0, "dec": [0, 60]}
+    )
+    seen = pd.DataFrame({"dec": [60, 0, 5], "ra": [45.001, 0.0001, 5], "id": [0.5, 1.5, 2.5]})
+    options = {"to": seen, "metric": "haversine", "unit": "arcsec", "id": "id"}
+    pairs = (
+        closepairs.dask.within(dd.from_pandas(stars, npartitions=2), "2arcsec", **options)
+        .compute()
+        .sort_values("i")
+    )
+    assert pairs.round(6).to_dict("list") == {
+        "i": stars["id"].tolist(),
+        "j": [1.5, 0.5],
+        "distance": [0.72, 1.8],
+    }
+
+
+def test_a_column_of_hexadecimal_hashes():
+    column = dd.from_pandas(pd.Series(["00ff", "f0f0", "01ff", "f0f0"]), npartitions=2)
+    assert ranked(closepairs.dask.within(column, 1, metric="hamming")) == [[1, 3, 0], [0, 2, 1]]
+    assert closepairs.dask.count_within(column, [0, 9, 64], metric="hamming").tolist() == [1, 6, 6]
+
+
+def near_copies(size):
+    """Hashes with constant bits, near copies and a mass of equal ones."""
+    bits = RNG.random((N, 8 * size)) < np.where(np.arange(8 * size) < 20, 0, 0.5)
+    bits[: N // 2] = bits[RNG.integers(N // 2, N, N // 2)] ^ (
+        RNG.random((N // 2, 8 * size)) < 0.25 / size
+    )
+    bits[::100] = bits[1]
+    return np.packbits(RNG.permutation(bits), axis=1)
+
+
+PLACES = np.c_[RNG.uniform(-100, 100, N).clip(-90, 90), RNG.uniform(-400, 400, N)]
+SPACES = {
+    "plain": (*SETS["uniform"], {}),
+    "globe": (PLACES, 2e5, {"metric": "haversine"}),
+    "box": (RNG.uniform(-2, 2, (N, 3)), 0.09, {"box": [1, 0.5, 0]}),
+    "narrow box": (RNG.integers(-50, 50, (500, 2)), 3, {"box": [5, 90], "metric": "manhattan"}),
+    "64 bits": (near_copies(8).view(np.uint64).ravel(), 3, {"metric": "hamming"}),
+    "96 bits": (near_copies(12), 2, {"metric": "hamming"}),
+}
+
+
+def spread(points, blocks):
+    return da.from_array(points, chunks=(-(-len(points) // blocks), *points.shape[1:]))
+
+
+@pytest.mark.parametrize("name", SPACES)
+@pytest.mark.parametrize("has_two_sets", [False, True])
+def test_every_space_gives_the_answers_of_one_machine(name, has_two_sets):
+    points, r, options = SPACES[name]
+    own = shared = options
+    if has_two_sets:
+        points, second = np.split(points, [len(points) // 3])
+        own, shared = options | {"to": second}, options | {"to": spread(second, 2)}
+    blocks, expected = spread(points, 3), sorted(listed(closepairs.within(points, r, **own)))
+    assert len(expected) > 300
+    assert sorted(ranked(closepairs.dask.within(blocks, r, npartitions=5, **shared))) == expected
+    counts = closepairs.dask.count_within(blocks, [0, r], **shared)
+    assert counts.tolist() == [closepairs.count_within(points, 0, **own), len(expected)]
+    best = closepairs.dask.k_closest(blocks, len(expected) - 9, **shared).compute()
+    assert best.to_numpy().tolist() == listed(closepairs.k_closest(points, len(best), **own))
+    if not has_two_sets:
+        groups = closepairs.dask.groups(blocks, r, npartitions=10, **options)
+        np.testing.assert_array_equal(groups.compute(), closepairs.groups(points, r, **options))
+
+
+def test_one_chain_through_every_cell_is_one_group():
+    chain = RNG.permutation(3000)
+    groups = closepairs.dask.groups(da.from_array(chain, chunks=((0, 1, 2999),)), 1, npartitions=20)
+    assert groups.compute().tolist() == [0] * 3000
+
+
+@pytest.mark.parametrize("name", ["globe", "box", "64 bits", "two sets", "groups"])
+def test_a_worker_that_is_killed_midway_changes_nothing(name, tmp_path, monkeypatch):
+    (points, r, options), killed = SPACES.get(name, SPACES["plain"]), tmp_path / "killed"
+    module, step = (_groups, "_in_cell") if name == "groups" else (_cells, "within")
+    search, test_process = getattr(module, step), os.getpid()
+    options = options | ({"to": points[::-1] + 0.01} if name == "two sets" else {})
 
     def search_or_die(cell, *arguments):
         """The worker that gets the fourth cell dies, once, with the shuffled points it holds."""
@@ -121,7 +229,11 @@ def test_a_worker_that_is_killed_midway_changes_nothing(tmp_path, monkeypatch):
         return search(cell, *arguments)
 
     with monkeypatch.context() as patch:
-        patch.setattr(_cells, "within", search_or_die)
-        pairs = closepairs.dask.within(da.from_array(points, chunks=(500, 2)), r)
-    assert ranked(pairs) == listed(closepairs.within(points, r, sorted=True))
+        patch.setattr(module, step, search_or_die)
+        ask = closepairs.dask.groups if name == "groups" else closepairs.dask.within
+        lazy = ask(spread(points, 8), r, **options)
+    if name == "groups":
+        np.testing.assert_array_equal(lazy.compute(), closepairs.groups(points, r))
+    else:
+        assert sorted(ranked(lazy)) == sorted(listed(closepairs.within(points, r, **options)))
     assert killed.exists()

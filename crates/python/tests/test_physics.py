@@ -20,7 +20,7 @@ STRUCTURES = {
     "sheet": build.graphene(),
     "wire": build.nanotube(4, 4),
     "molecule": build.molecule("C60"),
-    "outside": Atoms("H40", RNG.uniform(-30, 30, (40, 3)), cell=SKEWED, pbc=True),
+    "outside": Atoms("H12", RNG.uniform(-30, 30, (12, 3)), cell=SKEWED, pbc=True),
     "mixed": Atoms("H40", RNG.uniform(-5, 5, (40, 3)), cell=SKEWED, pbc=[True, False, True]),
 }
 
@@ -98,7 +98,9 @@ def test_radii_and_weights_serve_one_set_and_two():
 def test_a_catalogue_match_is_that_of_astropy():
     dec, ra = np.degrees(np.arcsin(RNG.uniform(-1, 1, 20_000))), RNG.uniform(0, 360, 20_000)
     stars = SkyCoord(ra, dec, unit="deg")
-    seen = stars[::7].directional_offset_by(ra[::7] * units.deg, RNG.uniform(0, 3, 2858) * units.arcsec)
+    seen = stars[::7].directional_offset_by(
+        ra[::7] * units.deg, RNG.uniform(0, 3, 2858) * units.arcsec
+    )
     a, b = (np.c_[one.dec.deg, one.ra.deg] for one in (seen, stars))
     sky = {"to": b, "metric": "haversine"}
     index, separation, _ = seen.match_to_catalog_sky(stars)

@@ -5,6 +5,7 @@ import subprocess
 import sys
 import threading
 import tracemalloc
+import types
 
 import numpy as np
 import pytest
@@ -51,6 +52,7 @@ def test_other_threads_run_during_a_search():
         "closepairs.closest(big, algorithm='brute-force')",
         "closepairs.quantile(big, 0.5)",
         "next(closepairs.iter_within(big, 1.0))",
+        "closepairs.quantile(big[:2048, :6], 0.5, p=2.5, box=1)",
     ],
 )
 def test_ctrl_c_stops_a_search_that_would_take_minutes(call):
@@ -99,3 +101,70 @@ next(batches)
 """
     child = start(code)
     assert (child.communicate(timeout=60)[0], child.returncode) == ("0\n", 0)
+
+
+@posix
+def test_an_iterator_from_before_a_fork_raises_in_the_child_and_goes_on_in_the_parent():
+    code = """
+batches = closepairs.iter_within(points((100_000, 2)), 1.0, batch_size=5)
+next(batches)
+if os.fork() == 0:
+    try:
+        next(batches)
+    except RuntimeError as error:
+        del batches
+        print("fork" in str(error), next(closepairs.iter_within([0, 1], 1)).size)
+    os._exit(0)
+os.wait()
+print(next(batches).size)
+"""
+    assert start(code).communicate(timeout=60)[0] == "True 1\n5\n"
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="limits the address space")
+def test_a_batch_that_does_not_fit_is_a_memory_error():
+    code = """
+import resource
+many = points((100_000, 2))
+print(next(closepairs.iter_within(many, 0.001, batch_size=10**12)).size > 0)
+with open("/proc/self/statm") as sizes:
+    cap = int(sizes.read().split()[0]) * resource.getpagesize() + 2**29
+resource.setrlimit(resource.RLIMIT_AS, (cap, cap))
+try:
+    next(closepairs.iter_within(many, 2.0, batch_size=10**8))
+except MemoryError as error:
+    print("batch_size" in str(error))
+"""
+    assert start(code).communicate(timeout=60)[0] == "True\nTrue\n"
+
+
+@pytest.fixture
+def long_count(monkeypatch):
+    monkeypatch.setattr(closepairs._progress, "_DELAY", 0)
+    monkeypatch.setattr(closepairs._progress, "_PAUSE", 0)
+    points = np.random.default_rng(1).random((40_000, 8))
+    return lambda **options: closepairs.count_within(points, 1.0, metric="l1", threads=1, **options)
+
+
+def test_progress_is_a_rising_bar_on_a_terminal_and_only_if_asked_for(long_count, capsys):
+    expected = long_count()
+    assert capsys.readouterr().err == ""
+    assert long_count(progress=True) == expected
+    lines = capsys.readouterr().err.split("\r")[1:]
+    shares = [int(line.split("%")[0].split()[-1]) for line in lines if "%" in line]
+    assert len(set(shares)) > 3
+    assert shares[-3:] == sorted(shares[-3:])
+    assert (shares[-1], lines[-1][-1]) == (100, "\n")
+
+
+def test_progress_updates_one_display_in_a_notebook(long_count, monkeypatch, capsys):
+    shown = []
+    handle = types.SimpleNamespace(update=lambda bundle, raw: shown.append(bundle["text/html"]))
+    notebook = types.SimpleNamespace(
+        get_ipython=lambda: types.SimpleNamespace(kernel=object()),
+        display=types.SimpleNamespace(display=lambda *_, **__: handle),
+    )
+    monkeypatch.setitem(sys.modules, "IPython", notebook)
+    long_count(progress=True)
+    assert shown[-1].startswith('<progress value="1.000">')
+    assert capsys.readouterr().err == ""

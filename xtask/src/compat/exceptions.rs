@@ -15,6 +15,10 @@ pub(super) const EXCEPTIONS: &[Exception] = &[
         test: "crates/python/tests/test_search.py::test_bad_input_is_a_value_error[<lambda>-nor haversine]",
         reason: COSINE,
     },
+    Exception {
+        test: "crates/python/tests/test_dask.py::test_bad_input_names_the_global_row",
+        reason: "its last line pinned Dask's refusal of haversine; today's copy uses cosine",
+    },
 ];
 
 const COSINE: &str = "its example of an unknown metric was cosine; today's copy uses another name";

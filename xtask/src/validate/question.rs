@@ -83,7 +83,7 @@ impl Ask {
                 let own =
                     |at: usize| radius * if at == n / 2 { 100.0 } else { (at % 5) as f64 / 4.0 };
                 let radii = Vec::from_iter((0..n).map(|at| own(at).min(f64::MAX)));
-                Answer::Pairs(search.sorted(search.touching(&radii, 0.0)?)?)
+                Answer::Pairs(search.touching_sorted(&radii, 0.0)?)
             }
             Self::Images(radius) => Answer::Images(search.neighbor_list(radius)?.into_sorted()?),
             Self::CountAll => Answer::Counts(vec![search.count_within(f64::INFINITY)?]),

@@ -20,7 +20,7 @@ fn search_of(rows: &[Vec<f64>], is_single: bool) -> Search<'static> {
 #[test]
 fn the_filter_passes_all_that_brute_force_finds() {
     const N: usize = 1500;
-    for (kind, dimension) in vectors::ALL.iter().zip([67, 130, 40, 120, 64, 50]) {
+    for (kind, dimension) in vectors::ALL.iter().zip([67, 130, 40, 120, 64, 100]) {
         let mut rows = kind.generate(N, dimension, 1);
         (0..40).for_each(|at| rows[7 * at + 300] = rows[at % 3].clone());
         let (plain, single) = (search_of(&rows, false), search_of(&rows, dimension % 2 == 0));

@@ -79,6 +79,19 @@ impl Copies {
         Self::new(workers, (points.len(), view.scope.split()), key, equal, |_| {})
     }
 
+    /// The items of two sets that are equal. `merged` has the same points as one set.
+    pub(crate) fn twins(&self, merged: &Self, split: u32) -> Twins {
+        let item = |first: u32| {
+            self.starts[..self.len()].partition_point(|&start| self.members[start as usize] < first)
+                as u32
+        };
+        let twins = (0..merged.len() as u32).map(|at| merged.members(at)).filter_map(|members| {
+            let second = members.get(members.partition_point(|&point| point < split))?;
+            (members[0] < split).then(|| [item(members[0]), item(*second)])
+        });
+        Twins(twins.collect())
+    }
+
     /// The number of items.
     pub(crate) fn len(&self) -> usize {
         self.starts.len() - 1
@@ -185,6 +198,30 @@ impl Finder for &Copies {
     fn find(&mut self, units: &mut Range<usize>, catch: &mut Catch) -> Result<()> {
         let repeated = units.map(|item| item as u32).filter(|&item| self.members(item).len() > 1);
         repeated.for_each(|item| catch.add_whole(item, item, 0));
+        Ok(())
+    }
+}
+
+/// Pairs of equal items.
+pub(crate) struct Twins(pub(crate) Vec<[u32; 2]>);
+
+impl Round for &Twins {
+    fn units(&self) -> usize {
+        self.0.len()
+    }
+
+    fn units_in_a_job(&self) -> usize {
+        4096
+    }
+
+    fn finder(&self) -> Box<dyn Finder + '_> {
+        Box::new(*self)
+    }
+}
+
+impl Finder for &Twins {
+    fn find(&mut self, units: &mut Range<usize>, catch: &mut Catch) -> Result<()> {
+        units.map(|at| self.0[at]).for_each(|[a, b]| catch.add_whole(a, b, 0));
         Ok(())
     }
 }

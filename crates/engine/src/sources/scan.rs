@@ -5,10 +5,10 @@
 
 use std::ops::Range;
 
-use closepairs_core::{Observer, Result, Space, Step};
+use closepairs_core::{Observer, Result, Scope, Space, Step};
 use fearless_simd::dispatch;
 
-use super::copies::Copies;
+use super::copies::{Copies, Twins};
 use super::grid::Task;
 use super::{Catch, Finder, Hit, Round, Source};
 use crate::geometry::View;
@@ -31,8 +31,8 @@ pub(crate) struct Scan<'a> {
     context: &'a Context,
     space: &'a Space<'a>,
     copies: Copies,
-    /// Whether only copies can be within the radius.
-    has_only_copies: bool,
+    /// At the radius 0, the items of two sets that are equal. Nothing is then scanned.
+    twins: Option<Twins>,
     cycles: f64,
 }
 
@@ -44,13 +44,19 @@ impl<'a> Scan<'a> {
         let key = |at: usize| hash::of_words([read(at, &mut Vec::new())].into_iter());
         let workers = context.workers((space.len() * space.dimension()) as f64);
         let copies = Copies::of_points(workers, view, key);
-        let has_only_copies = radius == 0.0 && copies.split.is_none();
-        let pairs = if has_only_copies { space.len() as u64 } else { view.pair_count() };
+        let twins = (radius == 0.0).then(|| match view.scope.split() {
+            None => Twins(Vec::new()),
+            Some(split) => copies.twins(
+                &Copies::of_points(workers, View { scope: Scope::default(), ..view }, key),
+                split,
+            ),
+        });
+        let pairs = if twins.is_some() { space.len() as u64 } else { view.pair_count() };
         Self {
             context,
             space,
             copies,
-            has_only_copies,
+            twins,
             cycles: pairs as f64 * pair_cycles(space.dimension()),
         }
     }
@@ -76,11 +82,14 @@ impl Source for Scan<'_> {
     }
 
     fn rounds(&self) -> usize {
-        usize::from(!self.has_only_copies)
+        1
     }
 
     fn round(&self, _: usize, _: Workers) -> Result<Box<dyn Round + '_>> {
-        Ok(Box::new(self))
+        Ok(match &self.twins {
+            Some(twins) => Box::new(twins),
+            None => Box::new(self),
+        })
     }
 }
 

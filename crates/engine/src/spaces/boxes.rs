@@ -4,8 +4,8 @@ use closepairs_core::{Candidate, Pair, Result};
 
 use super::join::Hand;
 use super::{Batches, Deal, Flow, Job, Join, Layout, Measure, RadiusQuery, Sweep};
-use crate::support::Workers;
 use crate::support::workers::Queue;
+use crate::support::{Context, Workers};
 
 /// One round: the jobs of the layout.
 pub(crate) struct Boxes<'a>(pub(crate) &'a RadiusQuery<'a>, pub(crate) &'a Layout<'a>);
@@ -21,13 +21,18 @@ impl Join for Boxes<'_> {
 
     fn rounds(&self, deal: Deal, each: &mut dyn FnMut(Vec<&mut dyn Batches>) -> Flow) -> Flow {
         let Self(query, layout) = *self;
+        query.context.begin_pass(|| layout.jobs(query).count());
         let queue = Queue::new(layout.jobs(query));
         let sweep = || match deal {
             Deal::Cautious => Sweep::new(query, layout).cautious(),
             _ => Sweep::new(query, layout),
         };
         let hands = deal.hands(query.workers, &queue, || layout.jobs(query));
-        let mut shares = Vec::from_iter(hands.map(|jobs| Share { sweep: sweep(), jobs }));
+        let mut shares = Vec::from_iter(hands.map(|jobs| Share {
+            context: query.context,
+            sweep: sweep(),
+            jobs,
+        }));
         each(shares.iter_mut().map(|share| share as &mut dyn Batches).collect())
     }
 }
@@ -35,6 +40,7 @@ impl Join for Boxes<'_> {
 // Two workers' shares must not lie in one cache line, nor in two that are fetched together.
 #[repr(align(128))]
 struct Share<'q, 'a> {
+    context: &'a Context,
     sweep: Sweep<'a>,
     jobs: Hand<'q, Job<'a>>,
 }
@@ -43,6 +49,7 @@ impl Batches for Share<'_, '_> {
     fn advance(&mut self) -> Result<bool> {
         while !self.sweep.advance() {
             let Some(job) = self.jobs.next() else { return Ok(false) };
+            self.context.advance(1);
             self.sweep.begin(job);
         }
         Ok(true)

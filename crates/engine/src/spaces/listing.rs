@@ -57,6 +57,7 @@ impl<'a> Listing<'a> {
         let mut run = |round: &dyn Round| {
             let (units, size) = (round.units(), round.units_in_a_job().max(1));
             let jobs = || (0..units).step_by(size).map(move |at| at..units.min(at + size));
+            self.context.begin_pass(|| units);
             let queue = Queue::new(jobs());
             let lister = |jobs| Lister {
                 listing: self,
@@ -159,6 +160,7 @@ impl Lister<'_> {
         self.spent = 0;
         if self.units.is_empty() {
             let Some(units) = self.jobs.next() else { return Ok(false) };
+            self.listing.context.advance(units.len());
             self.units = units;
         }
         self.finder.find(&mut self.units, &mut self.catch).map(|()| true)

@@ -64,7 +64,7 @@ impl<'a> RadiusQuery<'a> {
         let scan = self.view.pair_count() as f64 * pair_cycles(self.view.space.dimension());
         let is_open = |nodes: &NodePair| nodes.least <= self.radius && nodes.most > self.radius;
         is_bulky(self.view)
-            && (self.radius == 0.0 && self.view.scope.split().is_none()
+            && (self.radius == 0.0
                 || plan.grid.cycles > scan / 2.0 && !self.forest_beats(scan / 2.0, is_open))
     }
 

@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 use closepairs_core::Result;
 use fearless_simd::Level;
 
-use super::{Interrupt, Workers};
+use super::{Interrupt, Progress, Workers};
 
 #[derive(Clone, Debug)]
 #[allow(unreachable_pub, reason = "named by the sealed trait")]
@@ -16,11 +16,12 @@ pub struct Context {
     /// The vector instructions to use.
     pub(crate) level: Level,
     pub(crate) interrupt: Option<Interrupt>,
+    pub(crate) progress: Option<Progress>,
 }
 
 impl Default for Context {
     fn default() -> Self {
-        Self { threads: 0, seed: 0, level: best_level(), interrupt: None }
+        Self { threads: 0, seed: 0, level: best_level(), interrupt: None, progress: None }
     }
 }
 
@@ -49,6 +50,27 @@ impl Context {
             None => work(),
             Some(interrupt) => interrupt.guard(work),
         }
+    }
+
+    /// Begins a pass over so many pieces of work, which are counted only if someone is watching.
+    pub(crate) fn begin_pass(&self, pieces: impl FnOnce() -> usize) {
+        if let Some(progress) = &self.progress {
+            progress.begin(pieces());
+        }
+    }
+
+    pub(crate) fn advance(&self, pieces: usize) {
+        self.progress.iter().for_each(|progress| progress.advance(pieces));
+    }
+
+    /// Makes a pass of the jobs.
+    pub(crate) fn pass<I: IntoIterator<IntoIter: ExactSizeIterator>>(
+        &self,
+        jobs: I,
+    ) -> impl Iterator<Item = I::Item> {
+        let jobs = jobs.into_iter();
+        self.begin_pass(|| jobs.len());
+        jobs.inspect(|_| self.advance(1))
     }
 
     #[inline]

@@ -1,6 +1,7 @@
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::time::{Duration, Instant};
 
 use closepairs_core::{Error, Observer, Result};
 
@@ -9,7 +10,10 @@ use closepairs_core::{Error, Observer, Result};
 ///
 /// The search is left by unwinding, so raising this aborts a program built with `panic = "abort"`.
 #[derive(Clone, Debug, Default)]
-pub struct Interrupt(Arc<AtomicBool>);
+pub struct Interrupt {
+    is_raised: Arc<AtomicBool>,
+    deadline: Option<Instant>,
+}
 
 struct Interrupted;
 
@@ -19,14 +23,21 @@ impl Interrupt {
         Self::default()
     }
 
+    /// A flag that raises itself so long from now, with no thread to wait for that.
+    pub fn after(time: Duration) -> Self {
+        Self { deadline: Instant::now().checked_add(time), ..Self::default() }
+    }
+
     /// Ends the searches that watch this flag, now and later.
     pub fn raise(&self) {
-        self.0.store(true, Relaxed);
+        self.is_raised.store(true, Relaxed);
     }
 
     #[inline]
     pub(crate) fn checkpoint(&self) {
-        if self.0.load(Relaxed) {
+        if self.is_raised.load(Relaxed)
+            || self.deadline.is_some_and(|deadline| Instant::now() > deadline)
+        {
             resume_unwind(Box::new(Interrupted));
         }
     }

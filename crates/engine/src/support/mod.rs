@@ -9,6 +9,7 @@ mod interrupt;
 pub(crate) mod matrix;
 pub(crate) mod memory;
 pub(crate) mod partition;
+mod progress;
 pub(crate) mod records;
 mod sample;
 pub(crate) mod sort;
@@ -19,5 +20,6 @@ pub(crate) use context::Context;
 #[cfg(feature = "_back-ends")]
 pub(crate) use context::every_level;
 pub use interrupt::Interrupt;
+pub use progress::Progress;
 pub(crate) use sample::sample;
 pub(crate) use workers::Workers;

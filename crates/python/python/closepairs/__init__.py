@@ -11,7 +11,10 @@ metric
     "euclidean", "manhattan", "chebyshev" or "minkowski:P"; "cosine", which is 1 - cos θ;
     "haversine" for rows of latitude and longitude in degrees, with distances in metres;
     "levenshtein" for strings; "hamming" for hashes: integers, `bytes`, rows of `bool` or of
-    integers, or whatever prints as hexadecimal.
+    integers, or whatever prints as hexadecimal. The names of SciPy and scikit-learn work too:
+    "cityblock", "l1", "l2", "infinity", and "minkowski" with `p`.
+p
+    The exponent of the metric "minkowski", which it implies.
 to
     A second set. Only pairs between the sets count, and `j` is an index into this one.
 box
@@ -28,19 +31,22 @@ algorithm
     "auto", or any name that the command line takes, such as "brute-force" or "salowe".
 threads
     The most threads to use. The default is all.
+progress
+    Show a bar, in a terminal or a notebook, if the search takes more than half a second.
 seed
     Seeds random choices. It never changes a distance.
 
-Bad input raises ValueError, and an answer that does not fit raises MemoryError. A search releases
-the GIL and reads the array in place, so no other thread may change it meanwhile.
+The names of a frame's columns are used. Under "haversine" they say which is the latitude and which
+the longitude, as `lat` and `lon`, `dec` and `ra`, or `y` and `x` do. A second frame with the same
+names is read in the order of the first.
+
+Bad input, such as a number that would change in conversion, raises ValueError, and an answer that
+does not fit raises MemoryError. A search releases the GIL and reads the array in place, so no other
+thread may change it meanwhile.
 """
 
 from closepairs._native import __version__
 from closepairs._questions import (
-    NeighborList,
-    Neighbors,
-    Pair,
-    Pairs,
     closest,
     count_within,
     groups,
@@ -53,6 +59,7 @@ from closepairs._questions import (
     quantile,
     within,
 )
+from closepairs._results import NeighborList, Neighbors, Pair, Pairs
 from closepairs._scipy import query_pairs
 
 __all__ = [

@@ -1,27 +1,38 @@
 """From what users pass to what the native search takes."""
 
 import operator
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple, SupportsFloat, SupportsIndex, TypeAlias, TypedDict
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from closepairs._columns import column_names, like, on_globe, select
+from closepairs._coordinates import LARGEST, coordinates
 from closepairs._items import hashes, texts
 from closepairs._native import Query
+from closepairs._progress import Bar
 
 Points: TypeAlias = ArrayLike | Iterable[Any]
 
 # A number; or on the globe a text such as "2km", or an Astropy quantity.
 Radius: TypeAlias = SupportsFloat | str
+Radii: TypeAlias = Sequence[float] | list[str] | tuple[str, ...] | NDArray[Any]
 
-_LARGEST = 2**63 - 1
+_ALIASES = {
+    "cityblock": "manhattan",
+    "l1": "manhattan",
+    "l2": "euclidean",
+    "infinity": "chebyshev",
+    "p": "minkowski",
+}
 
 
 class Options(TypedDict, total=False):
     """The keywords of every search; see the package's docstring."""
 
     metric: str
+    p: float | None
     to: Points | None
     box: ArrayLike | None
     pbc: ArrayLike
@@ -30,6 +41,7 @@ class Options(TypedDict, total=False):
     algorithm: str
     threads: int | None
     seed: int
+    progress: bool
 
 
 class Prepared(NamedTuple):
@@ -74,7 +86,8 @@ class Prepared(NamedTuple):
 def query(
     points: Points,
     *,
-    metric: str = "euclidean",
+    metric: str | None = None,
+    p: float | None = None,
     to: Points | None = None,
     box: ArrayLike | None = None,
     pbc: ArrayLike = True,
@@ -83,31 +96,59 @@ def query(
     algorithm: str = "auto",
     threads: int | None = None,
     seed: int = 0,
+    progress: bool = False,
 ) -> Prepared:
     given = [points] if to is None else [points, to]
-    name, split = metric.lower(), None
+    name, split = metric_name(metric, p), None
     sets: list[Any]
     if name in ("hamming", "levenshtein"):
         joined, sizes = hashes(given) if name == "hamming" else texts(given)
         sets, split = [joined], None if to is None else sizes[0]
     else:
-        sets = [coordinates(one) for one in given]
+        sets = [coordinates(one) for one in arranged(given, name)]
         sizes = [len(one) for one in sets]
     native = Query(
         sets,
         split,
-        metric,
-        _cell(box, pbc, sets),
+        name,
+        periodic_cell(box, pbc, sets),
         None if unit is None else str(unit),
         bool(skip_duplicates),
         algorithm,
         whole("threads", threads or 0),
         whole("seed", seed),
+        Bar() if progress else None,
     )
     return Prepared(native, sizes)
 
 
-def _cell(box: ArrayLike | None, pbc: ArrayLike, sets: list[Any]) -> list[float] | tuple[list[list[float]], list[bool]] | None:
+def metric_name(metric: str | None, p: float | None) -> str:
+    """Our own name for a metric."""
+    name = (metric if metric is not None else "euclidean" if p is None else "minkowski").lower()
+    name = _ALIASES.get(name, name)
+    if name == "minkowski":
+        return f"minkowski:{2 if p is None else float(p)}"
+    if p is not None and {"manhattan": 1, "euclidean": 2, "chebyshev": np.inf}.get(name) != p:
+        raise ValueError(f"p={p} does not go with the metric {name}; use minkowski")
+    return name
+
+
+def arranged(sets: list[Any], metric: str) -> list[Any]:
+    """The sets, with the columns of each frame in the order that their names ask for."""
+    if all(type(one) is np.ndarray for one in sets):
+        return sets
+    first, result = column_names(sets[0]), []
+    for one in sets:
+        if order := like(column_names(one), first):
+            one = select(one, order)
+        names = column_names(one) if metric == "haversine" else None
+        result.append(select(one, order) if names and (order := on_globe(names)) else one)
+    return result
+
+
+def periodic_cell(
+    box: ArrayLike | None, pbc: ArrayLike, sets: list[Any]
+) -> list[float] | tuple[list[list[float]], list[bool]] | None:
     """Lengths with 0 for an open axis, or cell vectors and whether each repeats."""
     if box is None and pbc is True:
         return None
@@ -136,29 +177,4 @@ def whole(name: str, value: SupportsIndex, least: int = 0) -> int:
     number = operator.index(value)
     if number < least:
         raise ValueError(f"{name} must be {least} or more, not {number}")
-    return min(number, _LARGEST)
-
-
-def coordinates(points: object) -> NDArray[Any]:
-    """One row a point, in C order and a type that the search takes. It copies only if it must."""
-    if isinstance(points, np.ma.MaskedArray) and points.mask.any():
-        points = np.where(points.mask, np.nan, points.data)
-    array = np.asarray(points)
-    if array.ndim not in (1, 2):
-        raise ValueError(f"points must have one row a point, not the shape {array.shape}")
-    kind, size = array.dtype.kind, array.dtype.itemsize
-    scalar: type
-    if kind in "biu":
-        scalar = np.int32 if np.can_cast(array.dtype, np.int32) else np.int64
-        if (kind, size) == ("u", 8):
-            # What is too large must stay too large, for the search to refuse it.
-            array = np.minimum(array, np.uint64(_LARGEST))
-    elif kind in "fO":
-        scalar = np.float32 if kind == "f" and size <= 4 else np.float64
-    else:
-        raise ValueError(f"coordinates must be real numbers, not {array.dtype}")
-    try:
-        array = np.require(array, scalar, ["C", "A"])
-    except (TypeError, ValueError, OverflowError) as error:
-        raise ValueError(f"coordinates must be real numbers: {error}") from error
-    return array if array.ndim == 2 else array[:, np.newaxis]
+    return min(number, LARGEST)

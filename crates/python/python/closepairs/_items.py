@@ -15,7 +15,7 @@ from closepairs._native import Texts
 _HEXADECIMAL = re.compile(r"[0-9a-fA-F]+")
 
 
-class _Hashes(NamedTuple):
+class Hashes(NamedTuple):
     """Rows of bytes, the most significant first."""
 
     rows: NDArray[np.uint8]
@@ -29,18 +29,18 @@ def texts(sets: list[Any]) -> tuple[Texts, list[int]]:
 
 
 def hashes(sets: list[Any]) -> tuple[NDArray[np.uint8], list[int]]:
-    parts = [_hashes(one) for one in sets]
+    parts = [one_set(one) for one in sets]
     filled = [part for part in parts if len(part.rows)]
     widths = [part.bits for part in filled if part.bits is not None]
     if len(set(widths)) > 1:
         raise ValueError(f"the two sets have hashes of {widths[0]} and {widths[1]} bits")
     size = max((part.rows.shape[1] for part in filled), default=1)
-    rows = [_widened(part.rows, size) for part in filled] or [np.empty((0, size), np.uint8)]
+    rows = [widened(part.rows, size) for part in filled] or [np.empty((0, size), np.uint8)]
     joined = rows[0] if len(rows) == 1 else np.concatenate(rows)
     return np.ascontiguousarray(joined), [len(part.rows) for part in parts]
 
 
-def _widened(rows: NDArray[np.uint8], size: int) -> NDArray[np.uint8]:
+def widened(rows: NDArray[np.uint8], size: int) -> NDArray[np.uint8]:
     return rows if rows.shape[1] == size else np.pad(rows, [(0, 0), (size - rows.shape[1], 0)])
 
 
@@ -57,7 +57,7 @@ def _listed(points: Any, metric: str) -> list[Any]:
     return points if type(points) is list else list(points)
 
 
-def _hashes(points: Any) -> _Hashes:
+def one_set(points: Any) -> Hashes:
     if isinstance(points, np.ma.MaskedArray) and np.ma.is_masked(points):
         raise ValueError(f"point {np.nonzero(points.mask)[0][0]}: hamming cannot measure a gap")
     if hasattr(points, "__array__") and not isinstance(points, str | bytes):
@@ -79,18 +79,18 @@ def _kind(bits: int | None) -> str:
     return "a number" if bits is None else f"a hash of {bits} bits"
 
 
-def _of_array(array: NDArray[Any]) -> _Hashes:
+def _of_array(array: NDArray[Any]) -> Hashes:
     """The first axis numbers the hashes. Signed integers count by their two's complement."""
     flat = array.reshape(len(array), int(np.prod(array.shape[1:])))
     if array.dtype.kind == "b":
         bits = flat.shape[1]
-        return _Hashes(np.packbits(np.pad(flat, [(0, 0), (-bits % 8, 0)]), axis=1), bits)
+        return Hashes(np.packbits(np.pad(flat, [(0, 0), (-bits % 8, 0)]), axis=1), bits)
     rows = np.ascontiguousarray(flat, flat.dtype.newbyteorder(">")).view(np.uint8)
     is_numbers = array.ndim == 1 and array.dtype.kind != "S" and not (array < 0).any()
-    return _Hashes(rows, None if is_numbers else 8 * rows.shape[1])
+    return Hashes(rows, None if is_numbers else 8 * rows.shape[1])
 
 
-def _of_numbers(values: list[int], bits: int | None = None) -> _Hashes:
+def _of_numbers(values: list[int], bits: int | None = None) -> Hashes:
     least, most = min(values, default=0), max(values, default=0)
     if least < 0:
         # Databases keep a hash of 64 bits as a signed integer.
@@ -100,9 +100,9 @@ def _of_numbers(values: list[int], bits: int | None = None) -> _Hashes:
         values, bits = [value % 2**64 for value in values], 64
     size = -(-(most.bit_length() if bits is None else bits) // 8)
     if size <= 8:
-        return _Hashes(np.array(values, ">u8")[:, np.newaxis].view(np.uint8)[:, 8 - size :], bits)
+        return Hashes(np.array(values, ">u8")[:, np.newaxis].view(np.uint8)[:, 8 - size :], bits)
     joined = b"".join([value.to_bytes(size) for value in values])
-    return _Hashes(np.frombuffer(joined, np.uint8).reshape(len(values), size), bits)
+    return Hashes(np.frombuffer(joined, np.uint8).reshape(len(values), size), bits)
 
 
 def _of_item(at: int, item: Any) -> tuple[int, int | None]:

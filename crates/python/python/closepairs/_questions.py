@@ -1,51 +1,14 @@
 """One function for each question."""
 
 from collections.abc import Iterator, Sequence
-from typing import Any, NamedTuple, Unpack, overload
+from functools import partial
+from typing import Any, Unpack, overload
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from closepairs._arguments import Options, Points, Radius, query, whole
-
-_PAIR = np.dtype([("i", np.uint32), ("j", np.uint32), ("distance", np.float64)])
-
-
-class Pair(NamedTuple):
-    """Two row numbers, with `i < j` in one set, and their plain distance."""
-
-    i: int
-    j: int
-    distance: float
-
-
-class Pairs(NamedTuple):
-    """Three arrays of one length, with a `Pair` at each position. They share one buffer."""
-
-    i: NDArray[np.uint32]
-    j: NDArray[np.uint32]
-    distance: NDArray[np.float64]
-
-
-class Neighbors(NamedTuple):
-    """Two arrays with a row for each point and `k` columns, nearest first."""
-
-    distance: NDArray[np.float64]
-    index: NDArray[np.uint32]  # type: ignore[assignment]
-
-
-class NeighborList(NamedTuple):
-    """Pairs of periodic images. The vector of one is `points[j] - points[i] + shift @ box`."""
-
-    i: NDArray[np.uint32]
-    j: NDArray[np.uint32]
-    shift: NDArray[np.int32]
-    distance: NDArray[np.float64]
-
-
-def _pairs(words: NDArray[np.uint64]) -> Pairs:
-    records: Any = words.view(_PAIR)
-    return Pairs(records["i"], records["j"], records["distance"])
+from closepairs._arguments import Options, Points, Radii, Radius, query, whole
+from closepairs._results import NeighborList, Neighbors, Pair, Pairs, pairs
 
 
 def closest(points: Points, **options: Unpack[Options]) -> Pair | None:
@@ -60,11 +23,21 @@ def k_closest(points: Points, k: int, **options: Unpack[Options]) -> Pairs:
     >>> k_closest([0, 10, 11, 14], 2).distance
     array([1., 3.])
     """
-    return _pairs(query(points, **options).native.k_closest(whole("k", k)))
+    search = query(points, **options)
+    return pairs(search.native.k_closest(whole("k", k)), search.sizes)
 
 
-def within(points: Points, r: Radius, *, sorted: bool = False, radii: ArrayLike | None = None, **options: Unpack[Options]) -> Pairs:
+def within(
+    points: Points,
+    r: Radius,
+    *,
+    sorted: bool = False,
+    radii: ArrayLike | None = None,
+    **options: Unpack[Options],
+) -> Pairs:
     """Every pair at distance `r` or less: in no promised order, or nearest first if `sorted`.
+
+    Sorted pairs are in the order of `k_closest`.
 
     >>> i, j, distance = within([0, 10, 11, 14], 3, sorted=True)
     >>> i.tolist(), j.tolist()
@@ -78,26 +51,43 @@ def within(points: Points, r: Radius, *, sorted: bool = False, radii: ArrayLike 
     """
     search = query(points, **options)
     own = None if radii is None else search.per_point("radii", radii)
-    return _pairs(search.native.within(search.radius(r), own, bool(sorted)))
+    return pairs(search.native.within(search.radius(r), own, bool(sorted)), search.sizes)
 
 
-def iter_within(points: Points, r: Radius, *, batch_size: int = 1 << 20, radii: ArrayLike | None = None, **options: Unpack[Options]) -> Iterator[Pairs]:
+def iter_within(
+    points: Points,
+    r: Radius,
+    *,
+    batch_size: int = 1 << 20,
+    radii: ArrayLike | None = None,
+    **options: Unpack[Options],
+) -> Iterator[Pairs]:
     """The pairs of `within`, `batch_size` at a time, in memory that does not follow their number.
 
     Only the last batch is shorter, and none is empty. Dropping the iterator ends the search.
-    The points must not change until then.
+    The points must not change until then. A forked child cannot go on with its parent's iterator.
     """
     search, size = query(points, **options), whole("batch_size", batch_size, 1)
     own = None if radii is None else search.per_point("radii", radii)
-    return map(_pairs, search.native.batches(search.radius(r), own, size))
+    return map(
+        partial(pairs, sizes=search.sizes), search.native.batches(search.radius(r), own, size)
+    )
 
 
-def neighbor_list(points: Points, r: Radius, *, full: bool = False, radii: ArrayLike | None = None, **options: Unpack[Options]) -> NeighborList:
+def neighbor_list(
+    points: Points,
+    r: Radius,
+    *,
+    full: bool = False,
+    radii: ArrayLike | None = None,
+    **options: Unpack[Options],
+) -> NeighborList:
     """Every periodic image at distance `r` or less, with its shift, as in ASE and vesin.
 
     Give the cell as `box`, and the axes that repeat as `pbc`. The points may lie outside the cell,
-    `r` may span many cells, and a point pairs with its own images. The list has each pair once, with
-    `i <= j`, or both ways if it is `full`. Its order is not promised. `radii` is as for `within`.
+    `r` may span many cells, and a point pairs with its own images. The list has each pair once,
+    with `i <= j`, or both ways if it is `full`. Its order is not promised. `radii` is as for
+    `within`.
 
     >>> neighbor_list([[0.0, 0.0]], 2.5, box=[2, 3]).shift.tolist()
     [[1, 0]]
@@ -105,19 +95,37 @@ def neighbor_list(points: Points, r: Radius, *, full: bool = False, radii: Array
     search = query(points, **options)
     own = None if radii is None else search.per_point("radii", radii)
     words, shifts, dimension = search.native.neighbor_list(search.radius(r), own, bool(full))
-    i, j, distance = _pairs(words)
+    i, j, distance = pairs(words, search.sizes)
     return NeighborList(i, j, shifts.reshape(-1, dimension), distance)
 
 
 @overload
-def count_within(points: Points, r: float | str, *, weights: None = None, **options: Unpack[Options]) -> int: ...  # type: ignore[overload-overlap]
+def count_within(
+    points: Points, r: float | str, *, weights: None = None, **options: Unpack[Options]
+) -> int: ...
 @overload
-def count_within(points: Points, r: float | str, *, weights: ArrayLike, **options: Unpack[Options]) -> float: ...  # type: ignore[overload-overlap]
+def count_within(
+    points: Points, r: float | str, *, weights: ArrayLike, **options: Unpack[Options]
+) -> float: ...
 @overload
-def count_within(points: Points, r: Sequence[Radius] | NDArray[Any], *, weights: None = None, **options: Unpack[Options]) -> NDArray[np.int64]: ...
+def count_within(
+    points: Points,
+    r: Radii,
+    *,
+    weights: None = None,
+    **options: Unpack[Options],
+) -> NDArray[np.int64]: ...
 @overload
-def count_within(points: Points, r: Sequence[Radius] | NDArray[Any], *, weights: ArrayLike, **options: Unpack[Options]) -> NDArray[np.float64]: ...
-def count_within(points: Points, r: Any, *, weights: ArrayLike | None = None, **options: Unpack[Options]) -> Any:
+def count_within(
+    points: Points,
+    r: Radii,
+    *,
+    weights: ArrayLike,
+    **options: Unpack[Options],
+) -> NDArray[np.float64]: ...
+def count_within(
+    points: Points, r: Any, *, weights: ArrayLike | None = None, **options: Unpack[Options]
+) -> Any:
     """The number of pairs at distance `r` or less. For many radii, an array, found in one pass.
 
     >>> count_within([0, 10, 11, 14], [1, 4]).tolist()
@@ -144,12 +152,29 @@ def kth_distance(points: Points, k: int, **options: Unpack[Options]) -> float | 
     return query(points, **options).native.kth_distance(whole("k", k))
 
 
-def quantile(points: Points, q: float, **options: Unpack[Options]) -> float | None:
+@overload
+def quantile(points: Points, q: float, **options: Unpack[Options]) -> float | None: ...
+@overload
+def quantile(
+    points: Points, q: Sequence[float] | NDArray[Any], **options: Unpack[Options]
+) -> NDArray[np.float64] | None: ...
+def quantile(points: Points, q: Any, **options: Unpack[Options]) -> Any:
     """The distance of rank max(1, ceil(`q` × pairs)), or None if there is no pair.
 
-    It is always a distance that occurs: 0.5 gives the lower of two middle ones.
+    It is always a distance that occurs: 0.5 gives the lower of two middle ones. For many
+    quantiles it is an array.
+
+    >>> quantile([0, 10, 11, 14], [0, 0.5, 1]).tolist()
+    [1.0, 4.0, 14.0]
     """
-    return query(points, **options).native.quantile(q)
+    search, shares = query(points, **options), np.asarray(q, np.float64)
+    # A bad one fails before any search.
+    order = sorted(set(shares.ravel().tolist()), key=lambda share: 0 <= share <= 1)
+    found = {share: search.native.quantile(share) for share in order}
+    if None in found.values():
+        return None
+    distances = np.reshape([found[share] for share in shares.ravel().tolist()], shares.shape)
+    return distances if shares.ndim else distances.item()
 
 
 def nearest(
@@ -165,12 +190,15 @@ def nearest(
     """
     k, search = whole("k", k), query(points, **options)
     distance, index, shape, padding = search.native.nearest(k, search.radius(r))
-    if shape[1] == k:
-        return Neighbors(distance.reshape(shape), index.reshape(shape))
-    padded = Neighbors(np.full((shape[0], k), np.inf), np.full((shape[0], k), padding, np.uint32))
-    padded.distance[:, : shape[1]] = distance.reshape(shape)
-    padded.index[:, : shape[1]] = index.reshape(shape)
-    return padded
+    found = Neighbors(distance.reshape(shape), index.reshape(shape))
+    if shape[1] < k:
+        width = [(0, 0), (0, k - shape[1])]
+        found = Neighbors(
+            np.pad(found.distance, width, constant_values=np.inf),
+            np.pad(found.index, width, constant_values=padding),
+        )
+    found._sizes = search.sizes
+    return found
 
 
 def groups(points: Points, r: Radius, **options: Unpack[Options]) -> NDArray[np.uint32]:
@@ -191,4 +219,5 @@ def k_farthest(points: Points, k: int, **options: Unpack[Options]) -> Pairs:
     >>> k_farthest([0, 10, 11, 14], 2).distance
     array([14., 11.])
     """
-    return _pairs(query(points, **options).native.k_farthest(whole("k", k)))
+    search = query(points, **options)
+    return pairs(search.native.k_farthest(whole("k", k)), search.sizes)

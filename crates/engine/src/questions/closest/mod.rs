@@ -17,6 +17,7 @@ use crate::sources::grid::ALWAYS_SCAN;
 use crate::spaces::{Ground, Items};
 use crate::support::{Context, sample};
 use best::Best;
+pub(crate) use ties::rank_by_keys;
 
 /// The `k` closest pairs, nearest first.
 pub(crate) fn k_closest(

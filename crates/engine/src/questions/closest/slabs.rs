@@ -28,8 +28,9 @@ impl Closest<'_> {
         }
         let workers = context.workers(40.0 * view.space.len() as f64);
         let Some(slabs) = slabs(view.space, radius, workers, context.seed) else { return Ok(None) };
-        let alone = Closest { context: &Context { threads: 1, ..context.clone() }, ..self };
-        let found = workers.share(slabs.into_iter(), |slabs| {
+        let alone =
+            Closest { context: &Context { threads: 1, progress: None, ..context.clone() }, ..self };
+        let found = workers.share(context.pass(slabs), |slabs| {
             Vec::from_iter(slabs.map(|parts| alone.best_among(view, &parts.concat(), radius)))
         });
         let mut best = Vec::new();

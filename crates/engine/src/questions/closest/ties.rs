@@ -10,13 +10,14 @@ const PIECE: usize = 4096;
 
 /// The `k` first pairs, where keys are not plain. Different keys can round to one distance, so
 /// pairs that tie in distance are measured again.
-pub(super) fn rank_by_keys(
+pub(crate) fn rank_by_keys(
     context: &Context,
     view: View,
     pairs: Vec<Pair>,
     k: usize,
 ) -> Result<Vec<Pair>> {
     let mut pairs = sort::smallest(context, pairs, usize::MAX, |distance| distance)?;
+    let workers = context.workers(sort::CYCLES * k.min(pairs.len()) as f64);
     let (mut rest, mut before) = (&mut pairs[..], 0);
     // Pieces that end between ties, until they hold k pairs.
     let pieces = std::iter::from_fn(|| {
@@ -25,7 +26,6 @@ pub(super) fn rank_by_keys(
         before += len;
         rest.split_off_mut(..len)
     });
-    let workers = context.workers(sort::CYCLES * k as f64);
     workers.share(pieces, |pieces| pieces.for_each(|piece| break_ties(view, piece)));
     pairs.truncate(k);
     Ok(pairs)
@@ -33,7 +33,10 @@ pub(super) fn rank_by_keys(
 
 /// Puts each run of equal distances in the order of its keys.
 fn break_ties(view: View, pairs: &mut [Pair]) {
-    let is_tied = |a: &Pair, b: &Pair| a.distance() == b.distance();
+    // Under an Lp metric only equal points are at 0, and they all have one key.
+    let is_lp = view.space.exponent().is_some();
+    let is_tied =
+        |a: &Pair, b: &Pair| a.distance() == b.distance() && !(is_lp && a.distance() == 0.0);
     let (points, second) = (view.space.points(), view.second_start() as usize);
     let tied = pairs.chunk_by(is_tied).filter(|run| run.len() > 1).flatten();
     let mut ranked = Vec::from_iter(tied.map(|&pair| (Key::ZERO, pair)));

@@ -43,7 +43,7 @@ pub(crate) fn in_band(
     let edges = shared.edges()?;
     shared.sheets = Some(shared.sheets_for(&[(edges[0].0, edges[1].1)], observer)?);
     shared.band = Some(Band { distances: Mutex::default(), room, is_given_up: false.into() });
-    let below = shared.run(shared.jobs(), observer).counts(1, 0)[0];
+    let below = shared.run_all(observer).counts(1, 0)[0];
     let band = shared.band.filter(Band::has_room)?;
     Some((below, std::mem::take(&mut *lock(&band.distances))))
 }

@@ -197,7 +197,7 @@ fn of_layout(
     let Some(&radius) = bins.radii.last() else { return Totals::new(bins) };
     let mut shared = Shared::new(&RadiusQuery { radius, ..*query }, layout, bins);
     shared.sheets = shared.edges().and_then(|edges| shared.sheets_for(&edges, observer));
-    shared.run(shared.jobs(), observer)
+    shared.run_all(observer)
 }
 
 impl<'l> Shared<'_, 'l> {
@@ -231,6 +231,12 @@ impl<'l> Shared<'_, 'l> {
             .tasks(&self.query)
             .map(Job::Sorted)
             .chain(node_pairs.into_iter().map(Job::Forest))
+    }
+
+    fn run_all(&self, observer: &mut dyn Observer) -> Totals {
+        let context = self.query.context;
+        context.begin_pass(|| self.jobs().count());
+        self.run(self.jobs().inspect(|_| context.advance(1)), observer)
     }
 
     fn run(

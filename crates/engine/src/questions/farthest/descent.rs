@@ -28,7 +28,7 @@ pub(super) fn search(
     let ball = Ball::round(forest, view);
     let mut jobs = layout.node_pairs(&query);
     jobs.sort_unstable_by_key(outlook);
-    let evaluations = query.workers.share(jobs.into_iter().rev(), |jobs| {
+    let evaluations = query.workers.share(context.pass(jobs.into_iter().rev()), |jobs| {
         let (mut sweep, mut pairs, mut worst) =
             (Sweep::new(&query, &layout), Vec::<Candidate>::new(), None::<Rank>);
         let (mut floor, mut stack) = (query.floor, Vec::new());

@@ -138,7 +138,7 @@ fn scan(
     observer.step(Step::new("scan", &[]));
     observer.distances(ground.pair_count());
     let outcomes = context.workers(200.0 * ground.pair_count() as f64).share(
-        0..scope.split().unwrap_or(n),
+        context.pass(0..scope.split().unwrap_or(n)),
         |rows| {
             let (mut scratch, mut pairs, mut worst) = (Default::default(), Vec::new(), None);
             for i in rows {

@@ -21,7 +21,7 @@ pub(super) fn groups(
     let layout = &Layout::of_forest(query.forest_with(LEAF, observer));
     let Some(forest) = &layout.forest else { return Vec::new() };
     let united = Vec::from_iter((0..forest.records.len()).map(|_| AtomicU32::new(0)));
-    let evaluations = query.workers.share(layout.node_pairs(query).into_iter(), |jobs| {
+    let evaluations = query.workers.share(query.context.pass(layout.node_pairs(query)), |jobs| {
         let mut linker = Linker {
             query,
             forest,

@@ -14,8 +14,8 @@ use crate::support::records::point_of;
 /// A worker takes subtrees of about so many points.
 const JOB: usize = 2048;
 
-/// Less than a quarter of the way round the globe, in metres. Up to there the chord is the key.
-const NEAR_ON_THE_GLOBE: f64 = 1e7;
+/// The squared chord of less than a quarter of the way round the globe. Up to there it is the key.
+const NEAR_ON_THE_GLOBE: f64 = 1.99;
 
 pub(super) fn fill(
     context: &Context,
@@ -28,50 +28,60 @@ pub(super) fn fill(
     let query =
         RadiusQuery::new(context, view, radius, 400.0 * (space.len() + rows.len * k) as f64);
     let forest = query.forest_with(LEAF, observer);
-    let reach = if space.points().is_on_globe() { radius.min(NEAR_ON_THE_GLOBE) } else { radius };
+    let reach = if space.points().is_on_globe() {
+        radius.min(space.distance_of_plain(NEAR_ON_THE_GLOBE))
+    } else {
+        radius
+    };
     let filter =
         Some(Filter::new(space, reach)).filter(|filter| filter.exact && k <= MOST_IN_LANES);
     let is_open = view.cell.is_none() && reach == radius;
     let jobs = subtrees(forest.trees()[0], JOB.min(rows.len / (8 * query.workers.count())));
-    let evaluations = query.workers.share(jobs, |jobs| -> Result<u64> {
-        let mut together = filter
-            .map(|filter| LeafSearch::new(&forest, context.level, k, filter.norm, filter.limit));
-        let (mut alone, mut left) = (None, Vec::new());
-        for leaf in jobs.flat_map(|job| subtrees(job, 0)) {
-            context.stop_if_interrupted();
-            leaf.positions
-                .clone()
-                .for_each(|position| rows.prefetch(forest.records.index(position)));
-            let is_whole = |position: usize, best: &[(f64, u32)]| {
-                let last =
-                    || best.get(k - 1).map_or(radius, |last| space.distance_of_plain(last.0));
-                let point = || point_of(forest.records.get(position));
-                (best.len() == k || reach == radius)
-                    && view.cell.is_none_or(|cell| cell.clears(point(), space.reach(last())))
-            };
-            let mut answer = |position: usize, best: Option<&[(f64, u32)]>| match best {
-                Some(best) if is_open || is_whole(position, best) => {
-                    let neighbors =
-                        best.iter().map(|&(norm, point)| (point, space.distance_of_plain(norm)));
-                    rows.write(forest.records.index(position), neighbors);
-                }
-                _ => left.push(position),
-            };
-            match &mut together {
-                Some(search) => search.search(leaf, &mut answer),
-                None => left.extend(leaf.positions.clone()),
-            }
-            for position in left.drain(..) {
+    context.begin_pass(|| rows.len);
+    let evaluations = query.workers.share(
+        jobs.inspect(|job| context.advance(job.len())),
+        |jobs| -> Result<u64> {
+            let mut together = filter.map(|filter| {
+                LeafSearch::new(&forest, context.level, k, filter.norm, filter.limit)
+            });
+            let (mut alone, mut left) = (None, Vec::new());
+            for leaf in jobs.flat_map(|job| subtrees(job, 0)) {
                 context.stop_if_interrupted();
-                let best = alone
-                    .get_or_insert_with(|| PointSearch::new(&forest, k, radius))
-                    .search(position);
-                rows.set(forest.records.index(position), &best, |key| space.distance_of(key))?;
+                leaf.positions
+                    .clone()
+                    .for_each(|position| rows.prefetch(forest.records.index(position)));
+                let is_whole = |position: usize, best: &[(f64, u32)]| {
+                    let last =
+                        || best.get(k - 1).map_or(radius, |last| space.distance_of_plain(last.0));
+                    let point = || point_of(forest.records.get(position));
+                    (best.len() == k || reach == radius)
+                        && view.cell.is_none_or(|cell| cell.clears(point(), space.reach(last())))
+                };
+                let mut answer = |position: usize, best: Option<&[(f64, u32)]>| match best {
+                    Some(best) if is_open || is_whole(position, best) => {
+                        let neighbors = best
+                            .iter()
+                            .map(|&(norm, point)| (point, space.distance_of_plain(norm)));
+                        rows.write(forest.records.index(position), neighbors);
+                    }
+                    _ => left.push(position),
+                };
+                match &mut together {
+                    Some(search) => search.search(leaf, &mut answer),
+                    None => left.extend(leaf.positions.clone()),
+                }
+                for position in left.drain(..) {
+                    context.stop_if_interrupted();
+                    let best = alone
+                        .get_or_insert_with(|| PointSearch::new(&forest, k, radius))
+                        .search(position);
+                    rows.set(forest.records.index(position), &best, |key| space.distance_of(key))?;
+                }
             }
-        }
-        Ok(together.map_or(0, |search| search.evaluations)
-            + alone.map_or(0, |search| search.evaluations))
-    });
+            Ok(together.map_or(0, |search| search.evaluations)
+                + alone.map_or(0, |search| search.evaluations))
+        },
+    );
     observer.distances(evaluations.into_iter().sum::<Result<u64>>()?);
     Ok(())
 }

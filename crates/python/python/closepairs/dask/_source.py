@@ -1,173 +1,238 @@
-"""From a Dask collection to cells of space."""
+"""From Dask collections to cells."""
 
-import re
-from collections.abc import Hashable, Sequence
-from functools import cached_property
-from typing import Any, NamedTuple, TypedDict
+from collections.abc import Hashable, Iterator, Sequence
+from dataclasses import replace
+from typing import Any, TypedDict
 
 import dask
 import dask.array as da
 import dask.dataframe as dd
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 import closepairs
-from closepairs._arguments import coordinates, whole
-from closepairs.dask import _space
+from closepairs._arguments import arranged, metric_name, periodic_cell, query, whole
+from closepairs.dask import _bits, _shuffle, _space
+from closepairs.dask._cells import Piece, Search, assemble
+from closepairs.dask._input import Input, Layout, Survey, as_like, first_rows
 
 # Sampled points for each cell. Its share is then right to about 1 part in 20.
 _SAMPLE = 400
-
-# Covers the rounding of a distance, which is otherwise never below the gap on one axis.
-_SLACK = 1 + 1e-9
 
 
 class Options(TypedDict, total=False):
     """The keywords of every function; see the module's docstring."""
 
     metric: str
+    p: float | None
+    to: Any
+    box: ArrayLike | None
+    pbc: ArrayLike
+    unit: str | None
     columns: Sequence[Hashable] | None
     id: Hashable | None
     npartitions: int | None
 
 
-class Layout(NamedTuple):
-    """Where a block of the input keeps its points. An array has no `columns`."""
-
-    columns: list[Hashable] | None
-    id: Hashable | None
-    scalar: np.dtype[Any]
-
-    def points(self, block: Any) -> NDArray[Any]:
-        points = coordinates(block if self.columns is None else block[self.columns])
-        return points.astype(self.scalar, copy=False)
-
-    def table(self, block: Any, first_row: int, rows: _space.Rows | None = None) -> pd.DataFrame:
-        """The block, or these rows of it, as a cell with no halo."""
-        rows = np.arange(len(block)) if rows is None else rows
-        table = {f"x{axis}": values[rows] for axis, values in enumerate(self.points(block).T)}
-        table |= {"row": first_row + rows.astype(np.int64), "halo": np.zeros(len(rows), bool)}
-        if self.id is not None:
-            table["id"] = block[self.id].array.take(rows)
-        return pd.DataFrame(table, copy=False)
-
-
-class Survey(NamedTuple):
-    size: int
-    sample: NDArray[np.float64]
-    fault: str | None
-
-
 class Source:
+    """The input, once it has been read and found valid."""
+
     def __init__(
         self,
         points: Any,
-        metric: str = "euclidean",
+        metric: str | None = None,
         columns: Sequence[Hashable] | None = None,
         id: Hashable | None = None,
         npartitions: int | None = None,
+        *,
+        p: float | None = None,
+        to: Any = None,
+        box: ArrayLike | None = None,
+        pbc: ArrayLike = True,
+        unit: str | None = None,
     ) -> None:
-        if metric.lower() in ("cosine", "haversine", "hamming", "levenshtein"):
-            raise ValueError(f"closepairs.dask serves the Lp metrics, not {metric}")
-        if isinstance(points, dd.DataFrame):
-            names = (
-                [name for name in points.columns if name != id] if columns is None else [*columns]
-            )
-            wanted = names if id is None or id in names else [*names, id]
-            if missing := [name for name in wanted if name not in points.columns]:
-                raise ValueError(f"there is no column {missing[0]!r} among {list(points.columns)}")
-            self._blocks, empty = points[wanted].to_delayed(), dd.utils.make_meta(points[wanted])
-            self._layout = Layout(names, id, _scalar(empty[names].dtypes))
-        elif (
-            isinstance(points, da.Array)
-            and points.ndim in (1, 2)
-            and columns is None
-            and id is None
-        ):
-            rows = points[:, np.newaxis] if points.ndim == 1 else points.rechunk({1: -1})
-            self._blocks, empty = (
-                list(rows.to_delayed().ravel()),
-                np.empty((0, rows.shape[1]), rows.dtype),
-            )
-            self._layout = Layout(None, None, coordinates(empty).dtype)
-        else:
+        self._metric = metric_name(metric, p)
+        if self._metric in ("cosine", "levenshtein"):
             raise ValueError(
-                "give a Dask DataFrame, or a Dask array of rows without `columns` or `id`"
+                f"closepairs.dask serves the Lp metrics, haversine and hamming, not {metric}"
             )
-        self.metric = metric
-        self.empty = self._layout.table(empty, 0)
-        self._cells = (
-            len(self._blocks) if npartitions is None else whole("npartitions", npartitions, 1)
-        )
-        closepairs.closest(self._layout.points(empty), metric=metric)  # A bad name fails here.
+        given = [points] if to is None else [points, _as_collection(to)]
+        self._inputs = [Input(one, columns, id, self._metric == "hamming") for one in given]
+        self._choose_columns()
+        options: dict[str, Any] = {
+            "metric": self._metric,
+            "unit": unit,
+            "box": box,
+            "pbc": pbc,
+            "threads": 1,
+        }
+        empty = self._inputs[0].layout.read(self._inputs[0].empty)[0]
+        closepairs.closest(empty, **options)  # Bad options fail here, before any reading.
+        self._query, self._sides = query(empty, **options), periodic_cell(box, pbc, [empty])
+        if isinstance(self._sides, tuple):
+            self._sides = _sides(*self._sides)
 
-    @cached_property
-    def _surveys(self) -> list[Survey]:
-        size = _SAMPLE * -(-self._cells // len(self._blocks))
-        survey = dask.delayed(_survey)
-        return list(
-            dask.compute(
-                *(survey(block, self._layout, size, at) for at, block in enumerate(self._blocks))
-            )
-        )
-
-    @cached_property
-    def _first_rows(self) -> list[int]:
-        first_rows = [0]
-        for size, _, fault in self._surveys:
-            if fault:
-                raise ValueError(
-                    re.sub(r"(?<=^point )\d+", lambda row: str(first_rows[-1] + int(row[0])), fault)
-                )
-            first_rows.append(first_rows[-1] + size)
-        return first_rows[:-1]
-
-    def blocks(self) -> list[Any]:
-        """The input's own partitions, as delayed cells."""
-        table = dask.delayed(Layout.table)
-        return [
-            table(self._layout, *part) for part in zip(self._blocks, self._first_rows, strict=True)
+        self._blocks = [one.blocks() for one in self._inputs]
+        blocks = sum(map(len, self._blocks))
+        self._cells = blocks if npartitions is None else whole("npartitions", npartitions, 1)
+        self._surveys = self._survey(options, _SAMPLE * -(-self._cells // blocks))
+        self.first_rows = [
+            first_rows(*each) for each in zip(self._surveys, ["", "in `to`, "], strict=False)
         ]
+        declared = [None if id is None else one.empty[id].dtype for one in self._inputs]
+        self.search = Search(options, self._like(empty), [*map(_id_type, self._surveys)], declared)
+
+    def _choose_columns(self) -> None:
+        empties = [
+            one.empty if one.layout.columns is None else one.empty[one.layout.columns]
+            for one in self._inputs
+        ]
+        for one, empty in zip(self._inputs, arranged(empties, self._metric), strict=True):
+            if one.layout.columns is not None and self._metric != "hamming":
+                one.choose(list(empty.columns))
+
+    def _survey(self, options: dict[str, Any], size: int) -> list[list[Survey]]:
+        survey = dask.delayed(Layout.survey)
+        surveys = [
+            [survey(one.layout, block, options, size, at) for at, block in enumerate(blocks)]
+            for one, blocks in zip(self._inputs, self._blocks, strict=True)
+        ]
+        return list(dask.compute(*surveys))
+
+    def _filled(self) -> list[Survey]:
+        return [survey for surveys in self._surveys for survey in surveys if survey.size]
+
+    def _like(self, declared: NDArray[Any]) -> NDArray[Any]:
+        """One type for all the blocks, since whole numbers are ranked by other arithmetic."""
+        samples = [survey.sample for survey in self._filled()] or [declared]
+        widths = sorted({sample.shape[1] for sample in samples})
+        if self._metric == "hamming":
+            bits = sorted({survey.bits for survey in self._filled() if survey.bits is not None})
+            if len(bits) > 1:
+                raise ValueError(f"some hashes have {bits[0]} bits, and others {bits[-1]}")
+            return np.empty((0, max(1, -(-widths[-1] // 8))), np.uint64)
+        if len(widths) > 1:
+            raise ValueError(f"some points have {widths[0]} dimensions, and others {widths[-1]}")
+        return np.empty((0, widths[0]), np.result_type(*{sample.dtype for sample in samples}))
+
+    def radii(self, r: Any) -> NDArray[np.float64]:
+        """Checked, and in the unit of the results."""
+        radii = self._query.radii(r)
+        self._query.native.counts_within(radii.ravel().tolist())
+        return radii
+
+    @property
+    def empty(self) -> pd.DataFrame:
+        """A cell with no points."""
+        return assemble(0, [], self.search)
+
+    def _each_block(self, side: int) -> Iterator[tuple[Any, int, bool, Layout]]:
+        for block, first_row in zip(self._blocks[side], self.first_rows[side], strict=False):
+            yield block, first_row, side == 1, self._inputs[side].layout
+
+    def blocks(self) -> list[list[Any]]:
+        """The input's own partitions as delayed cells, with those of two sets side by side."""
+        whole_block, search = dask.delayed(_whole_block), dask.delayed(self.search, traverse=False)
+        sets = [
+            [whole_block(*each, search) for each in self._each_block(side)]
+            for side in range(len(self._inputs))
+        ]
+        most = max(map(len, sets))
+        return [[cells[at * len(cells) // most] for cells in sets] for at in range(most)]
+
+    def _router(self, r: float) -> _space.Router:
+        like = self.search.like
+        sample = np.concatenate(
+            [like, *(as_like(survey.sample, like) for survey in self._filled())]
+        )
+        if self._metric == "hamming":
+            return _bits.blocks(sample, self._cells, r)
+        weights = [np.full(len(one.sample), one.size / len(one.sample)) for one in self._filled()]
+        if self._metric == "haversine":
+            chart, r = _space.Chart(None), r / self._query.radius("1rad")
+        else:
+            chart = _space.Chart(
+                self._sides if isinstance(self._sides, list) else [0.0] * like.shape[1]
+            )
+        return _space.regions(
+            chart, sample, np.concatenate([np.empty(0), *weights]), self._cells, r
+        )
 
     def shuffled(self, r: float) -> dd.DataFrame:
-        """One partition for each cell of space, with a halo of width `r`."""
-        parts = list(zip(self._blocks, self._first_rows, strict=True))
-        sample = np.concatenate([survey.sample for survey in self._surveys])
-        weights = [np.full(len(some), size / max(len(some), 1)) for size, some, _ in self._surveys]
-        tree, cells = _space.cut(sample, np.concatenate(weights), self._cells)
-        shared = dask.delayed(tree, traverse=False)
-        routed = [dask.delayed(_route)(*part, self._layout, shared, r * _SLACK) for part in parts]
-        frame = dd.from_delayed(routed, meta=self.empty.assign(cell=np.int32(0)), verify_meta=False)
-        return frame.set_index("cell", divisions=list(range(cells + 1)))
+        """One partition for each cell, with a halo of width `r`. `search` then suits those."""
+        router = self._router(r)
+        if isinstance(router, _bits.Blocks):
+            self.search = replace(self.search, blocks=router)
+        # Of two sets, only the second is copied to other cells.
+        routers = [router] if len(self._inputs) == 1 else [router.without_halo(), router]
+        packs = []
+        for side, own in enumerate(dask.delayed(one, traverse=False) for one in routers):
+            route = dask.delayed(_route)
+            packs += [route(*each, self.search.like, own) for each in self._each_block(side)]
+        with _shuffle.as_bytes():
+            frame = dd.from_delayed(packs, meta=_shuffle.pack([]), verify_meta=False)
+            return _shuffle.shuffle(frame, router.cells, assemble, self.search, meta=self.empty)
 
 
-def _scalar(dtypes: Sequence[Any]) -> np.dtype[Any]:
-    """One type for all the blocks, since whole numbers are ranked by other arithmetic."""
-    plain = [getattr(dtype, "numpy_dtype", dtype) for dtype in dtypes]
-    if not plain or any(dtype.kind not in "biuf" for dtype in plain):
-        raise ValueError("the coordinate columns must be numbers; name them with `columns`")
-    return coordinates(np.empty(0, np.result_type(*plain))).dtype
+def _as_collection(points: Any) -> Any:
+    """A second set may be one that fits in memory."""
+    if isinstance(points, pd.DataFrame | pd.Series):
+        return dd.from_pandas(points.reset_index(drop=True), npartitions=1)
+    return da.from_array(points) if isinstance(points, np.ndarray) else points
 
 
-def _survey(block: Any, layout: Layout, size: int, seed: int) -> Survey:
-    try:
-        points = layout.points(block)
-        closepairs.k_closest(points, 0, threads=1)  # This only validates.
-    except ValueError as error:
-        return Survey(len(block), np.empty(0), str(error))
-    rows = np.random.default_rng(seed).choice(len(points), min(size, len(points)), replace=False)
-    return Survey(len(points), points[rows].astype(np.float64), None)
+def _sides(vectors: list[list[float]], repeats: list[bool]) -> list[float]:
+    cell = np.where(np.array(repeats)[:, np.newaxis], vectors, 0.0)
+    if (cell != np.diag(np.abs(cell.diagonal()))).any():
+        raise ValueError("closepairs.dask serves rectangular boxes, and this one is skewed")
+    return [float(side) for side in cell.diagonal()]
+
+
+def _id_type(surveys: list[Survey]) -> Any:
+    """What the blocks' ids have in common, as if they were joined."""
+    ids = [survey.ids for survey in surveys if survey.size] or [surveys[0].ids]
+    return None if ids[0] is None else pd.concat(ids).dtype
+
+
+def _whole_block(
+    block: Any, first_row: int, is_second: bool, layout: Layout, search: Search
+) -> pd.DataFrame:
+    rows, points = np.arange(len(block)), layout.points(block, search.like)
+    return assemble(
+        0,
+        [Piece(is_second, first_row, rows, np.zeros(len(rows), bool), points, layout.ids(block))],
+        search,
+    )
 
 
 def _route(
-    block: Any, first_row: int, layout: Layout, tree: _space.Cut | int, reach: float
+    block: Any,
+    first_row: int,
+    is_second: bool,
+    layout: Layout,
+    like: NDArray[Any],
+    router: _space.Router,
 ) -> pd.DataFrame:
-    rows = np.arange(len(block))
-    routes = list(_space.route(tree, layout.points(block), reach, rows, rows[:0]))
-    groups = [group for _, own, halo in routes for group in (own, halo)]
-    sizes = np.array([len(group) for group in groups], dtype=np.intp)
-    table = layout.table(block, first_row, np.concatenate([rows[:0], *groups]))
-    table["halo"] = np.repeat(np.arange(len(groups)) % 2 == 1, sizes)
-    table["cell"] = np.repeat(np.array([route[0] for route in routes], np.int32).repeat(2), sizes)
-    return table
+    points, ids = layout.points(block, like), layout.ids(block)
+    lists, small = router.route(points, is_second), np.min_scalar_type(len(points))
+    is_shared = np.full(len(points), isinstance(router, _bits.Blocks))
+    is_shared[np.concatenate(lists[1::2])] = True
+    if isinstance(ids, pd.Categorical):
+        # Each piece would otherwise carry all the categories.
+        ids = ids.categories.array.take(ids.codes, allow_fill=True)
+
+    def piece(is_halo: bool, rows: _space.Rows) -> Piece:
+        own_ids = None if ids is None else ids.take(rows)
+        return Piece(
+            is_halo,
+            first_row,
+            rows.astype(small),
+            is_shared.take(rows),
+            points.take(rows, axis=0),
+            own_ids,
+        )
+
+    return _shuffle.pack(
+        (at // 2, piece(at % 2 == 1, rows)) for at, rows in enumerate(lists) if len(rows)
+    )
