@@ -40,9 +40,11 @@ impl Router<'_> {
     fn home(&self, point: &[f64]) -> (usize, bool) {
         let (mut node, mut is_at_edge) = (self.root(), false);
         while let Some(cut) = self.cuts.get(node as usize) {
-            let part = usize::from(point[cut.axis] >= cut.at);
-            is_at_edge |= self.is_near(cut, 1 - part, point);
-            node = cut.parts[part];
+            is_at_edge |= (point[cut.axis] - cut.at).abs() <= self.reach;
+            node = cut.parts[usize::from(point[cut.axis] >= cut.at)];
+        }
+        for (&x, &side) in point.iter().zip(self.sides).filter(|axis| *axis.1 != 0.0) {
+            is_at_edge |= x.min(side - x) <= self.reach;
         }
         (!node as usize, is_at_edge)
     }

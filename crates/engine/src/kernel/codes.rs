@@ -12,7 +12,7 @@ use fearless_simd::{Level, dispatch, i32x16, u16x32, u32x16};
 const LANES: usize = 16;
 
 /// The rows that are multiplied at once.
-const ROWS: usize = 4;
+pub(crate) const ROWS: usize = 4;
 
 /// Ranges of positions start and end at multiples of this.
 pub(crate) const GROUP: usize = 64;
@@ -71,11 +71,12 @@ impl Panels {
         Self { lines, quads, thresholds }
     }
 
-    /// Appends each row and later column that pass.
+    /// Appends each row and later column that pass. The rows start at `first`, and have a bit in
+    /// `wanted` for each [`ROWS`] of them.
     pub(crate) fn find(
         &self,
         level: Level,
-        rows: Range<usize>,
+        (first, wanted): (usize, u32),
         columns: Range<usize>,
         pairs: &mut Vec<(u32, u32)>,
     ) {
@@ -83,15 +84,15 @@ impl Panels {
         if let Some(simd) = level.as_avx512() {
             return simd.vectorize(
                 #[inline(always)]
-                || self.scan::<_, 4>(simd, x86::with_vnni, rows, columns, pairs),
+                || self.scan::<_, 4>(simd, x86::with_vnni, (first, wanted), columns, pairs),
             );
         } else if let Some(simd) = level.as_avx2() {
             return simd.vectorize(
                 #[inline(always)]
-                || self.scan::<_, 1>(simd, x86::with_avx2, rows, columns, pairs),
+                || self.scan::<_, 1>(simd, x86::with_avx2, (first, wanted), columns, pairs),
             );
         }
-        dispatch!(level, simd => self.scan::<_, 1>(simd, anywhere, rows, columns, pairs));
+        dispatch!(level, simd => self.scan::<_, 1>(simd, anywhere, (first, wanted), columns, pairs));
     }
 
     /// Keeps `ROWS` × `PANELS` sums in registers. `add` adds the four products of each lane.
@@ -100,7 +101,7 @@ impl Panels {
         &self,
         simd: S,
         add: impl Fn(S, i32x16<S>, u32x16<S>, u32x16<S>) -> i32x16<S>,
-        rows: Range<usize>,
+        (first, wanted): (usize, u32),
         columns: Range<usize>,
         pairs: &mut Vec<(u32, u32)>,
     ) {
@@ -114,7 +115,11 @@ impl Panels {
                 starts[at] =
                     zeros - i32x16::from_slice(simd, &self.thresholds[first..first + LANES]);
             }
-            for row in (rows.start..rows.end.min(column + PANELS * LANES)).step_by(ROWS) {
+            let earlier = (column + PANELS * LANES).saturating_sub(first) / ROWS;
+            let mut left = wanted & !u32::MAX.unbounded_shl(earlier.min(32) as u32);
+            while left != 0 {
+                let row = first + ROWS * left.trailing_zeros() as usize;
+                left &= left - 1;
                 let (own, lane) = (panel_at(row), row % LANES / ROWS * ROWS);
                 let mut sums = [starts; ROWS];
                 for quad in 0..quads {
@@ -239,7 +244,7 @@ mod tests {
             assert!((300..7000).contains(&expected.len()));
             for level in crate::support::every_level() {
                 let mut found = Vec::new();
-                panels.find(level, 0..128, 0..128, &mut found);
+                panels.find(level, (0, u32::MAX), 0..128, &mut found);
                 found.sort_unstable();
                 assert!(found == expected, "{level:?}");
             }

@@ -42,8 +42,9 @@ def coordinates(points: Any) -> NDArray[Any]:
         scalar = np.float32 if array.dtype.itemsize <= 4 else np.float64
     else:
         scalar = np.int32 if np.can_cast(array.dtype, np.int32) else np.int64
-    is_ready = array.dtype == scalar and array.flags.c_contiguous and array.flags.aligned
-    return array if is_ready else np.array(array, scalar, order="C")
+    if array.dtype == scalar and array.flags.c_contiguous and array.flags.aligned:
+        return array
+    return np.array(array, scalar, order="C")
 
 
 def as_floats(array: NDArray[Any]) -> NDArray[np.float64]:
@@ -86,6 +87,8 @@ def _check_origin(points: Any, floats: NDArray[Any]) -> None:
     if not is_list and column_names(points) is None:
         return
     types = getattr(getattr(points, "schema", None), "types", None) or getattr(points, "dtypes", [])
+    if not is_list and all(str(one).lower().startswith(("float", "double")) for one in types):
+        return
     has_decimals = not is_list and any("decimal" in str(one).lower() for one in types)
     if not has_decimals and max(floats.max(initial=0), -floats.min(initial=0)) < _EXACT:
         return

@@ -27,7 +27,7 @@ use crate::geometry::View;
 use crate::support::matrix::squared_distance;
 use crate::support::{Context, Workers, hash};
 pub(crate) use plan::{VectorPlan, suits};
-use tiles::Tiles;
+use tiles::{Columns, Tiles};
 
 pub(crate) struct Vectors<'a> {
     context: &'a Context,
@@ -105,7 +105,7 @@ impl Round for &Vectors<'_> {
 struct Decider<'a> {
     vectors: &'a Vectors<'a>,
     /// The tiles that the unit has yet to meet.
-    columns: Vec<Range<usize>>,
+    columns: Vec<Columns>,
     passed: Vec<(u32, u32)>,
     scratch: [Vec<f64>; 2],
 }
@@ -114,7 +114,7 @@ impl Finder for Decider<'_> {
     fn find(&mut self, units: &mut Range<usize>, catch: &mut Catch) -> Result<()> {
         let Vectors { context, tiles, .. } = self.vectors;
         if self.columns.is_empty() {
-            tiles.near(units.start, &mut self.columns);
+            tiles.near(context.level, units.start, &mut self.columns);
         }
         while !catch.is_full()
             && let Some(columns) = self.columns.pop()

@@ -217,7 +217,7 @@ impl<'a> Trial<'a> {
         );
         let (mut columns, mut passed, mut share) = (Vec::new(), Vec::new(), 0.0);
         for row in 0..tiles.rows() {
-            tiles.near(row, &mut columns);
+            tiles.near(self.context.level, row, &mut columns);
             while let Some(columns) = columns.pop().filter(|_| share <= allowed) {
                 tiles.find(self.context.level, row, columns, &mut passed);
                 share += passed.drain(..).filter(|pair| !is_beyond(pair)).count() as f64

@@ -2,14 +2,16 @@
 //!
 //! - Each set starts at a multiple of [`GROUP`], and so does each node.
 //! - A node's box holds the true leading coordinates of its vectors.
+//! - A tile of rows is cut further, into *bunches* with boxes of their own. Where the leading axes
+//!   hold most of a distance, few bunches come within reach of a tile that theirs meets.
 
 use std::ops::Range;
 
 use closepairs_core::pair_count;
-use fearless_simd::Level;
+use fearless_simd::{Level, dispatch};
 
 use super::encoder::{Encoded, LEADING, Note};
-use crate::kernel::codes::{GROUP, Panels};
+use crate::kernel::codes::{GROUP, Panels, ROWS};
 use crate::support::Workers;
 
 /// The most vectors in a tile. Fewer would make the boxes tighter, but cost more to walk.
@@ -24,6 +26,42 @@ struct Bounds {
     low: [f64; LEADING],
     high: [f64; LEADING],
 }
+
+/// The lowest and highest value of each bunch of a tile, on each axis.
+struct Bunches([[[f32; TILE / ROWS]; 2]; LEADING]);
+
+impl Bunches {
+    fn new(members: &[Member]) -> Self {
+        let mut axes = [[[f32::INFINITY; TILE / ROWS], [f32::NEG_INFINITY; TILE / ROWS]]; LEADING];
+        for (at, Member { leading, blur, .. }) in members.iter().enumerate() {
+            for ([low, high], x) in axes.iter_mut().zip(leading) {
+                low[at / ROWS] = low[at / ROWS].min((x - blur).next_down());
+                high[at / ROWS] = high[at / ROWS].max((x + blur).next_up());
+            }
+        }
+        Self(axes)
+    }
+
+    /// A bit for each bunch that may be within reach of a box.
+    #[inline(always)]
+    fn near(&self, other: &Bounds, reach: f64) -> u32 {
+        let mut squares = [0.0f32; TILE / ROWS];
+        for (axis, [low, high]) in self.0.iter().enumerate() {
+            let (below, above) =
+                ((other.low[axis] as f32).next_down(), (other.high[axis] as f32).next_up());
+            for (at, square) in squares.iter_mut().enumerate() {
+                let (one, another) = (low[at] - above, below - high[at]);
+                let gap = if one > another { one } else { another };
+                *square += if gap > 0.0 { gap * gap } else { 0.0 };
+            }
+        }
+        let limit = (reach * reach * 1.000_01) as f32;
+        squares.iter().rfold(0, |bits, &square| bits << 1 | u32::from(square <= limit))
+    }
+}
+
+/// A tile of columns, and a bit for each bunch of rows that meets it.
+pub(super) type Columns = (Range<usize>, u32);
 
 struct Node {
     bounds: Bounds,
@@ -43,7 +81,7 @@ pub(super) struct Tiles {
     /// The item at each position.
     items: Vec<u32>,
     /// The leaves of the first set, and the tree of the last.
-    rows: Vec<Bounds>,
+    rows: Vec<(Bounds, Bunches)>,
     columns: Node,
     reach: f64,
 }
@@ -65,12 +103,17 @@ impl Tiles {
             };
             let mut members = Vec::from_iter(set.map(member));
             let root = Node::new(&mut members, items.len(), workers);
+            if rows.is_empty() {
+                root.visit(&|_| true, &mut |leaf| {
+                    let own = &members[leaf.positions.start..leaf.positions.end.min(members.len())];
+                    rows.push((leaf.clone(), Bunches::new(own)));
+                });
+            }
             items.extend(members.iter().map(|member| member.item));
             items.resize(root.bounds.positions.end, GAP);
             root
         };
         let first = plant(0..split.unwrap_or(vectors.len()));
-        first.visit(&|_| true, &mut |leaf| rows.push(leaf.clone()));
         let columns = split.map_or(first, |split| plant(split..vectors.len()));
         let vector = |&item: &u32| {
             let (at, quads) = (*vectors.get(item as usize)?, encoded.quads);
@@ -91,8 +134,9 @@ impl Tiles {
     }
 
     /// Appends the tiles that may hold a partner of a tile of rows, and do not come before it.
-    pub(super) fn near(&self, row: usize, columns: &mut Vec<Range<usize>>) {
-        let own = &self.rows[row];
+    pub(super) fn near(&self, level: Level, row: usize, columns: &mut Vec<Columns>) {
+        let (own, bunches) = &self.rows[row];
+        let filled = !u32::MAX.unbounded_shl((own.positions.len() / ROWS) as u32);
         let may_meet = |other: &Bounds| {
             let gap = |axis: usize| {
                 (own.low[axis] - other.high[axis]).max(other.low[axis] - own.high[axis]).max(0.0)
@@ -101,7 +145,10 @@ impl Tiles {
                 && (0..LEADING).map(|axis| gap(axis).powi(2)).sum::<f64>()
                     <= self.reach * self.reach
         };
-        self.columns.visit(&may_meet, &mut |leaf| columns.push(leaf.positions.clone()));
+        self.columns.visit(&may_meet, &mut |leaf| {
+            let wanted = filled & dispatch!(level, _simd => bunches.near(leaf, self.reach));
+            columns.extend((wanted != 0).then(|| (leaf.positions.clone(), wanted)));
+        });
     }
 
     /// Appends the two items of each pair that passes, and returns how many pairs were compared.
@@ -109,19 +156,19 @@ impl Tiles {
         &self,
         level: Level,
         row: usize,
-        columns: Range<usize>,
+        (columns, wanted): Columns,
         passed: &mut Vec<(u32, u32)>,
     ) -> u64 {
-        let (rows, before) = (self.rows[row].positions.clone(), passed.len());
+        let (rows, before) = (self.rows[row].0.positions.clone(), passed.len());
         let len = |positions: &Range<usize>| {
             self.items[positions.clone()].partition_point(|&item| item != GAP)
         };
         let compared = if rows == columns {
             pair_count(len(&rows))
         } else {
-            (len(&rows) * len(&columns)) as u64
+            (len(&rows).min(ROWS * wanted.count_ones() as usize) * len(&columns)) as u64
         };
-        self.panels.find(level, rows, columns, passed);
+        self.panels.find(level, (rows.start, wanted), columns, passed);
         passed[before..]
             .iter_mut()
             .for_each(|(a, b)| (*a, *b) = (self.items[*a as usize], self.items[*b as usize]));
@@ -135,6 +182,7 @@ impl Node {
         let positions = first..first + members.len().next_multiple_of(GROUP);
         let mut bounds = Bounds { positions, low: [f64::MAX; LEADING], high: [f64::MIN; LEADING] };
         if members.len() <= TILE {
+            into_bunches(members);
             for Member { leading, blur, .. } in members {
                 let blur = f64::from(*blur);
                 bounds.widen(
@@ -170,6 +218,28 @@ impl Bounds {
     fn widen(&mut self, low: [f64; LEADING], high: [f64; LEADING]) {
         self.low = std::array::from_fn(|axis| self.low[axis].min(low[axis]));
         self.high = std::array::from_fn(|axis| self.high[axis].max(high[axis]));
+    }
+}
+
+/// Halves the members along their widest axis until each bunch is compact.
+fn into_bunches(members: &mut [Member]) {
+    if members.len() > ROWS {
+        let (mut low, mut high) = (members[0].leading, members[0].leading);
+        for Member { leading, .. } in &*members {
+            low = std::array::from_fn(|axis| {
+                if leading[axis] < low[axis] { leading[axis] } else { low[axis] }
+            });
+            high = std::array::from_fn(|axis| {
+                if leading[axis] > high[axis] { leading[axis] } else { high[axis] }
+            });
+        }
+        let axis =
+            (0..LEADING).fold(0, |a, b| if high[b] - low[b] > high[a] - low[a] { b } else { a });
+        let middle = members.len().div_ceil(ROWS) / 2 * ROWS;
+        members.select_nth_unstable_by(middle, |a, b| a.leading[axis].total_cmp(&b.leading[axis]));
+        let (left, right) = members.split_at_mut(middle);
+        into_bunches(left);
+        into_bunches(right);
     }
 }
 

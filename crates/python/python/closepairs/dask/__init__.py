@@ -86,9 +86,7 @@ def k_closest(points: Any, k: int, **options: Unpack[Options]) -> dd.DataFrame:
     bound = dask.delayed(_cells.kth_distance)(_merge(source.blocks(), k, search), k, search)
     best = _merge([[cell] for cell in source.shuffled(bound.compute()).to_delayed()], k, search)
     meta = _meta(_cells.k_closest(source.empty, k, source.search))
-    return dd.from_delayed(
-        [dask.delayed(_cells.k_closest)(best, k, search)], meta, verify_meta=False
-    )
+    return dd.from_delayed([dask.delayed(_cells.k_closest)(best, k, search)], meta)
 
 
 def groups(points: Any, r: Radius, **options: Unpack[Options]) -> da.Array:

@@ -46,7 +46,7 @@ def groups(source: Source, r: float) -> da.Array:
 def _in_cell(
     cell: pd.DataFrame, r: float, search: _cells.Search, starts: NDArray[Any]
 ) -> pd.DataFrame:
-    """The links of a block's points go to its partition, and those of shared ones to a later one."""
+    """A point's link goes to its block's partition, or if it is shared to a later one."""
     order = np.argsort(cell["row"].to_numpy(), kind="stable")
     rows, is_shared = cell["row"].to_numpy()[order], cell["shared"].to_numpy()[order]
     local = closepairs.groups(_cells.points_of(cell, search)[order], r, **search.options)

@@ -6,6 +6,7 @@ is a whole piece, pickled, so Dask only moves bytes.
 
 import pickle
 from collections.abc import Callable, Iterable
+from itertools import pairwise
 from typing import Any
 
 import dask
@@ -16,7 +17,7 @@ import pandas as pd
 
 def pack(pieces: Iterable[tuple[int, Any]]) -> pd.DataFrame:
     """Each piece, with the number of its partition."""
-    packed = [(number, pickle.dumps(piece, pickle.HIGHEST_PROTOCOL)) for number, piece in pieces]
+    packed = [(number, _dumps(piece)) for number, piece in pieces]
     numbers = np.array([number for number, _ in packed], np.int32)
     return pd.DataFrame(
         {"to": numbers, "piece": pd.Series([piece for _, piece in packed], dtype=object)}
@@ -40,4 +41,20 @@ def shuffle(
 
 def _unpack(part: pd.DataFrame, join: Callable[..., Any], *more: Any) -> Any:
     number = int(part.index[0]) if len(part) else 0
-    return join(number, [pickle.loads(piece) for piece in part["piece"]], *more)
+    return join(number, [_loads(piece) for piece in part["piece"]], *more)
+
+
+def _dumps(piece: Any) -> bytes:
+    """A table of where it and each part end, then a pickle, then the buffers of its arrays."""
+    buffers: list[pickle.PickleBuffer] = []
+    head = pickle.dumps(piece, 5, buffer_callback=buffers.append)
+    parts = [memoryview(head), *(buffer.raw() for buffer in buffers)]
+    ends = np.cumsum([8 * (len(parts) + 1), *map(len, parts)], dtype=np.int64)
+    return b"".join([ends.data, *parts])
+
+
+def _loads(data: bytes) -> Any:
+    """The arrays stay where they are."""
+    ends = np.frombuffer(data, np.int64, np.frombuffer(data, np.int64, 1)[0] // 8)
+    head, *buffers = (memoryview(data)[start:end] for start, end in pairwise(ends))
+    return pickle.loads(head, buffers=buffers)

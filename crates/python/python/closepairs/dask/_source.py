@@ -171,7 +171,7 @@ class Source:
             route = dask.delayed(_route)
             packs += [route(*each, self.search.like, own) for each in self._each_block(side)]
         with _shuffle.as_bytes():
-            frame = dd.from_delayed(packs, meta=_shuffle.pack([]), verify_meta=False)
+            frame = dd.from_delayed(packs, meta=_shuffle.pack([]))
             return _shuffle.shuffle(frame, router.cells, assemble, self.search, meta=self.empty)
 
 
