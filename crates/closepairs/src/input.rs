@@ -104,3 +104,20 @@ impl MetricSpace for Distances<'_> {
         self.space.as_levenshtein()
     }
 }
+
+/// A space that may break the triangle inequality.
+pub(crate) struct Unruly<S>(pub(crate) S);
+
+impl<S: MetricSpace> MetricSpace for Unruly<S> {
+    fn len(&self) -> usize {
+        self.0.len()
+    }
+
+    fn distance(&self, i: usize, j: usize) -> f64 {
+        self.0.distance(i, j)
+    }
+
+    fn obeys_triangle_inequality(&self) -> bool {
+        false
+    }
+}

@@ -31,10 +31,15 @@ impl<M: Metric> Measures for M {
     where
         Self: 'a,
     {
-        Ok(match input {
-            Input::Coordinates(scene) => Input::Coordinates(scene.with_metric(self)),
-            distances => distances,
-        })
+        let reason = match input {
+            Input::Coordinates(scene) if !scene.space().points().is_on_globe() => {
+                return Ok(Input::Coordinates(scene.with_metric(self)));
+            }
+            Input::Coordinates(_) => "does not measure places on the globe",
+            Input::Distances(_) => "needs coordinates",
+        };
+        let (reason, alternatives) = (reason.into(), "the points' own distance".into());
+        Err(Error::Unsupported { algorithm: "a metric", reason, alternatives })
     }
 }
 

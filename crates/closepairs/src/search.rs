@@ -10,7 +10,7 @@ use closepairs_engine::{Interrupt, PeriodicBox, Progress, Scene};
 
 use crate::algorithm::Algorithm;
 use crate::bits::{Bits, hamming};
-use crate::input::{Distances, Input};
+use crate::input::{Distances, Input, Unruly};
 use crate::metric::AnyMetric;
 use crate::watcher::Watcher;
 
@@ -23,6 +23,8 @@ pub struct Search<'a> {
     pub(crate) input: Input<'a>,
     /// Why no question can be answered, from an option that cannot fail itself.
     fault: Option<Error>,
+    /// Whether a second set was added, which then stays the second.
+    is_paired: bool,
     pub(crate) algorithm: Algorithm,
     pub(crate) threads: usize,
     pub(crate) seed: u64,
@@ -78,8 +80,20 @@ impl<'a> Search<'a> {
     }
 
     /// Searches `len` points with `distance(i, j)`, which must obey the triangle inequality.
+    ///
+    /// The default algorithm checks the triangles that it meets, and a broken one is an
+    /// [`Error::BrokenTriangle`]. That catches a squared distance, but cannot prove a function right.
     pub fn from_fn(len: usize, distance: impl Fn(usize, usize) -> f64 + Send + Sync + 'a) -> Self {
         Self::from_space(FromFn::new(len, distance))
+    }
+
+    /// Searches `len` points with any symmetric function that is never negative, such as a squared
+    /// distance. The default algorithm then measures every pair; `annulus` may miss some.
+    pub fn from_dissimilarity(
+        len: usize,
+        distance: impl Fn(usize, usize) -> f64 + Send + Sync + 'a,
+    ) -> Self {
+        Self::from_space(Unruly(FromFn::new(len, distance)))
     }
 
     pub(crate) fn check(&self) -> Result<()> {
@@ -90,6 +104,7 @@ impl<'a> Search<'a> {
         Self {
             input,
             fault: None,
+            is_paired: false,
             algorithm: Algorithm::AUTO,
             threads: 0,
             seed: 0,
@@ -100,7 +115,7 @@ impl<'a> Search<'a> {
     }
 
     /// Measures coordinates by this metric. Places on the globe, and points that have only
-    /// distances, keep their own.
+    /// distances, have their own: with another, every question is an error.
     pub fn metric(self, metric: impl AnyMetric + 'a) -> Self {
         // What has failed holds no points, and fails every question.
         let nothing = || Self::from_fn(0, |_, _| 0.0).input;
@@ -139,14 +154,17 @@ impl<'a> Search<'a> {
             let reason = "the first has no coordinates; put both in one space, and use `split_at`";
             return Err(Error::InvalidSets { reason: reason.into() });
         };
-        Ok(Self { input: Input::Coordinates(add(scene)?), ..self })
+        Ok(Self { input: Input::Coordinates(add(scene)?), is_paired: true, ..self })
     }
 
     /// As [`Search::to`], for two sets that lie end to end: the first `len` points, and the rest.
-    /// This copies nothing, and serves points that have only distances.
+    /// This copies nothing, and serves points that have only distances. Fails after [`Search::to`].
     pub fn split_at(self, len: usize) -> Result<Self> {
         self.check()?;
         let scope = self.input.space().scope().between(len.try_into().unwrap_or(u32::MAX));
+        if self.is_paired && scope != self.input.space().scope() {
+            return Err(Error::InvalidSets { reason: "there is a second set already".into() });
+        }
         Ok(Self { input: self.input.with_scope(scope)?, ..self })
     }
 
@@ -243,7 +261,11 @@ impl<'a> Search<'a> {
 
 impl<'a> From<Points<'a>> for Search<'a> {
     fn from(points: Points<'a>) -> Self {
-        Self::of(Input::Coordinates(Scene::new(Space::new(points, Euclidean))))
+        let points = if points.are_places() { points.on_globe() } else { Ok(points) };
+        match points {
+            Ok(points) => Self::of(Input::Coordinates(Scene::new(Space::new(points, Euclidean)))),
+            Err(error) => Self { fault: Some(error), ..Self::from_fn(0, |_, _| 0.0) },
+        }
     }
 }
 

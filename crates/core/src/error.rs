@@ -111,4 +111,10 @@ pub enum Error {
 
     #[error("a unit applies only to places on the globe")]
     UnitOffGlobe,
+
+    #[error(
+        "points {i} and {j} are farther apart than the way through point {through}, which breaks the \
+         triangle inequality; `Search::from_dissimilarity` takes such a function"
+    )]
+    BrokenTriangle { i: usize, j: usize, through: usize },
 }

@@ -40,10 +40,71 @@ pub trait Metric: Send + Sync {
 
     /// `Some(p)` for the plain Lp metric, with p from 1 to infinity. Such a metric gets exact
     /// integer keys, protection from overflow and underflow, and the fastest code.
+    ///
+    /// The other methods are first tried on gaps from 10⁻⁹ to 10⁹, on every axis. If they do not give
+    /// the Lp distance, they are used and this is not.
     fn exponent(&self) -> Option<f64> {
         None
     }
+
+    /// Spares this crate's own metrics that trial. It is no part of the public API.
+    #[doc(hidden)]
+    fn is_own_lp(&self) -> bool {
+        false
+    }
 }
+
+/// The Lp metric that `metric` is, on points of this dimension, if it says so and acts so.
+pub(crate) fn as_lp(metric: &impl Metric, dimension: usize) -> Option<Minkowski> {
+    fn measure(metric: &impl Metric, gaps: &[(usize, f64)]) -> f64 {
+        metric.distance(
+            gaps.iter().fold(0.0, |key, &(axis, gap)| metric.combine(key, metric.term(axis, gap))),
+        )
+    }
+    let lp = Minkowski::new(metric.exponent()?).ok()?;
+    let agrees = |gaps: &[(usize, f64)]| {
+        let (own, plain) = (measure(metric, gaps), measure(&lp, gaps));
+        // Where a power leaves the range of a float, the terms say nothing.
+        !gaps.iter().all(|&(_, gap)| lp.term(0, gap).is_normal())
+            || (own - plain).abs() <= 1e-6 * plain
+    };
+    let acts_so = |axis: usize| {
+        [1e-9, 1e-3, 0.75, 1.0, 3.0, 1e3, 1e9].into_iter().all(|gap| agrees(&[(axis, gap)]))
+            && (axis == 0 || agrees(&[(axis - 1, 0.75), (axis, 1.0)]))
+    };
+    (metric.is_own_lp() || (0..dimension).all(acts_so)).then_some(lp)
+}
+
+macro_rules! forward {
+    ($($pointer:ty),*) => {$(
+        impl<M: Metric + ?Sized> Metric for $pointer {
+            #[inline]
+            fn term(&self, axis: usize, gap: f64) -> f64 {
+                (**self).term(axis, gap)
+            }
+
+            #[inline]
+            fn combine(&self, key: f64, term: f64) -> f64 {
+                (**self).combine(key, term)
+            }
+
+            #[inline]
+            fn distance(&self, key: f64) -> f64 {
+                (**self).distance(key)
+            }
+
+            fn exponent(&self) -> Option<f64> {
+                (**self).exponent()
+            }
+
+            fn is_own_lp(&self) -> bool {
+                (**self).is_own_lp()
+            }
+        }
+    )*};
+}
+
+forward!(&M, Box<M>, std::sync::Arc<M>);
 
 /// L2, the straight-line distance. The key is the sum of squares.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -63,6 +124,10 @@ impl Metric for Euclidean {
     fn exponent(&self) -> Option<f64> {
         Some(2.0)
     }
+
+    fn is_own_lp(&self) -> bool {
+        true
+    }
 }
 
 /// L1, the sum of the gaps.
@@ -77,6 +142,10 @@ impl Metric for Manhattan {
 
     fn exponent(&self) -> Option<f64> {
         Some(1.0)
+    }
+
+    fn is_own_lp(&self) -> bool {
+        true
     }
 }
 
@@ -97,6 +166,10 @@ impl Metric for Chebyshev {
 
     fn exponent(&self) -> Option<f64> {
         Some(f64::INFINITY)
+    }
+
+    fn is_own_lp(&self) -> bool {
+        true
     }
 }
 
@@ -167,5 +240,9 @@ impl Metric for Minkowski {
 
     fn exponent(&self) -> Option<f64> {
         Some(self.p)
+    }
+
+    fn is_own_lp(&self) -> bool {
+        true
     }
 }

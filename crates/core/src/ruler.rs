@@ -6,7 +6,7 @@
 use std::fmt;
 use std::sync::Arc;
 
-use crate::metric::{Chebyshev, Euclidean, Manhattan, Minkowski};
+use crate::metric::{Chebyshev, Euclidean, Manhattan, Minkowski, as_lp};
 use crate::{Key, Metric, globe};
 
 pub(crate) const fn power_of_two(exponent: i64) -> f64 {
@@ -45,10 +45,12 @@ pub(crate) enum Ruler<'a> {
 }
 
 impl<'a> Ruler<'a> {
-    pub(crate) fn new(metric: impl Metric + 'a, integer: bool) -> Self {
-        let Some(lp) = metric.exponent().and_then(|p| Minkowski::new(p).ok()) else {
-            return Self::Custom(Arc::new(metric));
-        };
+    pub(crate) fn new(metric: impl Metric + 'a, dimension: usize, integer: bool) -> Self {
+        as_lp(&metric, dimension)
+            .map_or_else(|| Self::Custom(Arc::new(metric)), |lp| Self::of(lp, integer))
+    }
+
+    fn of(lp: Minkowski, integer: bool) -> Self {
         let infinite = lp.exponent() == Some(f64::INFINITY);
         match (lp.whole(), integer) {
             (Some(1), false) => Self::Manhattan,
@@ -65,7 +67,7 @@ impl<'a> Ruler<'a> {
     /// The same metric for coordinates that are, or are not, integers.
     pub(crate) fn for_scalar(&self, integer: bool) -> Self {
         let lp = self.exponent().and_then(|p| Minkowski::new(p).ok());
-        lp.map_or_else(|| self.clone(), |lp| Self::new(lp, integer))
+        lp.map_or_else(|| self.clone(), |lp| Self::of(lp, integer))
     }
 
     #[inline]

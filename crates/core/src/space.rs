@@ -20,12 +20,13 @@ pub struct Space<'a> {
 
 impl<'a> Space<'a> {
     /// Measures `points` by `metric`, unless they are places on the globe or directions, which have
-    /// their own.
+    /// their own. [Places](Points::into_places) are put on the globe, if they can be.
     pub fn new(points: Points<'a>, metric: impl Metric + 'a) -> Self {
+        let points = if points.are_places() { points.on_globe().unwrap_or(points) } else { points };
         let ruler = match points.globe {
             Some(unit) => Ruler::Globe(unit.sphere),
             None if points.are_directions() => Ruler::Cosine,
-            None => Ruler::new(metric, points.is_integer()),
+            None => Ruler::new(metric, points.dimension(), points.is_integer()),
         };
         Self { ruler, points }
     }

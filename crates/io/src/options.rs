@@ -14,7 +14,7 @@ pub struct Options {
     pub label: Label,
     /// Drops the rows without usable coordinates.
     pub skip_invalid: bool,
-    /// Asks for two columns: latitude, then longitude.
+    /// Asks for two columns: latitude, then longitude. A search then measures them on the globe.
     pub geographic: bool,
     /// The encoding of text that has no byte-order mark.
     pub encoding: Option<Encoding>,

@@ -4,7 +4,7 @@ use closepairs::metric::{Cosine, Minkowski};
 use closepairs::spaces::{Hamming, Levenshtein};
 use closepairs::{Algorithm, Error, Interrupt, PeriodicBox, Points, Question, Search, Unit};
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1, PyReadonlyArray2, PyUntypedArrayMethods};
-use pyo3::exceptions::PyValueError;
+use pyo3::exceptions::{PyMemoryError, PyValueError};
 use pyo3::prelude::*;
 
 use crate::batches::Batches;
@@ -200,6 +200,13 @@ impl Query {
                 |radii| search.touching_images(radii, radius),
             )?;
             if full { half.into_full() } else { Ok(half) }
+        });
+        // The usual advice is for the nearest images.
+        let list = list.map_err(|error| match error.is_instance_of::<PyMemoryError>(py) {
+            true => PyMemoryError::new_err(
+                "the neighbour list does not fit in memory; lower the cutoff",
+            ),
+            false => error,
         })?;
         let (dimension, (pairs, shifts)) = (list.dimension(), list.into_parts());
         Ok((to_array(py, pairs), shifts.into_pyarray(py), dimension))

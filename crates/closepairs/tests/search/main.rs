@@ -16,6 +16,7 @@ mod ranks;
 mod scopes;
 mod texts;
 mod touching;
+mod traps;
 mod vectors;
 mod weights;
 

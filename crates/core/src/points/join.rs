@@ -45,6 +45,7 @@ impl<'a> Points<'a> {
                 largest: self.magnitudes.largest.max(others.magnitudes.largest),
             },
             globe: self.globe,
+            are_places: self.are_places || others.are_places,
             scales: scales.map(|(first, second)| [first, second].concat()),
             storage: self.storage.chain::<R>(others.storage),
         };
@@ -55,8 +56,17 @@ impl<'a> Points<'a> {
     #[doc(hidden)]
     pub fn copied_in<R: Reserve>(&self) -> Points<'static> {
         let (storage, scales) = (Storage::copied::<R>(&[&self.storage]), self.scales.clone());
-        let Self { len, dimension, magnitudes, globe, .. } = *self;
-        Points { storage, widened: OnceLock::new(), len, dimension, magnitudes, globe, scales }
+        let Self { len, dimension, magnitudes, globe, are_places, .. } = *self;
+        Points {
+            storage,
+            widened: OnceLock::new(),
+            len,
+            dimension,
+            magnitudes,
+            globe,
+            are_places,
+            scales,
+        }
     }
 
     /// Borrows a run of the points. This serves the engine, and is no part of the public API.

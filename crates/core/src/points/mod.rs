@@ -24,6 +24,8 @@ pub struct Points<'a> {
     pub(crate) magnitudes: Magnitudes,
     /// The unit of distances, if these are places on the globe.
     pub(crate) globe: Option<Unit>,
+    /// Whether the coordinates are latitudes and longitudes, which a search is to put on the globe.
+    are_places: bool,
     /// One for each point, if the points are directions.
     scales: Option<Vec<Scale>>,
 }
@@ -86,6 +88,17 @@ impl<'a> Points<'a> {
         Ok(Points { globe: Some(Unit::METRES), ..Points::from_vec(vectors, 3)? })
     }
 
+    /// Marks the points as latitudes and longitudes. They keep their coordinates, and a search calls
+    /// [`Points::on_globe`] on them.
+    pub fn into_places(self) -> Self {
+        Self { are_places: !self.is_on_globe(), ..self }
+    }
+
+    /// Whether these are [places](Points::into_places) that are not yet on the globe.
+    pub fn are_places(&self) -> bool {
+        self.are_places
+    }
+
     /// Measures places on the globe in this unit. Fails if the points are not on the globe.
     pub fn in_unit(self, unit: Unit) -> Result<Self> {
         self.globe.map(|_| Self { globe: Some(unit), ..self }).ok_or(Error::UnitOffGlobe)
@@ -138,6 +151,7 @@ impl<'a> Points<'a> {
             dimension,
             magnitudes,
             globe: None,
+            are_places: false,
             scales: None,
         };
         points.first_fault().map_or(Ok(points), Err)
@@ -280,6 +294,7 @@ impl<'a> Points<'a> {
             dimension: self.dimension,
             magnitudes: self.magnitudes,
             globe: self.globe,
+            are_places: self.are_places,
             scales: self
                 .scales
                 .as_ref()

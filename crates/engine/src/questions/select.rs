@@ -169,7 +169,10 @@ impl<'a> Survey<'a> {
 
     fn counts(&self, radii: &[f64], observer: &mut dyn Observer) -> Result<Vec<u64>> {
         match &self.forest {
-            Some((query, layout)) => Ok(count::in_layout(query, layout, radii, observer)),
+            Some((query, layout)) => {
+                let counts = count::in_layout(query, layout, radii, observer);
+                self.context.check().map(|()| counts)
+            }
             None => count::with_duplicates(self.context, self.ground, radii, observer),
         }
     }
@@ -184,6 +187,7 @@ impl<'a> Survey<'a> {
         let (query, layout) =
             self.forest.as_ref().filter(|_| 0.0 <= radii[0] && radii[0] < radii[1])?;
         count::in_band(query, layout, radii, room, observer)
+            .filter(|_| self.context.check().is_ok())
     }
 
     /// The distances above a floor and within a radius, until there are `enough`.

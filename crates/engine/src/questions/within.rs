@@ -91,7 +91,8 @@ fn count(query: &RadiusQuery, layout: &Layout, observer: &mut dyn Observer) -> u
         return count::in_layout(query, layout, &[query.radius], observer)[0];
     };
     let counts = count::in_layout(query, layout, &[floor, query.radius], observer);
-    counts[1] - counts[0]
+    // An interrupt may leave the counts unfinished, and the search that follows then fails.
+    counts[1].saturating_sub(counts[0])
 }
 
 /// `None` if the pairs outgrow the room, or if there is no memory for the room itself.

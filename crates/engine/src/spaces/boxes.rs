@@ -47,6 +47,7 @@ struct Share<'q, 'a> {
 
 impl Batches for Share<'_, '_> {
     fn advance(&mut self) -> Result<bool> {
+        self.context.check()?;
         while !self.sweep.advance() {
             let Some(job) = self.jobs.next() else { return Ok(false) };
             self.context.advance(1);

@@ -27,6 +27,8 @@ pub enum Ground<'a> {
 pub struct Items<'a> {
     space: &'a (dyn MetricSpace + Sync),
     form: Form,
+    /// For a subset, the caller's index of each point.
+    names: Vec<u32>,
 }
 
 enum Form {
@@ -68,7 +70,11 @@ impl<'a> Items<'a> {
     /// Fails if there are too many points.
     pub(crate) fn new(context: &Context, space: &'a (dyn MetricSpace + Sync)) -> Result<Self> {
         let split = space.scope().fit(space.indices()?.len())?.split();
-        Ok(Self { space, form: Form::new(context, space, space.len(), |at| at, split) })
+        Ok(Self {
+            space,
+            form: Form::new(context, space, space.len(), |at| at, split),
+            names: Vec::new(),
+        })
     }
 
     /// No pair is farther apart than this.
@@ -99,7 +105,7 @@ impl<'a> Items<'a> {
         let source: Box<dyn Source> = match &self.form {
             Form::Hashes(hashes) => Box::new(hashes.source(context, whole)),
             Form::Texts(texts) => Box::new(texts.source(context, whole)),
-            Form::Distances => Box::new(Pivots::new(context, self.space, radius)),
+            Form::Distances => Box::new(Pivots::new(context, self.space, &self.names, radius)),
         };
         Listing::new(context, Ground::Items(self), source, radius, observer)
     }
@@ -213,6 +219,10 @@ impl<'a> Ground<'a> {
                 work(Ground::Items(&Items {
                     space: &Subset { all: items.space, chosen, scope },
                     form,
+                    names: chosen
+                        .iter()
+                        .map(|at| *items.names.get(*at as usize).unwrap_or(at))
+                        .collect(),
                 }))
             }
         }

@@ -78,7 +78,7 @@ impl<'a> Listing<'a> {
             return Ok(ControlFlow::Break(()));
         }
         for number in 0..self.source.rounds() {
-            self.context.stop_if_interrupted();
+            self.context.check()?;
             if run(&*self.source.round(number, workers)?)?.is_break() {
                 return Ok(ControlFlow::Break(()));
             }
@@ -155,7 +155,7 @@ struct Lister<'a> {
 impl Lister<'_> {
     /// Replaces the hits with the next ones. Returns whether there was any work left.
     fn find(&mut self) -> Result<bool> {
-        self.listing.context.stop_if_interrupted();
+        self.listing.context.check()?;
         self.catch.empty();
         self.spent = 0;
         if self.units.is_empty() {
@@ -183,7 +183,7 @@ impl Batches for Lister<'_> {
         if self.product.is_none() && self.spent == self.catch.hits.len() && !self.find()? {
             return Ok(false);
         }
-        self.listing.context.stop_if_interrupted();
+        self.listing.context.check()?;
         while self.batch.len() < BATCH {
             if self.add_row().is_some() {
                 continue;

@@ -69,6 +69,7 @@ impl<'a> Scene<'a> {
         if self.scope.split().is_some() {
             return Err(Error::InvalidSets { reason: "there is a second set already".into() });
         }
+        let others = if others.are_places() { others.on_globe()? } else { others };
         let (len, given) = (self.len(), self.given.with_points(self.given.points().subset(&[])));
         let joined = self.given.into_points().chain_in::<HugePages>(others);
         let given = given.with_points(joined.map_err(|error| in_its_set(error, Some(len)))?);

@@ -70,7 +70,18 @@ impl Context {
     ) -> impl Iterator<Item = I::Item> {
         let jobs = jobs.into_iter();
         self.begin_pass(|| jobs.len());
-        jobs.inspect(|_| self.advance(1))
+        self.taken(jobs)
+    }
+
+    /// Counts the jobs as workers take them, and ends them early if there is an interrupt.
+    pub(crate) fn taken<I: Iterator>(&self, jobs: I) -> impl Iterator<Item = I::Item> {
+        jobs.take_while(|_| self.check().is_ok()).inspect(|_| self.advance(1))
+    }
+
+    /// As [`Context::stop_if_interrupted`], but it works without unwinding too.
+    #[inline]
+    pub(crate) fn check(&self) -> Result<()> {
+        self.interrupt.as_ref().map_or(Ok(()), Interrupt::check)
     }
 
     #[inline]

@@ -8,11 +8,14 @@ use closepairs_core::{Error, Observer, Result};
 /// Lets another thread end a search, which then returns [`Error::Interrupted`]. Clones share the
 /// one flag.
 ///
-/// The search is left by unwinding, so raising this aborts a program built with `panic = "abort"`.
+/// A search is left at once by unwinding. A program built with `panic = "abort"` cannot unwind, so
+/// there the engine ends after the piece of work in hand, and a paper algorithm runs to its end first.
 #[derive(Clone, Debug, Default)]
 pub struct Interrupt {
     is_raised: Arc<AtomicBool>,
     deadline: Option<Instant>,
+    /// Acts as under `panic = "abort"`, for the tests of that.
+    never_unwinds: bool,
 }
 
 struct Interrupted;
@@ -33,19 +36,42 @@ impl Interrupt {
         self.is_raised.store(true, Relaxed);
     }
 
+    /// A flag that acts as under `panic = "abort"`. This is no part of the public API.
+    #[cfg(feature = "_back-ends")]
+    #[doc(hidden)]
+    pub fn without_unwinding() -> Self {
+        Self { never_unwinds: true, ..Self::default() }
+    }
+
+    /// Leaves the search if the flag is raised, by unwinding if it can.
     #[inline]
-    pub(crate) fn checkpoint(&self) {
-        if self.is_raised.load(Relaxed)
-            || self.deadline.is_some_and(|deadline| Instant::now() > deadline)
+    pub(crate) fn check(&self) -> Result<()> {
+        if !self.is_raised.load(Relaxed)
+            && self.deadline.is_none_or(|deadline| Instant::now() <= deadline)
         {
+            return Ok(());
+        } else if cfg!(panic = "unwind") && !self.never_unwinds {
             resume_unwind(Box::new(Interrupted));
         }
+        Err(Error::Interrupted)
+    }
+
+    #[inline]
+    pub(crate) fn checkpoint(&self) {
+        // Where this cannot unwind, a later check or the guard ends the search.
+        let _ = self.check();
     }
 
     pub(crate) fn guard<R>(&self, work: impl FnOnce() -> Result<R>) -> Result<R> {
         let start = || {
-            self.checkpoint();
-            work()
+            self.check()?;
+            let answer = work();
+            // Without unwinding, workers stop taking jobs and leave a part of an answer.
+            if cfg!(panic = "unwind") && !self.never_unwinds {
+                answer
+            } else {
+                self.check().and(answer)
+            }
         };
         catch_unwind(AssertUnwindSafe(start)).unwrap_or_else(|cause| {
             match cause.is::<Interrupted>() {

@@ -38,7 +38,7 @@ use std::path::Path;
 use crate::decode::{Decoded, decode};
 use crate::error::{Error, Result};
 use crate::source::Source;
-use crate::{InputFormat, Items, Notice, Options, PointFile, Setting, table};
+use crate::{Content, InputFormat, Items, Notice, Options, PointFile, Setting, table};
 
 /// Reads a whole point file, which may be gzipped.
 pub fn read(source: impl Read, options: &Options) -> Result<PointFile> {
@@ -64,6 +64,10 @@ fn read_source(source: Source, options: &Options) -> Result<PointFile> {
     if options.frame.is_some_and(|frame| frame > 0) && !has_frames {
         return Err(Error::mismatch("only an XYZ, PDB or GRO file has frames"));
     }
+    file.content = match file.content {
+        Content::Points(points) if options.geographic => Content::Points(points.into_places()),
+        other => other,
+    };
     file.report.dialect.extend(gzipped.then(|| ("compression", "gzip".into())));
     Ok(file)
 }

@@ -22,6 +22,8 @@ pub struct PairWriter<'n, W> {
     /// The most threads, or 0 for all.
     threads: usize,
     written: u64,
+    /// The number of rows that an `.npy` header gives.
+    promised: u64,
 }
 
 /// How a pair becomes a row.
@@ -120,7 +122,7 @@ impl<'n, W: Write> PairWriter<'n, W> {
             }
             OutputFormat::Npy => npy_header(&mut out, &npy_row(&columns), &[count])?,
         }
-        Ok(Self { out, rows, columns, table, parquet, threads: 0, written: 0 })
+        Ok(Self { out, rows, columns, table, parquet, threads: 0, written: 0, promised: count })
     }
 
     /// Uses at most this many threads to format large batches. The default, 0, means all.
@@ -206,8 +208,15 @@ impl<'n, W: Write> PairWriter<'n, W> {
         self.out.write_all(bytes)
     }
 
-    /// Writes what a table or a Parquet file has held back, and flushes.
+    /// Writes what a table or a Parquet file has held back, and flushes. Fails if an `.npy` file
+    /// did not get the number of pairs that its header gives.
     pub fn finish(mut self) -> io::Result<()> {
+        if self.rows.format == OutputFormat::Npy && self.written != self.promised {
+            let Self { promised, written, .. } = self;
+            return Err(io::Error::other(format!(
+                "the .npy header says {promised} pairs, but {written} were written"
+            )));
+        }
         self.table.flush(&mut self.out)?;
         self.parquet.map_or(Ok(()), |parquet| parquet.finish(&mut self.out))?;
         self.out.flush()
@@ -230,6 +239,7 @@ impl<W: Write + Seek> PairWriter<'_, W> {
             self.out.rewind()?;
             self.out.write_all(&new)?;
             self.out.seek(SeekFrom::End(0))?;
+            self.promised = self.written;
         }
         self.finish()
     }

@@ -214,3 +214,13 @@ fn a_row_of_too_many_cells_is_refused() {
         assert_eq!(error.kind(), ErrorKind::TooLarge, "{cell:?}: {error}");
     }
 }
+
+#[test]
+fn geographic_points_are_measured_on_the_globe() {
+    use closepairs_core::prelude::*;
+    let file =
+        read("lon,lat\n179.5,0\n-179.5,0\n".as_bytes(), &with(|options| options.geographic = true))
+            .unwrap();
+    let space = Space::new(file.points().unwrap().clone(), Euclidean);
+    assert_eq!(space.distance(0, 1).round(), 111_195.0);
+}

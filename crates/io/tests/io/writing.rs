@@ -45,3 +45,15 @@ fn numbers_are_as_short_as_reads_back() {
     let texts = [2.0, 0.1 + 0.2, 1e-200, 5e-324].map(|value| Value::Real(value).to_string());
     assert_eq!(texts, ["2", "0.30000000000000004", "1e-200", "5e-324"]);
 }
+
+#[test]
+fn an_array_whose_header_would_be_wrong_is_an_error() {
+    let names = closepairs_io::Names::default();
+    for (count, is_right) in [(0, false), (1, true), (2, false)] {
+        let format = closepairs_io::OutputFormat::Npy;
+        let mut writer =
+            closepairs_io::PairWriter::new(Vec::new(), format, [&names; 2], false, count).unwrap();
+        writer.write(&[closepairs_core::Pair::new(0, 1, 2.0)]).unwrap();
+        assert_eq!(writer.finish().is_ok(), is_right);
+    }
+}

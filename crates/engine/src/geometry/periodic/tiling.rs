@@ -201,13 +201,14 @@ impl Tiling {
     }
 
     /// Within one set a shift and its reverse find the same pairs, so only one of them makes ghosts.
-    /// Of two sets, only the second has any.
+    /// Of two sets, only the second has any. A point has no pair beyond its `own_radius`.
     pub(crate) fn spread(
         &self,
         space: &Space,
         flat: &[f64],
         scope: Scope,
         radius: f64,
+        own_radius: impl Fn(usize) -> f64,
     ) -> Result<Spread> {
         let ((margins, blur), dimension) = (self.margins(space, flat, radius)?, self.dimension);
         let (mut spread, mut spans) = (Spread { blur, ..Spread::default() }, self.spans(flat));
@@ -222,19 +223,23 @@ impl Tiling {
                 .enumerate()
                 .skip(scope.split().unwrap_or(0) as usize)
         };
-        let find_ranges = |point: &[f64], ranges: &mut Vec<RangeInclusive<i32>>| {
+        let find_ranges = |at: usize, point: &[f64], ranges: &mut Vec<RangeInclusive<i32>>| {
+            // Only under an Lp metric does the margin follow the radius.
+            let share = space
+                .exponent()
+                .map_or(1.0, |_| ((own_radius(at) + 2.0 * blur) / (radius + 2.0 * blur)).min(1.0));
             ranges.clear();
             for ((dual, (low, high)), margin) in self.lattice.dual.iter().zip(&spans).zip(&margins)
             {
                 // The point's own cell is in the range, so truncation rounds inward.
-                let cells = dot(point, dual);
+                let (cells, margin) = (dot(point, dual), share * margin + 1e-9);
                 ranges.push((low - margin - cells) as i32..=(high + margin - cells) as i32);
             }
             ranges.iter().map(|range| f64::from(range.end() - range.start() + 1)).product::<f64>()
                 - 1.0
         };
         let (mut ranges, mut steps) = (Vec::new(), Vec::new());
-        let most: f64 = points().map(|(_, point)| find_ranges(point, &mut ranges)).sum();
+        let most: f64 = points().map(|(at, point)| find_ranges(at, point, &mut ranges)).sum();
         let room = |each: usize| {
             if most < f64::from(u32::MAX) { most as u64 * each as u64 } else { u64::MAX }
         };
@@ -244,7 +249,7 @@ impl Tiling {
         *ghosts = reserve_pairs(room(dimension)).map_err(too_many)?;
         *shifts = reserve_pairs(room(dimension)).map_err(too_many)?;
         for (at, point) in points() {
-            if find_ranges(point, &mut ranges) == 0.0 {
+            if find_ranges(at, point, &mut ranges) == 0.0 {
                 continue;
             }
             each_choice(&ranges, &mut steps, |steps| {

@@ -132,7 +132,8 @@ fn totals(
                 true => forest_for(&query, bins.radii, observer),
                 false => query.lay_out(&plan, observer),
             };
-            Ok(of_layout(&query, &layout, bins, observer))
+            let totals = of_layout(&query, &layout, bins, observer);
+            context.check().map(|()| totals)
         }
         Some(Route::Listing(listing)) => listed::totals(listing, bins, observer),
     }
@@ -236,7 +237,7 @@ impl<'l> Shared<'_, 'l> {
     fn run_all(&self, observer: &mut dyn Observer) -> Totals {
         let context = self.query.context;
         context.begin_pass(|| self.jobs().count());
-        self.run(self.jobs().inspect(|_| context.advance(1)), observer)
+        self.run(context.taken(self.jobs()), observer)
     }
 
     fn run(

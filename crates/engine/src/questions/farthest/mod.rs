@@ -143,7 +143,7 @@ fn scan(
             let (mut scratch, mut pairs, mut worst) = (Default::default(), Vec::new(), None);
             for i in rows {
                 for j in scope.split().unwrap_or(i + 1)..n {
-                    context.stop_if_interrupted();
+                    context.check()?;
                     let pair =
                         Candidate::new(ground.key(i as usize, j as usize, &mut scratch)?, i, j);
                     if worst.is_none_or(|worst| rank(pair) < worst)

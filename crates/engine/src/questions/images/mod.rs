@@ -32,6 +32,8 @@ struct Given<'a> {
     tiling: Tiling,
     scope: Scope,
     cutoff: Cutoff<'a>,
+    /// The largest of the points' own radii.
+    largest: f64,
     /// No pair's cutoff is greater.
     widest: f64,
 }
@@ -55,7 +57,15 @@ impl<'a> Given<'a> {
             scene.given().with_points(Points::from_flat(flat, dimension)?),
             (2.0 * largest + cutoff.gap()).max(0.0),
         );
-        Ok(Self { space, flat, tiling: Tiling::new(cell, dimension), scope, cutoff, widest })
+        Ok(Self {
+            space,
+            flat,
+            tiling: Tiling::new(cell, dimension),
+            scope,
+            cutoff,
+            largest,
+            widest,
+        })
     }
 
     fn list(&self, pairs: Vec<Pair>, threads: usize) -> NeighborList {
@@ -82,7 +92,11 @@ struct Search<'a> {
 
 impl<'a> Search<'a> {
     fn new(context: &'a Context, given: &'a Given, observer: &mut dyn Observer) -> Result<Self> {
-        let spread = given.tiling.spread(&given.space, given.flat, given.scope, given.widest)?;
+        let Given { space, flat, tiling, scope, cutoff, largest, widest } = given;
+        let own_radius = |at| {
+            cutoff.radii().map_or(*widest, |radii| (radii[at] + largest + cutoff.gap()).max(0.0))
+        };
+        let spread = tiling.spread(space, flat, *scope, *widest, own_radius)?;
         observer.step(Step::new("ghosts", &[("points", spread.origins.len() as f64)]));
         observer.work(spread.origins.len());
         Ok(Self { context, given, spread })
@@ -169,19 +183,20 @@ impl<'a> Search<'a> {
                 }
             };
             let (from, sign) = (spread.moves.get(row(a)), 1 - 2 * i32::from(a > b));
-            for (axis, steps) in shift.iter_mut().enumerate() {
-                *steps = sign * (to[axis] - from.map_or(0, |from| from[axis]));
-            }
-            if a == b && !is_forward(shift) {
-                shift.iter_mut().for_each(|steps| *steps = -*steps);
-            }
+            let steps = |axis: usize| sign * (to[axis] - from.map_or(0, |from| from[axis]));
             let (a, b) = (a.min(b), a.max(b));
-            let distance = space.distance_of(tiling.key(
-                space,
-                [&flat[row(a)], &flat[row(b)]],
-                shift,
-                scratch.as_mut(),
-            ));
+            let points = [&flat[row(a)], &flat[row(b)]];
+            // Neighbours have mostly moved together. Their shift is 0 already, and its page untouched.
+            let key = if (0..dimension).fold(0, |any, axis| any | steps(axis)) == 0 {
+                space.key(points[0], points[1])
+            } else {
+                shift.iter_mut().enumerate().for_each(|(axis, to)| *to = steps(axis));
+                if a == b && !is_forward(shift) {
+                    shift.iter_mut().for_each(|steps| *steps = -*steps);
+                }
+                tiling.key(space, points, shift, scratch.as_mut())
+            };
+            let distance = space.distance_of(key);
             let is_kept = given.admits(a, b, distance);
             marked |= !is_kept;
             *pair =

@@ -46,7 +46,7 @@ pub(super) fn fill(
             });
             let (mut alone, mut left) = (None, Vec::new());
             for leaf in jobs.flat_map(|job| subtrees(job, 0)) {
-                context.stop_if_interrupted();
+                context.check()?;
                 leaf.positions
                     .clone()
                     .for_each(|position| rows.prefetch(forest.records.index(position)));
@@ -71,7 +71,7 @@ pub(super) fn fill(
                     None => left.extend(leaf.positions.clone()),
                 }
                 for position in left.drain(..) {
-                    context.stop_if_interrupted();
+                    context.check()?;
                     let best = alone
                         .get_or_insert_with(|| PointSearch::new(&forest, k, radius))
                         .search(position);

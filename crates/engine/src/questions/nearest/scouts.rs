@@ -81,7 +81,7 @@ impl Scouts<'_> {
         // For each point, a squared chord beyond which nothing is wanted.
         let mut limits = vec![f64::INFINITY; points.len()];
         for j in candidates {
-            context.stop_if_interrupted();
+            context.check()?;
             let other = match space {
                 Some(space) => space.points().read(j as usize..j as usize + 1, &mut scratch[0]),
                 None => &[],

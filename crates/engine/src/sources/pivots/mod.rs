@@ -6,11 +6,12 @@
 //!
 //! - The parts of a task hold each of its pairs within the radius once.
 //! - Without the triangle inequality nothing is cut or skipped, and the tasks are tiles of a scan.
+//! - With it, each pair that is measured is checked against the triangle that it makes with the pivot.
 
 mod task;
 mod walker;
 
-use closepairs_core::{MetricSpace, Observer, Result, Step};
+use closepairs_core::{Error, Key, MetricSpace, Observer, Result, Step};
 
 use super::copies::Copies;
 use super::{Finder, Round, Source};
@@ -28,6 +29,8 @@ const TASKS_EACH: u64 = 16;
 pub(crate) struct Pivots<'a> {
     context: &'a Context,
     space: &'a (dyn MetricSpace + Sync),
+    /// The caller's index of each point, unless it is the same.
+    names: &'a [u32],
     radius: f64,
 }
 
@@ -35,27 +38,35 @@ impl<'a> Pivots<'a> {
     pub(crate) fn new(
         context: &'a Context,
         space: &'a (dyn MetricSpace + Sync),
+        names: &'a [u32],
         radius: f64,
     ) -> Self {
-        Self { context, space, radius }
+        Self { context, space, names, radius }
+    }
+
+    /// The key and the distance of two points of one task.
+    #[inline]
+    fn measure(&self, a: Near, b: Near) -> Result<(Key, f64)> {
+        self.context.check()?;
+        let key = self.space.try_measure(a.point, b.point)?.key();
+        let distance = self.space.distance_of(key);
+        let Some(broken) = a.broken_triangle(b, distance) else { return Ok((key, distance)) };
+        let [i, j, through] =
+            broken.map(|point| *self.names.get(point as usize).unwrap_or(&point) as usize);
+        Err(Error::BrokenTriangle { i: i.min(j), j: i.max(j), through })
     }
 
     /// Cuts a large task with all the workers. If a few pivots find no good cut, it is halved.
     fn divide(&self, mut task: Task, workers: Workers, evaluations: &mut u64) -> Result<Vec<Task>> {
         let tries = if self.space.obeys_triangle_inequality() && task.len() > 256 { 3 } else { 0 };
         for _ in 0..tries {
-            let pivot =
-                task.own[mix(self.context.seed, *evaluations) as usize % task.own.len()].point;
+            let pivot = task.own[mix(self.context.seed, *evaluations) as usize % task.own.len()];
             for list in task.lists_mut() {
                 *evaluations += list.len() as u64;
                 let measure = |near: &mut Near| {
-                    self.context.stop_if_interrupted();
-                    near.from_pivot = match near.point == pivot {
-                        true => 0.0,
-                        false => {
-                            self.space.distance_of(self.space.try_measure(pivot, near.point)?.key())
-                        }
-                    };
+                    let from_pivot =
+                        if near.point == pivot.point { 0.0 } else { self.measure(pivot, *near)?.1 };
+                    *near = Near { pivot: Some(pivot.point), from_pivot, ..*near };
                     Ok(())
                 };
                 let share = list.len().div_ceil(workers.count());

@@ -14,11 +14,28 @@ pub(super) fn loosen(distance: f64) -> f64 {
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Near {
     pub(super) point: u32,
-    /// All the points of a task have this from one pivot, or else 0.
+    /// All the points of a task have one pivot. Until then this is `None`, and the distance 0.
+    pub(super) pivot: Option<u32>,
     pub(super) from_pivot: f64,
 }
 
 impl Near {
+    /// If the pivot and these two, at this distance, break the triangle inequality by more than single
+    /// precision could, the ends of the longest side and the third point.
+    #[inline]
+    pub(super) fn broken_triangle(self, other: Self, distance: f64) -> Option<[u32; 3]> {
+        let (pivot, [a, b]) = (self.pivot?, [self.from_pivot, other.from_pivot]);
+        let sides = [
+            (distance, a + b, [self.point, other.point, pivot]),
+            (a, b + distance, [pivot, self.point, other.point]),
+            (b, a + distance, [pivot, other.point, self.point]),
+        ];
+        sides
+            .into_iter()
+            .find(|&(side, way, _)| side > loosen(way) * (1.0 + 1e-4))
+            .map(|broken| broken.2)
+    }
+
     /// Whether the pivot leaves it possible that the two are within the radius.
     #[inline]
     pub(super) fn may_reach(self, other: Self, radius: f64) -> bool {
@@ -49,7 +66,7 @@ impl Task {
 
     pub(super) fn whole(n: u32, split: Option<u32>) -> Self {
         let list = |points: std::ops::Range<u32>| {
-            points.map(|point| Near { point, from_pivot: 0.0 }).collect()
+            points.map(|point| Near { point, pivot: None, from_pivot: 0.0 }).collect()
         };
         Self::new(list(0..split.unwrap_or(n)), split.map(|split| list(split..n)))
     }
@@ -120,7 +137,7 @@ impl Task {
             let (ball, outside): (Vec<_>, Vec<_>) =
                 list.into_iter().partition(|near| near.from_pivot <= cut);
             let near = |list: &[Near], edge: f64| {
-                let edge = Near { point: 0, from_pivot: edge };
+                let edge = Near { point: 0, pivot: None, from_pivot: edge };
                 Vec::from_iter(list.iter().copied().filter(|near| near.may_reach(edge, radius)))
             };
             [near(&ball, next), near(&outside, last), ball, outside]

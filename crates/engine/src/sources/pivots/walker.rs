@@ -94,7 +94,6 @@ impl<'a> Walker<'a> {
         is_pivot: bool,
         catch: &mut Catch,
     ) -> Result<()> {
-        let Pivots { space, context, .. } = *self.round.source;
         let lists = task.lists().count();
         for (list, are_partners) in
             task.lists_mut().zip([lists == 1, true]).filter(|list| is_pivot || list.1)
@@ -103,12 +102,10 @@ impl<'a> Walker<'a> {
                 if !is_pivot && !point.may_reach(*near, catch.radius) {
                     continue;
                 }
-                context.stop_if_interrupted();
-                let key = space.try_measure(point.point, near.point)?.key();
-                let distance = space.distance_of(key);
+                let (key, distance) = self.round.source.measure(point, *near)?;
                 catch.evaluations += 1;
                 if is_pivot {
-                    near.from_pivot = distance;
+                    (near.pivot, near.from_pivot) = (Some(point.point), distance);
                 }
                 if are_partners && distance <= catch.radius {
                     catch.hits.push(Hit {
