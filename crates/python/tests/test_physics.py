@@ -113,5 +113,7 @@ def test_a_catalogue_match_is_that_of_astropy():
         assert sorted(np.c_[pairs.i, pairs.j].tolist()) == sorted(np.c_[i, j].tolist())
     for radii in (["2arcsec", "0deg"], [2, 0] * units.arcsec, [2 * units.arcsec, 0]):
         assert closepairs.count_within(a, radii, **sky).tolist() == [len(i), 0]
+    with pytest.raises(ValueError, match="degrees, not in rad"):
+        closepairs.closest(np.radians(a) * units.rad, metric="haversine")
     with pytest.raises(ValueError, match="only to places"):
         closepairs.within(a, "2arcsec")

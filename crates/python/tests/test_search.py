@@ -154,7 +154,14 @@ def test_the_docstrings_are_true(module):
 
 
 @pytest.mark.parametrize(
-    "page", ["README.md", "docs/python.md", "docs/dask.md", "docs/guide/near-duplicates.md"]
+    "page",
+    [
+        "README.md",
+        "docs/python.md",
+        "docs/dask.md",
+        "docs/guide/near-duplicates.md",
+        "docs/guide/simulation.md",
+    ],
 )
 def test_the_examples_in_the_docs_run(page, tmp_path, monkeypatch):
     text = (Path(__file__).parents[3] / page).read_text(encoding="utf-8")

@@ -58,7 +58,7 @@ pub(super) fn judge(
         && points.len() >= SMALL / 2
         && case.dimension <= 3
         && case.setting.has_coordinates();
-    let (asks, left_out) = asks(&reference, points.len());
+    let (asks, left_out) = asks(&reference, points.len(), case.setting.has_few_images());
     let too_long = |column| {
         vec![
             (

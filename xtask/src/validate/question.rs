@@ -93,7 +93,7 @@ impl Ask {
 
 /// Each radius is a distance that occurs, or the float just below, where mistakes are likeliest.
 /// Also returns how many questions were left out because their answers are too long to compare.
-pub(super) fn asks(reference: &Search, n: usize) -> (Vec<Ask>, usize) {
+pub(super) fn asks(reference: &Search, n: usize, has_few_images: bool) -> (Vec<Ask>, usize) {
     let (mut asks, mut left_out) = (
         vec![Ask::Closest, Ask::KClosest(10), Ask::KClosest(3 * n), Ask::KthDistance(n as u64)],
         0,
@@ -121,7 +121,7 @@ pub(super) fn asks(reference: &Search, n: usize) -> (Vec<Ask>, usize) {
             Ask::Weighted(n, far),
             Ask::Touching(n, kth.unwrap_or(0.0)),
         ]);
-        if reference.image_shift(&Pair::new(0, 0, 0.0)).is_some() {
+        if has_few_images {
             // A few points are also asked for more than half of their cell.
             let count = |radius| reference.count_within(radius).unwrap_or(0);
             asks.push(Ask::Images(if count(far) < 1 << 16 {

@@ -2,7 +2,7 @@
 
 use closepairs::annulus::spaces::DistanceMatrix;
 use closepairs::metric::Cosine;
-use closepairs::{PeriodicBox, Points, Result, Search};
+use closepairs::{PeriodicBox, Points, Result, Search, Unit};
 use closepairs_datasets::{Generator, hashes, texts, vectors};
 
 use super::case::Case;
@@ -13,7 +13,11 @@ pub(super) enum Ground {
     /// Rectangular, with the third axis open.
     Boxed,
     Skewed,
+    /// Skewed, with a last vector of zeros that does not repeat.
+    Slab,
     Globe,
+    /// The globe, in seconds of arc.
+    Sky,
     Cosine,
     Hamming,
     Levenshtein,
@@ -49,6 +53,8 @@ impl Setting {
         Self::new("box+two-sets", Ground::Boxed, true, false),
         Self::new("triclinic", Ground::Skewed, false, false),
         Self::new("triclinic+two-sets+skip", Ground::Skewed, true, true),
+        Self::new("slab", Ground::Slab, false, false),
+        Self::new("sky+two-sets", Ground::Sky, true, false),
         Self::new("globe", Ground::Globe, false, false),
         Self::new("globe+two-sets+skip", Ground::Globe, true, true),
         Self::new("hamming", Ground::Hamming, false, false),
@@ -134,13 +140,21 @@ impl Setting {
         self.ground == Ground::Flat && !self.two_sets && !self.skip_duplicates
     }
 
+    /// Whether it has few images within a radius. A light axis has thousands.
+    pub(super) fn has_few_images(self) -> bool {
+        matches!(self.ground, Ground::Boxed | Ground::Skewed | Ground::Slab)
+            && self.weights.is_none()
+    }
+
     pub(super) fn has_coordinates(self) -> bool {
         matches!(
             self.ground,
             Ground::Flat
                 | Ground::Boxed
                 | Ground::Skewed
+                | Ground::Slab
                 | Ground::Globe
+                | Ground::Sky
                 | Ground::Cosine
                 | Ground::Vectors(..)
         )
@@ -183,16 +197,23 @@ impl Ground {
                     axes.map(|axis| if axis == 2 { 0.0 } else { side(axis) }).collect();
                 flat()?.periodic(PeriodicBox::rectangular(&lengths)?)?
             }
-            Self::Skewed => {
+            Self::Skewed | Self::Slab => {
+                let repeats = Vec::from_iter(
+                    axes.clone().map(|row| self == Self::Skewed || row + 1 < case.dimension),
+                );
                 let entry = |row: usize, axis: usize| {
-                    side(axis) * [0.0, 1.0, -2.6, 0.7][(row + 1).saturating_sub(axis).min(3)]
+                    f64::from(repeats[row])
+                        * side(axis)
+                        * [0.0, 1.0, -2.6, 0.7][(row + 1).saturating_sub(axis).min(3)]
                 };
                 let rows: Vec<Vec<f64>> = axes
                     .clone()
                     .map(|row| axes.clone().map(|axis| entry(row, axis)).collect())
                     .collect();
-                Search::from(case.typed(points)?).periodic(PeriodicBox::triclinic(&rows)?)?
+                Search::from(case.typed(points)?)
+                    .periodic(PeriodicBox::partly_periodic(&rows, &repeats)?)?
             }
+            Self::Sky => Self::Globe.search(case, points)?.unit(Unit::ARCSECONDS)?,
             Self::Globe => {
                 // Some points land on each pole, and some go more than once round.
                 let width = case.width();

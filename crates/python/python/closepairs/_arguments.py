@@ -139,6 +139,9 @@ def arranged(sets: list[Any], metric: str) -> list[Any]:
         return sets
     first, result = column_names(sets[0]), []
     for one in sets:
+        unit = getattr(one, "unit", None) if isinstance(one, np.ndarray) else None
+        if metric == "haversine" and unit is not None and str(unit) != "deg":
+            raise ValueError(f"places must be in degrees, not in {unit}")
         if order := like(column_names(one), first):
             one = select(one, order)
         names = column_names(one) if metric == "haversine" else None

@@ -93,7 +93,7 @@ struct Search<'a> {
 impl<'a> Search<'a> {
     fn new(context: &'a Context, given: &'a Given, observer: &mut dyn Observer) -> Result<Self> {
         let Given { space, flat, tiling, scope, cutoff, largest, widest } = given;
-        let own_radius = |at| {
+        let own_radius = |at: usize| {
             cutoff.radii().map_or(*widest, |radii| (radii[at] + largest + cutoff.gap()).max(0.0))
         };
         let spread = tiling.spread(space, flat, *scope, *widest, own_radius)?;
