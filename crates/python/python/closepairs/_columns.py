@@ -20,8 +20,13 @@ _SPELLINGS = [
 ]
 
 
+def _is_arrow(points: Any) -> bool:
+    # Asked of the type, since a pandas frame has an attribute for each of its columns.
+    return hasattr(type(points), "column_names")
+
+
 def column_names(points: Any) -> list[Any] | None:
-    names = getattr(points, "column_names", None) or getattr(points, "columns", None)
+    names = points.column_names if _is_arrow(points) else getattr(points, "columns", None)
     return None if names is None or callable(names) else list(names)
 
 
@@ -29,7 +34,7 @@ def select(frame: Any, order: list[int]) -> Any:
     """These columns of a frame."""
     if hasattr(frame, "iloc"):
         return frame.iloc[:, order]
-    return frame.select(order) if hasattr(frame, "column_names") else frame[:, order]
+    return frame.select(order) if _is_arrow(frame) else frame[:, order]
 
 
 def like(names: list[Any] | None, first: list[Any] | None) -> list[int] | None:

@@ -184,7 +184,8 @@ pub(crate) fn in_jobs<'l>(
     jobs: impl Iterator<Item = Job<'l>> + Send,
     observer: &mut dyn Observer,
 ) -> u64 {
-    let radii = [query.radius];
+    let (radii, context) = ([query.radius], query.context);
+    let jobs = jobs.take_while(|_| context.check().is_ok());
     Shared::new(query, layout, Bins::plain(&radii)).run(jobs, observer).counts(1, 0)[0]
 }
 
