@@ -54,10 +54,11 @@ const GROWTH: [(&str, Bound, &[Algorithm]); 7] = [
 pub(crate) fn run(args: &Args) -> Result<()> {
     let mut figures = Vec::new();
     for (algorithm, path) in PICTURES {
-        figures.push((
-            path.to_owned(),
-            Explanation::record(&Subject::sample(algorithm), algorithm)?.figure(),
-        ));
+        let svg = Explanation::record(&Subject::sample(algorithm), algorithm)?.figure();
+        if let Some(folder) = path.strip_suffix("/figure.svg") {
+            figures.push((format!("{folder}/src/figure.md"), link_definition(&svg)));
+        }
+        figures.push((path.to_owned(), svg));
     }
     for (family, bound, algorithms) in GROWTH {
         figures.push((format!("docs/figures/{family}-growth.svg"), growth(bound, algorithms)?));
@@ -76,6 +77,15 @@ pub(crate) fn run(args: &Args) -> Result<()> {
         println!("drew {path}");
     }
     Ok(())
+}
+
+/// Rustdoc copies no files, so the figure of a crate's README reaches its page inside the link.
+fn link_definition(svg: &str) -> String {
+    let escaped = svg.bytes().map(|byte| match byte {
+        b' '..=b'~' if !b"<>%#&\\".contains(&byte) => char::from(byte).to_string(),
+        _ => format!("%{byte:02X}"),
+    });
+    format!("[figure]: <data:image/svg+xml,{}>\n\n", String::from_iter(escaped))
 }
 
 /// Counted operations over the bound, in the plane. A curve that does not rise keeps the bound.

@@ -57,6 +57,25 @@ mod tests {
     }
 
     #[test]
+    fn each_link_of_a_crate_works_in_its_readme_and_in_rustdoc() {
+        let crates = fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("../crates")).unwrap();
+        let folders = crates.map(|entry| entry.unwrap().path());
+        for folder in
+            folders.filter(|folder| !folder.ends_with("python") && !folder.ends_with("cli"))
+        {
+            let [readme, library] = ["README.md", "src/lib.rs"]
+                .map(|file| fs::read_to_string(folder.join(file)).unwrap());
+            assert!(library.contains(r#"include_str!("../README.md")"#), "{}", folder.display());
+            for name in readme.split("[`").skip(1).filter_map(|rest| rest.split('`').next()) {
+                let start = format!("[`{name}`]: ");
+                let file = readme.lines().find_map(|line| line.strip_prefix(&start));
+                let works = file.is_some_and(|file| folder.join(file).exists());
+                assert!(works && library.contains(&start), "{}: {name}", folder.display());
+            }
+        }
+    }
+
+    #[test]
     fn the_guide_lists_every_algorithm() {
         for algorithm in closepairs::Algorithm::ALL {
             assert!(

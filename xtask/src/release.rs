@@ -16,7 +16,7 @@ use crate::{python, shell};
 const POINTS: &str = "[[0.0, 0.0], [3.0, 4.0], [3.0, 5.0], [9.0, 9.0]]";
 const ANSWER: &str = "1,2,1";
 
-/// The engine is built five times here, and each instruction set adds seconds to each.
+/// The engine is built many times here, and each instruction set adds seconds to each.
 const ONE_BACK_END: &str =
     "--cfg disable_dispatch_sse4_2 --cfg disable_dispatch_avx2 --cfg disable_dispatch_avx512";
 
@@ -27,6 +27,8 @@ type Check = fn(&Outside) -> Result<String>;
 
 pub(crate) fn run() -> Result<()> {
     let outside = Outside::new()?;
+    student(&outside).context("an algorithm of one's own")?;
+    println!("ok: an algorithm of one's own");
     let checks: [(&str, Check); 6] = [
         ("the packaged crates", packaged),
         ("cargo install --git", installed),
@@ -110,7 +112,7 @@ fn builds() -> PathBuf {
     shell::target().join("release-check")
 }
 
-/// The command depends on every published crate, so building it from the archives verifies them all.
+/// Builds every published crate from its archive, and runs the command.
 fn packaged(outside: &Outside) -> Result<String> {
     let metadata =
         shell::read(&mut outside.cargo("source", "metadata --no-deps --format-version 1"))?;
@@ -140,7 +142,10 @@ fn packaged(outside: &Outside) -> Result<String> {
     );
     fs::write(outside.path("unpacked/Cargo.toml"), manifest)?;
     fs::copy(outside.path("source/Cargo.lock"), outside.path("unpacked/Cargo.lock"))?;
-    shell::read(&mut outside.cargo("unpacked", "run --bin closepairs -- closest ../points.csv"))
+    shell::run(&mut outside.cargo("unpacked", "build"))?;
+    shell::read(
+        outside.command(builds().join("debug/closepairs"), "").args(["closest", "points.csv"]),
+    )
 }
 
 fn installed(outside: &Outside) -> Result<String> {
@@ -154,13 +159,19 @@ fn installed(outside: &Outside) -> Result<String> {
     )
 }
 
-fn program(outside: &Outside, dependency: &str, call: &str) -> Result<String> {
+/// Writes a project with one dependency, and returns the command that runs it.
+fn project(outside: &Outside, dependency: &str, main: &str) -> Result<Command> {
     let (folder, url) = (format!("uses-{dependency}"), outside.url());
     fs::create_dir_all(outside.path(&folder).join("src"))?;
     let manifest = format!(
         "[package]\nname = \"user\"\nedition = \"2024\"\n[dependencies]\n{dependency} = {{ git = {url:?} }}\n"
     );
     fs::write(outside.path(&folder).join("Cargo.toml"), manifest)?;
+    fs::write(outside.path(&folder).join("src/main.rs"), main)?;
+    Ok(outside.cargo(&folder, "run"))
+}
+
+fn program(outside: &Outside, dependency: &str, call: &str) -> Result<String> {
     let main = format!(
         "fn main() -> Result<(), Box<dyn std::error::Error>> {{
             let points = {POINTS};
@@ -168,8 +179,20 @@ fn program(outside: &Outside, dependency: &str, call: &str) -> Result<String> {
             Ok(println!(\"{{}},{{}},{{}}\", pair.i(), pair.j(), pair.distance()))
         }}"
     );
-    fs::write(outside.path(&folder).join("src/main.rs"), main)?;
-    shell::read(&mut outside.cargo(&folder, "run"))
+    shell::read(&mut project(outside, dependency, &main)?)
+}
+
+/// A student's project: the example's plane sweep passes, and one with a small slip is caught.
+fn student(outside: &Outside) -> Result<()> {
+    let sweep = fs::read_to_string(outside.path("source/crates/lab/examples/plane_sweep.rs"))?;
+    shell::read(&mut project(outside, "closepairs-lab", &sweep)?)?;
+    // A squared gap against a plain distance is harmless in the unit square, where most tests are.
+    let broken = sweep.replace("axis) <= reach", "axis).powi(2) <= reach");
+    let output = project(outside, "closepairs-lab", &broken)?.output()?;
+    let printed = String::from_utf8_lossy(&output.stdout);
+    let is_caught = !output.status.success() && printed.contains("Shrunk to 3 points");
+    ensure!(is_caught, "the broken sweep was not caught and shrunk: {output:?}");
+    Ok(())
 }
 
 fn wheel(outside: &Outside) -> Result<String> {

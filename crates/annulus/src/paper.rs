@@ -24,7 +24,7 @@ const PATIENCE: f64 = 20.0;
 /// With too small a dimension the halves may overlap so much that the work multiplies. Once it has
 /// made four times as many calls as there are pairs, it therefore starts again with brute force. An
 /// observer sees that as the step `fallback`.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct PaperAnnulus {
     dimension: f64,
     seed: u64,

@@ -41,13 +41,19 @@ macro_rules! lists {
 
 lists!([] [T], [] Vec<T>, [const N: usize] [T; N]);
 
-impl<T: Bits + ?Sized> Bits for &T {}
+macro_rules! pointers {
+    ($($pointer:ty),*) => {$(
+        impl<T: Bits + ?Sized> Bits for $pointer {}
 
-impl<T: Bits + ?Sized> Sealed for &T {
-    fn append_to(&self, bytes: &mut Vec<u8>) {
-        (**self).append_to(bytes);
-    }
+        impl<T: Bits + ?Sized> Sealed for $pointer {
+            fn append_to(&self, bytes: &mut Vec<u8>) {
+                (**self).append_to(bytes);
+            }
+        }
+    )*};
 }
+
+pointers!(&T, Box<T>, std::sync::Arc<T>);
 
 pub(crate) fn hamming(hashes: impl IntoIterator<Item = impl Bits>) -> Result<Hamming> {
     let (mut bytes, mut len, mut expected) = (Vec::new(), 0, 0);

@@ -17,7 +17,7 @@ use crate::{Error, Result};
 /// assert_eq!((pairs[0].distance(), pairs[1].distance()), (0.0, 1.0));
 /// # Ok::<(), closepairs::Error>(())
 /// ```
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Cosine;
 
 /// What [`Search::metric`](crate::Search::metric) takes: any [`Metric`], or [`Cosine`], which has

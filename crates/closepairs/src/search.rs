@@ -50,6 +50,21 @@ impl<'a> Search<'a> {
         Points::from_rows(rows).map(Self::from)
     }
 
+    /// Searches the rows of an array or a view. One in standard layout is borrowed, and a transposed
+    /// or strided one is copied. This needs the feature `ndarray`.
+    ///
+    /// ```
+    /// let points = ndarray::array![[0.0, 0.0], [3.0, 4.0], [3.0, 5.0]];
+    /// assert_eq!(closepairs::Search::from_array(&points)?.closest()?.unwrap().distance(), 1.0);
+    /// # Ok::<(), closepairs::Error>(())
+    /// ```
+    #[cfg(feature = "ndarray")]
+    pub fn from_array<T: Scalar>(
+        array: impl ndarray::AsArray<'a, T, ndarray::Ix2>,
+    ) -> Result<Self> {
+        Points::from_array(array).map(Self::from)
+    }
+
     /// Searches texts, by the fewest insertions, deletions and substitutions that make two equal.
     /// The unit is the Unicode code point, and nothing is normalised.
     ///

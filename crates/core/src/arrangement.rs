@@ -12,7 +12,7 @@ pub struct Arrangement<'s> {
 }
 
 /// The pairs between two ranges of positions, or inside one if the two are equal.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Block(pub Range<usize>, pub Range<usize>);
 
 impl Block {

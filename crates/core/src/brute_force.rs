@@ -10,7 +10,7 @@ use crate::{
 /// Measures every pair. This is the reference for all other algorithms.
 ///
 /// It ranks by `(key, i, j)`, and does not need the triangle inequality.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct BruteForce;
 
 /// The `k` pairs with the smallest `rank`.

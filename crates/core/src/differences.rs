@@ -20,7 +20,7 @@ pub struct SortedAxes {
 }
 
 /// What a test says of a difference.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Verdict {
     /// The wanted difference is larger.
     TooSmall = -1,

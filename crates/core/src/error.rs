@@ -117,4 +117,8 @@ pub enum Error {
          triangle inequality; `Search::from_dissimilarity` takes such a function"
     )]
     BrokenTriangle { i: usize, j: usize, through: usize },
+
+    /// As [`Error::IntegerTooLarge`], for a value that no `i64` holds.
+    #[error("point {point}, axis {axis}: {value} is beyond 2^53, the range of exact integers")]
+    UnsignedTooLarge { point: usize, axis: usize, value: u64 },
 }

@@ -15,6 +15,7 @@ const QUARTER: f64 = 2.0;
 ///
 /// It can be made only by naming both fields, so that they cannot be swapped by accident.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct LatLon {
     /// Degrees north, from −90 to 90.
     pub latitude: f64,

@@ -67,7 +67,7 @@ impl Divider {
 }
 
 /// A cell of a [`HashGrid`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Cell(u64);
 
 /// Points in a hash table, by the cell that they lie in.

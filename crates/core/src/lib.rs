@@ -1,26 +1,37 @@
-//! What every `closepairs` algorithm shares. To search, use the `closepairs` crate; use this one
-//! to write an algorithm, or beside a single algorithm crate.
+// The first definition of a link counts, so these replace the README's own.
+//! [`Arrangement`]: Arrangement
+//! [`BruteForce`]: BruteForce
+//! [`Candidate`]: Candidate
+//! [`ClosestPair`]: ClosestPair
+//! [`Counter`]: Counter
+//! [`FromFn`]: FromFn
+//! [`Groups`]: Groups
+//! [`KClosest`]: KClosest
+//! [`KFarthest`]: KFarthest
+//! [`Key`]: Key
+//! [`KthDistance`]: KthDistance
+//! [`LatLon`]: LatLon
+//! [`MetricSpace`]: MetricSpace
+//! [`Nearest`]: Nearest
+//! [`Observer`]: Observer
+//! [`Point`]: Point
+//! [`Points`]: Points
+//! [`Scalar`]: Scalar
+//! [`Space`]: Space
+//! [`Step`]: Step
+//! [`Stream`]: Stream
+//! [`TopK`]: TopK
+//! [`Touching`]: Touching
+//! [`Unit`]: Unit
+//! [`WeightedCounts`]: WeightedCounts
+//! [`Within`]: Within
+//! [`differences`]: differences
+//! [`grid`]: grid
+//! [`metric`]: metric
+//! [`select`]: select
+//! [`spaces`]: spaces
 //!
-//! | Task | Items |
-//! |---|---|
-//! | Give coordinates | [`Points`], [`Point`], [`Scalar`], [`LatLon`], [`Unit`] |
-//! | Measure them | [`Space`], [`metric`], [`Key`] |
-//! | Give distances alone | [`MetricSpace`], [`FromFn`], [`spaces`] |
-//! | Ask | [`ClosestPair`], [`KClosest`], [`Within`], [`KthDistance`], [`Nearest`], [`Groups`], [`KFarthest`], [`Touching`], [`WeightedCounts`] |
-//! | Get the reference answer | [`BruteForce`] |
-//! | Watch a run | [`Observer`], [`Counter`], [`Step`] |
-//! | Build an algorithm | [`Candidate`], [`TopK`], [`Stream`], [`Arrangement`], [`select`], [`differences`], [`grid`] |
-//!
-//! ```
-//! use closepairs_core::{BruteForce, ClosestPair, Points, Space, metric::Manhattan};
-//!
-//! let points = [[0, 0], [9, 9], [1, 2]];
-//! let space = Space::new(Points::new(&points)?, Manhattan);
-//! let pair = BruteForce.closest(&space)?.unwrap();
-//! assert_eq!((pair.i(), pair.j(), pair.distance()), (0, 2, 3.0));
-//! # Ok::<(), closepairs_core::Error>(())
-//! ```
-
+#![doc = include_str!("../README.md")]
 #![forbid(unsafe_code)]
 
 mod arrangement;
@@ -30,8 +41,10 @@ pub mod differences;
 mod direction;
 mod error;
 mod exact_sum;
+mod forward;
 mod globe;
 pub mod grid;
+mod interop;
 mod key;
 mod magnitudes;
 pub mod metric;

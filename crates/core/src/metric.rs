@@ -107,7 +107,7 @@ macro_rules! forward {
 forward!(&M, Box<M>, std::sync::Arc<M>);
 
 /// L2, the straight-line distance. The key is the sum of squares.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Euclidean;
 
 impl Metric for Euclidean {
@@ -131,7 +131,7 @@ impl Metric for Euclidean {
 }
 
 /// L1, the sum of the gaps.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Manhattan;
 
 impl Metric for Manhattan {
@@ -150,7 +150,7 @@ impl Metric for Manhattan {
 }
 
 /// L∞, the largest gap.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Chebyshev;
 
 impl Metric for Chebyshev {

@@ -93,3 +93,57 @@ impl Neighbors {
         Ok(())
     }
 }
+
+/// Padding is stored as a missing distance, since JSON has no infinity.
+#[cfg(feature = "serde")]
+mod stored {
+    use std::borrow::Cow;
+
+    use serde::de::Error;
+    use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
+    #[derive(Serialize, Deserialize)]
+    struct Neighbors<'a> {
+        rows: usize,
+        columns: usize,
+        padding: u32,
+        indices: Cow<'a, [u32]>,
+        distances: Vec<Option<f64>>,
+    }
+
+    impl Serialize for super::Neighbors {
+        fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+            let Self { len: rows, columns, padding, .. } = *self;
+            let distances = self.distances.iter().map(|&x| x.is_finite().then_some(x)).collect();
+            let indices = Cow::Borrowed(&*self.indices);
+            Neighbors { rows, columns, padding, indices, distances }.serialize(serializer)
+        }
+    }
+
+    impl<'de> Deserialize<'de> for super::Neighbors {
+        fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+            let Neighbors { rows, columns, padding, indices, distances } =
+                Neighbors::deserialize(deserializer)?;
+            if rows.checked_mul(columns) != Some(indices.len()) || indices.len() != distances.len()
+            {
+                let (indices, distances) = (indices.len(), distances.len());
+                return Err(Error::custom(format_args!(
+                    "{indices} indices and {distances} distances are not {rows} rows of {columns}"
+                )));
+            }
+            let is_bad = |&at: &usize| match distances[at] {
+                None => indices[at] != padding,
+                Some(_) => {
+                    indices[at] >= padding || at % columns > 0 && distances[at - 1].is_none()
+                }
+            };
+            if let Some(row) = (0..indices.len()).find(is_bad).map(|at| at / columns) {
+                return Err(Error::custom(format_args!(
+                    "row {row} is not neighbours and then padding"
+                )));
+            }
+            let distances = distances.into_iter().map(|x| x.unwrap_or(f64::INFINITY)).collect();
+            Ok(Self { len: rows, columns, padding, distances, indices: indices.into_owned() })
+        }
+    }
+}

@@ -32,30 +32,36 @@ pub trait Observer {
 
 impl Observer for () {}
 
-impl<O: Observer + ?Sized> Observer for &mut O {
-    fn distance(&mut self, a: u32, b: u32) {
-        (**self).distance(a, b);
-    }
+macro_rules! forward {
+    ($($pointer:ty),*) => {$(
+        impl<O: Observer + ?Sized> Observer for $pointer {
+            fn distance(&mut self, a: u32, b: u32) {
+                (**self).distance(a, b);
+            }
 
-    fn distances(&mut self, count: u64) {
-        (**self).distances(count);
-    }
+            fn distances(&mut self, count: u64) {
+                (**self).distances(count);
+            }
 
-    fn work(&mut self, operations: usize) {
-        (**self).work(operations);
-    }
+            fn work(&mut self, operations: usize) {
+                (**self).work(operations);
+            }
 
-    fn step(&mut self, step: Step<'_>) {
-        (**self).step(step);
-    }
+            fn step(&mut self, step: Step<'_>) {
+                (**self).step(step);
+            }
 
-    fn wants_points(&self) -> bool {
-        (**self).wants_points()
-    }
+            fn wants_points(&self) -> bool {
+                (**self).wants_points()
+            }
+        }
+    )*};
 }
 
+forward!(&mut O, Box<O>);
+
 /// One step of an algorithm: its name, the numbers it used, and the points it concerns.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Step<'a> {
     name: &'static str,
     values: &'a [(&'static str, f64)],
@@ -107,7 +113,7 @@ impl<'a> Step<'a> {
 /// assert_eq!(counter.evaluations(), 6);
 /// # Ok::<(), closepairs_core::Error>(())
 /// ```
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Counter {
     evaluations: u64,
     work: u64,

@@ -4,6 +4,7 @@ use crate::{Error, Result};
 ///
 /// In memory it is two `u32` and an `f64`, in that order, so other languages can share a list.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[repr(C)]
 pub struct Pair {
     i: u32,

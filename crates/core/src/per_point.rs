@@ -4,7 +4,7 @@ use crate::{Error, Radius, Result};
 
 /// The distance up to which a pair counts: one radius for all, or the sum of its points' own radii
 /// and a gap.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Cutoff<'r> {
     radii: Option<&'r [f64]>,
     gap: f64,
@@ -48,7 +48,7 @@ impl From<Radius> for Cutoff<'_> {
 }
 
 /// Validated weights: all finite, and of any sign.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Weights<'w>(&'w [f64]);
 
 impl<'w> Weights<'w> {
@@ -76,6 +76,7 @@ fn check_len(what: &'static str, values: &[f64], points: usize) -> Result<()> {
 
 /// The pairs within one radius: how many they are, and what they weigh.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct WeightedCount {
     count: u64,
     weight: f64,

@@ -2,7 +2,8 @@ use crate::Scalar;
 
 /// A point whose dimension is fixed at compile time.
 ///
-/// Arrays, tuples of up to four coordinates and bare numbers are points already.
+/// Arrays, tuples of up to four coordinates and bare numbers are points already, and so is a reference
+/// or a pointer to a point.
 ///
 /// ```
 /// use closepairs_core::{Point, Points};
@@ -69,7 +70,7 @@ macro_rules! numbers {
     )*};
 }
 
-numbers!(f32, f64, i32, i64);
+numbers!(f32, f64, i8, i16, i32, i64, isize, u8, u16, u32, u64, usize);
 
 macro_rules! tuples {
     ($($dimension:literal: $tuple:ty),*) => {$(

@@ -3,10 +3,10 @@ use std::ops::Range;
 
 use num_traits::AsPrimitive;
 
-/// A coordinate type: `f32`, `f64`, `i32` or `i64`.
+/// A coordinate type: `f32`, `f64`, or any integer of up to 64 bits.
 ///
-/// Every accepted value is exactly an `f64`, which is why `i64` stops at ±2^53. The integer types
-/// are ranked by exact integer arithmetic.
+/// Every accepted value is exactly an `f64`, which is why integers stop at ±2^53. They are ranked by
+/// exact integer arithmetic. Those other than `i32` and `i64` are copied into one of these two.
 pub trait Scalar: Sealed + AsPrimitive<f64> + Send + Sync {}
 
 /// Coordinates in the caller's own type, point after point.
@@ -53,7 +53,33 @@ impl<T: Clone> Values<'_, T> {
 
 #[allow(unreachable_pub, reason = "seals `Scalar`")]
 pub trait Sealed: Clone {
+    /// Fails with the position and the value of one that no storage holds.
+    fn admit(coordinates: Cow<'_, [Self]>) -> Result<Storage<'_>, (usize, u64)>;
+}
+
+/// A scalar that is stored as it is.
+pub(crate) trait Native: Scalar {
     fn store(coordinates: Cow<'_, [Self]>) -> Storage<'_>;
+}
+
+macro_rules! copied_scalars {
+    ($($($scalar:ty),* => $native:ty;)*) => {$($(
+        impl Scalar for $scalar {}
+
+        impl Sealed for $scalar {
+            fn admit(coordinates: Cow<'_, [Self]>) -> Result<Storage<'_>, (usize, u64)> {
+                match coordinates.iter().position(|&x| x as i128 > <$native>::MAX.into()) {
+                    Some(at) => Err((at, coordinates[at] as u64)),
+                    None => Ok(<$native>::store(coordinates.iter().map(|&x| x as $native).collect())),
+                }
+            }
+        }
+    )*)*};
+}
+
+copied_scalars! {
+    i8, i16, u8, u16 => i32;
+    u32, u64, isize, usize => i64;
 }
 
 macro_rules! scalars {
@@ -61,6 +87,12 @@ macro_rules! scalars {
         impl Scalar for $scalar {}
 
         impl Sealed for $scalar {
+            fn admit(coordinates: Cow<'_, [Self]>) -> Result<Storage<'_>, (usize, u64)> {
+                Ok(Self::store(coordinates))
+            }
+        }
+
+        impl Native for $scalar {
             fn store(coordinates: Cow<'_, [Self]>) -> Storage<'_> {
                 Storage::$variant(Values([coordinates, Cow::Borrowed(&[])]))
             }
@@ -128,7 +160,7 @@ impl Storage<'_> {
 
     /// A copy of the `lists`, end to end, in the narrowest type that loses nothing.
     pub(crate) fn copied<R: Reserve>(lists: &[&Storage]) -> Storage<'static> {
-        fn copy<T: Scalar, R: Reserve>(
+        fn copy<T: Native, R: Reserve>(
             lists: &[&Storage],
             convert: impl Fn(f64) -> T,
         ) -> Storage<'static> {

@@ -5,7 +5,7 @@ use crate::{Error, Result, pair_count};
 /// Which pairs a question is about: by default, all of them.
 ///
 /// Two sets are searched as one, the first followed by the second.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[must_use]
 pub struct Scope {
     split: Option<u32>,

@@ -1,13 +1,4 @@
-//! Seeded point generators: ordinary ones, and those that break spatial libraries.
-//!
-//! ```
-//! use closepairs_datasets::Kind;
-//!
-//! let coordinates = Kind::BLOBS.generate(1000, 3, 42); // point after point
-//! assert_eq!(coordinates.len(), 3000);
-//! assert_eq!("blobs".parse(), Ok(Kind::BLOBS));
-//! ```
-
+#![doc = include_str!("../README.md")]
 #![forbid(unsafe_code)]
 
 mod generator;
@@ -17,6 +8,7 @@ pub mod texts;
 pub mod vectors;
 
 use std::fmt;
+use std::hash::{Hash, Hasher};
 use std::str::FromStr;
 
 pub use generator::Generator;
@@ -99,6 +91,12 @@ impl PartialEq for Kind {
 }
 
 impl Eq for Kind {}
+
+impl Hash for Kind {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.name.hash(state);
+    }
+}
 
 impl fmt::Debug for Kind {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

@@ -9,7 +9,7 @@ use crate::{BASE_CASE, MAX_DIMENSION};
 
 /// Bentley and Shamos's algorithm: O(n log n) time in any fixed dimension, by choosing each cut so
 /// that its slab holds few points.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct BentleyShamos;
 

@@ -6,7 +6,7 @@ use crate::strip::Best;
 use crate::{BASE_CASE, MAX_DIMENSION};
 
 /// Indyk's algorithm for d dimensions: T(n, d) = 2 T(n/2, d) + T(n, d − 1).
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct IndykDivide;
 

@@ -5,7 +5,7 @@ use crate::presort::{Cut, Presorted, split};
 use crate::strip::Best;
 
 /// The textbook algorithm for the plane, in O(n log n) time.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct KleinbergTardos;
 

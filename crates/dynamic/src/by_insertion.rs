@@ -4,7 +4,7 @@ use crate::{DynamicSet, Handle};
 
 /// Finds the closest pair of a fixed set by inserting its points into a [`DynamicSet`] one at a
 /// time, so that the structure can be compared with the other algorithms.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct ByInsertion<A>(A);
 
 impl<A> ByInsertion<A> {

@@ -314,7 +314,9 @@ impl Engine {
     pub fn with_each_back_end() -> Vec<Self> {
         crate::support::every_level()
             .into_iter()
-            .map(|level| Self { context: Context { level, ..Context::default() } })
+            .map(|level| Context { level, ..Context::default() })
+            .chain([Context { acts_unoptimised: true, ..Context::default() }])
+            .map(|context| Self { context })
             .collect()
     }
 }

@@ -7,7 +7,7 @@ use closepairs_core::{
     Within,
 };
 use closepairs_datasets::{Kind, hashes, vectors};
-use closepairs_engine::Engine;
+use closepairs_engine::{Engine, PeriodicBox, Scene};
 
 fn by_index(mut pairs: Vec<Pair>) -> Vec<Pair> {
     pairs.sort_by_key(|pair| (pair.i(), pair.j()));
@@ -107,6 +107,21 @@ fn every_back_end_counts_a_crowd_alike() {
                 expected
             );
             assert_eq!(counter.steps("sheets"), 2);
+        }
+    }
+}
+
+#[test]
+fn every_back_end_agrees_in_a_box() {
+    for (dimension, p) in [(2, 2.0), (3, 1.0), (8, 2.0), (8, 3.0), (8, f64::INFINITY)] {
+        let points =
+            Points::from_vec(Kind::UNIFORM.generate(400, dimension, 1), dimension).unwrap();
+        let cell = PeriodicBox::rectangular(&vec![1.0; dimension]).unwrap();
+        let scene =
+            Scene::new(Space::new(points, Minkowski::new(p).unwrap())).periodic(cell).unwrap();
+        let top = BruteForce.k_closest(&scene, 900).unwrap();
+        for engine in Engine::with_each_back_end() {
+            assert!(engine.k_closest(&scene, 900).unwrap() == top, "{engine:?}, {dimension}-D");
         }
     }
 }

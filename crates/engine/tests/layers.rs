@@ -26,7 +26,10 @@ fn upward<'a>(source: &'a str, depth: usize, allowed: &[&str]) -> Vec<&'a str> {
 #[test]
 fn no_import_points_upward() {
     let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("src");
-    for file in files(root.clone()).iter().filter(|file| !file.ends_with("lib.rs")) {
+    for file in files(root.clone())
+        .iter()
+        .filter(|file| !file.ends_with("lib.rs") && !file.ends_with("figure.md"))
+    {
         let module = file.strip_prefix(&root).unwrap().with_extension("");
         let depth = module.iter().filter(|&part| part != "mod").count();
         let layer = FROM_THE_TOP.iter().position(|layer| module.starts_with(layer)).unwrap();

@@ -1,22 +1,8 @@
-//! Draws a real run of a `closepairs` algorithm: as a page to step through, or as a figure.
+// The first definition of a link counts, so these replace the README's own.
+//! [`Observer`]: closepairs::Observer
+//! [`plot`]: plot
 //!
-//! The algorithm runs once, under an [`Observer`](closepairs::Observer). A narrator for its family
-//! turns the recorded steps into frames, each a picture, a sentence and a line of pseudocode. The
-//! page's script only swaps frames.
-//!
-//! ```
-//! use closepairs::{Algorithm, Points};
-//! use closepairs_explain::{Explanation, Subject};
-//!
-//! let points = [[0.0, 0.0], [3.0, 4.0], [3.0, 5.0], [9.0, 9.0]];
-//! let subject = Subject::new(&Points::new(&points)?)?;
-//! let page = Explanation::record(&subject, Algorithm::KLEINBERG_TARDOS)?.page();
-//! assert!(page.contains("The closest pair is #1 and #2, at distance 1."));
-//! # Ok::<(), closepairs_explain::Error>(())
-//! ```
-//!
-//! [`plot`] draws results rather than runs.
-
+#![doc = include_str!("../README.md")]
 #![forbid(unsafe_code)]
 
 mod canvas;
@@ -33,6 +19,7 @@ mod words;
 
 use closepairs::{Algorithm, Search};
 
+pub use closepairs;
 use recording::Recorder;
 use story::{Frames, Script, Story};
 pub use subject::Subject;

@@ -3,7 +3,7 @@ use std::path::PathBuf;
 use crate::Encoding;
 
 /// How to read a file. By default everything is found from its content and its name.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Options {
     /// The file's format.
@@ -78,7 +78,7 @@ impl Options {
 }
 
 /// What a point is.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Items {
     /// Numbers.
@@ -91,7 +91,7 @@ pub enum Items {
 }
 
 /// How hashes are written.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum HashBase {
     /// Four bits a digit, with or without `0x`.
@@ -103,7 +103,7 @@ pub enum HashBase {
 }
 
 /// A format of point files. Those from `Parquet` on are each read under the feature of their name.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum InputFormat {
     /// Delimited text.
@@ -189,7 +189,7 @@ impl InputFormat {
 }
 
 /// Where the names of the points come from.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Label {
     /// The points have no names.
@@ -202,7 +202,7 @@ pub enum Label {
 }
 
 /// The mark before a number's fraction. The other one may group thousands.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Decimal {
     /// 1.5
     Point,

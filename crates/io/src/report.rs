@@ -5,7 +5,7 @@ use std::fmt::{self, Display};
 use crate::{InputFormat, Notice, printable};
 
 /// How a file was read: what each column was taken for, and what was left out.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Report {
     /// The format.
@@ -19,7 +19,7 @@ pub struct Report {
 }
 
 /// One column of a file.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Column {
     /// Its name, which is empty if it has none.
@@ -29,7 +29,7 @@ pub struct Column {
 }
 
 /// What a column was taken for. Only the first three make the points.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Role {
     /// The coordinate on this axis, from 0.

@@ -1,67 +1,12 @@
-//! Which k pairs are closest? Lenhof and Smid's algorithm answers in optimal time, by comparisons
-//! and arithmetic alone.
-//!
-//! If the k-th distance were known, a grid of that size would find the k pairs among neighbouring
-//! cubes. It is enough to know it roughly. So the algorithm searches the differences between
-//! coordinates for a cube side δ at which about k + n pairs share a cube. Counting those pairs, Σ,
-//! takes one pass and no distances, and O(log n) passes find δ. One more covering then yields
-//! O(k + n) candidates, of which a linear-time selection keeps k.
-//!
-#![doc = include_str!("../figure.svg")]
-//!
-//! Why it is right, and why it is fast: `docs/guide/lenhof-smid.md` in the repository.
-//!
-//! **Cost:** O(n log n + k) time and O(n + k) space in a fixed dimension, for pairs in no order.
-//! Sorting them adds O(k log k).
-//!
-//! ```
-//! use closepairs_lenhof_smid::{LenhofSmid, prelude::*};
-//!
-//! let points = [[0.0, 0.0], [3.0, 4.0], [3.0, 5.0], [9.0, 9.0]];
-//! let space = Space::new(Points::new(&points)?, Euclidean);
-//! let pairs = LenhofSmid::new().k_closest(&space, 2)?;
-//! assert_eq!((pairs[0].distance(), pairs[1].distance()), (1.0, 5.0));
-//! # Ok::<(), Error>(())
-//! ```
-//!
-//! Hans-Peter Lenhof and Michiel Smid, *Enumerating the k Closest Pairs Optimally*, 1992.
-//!
-//! | In the paper | Here |
-//! |---|---|
-//! | Lemma 1, the weighted median | [`closepairs_core::select::weighted_median`] |
-//! | Definition 1 and Lemma 6, the δ-covering and Σ(S, R) | [`Covering`] |
-//! | Section 3.1, the approximation phase | [`LenhofSmid::approximate`], [`closepairs_core::differences`] |
-//! | Section 3.2, the enumeration phase | `enumerate.rs` |
-//! | Theorem 2 | [`LenhofSmid::k_closest_unsorted`] |
-//!
-//! # Departures from the paper
-//!
-//! [`LenhofSmid::paper_constants`] undoes the first three.
-//!
-//! - The paper measures every pair unless 20^D (k + 2n) ≤ C(n, 2), which in 3-D takes 32,002
-//!   points. Here the algorithm always runs.
-//! - The paper accepts any Σ from k to 20^D (k + 2n), which is a billion pairs for a million
-//!   points in the plane. Here the window ends at 2 (k + n). If ties make Σ jump over it, the
-//!   smallest δ with Σ ≥ k is used, and the paper's bound holds for that.
-//! - The paper enumerates to Dδ. Here the pairs that share a cube are measured first: their k-th
-//!   distance is at most D^(1/t) δ, and often far less.
-//! - Equal points are dealt with first, because k pairs of them leave no δ to find.
-//! - An interval starts at its first point, and membership is decided on a difference, because
-//!   a + δ can round to a.
-//! - Neighbouring cubes are found by merging sorted intervals. The paper's 4^D probe points lie on
-//!   the borders of cubes, where rounding loses neighbours.
-//! - Candidates go through a buffer of size O(k), and are not stored.
-//!
-//! # Steps that an observer sees
-//!
-//! | Step | Values | Points |
-//! |---|---|---|
-//! | `interval` | `axis`, `start` | those in it |
-//! | `covering` | `side`, `cubes`, `sigma` | |
-//! | `window` | `least`, `most`: the values of Σ that are accepted | |
-//! | `round` | see [`closepairs_core::differences`] | |
-//! | `enumerate` | `radius` | |
-
+// The first definition of a link counts, so these replace the README's own.
+//! [`Covering`]: Covering
+//! [`LenhofSmid::approximate`]: LenhofSmid::approximate
+//! [`LenhofSmid::k_closest_unsorted`]: LenhofSmid::k_closest_unsorted
+//! [`LenhofSmid::paper_constants`]: LenhofSmid::paper_constants
+//! [`closepairs_core::differences`]: closepairs_core::differences
+//! [`closepairs_core::select::weighted_median`]: closepairs_core::select::weighted_median
+#![doc = include_str!("figure.md")]
+#![doc = include_str!("../README.md")]
 #![forbid(unsafe_code)]
 
 mod approximate;
@@ -84,7 +29,7 @@ use enumerate::Neighbours;
 pub const MAX_DIMENSION: usize = 8;
 
 /// Lenhof and Smid's algorithm. See the [crate documentation](crate).
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct LenhofSmid {
     paper_constants: bool,
 }

@@ -82,6 +82,8 @@ def test_the_names_of_columns_are_used(make):
     table = make({"name": list("abc"), "lon": east, "height": [1, 2, 3], "lat": north})
     assert closepairs.closest(table, metric="haversine") == expected
     assert closepairs.closest(make({"a": north, "b": east}), metric="haversine") == expected
+    named = make({"column_names": north, "b": east})
+    assert closepairs.closest(named, metric="haversine") == expected
     swapped = make({"v": east, "u": north})
     assert closepairs.count_within(make({"u": north, "v": east}), 0, to=swapped) == 3
     for columns, words in [

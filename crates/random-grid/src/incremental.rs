@@ -9,7 +9,7 @@ use rand_chacha::ChaCha8Rng;
 use crate::MAX_DIMENSION;
 
 /// Inserts the points in random order into a grid whose cells follow the best distance so far.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct IncrementalGrid {
     seed: u64,
 }

@@ -10,7 +10,7 @@ use crate::{MAX_DIMENSION, helped};
 
 /// Indyk's sieve, which finds the closest distance to within a factor of about 2√d, followed by
 /// the helped grid.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct IndykSieve {
     seed: u64,
 }

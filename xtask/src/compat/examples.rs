@@ -8,10 +8,14 @@ use std::path::Path;
 
 use anyhow::Result;
 
-/// The source of a crate that has only the doc comments of the files below `folder`.
+/// The source of a crate that has only the doc comments of the files below `folder`, and the README
+/// beside it.
 pub(super) fn comments_alone(folder: &Path) -> Result<String> {
     let mut comments = Vec::new();
     gather(folder, &mut comments)?;
+    if let Ok(readme) = fs::read_to_string(folder.join("../README.md")) {
+        comments.push(readme.lines().map(|line| format!("/// {line}\n")).collect());
+    }
     comments.sort();
     Ok(comments.iter().zip(0..).map(|(text, at)| format!("{text}pub struct Doc{at};\n")).collect())
 }

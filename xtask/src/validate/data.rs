@@ -3,20 +3,25 @@
 //! The columns of `expected.csv` are `file`, `options`, `points`, `closest`, `k`, `kth_distance`,
 //! `radius` and `pairs_within`.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 use std::path::Path;
 use std::process::Command;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use closepairs::Algorithm;
 use rayon::prelude::*;
 
-use super::judge::{Evidence, Verdict};
-use super::matrix::Matrix;
 use crate::shell;
 
 /// The quick profile spares quadratic algorithms the files with more points than this.
 const QUICK_POINTS: f64 = 7000.0;
+
+enum Verdict {
+    Right,
+    Wrong(String),
+    /// The question was not put, for this reason.
+    Excused(String),
+}
 
 struct Row(HashMap<String, String>);
 
@@ -35,11 +40,7 @@ impl Row {
     }
 }
 
-pub(super) fn validate(
-    folder: &Path,
-    algorithms: &[Algorithm],
-    quick: bool,
-) -> Result<(Matrix, Vec<String>)> {
+pub(super) fn validate(folder: &Path, algorithms: &[Algorithm], quick: bool) -> Result<()> {
     let list = folder.join("expected.csv");
     let mut reader = csv::Reader::from_path(&list).with_context(|| list.display().to_string())?;
     let rows: Vec<Row> = reader.deserialize().map(|row| row.map(Row)).collect::<Result<_, _>>()?;
@@ -71,14 +72,21 @@ pub(super) fn validate(
         check(command.args(["--stats", "--algorithm", algorithm.name()]), algorithm, row, field)
     };
     let verdicts: Vec<_> = jobs.par_iter().with_max_len(1).map(run).collect::<Result<_>>()?;
-    let (mut matrix, mut failures) = (Matrix::new(algorithms.iter().map(|a| a.name())), Vec::new());
+    let (mut right, mut excuses, mut failures) = (BTreeMap::new(), BTreeMap::new(), Vec::new());
     for ((row, column, _), verdict) in jobs.into_iter().zip(verdicts) {
-        matrix.record(&row.name(), column, &verdict);
-        if let Verdict::Wrong(fault) = verdict {
-            failures.push(fault);
+        match verdict {
+            Verdict::Right => *right.entry(row.name()).or_insert(0) += 1,
+            Verdict::Wrong(fault) => failures.push(fault),
+            Verdict::Excused(why) => {
+                *excuses.entry(format!("{} {why}", algorithms[column])).or_insert(0) += 1;
+            }
         }
     }
-    Ok((matrix, failures))
+    right.iter().for_each(|(file, count)| println!("{count:6} right: {file}"));
+    excuses.iter().for_each(|(why, count)| println!("{count:6} left out: {why}"));
+    ensure!(failures.is_empty(), "the answers disagree\n\n{}", failures.join("\n\n"));
+    ensure!(!right.is_empty(), "no answer was checked");
+    Ok(())
 }
 
 fn check(command: &mut Command, algorithm: Algorithm, row: &Row, field: &str) -> Result<Verdict> {
@@ -105,8 +113,7 @@ fn check(command: &mut Command, algorithm: Algorithm, row: &Row, field: &str) ->
         _ => 1e-9 * expected,
     };
     Ok(if points == Some(row.number("points")) && (found - expected).abs() <= tolerance {
-        // The command does not tell its steps.
-        Verdict::Right(Evidence { own_steps: true, had_to: false, measured: None })
+        Verdict::Right
     } else {
         Verdict::Wrong(format!("{command:?}\n{field} is {found}, not {expected}; {message}"))
     })

@@ -1,26 +1,11 @@
 //! `cargo xtask validate`: every algorithm on every kind of input.
 
-mod case;
-mod contender;
 mod data;
-mod judge;
-mod matrix;
-mod metric;
-mod question;
-mod setting;
-mod shrink;
-#[cfg(test)]
-mod tests;
 
 use std::path::PathBuf;
 
-use anyhow::{Result, bail};
-use rayon::prelude::*;
-
-use case::Case;
-use contender::Contender;
-use judge::Verdict;
-use matrix::Matrix;
+use anyhow::{Result, bail, ensure};
+use closepairs_lab::{Case, Contender, Depth, Validation};
 
 #[derive(clap::Args)]
 pub(crate) struct Args {
@@ -42,59 +27,26 @@ pub(crate) struct Args {
 }
 
 pub(crate) fn run(args: &Args) -> Result<()> {
-    let mut contenders = Contender::all();
-    let names = Vec::from_iter(contenders.iter().map(|contender| contender.name));
+    let mut contenders = Contender::built_in();
+    let names = Vec::from_iter(contenders.iter().map(Contender::name));
     if let Some(unknown) = args.algorithm.iter().find(|name| !names.contains(&name.as_str())) {
         bail!("{unknown} is not one of {}", names.join(", "));
     }
     contenders.retain(|contender| {
-        args.algorithm.is_empty() || args.algorithm.iter().any(|name| name == contender.name)
+        args.algorithm.is_empty() || args.algorithm.iter().any(|name| name == contender.name())
     });
-    let (matrix, failures) = match &args.data {
-        Some(folder) => data::validate(
-            folder,
-            &Vec::from_iter(contenders.iter().filter_map(Contender::algorithm)),
-            args.quick,
-        )?,
-        None => {
-            let cases =
-                args.case.map_or_else(|| case::all(args.quick, args.seed), |case| vec![case]);
-            validate(&cases, &contenders)
-        }
-    };
-    println!("{matrix}");
-    if !failures.is_empty() {
-        bail!("the answers disagree\n\n{}", failures.join("\n\n"));
+    if let Some(folder) = &args.data {
+        let algorithms = contenders.iter().filter_map(|contender| contender.name().parse().ok());
+        return data::validate(folder, &Vec::from_iter(algorithms), args.quick);
     }
-    match matrix.unproven() {
-        unproven if unproven.is_empty() || args.case.is_some() => Ok(()),
-        unproven => bail!("some cells prove nothing\n\n{}", unproven.join("\n")),
+    let depth = if args.quick { Depth::Quick } else { Depth::Full };
+    let validation = Validation::new(contenders).depth(depth).seed(args.seed);
+    let report = args.case.into_iter().fold(validation, Validation::case).run();
+    println!("{report}");
+    for failure in report.failures() {
+        let (name, case) = (failure.contender(), failure.case());
+        println!("To reproduce it: cargo xtask validate --algorithm {name} --case {case}");
     }
-}
-
-/// The matrix, and a report on each contender's smallest failure.
-fn validate(cases: &[Case], contenders: &[Contender]) -> (Matrix, Vec<String>) {
-    let verdicts: Vec<_> = cases
-        .par_iter()
-        .with_max_len(1)
-        .map(|case| judge::judge(case, &case.points(), contenders))
-        .collect();
-    let mut matrix = Matrix::new(contenders.iter().map(|contender| contender.name));
-    for (case, verdicts) in cases.iter().zip(&verdicts) {
-        for (column, verdict) in verdicts {
-            matrix.record(&case.row(), *column, verdict);
-        }
-    }
-    let report = |(column, contender)| {
-        let failed = |verdicts: &[(usize, Verdict)]| {
-            verdicts
-                .iter()
-                .any(|(at, verdict)| *at == column && matches!(verdict, Verdict::Wrong(_)))
-        };
-        let failures = cases.iter().zip(&verdicts).filter(|(_, verdicts)| failed(verdicts));
-        failures
-            .min_by_key(|(case, _)| case.n * case.dimension)
-            .map(|(case, _)| shrink::report(case, contender))
-    };
-    (matrix, contenders.iter().enumerate().filter_map(report).collect())
+    ensure!(report.passed(), "the validation failed");
+    Ok(())
 }

@@ -10,7 +10,7 @@ use closepairs_core::{Error, MetricSpace, Result, pair_count};
 /// assert_eq!(roads.distance(1, 2), 2.0);
 /// # Ok::<(), closepairs_core::Error>(())
 /// ```
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct DistanceMatrix {
     len: usize,
     condensed: Vec<f64>,

@@ -133,3 +133,13 @@ fn what_has_no_list_says_why() {
         .periodic(PeriodicBox::triclinic(&SKEWED).unwrap());
     assert!(none.unwrap().neighbor_list(5.0).unwrap().is_empty());
 }
+
+#[test]
+fn a_cutoff_of_many_cells_is_refused_before_any_image_is_made() {
+    let (cell, mut counter) =
+        (PeriodicBox::rectangular(&[1.0; 3]).unwrap(), closepairs::Counter::default());
+    let search = generated(Kind::UNIFORM, 5000, 3).periodic(cell).unwrap();
+    let list = search.observer(&mut counter).neighbor_list(300.0);
+    assert!(matches!(list, Err(Error::AnswerTooLarge { .. })), "{list:?}");
+    assert_eq!(counter.operations(), 0);
+}

@@ -4,6 +4,7 @@ mod cliffs;
 mod contract;
 mod counts;
 mod distances;
+mod ecosystem;
 mod engine;
 mod further;
 mod globe;

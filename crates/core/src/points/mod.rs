@@ -8,12 +8,12 @@ mod join;
 
 use crate::direction::Scale;
 use crate::magnitudes::Magnitudes;
-use crate::scalar::{Sealed, Storage, Values, with_slice};
+use crate::scalar::{Native, Storage, Values, with_slice};
 use crate::{Error, Point, Result, Scalar, Unit, globe};
 
 /// Validated coordinates: all finite, all exact as `f64`, and of one dimension.
 ///
-/// Contiguous input is borrowed, not copied.
+/// Contiguous `f32`, `f64`, `i32` and `i64` are borrowed, not copied.
 #[derive(Clone, Debug)]
 pub struct Points<'a> {
     storage: Storage<'a>,
@@ -47,18 +47,18 @@ impl<'a> Points<'a> {
             }
             Cow::Owned(flat)
         });
-        let points = Self::validate(P::Scalar::store(flat), P::DIMENSION)?;
+        let points = Self::validate(flat, P::DIMENSION)?;
         if P::GEOGRAPHIC { points.on_globe() } else { Ok(points) }
     }
 
     /// Validates coordinates that lie point after point, `dimension` to a point.
     pub fn from_flat<T: Scalar>(coordinates: &'a [T], dimension: usize) -> Result<Self> {
-        Self::validate(T::store(Cow::Borrowed(coordinates)), dimension)
+        Self::validate(Cow::Borrowed(coordinates), dimension)
     }
 
     /// As [`Points::from_flat`], taking ownership.
     pub fn from_vec<T: Scalar>(coordinates: Vec<T>, dimension: usize) -> Result<Self> {
-        Self::validate(T::store(Cow::Owned(coordinates)), dimension)
+        Self::validate(Cow::<[T]>::Owned(coordinates), dimension)
     }
 
     /// Validates rows such as `Vec<f64>`. The first row sets the dimension.
@@ -133,9 +133,19 @@ impl<'a> Points<'a> {
         }
     }
 
-    fn validate(storage: Storage<'a>, dimension: usize) -> Result<Self> {
+    fn validate<T: Scalar>(coordinates: Cow<'a, [T]>, dimension: usize) -> Result<Self> {
+        check_shape(0, dimension)?;
+        let too_large = |(at, value)| Error::UnsignedTooLarge {
+            point: at / dimension,
+            axis: at % dimension,
+            value,
+        };
+        Self::from_storage(T::admit(coordinates).map_err(too_large)?, dimension)
+    }
+
+    fn from_storage(storage: Storage<'a>, dimension: usize) -> Result<Self> {
         let count = storage.len();
-        let len = count / dimension.max(1);
+        let len = count / dimension;
         check_shape(len, dimension)?;
         if !count.is_multiple_of(dimension) {
             let found = count % dimension;
@@ -259,7 +269,7 @@ impl<'a> Points<'a> {
     /// # Panics
     /// If there is no such point.
     pub fn subset(&self, indices: &[u32]) -> Points<'static> {
-        fn gather<T: Scalar>(
+        fn gather<T: Native>(
             all: &Values<T>,
             dimension: usize,
             indices: &[u32],
@@ -330,7 +340,7 @@ pub(crate) fn check_len(points: usize) -> Result<()> {
     Ok(())
 }
 
-fn check_shape(points: usize, dimension: usize) -> Result<()> {
+pub(crate) fn check_shape(points: usize, dimension: usize) -> Result<()> {
     if !(1..=Points::MAX_DIMENSION).contains(&dimension) {
         return Err(Error::InvalidDimension { dimension, limit: Points::MAX_DIMENSION });
     }

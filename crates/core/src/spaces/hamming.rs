@@ -9,7 +9,7 @@ use crate::{Error, MetricSpace, Result};
 /// assert_eq!(hashes.distance(0, 1), 2.0);
 /// # Ok::<(), closepairs_core::Error>(())
 /// ```
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Hamming {
     words: Vec<u64>,
     words_each: usize,

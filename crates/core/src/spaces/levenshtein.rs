@@ -4,7 +4,7 @@ use crate::MetricSpace;
 ///
 /// The unit is the Unicode scalar value. Texts are not normalised, so `é` as one character and as
 /// `e` with an accent differ.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Levenshtein {
     chars: Vec<char>,
     /// Where each text starts, and then where the last ends.

@@ -35,6 +35,19 @@ impl Hits {
         dispatch!(level, _simd => norms.iter_mut().for_each(|norm| *norm = to(*norm)));
     }
 
+    pub(super) fn clear(&mut self) {
+        self.norms.clear();
+        self.places.clear();
+        self.len = 0;
+    }
+
+    /// Adds one, since [`Hits::clear`].
+    pub(super) fn push(&mut self, norm: f64, place: u64) {
+        self.norms.push(norm);
+        self.places.push(place);
+        self.len += 1;
+    }
+
     /// Packs the hits of the first `rows` kept rows, without a branch.
     #[inline(always)]
     pub(super) fn compact<S: Simd>(&mut self, simd: S, rows: usize, filter: Filter) {

@@ -12,13 +12,14 @@ mod filter;
 mod hits;
 pub(crate) mod ladder;
 mod outputs;
+mod plain;
 pub(crate) mod sheets;
 pub(crate) mod terms;
 
 use std::ops::Range;
 
 use fearless_simd::prelude::*;
-use fearless_simd::{Level, dispatch, f64x8, mask64x8};
+use fearless_simd::{dispatch, f64x8, mask64x8};
 
 pub(crate) use filter::{Filter, Norm};
 use hits::grow;
@@ -26,9 +27,13 @@ pub(crate) use hits::{Hits, Row};
 use outputs::{Keep, Output, Screen, Tally};
 use terms::{Folded, Max, Powers, Squares, Sum, Terms};
 
+use crate::support::Context;
 use crate::support::records::{Dimension, Records, with_dimension};
 
 pub(crate) const LANES: usize = 8;
+
+/// Then the plain loop runs. Tested as a constant, this also spares compiling the vector loop.
+const IS_UNOPTIMISED: bool = cfg!(unoptimised);
 
 /// Rows in flight when the dimension is a variable, to hide the latency of the additions.
 const UNROLL: usize = 4;
@@ -39,7 +44,7 @@ pub(crate) fn pair_cycles(dimension: usize) -> f64 {
 }
 
 /// The comparison of a block with a range of positions after its first.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Strip {
     block: u32,
     lanes: u32,
@@ -74,7 +79,7 @@ impl Strip {
 /// One call's worth of work.
 #[derive(Clone, Copy)]
 pub(crate) struct Batch<'a> {
-    pub(crate) level: Level,
+    pub(crate) context: &'a Context,
     pub(crate) records: &'a Records,
     pub(crate) filter: Filter,
     /// Added to each block, unless it is empty. The rows may then lie anywhere.
@@ -87,21 +92,39 @@ pub(crate) struct Batch<'a> {
 impl Batch<'_> {
     /// How many pairs pass the filter.
     pub(crate) fn count(self) -> u64 {
+        if IS_UNOPTIMISED || self.context.acts_unoptimised() {
+            let mut count = 0;
+            self.scan_plainly(&mut |_, _, _| count += 1);
+            return count;
+        }
         self.run(Tally(0)).0
     }
 
     /// Appends the strips in which some pair passes the filter. That is quicker than finding them.
     pub(crate) fn screen(self, passed: &mut Vec<Strip>) {
+        if IS_UNOPTIMISED || self.context.acts_unoptimised() {
+            return self.scan_plainly(&mut |strip, _, _| {
+                passed.extend((passed.last() != Some(strip)).then_some(strip))
+            });
+        }
         self.run(Screen(passed));
     }
 
     /// Which pairs pass the filter. The strips have at most `rows` rows.
     pub(crate) fn find(self, rows: usize, hits: &mut Hits) {
+        if IS_UNOPTIMISED || self.context.acts_unoptimised() {
+            hits.clear();
+            return self.scan_plainly(&mut |_, norm, place| {
+                if norm > self.filter.floor {
+                    hits.push(norm, place);
+                }
+            });
+        }
         grow(&mut hits.row_norms, rows);
         grow(&mut hits.row_places, rows);
         let (norms, places) = (&mut hits.row_norms[..rows], &mut hits.row_places[..rows]);
         let kept = self.run(Keep { norms, places, len: 0, floor: self.filter.floor }).len;
-        dispatch!(self.level, simd => hits.compact(simd, kept, self.filter));
+        dispatch!(self.context.level, simd => hits.compact(simd, kept, self.filter));
     }
 
     fn run<O: Output>(self, output: O) -> O {
@@ -121,7 +144,7 @@ impl Batch<'_> {
     }
 
     fn run_as<O: Output>(self, terms: impl Terms, dimension: impl Dimension, output: O) -> O {
-        dispatch!(self.level, simd => self.scan(simd, terms, dimension, output))
+        dispatch!(self.context.level, simd => self.scan(simd, terms, dimension, output))
     }
 
     #[inline(always)]

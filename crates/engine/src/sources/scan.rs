@@ -165,8 +165,8 @@ impl Finder for Scanner<'_> {
             self.strips.clear();
             self.task.take(&self.records, None, HEIGHT, &mut self.strips);
             catch.evaluations += Strip::evaluations(&self.strips);
-            let (level, records, strips) = (context.level, &self.records, &self.strips[..]);
-            Batch { level, records, filter, offset: &[], sides: &[], strips }
+            let (records, strips) = (&self.records, &self.strips[..]);
+            Batch { context, records, filter, offset: &[], sides: &[], strips }
                 .find(HEIGHT, &mut self.hits);
             let mut counted = 0;
             for (norm, a, b) in self.hits.iter() {

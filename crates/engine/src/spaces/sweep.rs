@@ -289,6 +289,6 @@ impl<'a> Place<'a> {
         let folds = self.image.is_some_and(|image| image.shift.is_none());
         let sides =
             query.view.cell.filter(|_| folds).and_then(|cell| cell.lengths()).unwrap_or(&[]);
-        Batch { level: query.context.level, records: self.records, filter, offset, sides, strips }
+        Batch { context: query.context, records: self.records, filter, offset, sides, strips }
     }
 }

@@ -15,13 +15,22 @@ pub struct Context {
     pub(crate) seed: u64,
     /// The vector instructions to use.
     pub(crate) level: Level,
+    /// Lets a test run the loops of a build without optimisation.
+    pub(crate) acts_unoptimised: bool,
     pub(crate) interrupt: Option<Interrupt>,
     pub(crate) progress: Option<Progress>,
 }
 
 impl Default for Context {
     fn default() -> Self {
-        Self { threads: 0, seed: 0, level: best_level(), interrupt: None, progress: None }
+        Self {
+            threads: 0,
+            seed: 0,
+            level: best_level(),
+            acts_unoptimised: false,
+            interrupt: None,
+            progress: None,
+        }
     }
 }
 
@@ -39,6 +48,11 @@ fn best_level() -> Level {
 }
 
 impl Context {
+    #[inline(always)]
+    pub(crate) fn acts_unoptimised(&self) -> bool {
+        cfg!(feature = "_back-ends") && self.acts_unoptimised
+    }
+
     /// The workers for a job of about so many processor cycles.
     pub(crate) fn workers(&self, cycles: f64) -> Workers {
         Workers::new(self.threads, cycles)

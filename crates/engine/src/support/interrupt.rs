@@ -27,6 +27,9 @@ impl Interrupt {
     }
 
     /// A flag that raises itself so long from now, with no thread to wait for that.
+    ///
+    /// # Panics
+    /// On a target without a clock, such as `wasm32-unknown-unknown`.
     pub fn after(time: Duration) -> Self {
         Self { deadline: Instant::now().checked_add(time), ..Self::default() }
     }

@@ -7,7 +7,7 @@ const COLOURS: [RGBColor; 4] =
     [RGBColor(0, 103, 165), RGBColor(184, 92, 0), RGBColor(0, 122, 89), RGBColor(196, 18, 79)];
 
 /// A chart of a few curves, each with a marker of its own. The y axis starts at 0.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 #[must_use]
 pub struct Curves {
     title: String,

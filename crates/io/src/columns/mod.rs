@@ -144,7 +144,7 @@ impl Schema {
         for name in names {
             let column = self.find(name)?;
             if columns.contains(&column) {
-                let cause = format_args!("column {} is named twice", self.describe(column));
+                let cause = format!("column {} is named twice", self.describe(column));
                 return Err(Error::mismatch(cause).advise(Setting::Columns, "see {}"));
             }
             columns.push(column);

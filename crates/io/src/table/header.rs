@@ -240,10 +240,8 @@ impl<'a, 't> Table<'a, 't> {
                 && self.shape.valued.len() > 3
                 && names::coordinates_named(&Vec::from_iter(words())) >= 2;
             if is_data || is_header {
-                let cause = format_args!(
-                    "{} fits neither the table below it nor a title",
-                    quoted(title.text())
-                );
+                let cause =
+                    format!("{} fits neither the table below it nor a title", quoted(title.text()));
                 let advice = "{} N passes over the first N lines";
                 return Err(
                     Error::ambiguous(cause, Setting::SkipLines, advice).on_line(title.line())

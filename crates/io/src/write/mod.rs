@@ -17,7 +17,7 @@ pub use pairs::PairWriter;
 pub use rows::{write_points, write_rows};
 
 /// A format of results.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum OutputFormat {
     /// Aligned columns, for people.

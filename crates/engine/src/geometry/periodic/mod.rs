@@ -29,6 +29,14 @@ pub struct PeriodicBox {
     skewed: Vec<Vec<f64>>,
 }
 
+// The lattice follows from the rest.
+impl PartialEq for PeriodicBox {
+    fn eq(&self, other: &Self) -> bool {
+        (&self.periodic, &self.lengths, &self.skewed)
+            == (&other.periodic, &other.lengths, &other.skewed)
+    }
+}
+
 pub(crate) fn invalid<T>(reason: impl Into<String>) -> Result<T> {
     Err(Error::InvalidBox { reason: reason.into() })
 }

@@ -191,6 +191,24 @@ impl Tiling {
         })
     }
 
+    /// So many images of any point are surely within the radius of any other, under an Lp metric: those
+    /// of the shifts that spend on each basis vector an equal share of what the points' spread leaves.
+    pub(crate) fn sure_images(&self, space: &Space, flat: &[f64], radius: f64) -> f64 {
+        let length = |gaps: &[f64]| space.distance_bounds(gaps.iter().map(|gap| gap.abs())).1;
+        let side = |axis: usize| {
+            let values = || flat.iter().skip(axis).step_by(self.dimension).copied();
+            values().fold(f64::MIN, f64::max) - values().fold(f64::MAX, f64::min)
+        };
+        let left = radius - length(&Vec::from_iter((0..self.dimension).map(side)));
+        let basis = &self.lattice.basis;
+        let steps = |vector: &Vec<f64>| (left / basis.len() as f64 / length(vector)).floor();
+        if left > 0.0 {
+            basis.iter().map(|vector| 2.0 * steps(vector) + 1.0).product()
+        } else {
+            0.0
+        }
+    }
+
     /// The lowest and the highest fractional coordinate of the points, along each basis vector.
     fn spans(&self, flat: &[f64]) -> Vec<(f64, f64)> {
         let span = |dual: &Vec<f64>| {

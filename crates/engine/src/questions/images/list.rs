@@ -15,13 +15,45 @@ const PAGE: usize = 1 << 16;
 /// `i ≤ j`; a point's own image then has the shift with a positive sum, or else with a positive last
 /// entry that is not 0.
 #[derive(Clone, Debug)]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(try_from = "Stored")
+)]
 pub struct NeighborList {
     pub(super) pairs: Vec<Pair>,
     pub(super) shifts: Vec<i32>,
     pub(super) dimension: usize,
     pub(super) is_half: bool,
     /// The search's limit on threads.
+    #[cfg_attr(feature = "serde", serde(skip))]
     pub(super) threads: usize,
+}
+
+/// A list as it is read, before it is checked.
+#[cfg(feature = "serde")]
+#[derive(serde::Deserialize)]
+#[serde(rename = "NeighborList")]
+struct Stored {
+    pairs: Vec<Pair>,
+    shifts: Vec<i32>,
+    dimension: usize,
+    is_half: bool,
+}
+
+#[cfg(feature = "serde")]
+impl TryFrom<Stored> for NeighborList {
+    type Error = String;
+
+    fn try_from(Stored { pairs, shifts, dimension, is_half }: Stored) -> Result<Self, String> {
+        if dimension == 0 || pairs.len().checked_mul(dimension) != Some(shifts.len()) {
+            let (pairs, shifts) = (pairs.len(), shifts.len());
+            return Err(format!(
+                "{shifts} entries are not the shifts of {pairs} pairs in {dimension}-D"
+            ));
+        }
+        Ok(Self { pairs, shifts, dimension, is_half, threads: 0 })
+    }
 }
 
 impl PartialEq for NeighborList {

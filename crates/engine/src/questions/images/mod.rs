@@ -8,6 +8,7 @@ use std::ops::ControlFlow;
 
 use closepairs_core::{
     Cutoff, Error, MetricSpace, Observer, Pair, Points, Radius, Result, Scope, Space, Step,
+    reserve_pairs,
 };
 
 use super::touching;
@@ -76,6 +77,19 @@ impl<'a> Given<'a> {
             is_half: self.scope.split().is_none(),
             threads,
         }
+    }
+
+    /// Fails at once if the cutoff spans so many cells that the list cannot fit, since even to count
+    /// its pairs would take minutes.
+    fn check_room(&self, scene: &Scene) -> Result<()> {
+        let pairs = scene.view().pair_count();
+        // Small structures come by the million, and their images alone say when to refuse.
+        if pairs < 1 << 12 || self.space.exponent().is_none() || self.cutoff.gap() <= 0.0 {
+            return Ok(());
+        }
+        // One image of a pair may be at distance 0, and be skipped.
+        let images = self.tiling.sure_images(&self.space, self.flat, self.cutoff.gap()) - 1.0;
+        reserve_pairs::<Pair>((pairs as f64 * images) as u64).map(drop)
     }
 
     #[inline(always)]
@@ -214,6 +228,7 @@ pub(crate) fn neighbor_list(
 ) -> Result<NeighborList> {
     let mut scratch = Vec::new();
     let given = Given::new(scene, cutoff, &mut scratch)?;
+    given.check_room(scene)?;
     let search = Search::new(context, &given, observer)?;
     let mut find = |has_ghosts| {
         search

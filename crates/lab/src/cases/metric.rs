@@ -5,10 +5,10 @@ use closepairs::metric::Minkowski;
 
 /// Lp, or Lp under weights, which makes it a metric of the user's own.
 #[derive(Clone, Copy)]
-pub(super) struct Weighted {
-    pub(super) lp: Minkowski,
+pub(crate) struct Weighted {
+    pub(crate) lp: Minkowski,
     /// They repeat along the axes.
-    pub(super) weights: Option<&'static [f64]>,
+    pub(crate) weights: Option<&'static [f64]>,
 }
 
 impl Metric for Weighted {

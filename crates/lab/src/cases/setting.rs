@@ -5,10 +5,10 @@ use closepairs::metric::Cosine;
 use closepairs::{PeriodicBox, Points, Result, Search, Unit};
 use closepairs_datasets::{Generator, hashes, texts, vectors};
 
-use super::case::Case;
+use super::Case;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Ground {
+pub(crate) enum Ground {
     Flat,
     /// Rectangular, with the third axis open.
     Boxed,
@@ -30,18 +30,18 @@ pub(super) enum Ground {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct Setting {
-    pub(super) name: &'static str,
-    pub(super) ground: Ground,
+pub(crate) struct Setting {
+    pub(crate) name: &'static str,
+    pub(crate) ground: Ground,
     two_sets: bool,
     skip_duplicates: bool,
-    pub(super) weights: Option<&'static [f64]>,
+    pub(crate) weights: Option<&'static [f64]>,
 }
 
 impl Setting {
-    pub(super) const PLAIN: Self = Self::ALL[0];
+    pub(crate) const PLAIN: Self = Self::ALL[0];
 
-    pub(super) const ALL: &[Self] = &[
+    pub(crate) const ALL: &[Self] = &[
         Self::new("plain", Ground::Flat, false, false),
         Self::new("weights", Ground::Flat, false, false).weighted(&[1.0, 2.5, 0.7]),
         Self::new("unequal-weights", Ground::Flat, false, false).weighted(&[1e3, 1e-4, 0.0, 1.0]),
@@ -107,7 +107,7 @@ impl Setting {
     }
 
     /// If it makes its own points, the numbers and sizes to try. The quick profile takes the first.
-    pub(super) fn own_sizes(self) -> Option<&'static [(usize, usize)]> {
+    pub(crate) fn own_sizes(self) -> Option<&'static [(usize, usize)]> {
         match self.ground {
             Ground::Texts(_) => Some(&[(400, 6), (1000, 4), (600, 30)]),
             Ground::Vectors(..) => Some(&[(900, 40), (2400, 40), (1500, 130)]),
@@ -116,7 +116,7 @@ impl Setting {
         }
     }
 
-    pub(super) fn own_points(self, Case { n, dimension, seed, .. }: Case) -> Option<Vec<Vec<f64>>> {
+    pub(crate) fn own_points(self, Case { n, dimension, seed, .. }: Case) -> Option<Vec<Vec<f64>>> {
         let numbers = |text: String| text.chars().map(|char| f64::from(u32::from(char))).collect();
         let bytes = |hash: Vec<u8>| hash.into_iter().map(f64::from).collect();
         match self.ground {
@@ -136,17 +136,19 @@ impl Setting {
     }
 
     /// Whether it is all the pairs of one open set of coordinates.
-    pub(super) fn is_open(self) -> bool {
-        self.ground == Ground::Flat && !self.two_sets && !self.skip_duplicates
+    pub(crate) fn is_open(self) -> bool {
+        matches!(self.ground, Ground::Flat | Ground::Vectors(_, false))
+            && !self.two_sets
+            && !self.skip_duplicates
     }
 
     /// Whether it has few images within a radius. A light axis has thousands.
-    pub(super) fn has_few_images(self) -> bool {
+    pub(crate) fn has_few_images(self) -> bool {
         matches!(self.ground, Ground::Boxed | Ground::Skewed | Ground::Slab)
             && self.weights.is_none()
     }
 
-    pub(super) fn has_coordinates(self) -> bool {
+    pub(crate) fn has_coordinates(self) -> bool {
         matches!(
             self.ground,
             Ground::Flat
@@ -161,11 +163,11 @@ impl Setting {
     }
 
     /// Where the second set of `n` points starts. Two points make one pair.
-    pub(super) fn split(self, n: usize) -> Option<usize> {
+    pub(crate) fn split(self, n: usize) -> Option<usize> {
         self.two_sets.then_some(n.div_ceil(3))
     }
 
-    pub(super) fn search(self, case: &Case, points: &[Vec<f64>]) -> Result<Search<'static>> {
+    pub(crate) fn search(self, case: &Case, points: &[Vec<f64>]) -> Result<Search<'static>> {
         let search = self.ground.search(case, points)?.skip_duplicates(self.skip_duplicates);
         match self.split(points.len()) {
             Some(split) => search.split_at(split),

@@ -5,7 +5,7 @@ use std::fmt;
 
 use super::judge::Verdict;
 
-#[derive(Clone, Default)]
+#[derive(Clone, Debug, Default)]
 struct Cell {
     right: usize,
     wrong: usize,
@@ -32,16 +32,21 @@ impl Cell {
     }
 }
 
+#[derive(Clone, Debug)]
 pub(super) struct Matrix {
-    columns: Vec<&'static str>,
+    columns: Vec<String>,
     rows: Vec<(String, Vec<Cell>)>,
     /// For each reason why some questions were not put, how many in each column.
     excuses: BTreeMap<String, BTreeMap<usize, usize>>,
 }
 
 impl Matrix {
-    pub(super) fn new(columns: impl Iterator<Item = &'static str>) -> Self {
-        Self { columns: columns.collect(), rows: Vec::new(), excuses: BTreeMap::new() }
+    pub(super) fn new<'n>(columns: impl Iterator<Item = &'n str>) -> Self {
+        Self {
+            columns: columns.map(String::from).collect(),
+            rows: Vec::new(),
+            excuses: BTreeMap::new(),
+        }
     }
 
     pub(super) fn record(&mut self, row: &str, column: usize, verdict: &Verdict) {
@@ -63,6 +68,10 @@ impl Matrix {
                 *self.excuses.entry(reason.clone()).or_default().entry(column).or_default() += 1
             }
         }
+    }
+
+    pub(super) fn right_in(&self, column: usize) -> usize {
+        self.rows.iter().map(|row| row.1[column].right).sum()
     }
 
     /// The cells in which only a base case ran, although the points called for more.
@@ -87,23 +96,28 @@ impl fmt::Display for Matrix {
             }
             writeln!(f)
         };
-        line("", self.columns.iter().map(|&name| name.into()).collect())?;
-        for (name, cells) in &self.rows {
+        line("", self.columns.clone())?;
+        let is_tried = |cell: &Cell| cell.right + cell.wrong > 0;
+        for (name, cells) in self.rows.iter().filter(|row| row.1.iter().any(is_tried)) {
             line(name, cells.iter().map(Cell::text).collect())?;
         }
         let cells = || self.rows.iter().flat_map(|row| &row.1);
         let (right, earned): (usize, usize) =
             (cells().map(|cell| cell.right).sum(), cells().map(|cell| cell.earned).sum());
         let base = cells().filter(|cell| cell.right > 0 && cell.earned == 0).count();
-        let skipped: usize = self.excuses.values().flat_map(BTreeMap::values).sum();
         write!(
             f,
             "\n{right} answers are right, {earned} of them by the algorithm's own steps. A cell gives those two numbers, \
-             and the share\nof all pairs that was measured for the closest one. In {base} cells only a base case ran: they \
-             prove nothing.\n{skipped} questions were left out:"
+             and the share\nof all pairs that was measured for the closest one."
         )?;
+        if base > 0 {
+            write!(f, " In {base} cells only a base case ran: they prove nothing.")?;
+        }
+        if !self.excuses.is_empty() {
+            write!(f, "\nThese questions, or whole cases, were left out:")?;
+        }
         for (reason, columns) in &self.excuses {
-            let names: Vec<_> = columns.keys().map(|&column| self.columns[column]).collect();
+            let names: Vec<_> = columns.keys().map(|&column| &*self.columns[column]).collect();
             write!(f, "\n{:8}  {reason}: {}", columns.values().sum::<usize>(), names.join(", "))?;
         }
         Ok(())

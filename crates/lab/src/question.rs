@@ -1,11 +1,13 @@
 //! The questions that are put, and their answers.
 
+use std::cell::LazyCell;
+
 use closepairs::{Error, NeighborList, Pair, Question, Search, WeightedCount};
 
-use super::case::SMALL;
+use crate::cases::SMALL;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Ask {
+pub(crate) enum Ask {
     Closest,
     KClosest(usize),
     KthDistance(u64),
@@ -28,7 +30,7 @@ pub(super) enum Ask {
 }
 
 #[derive(Clone, Debug, PartialEq)]
-pub(super) enum Answer {
+pub(crate) enum Answer {
     Pairs(Vec<Pair>),
     Distance(Option<f64>),
     Counts(Vec<u64>),
@@ -38,7 +40,7 @@ pub(super) enum Answer {
 }
 
 impl Ask {
-    pub(super) fn question(self) -> Question {
+    pub(crate) fn question(self) -> Question {
         match self {
             Self::Closest => Question::Closest,
             Self::KClosest(_) => Question::KClosest,
@@ -53,7 +55,24 @@ impl Ask {
         }
     }
 
-    pub(super) fn put_to(self, search: &Search) -> Result<Answer, Error> {
+    /// The question in the form that is timed among `n` points.
+    pub(crate) fn typical(question: Question, search: &Search, n: usize) -> Result<Self, Error> {
+        let radius = || search.kth_distance(n as u64).map(|kth| kth.unwrap_or(f64::MAX));
+        Ok(match question {
+            Question::KClosest => Self::KClosest(n),
+            Question::KthDistance => Self::KthDistance(n as u64),
+            Question::Within => Self::Within(radius()?),
+            Question::Nearest => Self::Nearest(1, f64::INFINITY),
+            Question::Groups => Self::Groups(radius()?),
+            Question::KFarthest => Self::KFarthest(10),
+            Question::WeightedCounts => Self::Weighted(n, radius()?),
+            Question::Touching => Self::Touching(n, radius()? / 2.0),
+            Question::NeighborList => Self::Images(radius()?),
+            _ => Self::Closest,
+        })
+    }
+
+    pub(crate) fn put_to(self, search: &Search) -> Result<Answer, Error> {
         Ok(match self {
             Self::Closest => Answer::Pairs(search.closest()?.into_iter().collect()),
             Self::KClosest(k) => Answer::Pairs(search.k_closest(k)?),
@@ -93,42 +112,55 @@ impl Ask {
 
 /// Each radius is a distance that occurs, or the float just below, where mistakes are likeliest.
 /// Also returns how many questions were left out because their answers are too long to compare.
-pub(super) fn asks(reference: &Search, n: usize, has_few_images: bool) -> (Vec<Ask>, usize) {
-    let (mut asks, mut left_out) = (
-        vec![Ask::Closest, Ask::KClosest(10), Ask::KClosest(3 * n), Ask::KthDistance(n as u64)],
-        0,
-    );
-    let kth = reference.k_closest(n).ok().and_then(|pairs| pairs.last().map(Pair::distance));
-    for radius in [kth.unwrap_or(0.0), kth.unwrap_or(0.0).next_down().max(0.0)] {
-        let is_short = reference.count_within(radius).is_ok_and(|count| count <= 1 << 18);
-        asks.extend(
-            is_short.then_some(Ask::Within(radius)).into_iter().chain([Ask::Count(radius)]),
-        );
-        left_out += usize::from(!is_short);
-    }
-    asks.extend([Ask::Nearest(1, f64::INFINITY), Ask::Nearest(7, 3.0 * kth.unwrap_or(0.0))]);
+pub(crate) fn asks(
+    reference: &Search,
+    n: usize,
+    has_few_images: bool,
+    is_wanted: impl Fn(Question) -> bool,
+) -> (Vec<Ask>, usize) {
+    let kth = LazyCell::new(|| {
+        reference
+            .k_closest(n)
+            .ok()
+            .and_then(|pairs| pairs.last().map(Pair::distance))
+            .unwrap_or(0.0)
+    });
+    let middle = reference.quantile_rank(0.6).unwrap_or(1);
+    let far = LazyCell::new(|| reference.kth_distance(middle).ok().flatten().unwrap_or(0.0));
+    let count = |radius| reference.count_within(radius);
+    let (mut asks, mut left_out) = (Vec::new(), 0);
+    let mut add = |question, make: &mut dyn FnMut() -> Vec<Ask>| {
+        if is_wanted(question) {
+            asks.extend(make());
+        }
+    };
+    add(Question::Closest, &mut || vec![Ask::Closest]);
+    add(Question::KClosest, &mut || vec![Ask::KClosest(10), Ask::KClosest(3 * n)]);
+    add(Question::KthDistance, &mut || vec![Ask::KthDistance(n as u64)]);
+    add(Question::Within, &mut || {
+        let radii = [*kth, kth.next_down().max(0.0)];
+        let short =
+            radii.iter().filter(|&&radius| count(radius).is_ok_and(|count| count <= 1 << 18));
+        let lists = Vec::from_iter(short.copied().map(Ask::Within));
+        left_out = radii.len() - lists.len();
+        lists.into_iter().chain(radii.map(Ask::Count)).collect()
+    });
+    add(Question::Nearest, &mut || {
+        vec![Ask::Nearest(1, f64::INFINITY), Ask::Nearest(7, 3.0 * *kth)]
+    });
     if n <= 4 * SMALL {
-        asks.extend([
-            Ask::Groups(kth.unwrap_or(0.0)),
-            Ask::Groups(4.0 * kth.unwrap_or(0.0)),
-            Ask::KFarthest(20),
-        ]);
-        let middle = reference.quantile_rank(0.6).unwrap_or(1);
-        let far = reference.kth_distance(middle).ok().flatten().unwrap_or(0.0);
-        asks.extend([
-            Ask::Far(middle, far),
-            Ask::CountAll,
-            Ask::Weighted(n, far),
-            Ask::Touching(n, kth.unwrap_or(0.0)),
-        ]);
+        add(Question::Groups, &mut || vec![Ask::Groups(*kth), Ask::Groups(4.0 * *kth)]);
+        add(Question::KFarthest, &mut || vec![Ask::KFarthest(20)]);
+        add(Question::KthDistance, &mut || vec![Ask::Far(middle, *far)]);
+        add(Question::Within, &mut || vec![Ask::CountAll]);
+        add(Question::WeightedCounts, &mut || vec![Ask::Weighted(n, *far)]);
+        add(Question::Touching, &mut || vec![Ask::Touching(n, *kth)]);
         if has_few_images {
             // A few points are also asked for more than half of their cell.
-            let count = |radius| reference.count_within(radius).unwrap_or(0);
-            asks.push(Ask::Images(if count(far) < 1 << 16 {
-                1.5 * far
-            } else {
-                2.0 * kth.unwrap_or(0.0)
-            }));
+            add(Question::NeighborList, &mut || {
+                let are_few = count(*far).unwrap_or(0) < 1 << 16;
+                vec![Ask::Images(if are_few { 1.5 * *far } else { 2.0 * *kth })]
+            });
         }
     }
     (asks, left_out)

@@ -1,0 +1,90 @@
+//! Puts every question about every kind of data to the engine and to brute force, and panics if
+//! they differ. `.ci/targets` runs it on other processors.
+//!
+//! It needs no input, output or clock. WebAssembly has none, and it has 32-bit sizes and no unwinding.
+
+use closepairs::metric::{Chebyshev, Cosine, Manhattan};
+use closepairs::{
+    Algorithm, Counter, Error, Interrupt, Observer, PeriodicBox, Points, Result, Search, Step,
+};
+use closepairs_datasets::{Kind, hashes, texts, vectors};
+
+/// The engine must take `step` on the way, so that the kernel for this data has run.
+fn check(search: &Search, n: usize, step: &str) -> Result<()> {
+    let (mut counter, scan) =
+        (Counter::default(), search.clone().algorithm(Algorithm::BRUTE_FORCE));
+    let top = scan.k_closest(n / 8)?;
+    let radius = top[top.len() - 1].distance();
+    let engine = search.clone().observer(&mut counter);
+    macro_rules! same {
+        ($($method:ident $arguments:tt),*) => {$(
+            assert!(engine.$method $arguments? == scan.$method $arguments?, "{step}: {}", stringify!($method));
+        )*};
+    }
+    assert!(engine.k_closest(n / 8)? == top, "{step}: k_closest");
+    same!(within_sorted(radius), count_within(radius), nearest(3), groups(radius), k_farthest(5));
+    if step == "sheets" {
+        let radii = Vec::from_iter((0..12).map(|at| 0.05 * f64::from(at)));
+        let weights = Vec::from_iter((0..n).map(|at| (at % 7) as f64 - 2.0));
+        same!(counts_within(&radii), weighted_counts_within(&radii, &weights), quantile(0.5));
+    }
+    drop(engine);
+    assert!(counter.steps(step) > 0, "the engine took no step {step}: {counter:?}");
+    Ok(())
+}
+
+fn generated(kind: Kind, n: usize, dimension: usize) -> Result<Search<'static>> {
+    Points::from_vec(kind.generate(n, dimension, 1), dimension).map(Search::from)
+}
+
+fn coordinates() -> Result<()> {
+    for (kind, dimension) in
+        [(Kind::TENTHS, 2), (Kind::BLOBS, 3), (Kind::UNIFORM, 5), (Kind::HUGE, 2)]
+    {
+        let search = generated(kind, 501, dimension)?;
+        for search in [search.clone().metric(Manhattan), search.clone().metric(Chebyshev), search] {
+            check(&search, 501, "grid")?;
+        }
+    }
+    let cell = PeriodicBox::rectangular(&[1.0; 3])?;
+    check(&generated(Kind::UNIFORM, 1500, 2)?, 1500, "sheets")?;
+    let atoms = generated(Kind::UNIFORM, 300, 3)?.periodic(cell)?;
+    check(&atoms, 300, "grid")?;
+    let [list, expected] = [Algorithm::AUTO, Algorithm::BRUTE_FORCE]
+        .map(|algorithm| atoms.clone().algorithm(algorithm).neighbor_list(0.6)?.into_sorted());
+    assert!(list? == expected?, "neighbor_list");
+    check(&Points::from_vec(Kind::UNIFORM.generate(500, 2, 1), 2)?.on_globe()?.into(), 500, "grid")
+}
+
+/// More pairs than 32 bits hold are counted, and refused as a list.
+fn sizes() -> Result<()> {
+    let copies = Search::from(Points::from_vec(vec![0u8; 1 << 19], 1)?);
+    let pairs = (1 << 37) - (1 << 18);
+    assert_eq!((copies.count_within(0.0)?, copies.kth_distance(pairs)?), (pairs, Some(0.0)));
+    assert_eq!(copies.within(0.0), Err(Error::AnswerTooLarge { pairs }));
+    Ok(())
+}
+
+/// Raises the flag at the first step.
+struct Impatient(Interrupt);
+
+impl Observer for Impatient {
+    fn step(&mut self, _: Step<'_>) {
+        self.0.raise();
+    }
+}
+
+fn main() -> Result<()> {
+    coordinates()?;
+    let embeddings = Search::from_rows(&vectors::ISOTROPIC.generate(1200, 48, 1))?;
+    check(&embeddings.metric(Cosine), 1200, "codes")?;
+    check(&Search::from_hashes(hashes::PERCEPTUAL.generate(2000, 8, 1))?, 2000, "bit scan")?;
+    check(&Search::from_texts(texts::WORDS.generate(600, 6, 1)), 600, "text scan")?;
+    check(&Search::from_fn(600, |i, j| (j as f64).sqrt() - (i as f64).sqrt()), 600, "pivots")?;
+    sizes()?;
+    let flag = Interrupt::new();
+    let search =
+        generated(Kind::UNIFORM, 5000, 2)?.interrupt(flag.clone()).observer(Impatient(flag));
+    assert_eq!(search.within(0.1), Err(Error::Interrupted));
+    Ok(())
+}
