@@ -85,8 +85,8 @@ impl Entry {
     }
 }
 
-/// The function that puts one question to an algorithm. The algorithm is compiled twice, so that
-/// a search with no observer pays nothing for one.
+/// The function that puts one question to an algorithm. A paper's algorithm is compiled twice, so
+/// that a search of plain coordinates with no observer pays nothing for one.
 macro_rules! ask {
     (closest, $($how:tt)*) => {
         |job, ()| crate::entry::ask!(@ job, ClosestPair::closest_observed(), $($how)*)
@@ -161,16 +161,20 @@ macro_rules! ask {
         use closepairs_core::$question;
         let $job = &$given;
         let algorithm = $make;
-        crate::entry::ask!(on $needs, $given.input, |space| match $given.observer {
-            None => algorithm.$method(space, $($argument,)* &mut ()),
-            Some(mut observer) => algorithm.$method(space, $($argument,)* &mut observer),
+        crate::entry::ask!(on $needs, $given.input, $given.observer, |space, observer| {
+            algorithm.$method(space, $($argument,)* observer)
         })
     }};
-    (on Coordinates, $input:expr, |$space:ident| $call:expr) => {{
+    (on Coordinates, $input:expr, $watcher:expr, |$space:ident, $observer:ident| $call:expr) => {{
         let $space = $input.plain().expect("checked before the question is put");
-        $call
+        match $watcher {
+            None => { let $observer = &mut (); $call }
+            Some(mut observer) => { let $observer = &mut observer; $call }
+        }
     }};
-    (on Engine, $input:expr, |$space:ident| $call:expr) => {
+    (on Engine, $input:expr, $watcher:expr, |$space:ident, $observer:ident| $call:expr) => {{
+        let mut nobody = ();
+        let $observer = &mut $watcher.unwrap_or(&mut nobody);
         match $input {
             crate::input::Input::Coordinates($space) => $call,
             crate::input::Input::Distances(distances) => {
@@ -178,12 +182,15 @@ macro_rules! ask {
                 $call
             }
         }
-    };
-    (on Distances, $input:expr, |$space:ident| $call:expr) => {
-        match ($input.plain(), $input) {
-            (Some($space), _) => $call,
-            (None, crate::input::Input::Coordinates($space)) => $call,
-            (None, crate::input::Input::Distances($space)) => $call,
+    }};
+    (on Distances, $input:expr, $watcher:expr, |$space:ident, $observer:ident| $call:expr) => {
+        match ($input.plain(), $watcher) {
+            (Some($space), None) => { let $observer = &mut (); $call }
+            (_, observer) => {
+                let ($space, mut nobody) = ($input.space(), ());
+                let $observer = &mut observer.unwrap_or(&mut nobody);
+                $call
+            }
         }
     };
 }

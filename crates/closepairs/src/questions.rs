@@ -110,8 +110,8 @@ impl Search<'_> {
         let (radius, engine) = (Radius::new(radius)?, self.engine());
         self.supports(Question::Within)?;
         watched(self.observer.as_deref(), |observer| {
-            ask!(on Engine, &self.input, |space| {
-                engine.encode_within(space, radius, &encode, &mut write, observer.unwrap_or(&mut ()))
+            ask!(on Engine, &self.input, observer, |space, observer| {
+                engine.encode_within(space, radius, &encode, &mut write, observer)
             })
         })
     }

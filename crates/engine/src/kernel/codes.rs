@@ -6,7 +6,9 @@
 use std::ops::Range;
 
 use fearless_simd::prelude::*;
-use fearless_simd::{Level, dispatch, i32x16, u16x32, u32x16};
+use fearless_simd::{Level, i32x16, u16x32, u32x16};
+
+use crate::support::simd::dispatch;
 
 /// The vectors in a panel, one to a lane.
 const LANES: usize = 16;

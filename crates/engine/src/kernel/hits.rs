@@ -1,9 +1,10 @@
 //! The pairs that passed a filter, packed.
 
+use fearless_simd::Level;
 use fearless_simd::prelude::*;
-use fearless_simd::{Level, dispatch};
 
 use super::{Filter, LANES};
+use crate::support::simd::dispatch;
 
 /// Aligned, so that a store never straddles two cache lines.
 #[derive(Clone, Copy, Debug, Default)]

@@ -19,7 +19,7 @@ pub(crate) mod terms;
 use std::ops::Range;
 
 use fearless_simd::prelude::*;
-use fearless_simd::{dispatch, f64x8, mask64x8};
+use fearless_simd::{f64x8, mask64x8};
 
 pub(crate) use filter::{Filter, Norm};
 use hits::grow;
@@ -29,6 +29,7 @@ use terms::{Folded, Max, Powers, Squares, Sum, Terms};
 
 use crate::support::Context;
 use crate::support::records::{Dimension, Records, with_dimension};
+use crate::support::simd::{dispatch, is_old, is_old_copy};
 
 pub(crate) const LANES: usize = 8;
 
@@ -124,14 +125,15 @@ impl Batch<'_> {
         grow(&mut hits.row_places, rows);
         let (norms, places) = (&mut hits.row_norms[..rows], &mut hits.row_places[..rows]);
         let kept = self.run(Keep { norms, places, len: 0, floor: self.filter.floor }).len;
-        dispatch!(self.context.level, simd => hits.compact(simd, kept, self.filter));
+        fearless_simd::dispatch!(self.context.level, simd => hits.compact(simd, kept, self.filter));
     }
 
     fn run<O: Output>(self, output: O) -> O {
         let dimension = self.records.dimension;
         // Each fixed dimension adds seconds to a build, so the rarer norms get fewer.
+        let is_common = self.filter.norm == Norm::Squares && matches!(dimension, 2 | 3);
         match self.filter.norm {
-            norm if !self.sides.is_empty() => {
+            norm if !self.sides.is_empty() || is_old(self.context.level) && !is_common => {
                 self.run_as(Folded { norm, sides: self.sides }, dimension, output)
             }
             Norm::Sum => with_dimension!(dimension, axes => self.run_as(Sum, axes, output); 2 3),
@@ -148,13 +150,16 @@ impl Batch<'_> {
     }
 
     #[inline(always)]
-    fn scan<S: Simd, D: Dimension, O: Output>(
+    fn scan<S: Simd, T: Terms, D: Dimension, O: Output>(
         self,
         simd: S,
-        terms: impl Terms,
+        terms: T,
         dimension: D,
         mut output: O,
     ) -> O {
+        if const { is_old_copy::<S>() && !(T::IS_ANY_NORM || T::IS_SQUARES && D::IS_COMMON) } {
+            unreachable!("an old processor takes the loop for any norm");
+        }
         let (words, stride) = (&self.records.words[..], dimension.get() + 1);
         let limit = f64x8::splat(simd, self.filter.limit);
         // A lane with no point, or with no later row, holds a value that passes no test.

@@ -7,6 +7,9 @@ use super::Norm;
 
 /// A [`Norm`] as a type, so that the choice is made outside the loops.
 pub(crate) trait Terms: Copy {
+    const IS_SQUARES: bool = false;
+    const IS_ANY_NORM: bool = false;
+
     #[inline(always)]
     fn term<S: Simd>(self, _axis: usize, difference: f64x8<S>) -> f64x8<S> {
         difference.abs()
@@ -27,6 +30,8 @@ impl Terms for Sum {}
 pub(crate) struct Squares;
 
 impl Terms for Squares {
+    const IS_SQUARES: bool = true;
+
     #[inline(always)]
     fn term<S: Simd>(self, _axis: usize, difference: f64x8<S>) -> f64x8<S> {
         difference * difference
@@ -58,7 +63,7 @@ impl Terms for Powers {
     }
 }
 
-/// Any norm, with each gap taken the shorter way round a rectangular box. The choice of norm stays
+/// Any norm, with each gap taken the shorter way round a rectangular box if there are sides. The choice of norm stays
 /// inside the loop, where it is always predicted, so that this is one copy of the kernel and not four.
 #[derive(Clone, Copy)]
 pub(super) struct Folded<'a> {
@@ -67,9 +72,11 @@ pub(super) struct Folded<'a> {
 }
 
 impl Terms for Folded<'_> {
+    const IS_ANY_NORM: bool = true;
+
     #[inline(always)]
     fn term<S: Simd>(self, axis: usize, difference: f64x8<S>) -> f64x8<S> {
-        let (direct, side) = (difference.abs(), self.sides[axis]);
+        let (direct, side) = (difference.abs(), *self.sides.get(axis).unwrap_or(&0.0));
         // An empty lane stays NaN or infinite, whichever operand the minimum takes.
         let gap = if side == 0.0 { direct } else { direct.min((direct - side).abs()) };
         match self.norm {

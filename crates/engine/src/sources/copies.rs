@@ -25,13 +25,24 @@ impl Copies {
     /// Equal points have one `key`. `order` may sort the lowest members of one set's items.
     pub(crate) fn new(
         workers: Workers,
-        (n, split): (usize, Option<u32>),
+        sets: (usize, Option<u32>),
         key: impl Fn(usize) -> u32 + Sync,
         equal: impl Fn(usize, usize) -> bool + Sync,
         order: impl Fn(&mut [u32]),
     ) -> Self {
-        let buckets =
-            Buckets::new(workers, n, |points| points.map(|at| entry(key(at), at)).collect());
+        let entries = |points: Range<usize>| points.map(|at| entry(key(at), at)).collect();
+        Self::of_entries(workers, sets, &entries, &equal, &order)
+    }
+
+    /// The part that is compiled once for all kinds of data.
+    fn of_entries(
+        workers: Workers,
+        (n, split): (usize, Option<u32>),
+        entries: &(dyn Fn(Range<usize>) -> Vec<u64> + Sync),
+        equal: &(dyn Fn(usize, usize) -> bool + Sync),
+        order: &dyn Fn(&mut [u32]),
+    ) -> Self {
+        let buckets = Buckets::new(workers, n, entries);
         let side = |point: u32| split.is_some_and(|split| point >= split);
         let is_copy = |a: u64, b: u64| {
             let (first, second) = (a as u32, b as u32);

@@ -6,7 +6,6 @@
 use std::ops::Range;
 
 use closepairs_core::{Observer, Result, Scope, Space, Step};
-use fearless_simd::dispatch;
 
 use super::copies::{Copies, Twins};
 use super::grid::Task;
@@ -14,6 +13,7 @@ use super::{Catch, Finder, Hit, Round, Source};
 use crate::geometry::View;
 use crate::kernel::{Batch, Filter, Hits, Strip, pair_cycles};
 use crate::support::records::{self, Records};
+use crate::support::simd::dispatch;
 use crate::support::{Context, Workers, hash};
 
 /// The items that stay widened, and those that pass by them. Widening then takes about a twentieth

@@ -12,6 +12,7 @@ pub(crate) mod partition;
 mod progress;
 pub(crate) mod records;
 mod sample;
+pub(crate) mod simd;
 pub(crate) mod sort;
 pub(crate) mod union_find;
 pub(crate) mod workers;

@@ -121,6 +121,8 @@ impl Records {
 /// A dimension that is either a constant, so that loops over it unroll, or a variable.
 pub(crate) trait Dimension: Copy + Send + Sync {
     const FIXED: bool;
+    /// Whether it is fixed at 2 or 3.
+    const IS_COMMON: bool = false;
 
     fn get(self) -> usize;
 
@@ -133,6 +135,7 @@ pub(crate) struct Fixed<const D: usize>;
 
 impl<const D: usize> Dimension for Fixed<D> {
     const FIXED: bool = true;
+    const IS_COMMON: bool = matches!(D, 2 | 3);
 
     #[inline(always)]
     fn get(self) -> usize {

@@ -38,6 +38,17 @@ pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
+/// Runs `work` on each number below `len`, all at once. It is not generic, so that rayon's part is
+/// compiled only once.
+#[cfg(feature = "threads")]
+fn in_parallel(len: usize, work: &(dyn Fn(usize) + Sync)) {
+    // The caller takes the first itself, and so need not sleep and be woken.
+    rayon::in_place_scope(|scope| {
+        (1..len).for_each(|at| scope.spawn(move |_| work(at)));
+        (0..len.min(1)).for_each(work);
+    });
+}
+
 impl Workers {
     /// At most `threads` workers (0 for no limit), for a job of about so many processor cycles.
     pub(crate) fn new(threads: usize, cycles: f64) -> Self {
@@ -80,21 +91,31 @@ impl Workers {
         items: impl IntoIterator<Item = T>,
         work: impl Fn(T) -> R + Sync,
     ) -> Vec<R> {
+        // Inlined, the work would be compiled once for one worker and twice more for several.
+        #[inline(never)]
+        fn call<T, R>(work: &impl Fn(T) -> R, item: T) -> R {
+            work(item)
+        }
+        let mut results = Vec::with_capacity(self.count);
         #[cfg(feature = "threads")]
         if self.count > 1 {
-            let mut slots: Vec<_> = items.into_iter().map(|item| (Some(item), None)).collect();
-            let run =
-                |(item, result): &mut (Option<T>, Option<R>)| *result = item.take().map(&work);
-            // The caller takes the first item itself, and so need not sleep and be woken.
-            rayon::in_place_scope(|scope| {
-                let mut slots = slots.iter_mut();
-                let own = slots.next();
-                slots.for_each(|slot| scope.spawn(|_| run(slot)));
-                own.map(run);
+            let mut slots = Vec::with_capacity(self.count);
+            for item in items {
+                slots.push(Mutex::new((Some(item), None)));
+            }
+            in_parallel(slots.len(), &|at| {
+                let (item, result) = &mut *lock(&slots[at]);
+                *result = item.take().map(|item| call(&work, item));
             });
-            return slots.into_iter().filter_map(|slot| slot.1).collect();
+            for slot in &slots {
+                results.push(lock(slot).1.take().expect("each item was worked on"));
+            }
+            return results;
         }
-        items.into_iter().map(work).collect()
+        for item in items {
+            results.push(call(&work, item));
+        }
+        results
     }
 
     /// Runs `work` on each item. The calling thread is one of the workers, but does `own` first,

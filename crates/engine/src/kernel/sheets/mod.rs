@@ -11,9 +11,11 @@ mod block;
 mod table;
 
 use fearless_simd::prelude::*;
-use fearless_simd::{Level, dispatch, f32x16};
+use fearless_simd::{Level, f32x16};
 
 use block::{Block, larger};
+
+use crate::support::simd::dispatch;
 pub(crate) use table::Table;
 
 pub(crate) const BLOCK: usize = 16;

@@ -77,7 +77,8 @@ impl<'a> Linker<'a> {
                 [left, right, across].iter().flatten().for_each(|part| self.descend(part))
             }
             Some(mut parts) => {
-                parts[..2].sort_by_key(|part| part.map(|part| part.least.to_bits()));
+                let [first, second, _] = parts.map(|part| part.map(|part| part.least.to_bits()));
+                parts.swap(0, usize::from(second < first));
                 parts.iter().flatten().for_each(|part| self.descend(part));
             }
             None => self.link_leaves(nodes, are_united),

@@ -4,11 +4,11 @@ use std::collections::BinaryHeap;
 use std::ops::Range;
 
 use closepairs_core::{Key, Result};
-use fearless_simd::dispatch;
 
 use crate::spaces::Ground;
 use crate::support::Context;
 use crate::support::matrix::squared_distance;
+use crate::support::simd::dispatch;
 
 /// The best keys so far, and their points.
 #[derive(Clone, Default)]

@@ -31,7 +31,7 @@ pub(super) fn choose(
     let mut ranked: Vec<_> = (0..sample.dimension())
         .map(|axis| (collisions(cells_on(axis), &mut scratch), axis))
         .collect();
-    ranked.sort_by(|a, b| a.0.near.total_cmp(&b.0.near));
+    ranked.sort_by_cached_key(|(collisions, _)| collisions.near.to_bits());
 
     let mut chosen = Choice::default();
     // A hash of each point's cell on the chosen axes. It tells equal cells, but not adjacent ones,

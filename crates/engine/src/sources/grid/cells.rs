@@ -11,10 +11,11 @@
 use std::ops::Range;
 
 use closepairs_core::grid::Divider;
-use fearless_simd::{Level, dispatch};
+use fearless_simd::Level;
 
 use crate::support::hash::fingerprint;
 use crate::support::records::Dimension;
+use crate::support::simd::dispatch;
 
 /// The most axes that a grid uses. Each one triples the ranges that a point visits.
 pub(crate) const MOST_AXES: usize = 1 + MULTIPLIERS.len();

@@ -55,7 +55,7 @@ pub(super) fn choose<'a>(
         (cycles(shape, (-bits).exp2() * pair_cycles), shape)
     };
     let mut shapes = Vec::from_iter(shapes(radius).map(at_best));
-    shapes.sort_by(|a, b| a.0.total_cmp(&b.0));
+    shapes.sort_by_cached_key(|(cycles, _)| cycles.to_bits());
     for (at_best, shape) in shapes {
         if at_best >= best.cycles {
             break;

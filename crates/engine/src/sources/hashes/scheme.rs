@@ -53,7 +53,7 @@ impl Scheme {
     pub(super) fn new(shape: Shape, weights: &[f64]) -> Self {
         let (width, blocks) = (weights.len() / 64, shape.blocks());
         let mut bits = Vec::from_iter((0..weights.len()).filter(|&bit| weights[bit] > 0.0));
-        bits.sort_by_key(|&bit| (((1.0 - weights[bit]) * 8.0) as u32, mix(0, bit as u64)));
+        bits.sort_by_cached_key(|&bit| (((1.0 - weights[bit]) * 8.0) as u32, mix(0, bit as u64)));
         let mut masks = vec![0; blocks * width];
         for (turn, bit) in bits.into_iter().enumerate() {
             // There and back again, so that no block always chooses first.

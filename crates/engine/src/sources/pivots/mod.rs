@@ -115,7 +115,7 @@ impl Source for Pivots<'_> {
                 false => large.extend(self.divide(task, workers, &mut evaluations)?),
             }
         }
-        tasks.sort_by_key(|task| std::cmp::Reverse(task.pair_count()));
+        tasks.sort_by_cached_key(|task| !task.pair_count());
         Ok(Box::new(Tasks { source: self, tasks, evaluations }))
     }
 }

@@ -168,7 +168,7 @@ impl Task {
         let mut parts =
             Vec::from_iter(parts.into_iter().map(|(own, others)| Self::new(own, others)));
         parts.retain(|part| part.pair_count() > 0);
-        parts.sort_by_key(|part| std::cmp::Reverse(part.pair_count()));
+        parts.sort_by_cached_key(|part| !part.pair_count());
         parts
     }
 }

@@ -7,13 +7,14 @@
 use std::ops::Range;
 
 use fearless_simd::prelude::*;
-use fearless_simd::{Level, dispatch, f64x8, mask64x8};
+use fearless_simd::{Level, f64x8, mask64x8};
 
 use super::{Forest, Node};
 use crate::kernel::ladder::{Ladder, NOTHING};
 use crate::kernel::terms::{Max, Squares, Sum, Terms};
 use crate::kernel::{LANES, Norm, Row};
 use crate::support::records::{Dimension, with_dimension};
+use crate::support::simd::dispatch;
 
 /// A ladder costs k steps for each candidate. Above this k, a heap is quicker.
 pub(crate) const MOST_IN_LANES: usize = 256;

@@ -30,7 +30,7 @@ impl<'a> PointSearch<'a> {
             None => Images::open(forest.records.dimension),
             Some(cell) => cell.images(forest.view.space.reach(radius), true, size),
         };
-        images.list.sort_by_key(|image| {
+        images.list.sort_by_cached_key(|image| {
             image.offset.iter().fold(0.0, |sum: f64, x| sum + x * x).to_bits()
         });
         let (best, stack, evaluations) = Default::default();
@@ -59,9 +59,11 @@ impl<'a> PointSearch<'a> {
                 let mut halves = halves
                     .each_ref()
                     .map(|half| (half, self.least(point, &self.images.list[image], half)));
-                halves.sort_by_key(|(half, least)| {
-                    std::cmp::Reverse((least.to_bits(), half.lowest_index))
-                });
+                let [left, right] =
+                    halves.map(|(half, least)| (least.to_bits(), half.lowest_index));
+                if left < right {
+                    halves.reverse();
+                }
                 self.stack.extend(halves);
             }
         }

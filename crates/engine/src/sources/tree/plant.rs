@@ -78,7 +78,7 @@ pub(super) fn plant(
         )
     });
     let mut grown = Vec::from_iter(grown.into_iter().flatten());
-    grown.sort_unstable_by_key(|&(plot, _)| plot);
+    grown.sort_by_cached_key(|&(plot, _)| plot as u64);
     let mut nodes = grown.into_iter().map(|(_, node)| node);
     let roots = tops.iter().map(|top| joined(&mut nodes, top.levels)).collect();
     (Records { words, dimension }, roots)

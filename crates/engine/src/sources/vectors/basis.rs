@@ -3,9 +3,10 @@
 //! The principal axes need not be accurate, only nearly orthonormal: how nearly is measured
 //! afterwards. So two rounds of orthogonal iteration serve in place of an eigensolver.
 
-use fearless_simd::{Level, dispatch};
+use fearless_simd::Level;
 
 use crate::support::matrix::{Matrix, dot};
+use crate::support::simd::dispatch;
 
 #[derive(Clone)]
 pub(super) struct Basis {
@@ -47,7 +48,7 @@ impl Basis {
         };
         let (centre, spreads): (Vec<_>, Vec<_>) = (0..dimension).map(summary).unzip();
         let mut order = Vec::from_iter(0..dimension);
-        order.sort_by(|&a, &b| spreads[b].total_cmp(&spreads[a]));
+        order.sort_by_cached_key(|&axis| !spreads[axis].to_bits());
         Self { centre, axes: Axes::Own(order), stretch: 1.0 }
     }
 

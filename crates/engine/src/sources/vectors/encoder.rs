@@ -10,11 +10,11 @@
 //! and so a · b ≥ t(a) + t(b), where t(a) = |a|²/2 − (R/2 + s(a))². Those are the thresholds, rounded down.
 
 use closepairs_core::Points;
-use fearless_simd::dispatch;
 
 use super::basis::{Basis, Projected};
 use crate::kernel::codes::ALWAYS;
 use crate::support::matrix::dot;
+use crate::support::simd::dispatch;
 use crate::support::{Context, Workers, hash};
 
 /// The fold repeats after so many units.

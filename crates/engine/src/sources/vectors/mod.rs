@@ -19,12 +19,12 @@ mod tiles;
 use std::ops::Range;
 
 use closepairs_core::{MetricSpace, Observer, Result, Space, Step};
-use fearless_simd::dispatch;
 
 use super::copies::Copies;
 use super::{Catch, Finder, Hit, Round, Source};
 use crate::geometry::View;
 use crate::support::matrix::squared_distance;
+use crate::support::simd::dispatch;
 use crate::support::{Context, Workers, hash};
 pub(crate) use plan::{VectorPlan, suits};
 use tiles::{Columns, Tiles};

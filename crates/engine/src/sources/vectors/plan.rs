@@ -3,7 +3,6 @@
 use std::collections::HashSet;
 
 use closepairs_core::Points;
-use fearless_simd::dispatch;
 
 use super::basis::{Basis, Projected};
 use super::encoder::{Encoder, LEADING};
@@ -12,6 +11,7 @@ use crate::geometry::View;
 use crate::kernel::codes::{MOST_AXES, Panels};
 use crate::support::hash::long_fingerprint;
 use crate::support::matrix::squared_distance;
+use crate::support::simd::dispatch;
 use crate::support::{Context, Workers, sample};
 
 /// Up to here a grid is as good.

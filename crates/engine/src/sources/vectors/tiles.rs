@@ -8,11 +8,12 @@
 use std::ops::Range;
 
 use closepairs_core::pair_count;
-use fearless_simd::{Level, dispatch};
+use fearless_simd::Level;
 
 use super::encoder::{Encoded, LEADING, Note};
 use crate::kernel::codes::{GROUP, Panels, ROWS};
 use crate::support::Workers;
+use crate::support::simd::dispatch;
 
 /// The most vectors in a tile. Fewer would make the boxes tighter, but cost more to walk.
 pub(super) const TILE: usize = 2 * GROUP;
