@@ -1,7 +1,7 @@
 //! `cargo xtask release`: the main job, from outside the checkout, by every way of installing.
 //!
-//! Nothing is published. Only the packaging is on trial, so the builds are not optimised, except
-//! for the wheel: that is kept in `target/release-check/wheels`, for the Python tests.
+//! Nothing is published. Only the packaging is on trial, so little is optimised but the wheel,
+//! which is kept in `target/release-check/wheels`, for the Python tests.
 
 use std::ffi::OsStr;
 use std::fs;
@@ -185,10 +185,13 @@ fn program(outside: &Outside, dependency: &str, call: &str) -> Result<String> {
 /// A student's project: the example's plane sweep passes, and one with a small slip is caught.
 fn student(outside: &Outside) -> Result<()> {
     let sweep = fs::read_to_string(outside.path("source/crates/lab/examples/plane_sweep.rs"))?;
-    shell::read(&mut project(outside, "closepairs-lab", &sweep)?)?;
+    // The reference, brute force, is compiled in these two. Unoptimised, it takes minutes.
+    let optimised = ["closepairs", "closepairs-core"]
+        .map(|package| format!("--config=profile.dev.package.{package}.opt-level=2"));
+    shell::read(project(outside, "closepairs-lab", &sweep)?.args(&optimised))?;
     // A squared gap against a plain distance is harmless in the unit square, where most tests are.
     let broken = sweep.replace("axis) <= reach", "axis).powi(2) <= reach");
-    let output = project(outside, "closepairs-lab", &broken)?.output()?;
+    let output = project(outside, "closepairs-lab", &broken)?.args(&optimised).output()?;
     let printed = String::from_utf8_lossy(&output.stdout);
     let is_caught = !output.status.success() && printed.contains("Shrunk to 3 points");
     ensure!(is_caught, "the broken sweep was not caught and shrunk: {output:?}");

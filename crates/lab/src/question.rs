@@ -125,8 +125,8 @@ pub(crate) fn asks(
             .and_then(|pairs| pairs.last().map(Pair::distance))
             .unwrap_or(0.0)
     });
-    let middle = reference.quantile_rank(0.6).unwrap_or(1);
-    let far = LazyCell::new(|| reference.kth_distance(middle).ok().flatten().unwrap_or(0.0));
+    let middle = LazyCell::new(|| reference.quantile_rank(0.6).unwrap_or(1));
+    let far = LazyCell::new(|| reference.kth_distance(*middle).ok().flatten().unwrap_or(0.0));
     let count = |radius| reference.count_within(radius);
     let (mut asks, mut left_out) = (Vec::new(), 0);
     let mut add = |question, make: &mut dyn FnMut() -> Vec<Ask>| {
@@ -151,7 +151,7 @@ pub(crate) fn asks(
     if n <= 4 * SMALL {
         add(Question::Groups, &mut || vec![Ask::Groups(*kth), Ask::Groups(4.0 * *kth)]);
         add(Question::KFarthest, &mut || vec![Ask::KFarthest(20)]);
-        add(Question::KthDistance, &mut || vec![Ask::Far(middle, *far)]);
+        add(Question::KthDistance, &mut || vec![Ask::Far(*middle, *far)]);
         add(Question::Within, &mut || vec![Ask::CountAll]);
         add(Question::WeightedCounts, &mut || vec![Ask::Weighted(n, *far)]);
         add(Question::Touching, &mut || vec![Ask::Touching(n, *kth)]);
