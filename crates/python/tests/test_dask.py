@@ -1,5 +1,6 @@
 """On a cluster of separate processes, against the answers of one machine."""
 
+import contextlib
 import os
 import signal
 
@@ -223,9 +224,10 @@ def test_a_worker_that_is_killed_midway_changes_nothing(name, tmp_path, monkeypa
 
     def search_or_die(cell, *arguments):
         """The worker that gets the fourth cell dies, once, with the shuffled points it holds."""
-        if 3 in cell.index and os.getpid() != test_process and not killed.exists():
-            killed.touch()
-            os.kill(os.getpid(), getattr(signal, "SIGKILL", signal.SIGTERM))
+        if 3 in cell.index and os.getpid() != test_process:
+            with contextlib.suppress(FileExistsError):
+                killed.touch(exist_ok=False)
+                os.kill(os.getpid(), getattr(signal, "SIGKILL", signal.SIGTERM))
         return search(cell, *arguments)
 
     with monkeypatch.context() as patch:
