@@ -4,6 +4,7 @@ import contextlib
 import os
 import signal
 
+import dask
 import dask.array as da
 import dask.dataframe as dd
 import numpy as np
@@ -30,7 +31,13 @@ SETS = {
 @pytest.fixture(scope="module", autouse=True)
 def client():
     options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "threads_per_worker": 1}
-    with LocalCluster(n_workers=2, processes=True, **options) as cluster, Client(cluster) as client:
+    # By default, a cluster gives a worker up for good if it is down 15 s after an earlier death.
+    # These tests kill one every few seconds, and would in the end wait on a cluster with none.
+    with (
+        dask.config.set({"distributed.deploy.lost-worker-timeout": "1h"}),
+        LocalCluster(n_workers=2, processes=True, **options) as cluster,
+        Client(cluster) as client,
+    ):
         yield client
 
 
@@ -216,7 +223,7 @@ def test_one_chain_through_every_cell_is_one_group():
 
 
 @pytest.mark.parametrize("name", ["globe", "box", "64 bits", "two sets", "groups"])
-def test_a_worker_that_is_killed_midway_changes_nothing(name, tmp_path, monkeypatch):
+def test_a_worker_that_is_killed_midway_changes_nothing(name, client, tmp_path, monkeypatch):
     (points, r, options), killed = SPACES.get(name, SPACES["plain"]), tmp_path / "killed"
     module, step = (_groups, "_in_cell") if name == "groups" else (_cells, "within")
     search, test_process = getattr(module, step), os.getpid()
@@ -239,3 +246,4 @@ def test_a_worker_that_is_killed_midway_changes_nothing(name, tmp_path, monkeypa
     else:
         assert sorted(ranked(lazy)) == sorted(listed(closepairs.within(points, r, **options)))
     assert killed.exists()
+    client.wait_for_workers(2, timeout=120)
