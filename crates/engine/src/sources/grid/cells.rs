@@ -5,6 +5,9 @@
 //! wherever one starts, and the table can have about one bucket a point whatever the volume.
 //! The first axis has the multiplier 1, so its three neighbouring cells are consecutive buckets.
 //!
+//! Any multipliers are correct, but arbitrary ones lay unrelated cells on each other. Where the
+//! points' box fits in the table, its cells are *packed*: the multipliers are an array's strides.
+//!
 //! Two sets may be *staggered*: on the other axes cells are twice as wide, and those of the first
 //! set lag half a cell behind. A point then has two neighbouring cells on each, and not three.
 
@@ -19,6 +22,9 @@ use crate::support::simd::dispatch;
 
 /// The most axes that a grid uses. Each one triples the ranges that a point visits.
 pub(crate) const MOST_AXES: usize = 1 + MULTIPLIERS.len();
+
+/// The most cells along the first axis that span the reach.
+pub(crate) const FINEST: u32 = 64;
 
 /// Fractions whose small multiples are far from 0 and from each other's.
 const MULTIPLIERS: [f64; 6] = [
@@ -94,6 +100,31 @@ impl Cells {
     pub(crate) fn staggered(mut self, is_staggered: bool) -> Self {
         self.axes.iter_mut().skip(1).for_each(|axis| axis.halvings = is_staggered.into());
         Self { is_staggered, ..self }
+    }
+
+    /// A bucket for each cell of a box, with the first axis as fine as that allows. `None` if they
+    /// are too many. `width` is the box's side on an axis. Points outside it wrap round.
+    pub(crate) fn packed(&self, reach: f64, width: impl Fn(usize) -> f64) -> Option<Self> {
+        let (first, others) = self.axes.split_first()?;
+        // However a side falls on the cells, it touches no more of them than this.
+        let span = |axis: &Axis| width(axis.index) / reach / f64::from(1 << axis.halvings) + 2.0;
+        let rows: f64 = others.iter().map(|axis| span(axis).floor()).product();
+        let row = (self.buckets as f64 / rows).floor();
+        let fineness = ((row / span(first)) as u32).min(FINEST);
+        if fineness == 0 || others.is_empty() {
+            return None;
+        }
+        let mut axes = vec![Axis { divider: Divider::new(reach, fineness), ..*first }];
+        let mut multiplier = row as u64;
+        for axis in others {
+            axes.push(Axis { multiplier, ..*axis });
+            multiplier *= span(axis) as u64;
+        }
+        Some(Self { axes, fineness, ..*self })
+    }
+
+    pub(crate) fn fineness(&self) -> u32 {
+        self.fineness
     }
 
     pub(crate) fn buckets(&self) -> usize {

@@ -3,7 +3,8 @@
 use closepairs_core::grid::Divider;
 use closepairs_core::{MetricSpace, Space};
 
-use super::{Cells, axes};
+use super::axes;
+use super::cells::{Cells, FINEST};
 use crate::geometry::View;
 use crate::kernel::{LANES, pair_cycles};
 use crate::support::hash::fingerprint;
@@ -41,14 +42,13 @@ impl GridPlan {
         if space.len() <= ALWAYS_SCAN {
             return scan;
         }
-        let model = Model::new(space, view.scope.split().is_some(), seed);
+        let model = Model::new(space, view.scope.split(), seed);
         scan.crowded = is_crowded(&model.sample, radius, model.n);
-        let plan = match space.reach(radius) {
+        match space.reach(radius) {
             0.0 => model.for_equal_points(scan),
             f64::INFINITY => scan,
             reach => model.for_reach(reach, scan),
-        };
-        Self { cells: plan.cells.map(|cells| cells.split_at(view.scope.split())), ..plan }
+        }
     }
 
     /// Whether there is a grid, and not a scan.
@@ -65,7 +65,8 @@ impl GridPlan {
 /// Predicts what a grid costs.
 struct Model<'a> {
     n: f64,
-    has_two_sets: bool,
+    /// Where the second set begins, if there is one.
+    split: Option<u32>,
     sample: Space<'a>,
     /// The pairs that one sampled pair stands for.
     weight: f64,
@@ -74,13 +75,13 @@ struct Model<'a> {
 }
 
 impl<'a> Model<'a> {
-    fn new(space: &Space<'a>, has_two_sets: bool, seed: u64) -> Self {
+    fn new(space: &Space<'a>, split: Option<u32>, seed: u64) -> Self {
         let n = space.len() as f64;
         // One pair of 4√n sampled points stands for n/16 pairs, which is too few to matter.
         let fraction = 4.0 / n.sqrt();
         Self {
             n,
-            has_two_sets,
+            split,
             sample: space.subset(&sample(space.len(), fraction, seed)),
             weight: fraction.powi(-2),
             buckets: (space.len() * 3 / 4).min(1 << 31).next_power_of_two(),
@@ -110,7 +111,7 @@ impl<'a> Model<'a> {
     fn cycles(&self, axes: usize, neighbours: f64) -> (f64, bool) {
         let each_axis = |factor: f64| factor.powi(axes as i32 - 1);
         let plain = self.when_empty((each_axis(3.0) + 1.0) / 2.0) + self.comparing(neighbours);
-        if !self.has_two_sets || axes == 1 {
+        if self.split.is_none() || axes == 1 {
             return (plain, false);
         }
         // The sample counts the pairs inside each set too, which are about half.
@@ -123,7 +124,7 @@ impl<'a> Model<'a> {
     fn for_equal_points(&self, scan: GridPlan) -> GridPlan {
         let hashes = (0..self.sample.len() as u32).map(|at| fingerprint(self.sample.point(at)));
         GridPlan {
-            cells: Some(Cells::new(&[], 0.0, 1, self.buckets)),
+            cells: Some(Cells::new(&[], 0.0, 1, self.buckets).split_at(self.split)),
             cycles: self.n * (SORT_CYCLES + LANES as f64 * self.pair_cycles),
             comparing: self.comparing(axes::collisions(hashes, &mut Vec::new()).same),
             ..scan
@@ -144,14 +145,25 @@ impl<'a> Model<'a> {
             cell_mates *= 2f64.powi(choice.axes.len() as i32 - 2);
         }
         // Finer cells trim a range's ends, but overlay more unrelated cells on it.
-        let fineness = (cell_mates / (2.0 * self.load())).sqrt().round().clamp(1.0, 64.0);
-        let cells = Cells::new(&choice.axes, reach, fineness as u32, self.buckets);
+        let fineness = (cell_mates / (2.0 * self.load())).sqrt().round().clamp(1.0, FINEST.into());
+        let hashed = Cells::new(&choice.axes, reach, fineness as u32, self.buckets);
+        let hashed = hashed.staggered(is_staggered).split_at(self.split);
+        // What a range holds beyond the reach: packed cells have only its ends, but may be coarser.
+        let waste = cell_mates / fineness + (2.0 * fineness + 1.0) * self.load();
+        let wastes_less = |packed: &Cells| cell_mates / f64::from(packed.fineness()) < waste;
+        let packed = hashed.packed(reach, |axis| self.width(axis)).filter(wastes_less);
         GridPlan {
-            cells: Some(cells.staggered(is_staggered)),
+            cells: packed.or(Some(hashed)),
             cycles,
             comparing: self.comparing(choice.neighbours),
             ..scan
         }
+    }
+
+    /// The sample's extent on an axis.
+    fn width(&self, axis: usize) -> f64 {
+        let values = (0..self.sample.len() as u32).map(|at| self.sample.point(at)[axis]);
+        values.clone().fold(f64::MIN, f64::max) - values.fold(f64::MAX, f64::min)
     }
 }
 

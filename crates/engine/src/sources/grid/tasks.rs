@@ -136,6 +136,10 @@ impl Task {
             }
             budget -= rows;
             blocks.start += LANES + self.skip;
+            // The next block is much like this one, and a try that does not fit is wasted.
+            if rows > budget {
+                break;
+            }
         }
         self.blocks = blocks;
         budget

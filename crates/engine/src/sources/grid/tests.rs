@@ -1,11 +1,12 @@
 use std::collections::HashSet;
 
 use closepairs_core::metric::Chebyshev;
-use closepairs_core::{Points, Space};
+use closepairs_core::{Points, Scope, Space};
 use closepairs_datasets::Kind;
 use fearless_simd::Level;
 
 use super::*;
+use crate::geometry::View;
 use crate::support::records::{bucket_of, point_of};
 
 const N: usize = 700;
@@ -24,11 +25,30 @@ fn each_grid(mut check: impl FnMut(&Space, &Sorted, Option<u32>)) {
             for (split, is_staggered) in [(None, false), (Some(301), false), (Some(301), true)] {
                 let cells = Cells::new(axes, space.reach(REACH), fineness, buckets);
                 let cells = cells.staggered(is_staggered).split_at(split);
-                let workers = Workers::new(2, f64::INFINITY);
-                check(&space, &sort::sort(space.points(), &cells, workers, Level::new()), split);
+                check(&space, &sorted(&space, &cells), split);
             }
         }
     }
+    // The narrower boxes leave points outside, which wrap round.
+    for (axes, side, buckets) in
+        [(&[2, 0][..], 1.0, 2048), (&[0, 1, 2], 0.3, 512), (&[1, 2], 0.0, 8)]
+    {
+        for (split, is_staggered) in [(None, false), (Some(301), false), (Some(301), true)] {
+            let cells = Cells::new(axes, space.reach(REACH), 1, buckets);
+            let cells = cells.staggered(is_staggered).split_at(split);
+            let packed = cells.packed(space.reach(REACH), |_| side).unwrap();
+            check(&space, &sorted(&space, &packed), split);
+        }
+    }
+}
+
+fn sorted(space: &Space, cells: &Cells) -> Sorted {
+    sort::sort(space.points(), cells, Workers::new(2, f64::INFINITY), Level::new())
+}
+
+fn uniform(n: usize, dimension: usize) -> Space<'static> {
+    let coordinates = Kind::UNIFORM.generate(n, dimension, 5);
+    Space::new(Points::from_vec(coordinates, dimension).unwrap(), Chebyshev)
 }
 
 /// The pairs of positions whose points are within reach, and in different sets if there are two.
@@ -92,4 +112,52 @@ fn strips_meet_all_neighbours_once_within_any_budget() {
             check_strips(sorted, split, budget);
         }
     });
+}
+
+#[test]
+fn a_bucket_of_packed_cells_holds_one_cell() {
+    let space = uniform(20_000, 3);
+    let hashed = Cells::new(&[0, 1, 2], REACH, 1, 8192);
+    let Sorted { records, grid } = sorted(&space, &hashed.packed(REACH, |_| 1.0).unwrap());
+    for bucket in grid.unwrap().starts.windows(2) {
+        let point = |at: u32| point_of(records.get(at as usize));
+        for at in bucket[0]..bucket[1] {
+            assert!(
+                point(at).iter().zip(point(bucket[0])).all(|(x, y)| (x - y).abs() < 1.01 * REACH)
+            );
+        }
+    }
+}
+
+#[test]
+fn a_box_of_more_cells_than_buckets_is_not_packed() {
+    let hashed = Cells::new(&[0, 1, 2], REACH, 1, 8192);
+    for side in [2.0, 1e300, f64::INFINITY] {
+        assert!(hashed.packed(REACH, |_| side).is_none(), "{side}");
+    }
+}
+
+#[test]
+fn the_plan_for_five_axes_compares_fewer_pairs_than_any_hashed_grid() {
+    let (space, reach) = (uniform(100_000, 5), 0.09);
+    let rows = |cells: &Cells| {
+        let (sorted, mut strips) = (sorted(&space, cells), Vec::new());
+        let mut rows = 0;
+        for mut task in sorted.tasks(None) {
+            while !task.is_done() {
+                task.take(&sorted.records, sorted.grid.as_ref(), usize::MAX, &mut strips);
+                rows += strips.drain(..).map(|strip| strip.rows()).sum::<usize>();
+            }
+        }
+        rows
+    };
+    let planned =
+        GridPlan::new(View { space: &space, cell: None, scope: Scope::default() }, reach, 1)
+            .cells
+            .unwrap();
+    let axes = &[0, 1, 2, 3, 4][..planned.axes()];
+    for fineness in [1, 2, 3, 5] {
+        let hashed = Cells::new(axes, reach, fineness, planned.buckets());
+        assert!(rows(&planned) < rows(&hashed), "{fineness}");
+    }
 }
