@@ -47,6 +47,7 @@ fn coordinates() -> Result<()> {
         }
     }
     let cell = PeriodicBox::rectangular(&[1.0; 3])?;
+    check(&generated(Kind::UNIFORM, 900, 7)?.metric(Chebyshev), 900, "coarse copy")?;
     check(&generated(Kind::UNIFORM, 1500, 2)?, 1500, "sheets")?;
     let atoms = generated(Kind::UNIFORM, 300, 3)?.periodic(cell)?;
     check(&atoms, 300, "grid")?;

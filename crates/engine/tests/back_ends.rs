@@ -3,8 +3,8 @@
 use closepairs_core::metric::{Euclidean, Minkowski};
 use closepairs_core::spaces::Hamming;
 use closepairs_core::{
-    BruteForce, Counter, KClosest, Nearest, Pair, Points, Radius, Space, WeightedCounts, Weights,
-    Within,
+    BruteForce, Counter, Groups, KClosest, Nearest, Pair, Points, Radius, Scope, Space,
+    WeightedCounts, Weights, Within,
 };
 use closepairs_datasets::{Kind, hashes, vectors};
 use closepairs_engine::{Engine, PeriodicBox, Scene};
@@ -46,6 +46,45 @@ fn every_back_end_agrees_in_every_norm() {
                 let points = Points::from_vec(kind.generate(301, dimension, 2), dimension).unwrap();
                 check(&Space::new(points, Minkowski::new(p).unwrap()), 500);
             }
+        }
+    }
+}
+
+#[test]
+fn every_back_end_thins_a_grid_alike() {
+    let (one_set, two_sets) = (Scope::default(), Scope::default().between(777));
+    for (kind, dimension, p, scope, side) in [
+        (Kind::UNIFORM, 5, 2.0, one_set, f64::INFINITY),
+        (Kind::UNIFORM, 4, 1.0, one_set, f64::INFINITY),
+        (Kind::UNIFORM, 7, 2.5, two_sets, f64::INFINITY),
+        (Kind::UNIFORM, 6, f64::INFINITY, one_set, 1.0),
+        (Kind::REPEATS, 8, 2.0, one_set.skip_duplicates(true), f64::INFINITY),
+        (Kind::ROUNDED, 12, f64::INFINITY, one_set, f64::INFINITY),
+        (Kind::HUGE, 6, 2.0, two_sets, f64::INFINITY),
+        (Kind::TINY, 6, 2.0, one_set, f64::INFINITY),
+    ] {
+        let points = Points::from_vec(kind.generate(2001, dimension, 3), dimension).unwrap();
+        let mut scene =
+            Scene::new(Space::new(points, Minkowski::new(p).unwrap())).with_scope(scope).unwrap();
+        if side.is_finite() {
+            scene =
+                scene.periodic(PeriodicBox::rectangular(&vec![side; dimension]).unwrap()).unwrap();
+        }
+        let top = BruteForce.k_closest(&scene, 40).unwrap();
+        let radii = [top[20], top[39]].map(|pair| Radius::new(pair.distance()).unwrap());
+        let radius = top[39].distance();
+        let within = BruteForce.within(&scene, radius).unwrap();
+        let nearer = within.iter().filter(|pair| pair.distance() <= top[20].distance()).count();
+        let groups = BruteForce.groups(&scene, radius);
+        for engine in Engine::with_each_back_end() {
+            let (case, mut counter) =
+                (format!("{engine:?}, {kind:?}, {dimension}-D"), Counter::default());
+            let counts = engine.counts_within_observed(&scene, &radii, &mut counter).unwrap();
+            assert_eq!(counts, [nearer as u64, within.len() as u64], "{case}");
+            assert_eq!(counter.steps("coarse copy"), 1, "{case}");
+            assert_eq!(by_index(engine.within(&scene, radius).unwrap()), within, "{case}");
+            assert_eq!(engine.k_closest(&scene, 40).unwrap(), top, "{case}");
+            assert_eq!(engine.groups(&scene, radius), groups, "{case}");
         }
     }
 }

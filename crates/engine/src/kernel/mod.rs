@@ -7,6 +7,7 @@
 //! passes the pairs within its radius and no others, and any filter passes at least those.
 
 pub(crate) mod bits;
+pub(crate) mod coarse;
 pub(crate) mod codes;
 mod filter;
 mod hits;
@@ -45,7 +46,7 @@ pub(crate) fn pair_cycles(dimension: usize) -> f64 {
 }
 
 /// The comparison of a block with a range of positions after its first.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct Strip {
     block: u32,
     lanes: u32,

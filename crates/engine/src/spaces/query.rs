@@ -99,7 +99,9 @@ impl<'a> RadiusQuery<'a> {
         // In a crowd most of the compared pairs are wanted, and no source spares them.
         if !plan.crowded && scan > worth_a_try {
             sorted = plan.grid.has_cells().then(|| self.sorted(plan, observer));
-            let probe = |sorted: &Sorted| cycles_of(sorted.comparisons(view.scope.split()));
+            let probe = |sorted: &Sorted| {
+                cycles_of(sorted.comparisons(view.scope.split(), self.context.level))
+            };
             let cycles = sorted.as_ref().map_or(scan, probe);
             if cycles > worth_a_try
                 && let Some(forest) = self.forest_under(cycles / 2.0, observer)
@@ -125,6 +127,9 @@ impl<'a> RadiusQuery<'a> {
         let values =
             [("points", n), ("radius", self.radius), ("axes", axes), ("first axis", first)];
         observer.step(Step::new("grid", &values));
+        if plan.grid.is_coarse() {
+            observer.step(Step::new("coarse copy", &[]));
+        }
         observer.work(points.len());
         Sorted::new(points, &plan.grid, self.workers, self.context)
     }

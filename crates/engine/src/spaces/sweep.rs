@@ -7,13 +7,16 @@ use closepairs_core::{Candidate, Key, MetricSpace, Pair, Result};
 
 use super::{Filters, Job, Layout, Measure, RadiusQuery};
 use crate::geometry::Image;
-use crate::kernel::{Batch, Filter, Hits, Norm, Strip};
+use crate::kernel::{Batch, Filter, Hits, Norm, Strip, coarse};
 use crate::sources::grid::{Grid, Task};
 use crate::sources::tree::NodePair;
 use crate::support::records::{Records, point_of};
 
 /// Rows in one call of the kernel. Its buffers then stay near the first-level cache.
 const BATCH_ROWS: usize = 512;
+
+/// Rows in a batch that a coarse copy thins first.
+const COARSE_BATCH_ROWS: usize = 8 * BATCH_ROWS;
 
 /// The first batch of a search for the closest pairs, which so tightens its radius early.
 const FIRST_BATCH_ROWS: usize = 16;
@@ -37,8 +40,11 @@ pub(crate) struct Sweep<'a> {
     place: Place<'a>,
     budget: usize,
     strips: Vec<Strip>,
+    /// Whether a coarse copy has already screened the strips.
+    is_thinned: bool,
     passed: Vec<Strip>,
     hits: Hits,
+    scratch: coarse::Scratch,
     /// Distances evaluated so far, counting every lane.
     pub(crate) evaluations: u64,
 }
@@ -73,7 +79,7 @@ impl Place<'_> {
 
 impl<'a> Sweep<'a> {
     pub(crate) fn new(query: &RadiusQuery<'a>, layout: &'a Layout<'a>) -> Self {
-        let (waiting, task, strips, passed, hits) = Default::default();
+        let (waiting, task, strips, passed, hits, scratch) = Default::default();
         Self {
             query: *query,
             layout,
@@ -85,8 +91,10 @@ impl<'a> Sweep<'a> {
             place: Place { records: &NO_RECORDS, grid: None, image: None, owns_all: true },
             budget: BATCH_ROWS,
             strips,
+            is_thinned: false,
             passed,
             hits,
+            scratch,
             evaluations: 0,
         }
     }
@@ -154,11 +162,16 @@ impl<'a> Sweep<'a> {
             return false;
         }
         // The buffers follow the budget, and a small search should allocate little.
-        let most = self.query.view.space.len().clamp(FIRST_BATCH_ROWS, BATCH_ROWS);
+        let coarse = self.place.grid.and_then(|grid| grid.coarse.as_ref());
+        let most = if coarse.is_some() { COARSE_BATCH_ROWS } else { BATCH_ROWS };
+        let most = self.query.view.space.len().clamp(FIRST_BATCH_ROWS, most);
         self.budget = most.min(2 * self.budget);
         self.strips.clear();
         self.task.take(self.place.records, self.place.grid, self.budget, &mut self.strips);
         self.evaluations += Strip::evaluations(&self.strips);
+        let level = self.query.context.level;
+        self.is_thinned =
+            coarse.is_some_and(|coarse| coarse.thin(level, &mut self.strips, &mut self.scratch));
         true
     }
 
@@ -197,13 +210,15 @@ impl<'a> Sweep<'a> {
         let mut batch = self.place.batch(&self.query, filter, &self.strips);
         // Hits are likely to stay as rare as they were in the last batch.
         if SCREEN_BELOW * self.hits.iter().len() < self.strips.len()
+            && !self.is_thinned
             && self.query.floor.is_none_or(|floor| floor == 0.0)
         {
             self.passed.clear();
             batch.screen(&mut self.passed);
             batch.strips = &self.passed;
         }
-        batch.find(self.budget, &mut self.hits);
+        let rows = if self.is_thinned { self.strips.len() } else { self.budget };
+        batch.find(rows, &mut self.hits);
         &self.hits
     }
 

@@ -165,7 +165,8 @@ fn sample_fraction(space: &Space, k: usize) -> f64 {
     let (n, k) = (space.len() as f64, k as f64);
     let least = match space.dimension() {
         ..=3 => 1.0 / 80.0,
-        4..=5 => 1.0 / 20.0,
+        4..=5 => 1.0 / 40.0,
+        6..=8 => 1.0 / 16.0,
         _ => 1.0 / 6.0,
     };
     (32.0 * k.sqrt() / n.max(k)).max(4.0 / n.sqrt()).clamp(least, 0.25)

@@ -2,7 +2,7 @@
 //!
 //! - The records are in order of their buckets, and [`Grid::starts`] says where each begins.
 //! - Two points within reach have buckets that differ by one of [`Grid::offsets`].
-//! - The strips of all tasks meet each such pair once, and no pair twice.
+//! - The strips of all tasks meet each such pair once, and no pair twice. Thinning keeps that so.
 
 mod axes;
 mod cells;
@@ -15,11 +15,13 @@ mod tests;
 use std::ops::Range;
 
 use closepairs_core::Points;
+use fearless_simd::Level;
 
 use cells::Cells;
 pub(crate) use plan::{ALWAYS_SCAN, GridPlan};
 pub(crate) use tasks::Task;
 
+use crate::kernel::coarse::Coarse;
 use crate::support::records::Records;
 use crate::support::{Context, Workers};
 
@@ -30,6 +32,8 @@ pub(crate) struct Grid {
     pub(crate) starts: Vec<u32>,
     /// See [`Cells::offsets`].
     pub(crate) offsets: Vec<Range<usize>>,
+    /// Only where the ranges hold mostly far points.
+    pub(crate) coarse: Option<Coarse>,
 }
 
 /// The points in search order. Without a grid, every pair counts as neighbours.
@@ -47,7 +51,10 @@ impl Sorted {
     ) -> Self {
         match &plan.cells {
             None => Self { records: Records::in_input_order(points, workers), grid: None },
-            Some(cells) => sort::sort(points, cells, workers, context.level),
+            Some(cells) => {
+                let coarse = |reach| Coarse::new(points.len(), points.dimension(), reach);
+                sort::sort(points, cells, plan.coarse_reach.map(coarse), workers, context.level)
+            }
         }
     }
 
@@ -57,18 +64,23 @@ impl Sorted {
         tasks::tasks(&self.records, self.grid.is_some(), split.map(|split| split as usize))
     }
 
-    /// About how many pairs the tasks compare, from the ranges of evenly spaced points. A crowd
-    /// that adds thousands of pairs a point holds some 100√n points, and so several of these.
-    pub(crate) fn comparisons(&self, split: Option<u32>) -> f64 {
+    /// About how many pairs the kernel compares in the time that the tasks take, from the ranges of
+    /// evenly spaced points. A crowd that adds thousands of pairs a point holds some 100√n points,
+    /// and so several of these.
+    pub(crate) fn comparisons(&self, split: Option<u32>, level: Level) -> f64 {
         let (n, split) = (self.records.len(), split.map(|split| split as usize));
         let (step, mut strips) = (16 * n.isqrt() + 1, Vec::new());
         let blocks = split.unwrap_or(n);
         let probes = (step.min(blocks) / 2..blocks).step_by(step);
         let weight = blocks as f64 / probes.len().max(1) as f64;
-        for at in probes {
+        let coarse = self.grid.as_ref().and_then(|grid| grid.coarse.as_ref());
+        let cost = |at: usize| {
             let mut task = Task::new(at..at + 1, split.unwrap_or(0)..n);
+            strips.clear();
             task.take(&self.records, self.grid.as_ref(), n, &mut strips);
-        }
-        weight * strips.iter().map(|strip| strip.rows() as f64).sum::<f64>()
+            let rows = strips.iter().map(|strip| strip.rows() as f64).sum();
+            coarse.map_or(rows, |coarse| coarse.cost(level, &strips))
+        };
+        weight * probes.map(cost).sum::<f64>()
     }
 }

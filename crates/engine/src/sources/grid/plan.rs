@@ -1,11 +1,14 @@
 //! Chooses the grid for a radius, from a sample. A poor choice costs time, never a pair.
 
+use std::ops::RangeInclusive;
+
 use closepairs_core::grid::Divider;
 use closepairs_core::{MetricSpace, Space};
 
-use super::axes;
+use super::axes::{self, Unparted};
 use super::cells::{Cells, FINEST};
 use crate::geometry::View;
+use crate::kernel::coarse::{LONE_COST, TEST_COST, WIDTH};
 use crate::kernel::{LANES, pair_cycles};
 use crate::support::hash::fingerprint;
 use crate::support::sample;
@@ -19,6 +22,13 @@ const RANGE_CYCLES: f64 = 30.0;
 /// Processor cycles to sort one point into the grid.
 const SORT_CYCLES: f64 = 40.0;
 
+/// Processor cycles to write one byte of a coarse copy, and later to spread it across a vector.
+const BYTE_CYCLES: f64 = 4.0;
+
+/// With fewer axes the kernel is as quick as a coarse test. With more, a cube is far larger than
+/// the ball inside it.
+const COARSE_DIMENSIONS: RangeInclusive<usize> = 4..=16;
+
 /// With this many pairs a point, counting by boxes beats visiting the pairs.
 const CROWDED: f64 = 1000.0;
 
@@ -26,6 +36,8 @@ const CROWDED: f64 = 1000.0;
 pub(crate) struct GridPlan {
     /// `None` to scan all pairs.
     pub(super) cells: Option<Cells>,
+    /// The reach of a coarse copy, if one saves time.
+    pub(super) coarse_reach: Option<f64>,
     /// The estimated cost of the search, in processor cycles.
     pub(crate) cycles: f64,
     /// The cycles that go to pairs in neighbouring cells. Only these can grow as n².
@@ -38,7 +50,8 @@ impl GridPlan {
     pub(crate) fn new(view: View, radius: f64, seed: u64) -> Self {
         let space = view.space;
         let cycles = view.pair_count() as f64 * pair_cycles(space.dimension());
-        let mut scan = Self { cells: None, cycles, comparing: cycles, crowded: false };
+        let mut scan =
+            Self { cells: None, coarse_reach: None, cycles, comparing: cycles, crowded: false };
         if space.len() <= ALWAYS_SCAN {
             return scan;
         }
@@ -56,10 +69,29 @@ impl GridPlan {
         self.cells.is_some()
     }
 
+    /// Whether a coarse copy thins the strips.
+    pub(crate) fn is_coarse(&self) -> bool {
+        self.coarse_reach.is_some()
+    }
+
     /// How many axes the grid has, and the first of them. Both are 0 for a scan.
     pub(crate) fn axes(&self) -> (usize, usize) {
         self.cells.as_ref().map_or((0, 0), |cells| (cells.axes(), cells.first_axis().unwrap_or(0)))
     }
+}
+
+/// How a grid on some axes is searched.
+#[derive(Clone, Copy)]
+struct Style {
+    is_staggered: bool,
+    is_coarse: bool,
+}
+
+/// See [`GridPlan`].
+struct Cost {
+    cycles: f64,
+    comparing: f64,
+    style: Style,
 }
 
 /// Predicts what a grid costs.
@@ -98,26 +130,41 @@ impl<'a> Model<'a> {
         sampled_pairs * self.weight * self.pair_cycles
     }
 
-    /// The cost of a grid in which no two points are neighbours. Each block still visits its
-    /// ranges, and finds there the unrelated points that the hash has put on top of them.
-    fn when_empty(&self, ranges: f64) -> f64 {
-        let strangers = LANES as f64 + 3.0 * self.load();
-        let each = RANGE_CYCLES / LANES as f64 + strangers * self.pair_cycles;
-        self.n * (SORT_CYCLES + ranges * each)
+    /// What a grid on so many axes costs in one style.
+    fn cost(&self, axes: usize, pairs: Unparted, style: Style) -> Cost {
+        let each_axis = |factor: f64| factor.powi(axes as i32 - 1);
+        // Staggering visits fewer ranges, but makes a neighbourhood four reaches wide and not three.
+        // The sample counts the pairs inside each set too, which are about half.
+        let (ranges, compared) = match style.is_staggered {
+            true => (each_axis(2.0) / 2.0, pairs.neighbours * (1.0 + each_axis(4.0 / 3.0)) / 2.0),
+            false => ((each_axis(3.0) + 1.0) / 2.0, pairs.neighbours),
+        };
+        // Even with no neighbours a block visits its ranges, and finds there the unrelated points
+        // that the hash has put on top of them. A coarse test takes a whole vector of them.
+        let (mut each_point, mut strangers) = (SORT_CYCLES, LANES as f64 + 3.0 * self.load());
+        let mut comparing = self.comparing(compared);
+        if style.is_coarse {
+            each_point += BYTE_CYCLES * self.sample.dimension() as f64;
+            strangers = TEST_COST * WIDTH as f64;
+            comparing =
+                self.comparing(TEST_COST * compared + LONE_COST * LANES as f64 * pairs.passing);
+        }
+        let each_range = RANGE_CYCLES / LANES as f64 + strangers * self.pair_cycles;
+        Cost { cycles: self.n * (each_point + ranges * each_range) + comparing, comparing, style }
     }
 
-    /// The cost of a grid on so many axes, and whether staggering it is cheaper. That visits fewer
-    /// ranges, but makes a neighbourhood four reaches wide and not three.
-    fn cycles(&self, axes: usize, neighbours: f64) -> (f64, bool) {
-        let each_axis = |factor: f64| factor.powi(axes as i32 - 1);
-        let plain = self.when_empty((each_axis(3.0) + 1.0) / 2.0) + self.comparing(neighbours);
-        if self.split.is_none() || axes == 1 {
-            return (plain, false);
+    /// The same, in the cheapest style.
+    fn least_cost(&self, axes: usize, pairs: Unparted) -> Cost {
+        let mut least = self.cost(axes, pairs, Style { is_staggered: false, is_coarse: false });
+        for (is_staggered, is_coarse) in [(true, false), (false, true), (true, true)] {
+            if (!is_staggered || self.split.is_some() && axes > 1)
+                && (!is_coarse || COARSE_DIMENSIONS.contains(&self.sample.dimension()))
+            {
+                let cost = self.cost(axes, pairs, Style { is_staggered, is_coarse });
+                least = if cost.cycles < least.cycles { cost } else { least };
+            }
         }
-        // The sample counts the pairs inside each set too, which are about half.
-        let extra = neighbours / 2.0 * (each_axis(4.0 / 3.0) - 1.0);
-        let staggered = self.when_empty(each_axis(2.0) / 2.0) + self.comparing(neighbours + extra);
-        (plain.min(staggered), staggered < plain)
+        least
     }
 
     /// A hash of the whole point.
@@ -133,29 +180,30 @@ impl<'a> Model<'a> {
 
     /// The cheapest grid, or the scan.
     fn for_reach(&self, reach: f64, scan: GridPlan) -> GridPlan {
-        let cycles = |axes, neighbours| self.cycles(axes, neighbours).0;
+        let cycles = |axes, pairs| self.least_cost(axes, pairs).cycles;
         let Some(choice) = axes::choose(&self.sample, Divider::new(reach, 1), scan.cycles, cycles)
         else {
             return scan;
         };
-        let (cycles, is_staggered) = self.cycles(choice.axes.len(), choice.neighbours);
-        let mut cell_mates = 2.0 * choice.same_cell * self.weight / self.n;
-        if is_staggered {
+        let Cost { cycles, comparing, style } = self.least_cost(choice.axes.len(), choice.pairs);
+        let mut cell_mates = 2.0 * choice.pairs.same_cell * self.weight / self.n;
+        if style.is_staggered {
             // Half of them are in the other set, and each axis but the first doubles the cell.
             cell_mates *= 2f64.powi(choice.axes.len() as i32 - 2);
         }
         // Finer cells trim a range's ends, but overlay more unrelated cells on it.
         let fineness = (cell_mates / (2.0 * self.load())).sqrt().round().clamp(1.0, FINEST.into());
         let hashed = Cells::new(&choice.axes, reach, fineness as u32, self.buckets);
-        let hashed = hashed.staggered(is_staggered).split_at(self.split);
+        let hashed = hashed.staggered(style.is_staggered).split_at(self.split);
         // What a range holds beyond the reach: packed cells have only its ends, but may be coarser.
         let waste = cell_mates / fineness + (2.0 * fineness + 1.0) * self.load();
         let wastes_less = |packed: &Cells| cell_mates / f64::from(packed.fineness()) < waste;
         let packed = hashed.packed(reach, |axis| self.width(axis)).filter(wastes_less);
         GridPlan {
             cells: packed.or(Some(hashed)),
+            coarse_reach: style.is_coarse.then_some(reach),
             cycles,
-            comparing: self.comparing(choice.neighbours),
+            comparing,
             ..scan
         }
     }

@@ -4,6 +4,7 @@ use closepairs_core::Points;
 use fearless_simd::Level;
 
 use super::{Cells, Grid, Sorted};
+use crate::kernel::coarse::Coarse;
 use crate::support::partition::{self, PartitionWriter};
 use crate::support::records::{
     self, Dimension, Records, bucket_of, read_in_pieces, with_dimension,
@@ -19,14 +20,22 @@ const MOST_PARTITIONS: usize = 1 << 10;
 /// A partition above this many words is sorted in place, which is slower but needs no copy.
 const LARGEST_COPY: usize = 1 << 18;
 
-pub(crate) fn sort(points: &Points, cells: &Cells, workers: Workers, level: Level) -> Sorted {
-    with_dimension!(points.dimension(), dimension => sort_in(dimension, points, cells, workers, level))
+/// Also fills in the `coarse` copy, if there is one.
+pub(crate) fn sort(
+    points: &Points,
+    cells: &Cells,
+    coarse: Option<Coarse>,
+    workers: Workers,
+    level: Level,
+) -> Sorted {
+    with_dimension!(points.dimension(), dimension => sort_in(dimension, points, cells, coarse, workers, level))
 }
 
 fn sort_in(
     dimension: impl Dimension,
     points: &Points,
     cells: &Cells,
+    mut coarse: Option<Coarse>,
     workers: Workers,
     level: Level,
 ) -> Sorted {
@@ -59,24 +68,28 @@ fn sort_in(
     let mut records = Records { words, dimension: dimension.get() };
 
     let (mut rest, mut first) = (&mut records.words[..], 0);
+    let mut blank = coarse.as_mut().map(Coarse::blank);
     let tasks = table[..buckets].chunks_mut(1 << shift).enumerate().map(|(partition, starts)| {
         let len: usize = counts.iter().map(|counts| counts[partition]).sum();
         let words;
         (words, rest) = std::mem::take(&mut rest).split_at_mut(len * stride);
         first += len;
-        (words, starts, (first - len) as u32)
+        (words, starts, (first - len) as u32, blank.as_mut().map(|blank| blank.take(len)))
     });
     workers.share(tasks, |tasks| {
         let mut copy = Vec::new();
         let mut tasks = tasks.peekable();
-        while let Some((words, starts, first)) = tasks.next() {
+        while let Some((words, starts, first, blank)) = tasks.next() {
             let next = tasks.peek().map_or(&[][..], |next| &*next.0);
             sort_partition(dimension, words, starts, first, &mut copy, next);
+            if let Some(blank) = blank {
+                blank.write(words);
+            }
         }
     });
     table.truncate(buckets + 1);
     table[buckets] = n as u32;
-    Sorted { records, grid: Some(Grid { starts: table, offsets: cells.offsets() }) }
+    Sorted { records, grid: Some(Grid { starts: table, offsets: cells.offsets(), coarse }) }
 }
 
 /// Moves a piece of the points, whose first has index `first`, into their partitions.

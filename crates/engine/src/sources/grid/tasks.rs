@@ -81,7 +81,7 @@ impl Task {
             };
             let finished = match grid {
                 None => add(self.rows.clone()),
-                Some(Grid { starts, offsets }) => {
+                Some(Grid { starts, offsets, .. }) => {
                     let low = bucket_of(records.get(block));
                     let high = bucket_of(records.get(block + lanes - 1));
                     let buckets = starts.len() - 1;

@@ -43,7 +43,8 @@ fn each_grid(mut check: impl FnMut(&Space, &Sorted, Option<u32>)) {
 }
 
 fn sorted(space: &Space, cells: &Cells) -> Sorted {
-    sort::sort(space.points(), cells, Workers::new(2, f64::INFINITY), Level::new())
+    let coarse = Coarse::new(space.len(), space.dimension(), space.reach(REACH));
+    sort::sort(space.points(), cells, Some(coarse), Workers::new(2, f64::INFINITY), Level::new())
 }
 
 fn uniform(n: usize, dimension: usize) -> Space<'static> {
@@ -88,13 +89,18 @@ fn neighbours_are_an_offset_apart() {
     });
 }
 
-fn check_strips(sorted: &Sorted, split: Option<u32>, budget: usize) {
+fn check_strips(sorted: &Sorted, split: Option<u32>, budget: usize, thins: bool) {
     let mut met = vec![false; N * N];
     for mut task in sorted.tasks(split) {
         while !task.is_done() {
             let mut strips = Vec::new();
             task.take(&sorted.records, sorted.grid.as_ref(), budget, &mut strips);
             assert!(strips.iter().map(|strip| strip.rows()).sum::<usize>() <= budget);
+            if let Some(coarse) =
+                sorted.grid.as_ref().filter(|_| thins).and_then(|grid| grid.coarse.as_ref())
+            {
+                coarse.thin(Level::new(), &mut strips, &mut Default::default());
+            }
             for (a, b) in strips.iter().flat_map(|strip| strip.pairs()) {
                 assert!(!std::mem::replace(&mut met[a * N + b], true), "{a} and {b} met twice");
             }
@@ -109,7 +115,8 @@ fn strips_meet_all_neighbours_once_within_any_budget() {
         let records = Records::in_input_order(space.points(), Workers::new(1, 0.0));
         for (sorted, budget) in [(sorted, 7), (sorted, 512), (&Sorted { records, grid: None }, 50)]
         {
-            check_strips(sorted, split, budget);
+            check_strips(sorted, split, budget, false);
+            check_strips(sorted, split, budget, true);
         }
     });
 }
@@ -151,13 +158,24 @@ fn the_plan_for_five_axes_compares_fewer_pairs_than_any_hashed_grid() {
         }
         rows
     };
-    let planned =
-        GridPlan::new(View { space: &space, cell: None, scope: Scope::default() }, reach, 1)
-            .cells
-            .unwrap();
+    let planned = plan(&space, reach).cells.unwrap();
     let axes = &[0, 1, 2, 3, 4][..planned.axes()];
     for fineness in [1, 2, 3, 5] {
         let hashed = Cells::new(axes, reach, fineness, planned.buckets());
         assert!(rows(&planned) < rows(&hashed), "{fineness}");
+    }
+}
+
+fn plan(space: &Space, radius: f64) -> GridPlan {
+    GridPlan::new(View { space, cell: None, scope: Scope::default() }, radius, 1)
+}
+
+#[test]
+fn a_coarse_copy_is_planned_only_where_it_rules_out_most_rows() {
+    for (dimension, radius, is_coarse) in
+        [(3, 0.02, false), (5, 0.05, true), (8, 0.1, true), (5, 0.3, false)]
+    {
+        let plan = plan(&uniform(50_000, dimension), radius);
+        assert_eq!(plan.is_coarse(), is_coarse, "{dimension}-D, {radius}");
     }
 }
