@@ -49,15 +49,16 @@ pub(crate) fn smallest(
     };
     let (mut rest, mut before) = (&mut pairs[..], 0);
     let parts = sizes.into_iter().map_while(|size| {
+        let wanted = k.checked_sub(before).filter(|&wanted| wanted > 0)?;
         before += size;
-        rest.split_off_mut(..size).filter(|_| before - size < k)
+        Some((rest.split_off_mut(..size)?, wanted.min(size)))
     });
     workers.share(parts, |parts| {
         let mut scratch = Vec::new();
-        for part in parts {
+        for (part, wanted) in parts {
             context.stop_if_interrupted();
-            sort(part, &mut scratch);
-            part.iter_mut().for_each(|pair| {
+            sort(part, wanted, &mut scratch);
+            part[..wanted].iter_mut().for_each(|pair| {
                 *pair = Pair::new(pair.i() as u32, pair.j() as u32, finish(pair.distance()))
             });
         }
@@ -135,7 +136,8 @@ fn partitioned(pairs: Vec<Pair>, workers: Workers) -> (Vec<Pair>, Vec<usize>) {
 }
 
 /// Spreads the pairs over about as many bins, which leaves little for an insertion sort to do.
-fn sort(pairs: &mut [Pair], scratch: &mut Vec<Pair>) {
+/// Only the `wanted` first ones are sure to be in place.
+fn sort(pairs: &mut [Pair], wanted: usize, scratch: &mut Vec<Pair>) {
     if !(FEW..=u32::MAX as usize).contains(&pairs.len()) {
         return pairs.sort_unstable_by_key(order);
     }
@@ -162,9 +164,14 @@ fn sort(pairs: &mut [Pair], scratch: &mut Vec<Pair>) {
         pairs[*start as usize] = *pair;
         *start += 1;
     }
+    // Each entry is now its bin's end.
+    let end = starts[starts.partition_point(|&end| (end as usize) < wanted)];
+    let pairs = &mut pairs[..end as usize];
     if fullest as usize >= FEW {
         // A bin's range is narrower by a factor of 32 or more, so this recursion is shallow.
-        return pairs.chunk_by_mut(|a, b| bin(a) == bin(b)).for_each(|same| sort(same, scratch));
+        return pairs
+            .chunk_by_mut(|a, b| bin(a) == bin(b))
+            .for_each(|same| sort(same, same.len(), scratch));
     }
     for next in 1..pairs.len() {
         let (own, mut at) = (pairs[next], next);
