@@ -30,6 +30,14 @@ def entries(i, j, shift, distance):
     return np.column_stack([i, j, shift, distance])[order]
 
 
+def forward(i, j, shift, distance):
+    """Turns each pair of a half list our way. vesin's may point either way."""
+    i, j = i.astype(int), j.astype(int)
+    ranks = zip(j - i, shift.sum(axis=1), *shift.T[::-1], strict=True)
+    signs = np.array([1 if rank > (0,) * 5 else -1 for rank in ranks], int)
+    return np.minimum(i, j), np.maximum(i, j), shift * signs[:, None], distance
+
+
 def ours(atoms, r, **more):
     return closepairs.neighbor_list(atoms.positions, r, box=atoms.cell, pbc=atoms.pbc, **more)
 
@@ -45,6 +53,7 @@ def test_lists_equal_those_of_ase_and_vesin(name, r):
     for is_full in (False, True):
         calculator = vesin.NeighborList(cutoff=r, full_list=is_full)
         theirs = calculator.compute(atoms.positions, atoms.cell.complete().array, atoms.pbc, "ijSd")
+        theirs = theirs if is_full else forward(*theirs)
         np.testing.assert_allclose(entries(*ours(atoms, r, full=is_full)), entries(*theirs), 1e-12)
 
 
