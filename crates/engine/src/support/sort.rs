@@ -1,5 +1,7 @@
 //! Sorts pairs by `(distance, i, j)`: a bucket sort on the bits, which order as the numbers do.
 
+use std::hint::select_unpredictable;
+
 use closepairs_core::{Pair, Result, reserve_pairs};
 
 use super::{Context, Workers, partition};
@@ -29,6 +31,30 @@ pub(crate) fn order(pair: &Pair) -> u128 {
 #[inline(always)]
 pub(crate) fn pair(order: u128) -> Pair {
     Pair::new((order >> 32) as u32, order as u32, f64::from_bits((order >> 64) as u64))
+}
+
+/// Equal cuts of a range of [`order`]s.
+#[derive(Clone, Copy)]
+struct Bins {
+    low: u128,
+    shift: u32,
+}
+
+impl Bins {
+    /// From `count` to twice as many, once that is rounded down to a power of two.
+    fn new(low: u128, high: u128, count: usize) -> Self {
+        Self { low, shift: (high - low).max(1).ilog2().saturating_sub(count.ilog2()) }
+    }
+
+    /// What is below the range shares the first bin.
+    #[inline(always)]
+    fn of(self, order: u128) -> u64 {
+        match self.shift.checked_sub(64) {
+            // Mostly the distance decides, and one word is quicker than two.
+            Some(shift) => ((order >> 64) as u64).saturating_sub((self.low >> 64) as u64) >> shift,
+            None => (order.saturating_sub(self.low) >> self.shift).min(u64::MAX.into()) as u64,
+        }
+    }
 }
 
 /// The `k` first pairs in order, with `finish` then applied to each distance.
@@ -103,9 +129,8 @@ fn partitioned(pairs: Vec<Pair>, workers: Workers) -> (Vec<Pair>, Vec<usize>) {
     // A few tiny distances must not stretch the range, so they share the first bin. Where most
     // distances tie, the range is that of the indices.
     let (low, high) = (sample[sample.len() / 128], sample[sample.len() - 1]);
-    let shift = (high - low).max(1).ilog2().saturating_sub(BINS.ilog2() - 1);
-    let bin =
-        |pair: &Pair| (order(pair).saturating_sub(low) >> shift).min(BINS as u128 - 1) as usize;
+    let bins = Bins::new(low, high, BINS / 2);
+    let bin = move |pair: &Pair| bins.of(order(pair)).min(BINS as u64 - 1) as usize;
 
     let shares: Vec<_> = pairs.chunks(pairs.len().div_ceil(workers.count())).collect();
     let in_bins = workers.map(&shares, |share| {
@@ -141,16 +166,16 @@ fn sort(pairs: &mut [Pair], wanted: usize, scratch: &mut Vec<Pair>) {
     if !(FEW..=u32::MAX as usize).contains(&pairs.len()) {
         return pairs.sort_unstable_by_key(order);
     }
-    let (low, high) =
-        pairs.iter().map(order).fold((u128::MAX, 0), |(low, high), at| (low.min(at), high.max(at)));
-    let bins = if pairs.len() <= CACHED { 2 * pairs.len() } else { COARSE_BINS };
-    let shift = (high - low).max(1).ilog2().saturating_sub(bins.ilog2());
-    let bin = |pair: &Pair| ((order(pair) - low) >> shift) as usize;
-    let mut starts = vec![0u32; ((high - low) >> shift) as usize + 2];
+    let (low, high) = bounds(pairs);
+    let bins =
+        Bins::new(low, high, if pairs.len() <= CACHED { 2 * pairs.len() } else { COARSE_BINS });
+    let bin = move |pair: &Pair| bins.of(order(pair)) as usize;
+    let mut starts = vec![0u32; bins.of(high) as usize + 2];
     pairs.iter().for_each(|pair| starts[bin(pair) + 1] += 1);
-    let (mut fullest, mut sum) = (0, 0);
+    // Apart from the sums, this loop vectorises.
+    let (fullest, mut sum) = (starts.iter().copied().fold(0, u32::max), 0);
     for start in &mut starts {
-        (fullest, sum) = (fullest.max(*start), sum + *start);
+        sum += *start;
         *start = sum;
     }
     // Distances that crowd ever closer, as those of a geometric series do, lose a few a round.
@@ -173,14 +198,37 @@ fn sort(pairs: &mut [Pair], wanted: usize, scratch: &mut Vec<Pair>) {
             .chunk_by_mut(|a, b| bin(a) == bin(b))
             .for_each(|same| sort(same, same.len(), scratch));
     }
+    insertion_sort(pairs);
+}
+
+/// No pair's [`order`] is below the first, or above the second.
+fn bounds(pairs: &[Pair]) -> (u128, u128) {
+    let range = |word: fn(u128) -> u64| {
+        let words = pairs.iter().map(|pair| word(order(pair)));
+        words.fold((u64::MAX, 0), |(low, high), at| (low.min(at), high.max(at)))
+    };
+    let (near, far) = range(|order| (order >> 64) as u64);
+    let (first, last) = if near == far { range(|order| order as u64) } else { (0, u64::MAX) };
+    (u128::from(near) << 64 | u128::from(first), u128::from(far) << 64 | u128::from(last))
+}
+
+/// For pairs that are nearly in order. One in five is a single place off, which no processor can
+/// predict, so that step takes no branch.
+fn insertion_sort(pairs: &mut [Pair]) {
+    let Some(mut last) = pairs.first().map(order) else { return };
     for next in 1..pairs.len() {
-        let (own, mut at) = (pairs[next], next);
-        while at > 0 && order(&own) < order(&pairs[at - 1]) {
+        let own = order(&pairs[next]);
+        let is_early = own < last;
+        let lower = select_unpredictable(is_early, own, last);
+        last = select_unpredictable(is_early, last, own);
+        let mut at = next - 1;
+        while at > 0 && lower < order(&pairs[at - 1]) {
             pairs[at] = pairs[at - 1];
             at -= 1;
         }
-        pairs[at] = own;
+        pairs[at] = pair(lower);
     }
+    pairs[pairs.len() - 1] = pair(last);
 }
 
 #[cfg(test)]
