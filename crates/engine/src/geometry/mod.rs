@@ -7,5 +7,5 @@ mod periodic;
 mod view;
 
 pub use periodic::PeriodicBox;
-pub(crate) use periodic::{Image, Images, Spread, Tiling, invalid};
+pub(crate) use periodic::{Extent, Image, Images, Spread, Tiling, invalid};
 pub(crate) use view::{View, scope_among};

@@ -2,13 +2,15 @@
 
 mod images;
 mod lattice;
+mod spread;
 mod tiling;
 
 use closepairs_core::{Error, Key, Points, Result, Space};
 
 pub(crate) use images::{Image, Images};
 use lattice::{Lattice, MOST_DIRECTIONS, NO_SHIFT, Shift, add_multiple, dot};
-pub(crate) use tiling::{Spread, Tiling};
+pub(crate) use spread::Spread;
+pub(crate) use tiling::{Extent, Tiling};
 
 /// A wrapped point's fractional coordinates are no farther than this outside 0 to 1.
 const OVERHANG: f64 = 1e-6;

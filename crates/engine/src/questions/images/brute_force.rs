@@ -11,10 +11,10 @@ pub(crate) fn by_brute_force(
     observer: &mut dyn Observer,
 ) -> Result<NeighborList> {
     let mut widened = Vec::new();
-    let given @ Given { space, flat, tiling, scope, widest, .. } =
+    let given @ Given { space, extent, tiling, scope, widest, .. } =
         &Given::new(scene, cutoff, &mut widened)?;
     let (near_shifts, mut list) =
-        (tiling.near_shifts(space, flat, *widest)?, given.list(Vec::new(), 1));
+        (tiling.near_shifts(space, extent, *widest)?, given.list(Vec::new(), 1));
     let (n, mut scratch) = (space.len() as u32, vec![0.0; space.dimension()]);
     for a in 0..scope.split().unwrap_or(n) {
         for b in scope.split().unwrap_or(a)..n {

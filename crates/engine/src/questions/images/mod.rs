@@ -12,7 +12,7 @@ use closepairs_core::{
 };
 
 use super::touching;
-use crate::geometry::{Spread, Tiling, View};
+use crate::geometry::{Extent, Spread, Tiling, View};
 use crate::spaces::{Ground, Scene};
 use crate::support::Context;
 use crate::support::records::{Dimension, with_dimension};
@@ -30,6 +30,7 @@ const CHUNK: usize = 1 << 13;
 struct Given<'a> {
     space: Space<'a>,
     flat: &'a [f64],
+    extent: Extent,
     tiling: Tiling,
     scope: Scope,
     cutoff: Cutoff<'a>,
@@ -58,10 +59,12 @@ impl<'a> Given<'a> {
             scene.given().with_points(Points::from_flat(flat, dimension)?),
             (2.0 * largest + cutoff.gap()).max(0.0),
         );
+        let tiling = Tiling::new(cell, dimension);
         Ok(Self {
             space,
             flat,
-            tiling: Tiling::new(cell, dimension),
+            extent: tiling.extent(flat),
+            tiling,
             scope,
             cutoff,
             largest,
@@ -88,7 +91,7 @@ impl<'a> Given<'a> {
             return Ok(());
         }
         // One image of a pair may be at distance 0, and be skipped.
-        let images = self.tiling.sure_images(&self.space, self.flat, self.cutoff.gap()) - 1.0;
+        let images = self.tiling.sure_images(&self.space, &self.extent, self.cutoff.gap()) - 1.0;
         reserve_pairs::<Pair>((pairs as f64 * images) as u64).map(drop)
     }
 
@@ -106,11 +109,11 @@ struct Search<'a> {
 
 impl<'a> Search<'a> {
     fn new(context: &'a Context, given: &'a Given, observer: &mut dyn Observer) -> Result<Self> {
-        let Given { space, flat, tiling, scope, cutoff, largest, widest } = given;
+        let Given { space, flat, extent, tiling, scope, cutoff, largest, widest } = given;
         let own_radius = |at: usize| {
             cutoff.radii().map_or(*widest, |radii| (radii[at] + largest + cutoff.gap()).max(0.0))
         };
-        let spread = tiling.spread(space, flat, *scope, *widest, own_radius)?;
+        let spread = tiling.spread(space, (flat, extent), *scope, *widest, own_radius)?;
         observer.step(Step::new("ghosts", &[("points", spread.origins.len() as f64)]));
         observer.work(spread.origins.len());
         Ok(Self { context, given, spread })
