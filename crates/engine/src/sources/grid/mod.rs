@@ -34,6 +34,8 @@ pub(crate) struct Grid {
     pub(crate) offsets: Vec<Range<usize>>,
     /// Only where the ranges hold mostly far points.
     pub(crate) coarse: Option<Coarse>,
+    /// The planned cost of the search, in processor cycles.
+    cycles: f64,
 }
 
 /// The points in search order. Without a grid, every pair counts as neighbours.
@@ -53,7 +55,8 @@ impl Sorted {
             None => Self { records: Records::in_input_order(points, workers), grid: None },
             Some(cells) => {
                 let coarse = |reach| Coarse::new(points.len(), points.dimension(), reach);
-                sort::sort(points, cells, plan.coarse_reach.map(coarse), workers, context.level)
+                let coarse = plan.coarse_reach.map(coarse);
+                sort::sort(points, cells, coarse, plan.cycles, workers, context.level)
             }
         }
     }
@@ -61,7 +64,7 @@ impl Sorted {
     /// Tasks that together meet every pair of neighbours once. With a `split`, only those between
     /// the positions before it and the rest.
     pub(crate) fn tasks(&self, split: Option<u32>) -> impl Iterator<Item = Task> + Send + use<> {
-        tasks::tasks(&self.records, self.grid.is_some(), split.map(|split| split as usize))
+        tasks::tasks(&self.records, self.grid.as_ref(), split.map(|split| split as usize))
     }
 
     /// About how many pairs the kernel compares in the time that the tasks take, from the ranges of

@@ -20,15 +20,16 @@ const MOST_PARTITIONS: usize = 1 << 10;
 /// A partition above this many words is sorted in place, which is slower but needs no copy.
 const LARGEST_COPY: usize = 1 << 18;
 
-/// Also fills in the `coarse` copy, if there is one.
+/// Also fills in the `coarse` copy, if there is one. `cycles` is the planned cost of the search.
 pub(crate) fn sort(
     points: &Points,
     cells: &Cells,
     coarse: Option<Coarse>,
+    cycles: f64,
     workers: Workers,
     level: Level,
 ) -> Sorted {
-    with_dimension!(points.dimension(), dimension => sort_in(dimension, points, cells, coarse, workers, level))
+    with_dimension!(points.dimension(), dimension => sort_in(dimension, points, cells, coarse, cycles, workers, level))
 }
 
 fn sort_in(
@@ -36,6 +37,7 @@ fn sort_in(
     points: &Points,
     cells: &Cells,
     mut coarse: Option<Coarse>,
+    cycles: f64,
     workers: Workers,
     level: Level,
 ) -> Sorted {
@@ -89,7 +91,7 @@ fn sort_in(
     });
     table.truncate(buckets + 1);
     table[buckets] = n as u32;
-    Sorted { records, grid: Some(Grid { starts: table, offsets: cells.offsets(), coarse }) }
+    Sorted { records, grid: Some(Grid { starts: table, offsets: cells.offsets(), coarse, cycles }) }
 }
 
 /// Moves a piece of the points, whose first has index `first`, into their partitions.

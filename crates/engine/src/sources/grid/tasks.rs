@@ -13,6 +13,11 @@ use crate::support::records::{Dimension, Records, bucket_of, with_dimension};
 /// Positions in one task of a grid: small enough to balance a dense cluster between threads.
 const GRID_TASK: usize = 1024;
 
+/// Few blocks may have many rows. So tasks shrink to about so many processor cycles, until they are
+/// `ENOUGH_TASKS`. The number of workers has no say, since a weighted sum's rounding follows the tasks.
+const TASK_CYCLES: f64 = 50_000.0;
+const ENOUGH_TASKS: f64 = 256.0;
+
 /// Words in one side of a scan's tile, which stays in the second-level cache.
 const TILE_WORDS: usize = 1 << 15;
 
@@ -121,14 +126,21 @@ impl Task {
             let bucket = |at: usize| bucket_of(&words[at * stride..][..stride]);
             let (low, high) = (bucket(block), bucket(block + lanes - 1));
             let (mut next_row, mut rows) = (self.rows.start.max(block + 1), 0);
+            // The blocks, and each range, move through the records by about a block at a time.
+            let prefetch = |at: usize, ahead: usize| {
+                let lines = 0..stride.min(8);
+                lines.for_each(|line| memory::prefetch(&words[at * stride..], ahead + 64 * line));
+            };
+            // In one set the first range brings in the blocks. In two they cost a third of the kernel.
+            if self.rows.start > block {
+                prefetch(block, 2048);
+            }
             for offset in grid.offsets.iter().take_while(|offset| low + offset.start < buckets) {
                 let start = next_row.max(starts[low + offset.start] as usize);
                 next_row = start.max(starts[buckets.min(high + offset.end)] as usize);
                 rows += next_row - start;
                 strips.push(Strip::new(block, lanes, start..next_row));
-                // Each range moves through the records at the pace of the blocks.
-                (0..stride.min(8) / 2)
-                    .for_each(|line| memory::prefetch(&words[start * stride..], 1024 + 128 * line));
+                prefetch(start, 1024);
             }
             if rows > budget {
                 strips.truncate(kept);
@@ -149,13 +161,16 @@ impl Task {
 /// With a `split`, the blocks come from the positions before it and the rows from the rest.
 pub(super) fn tasks(
     records: &Records,
-    gridded: bool,
+    grid: Option<&Grid>,
     split: Option<usize>,
 ) -> impl Iterator<Item = Task> + Send + use<> {
     let n = records.len();
     let tile = (TILE_WORDS / records.stride()).clamp(64, 512) / LANES * LANES;
-    let (height, width) = if gridded { (GRID_TASK, n) } else { (tile, tile) };
     let bottom = split.unwrap_or(n);
+    let (height, width) = grid.map_or((tile, tile), |grid| {
+        let tasks = (grid.cycles / TASK_CYCLES).clamp(1.0, ENOUGH_TASKS) as usize;
+        (bottom.div_ceil(tasks).next_multiple_of(LANES).clamp(LANES, GRID_TASK), n)
+    });
     (0..bottom).step_by(height).flat_map(move |top| {
         let task =
             move |left: usize| Task::new(top..bottom.min(top + height), left..n.min(left + width));

@@ -44,7 +44,9 @@ fn each_grid(mut check: impl FnMut(&Space, &Sorted, Option<u32>)) {
 
 fn sorted(space: &Space, cells: &Cells) -> Sorted {
     let coarse = Coarse::new(space.len(), space.dimension(), space.reach(REACH));
-    sort::sort(space.points(), cells, Some(coarse), Workers::new(2, f64::INFINITY), Level::new())
+    // So much work makes several tasks.
+    let cycles = 500_000.0;
+    sort::sort(space.points(), cells, Some(coarse), cycles, Workers::new(2, cycles), Level::new())
 }
 
 fn uniform(n: usize, dimension: usize) -> Space<'static> {
@@ -178,4 +180,13 @@ fn a_coarse_copy_is_planned_only_where_it_rules_out_most_rows() {
         let plan = plan(&uniform(50_000, dimension), radius);
         assert_eq!(plan.is_coarse(), is_coarse, "{dimension}-D, {radius}");
     }
+}
+
+#[test]
+fn a_few_points_with_many_partners_make_many_tasks() {
+    let (space, split) = (uniform(20_000, 2), 500);
+    let view = View { space: &space, cell: None, scope: Scope::default().between(split) };
+    let plan = GridPlan::new(view, 0.05, 1);
+    let sorted = Sorted::new(space.points(), &plan, Workers::new(1, 0.0), &Context::default());
+    assert!(plan.has_cells() && sorted.tasks(Some(split)).count() >= 16);
 }
