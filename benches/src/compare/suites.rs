@@ -172,6 +172,7 @@ impl Suite {
                 vec![
                     two_sets(2).only(SOME_TASKS, &["kiddo"]),
                     two_sets(3).only(SOME_TASKS, &["kiddo"]),
+                    two_sets(5).only(SOME_TASKS, &["kiddo"]),
                     within(uniform(3, MILLION), "periodic", Space::Periodic)
                         .only(&[Task::Within(10)], &["scipy", "vesin"]),
                     Trial {

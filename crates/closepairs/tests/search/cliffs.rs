@@ -94,3 +94,34 @@ fn ranks_and_counts_hold_across_scales_that_take_different_filters() {
     let brute = search.clone().algorithm(Algorithm::BRUTE_FORCE);
     assert_eq!(search.counts_within(&radii), brute.counts_within(&radii));
 }
+
+#[test]
+fn even_points_keep_the_grid_as_two_sets_or_without_duplicates() {
+    let n = 8000;
+    let one = generated(Kind::UNIFORM, n, 8);
+    for search in [one.clone().split_at(n / 2).unwrap(), one.skip_duplicates(true)] {
+        let (pairs, counter) = counted(&search, |search| search.within(0.4));
+        assert_eq!((counter.steps("grid"), counter.steps("new plan")), (1, 0), "{counter:?}");
+        let all = search.algorithm(Algorithm::BRUTE_FORCE).within(0.4).unwrap();
+        assert!(all.len() > n / 2 && by_index(pairs) == all);
+    }
+}
+
+#[test]
+fn a_clump_in_the_second_set_gives_way_to_the_tree() {
+    for (dimension, radius) in [(4, 0.03), (4, 0.05), (5, 0.08)] {
+        let n = 30_000;
+        let mut flat = Kind::UNIFORM.generate(2 * n, dimension, 1);
+        flat[dimension * n..].iter_mut().for_each(|x| *x = 0.5 + *x / 100.0);
+        let search = Search::from_flat(&flat, dimension).unwrap().split_at(n).unwrap();
+        let (_, counter) = counted(&search, |search| search.within(radius));
+        assert_eq!(counter.steps("new plan"), 1, "{dimension}-D, {radius}: {counter:?}");
+    }
+}
+
+#[test]
+fn two_small_sets_are_not_scanned_for_the_pairs_inside_each() {
+    let search = generated(Kind::UNIFORM, 1200, 3).split_at(600).unwrap();
+    let (_, counter) = counted(&search, |search| search.within(0.17));
+    assert!(counter.evaluations() < 600 * 600 * 2 / 3, "{counter:?}");
+}

@@ -97,12 +97,16 @@ impl<'a> RadiusQuery<'a> {
         let scan = cycles_of(view.pair_count() as f64);
         let mut sorted = None;
         // In a crowd most of the compared pairs are wanted, and no source spares them.
-        if !plan.crowded && scan > worth_a_try {
+        if !plan.crowded && (scan > worth_a_try || plan.doubts_cells) {
             sorted = plan.grid.has_cells().then(|| self.sorted(plan, observer));
             let probe = |sorted: &Sorted| {
                 cycles_of(sorted.comparisons(view.scope.split(), self.context.level))
             };
-            let cycles = sorted.as_ref().map_or(scan, probe);
+            let mut cycles = sorted.as_ref().map_or(scan, probe);
+            // The probe can miss the few points of one set that lie beside a clump of the other.
+            if plan.doubts_cells {
+                cycles = cycles.max(2.0 * plan.cycles);
+            }
             if cycles > worth_a_try
                 && let Some(forest) = self.forest_under(cycles / 2.0, observer)
             {

@@ -3,7 +3,7 @@
 use std::ops::RangeInclusive;
 
 use closepairs_core::grid::Divider;
-use closepairs_core::{MetricSpace, Space};
+use closepairs_core::{MetricSpace, Space, pair_count};
 
 use super::axes::{self, Unparted};
 use super::cells::{Cells, FINEST};
@@ -55,7 +55,7 @@ impl GridPlan {
         if space.len() <= ALWAYS_SCAN {
             return scan;
         }
-        let model = Model::new(space, view.scope.split(), seed);
+        let model = Model::new(view, seed);
         scan.crowded = is_crowded(&model.sample, radius, model.n);
         match space.reach(radius) {
             0.0 => model.for_equal_points(scan),
@@ -102,13 +102,15 @@ struct Model<'a> {
     sample: Space<'a>,
     /// The pairs that one sampled pair stands for.
     weight: f64,
+    /// The share of all pairs that are searched. Two sets are taken to be spread alike.
+    searched: f64,
     buckets: usize,
     pair_cycles: f64,
 }
 
 impl<'a> Model<'a> {
-    fn new(space: &Space<'a>, split: Option<u32>, seed: u64) -> Self {
-        let n = space.len() as f64;
+    fn new(view: View<'a>, seed: u64) -> Self {
+        let (space, split, n) = (view.space, view.scope.split(), view.space.len() as f64);
         // One pair of 4√n sampled points stands for n/16 pairs, which is too few to matter.
         let fraction = 4.0 / n.sqrt();
         Self {
@@ -116,6 +118,7 @@ impl<'a> Model<'a> {
             split,
             sample: space.subset(&sample(space.len(), fraction, seed)),
             weight: fraction.powi(-2),
+            searched: view.pair_count() as f64 / pair_count(space.len()) as f64,
             buckets: (space.len() * 3 / 4).min(1 << 31).next_power_of_two(),
             pair_cycles: pair_cycles(space.dimension()),
         }
@@ -127,16 +130,15 @@ impl<'a> Model<'a> {
     }
 
     fn comparing(&self, sampled_pairs: f64) -> f64 {
-        sampled_pairs * self.weight * self.pair_cycles
+        sampled_pairs * self.weight * self.searched * self.pair_cycles
     }
 
     /// What a grid on so many axes costs in one style.
     fn cost(&self, axes: usize, pairs: Unparted, style: Style) -> Cost {
         let each_axis = |factor: f64| factor.powi(axes as i32 - 1);
         // Staggering visits fewer ranges, but makes a neighbourhood four reaches wide and not three.
-        // The sample counts the pairs inside each set too, which are about half.
         let (ranges, compared) = match style.is_staggered {
-            true => (each_axis(2.0) / 2.0, pairs.neighbours * (1.0 + each_axis(4.0 / 3.0)) / 2.0),
+            true => (each_axis(2.0) / 2.0, pairs.neighbours * each_axis(4.0 / 3.0)),
             false => ((each_axis(3.0) + 1.0) / 2.0, pairs.neighbours),
         };
         // Even with no neighbours a block visits its ranges, and finds there the unrelated points
