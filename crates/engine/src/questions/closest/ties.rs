@@ -3,7 +3,7 @@
 use closepairs_core::{Key, Pair, Result};
 
 use crate::geometry::View;
-use crate::support::{Context, sort};
+use crate::support::{Context, memory, sort};
 
 /// A worker breaks the ties of about so many pairs at a time.
 const PIECE: usize = 4096;
@@ -42,11 +42,11 @@ fn break_ties(view: View, pairs: &mut [Pair]) {
     let mut ranked = Vec::from_iter(tied.map(|&pair| (Key::ZERO, pair)));
     let (mut ends, mut scratch) = (Vec::new(), Vec::new());
     for batch in ranked.chunks_mut(64) {
-        // The points lie all over memory. Fetched before any is measured, their cache misses overlap.
+        // The points lie all over memory. Fetched before any is copied, their cache misses overlap.
+        let indices = || batch.iter().flat_map(|(_, pair)| [pair.i(), pair.j() + second]);
+        indices().for_each(|at| memory::prefetch(points.read(at..at + 1, &mut scratch), 0));
         ends.clear();
-        for at in batch.iter().flat_map(|(_, pair)| [pair.i(), pair.j() + second]) {
-            ends.extend_from_slice(points.read(at..at + 1, &mut scratch));
-        }
+        indices().for_each(|at| ends.extend_from_slice(points.read(at..at + 1, &mut scratch)));
         for ((key, _), ends) in batch.iter_mut().zip(ends.chunks_exact(2 * points.dimension())) {
             let (a, b) = ends.split_at(points.dimension());
             *key = view.key(a, b);
