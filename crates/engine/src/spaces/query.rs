@@ -95,20 +95,19 @@ impl<'a> RadiusQuery<'a> {
         let (view, worth_a_try) = (self.view, 2.0 * forest_cycles(self.view));
         let cycles_of = |pairs: f64| pairs * pair_cycles(view.space.dimension());
         let scan = cycles_of(view.pair_count() as f64);
+        let deserves_a_try = |cycles: f64| cycles > worth_a_try || plan.doubts_cells;
         let mut sorted = None;
         // In a crowd most of the compared pairs are wanted, and no source spares them.
-        if !plan.crowded && (scan > worth_a_try || plan.doubts_cells) {
+        if !plan.crowded && deserves_a_try(scan) {
             sorted = plan.grid.has_cells().then(|| self.sorted(plan, observer));
             let probe = |sorted: &Sorted| {
                 cycles_of(sorted.comparisons(view.scope.split(), self.context.level))
             };
-            let mut cycles = sorted.as_ref().map_or(scan, probe);
+            let cycles = sorted.as_ref().map_or(scan, probe);
             // The probe can miss the few points of one set that lie beside a clump of the other.
-            if plan.doubts_cells {
-                cycles = cycles.max(2.0 * plan.cycles);
-            }
-            if cycles > worth_a_try
-                && let Some(forest) = self.forest_under(cycles / 2.0, observer)
+            let to_beat = (cycles / 2.0).max(if plan.doubts_cells { plan.cycles } else { 0.0 });
+            if deserves_a_try(cycles)
+                && let Some(forest) = self.forest_under(to_beat, observer)
             {
                 observer
                     .step(Step::new("new plan", &[("planned", plan.cycles), ("found", cycles)]));

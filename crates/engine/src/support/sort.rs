@@ -41,7 +41,7 @@ struct Bins {
 }
 
 impl Bins {
-    /// From `count` to twice as many, once that is rounded down to a power of two.
+    /// Within a factor of two of `count` bins, unless the range holds fewer orders.
     fn new(low: u128, high: u128, count: usize) -> Self {
         Self { low, shift: (high - low).max(1).ilog2().saturating_sub(count.ilog2()) }
     }
@@ -172,7 +172,7 @@ fn sort(pairs: &mut [Pair], wanted: usize, scratch: &mut Vec<Pair>) {
     let bin = move |pair: &Pair| bins.of(order(pair)) as usize;
     let mut starts = vec![0u32; bins.of(high) as usize + 2];
     pairs.iter().for_each(|pair| starts[bin(pair) + 1] += 1);
-    // Apart from the sums, this loop vectorises.
+    // The maximum vectorises only in a loop of its own.
     let (fullest, mut sum) = (starts.iter().copied().fold(0, u32::max), 0);
     for start in &mut starts {
         sum += *start;
@@ -212,8 +212,8 @@ fn bounds(pairs: &[Pair]) -> (u128, u128) {
     (u128::from(near) << 64 | u128::from(first), u128::from(far) << 64 | u128::from(last))
 }
 
-/// For pairs that are nearly in order. One in five is a single place off, which no processor can
-/// predict, so that step takes no branch.
+/// For pairs that are nearly in order. Which ones are a single place off cannot be predicted, so
+/// that step takes no branch.
 fn insertion_sort(pairs: &mut [Pair]) {
     let Some(mut last) = pairs.first().map(order) else { return };
     for next in 1..pairs.len() {

@@ -34,14 +34,14 @@ pub(crate) struct Grid {
     pub(crate) offsets: Vec<Range<usize>>,
     /// Only where the ranges hold mostly far points.
     pub(crate) coarse: Option<Coarse>,
-    /// The planned cost of the search, in processor cycles.
-    cycles: f64,
 }
 
 /// The points in search order. Without a grid, every pair counts as neighbours.
 pub(crate) struct Sorted {
     pub(crate) records: Records,
     pub(crate) grid: Option<Grid>,
+    /// The planned cost of the search, in processor cycles.
+    cycles: f64,
 }
 
 impl Sorted {
@@ -51,20 +51,22 @@ impl Sorted {
         workers: Workers,
         context: &Context,
     ) -> Self {
-        match &plan.cells {
-            None => Self { records: Records::in_input_order(points, workers), grid: None },
+        let (records, grid) = match &plan.cells {
+            None => (Records::in_input_order(points, workers), None),
             Some(cells) => {
                 let coarse = |reach| Coarse::new(points.len(), points.dimension(), reach);
                 let coarse = plan.coarse_reach.map(coarse);
-                sort::sort(points, cells, coarse, plan.cycles, workers, context.level)
+                let (records, grid) = sort::sort(points, cells, coarse, workers, context.level);
+                (records, Some(grid))
             }
-        }
+        };
+        Self { records, grid, cycles: plan.cycles }
     }
 
     /// Tasks that together meet every pair of neighbours once. With a `split`, only those between
     /// the positions before it and the rest.
     pub(crate) fn tasks(&self, split: Option<u32>) -> impl Iterator<Item = Task> + Send + use<> {
-        tasks::tasks(&self.records, self.grid.as_ref(), split.map(|split| split as usize))
+        tasks::tasks(self, split.map(|split| split as usize))
     }
 
     /// About how many pairs the kernel compares in the time that the tasks take, from the ranges of

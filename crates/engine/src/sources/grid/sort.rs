@@ -3,7 +3,7 @@
 use closepairs_core::Points;
 use fearless_simd::Level;
 
-use super::{Cells, Grid, Sorted};
+use super::{Cells, Grid};
 use crate::kernel::coarse::Coarse;
 use crate::support::partition::{self, PartitionWriter};
 use crate::support::records::{
@@ -20,16 +20,15 @@ const MOST_PARTITIONS: usize = 1 << 10;
 /// A partition above this many words is sorted in place, which is slower but needs no copy.
 const LARGEST_COPY: usize = 1 << 18;
 
-/// Also fills in the `coarse` copy, if there is one. `cycles` is the planned cost of the search.
+/// Also fills in the `coarse` copy, if there is one.
 pub(crate) fn sort(
     points: &Points,
     cells: &Cells,
     coarse: Option<Coarse>,
-    cycles: f64,
     workers: Workers,
     level: Level,
-) -> Sorted {
-    with_dimension!(points.dimension(), dimension => sort_in(dimension, points, cells, coarse, cycles, workers, level))
+) -> (Records, Grid) {
+    with_dimension!(points.dimension(), dimension => sort_in(dimension, points, cells, coarse, workers, level))
 }
 
 fn sort_in(
@@ -37,10 +36,9 @@ fn sort_in(
     points: &Points,
     cells: &Cells,
     mut coarse: Option<Coarse>,
-    cycles: f64,
     workers: Workers,
     level: Level,
-) -> Sorted {
+) -> (Records, Grid) {
     let (n, buckets, stride) = (points.len(), cells.buckets(), dimension.get() + 1);
     let partitions = (n * stride)
         .div_ceil(PARTITION_WORDS)
@@ -91,7 +89,7 @@ fn sort_in(
     });
     table.truncate(buckets + 1);
     table[buckets] = n as u32;
-    Sorted { records, grid: Some(Grid { starts: table, offsets: cells.offsets(), coarse, cycles }) }
+    (records, Grid { starts: table, offsets: cells.offsets(), coarse })
 }
 
 /// Moves a piece of the points, whose first has index `first`, into their partitions.

@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use super::Grid;
+use super::{Grid, Sorted};
 use crate::kernel::{LANES, Strip};
 use crate::support::memory;
 use crate::support::records::{Dimension, Records, bucket_of, with_dimension};
@@ -160,15 +160,14 @@ impl Task {
 
 /// With a `split`, the blocks come from the positions before it and the rows from the rest.
 pub(super) fn tasks(
-    records: &Records,
-    grid: Option<&Grid>,
+    Sorted { records, grid, cycles }: &Sorted,
     split: Option<usize>,
 ) -> impl Iterator<Item = Task> + Send + use<> {
     let n = records.len();
     let tile = (TILE_WORDS / records.stride()).clamp(64, 512) / LANES * LANES;
     let bottom = split.unwrap_or(n);
-    let (height, width) = grid.map_or((tile, tile), |grid| {
-        let tasks = (grid.cycles / TASK_CYCLES).clamp(1.0, ENOUGH_TASKS) as usize;
+    let (height, width) = grid.as_ref().map_or((tile, tile), |_| {
+        let tasks = (cycles / TASK_CYCLES).clamp(1.0, ENOUGH_TASKS) as usize;
         (bottom.div_ceil(tasks).next_multiple_of(LANES).clamp(LANES, GRID_TASK), n)
     });
     (0..bottom).step_by(height).flat_map(move |top| {

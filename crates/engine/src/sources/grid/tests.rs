@@ -44,9 +44,10 @@ fn each_grid(mut check: impl FnMut(&Space, &Sorted, Option<u32>)) {
 
 fn sorted(space: &Space, cells: &Cells) -> Sorted {
     let coarse = Coarse::new(space.len(), space.dimension(), space.reach(REACH));
+    let workers = Workers::new(2, f64::INFINITY);
+    let (records, grid) = sort::sort(space.points(), cells, Some(coarse), workers, Level::new());
     // So much work makes several tasks.
-    let cycles = 500_000.0;
-    sort::sort(space.points(), cells, Some(coarse), cycles, Workers::new(2, cycles), Level::new())
+    Sorted { records, grid: Some(grid), cycles: 500_000.0 }
 }
 
 fn uniform(n: usize, dimension: usize) -> Space<'static> {
@@ -68,7 +69,7 @@ fn neighbours(Sorted { records, .. }: &Sorted, split: Option<u32>) -> Vec<(usize
 
 #[test]
 fn each_point_is_once_in_its_buckets_range() {
-    each_grid(|space, Sorted { records, grid }, _| {
+    each_grid(|space, Sorted { records, grid, .. }, _| {
         let starts = &grid.as_ref().unwrap().starts;
         for at in 0..N {
             let bucket = bucket_of(records.get(at));
@@ -115,7 +116,8 @@ fn check_strips(sorted: &Sorted, split: Option<u32>, budget: usize, thins: bool)
 fn strips_meet_all_neighbours_once_within_any_budget() {
     each_grid(|space, sorted, split| {
         let records = Records::in_input_order(space.points(), Workers::new(1, 0.0));
-        for (sorted, budget) in [(sorted, 7), (sorted, 512), (&Sorted { records, grid: None }, 50)]
+        for (sorted, budget) in
+            [(sorted, 7), (sorted, 512), (&Sorted { records, grid: None, cycles: 0.0 }, 50)]
         {
             check_strips(sorted, split, budget, false);
             check_strips(sorted, split, budget, true);
@@ -127,7 +129,7 @@ fn strips_meet_all_neighbours_once_within_any_budget() {
 fn a_bucket_of_packed_cells_holds_one_cell() {
     let space = uniform(20_000, 3);
     let hashed = Cells::new(&[0, 1, 2], REACH, 1, 8192);
-    let Sorted { records, grid } = sorted(&space, &hashed.packed(REACH, |_| 1.0).unwrap());
+    let Sorted { records, grid, .. } = sorted(&space, &hashed.packed(REACH, |_| 1.0).unwrap());
     for bucket in grid.unwrap().starts.windows(2) {
         let point = |at: u32| point_of(records.get(at as usize));
         for at in bucket[0]..bucket[1] {
