@@ -9,16 +9,4 @@ pub(super) struct Exception {
     pub(super) reason: &'static str,
 }
 
-pub(super) const EXCEPTIONS: &[Exception] = &[
-    Exception { test: "closepairs-cli cli errors::bad_usage_has_status_two", reason: COSINE },
-    Exception {
-        test: "crates/python/tests/test_search.py::test_bad_input_is_a_value_error[<lambda>-nor haversine]",
-        reason: COSINE,
-    },
-    Exception {
-        test: "crates/python/tests/test_dask.py::test_bad_input_names_the_global_row",
-        reason: "its last line pinned Dask's refusal of haversine; today's copy uses cosine",
-    },
-];
-
-const COSINE: &str = "its example of an unknown metric was cosine; today's copy uses another name";
+pub(super) const EXCEPTIONS: &[Exception] = &[];

@@ -21,7 +21,7 @@ use exceptions::{EXCEPTIONS, Exception};
 use workspace::Workspace;
 
 /// The commit of the last release.
-const RELEASE: &str = "c335c8a";
+const RELEASE: &str = "f0acd68";
 
 #[derive(clap::Args)]
 pub(crate) struct Args {
