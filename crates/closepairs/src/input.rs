@@ -103,6 +103,10 @@ impl MetricSpace for Distances<'_> {
     fn as_levenshtein(&self) -> Option<&Levenshtein> {
         self.space.as_levenshtein()
     }
+
+    fn indices(&self) -> Result<std::ops::Range<u32>> {
+        self.space.indices()
+    }
 }
 
 /// A space that may break the triangle inequality.

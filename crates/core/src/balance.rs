@@ -56,6 +56,8 @@ impl<'a> Space<'a> {
     /// that adds nothing to any distance gets the factor 0.
     pub fn balanced_with(&self, lengths: &[f64]) -> Option<(Self, Vec<f64>)> {
         let (Ruler::Custom(metric), 2..) = (&self.ruler, self.len()) else { return None };
+        // The copy would hide the fault from the algorithm's own check.
+        self.check().ok()?;
         let (dimension, mut scratch) = (self.dimension(), Vec::new());
         let flat = self.points().read(0..self.len(), &mut scratch);
         let range = |axis: usize| {

@@ -118,6 +118,13 @@ pub enum Error {
     )]
     BrokenTriangle { i: usize, j: usize, through: usize },
 
+    #[error(
+        "on axis {axis} the metric falls, or is NaN, as the gap grows from {narrow} to {wide}, so a \
+         search would lose pairs; use a periodic box for an axis that wraps around, or \
+         `Search::from_fn` for any other distance"
+    )]
+    FallingMetric { axis: usize, narrow: f64, wide: f64 },
+
     /// As [`Error::IntegerTooLarge`], for a value that no `i64` holds.
     #[error("point {point}, axis {axis}: {value} is beyond 2^53, the range of exact integers")]
     UnsignedTooLarge { point: usize, axis: usize, value: u64 },

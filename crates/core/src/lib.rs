@@ -49,6 +49,7 @@ mod key;
 mod magnitudes;
 pub mod metric;
 mod metric_space;
+mod monotonicity;
 mod neighbors;
 mod observer;
 mod pair;

@@ -7,7 +7,9 @@ use crate::{Error, Result};
 /// The terms are combined in axis order, starting from 0, into a *key* that ranks pairs, and the
 /// key is turned into the reported distance. Algorithms derive all their bounds from one promise:
 /// each of the three methods maps zeros to 0, returns no NaN, and never falls when an argument
-/// rises. A distance that has no such form is a [`MetricSpace`](crate::MetricSpace).
+/// rises. A search first tries the metric on the gaps that its points can have, and fails with
+/// [`Error::FallingMetric`] if it sees a fall. A distance that has no such form is a
+/// [`MetricSpace`](crate::MetricSpace).
 ///
 /// ```
 /// use closepairs_core::{Metric, MetricSpace, Points, Space};

@@ -72,7 +72,8 @@ pub trait MetricSpace {
         None
     }
 
-    /// The indices of all the points. Fails if there are too many for 32 bits.
+    /// The indices of all the points. Fails if there are too many for 32 bits, or if the points
+    /// cannot be measured.
     fn indices(&self) -> Result<std::ops::Range<u32>> {
         crate::points::check_len(self.len())?;
         Ok(0..self.len() as u32)
@@ -116,6 +117,10 @@ macro_rules! forward {
 
             fn as_levenshtein(&self) -> Option<&Levenshtein> {
                 (**self).as_levenshtein()
+            }
+
+            fn indices(&self) -> Result<std::ops::Range<u32>> {
+                (**self).indices()
             }
         }
     )*};

@@ -1,8 +1,11 @@
 use std::iter::repeat_n;
 
+use crate::metric::Euclidean;
 use crate::ruler::{Ruler, cosine_distance, power_of_two};
 use crate::select::last_float_where;
-use crate::{Candidate, Error, Key, Metric, MetricSpace, Observer, Points, Result, globe};
+use crate::{
+    Candidate, Error, Key, Metric, MetricSpace, Observer, Points, Result, globe, monotonicity,
+};
 
 /// Covers all rounding in a distance, up to [`Points::MAX_DIMENSION`] terms.
 const SLACK: f64 = 1.0 + power_of_two(-30);
@@ -20,7 +23,8 @@ pub struct Space<'a> {
 
 impl<'a> Space<'a> {
     /// Measures `points` by `metric`, unless they are places on the globe or directions, which have
-    /// their own. [Places](Points::into_places) are put on the globe, if they can be.
+    /// their own. [Places](Points::into_places) are put on the globe. If one cannot be, every
+    /// question is an error that names it; [`Space::check`] gives that error at once.
     pub fn new(points: Points<'a>, metric: impl Metric + 'a) -> Self {
         let points = if points.are_places() { points.on_globe().unwrap_or(points) } else { points };
         let ruler = match points.globe {
@@ -29,6 +33,21 @@ impl<'a> Space<'a> {
             None => Ruler::new(metric, points.dimension(), points.is_integer()),
         };
         Self { ruler, points }
+    }
+
+    /// Fails if a place has no valid latitude, or if a metric of the user's own is seen to fall as
+    /// a gap grows. Every algorithm that prunes calls this first.
+    pub fn check(&self) -> Result<()> {
+        self.check_places()?;
+        match &self.ruler {
+            Ruler::Custom(metric) => monotonicity::check(&**metric, &self.points),
+            _ => Ok(()),
+        }
+    }
+
+    /// Points are still places only if they could not be put on the globe.
+    fn check_places(&self) -> Result<()> {
+        if self.points.are_places() { self.points.on_globe().map(drop) } else { Ok(()) }
     }
 
     /// The same points under another metric. Directions become the vectors that they were.
@@ -41,8 +60,8 @@ impl<'a> Space<'a> {
     where
         'a: 'b,
     {
-        match points.are_directions() {
-            true => Space { ruler: Ruler::Cosine, points },
+        match points.are_directions() || points.are_places() {
+            true => Space::new(points, Euclidean),
             false => Space { ruler: self.ruler.for_scalar(points.is_integer()), points },
         }
     }
@@ -80,10 +99,11 @@ impl<'a> Space<'a> {
         self.points.dimension()
     }
 
-    /// Fails, in the name of `algorithm`, if the dimension is above `highest`.
+    /// Fails, in the name of `algorithm`, if the dimension is above `highest`; and otherwise as
+    /// [`Space::check`] does.
     pub fn limit_dimension(&self, algorithm: &'static str, highest: usize) -> Result<()> {
         if self.dimension() <= highest {
-            return Ok(());
+            return self.check();
         }
         Err(Error::Unsupported {
             algorithm,
@@ -236,6 +256,10 @@ impl MetricSpace for Space<'_> {
     #[inline]
     fn distance_of(&self, key: Key) -> f64 {
         self.ruler.distance(key)
+    }
+
+    fn indices(&self) -> Result<std::ops::Range<u32>> {
+        self.check_places().map(|()| 0..self.len() as u32)
     }
 }
 

@@ -20,6 +20,7 @@ impl<A: Clone + for<'s> KClosest<Space<'s>>> ClosestPair<Space<'_>> for ByInsert
         space: &Space,
         observer: &mut impl Observer,
     ) -> Result<Option<Pair>> {
+        space.check()?;
         // The empty subset brings the metric, and whether the ranking is that of integers.
         let mut set = DynamicSet::<f64, A>::measured_by(space.subset(&[]), self.0.clone())?;
         let (mut handles, mut closest) = (Vec::new(), Ok(None));

@@ -156,6 +156,7 @@ impl<'m, T: Scalar, A: for<'s> KClosest<Space<'s>>> DynamicSet<'m, T, A> {
             true => Points::from_vec(flat.map(|x| x as i64).collect(), dimension)?,
             false => Points::from_vec(flat.collect(), dimension)?,
         });
+        space.check()?;
         let observer = &mut Totals(observer);
         match self.algorithm.k_closest_observed(&space, n as usize, observer) {
             Ok(pairs) => {

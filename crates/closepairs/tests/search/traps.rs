@@ -86,3 +86,51 @@ fn places_are_searched_on_the_globe_and_keep_their_coordinates() {
         Err(Error::InvalidLatitude { .. })
     ));
 }
+
+#[test]
+fn a_space_of_places_with_a_bad_latitude_answers_no_question() {
+    use closepairs::metric::Euclidean;
+    use closepairs_core::{BruteForce, ClosestPair, Space, Within};
+    let places = Points::from_vec(vec![10.0, 0.0, 120.0, 0.0], 2).unwrap().into_places();
+    let space = Space::new(places, Euclidean);
+    for error in [
+        space.check().err(),
+        BruteForce.closest(&space).err(),
+        closepairs::Engine::default().count_within(&space, 1.0).err(),
+        closepairs::salowe::Salowe::default().closest(&space).err(),
+        closepairs::annulus::Annulus::default().closest(&space).err(),
+        Search::from_space(&space).closest().err(),
+    ] {
+        assert_eq!(error, Some(Error::InvalidLatitude { point: 1, value: 120.0 }));
+    }
+}
+
+#[test]
+fn a_metric_that_wraps_around_is_refused_by_all_that_prune() {
+    use closepairs::Algorithm;
+    struct Bearing;
+    impl Metric for Bearing {
+        fn term(&self, axis: usize, gap: f64) -> f64 {
+            if axis == 1 { gap.min(360.0 - gap).abs() } else { 100.0 * gap }
+        }
+    }
+    let points = |turn: f64| {
+        let flat = Kind::UNIFORM.generate(400, 2, 1);
+        Vec::from_iter(flat.chunks(2).map(|point| [point[0], turn * point[1]]))
+    };
+    let (round, narrow) = (points(360.0), points(170.0));
+    for &algorithm in Algorithm::ALL {
+        let closest = |points| Search::new(points)?.metric(Bearing).algorithm(algorithm).closest();
+        // These two use the distances alone.
+        if [Algorithm::BRUTE_FORCE, Algorithm::ANNULUS].contains(&algorithm) {
+            assert!(closest(&round).is_ok());
+        } else {
+            let found = closest(&round);
+            assert!(matches!(found, Err(Error::FallingMetric { axis: 1, .. })), "{algorithm}");
+        }
+        assert!(closest(&narrow).is_ok(), "{algorithm}");
+    }
+    // A second set widens the range.
+    let two = Search::new(&narrow).unwrap().metric(Bearing).to(&[[0.5, 355.0]]).unwrap();
+    assert!(matches!(two.nearest(1), Err(Error::FallingMetric { .. })));
+}

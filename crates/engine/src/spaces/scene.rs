@@ -156,6 +156,10 @@ impl MetricSpace for Scene<'_> {
     fn distance_of(&self, key: Key) -> f64 {
         self.space().distance_of(key)
     }
+
+    fn indices(&self) -> Result<std::ops::Range<u32>> {
+        self.given.indices()
+    }
 }
 
 /// Numbers a zero vector within its own set.

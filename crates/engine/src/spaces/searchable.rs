@@ -16,6 +16,7 @@ pub trait Searchable {
 
 impl Searchable for Space<'_> {
     fn ask<R>(&self, _: &Context, question: impl FnOnce(Ground) -> Result<R>) -> Result<R> {
+        self.check()?;
         let view = View { space: self, cell: None, scope: Scope::default() };
         view.balanced(|view| question(Ground::Coordinates(view)))
     }
@@ -24,6 +25,7 @@ impl Searchable for Space<'_> {
 impl Searchable for Scene<'_> {
     fn ask<R>(&self, _: &Context, question: impl FnOnce(Ground) -> Result<R>) -> Result<R> {
         self.check()?;
+        self.space().check()?;
         self.view().balanced(|view| question(Ground::Coordinates(view)))
     }
 }
