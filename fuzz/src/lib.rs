@@ -4,8 +4,8 @@ use closepairs_io::{InputFormat, Items, Label, Options};
 
 /// Reading must not panic. The length of the input chooses the options.
 pub fn read(bytes: &[u8], format: InputFormat) {
-    // These two are other people's parsers, whose panics become errors, which a fuzzer cannot tell.
-    if bytes.starts_with(b"PAR1") || bytes.starts_with(b"LASF") {
+    // These are other people's parsers, whose panics become errors, which a fuzzer cannot tell.
+    if [&b"PAR1"[..], b"LASF", b"SIMPLE"].iter().any(|signature| bytes.starts_with(signature)) {
         return;
     }
     let (bit, mut options) = (|at: u32| bytes.len() >> at & 1 == 1, Options::default());
@@ -14,7 +14,9 @@ pub fn read(bytes: &[u8], format: InputFormat) {
     options.label = if bit(2) { Label::Found } else { Label::None };
     options.geographic = bit(3) && bit(4);
     options.name = bit(5).then(|| format!("points.{}", format.name()).into());
-    if format == InputFormat::Hashes {
+    if format == InputFormat::Fasta {
+        options.items = Items::Texts;
+    } else if format == InputFormat::Hashes {
         options.items = if bit(3) { Items::Texts } else { Items::Hashes };
         options.columns.extend(bit(4).then(|| if bit(5) { "2" } else { "x" }.into()));
     }

@@ -6,7 +6,7 @@ use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand};
 use closepairs::{Algorithm, Unit};
 use closepairs_datasets::Kind;
-use closepairs_io::{Decimal, Encoding, HashBase, InputFormat, OutputFormat};
+use closepairs_io::{Decimal, Encoding, HashBase, InputFormat, OutputFormat, ReferenceSystem};
 
 use crate::metric::MetricName;
 use crate::radius::Radius;
@@ -294,8 +294,8 @@ pub(crate) struct Common {
 /// The points, and how they are measured.
 #[derive(Args)]
 pub(crate) struct Source {
-    /// A table, array, cloud, mesh or molecule (see --input-format), gzipped or not; or - for
-    /// standard input
+    /// A table, array, cloud, mesh or molecule (see --input-format), gzipped or not; a folder of
+    /// Parquet files; or - for standard input
     pub(crate) file: PathBuf,
     /// euclidean, manhattan, chebyshev, minkowski:P or cosine for coordinates; haversine for
     /// latitude and longitude, or ra and dec; hamming for hashes and levenshtein for texts, one a line or in a column
@@ -345,7 +345,10 @@ pub(crate) struct Reading {
     #[arg(long, value_name = "FORMAT")]
     #[arg(value_parser = one_of(InputFormat::ALL.iter().map(|&format| (format.name(), "", format))))]
     pub(crate) input_format: Option<InputFormat>,
-    /// The frame of an XYZ, PDB or GRO file, counting from 0 [default: 0]
+    /// The reference system, in place of the file's own: geographic, projected, or a code such as EPSG:25832
+    #[arg(long, value_name = "SYSTEM")]
+    pub(crate) crs: Option<ReferenceSystem>,
+    /// The frame of an XYZ, PDB or GRO file, or the table of a FITS file, counting from 0 [default: 0]
     #[arg(long, value_name = "N")]
     pub(crate) frame: Option<usize>,
     /// The text's encoding, such as windows-1252 or cp850
@@ -360,6 +363,9 @@ pub(crate) struct Reading {
     /// Whether the first row is a header
     #[arg(long, value_name = "ANSWER", value_parser = yes_or_no())]
     pub(crate) header: Option<bool>,
+    /// Whether last rows that are labelled as a total or a mean are to be passed over
+    #[arg(long, value_name = "ANSWER", value_parser = yes_or_no())]
+    pub(crate) footer: Option<bool>,
     /// Whether double quotes enclose cells
     #[arg(long, value_name = "ANSWER", value_parser = yes_or_no())]
     pub(crate) quotes: Option<bool>,

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use closepairs::metric::Minkowski;
 use closepairs_explain::{Error, Explanation, Subject};
-use closepairs_io::printable;
+use closepairs_io::{OutputFormat, printable};
 
 use crate::args::Explain;
 use crate::failure::{Failure, Result};
@@ -16,6 +16,14 @@ use crate::output::Output;
 pub(crate) fn explain(args: &Explain) -> Result<()> {
     let page = Some(&*args.output).filter(|path| !is_standard(path));
     let mut out = Output::open(page, args.file.as_deref().as_slice())?;
+    let is_page = |path: &Path| {
+        path.extension()
+            .is_some_and(|end| ["html", "htm"].iter().any(|html| end.eq_ignore_ascii_case(html)))
+            || OutputFormat::for_name(path) == Ok(None)
+    };
+    if !page.is_none_or(is_page) {
+        return Err(Failure::Usage("explain writes a page; end the name in .html".into()));
+    }
     let mut subject = match &args.file {
         Some(path) => read(path, args)?,
         None => Subject::sample(args.algorithm),

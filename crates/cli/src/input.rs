@@ -68,6 +68,8 @@ pub(crate) fn flag(setting: Setting) -> Option<String> {
         Setting::SkipLines => "--skip-lines",
         Setting::HashBase => "--hash-base",
         Setting::IgnoreLattice => "--box",
+        Setting::ReferenceSystem => "--crs",
+        Setting::Footer => "--footer",
         _ => return None,
     };
     Some(flag.into())
@@ -121,6 +123,8 @@ fn options(reading: &Reading, find_labels: bool) -> Options {
     options.delimiter = reading.delimiter;
     options.decimal = reading.decimal;
     options.header = reading.header;
+    options.footer = reading.footer;
+    options.reference_system = reading.crs.clone();
     options.frame = reading.frame;
     options.quotes = reading.quotes;
     options.comments = reading.comments;

@@ -50,6 +50,7 @@ impl Source {
         }
         let (mut texts, mut values) = (Vec::new(), Vec::new());
         let (mut contents, mut sets, mut lattices) = (Vec::new(), Vec::new(), Vec::new());
+        let mut systems = Vec::new();
         for path in self.paths() {
             let name = input::name(path);
             let file = input::read(path, &self.reading, self.metric, wishes)?;
@@ -57,7 +58,8 @@ impl Source {
             let coordinates = file.points().filter(|_| wishes.coordinates).cloned();
             texts.extend((0..len).map_while(|at| file.text(at)).map(String::from));
             values.extend_from_slice(&file.values);
-            let PointFile { mut content, names, lattice, .. } = file;
+            let PointFile { mut content, names, lattice, reference_system, .. } = file;
+            systems.extend(reference_system);
             if let Content::Points(points) = content {
                 let points = as_measured(points, self.metric, &names);
                 content = Content::Points(points.map_err(|cause| Failure::data(&name, cause))?);
@@ -69,6 +71,12 @@ impl Source {
             );
             contents.push(content);
             sets.push(Set { names, len, dimension, coordinates });
+        }
+        if let [first, second] = &systems[..] {
+            let notice = first
+                .check_against(second)
+                .map_err(|error| Failure::Data(error.with_names(input::flag)))?;
+            notice.into_iter().for_each(|notice| say(format_args!("note: {notice}")));
         }
         let is_matrix = matches!(contents[0], Content::Matrix { .. });
         let search = self.wrap(self.search(contents, &texts, &sets)?, &sets, &lattices)?;

@@ -34,20 +34,15 @@ impl Destination {
     }
 
     pub(crate) fn format(&self) -> Result<OutputFormat> {
-        let extension = self.path().and_then(Path::extension).map(|text| text.to_ascii_lowercase());
-        let format = match (self.format, extension.as_deref().and_then(|text| text.to_str())) {
-            (Some(format), _) => format,
-            (None, Some("npy")) => OutputFormat::Npy,
-            (None, Some("parquet")) => OutputFormat::Parquet,
-            (None, Some("jsonl" | "ndjson")) => OutputFormat::Jsonl,
-            (None, Some(other @ ("gz" | "json" | "npz" | "tsv" | "xlsx" | "zip"))) => {
-                return Err(Failure::Usage(format!(
-                    "cannot write .{other} files; end the name in .csv, .jsonl, .npy or .parquet, or give --format"
-                )));
-            }
-            _ if self.is_terminal() => OutputFormat::Table,
-            _ => OutputFormat::Csv,
+        let unwritten = |error| {
+            Failure::Usage(format!(
+                "{error}; end the name in .csv, .jsonl, .npy or .parquet, or give --format"
+            ))
         };
+        let named =
+            self.path().filter(|_| self.format.is_none()).map_or(Ok(None), OutputFormat::for_name);
+        let usual = if self.is_terminal() { OutputFormat::Table } else { OutputFormat::Csv };
+        let format = self.format.or(named.map_err(unwritten)?).unwrap_or(usual);
         if matches!(format, OutputFormat::Npy | OutputFormat::Parquet) && self.is_terminal() {
             return Err(Failure::Usage(
                 "this format is binary; give -o FILE, or redirect it".into(),

@@ -21,6 +21,13 @@ impl Radius {
         if self.value < 0.0 {
             return Err(Failure::Usage(format!("{EXPECTED}, but -r is {}", self.value)));
         }
+        let counts = matches!(source.metric, MetricName::Levenshtein | MetricName::Hamming);
+        if counts && self.value > 0.0 && self.value < 1.0 {
+            say(format_args!(
+                "note: this metric counts edits or bits, so -r {} is no ratio, and finds only equal items",
+                self.value
+            ));
+        }
         self.as_gap(source).map(f64::abs)
     }
 

@@ -127,6 +127,13 @@ impl Error {
         self.at(Place::new(Position::Line(line), None))
     }
 
+    /// Names the file, within a folder, that has the fault.
+    pub(crate) fn in_part(mut self, part: &std::path::Path) -> Self {
+        let part = crate::printable(&part.to_string_lossy()).into_owned();
+        self.0.2.statement.insert_str(0, &format!("in {part}: "));
+        self
+    }
+
     /// `{}` in the advice stands for the setting.
     pub(crate) fn advise(self, setting: Setting, advice: &'static str) -> Self {
         self.advise_from(setting, advice, "")

@@ -4,7 +4,7 @@ use closepairs_core::Points;
 
 use crate::error::Result;
 use crate::report::Account;
-use crate::{Notice, Report, memory};
+use crate::{Notice, ReferenceSystem, Report, memory};
 
 /// What a point file holds.
 #[derive(Clone, Debug)]
@@ -18,6 +18,8 @@ pub struct PointFile {
     pub values: Vec<f64>,
     /// The periodic cell of an XYZ, PDB or GRO file.
     pub lattice: Option<Lattice>,
+    /// The reference system of the coordinates, if the file declares one or one was given.
+    pub reference_system: Option<ReferenceSystem>,
     /// What the user should be told about how the file was read.
     pub notices: Vec<Notice>,
     /// How the file was read, in full.
@@ -81,8 +83,8 @@ impl PointFile {
     }
 
     pub(crate) fn new(content: Content, Account { report, notices }: Account) -> Self {
-        let (names, values) = Default::default();
-        Self { content, names, values, lattice: None, notices, report, texts: None }
+        let (names, values, lattice, reference_system, texts) = Default::default();
+        Self { content, names, values, lattice, reference_system, notices, report, texts }
     }
 }
 
@@ -126,6 +128,11 @@ impl Strings {
 
     pub(crate) fn iter(&self) -> impl Iterator<Item = &str> + Clone {
         (0..self.len()).filter_map(|at| self.get(at))
+    }
+
+    pub(crate) fn pop(&mut self) {
+        self.ends.pop();
+        self.all.truncate(self.ends.last().map_or(0, |&end| end));
     }
 
     pub(crate) fn push(&mut self, text: &str) -> Result<()> {

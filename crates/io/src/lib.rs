@@ -22,18 +22,21 @@ mod message;
 mod number;
 mod options;
 mod pipeline;
+mod reference_system;
 mod report;
 mod source;
 mod table;
 mod write;
 
 pub use closepairs_core;
+pub use columns::roles::place_columns;
 pub use decode::Encoding;
 pub use error::{Error, ErrorKind, Place};
 pub use file::{Content, Lattice, Names, PointFile};
 pub use formats::{read, read_path};
 pub use message::{Notice, Setting};
 pub use options::{Decimal, HashBase, InputFormat, Items, Label, Options};
+pub use reference_system::ReferenceSystem;
 pub use report::{Column, Report, Role};
 pub use write::{
     OutputFormat, PairWriter, Value, printable, write_groups, write_points, write_rows,

@@ -24,6 +24,8 @@ pub enum Setting {
     SkipLines,
     HashBase,
     IgnoreLattice,
+    ReferenceSystem,
+    Footer,
 }
 
 impl Setting {
@@ -45,6 +47,8 @@ impl Setting {
             Self::SkipLines => "--skip-lines",
             Self::HashBase => "--hash-base",
             Self::IgnoreLattice => "--box",
+            Self::ReferenceSystem => "--crs",
+            Self::Footer => "--footer",
         }
     }
 }

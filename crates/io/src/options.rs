@@ -1,6 +1,6 @@
 use std::path::PathBuf;
 
-use crate::Encoding;
+use crate::{Encoding, ReferenceSystem};
 
 /// How to read a file. By default everything is found from its content and its name.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -8,7 +8,8 @@ use crate::Encoding;
 pub struct Options {
     /// The file's format.
     pub format: Option<InputFormat>,
-    /// The coordinate columns, by name or by number from 1.
+    /// The coordinate columns, by name or by number from 1. Where a number is also another column's
+    /// name, `number:1` or `name:1` says which is meant.
     pub columns: Vec<String>,
     /// Where the names of the points come from.
     pub label: Label,
@@ -24,7 +25,7 @@ pub struct Options {
     pub decimal: Option<Decimal>,
     /// Whether the first row is a header.
     pub header: Option<bool>,
-    /// The frame of an XYZ or GRO file, or the model of a PDB file, from 0.
+    /// The frame of an XYZ or GRO file, the model of a PDB file, or the table of a FITS file, from 0.
     pub frame: Option<usize>,
     /// The most threads to read with, or 0 for all.
     pub threads: usize,
@@ -44,6 +45,10 @@ pub struct Options {
     pub ignore_lattice: bool,
     /// A column with one more number for each point, such as its weight or its radius.
     pub value: Option<String>,
+    /// The reference system of the coordinates, in place of any that the file declares.
+    pub reference_system: Option<ReferenceSystem>,
+    /// Whether last rows that are labelled as a total or a mean are a footer, and no points.
+    pub footer: Option<bool>,
 }
 
 impl Options {
@@ -102,7 +107,8 @@ pub enum HashBase {
     Binary,
 }
 
-/// A format of point files. Those from `Parquet` on are each read under the feature of their name.
+/// A format of point files. Those from `Parquet` to `Gro`, and `Fits`, are each read under the feature of
+/// their name.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum InputFormat {
@@ -140,6 +146,16 @@ pub enum InputFormat {
     Gro,
     /// A word and its vector on each line, as word2vec writes them.
     WordVectors,
+    /// A table in a FITS file.
+    Fits,
+    /// An IPAC table, whose header has vertical bars between the names.
+    Ipac,
+    /// The atoms of a PQR file, with their charges and radii. It is read under the feature `pdb`.
+    Pqr,
+    /// Named sequences, as texts.
+    Fasta,
+    /// Named sequences with their qualities, as texts.
+    Fastq,
 }
 
 impl InputFormat {
@@ -162,6 +178,11 @@ impl InputFormat {
         Self::WordVectors,
         Self::Texts,
         Self::Hashes,
+        Self::Fits,
+        Self::Ipac,
+        Self::Pqr,
+        Self::Fasta,
+        Self::Fastq,
     ];
 
     /// Its name, in lower case.
@@ -184,6 +205,11 @@ impl InputFormat {
             Self::Pdb => "pdb",
             Self::Gro => "gro",
             Self::WordVectors => "word-vectors",
+            Self::Fits => "fits",
+            Self::Ipac => "ipac",
+            Self::Pqr => "pqr",
+            Self::Fasta => "fasta",
+            Self::Fastq => "fastq",
         }
     }
 }

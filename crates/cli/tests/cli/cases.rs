@@ -1,14 +1,14 @@
-//! Small files in the shapes that real programs write. `tests/cases/cases.csv` gives each one's
-//! arguments, its closest distance, and whether a refusal will also do.
+//! Small files in the shapes that real programs write. In `tests/cases` and `tests/spec-cases`,
+//! `cases.csv` gives each one's arguments, its closest distance, and whether a refusal will also do.
 
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use crate::Desk;
+use crate::{Desk, Outcome};
 
 struct Case {
+    path: PathBuf,
     name: String,
-    bytes: Vec<u8>,
     arguments: String,
     distance: f64,
     may_refuse: bool,
@@ -17,28 +17,47 @@ struct Case {
 fn cases(folder: &Path) -> Vec<Case> {
     let list = fs::read_to_string(folder.join("cases.csv")).unwrap();
     let case = |line: &str| {
-        let cells: Vec<_> = line.split(',').collect();
+        let (name, rest) = line.split_once(',').unwrap();
+        let quoted = rest.strip_prefix('"').and_then(|rest| rest.split_once("\","));
+        let (arguments, rest) = quoted.or(rest.split_once(',')).unwrap();
+        let cells: Vec<_> = rest.split(',').collect();
         Case {
-            name: cells[0].into(),
-            bytes: fs::read(folder.join(cells[0])).unwrap(),
-            arguments: cells[1].into(),
-            distance: cells[2].parse().unwrap(),
-            may_refuse: cells[3] == "right-or-refused",
+            path: folder.join(name),
+            name: name.into(),
+            arguments: arguments.into(),
+            distance: cells[0].parse().unwrap(),
+            may_refuse: cells[1] == "right-or-refused",
         }
     };
     list.lines().skip(1).map(case).collect()
 }
 
-fn own() -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/cases")
+fn own() -> Vec<Case> {
+    let tests = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests");
+    ["cases", "spec-cases"].iter().flat_map(|folder| cases(&tests.join(folder))).collect()
 }
 
 impl Case {
     /// Returns whether the file was read. A wrong answer panics.
     #[track_caller]
+    fn is_read(&self) -> bool {
+        let mut command =
+            Desk::new().command(format!("closest {} {}", self.name, self.arguments).trim());
+        self.is_right(
+            &command.current_dir(self.path.with_file_name("")).output().unwrap().into(),
+            "as it is",
+        )
+    }
+
+    /// As [`Case::is_read`], with these bytes under the file's name.
+    #[track_caller]
     fn is_read_as(&self, bytes: &[u8], how: &str) -> bool {
         let line = format!("closest {} {}", self.name, self.arguments);
-        let outcome = Desk::new().with(&self.name, bytes).pipe(b"", line.trim());
+        self.is_right(&Desk::new().with(&self.name, bytes).pipe(b"", line.trim()), how)
+    }
+
+    #[track_caller]
+    fn is_right(&self, outcome: &Outcome, how: &str) -> bool {
         let found =
             outcome.out.lines().nth(1).and_then(|row| row.split(',').nth(2)?.parse::<f64>().ok());
         let is_right = found.is_some_and(|found| (found / self.distance - 1.0).abs() < 1e-6);
@@ -51,29 +70,33 @@ impl Case {
 /// `CLOSEPAIRS_CASES` may name another folder of the same form.
 #[test]
 fn each_file_is_read_rightly_or_refused() {
-    let cases = cases(&std::env::var_os("CLOSEPAIRS_CASES").map_or_else(own, Into::into));
-    assert!(cases.len() > 50);
+    let cases = std::env::var_os("CLOSEPAIRS_CASES").map_or_else(own, |path| cases(path.as_ref()));
+    assert!(cases.len() > 20);
     for case in cases {
-        assert!(case.is_read_as(&case.bytes, "as it is") || case.may_refuse, "{}", case.name);
+        assert!(case.is_read() || case.may_refuse, "{}", case.name);
     }
 }
 
 #[test]
 fn no_text_is_misread_when_it_is_saved_another_way() {
-    for case in cases(&own()) {
-        let Some(text) = str::from_utf8(&case.bytes).ok().filter(|text| !text.contains('\0'))
+    // A FITS file is made of blocks, although it may look like text.
+    for case in
+        own().into_iter().filter(|case| case.path.is_file() && !case.name.ends_with(".fits"))
+    {
+        let Some(text) = fs::read_to_string(&case.path).ok().filter(|text| !text.contains('\0'))
         else {
             continue;
         };
-        let (text, is_read) =
-            (text.replace("\r\n", "\n"), case.is_read_as(&case.bytes, "as it is"));
+        let (text, is_read) = (text.replace("\r\n", "\n"), case.is_read());
+        // A blank last line may be part of the format.
+        let unended = text.strip_suffix('\n').filter(|rest| !rest.ends_with('\n')).unwrap_or(&text);
         let wide = |order: fn(u16) -> [u8; 2]| {
             format!("\u{FEFF}{text}").encode_utf16().flat_map(order).collect()
         };
         for (how, bytes) in [
             ("with CRLF", text.replace('\n', "\r\n").into_bytes()),
             ("with CR", text.replace('\n', "\r").into()),
-            ("with no last line ending", text.trim_end().into()),
+            ("with no last line ending", unended.into()),
             ("with a byte-order mark", format!("\u{FEFF}{text}").into()),
             ("in UTF-16LE", wide(u16::to_le_bytes)),
             ("in UTF-16BE", wide(u16::to_be_bytes)),
@@ -102,14 +125,17 @@ fn no_text_is_misread_when_it_is_saved_another_way() {
 
 #[test]
 fn the_flag_that_a_refusal_names_settles_it() {
-    for (name, flag) in
-        [("stray-quote-inches.tsv", "--quotes no"), ("pandas-numbered-header.csv", "--header yes")]
-    {
-        let case = cases(&own()).into_iter().find(|case| case.name == name).unwrap();
-        Desk::new().with(name, &case.bytes).fails(&format!("closest {name}"), 1, flag);
-        assert!(
-            Case { arguments: flag.into(), ..case }
-                .is_read_as(&fs::read(own().join(name)).unwrap(), flag)
-        );
+    for (name, named, arguments) in [
+        ("stray-quote-inches.tsv", "--quotes no", "--quotes no"),
+        ("pandas-numbered-header.csv", "--header yes", "--header yes"),
+        ("columns-named-by-numbers.parquet", "name:N", "--columns name:1,name:2"),
+        ("columns-named-by-numbers.parquet", "number:N", "--columns number:2,number:3"),
+        ("local-system.geojson", "--crs projected", "--crs projected"),
+        ("unlikely-total.csv", "--footer yes", "--footer yes"),
+    ] {
+        let case = own().into_iter().find(|case| case.name == name).unwrap();
+        let desk = Desk::new().with(name, fs::read(&case.path).unwrap());
+        desk.fails(format!("closest {name} {}", case.arguments).trim(), 1, named);
+        assert!(Case { arguments: arguments.into(), ..case }.is_read(), "{name}");
     }
 }

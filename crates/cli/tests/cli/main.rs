@@ -2,6 +2,7 @@
 
 mod cases;
 mod commands;
+mod declared;
 mod errors;
 mod further;
 mod output;
@@ -13,7 +14,7 @@ mod vectors;
 
 use std::fs;
 use std::io::Write;
-use std::process::{Command, Stdio};
+use std::process::{Command, Output, Stdio};
 
 const SQUARE: &str = "0,0\n3,4\n3,5\n9,9\n";
 
@@ -25,6 +26,14 @@ struct Outcome {
     status: Option<i32>,
     out: String,
     err: String,
+}
+
+impl From<Output> for Outcome {
+    fn from(output: Output) -> Self {
+        let [out, err] =
+            [output.stdout, output.stderr].map(|bytes| String::from_utf8_lossy(&bytes).into());
+        Self { status: output.status.code(), out, err }
+    }
 }
 
 impl Desk {
@@ -56,10 +65,7 @@ impl Desk {
     fn pipe(&self, input: &[u8], line: &str) -> Outcome {
         let mut child = self.command(line).spawn().unwrap();
         child.stdin.take().unwrap().write_all(input).unwrap();
-        let output = child.wait_with_output().unwrap();
-        let [out, err] =
-            [output.stdout, output.stderr].map(|bytes| String::from_utf8_lossy(&bytes).into());
-        Outcome { status: output.status.code(), out, err }
+        child.wait_with_output().unwrap().into()
     }
 
     /// The output of a command that must succeed.

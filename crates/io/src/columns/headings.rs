@@ -1,5 +1,7 @@
 //! What a column's name says about it.
 
+use super::units::{DEGREES, LENGTHS};
+
 /// A coordinate that a name can stand for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Axis {
@@ -13,15 +15,16 @@ pub(crate) enum Axis {
 /// A longer name is a sentence, or not a name at all.
 const LONGEST_NAME: usize = 100;
 
+pub(super) const LATITUDES: &str = "lat latitude latitud latitudine breite breitengrad";
+pub(super) const LONGITUDES: &str =
+    "lon lng long longitude longitud longitudine laenge länge laengengrad längengrad";
+
 const SPELLINGS: [(Axis, &str); 5] = [
     (Axis::X, "x easting east rechtswert"),
     (Axis::Y, "y northing north hochwert"),
     (Axis::Z, "z"),
-    (Axis::Latitude, "lat latitude latitud latitudine breite breitengrad"),
-    (
-        Axis::Longitude,
-        "lon lng long longitude longitud longitudine laenge länge laengengrad längengrad",
-    ),
+    (Axis::Latitude, LATITUDES),
+    (Axis::Longitude, LONGITUDES),
 ];
 
 /// Words that say that a number is a position.
@@ -32,10 +35,6 @@ const POSITIONS: &str = "coord coords coordinate coordinates koordinate pos posi
 const FRAMES: &str = "geo gps utm decimal wgs84 world global local absolute abs map image img \
     spatial geometry geom atom particle spot cell node object in";
 
-const UNITS: &str = "m mm cm km nm um µm μm pm micron microns meter meters metre metres ft feet \
-    inch inches px pix pixel pixels voxel voxels deg degree degrees dd angstrom angstroms ang å \
-    bohr au pc kpc mpc";
-
 /// Words for what a point has besides its place.
 const ATTRIBUTES: &str = "normal normals nx ny nz red green blue alpha rgb rgba color colour colors \
     colours intensity reflectance classification curvature velocity velocities vel vx vy vz force \
@@ -45,17 +44,17 @@ const IDENTIFIERS: &str = "id ids idx index key no nr num number row rownum rowi
     uuid objectid pointid serial node unnamed zip zipcode postcode postal plz fips code label class \
     cluster name";
 
-fn among(list: &str, word: &str) -> bool {
+pub(super) fn among(list: &str, word: &str) -> bool {
     list.split(' ').any(|listed| listed == word)
 }
 
 /// Whether the word leaves the meaning of a coordinate's name as it is.
-fn is_filler(word: &str) -> bool {
-    [POSITIONS, FRAMES, UNITS].iter().any(|list| among(list, word))
+pub(super) fn is_filler(word: &str) -> bool {
+    [POSITIONS, FRAMES, LENGTHS, DEGREES].iter().any(|list| among(list, word))
 }
 
 /// The lower-case words of a name, without any unit in brackets. `posX` is two words, and `pos[0]`.
-fn words(name: &str) -> Vec<String> {
+pub(super) fn words(name: &str) -> Vec<String> {
     let name = if name.len() > LONGEST_NAME { "…text" } else { name };
     let bracket = name
         .match_indices(['(', '['])
@@ -77,7 +76,9 @@ fn words(name: &str) -> Vec<String> {
 fn spelt(word: &str) -> Option<Axis> {
     let is = |spelling: &str| {
         let glued = |rest: Option<&str>, least| {
-            rest.is_some_and(|rest| rest.is_empty() || rest.len() >= least && is_filler(rest))
+            // "latin" is a word of its own.
+            let is_glued = |rest: &str| rest.len() >= least && rest != "in" && is_filler(rest);
+            rest.is_some_and(|rest| rest.is_empty() || is_glued(rest))
         };
         glued(word.strip_prefix(spelling), 2) || glued(word.strip_suffix(spelling), 3)
     };
@@ -98,34 +99,6 @@ pub(crate) fn qualified_axis(name: &str) -> Option<(Axis, String)> {
     Some((spelt(&words.remove(at))?, words.join(" ")))
 }
 
-/// Latitude or longitude as part of a name: `stop_lat`, `reclong`.
-pub(crate) fn loose_axis(name: &str) -> Option<Axis> {
-    let geographic = |axis: &Axis| matches!(axis, Axis::Latitude | Axis::Longitude);
-    words(name).iter().find_map(|word| {
-        let tails = word.char_indices().map(|(at, _)| &word[at..]).take(12);
-        tails.filter_map(spelt).find(geographic)
-    })
-}
-
-/// Declination or right ascension, as a latitude or a longitude: `ra`, `DEJ2000`, `RA_ICRS`.
-pub(crate) fn sky_axis(name: &str) -> Option<Axis> {
-    let name = words(name).concat();
-    let frames = ["degrees", "deg", "icrs", "fk5", "j2000", "2000", "mean"];
-    match frames.iter().fold(&*name, |name, frame| name.strip_suffix(frame).unwrap_or(name)) {
-        "ra" | "rightascension" => Some(Axis::Longitude),
-        "dec" | "de" | "decl" | "declination" => Some(Axis::Latitude),
-        _ if name == "alphaj2000" => Some(Axis::Longitude),
-        _ => (name == "deltaj2000").then_some(Axis::Latitude),
-    }
-}
-
-/// Whether the name is that of a place on the sky in hours or radians: `RA (h)`, `dec_rad`.
-pub(crate) fn is_not_in_degrees(name: &str) -> bool {
-    let name = words(&name.replace(['(', '['], " ")).concat();
-    let units = ["hourangle", "hours", "hour", "hr", "h", "radians", "rad"];
-    units.iter().filter_map(|unit| name.strip_suffix(unit)).any(|stem| sky_axis(stem).is_some())
-}
-
 /// The index in the name of one part of a position: `Points:0`, `pos[1]`, `coord2`.
 pub(crate) fn position_index(name: &str) -> Option<usize> {
     let name = words(name).join(" ");
@@ -141,19 +114,6 @@ pub(crate) fn is_position(name: &str) -> bool {
 
 pub(crate) fn is_coordinate(name: &str) -> bool {
     axis(name).is_some() || position_index(name).is_some()
-}
-
-/// The unit that a name gives: `x_nm`, `X (m)`.
-pub(crate) fn unit(name: &str) -> Option<String> {
-    let words = words(&name.replace(['(', '['], " "));
-    words.into_iter().find(|word| among(UNITS, word))
-}
-
-/// Whether the cell is a unit, as in the row under some headers.
-pub(crate) fn is_unit(cell: &str) -> bool {
-    let bare = cell.trim_matches(['(', ')', '[', ']']);
-    let is_known = words(bare).first().is_some_and(|word| among(UNITS, word));
-    is_known || bare.len() + 2 == cell.len() || ["°", "in"].contains(&bare)
 }
 
 /// Whether the name is that of a normal, a colour, an intensity or the like.

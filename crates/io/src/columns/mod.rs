@@ -1,12 +1,17 @@
 //! The columns of a file, whatever its format, and the role of each.
 
 pub(crate) mod headings;
+mod lookup;
+pub(crate) mod measure;
+pub(crate) mod places;
 pub(crate) mod roles;
+pub(crate) mod units;
 
 use std::fmt::Display;
 
-use crate::error::{Error, ErrorKind, Result};
-use crate::message::{Setting, quoted, shortened};
+use crate::ReferenceSystem;
+use crate::error::{Error, ErrorKind};
+use crate::message::{Setting, shortened};
 
 /// Lists of columns in messages stop here.
 const MOST_LISTED: usize = 24;
@@ -43,6 +48,10 @@ pub(crate) struct Schema {
     /// One for each column, or none at all.
     pub(crate) names: Vec<String>,
     pub(crate) holds: Vec<Holds>,
+    /// The unit that the file declares for each column, or none at all.
+    pub(crate) units: Vec<String>,
+    /// The positions on a map that the format marks as such.
+    pub(crate) geometries: Vec<Geometry>,
     /// The coordinates, where the format says which they are.
     pub(crate) own_coordinates: Option<Vec<usize>>,
     pub(crate) own_label: Option<usize>,
@@ -52,9 +61,29 @@ pub(crate) struct Schema {
     pub(crate) items: Vec<usize>,
 }
 
+/// A position whose x is the longitude or the easting.
+#[derive(Clone, Debug)]
+pub(crate) struct Geometry {
+    /// x, y and perhaps z; or one column of shapes.
+    pub(crate) columns: Vec<usize>,
+    pub(crate) system: Option<ReferenceSystem>,
+}
+
 impl Schema {
     pub(crate) fn new(names: Vec<String>, holds: Vec<Holds>) -> Self {
         Self { names, holds, ..Self::default() }
+    }
+
+    pub(crate) fn of_numbers(names: &[impl AsRef<str>]) -> Self {
+        let names = Vec::from_iter(names.iter().map(|name| name.as_ref().to_owned()));
+        Self { holds: vec![Holds::Numbers; names.len()], names, ..Self::default() }
+    }
+
+    /// The same, with this geometry as the format's own coordinates.
+    pub(crate) fn located(mut self, geometry: Geometry) -> Self {
+        self.own_coordinates = Some(geometry.columns.clone());
+        self.geometries.push(geometry);
+        self
     }
 
     /// For a format that says which columns are the coordinates. `label` is its one text.
@@ -90,6 +119,10 @@ impl Schema {
         self.names.get(column).map_or("", |name| name)
     }
 
+    pub(crate) fn unit(&self, column: usize) -> &str {
+        self.units.get(column).map_or("", |unit| unit)
+    }
+
     /// The columns that hold this.
     pub(crate) fn holding(&self, holds: Holds) -> impl Iterator<Item = usize> {
         (0..self.width()).filter(move |&column| self.holds[column] == holds)
@@ -111,45 +144,8 @@ impl Schema {
         listed.join(", ")
     }
 
-    /// The column of this number, or of this name in any case.
-    pub(crate) fn find(&self, name: &str) -> Result<usize> {
-        let name = name.trim();
-        if let Some(number) = name.parse().ok().filter(|number| (1..=self.width()).contains(number))
-        {
-            return Ok(number - 1);
-        }
-        let matching = |same: &dyn Fn(&str) -> bool| {
-            Vec::from_iter((0..self.names.len()).filter(|&at| same(&self.names[at])))
-        };
-        let mut found = matching(&|other| other == name);
-        if found.is_empty() {
-            found = matching(&|other| other.to_lowercase() == name.to_lowercase());
-        }
-        match found[..] {
-            [column] => Ok(column),
-            [] => Err(Error::mismatch(format_args!(
-                "there is no column {}; the columns are {}",
-                quoted(name),
-                self.list(0..self.width())
-            ))),
-            _ => Err(Error::mismatch(format_args!(
-                "columns {} have the same name; give the number",
-                self.list(found)
-            ))),
-        }
-    }
-
-    pub(crate) fn find_all(&self, names: &[String]) -> Result<Vec<usize>> {
-        let mut columns = Vec::new();
-        for name in names {
-            let column = self.find(name)?;
-            if columns.contains(&column) {
-                let cause = format!("column {} is named twice", self.describe(column));
-                return Err(Error::mismatch(cause).advise(Setting::Columns, "see {}"));
-            }
-            columns.push(column);
-        }
-        Ok(columns)
+    pub(crate) fn rivals(&self, columns: impl IntoIterator<Item = usize>) -> Error {
+        self.ambiguous(format_args!("columns {} could be the same coordinate", self.list(columns)))
     }
 
     /// The refusal for when it is not clear which columns are the coordinates.

@@ -2,10 +2,10 @@
 //! header's, and last a guess, which is always said.
 
 use super::headings::{self, Axis};
-use super::{Holds, Schema};
+use super::{Holds, Schema, measure, places};
 use crate::error::Result;
 use crate::report::Account;
-use crate::{Column, Items, Label, Notice, Options, Role, Setting};
+use crate::{Column, Items, Label, Notice, Options, ReferenceSystem, Role, Setting};
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Choice {
@@ -15,6 +15,13 @@ pub(crate) struct Choice {
     pub(crate) value: Option<usize>,
     /// Whether the columns were taken only because they hold numbers.
     pub(crate) guessed: bool,
+    pub(crate) system: Option<ReferenceSystem>,
+    /// What converts each axis to the unit of the search. Those that are left out need nothing.
+    pub(crate) factors: Vec<f64>,
+    /// Whether the file has a column of heights that degrees cannot be mixed with.
+    pub(crate) has_unused_heights: bool,
+    /// Whether one column of lists has the longitude before the latitude.
+    pub(crate) is_longitude_first: bool,
 }
 
 impl Choice {
@@ -29,9 +36,9 @@ pub(crate) fn choose(schema: &Schema, options: &Options, account: &mut Account) 
         Label::Column(name) => Some(schema.find(name)?),
         _ => None,
     };
-    let given = schema.find_all(&options.columns)?;
+    let given = schema.find_all(&options.columns, Setting::Columns)?;
     let value = options.value.as_deref().map(|name| schema.find(name)).transpose()?;
-    let mut choice = Choice { columns: given, label, value, guessed: false };
+    let mut choice = Choice { columns: given, label, value, ..Choice::default() };
     if options.items() != Items::Coordinates {
         choice.columns = vec![item(schema, &choice, account)?];
     } else if choice.columns.is_empty() {
@@ -46,10 +53,11 @@ pub(crate) fn choose(schema: &Schema, options: &Options, account: &mut Account) 
             account.tell(announce(schema, &choice, options.geographic));
         }
     }
-    if options.geographic {
-        on_the_sky(schema, &mut choice.columns)?;
+    if options.items() == Items::Coordinates {
+        measure::settle(schema, &mut choice, options, account)?;
+        choice.is_longitude_first =
+            options.geographic && is_longitude_first(schema, &choice.columns);
     }
-    account.notices.extend(doubts(schema, &choice.columns, options.geographic));
     // A text is its own best name.
     if options.label == Label::Found && options.items() != Items::Texts {
         choice.label = schema.own_label.or_else(|| likeliest_label(schema, &choice.columns));
@@ -58,20 +66,35 @@ pub(crate) fn choose(schema: &Schema, options: &Options, account: &mut Account) 
     Ok(choice)
 }
 
-/// Astronomers name the right ascension first, but it is the longitude.
-fn on_the_sky(schema: &Schema, columns: &mut [usize]) -> Result<()> {
-    let axes =
-        Vec::from_iter(columns.iter().map(|&column| headings::sky_axis(schema.name(column))));
-    if axes == [Some(Axis::Longitude), Some(Axis::Latitude)] {
-        columns.reverse();
+/// The places of the latitude and the longitude among columns of numbers with these names, by the
+/// rule that every reader follows under [`Options::geographic`]. A single name is that of a column of
+/// lists, and the places are those in a list.
+///
+/// It is `None` if the names settle nothing. Fails if they fit in several ways, or give a unit other
+/// than degrees.
+///
+/// ```
+/// use closepairs_io::place_columns;
+///
+/// assert_eq!(place_columns(&["s_ra", "s_dec", "flux"])?, Some([1, 0]));
+/// assert_eq!(place_columns(&["flat", "along"])?, None);
+/// # Ok::<(), closepairs_io::Error>(())
+/// ```
+pub fn place_columns(names: &[impl AsRef<str>]) -> Result<Option<[usize; 2]>> {
+    let schema = Schema::of_numbers(names);
+    if names.len() == 1 {
+        let is_reversed = places::is_longitude_first(&schema, 0);
+        return Ok(is_reversed.map(|is_reversed| if is_reversed { [1, 0] } else { [0, 1] }));
     }
-    match columns.iter().find(|&&column| headings::is_not_in_degrees(schema.name(column))) {
-        Some(&column) => {
-            Err(schema
-                .ambiguous(format_args!("column {} is not in degrees", schema.describe(column))))
-        }
-        None => Ok(()),
-    }
+    let Some(columns) = recognise(&schema, true, None)? else { return Ok(None) };
+    let mut choice = Choice { columns, ..Choice::default() };
+    measure::in_degrees(&schema, &mut choice, &mut Account::default())?;
+    Ok(Some([choice.columns[0], choice.columns[1]]))
+}
+
+fn is_longitude_first(schema: &Schema, columns: &[usize]) -> bool {
+    matches!(*columns, [column] if schema.holds[column] == Holds::Vectors
+        && places::is_longitude_first(schema, column) == Some(true))
 }
 
 /// The one column of texts or hashes.
@@ -98,9 +121,8 @@ fn recognise(
     label: Option<usize>,
 ) -> Result<Option<Vec<usize>>> {
     const FLAT: &[Axis] = &[Axis::X, Axis::Y, Axis::Z];
-    const GLOBE: &[Axis] = &[Axis::Latitude, Axis::Longitude];
     let flat = || {
-        let found = by_axis(schema, headings::axis, FLAT)?;
+        let found = by_axis(schema, FLAT)?;
         match found.as_deref() {
             Some(&[_, _, z]) if schema.name(z + 1).eq_ignore_ascii_case("w") => {
                 Err(schema.ambiguous("w could be a fourth coordinate or a weight"))
@@ -108,37 +130,27 @@ fn recognise(
             _ => Ok(found.or_else(|| by_index(schema))),
         }
     };
-    let rules: [&dyn Fn() -> Result<Option<Vec<usize>>>; 7] = [
+    let rules: [&dyn Fn() -> Result<Option<Vec<usize>>>; 6] = [
         &|| if geographic { Ok(None) } else { flat() },
-        &|| by_axis(schema, headings::axis, GLOBE),
-        &|| if geographic { by_axis(schema, headings::sky_axis, GLOBE) } else { Ok(None) },
-        &|| by_axis(schema, headings::loose_axis, GLOBE),
+        &|| places::by_name(schema, geographic),
         // In geographic files, y is the latitude.
-        &|| {
-            if geographic { by_axis(schema, headings::axis, &[Axis::Y, Axis::X]) } else { Ok(None) }
-        },
+        &|| if geographic { by_axis(schema, &[Axis::Y, Axis::X]) } else { Ok(None) },
         &|| by_cells(schema, label),
+        &|| if geographic { places::by_hint(schema) } else { Ok(None) },
         &|| by_stem(schema, geographic, label),
     ];
     rules.iter().find_map(|rule| rule().transpose()).transpose()
 }
 
 /// One column for each of the first two or more of these axes.
-fn by_axis(
-    schema: &Schema,
-    axis_of: fn(&str) -> Option<Axis>,
-    axes: &[Axis],
-) -> Result<Option<Vec<usize>>> {
-    let named: Vec<_> = schema.names.iter().map(|name| axis_of(name)).collect();
+fn by_axis(schema: &Schema, axes: &[Axis]) -> Result<Option<Vec<usize>>> {
+    let named: Vec<_> = schema.names.iter().map(|name| headings::axis(name)).collect();
     let columns =
         |&axis: &Axis| Vec::from_iter((0..named.len()).filter(|&at| named[at] == Some(axis)));
     let found: Vec<_> = axes.iter().map(columns).take_while(|found| !found.is_empty()).collect();
     match found.iter().find(|columns| columns.len() > 1) {
         _ if found.len() < 2 => Ok(None),
-        Some(rivals) => {
-            let rivals = schema.list(rivals.iter().copied());
-            Err(schema.ambiguous(format_args!("columns {rivals} could be the same coordinate")))
-        }
+        Some(rivals) => Err(schema.rivals(rivals.iter().copied())),
         None => Ok(Some(found.concat())),
     }
 }
@@ -249,6 +261,9 @@ fn announce(schema: &Schema, choice: &Choice, geographic: bool) -> Notice {
     let (count, used) = (choice.columns.len(), schema.list(choice.columns.iter().copied()));
     let holds = schema.holds[choice.columns[0]];
     let text = match count {
+        1 if geographic && is_longitude_first(schema, &choice.columns) => {
+            format!("column {used} is longitude, then latitude")
+        }
         1 if holds == Holds::Vectors && geographic => {
             format!("column {used} is latitude, then longitude")
         }
@@ -270,33 +285,6 @@ fn announce(schema: &Schema, choice: &Choice, geographic: bool) -> Notice {
         Notice::new(text).advise(Setting::Columns, "{} chooses others")
     } else {
         Notice::routine(text)
-    }
-}
-
-/// What the names of the chosen columns say against the choice.
-fn doubts(schema: &Schema, columns: &[usize], geographic: bool) -> Option<Notice> {
-    let names = || columns.iter().filter_map(|&column| schema.names.get(column)).take(4);
-    let axes: Vec<_> = names()
-        .filter_map(|name| headings::loose_axis(name).or_else(|| headings::sky_axis(name)))
-        .collect();
-    let mut units: Vec<_> = names().filter_map(|name| headings::unit(name)).collect();
-    units.dedup();
-    match (geographic, &axes[..]) {
-        (true, [Axis::Longitude, Axis::Latitude]) => Some(
-            Notice::new("these names say that the longitude comes first")
-                .advise(Setting::Columns, "{} takes latitude first"),
-        ),
-        (false, [a, b]) if a != b => Some(
-            Notice::new(
-                "these look like latitude and longitude, but distances are flat, in degrees",
-            )
-            .advise(Setting::Geographic, "{} gives metres on the globe"),
-        ),
-        _ if units.len() > 1 => Some(Notice::new(format!(
-            "the units differ ({}), and are not converted",
-            units.join(", ")
-        ))),
-        _ => None,
     }
 }
 
@@ -329,7 +317,7 @@ mod tests {
     /// The names of the coordinates among these columns of numbers.
     fn chosen(header: &str) -> Result<String> {
         let names: Vec<String> = header.split(',').map(Into::into).collect();
-        let schema = Schema::new(names.clone(), vec![Holds::Numbers; names.len()]);
+        let schema = Schema::of_numbers(&names);
         let choice = choose(&schema, &Options::default(), &mut Account::default())?;
         Ok(Vec::from_iter(choice.columns.iter().map(|&at| &*names[at])).join(","))
     }
@@ -344,6 +332,7 @@ mod tests {
             ("u,v,t,red,green,blue,intensity", "u,v,t"),
             ("a,b,c,d,e,f,g", "a,b,c,d,e,f,g"),
             ("id,r,g,b", "r,g,b"),
+            ("flat,along,across", "flat,along,across"),
         ] {
             assert_eq!(chosen(header).unwrap(), expected);
         }
@@ -351,9 +340,14 @@ mod tests {
 
     #[test]
     fn rival_positions_are_refused() {
-        for header in
-            ["x_px,y_px,x_nm,y_nm", "start_x,start_y,end_x,end_y", "a_x,a_y,mass", "x,y,z,w", "id"]
-        {
+        for header in [
+            "x_px,y_px,x_nm,y_nm",
+            "start_x,start_y,end_x,end_y",
+            "a_x,a_y,mass",
+            "x,y,z,w",
+            "id",
+            "x_deg,y_deg,z_m",
+        ] {
             assert_eq!(chosen(header).unwrap_err().setting(), Some(Setting::Columns), "{header}");
         }
     }

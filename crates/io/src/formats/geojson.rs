@@ -1,19 +1,21 @@
 //! GeoJSON: the points of a collection, or of features that follow one another.
 
+use ::geojson::feature::Id;
 use ::geojson::{Feature, GeoJson, Geometry, GeometryValue, JsonObject, JsonValue};
 
-use crate::columns::{Holds, Schema};
+use super::non_finite;
+use crate::columns::{self, Holds, Schema};
 use crate::error::{Error, Position, Result};
 use crate::gather::{Cell, Gatherer};
-use crate::message::quoted;
+use crate::reference_system::Kind;
 use crate::report::Account;
-use crate::{Options, PointFile};
+use crate::{Notice, Options, PointFile, ReferenceSystem, Setting};
 
 /// The columns before the properties.
 const AXES: usize = 3;
 
-/// A position or what is there instead, and the properties that go with it.
-type Row<'f> = (std::result::Result<&'f [f64], String>, Option<&'f JsonObject>);
+/// A position or what is there instead, and the feature that it is of.
+type Row<'f> = (std::result::Result<&'f [f64], String>, &'f Feature);
 
 pub(super) fn read(text: &str, options: &Options) -> Result<PointFile> {
     // A sequence may have a record separator before each feature.
@@ -22,7 +24,8 @@ pub(super) fn read(text: &str, options: &Options) -> Result<PointFile> {
     } else {
         std::borrow::Cow::from(text)
     };
-    let (mut features, mut system) = (Vec::new(), None);
+    let text = non_finite::as_null(&text);
+    let (mut features, mut systems) = (Vec::new(), Vec::new());
     let damaged = |error: serde_json::Error| {
         Error::malformed(format_args!("this is not GeoJSON: {:.200}", error.to_string()))
     };
@@ -33,87 +36,108 @@ pub(super) fn read(text: &str, options: &Options) -> Result<PointFile> {
     for value in values.map_err(damaged)? {
         match value {
             GeoJson::FeatureCollection(collection) => {
-                system = system.or(reference_system(collection.foreign_members.as_ref()));
+                systems.extend(crs(&collection.foreign_members).cloned());
                 features.extend(collection.features);
             }
             GeoJson::Feature(feature) => features.push(feature),
             GeoJson::Geometry(geometry) => features.push(Feature::from(geometry)),
         }
     }
-    if let (Some(system), true) = (&system, options.geographic) {
-        return Err(Error::mismatch(format_args!(
-            "its coordinates are in {}, and not in degrees of WGS 84",
-            quoted(system)
-        )));
-    }
     let mut rows = Vec::new();
     for feature in &features {
-        collect(feature.geometry.as_ref(), feature.properties.as_ref(), &mut rows);
+        let geometry = feature.geometry.as_ref();
+        let own =
+            crs(&feature.foreign_members).or(geometry.and_then(|own| crs(&own.foreign_members)));
+        systems.extend(own.filter(|&own| systems.last() != Some(own)).cloned());
+        collect(geometry, feature, &mut rows);
     }
+    let system = options.reference_system.clone().map_or_else(|| the_one(&systems), Ok)?;
     let mut account = Account::default();
-    account.describe("reference system", system.as_deref().map_or("WGS 84".into(), quoted));
-    let schema = schema(&rows, system.is_some(), options, &mut account);
+    let (schema, id) = schema(&rows, system, options, &mut account);
     let names = schema.names.clone();
     let mut gatherer = Gatherer::new(schema, options, account)?;
-    for (row, (position, properties)) in rows.iter().enumerate() {
+    for (row, (position, feature)) in rows.iter().enumerate() {
         match position {
             Err(cause) => gatherer.reject(Position::Row(row), cause),
-            Ok(position) => gatherer.row(Position::Row(row), |column| match column {
-                0..AXES => position.get(column).map_or(Cell::Missing, |&value| Cell::Real(value)),
-                _ => properties.and_then(|all| all.get(&names[column])).map_or(Cell::Missing, cell),
-            }),
+            Ok(position) => {
+                gatherer.row(Position::Row(row), |column| match (column, &feature.id) {
+                    (0..AXES, _) => position.get(column).map_or(Cell::Missing, |&x| Cell::Real(x)),
+                    (_, Some(Id::String(text))) if Some(column) == id => text.as_str().into(),
+                    (_, Some(Id::Number(number))) if Some(column) == id => {
+                        Cell::Text(number.to_string().into())
+                    }
+                    _ => feature.property(&names[column]).map_or(Cell::Missing, cell),
+                })
+            }
         }?;
     }
     gatherer.finish()
 }
 
-/// The name of the reference system, unless it is the standard one. Older files may have another.
-fn reference_system(members: Option<&JsonObject>) -> Option<String> {
-    let name = members?.get("crs")?.pointer("/properties/name")?.as_str()?;
-    let is_degrees = ["CRS84", "CRS84h", ":4326", ":4979", ":4269", ":4258"]
-        .iter()
-        .any(|end| name.ends_with(end));
-    (!is_degrees).then(|| name.into())
+/// The first specification let any object name a reference system.
+fn crs(members: &Option<JsonObject>) -> Option<&JsonValue> {
+    members.as_ref()?.get("crs").filter(|crs| !crs.is_null())
 }
 
-fn collect<'f>(
-    geometry: Option<&'f Geometry>,
-    properties: Option<&'f JsonObject>,
-    rows: &mut Vec<Row<'f>>,
-) {
+/// The one system that these `crs` members name, which is WGS 84 if there are none.
+fn the_one(members: &[JsonValue]) -> Result<ReferenceSystem> {
+    let named = |crs: &JsonValue| {
+        let about = &crs["properties"];
+        match ["name", "urn", "href", "code"].into_iter().find_map(|key| about.get(key)) {
+            Some(JsonValue::Number(code)) => ReferenceSystem::declared(&code.to_string()),
+            name => ReferenceSystem::in_json(name.unwrap_or(crs)),
+        }
+    };
+    let mut systems = members.iter().map(named);
+    let first = systems.next().unwrap_or_else(ReferenceSystem::wgs84);
+    match systems.find(|other| first.check_against(other) != Ok(None)) {
+        Some(other) => {
+            Err(Error::mismatch(format_args!("some features are in {first}, and some in {other}"))
+                .advise(Setting::ReferenceSystem, "{} takes all to be in one"))
+        }
+        None => Ok(first),
+    }
+}
+
+fn collect<'f>(geometry: Option<&'f Geometry>, feature: &'f Feature, rows: &mut Vec<Row<'f>>) {
     match geometry.map(|geometry| &geometry.value) {
         Some(GeometryValue::Point { coordinates }) => {
-            rows.push((Ok(coordinates.as_slice()), properties))
+            rows.push((Ok(coordinates.as_slice()), feature))
         }
         Some(GeometryValue::MultiPoint { coordinates }) => {
-            rows.extend(coordinates.iter().map(|position| (Ok(position.as_slice()), properties)));
+            rows.extend(coordinates.iter().map(|position| (Ok(position.as_slice()), feature)));
         }
         Some(GeometryValue::GeometryCollection { geometries }) => {
-            geometries.iter().for_each(|geometry| collect(Some(geometry), properties, rows));
+            geometries.iter().for_each(|geometry| collect(Some(geometry), feature, rows));
         }
-        Some(other) => {
-            rows.push((Err(format!("a {} is not a point", other.type_name())), properties))
-        }
-        None => rows.push((Err("the feature has no geometry".into()), properties)),
+        Some(other) => rows.push((Err(format!("a {} is not a point", other.type_name())), feature)),
+        None => rows.push((Err("the feature has no geometry".into()), feature)),
     }
 }
 
-fn schema(rows: &[Row], is_projected: bool, options: &Options, account: &mut Account) -> Schema {
+/// The axes, the properties, and last the features' own ids, whose column is returned too.
+fn schema(
+    rows: &[Row],
+    system: ReferenceSystem,
+    options: &Options,
+    account: &mut Account,
+) -> (Schema, Option<usize>) {
     let mut heights =
         rows.iter().filter_map(|row| row.0.as_ref().ok()).map(|position| position.len() > 2);
-    // A height in metres does not go with degrees.
-    let is_solid = is_projected && heights.clone().all(|has| has);
-    let axes = if is_projected { ["x", "y", "z"] } else { ["longitude", "latitude", "altitude"] };
-    let own =
-        if options.geographic { vec![1, 0] } else { (0..2 + usize::from(is_solid)).collect() };
-    if !is_solid && options.columns.is_empty() && heights.any(|has| has) {
-        let notice = crate::Notice::new(format!("the {} is not used", axes[2]));
-        account.tell(notice.advise(crate::Setting::Columns, "{} 1,2,3 adds it"));
+    let (has_all, has_some) = (heights.clone().all(|has| has), heights.any(|has| has));
+    let is_in_degrees = system.kind() == Kind::Geographic;
+    let axes = if is_in_degrees { ["longitude", "latitude", "altitude"] } else { ["x", "y", "z"] };
+    if has_some && !has_all && !is_in_degrees && options.columns.is_empty() {
+        let notice = Notice::new("the z is not used, since only some points have one");
+        account.tell(notice.advise(Setting::Columns, "{} 1,2,3 adds it"));
     }
-    let mut schema = Schema::fixed(axes, own, None);
+    let columns = Vec::from_iter(0..2 + usize::from(has_some && (has_all || is_in_degrees)));
+    let mut schema =
+        Schema::fixed(axes, [], None).located(columns::Geometry { columns, system: Some(system) });
     let mut seen = std::collections::HashSet::new();
-    for (name, value) in rows.iter().take(1000).filter_map(|row| row.1).flatten() {
-        if !value.is_null() && seen.insert(name) {
+    let first_rows = || rows.iter().take(1000).map(|row| row.1);
+    for (name, value) in first_rows().filter_map(|feature| feature.properties.as_ref()).flatten() {
+        if !value.is_null() && seen.insert(name.as_str()) {
             schema.names.push(name.clone());
             schema.holds.push(match value {
                 JsonValue::Number(_) => Holds::Numbers,
@@ -123,7 +147,13 @@ fn schema(rows: &[Row], is_projected: bool, options: &Options, account: &mut Acc
             });
         }
     }
-    schema
+    let id = first_rows().any(|feature| feature.id.is_some()).then_some(schema.width());
+    if id.is_some() {
+        let is_taken = seen.iter().any(|name| name.eq_ignore_ascii_case("id"));
+        schema.names.push(if is_taken { "feature_id" } else { "id" }.into());
+        schema.holds.push(Holds::Other);
+    }
+    (schema, id)
 }
 
 fn cell(value: &JsonValue) -> Cell<'_> {

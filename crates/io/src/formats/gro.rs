@@ -8,7 +8,7 @@ use crate::lines::Lines;
 use crate::message::quoted;
 use crate::number::Notation;
 use crate::report::Account;
-use crate::{Lattice, Options, PointFile};
+use crate::{Lattice, Options, PointFile, Setting};
 
 /// The numbers start after four fields of five columns.
 const NAMES: usize = 20;
@@ -25,7 +25,16 @@ pub(super) fn read(text: &str, options: &Options) -> Result<PointFile> {
             lines.error(format_args!("{} is not the number of atoms in a frame", quoted(line)))
         })?;
         let body = lines;
-        match (lines.nth(atoms as usize), found.as_mut()) {
+        let is_whole = lines.by_ref().take(atoms as usize).count() == atoms as usize;
+        // With a cell of the user's own, the file need not have its last line.
+        let last = lines.next().or((is_whole && options.ignore_lattice).then_some(""));
+        match (last, found.as_mut()) {
+            (None, None) if is_whole => {
+                let error = lines.error("the file ends before the frame's box");
+                return Err(
+                    error.advise(Setting::IgnoreLattice, "give one with {}, where zeros mean none")
+                );
+            }
             (None, None) => {
                 return Err(body.error(format_args!(
                     "the file ends before the frame's {atoms} atoms and its box do"
@@ -51,18 +60,29 @@ pub(super) fn read(text: &str, options: &Options) -> Result<PointFile> {
     frames::chosen(found, count, options)
 }
 
-/// The line has the diagonal first, and then the rest of each vector.
+/// The line has the diagonal first, and then the rest of each vector. It is blank if there is no box.
 fn cell(line: &str) -> Option<[f64; 9]> {
-    let numbers: Option<Vec<_>> = line
-        .split_whitespace()
-        .take(10)
-        .map(|word| Notation::PLAIN.coordinate(word).ok())
-        .collect();
+    let numbers = line.split_whitespace().flat_map(parted).take(10);
+    let numbers: Option<Vec<_>> =
+        numbers.map(|word| Notation::PLAIN.coordinate(word).ok()).collect();
     match numbers?[..] {
+        [] => Some([0.0; 9]),
         [ax, by, cz] => Some([ax, 0.0, 0.0, 0.0, by, 0.0, 0.0, 0.0, cz]),
         [ax, by, cz, ay, az, bx, bz, cx, cy] => Some([ax, ay, az, bx, by, bz, cx, cy, cz]),
         _ => None,
     }
+}
+
+/// Numbers that fill their columns touch. Each has as many decimals as the last.
+fn parted(word: &str) -> impl Iterator<Item = &str> {
+    let decimals = word.rsplit_once('.').map_or(0, |parts| parts.1.len());
+    let mut rest = word;
+    std::iter::from_fn(move || {
+        let end = rest.find('.').map_or(rest.len(), |point| point + 1 + decimals);
+        let number;
+        (number, rest) = rest.split_at_checked(end).unwrap_or((rest, ""));
+        Some(number).filter(|number| !number.is_empty())
+    })
 }
 
 fn read_atoms<'o>(mut lines: Lines, count: usize, options: &'o Options) -> Result<Gatherer<'o>> {

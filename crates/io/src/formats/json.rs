@@ -112,7 +112,17 @@ fn rows<'t>(text: &'t str, options: &Options, account: &mut Account) -> Result<V
     for row in serde_json::Deserializer::from_str(text).into_iter() {
         push(&mut rows, row.map_err(|error| syntax(&error))?)?;
     }
-    let is_lines = rows.len() != 1 || ["jsonl", "ndjson"].contains(&options.extension().as_str());
+    // A file that is named for its lines may still be one array of rows.
+    let holds_rows = |all: &RawValue| {
+        all.get()
+            .strip_prefix('[')
+            .is_some_and(|inner| inner.trim_start().starts_with(['[', '{', ']']))
+            || all.get().starts_with("[\"")
+                && options.items() != crate::Items::Coordinates
+                && options.columns.is_empty()
+    };
+    let is_lines = rows.len() != 1
+        || ["jsonl", "ndjson"].contains(&options.extension().as_str()) && !holds_rows(rows[0]);
     account.describe("layout", if is_lines { "one row a line" } else { "one array" });
     let (false, Some(all)) = (is_lines, rows.first().copied()) else { return Ok(rows) };
     let inner = all.get().get(1..).unwrap_or("").trim_start();
@@ -169,7 +179,8 @@ fn schema(rows: &[&RawValue], is_keyed: bool) -> Result<Schema> {
 
 pub(super) fn read(text: &str, options: &Options) -> Result<PointFile> {
     let mut account = Account::default();
-    let all = rows(text, options, &mut account)?;
+    let text = super::non_finite::as_null(text);
+    let all = rows(&text, options, &mut account)?;
     let Some(first) = all.first() else { return table::empty(options) };
     let (is_keyed, mut members) = (first.get().starts_with('{'), Vec::new());
     flatten("", first, 0, &mut members)?;

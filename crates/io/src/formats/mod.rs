@@ -2,18 +2,24 @@
 //! A table is tried last, and must explain the file as any other format does.
 
 mod binary;
+#[cfg(feature = "fits")]
+mod fits;
 mod foreign;
 mod frames;
 #[cfg(feature = "geojson")]
 mod geojson;
 #[cfg(feature = "gro")]
 mod gro;
+#[cfg(any(feature = "fits", feature = "las", feature = "parquet"))]
+mod guard;
+mod ipac;
 #[cfg(feature = "json")]
 mod json;
 #[cfg(feature = "las")]
 mod las;
 mod lattice;
 mod list;
+mod non_finite;
 mod npy;
 #[cfg(feature = "obj")]
 mod obj;
@@ -26,9 +32,10 @@ mod pcd;
 #[cfg(feature = "pdb")]
 mod pdb;
 mod ply;
-mod recognise;
+pub(crate) mod recognise;
+mod sequences;
 mod tsplib;
-mod word_vectors;
+pub(crate) mod word_vectors;
 mod xyz;
 
 use std::fs::File;
@@ -39,14 +46,24 @@ use crate::decode::{Decoded, decode};
 use crate::error::{Error, Result};
 use crate::source::Source;
 use crate::{Content, InputFormat, Items, Notice, Options, PointFile, Setting, table};
+#[cfg(any(feature = "fits", feature = "las", feature = "parquet"))]
+use guard::guarded;
 
 /// Reads a whole point file, which may be gzipped.
 pub fn read(source: impl Read, options: &Options) -> Result<PointFile> {
     read_source(Source::open(source, None)?, options)
 }
 
-/// As [`read`], with the file's name as evidence, and quicker for a large file.
+/// As [`read`], with the file's name as evidence, and quicker for a large file. A folder is read as
+/// the parts of one Parquet table.
 pub fn read_path(path: impl AsRef<Path>, options: &Options) -> Result<PointFile> {
+    #[cfg(feature = "parquet")]
+    if path.as_ref().is_dir() {
+        return finish(
+            named(InputFormat::Parquet, parquet::read_folder(path.as_ref(), options))?,
+            options,
+        );
+    }
     let file = File::open(&path)?;
     let len = Some(file.metadata()?).filter(|about| about.is_file()).map(|about| about.len());
     let name = options.name.clone().or_else(|| Some(path.as_ref().into()));
@@ -57,18 +74,25 @@ fn read_source(source: Source, options: &Options) -> Result<PointFile> {
     let gzipped = source.gzipped;
     let mut file = match options.format.or_else(|| recognise::by_signature(&source.head)) {
         Some(format) if recognise::is_binary(format) => read_binary(format, source, options),
-        _ => foreign::by_signature(&source.head).map_or_else(|| read_text(source, options), Err),
+        _ => foreign::by_signature(&source.head, options)
+            .map_or_else(|| read_text(source, options), Err),
     }?;
-    let has_frames =
-        matches!(file.report.format, Some(InputFormat::Xyz | InputFormat::Pdb | InputFormat::Gro));
+    file.report.dialect.extend(gzipped.then(|| ("compression", "gzip".into())));
+    finish(file, options)
+}
+
+fn finish(mut file: PointFile, options: &Options) -> Result<PointFile> {
+    use InputFormat::{Fits, Gro, Pdb, Pqr, Xyz};
+    let has_frames = matches!(file.report.format, Some(Xyz | Pdb | Pqr | Gro | Fits));
     if options.frame.is_some_and(|frame| frame > 0) && !has_frames {
-        return Err(Error::mismatch("only an XYZ, PDB or GRO file has frames"));
+        return Err(Error::mismatch(
+            "only an XYZ, PDB or GRO file has frames, and a FITS file tables",
+        ));
     }
     file.content = match file.content {
         Content::Points(points) if options.geographic => Content::Points(points.into_places()),
         other => other,
     };
-    file.report.dialect.extend(gzipped.then(|| ("compression", "gzip".into())));
     Ok(file)
 }
 
@@ -81,6 +105,8 @@ fn read_binary(format: InputFormat, source: Source, options: &Options) -> Result
             InputFormat::Parquet => parquet::read(source.into_bytes()?, options),
             #[cfg(feature = "las")]
             InputFormat::Las => las::read(source.into_bytes()?, options),
+            #[cfg(feature = "fits")]
+            InputFormat::Fits => fits::read(&source.into_bytes()?, options),
             _ => read_either(format, &source.into_bytes()?, options),
         },
     )
@@ -94,7 +120,7 @@ fn read_either(format: InputFormat, bytes: &[u8], options: &Options) -> Result<P
         InputFormat::Pcd => pcd::read(bytes, options),
         _ => Err(Error::unsupported(format_args!(
             "this format needs the `{}` feature of closepairs-io",
-            format.name()
+            if format == InputFormat::Pqr { "pdb" } else { format.name() }
         ))),
     }
 }
@@ -124,6 +150,8 @@ fn read_text(source: Source, options: &Options) -> Result<PointFile> {
             InputFormat::Texts | InputFormat::Hashes => list::read(&text, options),
             InputFormat::Tsplib => tsplib::read(&text, options),
             InputFormat::WordVectors => word_vectors::read(&text, options),
+            InputFormat::Ipac => ipac::read(&text, options),
+            InputFormat::Fasta | InputFormat::Fastq => sequences::read(&text, format, options),
             InputFormat::Xyz => xyz::read(&text, options),
             #[cfg(feature = "geojson")]
             InputFormat::GeoJson => geojson::read(&text, options),
@@ -135,6 +163,8 @@ fn read_text(source: Source, options: &Options) -> Result<PointFile> {
             InputFormat::Off => off::read(&text, options),
             #[cfg(feature = "pdb")]
             InputFormat::Pdb => pdb::read(&text, options),
+            #[cfg(feature = "pdb")]
+            InputFormat::Pqr => pdb::read_pqr(&text, options),
             #[cfg(feature = "gro")]
             InputFormat::Gro => gro::read(&text, options),
             // An editor may have saved these in another encoding.
@@ -165,6 +195,8 @@ fn text_format(text: &str, options: &Options) -> Result<InputFormat> {
             {
                 json
             }
+            Ok(sequences @ (InputFormat::Fasta | InputFormat::Fastq)) => sequences,
+            Ok(InputFormat::Ipac) if has_columns => InputFormat::Ipac,
             _ if has_columns => InputFormat::Text,
             _ if items == Items::Texts => InputFormat::Texts,
             _ if table::has_named_hashes(text, options) => InputFormat::Text,
@@ -206,11 +238,4 @@ fn read_table(text: &str, options: &Options) -> Result<PointFile> {
         )));
     }
     Ok(file)
-}
-
-/// Other people's parsers may panic on a damaged file.
-#[cfg(any(feature = "las", feature = "parquet"))]
-fn guarded(name: &str, read: impl FnOnce() -> Result<PointFile>) -> Result<PointFile> {
-    let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(read));
-    outcome.unwrap_or_else(|_| Err(Error::malformed(format_args!("the {name} file is damaged"))))
 }

@@ -122,7 +122,10 @@ pub(super) fn read(bytes: &[u8], options: &Options) -> Result<PointFile> {
     let names = || header.columns.iter().map(|column| &column.name);
     let axes: Vec<_> = ["x", "y", "z"]
         .into_iter()
-        .map_while(|axis| names().position(|name| name == axis))
+        .map_while(|axis| {
+            let alike = || names().position(|name| name.eq_ignore_ascii_case(axis));
+            names().position(|name| name == axis).or_else(alike)
+        })
         .collect();
     let (has_axes, mut account) = (axes.len() >= 2, Account::default());
     let schema = Schema::fixed(names(), axes, None);

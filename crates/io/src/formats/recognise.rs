@@ -1,6 +1,6 @@
 //! Tells the formats that are read apart, whether or not their features are on.
 
-use super::{foreign, npy, tsplib, word_vectors, xyz};
+use super::{foreign, ipac, npy, sequences, tsplib, word_vectors, xyz};
 use crate::error::{Error, Result};
 use crate::lines::Lines;
 use crate::number::{Notation, is_bare_integer};
@@ -19,6 +19,22 @@ pub(super) const PDB_RECORDS: &str = "HEADER OBSLTE TITLE SPLIT CAVEAT COMPND SO
     ORIGX2 ORIGX3 SCALE1 SCALE2 SCALE3 MTRIX1 MTRIX2 MTRIX3 TVECT MODEL ATOM HETATM ANISOU SIGATM \
     SIGUIJ TER ENDMDL CONECT MASTER END USER FTNOTE PARENT ROOT ENDROO BRANCH ENDBRA TORSDO";
 
+/// The extensions of formats that are read, and that a text table is not expected to have.
+const STRICT_EXTENSIONS: &str =
+    "npy ply tsp vrp atsp parquet las laz json jsonl ndjson geojson fits";
+
+/// Those of the other formats that are read.
+const LOOSE_EXTENSIONS: &str =
+    "obj off pcd pdb ent pdbqt pqr gro xyz extxyz pts vec fit ipac tbl tsv tab psv";
+
+/// Whether the extension names a format, be it read or only recognised.
+pub(crate) fn is_known_extension(extension: &str) -> bool {
+    [STRICT_EXTENSIONS, LOOSE_EXTENSIONS, sequences::EXTENSIONS]
+        .iter()
+        .any(|list| is_listed(list, extension))
+        || foreign::is_known_extension(extension)
+}
+
 pub(super) fn is_listed(list: &str, word: &str) -> bool {
     list.split(' ').any(|listed| listed == word)
 }
@@ -31,8 +47,8 @@ pub(super) fn pdb_record(line: &str) -> &str {
 
 /// Whether the format's reader takes bytes.
 pub(super) fn is_binary(format: InputFormat) -> bool {
-    use InputFormat::{Las, Npy, Parquet, Pcd, Ply};
-    matches!(format, Npy | Parquet | Las | Ply | Pcd)
+    use InputFormat::{Fits, Las, Npy, Parquet, Pcd, Ply};
+    matches!(format, Fits | Npy | Parquet | Las | Ply | Pcd)
 }
 
 pub(super) fn by_signature(bytes: &[u8]) -> Option<InputFormat> {
@@ -49,6 +65,7 @@ pub(super) fn by_signature(bytes: &[u8]) -> Option<InputFormat> {
     };
     match bytes {
         _ if bytes.starts_with(npy::MAGIC) => Some(InputFormat::Npy),
+        _ if bytes.starts_with(b"SIMPLE  =  ") => Some(InputFormat::Fits),
         [b'P', b'A', b'R', b'1', next, ..]
             if next.is_ascii_control() && !next.is_ascii_whitespace() =>
         {
@@ -79,24 +96,29 @@ pub(super) fn by_grammar(text: &str, options: &Options) -> Result<InputFormat> {
     let statements = || filled().map(str::trim_start).filter(|line| !line.starts_with('#'));
     let found = by_signature(text.as_bytes())
         .filter(|&format| matches!(format, InputFormat::Ply | InputFormat::Pcd));
-    if let Some(format) = found.or_else(|| json(text, &extension)) {
+    if let Some(format) =
+        found.or_else(|| json(text, &extension)).or_else(|| sequences::detect(text, &extension))
+    {
         return Ok(format);
-    } else if let Some(error) = foreign::by_text(text) {
+    } else if let Some(error) = foreign::by_text(text, options) {
         return Err(error);
     }
     Ok(match extension.as_str() {
         _ if statements().next().is_some_and(|line| off_keyword(line).is_some()) => {
             InputFormat::Off
         }
+        _ if ipac::detect(text) => InputFormat::Ipac,
         _ if tsplib::detect(text) => InputFormat::Tsplib,
         _ if xyz::detect(text, &extension) => InputFormat::Xyz,
         _ if is_obj(statements()) => InputFormat::Obj,
+        _ if is_pqr(filled(), &extension) => InputFormat::Pqr,
         _ if is_pdb(filled()) => InputFormat::Pdb,
         _ if is_gro(text) => InputFormat::Gro,
         _ if word_vectors::detect(text, &extension) => InputFormat::WordVectors,
         "obj" => InputFormat::Obj,
         "off" => InputFormat::Off,
         "pdb" | "ent" | "pdbqt" => InputFormat::Pdb,
+        "pqr" => InputFormat::Pqr,
         "gro" => InputFormat::Gro,
         "pcd" => InputFormat::Pcd,
         "extxyz" => InputFormat::Xyz,
@@ -107,8 +129,7 @@ pub(super) fn by_grammar(text: &str, options: &Options) -> Result<InputFormat> {
 /// The refusal for a file whose name claims a format that its content is not read as.
 pub(super) fn claimed(options: &Options) -> Option<Error> {
     let extension = options.extension();
-    let is_read =
-        is_listed("npy ply tsp vrp atsp parquet las laz json jsonl ndjson geojson", &extension);
+    let is_read = is_listed(STRICT_EXTENSIONS, &extension);
     let cause =
         format_args!("the name ends in .{extension}, but the content is not of that format");
     let own =
@@ -136,9 +157,16 @@ fn json(text: &str, extension: &str) -> Option<InputFormat> {
     let kinds = "Feature FeatureCollection Point MultiPoint GeometryCollection LineString MultiLineString Polygon MultiPolygon";
     let mut types = start.split("\"type\"").skip(1).filter_map(|rest| rest.split('"').nth(1));
     let is_geographic = start.contains("\"features\"") || start.contains("\"coordinates\"");
+    // A row of a table may have a geometry inside it. A large collection is cut off here.
+    let mut values =
+        serde_json::Deserializer::from_str(start.strip_prefix('[').unwrap_or(start)).into_iter();
+    let is_row =
+        values.next().and_then(std::result::Result::ok).is_some_and(|first: serde_json::Value| {
+            !first["type"].as_str().is_some_and(|kind| is_listed(kinds, kind))
+        });
     match is_json || extension.contains("json") {
         true if extension.contains("geojson")
-            || is_geographic && types.any(|kind| is_listed(kinds, kind)) =>
+            || !is_row && is_geographic && types.any(|kind| is_listed(kinds, kind)) =>
         {
             Some(InputFormat::GeoJson)
         }
@@ -177,6 +205,39 @@ fn is_pdb<'t>(lines: impl Iterator<Item = &'t str>) -> bool {
         len >= 54 && is_listed("ATOM HETATM HEADER CRYST1 REMARK", record)
     };
     records.iter().all(|record| is_listed(PDB_RECORDS, record.0)) && records.iter().any(is_telling)
+}
+
+/// The words of a PQR atom after its record's name, and its x, y, z, charge and radius.
+pub(super) fn pqr_atom(line: &str) -> Option<(Vec<&str>, [&str; 5])> {
+    let is_decimal = |word: &&str| word.contains('.') && word.parse::<f64>().is_ok();
+    let mut words = Vec::from_iter(line.get(pdb_record(line).len()..)?.split_whitespace().take(20));
+    // An element's symbol may follow.
+    words.pop_if(|word| word.len() <= 2 && word.chars().all(char::is_alphabetic));
+    if words.iter().rev().take_while(|word| is_decimal(word)).count() == 5 {
+        let numbers = words.split_off(words.len() - 5);
+        return Some((words, numbers.try_into().ok()?));
+    }
+    // In the columns of a PDB file, numbers may touch.
+    let [x, y, z] = [30, 38, 46].map(|start| line.get(start..start + 8).map_or("", str::trim));
+    let mut rest = line.get(54..)?.split_whitespace();
+    let numbers = [x, y, z, rest.next()?, rest.next()?];
+    let words = line.get(6..30)?.split_whitespace().collect();
+    (has_pdb_columns(line) && numbers.iter().all(is_decimal)).then_some((words, numbers))
+}
+
+/// Whether an atom's line has the decimal points of x, y and z where a PDB file has them.
+pub(super) fn has_pdb_columns(line: &str) -> bool {
+    [34, 42, 50].iter().all(|&at| line.as_bytes().get(at) == Some(&b'.'))
+}
+
+/// Without its name, a PQR file is told by atoms that are not in the columns of a PDB file.
+fn is_pqr<'t>(lines: impl Iterator<Item = &'t str>, extension: &str) -> bool {
+    let (atoms, others): (Vec<_>, Vec<_>) =
+        lines.partition(|line| is_listed("ATOM HETATM", pdb_record(line)));
+    others.iter().all(|line| is_listed(PDB_RECORDS, pdb_record(line)))
+        && (extension == "pqr"
+            || atoms.iter().all(|line| pqr_atom(line).is_some())
+                && !atoms.iter().all(|line| has_pdb_columns(line)))
 }
 
 /// A title, a count, and an atom whose numbers are in fixed columns.

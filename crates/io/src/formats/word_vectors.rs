@@ -8,8 +8,11 @@ use crate::error::{Error, Result};
 use crate::gather::Gatherer;
 use crate::lines::Lines;
 use crate::message::plural;
+use crate::number::is_bare_integer;
 use crate::report::Account;
 use crate::{Options, PointFile};
+
+pub(crate) const EXTENSIONS: [&str; 5] = ["vec", "emb", "emd", "embeddings", "w2v"];
 
 /// With fewer numbers, and nothing else to say so, a file is left to the table.
 const LEAST_DIMENSION: usize = 16;
@@ -31,8 +34,30 @@ fn counts(text: &str) -> Option<(usize, usize)> {
     let mut lines = Lines::new(text);
     let [words, dimension] = Vec::from_iter(cells(lines.next()?).take(3))[..] else { return None };
     let (words, dimension) = (words.parse().ok()?, dimension.parse().ok()?);
-    (dimension > 1 && cells(lines.next()?).count().checked_sub(1) == Some(dimension))
-        .then_some((words, dimension))
+    let first = Vec::from_iter(cells(lines.next()?));
+    let key = first.len().checked_sub(dimension).filter(|&key| key > 0 && dimension > 1)?;
+    is_key(&first[..key], true).then_some((words, dimension))
+}
+
+/// Whether these cells can be one key. A key may have spaces in it, but a number at its end would be
+/// one coordinate too many, unless it is whole and the file has declared their number.
+fn is_key(cells: &[&str], is_declared: bool) -> bool {
+    match cells {
+        [] => false,
+        [_] => true,
+        [first, .., last] => {
+            !is_number(last) || is_declared && !is_number(first) && is_bare_integer(last)
+        }
+    }
+}
+
+/// The numbers at the end of the first line, after at least one cell for the key.
+fn dimension(lines: Lines) -> usize {
+    let numbers = |line: &str| {
+        cells(line).rev().take_while(|cell| is_number(cell)).count().min(cells(line).count() - 1)
+    };
+    let first = { lines }.find(|line| !line.trim().is_empty());
+    first.map_or(1, numbers).max(1)
 }
 
 pub(super) fn detect(text: &str, extension: &str) -> bool {
@@ -44,16 +69,26 @@ pub(super) fn detect(text: &str, extension: &str) -> bool {
     let rows = Vec::from_iter(
         rows.take_while(|line| line.len() < 1 << 20).map(|line| Vec::from_iter(cells(line))),
     );
-    let width = rows.first().map_or(0, Vec::len);
-    let is_row =
-        |row: &Vec<&str>| row.len() == width && row[1..].iter().all(|cell| is_number(cell));
-    let most =
-        |test: fn(&[&str]) -> bool| 2 * rows.iter().filter(|row| test(row)).count() > rows.len();
-    width > if counts.is_some() || extension == "vec" { 2 } else { LEAST_DIMENSION }
+    let dimension =
+        counts.map_or(rows.first().map_or(0, |row| row.len().saturating_sub(1)), |counts| counts.1);
+    let is_named = EXTENSIONS.contains(&extension);
+    let is_row = |row: &Vec<&str>| {
+        let (key, numbers) = row.split_at(row.len().saturating_sub(dimension));
+        is_key(key, counts.is_some()) && numbers.iter().all(|cell| is_number(cell))
+    };
+    let most = |test: &dyn Fn(&[&str]) -> bool| {
+        2 * rows.iter().filter(|row| test(row)).count() > rows.len()
+    };
+    // The nodes of a graph have numbers for keys. With nothing else to say so, that is a table with ids.
+    let is_word = |cell: &str| match is_number(cell) {
+        true => counts.is_some() || is_named && is_bare_integer(cell),
+        false => !cell.starts_with('"'),
+    };
+    dimension >= if counts.is_some() || is_named { 2 } else { LEAST_DIMENSION }
         && rows.iter().all(is_row)
         // A table may have a header of numbers, quoted names, or a column of whole ids.
-        && rows[0][1..].iter().any(|cell| cell.contains('.'))
-        && most(|row| !is_number(row[0]) && !row[0].starts_with('"') && row[1].contains('.'))
+        && rows.first().is_some_and(|row| row[1..].iter().any(|cell| cell.contains('.')))
+        && most(&|row| is_word(row[0]) && row[row.len() - dimension].contains('.'))
 }
 
 pub(super) fn read(text: &str, options: &Options) -> Result<PointFile> {
@@ -62,10 +97,9 @@ pub(super) fn read(text: &str, options: &Options) -> Result<PointFile> {
         lines.next();
         account.skip_many(1, "line", "the numbers of words and of dimensions");
     }
-    let mut ahead = lines;
-    let dimension = ahead.next_filled()?.map_or(1, |line| cells(line).count().max(2) - 1);
+    let dimension = counts.map_or_else(|| dimension(lines), |counts| counts.1);
     if dimension > closepairs_core::Points::MAX_DIMENSION {
-        return Err(ahead.error(format_args!("{dimension} numbers are too many for one point")));
+        return Err(lines.error(format_args!("{dimension} numbers are too many for one point")));
     }
     let names = (0..=dimension).map(|column| if column == 0 { "word" } else { "" });
     let mut gatherer =
@@ -74,9 +108,8 @@ pub(super) fn read(text: &str, options: &Options) -> Result<PointFile> {
     while let Some(line) = lines.next_filled()? {
         row.clear();
         row.extend(cells(line));
-        // A few words of GloVe have spaces in them. A number there would be one too many.
         let spaced = row.len().saturating_sub(dimension + 1);
-        if row.len() <= dimension || spaced > 0 && is_number(row[spaced]) {
+        if row.len() <= dimension || !is_key(&row[..=spaced], counts.is_some()) {
             let numbers = plural(row.len().saturating_sub(1), "number");
             gatherer.reject(
                 lines.here(),

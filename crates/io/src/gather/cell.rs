@@ -2,8 +2,8 @@
 
 use std::borrow::Cow;
 
+use super::geometry::{self, Point};
 use crate::columns::Holds;
-use crate::message::quoted;
 use crate::number::{Notation, is_missing, is_number};
 
 #[derive(Clone, Debug, PartialEq)]
@@ -14,6 +14,8 @@ pub(crate) enum Cell<'a> {
     /// As it is written, be it a name, a number, a list or a geometry.
     Text(Cow<'a, str>),
     List(Vec<Cell<'a>>),
+    /// A geometry that is one point.
+    Point(Box<Point>),
     /// The file has something here that cannot be used, for this reason.
     Unusable(String),
 }
@@ -33,8 +35,21 @@ impl<'a> Cell<'a> {
             Self::Real(value) => Err(format!("{value} is not a finite number")),
             &Self::Whole(value) => Ok(value as f64),
             Self::Text(_) | Self::Missing => Err("the number is missing".into()),
-            Self::List(_) => Err("a list is not a number".into()),
+            Self::List(_) | Self::Point(_) => Err("a list is not a number".into()),
             Self::Unusable(cause) => Err(cause.clone()),
+        }
+    }
+
+    /// The point of a geometry, or why it has none.
+    pub(super) fn into_point(self) -> Result<Point, String> {
+        match self {
+            Self::Point(point) => Ok(*point),
+            Self::Unusable(cause) => Err(cause),
+            Self::List(items) if items.len() > 1 => {
+                let numbers = items.iter().take(3).map(|item| item.number(Notation::PLAIN));
+                Ok(Point { coordinates: numbers.collect::<Result<_, _>>()?, srid: None })
+            }
+            other => geometry::from_text(&other.into_text()),
         }
     }
 
@@ -44,6 +59,7 @@ impl<'a> Cell<'a> {
             Self::Real(value) => value.to_string().into(),
             Self::Whole(value) => value.to_string().into(),
             Self::Text(text) => text,
+            Self::Point(point) => format!("{:?}", point.coordinates).into(),
             Self::List(items) => {
                 format!("[{}]", Vec::from_iter(items.into_iter().map(Self::into_text)).join(", "))
                     .into()
@@ -55,6 +71,8 @@ impl<'a> Cell<'a> {
 /// What a written cell holds, or `None` if it is missing.
 pub(crate) fn classify(text: &str) -> Option<Holds> {
     Some(match text {
+        // Hexadecimal digits can look like a number with an exponent.
+        _ if geometry::is_shape(text) => Holds::Geometry,
         _ if is_number(text) => Holds::Numbers,
         _ if is_missing(text) => return None,
         _ if list(text).is_some_and(|mut items| {
@@ -63,7 +81,6 @@ pub(crate) fn classify(text: &str) -> Option<Holds> {
         {
             Holds::Vectors
         }
-        _ if shape(text).is_some() => Holds::Geometry,
         _ => Holds::Text,
     })
 }
@@ -79,56 +96,4 @@ pub(crate) fn list(text: &str) -> Option<impl Iterator<Item = &str>> {
     let items = inner
         .split_terminator(move |c: char| if has_commas { c == ',' } else { c.is_whitespace() });
     Some(items.map(str::trim).filter(move |item| has_commas || !item.is_empty()))
-}
-
-/// The keyword of a well-known text, and the text without its reference system.
-fn shape(text: &str) -> Option<(&'static str, &str)> {
-    const SHAPES: [&str; 7] = [
-        "POINT",
-        "MULTIPOINT",
-        "LINESTRING",
-        "MULTILINESTRING",
-        "POLYGON",
-        "MULTIPOLYGON",
-        "GEOMETRYCOLLECTION",
-    ];
-    let starts = |text: &str, word: &str| {
-        text.get(..word.len()).is_some_and(|start| start.eq_ignore_ascii_case(word))
-    };
-    let text = if starts(text, "SRID=") { text.split_once(';')?.1 } else { text };
-    let keyword = SHAPES.into_iter().find(|keyword| starts(text, keyword))?;
-    let body = text[keyword.len()..].trim_start_matches([' ', 'Z', 'z', 'M', 'm']);
-    // "Point (north)" is a name.
-    let opens = body.strip_prefix('(').is_some_and(|inner| {
-        inner.trim_start().starts_with(|c: char| c.is_ascii_digit() || "+-.(PLM".contains(c))
-    });
-    (opens && body.ends_with(')') || body.eq_ignore_ascii_case("EMPTY")).then_some((keyword, text))
-}
-
-/// The x, y and perhaps z of a well-known text.
-pub(crate) fn position(text: &str) -> Result<Vec<f64>, String> {
-    match shape(text) {
-        None if is_missing(text) => Err("the point is missing".into()),
-        None => Err(format!("{} is not a WKT point", quoted(text))),
-        #[cfg(feature = "wkt")]
-        Some((keyword @ ("POINT" | "MULTIPOINT"), text)) => {
-            let parsed =
-                text.parse().map_err(|cause| format!("{} is not WKT: {cause}", quoted(text)))?;
-            let points = match &parsed {
-                wkt::Wkt::<f64>::Point(point) => std::slice::from_ref(point),
-                wkt::Wkt::MultiPoint(points) => points.points(),
-                _ => &[],
-            };
-            match points {
-                [point] if text.matches('(').count() == text.matches(')').count() => {
-                    let at = point.coord().ok_or("the point is empty")?;
-                    Ok([at.x, at.y].into_iter().chain(at.z).collect())
-                }
-                _ => Err(format!("this {keyword} is not one point")),
-            }
-        }
-        #[cfg(not(feature = "wkt"))]
-        Some(("POINT", _)) => Err("WKT needs the `wkt` feature of closepairs-io".into()),
-        Some((keyword, _)) => Err(format!("a {keyword} is not a point")),
-    }
 }

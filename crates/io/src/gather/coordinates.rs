@@ -51,7 +51,7 @@ impl Coordinates {
             Cell::Whole(value) if value.unsigned_abs() <= EXACT as u128 => value as i64 as f64,
             Cell::Whole(value) => return Err(format!("{value} {BEYOND}")),
             Cell::Missing => return Err("the coordinate is missing".into()),
-            Cell::List(_) => return Err("a list is not a number".into()),
+            Cell::List(_) | Cell::Point(_) => return Err("a list is not a number".into()),
             Cell::Unusable(ref cause) => return Err(cause.clone()),
         };
         self.row.push(value);
@@ -86,20 +86,10 @@ impl Coordinates {
         }
     }
 
-    /// A geometry's x is the longitude, and on the globe its height is of no use.
-    pub(super) fn push_geometry(&mut self, cell: Cell, geographic: bool) -> Fault {
-        let start = self.row.len();
-        self.push_list(match cell {
-            Cell::Text(text) => {
-                Cell::List(cell::position(&text)?.into_iter().map(Cell::Real).collect())
-            }
-            other => other,
-        })?;
-        if geographic {
-            self.row.truncate(start + 2);
-            self.row[start..].reverse();
-        }
-        Ok(())
+    /// Turns the longitude and the latitude of the row in progress round, and leaves out a height.
+    pub(super) fn put_latitude_first(&mut self) {
+        self.row.truncate(2);
+        self.row.reverse();
     }
 
     /// Keeps the row in progress, or says why not.
@@ -124,7 +114,12 @@ impl Coordinates {
         Ok(())
     }
 
-    /// `least` is the dimension of a file that does not show one.
+    /// The coordinates so far, and how many make a point. `least` is that number for a file that
+    /// does not show it.
+    pub(super) fn all(&mut self, least: usize) -> (&mut Vec<f64>, usize) {
+        (&mut self.values, self.dimension.unwrap_or(least))
+    }
+
     pub(super) fn finish(self, least: usize) -> Result<Points<'static>> {
         let is_whole = |x: &f64| is_exact_integer(*x) || x.abs() >= EXACT;
         match self.first_rounded {

@@ -2,6 +2,8 @@
 
 pub(crate) mod cell;
 pub(crate) mod coordinates;
+pub(crate) mod geometry;
+mod georeference;
 pub(crate) mod hashes;
 
 use std::fmt::Display;
@@ -16,6 +18,7 @@ use crate::report::Account;
 use crate::{Content, Items, Notice, Options, PointFile, Setting, memory};
 pub(crate) use cell::Cell;
 use coordinates::Coordinates;
+use georeference::Georeference;
 use hashes::Written;
 
 pub(crate) struct Gatherer<'o> {
@@ -25,6 +28,7 @@ pub(crate) struct Gatherer<'o> {
     pub(crate) notation: Notation,
     pub(crate) coordinates: Coordinates,
     options: &'o Options,
+    georeference: Georeference,
     /// The texts, or the hashes as they are written.
     items: Strings,
     /// Where each hash was, since they are decoded only once all are known.
@@ -53,6 +57,7 @@ impl<'o> Gatherer<'o> {
             |&at: &usize| !matches!(schema.holds[at], Holds::Vectors | Holds::Geometry);
         let dimension = choice.columns.iter().all(is_one_number).then_some(choice.columns.len());
         Self {
+            georeference: Georeference::new(&choice, options),
             schema,
             choice,
             account,
@@ -134,17 +139,29 @@ impl<'o> Gatherer<'o> {
         at: Position,
         cell: impl Fn(usize) -> Cell<'c>,
     ) -> Result<Option<(Option<usize>, String)>> {
-        let Self { coordinates, notation, .. } = self;
+        let Self { coordinates, notation, georeference, .. } = self;
         coordinates.start(at);
         for &column in &self.choice.columns {
             let added = match (self.schema.holds[column], cell(column)) {
-                (Holds::Geometry, cell) => coordinates.push_geometry(cell, self.options.geographic),
+                (Holds::Geometry, cell) => match cell.into_point() {
+                    Ok(point) => {
+                        let placed = georeference.coordinates(point);
+                        let placed = placed.map_err(|error| error.at(Place::new(at, None)))?;
+                        placed
+                            .into_iter()
+                            .try_for_each(|x| coordinates.push(&Cell::Real(x), *notation))
+                    }
+                    Err(cause) => Err(cause),
+                },
                 (Holds::Vectors, cell) => coordinates.push_list(cell),
                 (_, cell) => coordinates.push(&cell, *notation),
             };
             if let Err(cause) = added {
                 return Ok(Some((Some(column), cause)));
             }
+        }
+        if self.choice.is_longitude_first {
+            coordinates.put_latitude_first();
         }
         Ok(coordinates.keep()?.map(|cause| (None, cause)))
     }
@@ -175,21 +192,58 @@ impl<'o> Gatherer<'o> {
         Ok(())
     }
 
+    /// The coordinates of the points so far, and how many make one.
+    pub(crate) fn points(&mut self) -> (&[f64], usize) {
+        let (values, dimension) = self.coordinates.all(1);
+        (values, dimension)
+    }
+
+    /// Whether the last row gave a point.
+    pub(crate) fn is_last_kept(&self) -> bool {
+        self.kept() > 0 && self.skips.points_before.last() != Some(&self.kept())
+    }
+
+    /// Forgets the last row of coordinates.
+    pub(crate) fn take_back(&mut self) {
+        if self.is_last_kept() {
+            let (values, dimension) = self.coordinates.all(1);
+            values.truncate(values.len() - dimension);
+            self.values.pop();
+            self.labels.pop();
+        } else {
+            self.skips.points_before.pop();
+            self.skips.first.take_if(|_| self.skips.points_before.is_empty());
+        }
+        self.rows -= 1;
+    }
+
     pub(crate) fn finish(mut self) -> Result<PointFile> {
+        let mut system = None;
         let content = match self.options.items() {
             Items::Coordinates => {
                 let least = if self.options.geographic { 2 } else { 1 };
+                let (values, dimension) = self.coordinates.all(least);
+                system = std::mem::take(&mut self.georeference).finish(
+                    values,
+                    dimension,
+                    &mut self.account,
+                )?;
                 Content::Points(std::mem::take(&mut self.coordinates).finish(least)?)
             }
             Items::Texts => Content::Texts,
             Items::Hashes => Content::Hashes(self.decode_hashes()?),
         };
         if let Some(first) = self.skips.first {
+            if self.skips.points_before.len() == self.rows {
+                let cause = format_args!("no row has a usable point; the first is {first}");
+                return Err(Error::new(ErrorKind::BadRow, cause).advise(Setting::Columns, "see {}"));
+            }
             let rows = plural(self.skips.points_before.len(), "row");
             self.account
                 .skip_and_tell(Notice::new(format!("skipped {rows}; the first is {first}")));
         }
         let mut file = PointFile::new(content, self.account);
+        file.reference_system = system;
         (file.names.skipped, file.values) = (self.skips.points_before, self.values);
         // Texts and hashes name themselves, unless a column does.
         (file.names.labels, file.texts) = match self.choice.label {

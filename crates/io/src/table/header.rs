@@ -2,11 +2,11 @@
 //! header, or its units.
 
 use super::comments::{self, Marked};
-use super::names;
 use super::record::{Record, is_value};
 use super::sample::Sample;
 use super::shape::{Shape, majority};
-use crate::columns::{Holds, headings};
+use super::{described, names};
+use crate::columns::{Holds, headings, units};
 use crate::error::{Error, Result};
 use crate::lines::Lines;
 use crate::message::{plural, quoted};
@@ -18,6 +18,8 @@ use crate::{Notice, Options, Setting};
 pub(super) struct Top<'t> {
     /// One for each column, or none.
     pub(super) names: Vec<String>,
+    /// Likewise, as a comment or a row below the header declares them.
+    pub(super) units: Vec<String>,
     pub(super) holds: Vec<Holds>,
     /// The data rows of the sample. There is at least one.
     pub(super) body: Vec<usize>,
@@ -75,11 +77,24 @@ pub(super) fn find<'t>(
     let body = &rows[first..];
     let mut titles: Vec<_> =
         (0..header.unwrap_or(first)).filter(|&at| !is_count(at)).map(|at| rows[at]).collect();
-    let (mut names, line) = match header {
-        Some(header) => {
-            (names::align(rows[header], body, shape, options)?, Some(rows[header].line()))
+    let above = &sample.rows[..table.places[first]];
+    let listed = described::numbered(above, shape.width()).filter(|_| options.header.is_none());
+    let mut units = Vec::new();
+    let (mut names, line) = match (header, listed) {
+        (Some(header), _) => {
+            let names = names::align(rows[header], body, shape, options)?;
+            let below =
+                rows[header + 1..first].iter().find(|row| table.is_units(row) && !is_rule(row));
+            let below =
+                below.filter(|_| names.len() == rows[header].len()).map(|row| names::of(row));
+            units = described::ecsv_units(above, &names).or(below).unwrap_or_default();
+            (names, Some(rows[header].line()))
         }
-        None => table
+        (None, Some(listed)) => {
+            units = listed.1;
+            (listed.0, above.first().map(Record::line))
+        }
+        (None, None) => table
             .header_in_remark(first)
             .map_or((Vec::new(), None), |found| (found.0, Some(found.1))),
     };
@@ -105,6 +120,7 @@ pub(super) fn find<'t>(
     let (body, count) = (table.places[first..].to_vec(), counted.map(|counted| counted.1));
     Ok(Some(Top {
         names,
+        units,
         holds,
         body,
         start,
@@ -195,7 +211,14 @@ impl<'a, 't> Table<'a, 't> {
 
     fn is_units(&self, row: &Record) -> bool {
         let cells = self.shape.values(row);
-        !cells.clone().any(is_value) && cells.into_iter().any(headings::is_unit)
+        // A dash stands for no unit. In a row that has a name, it is a missing coordinate.
+        let is_dash = |cell: &str| !cell.is_empty() && cell.chars().all(|c| "-–—".contains(c));
+        let is_bare = |cell: &str| cell.is_empty() || is_dash(cell) || units::may_be_unit(cell);
+        !cells.clone().any(is_value)
+            && (cells.clone().any(units::is_unit)
+                || row.cells.iter().all(|cell| is_bare(cell))
+                    && cells.into_iter().any(|cell| !cell.is_empty())
+                || is_rule(row))
     }
 
     /// A lone number, or the numbers of rows and of columns as word2vec writes them.
@@ -275,6 +298,12 @@ impl<'a, 't> Table<'a, 't> {
     }
 }
 
+/// Whether the row is a line that is drawn under a header.
+fn is_rule(row: &Record) -> bool {
+    row.text().contains("--")
+        && row.cells.iter().all(|cell| cell.chars().all(|c| "-=:+ ".contains(c)))
+}
+
 /// Whether the cells are consecutive numbers from `first`, as pandas names columns.
 pub(super) fn counts_up(cells: &[impl AsRef<str>], first: usize) -> bool {
     let is = |(at, cell): (usize, &str)| {
@@ -310,6 +339,30 @@ mod tests {
             ("3 3\nrain 1 2 3\n#sun 4 5 6\nfog 7 8 9\n", "", 2),
             ("#1 Quay,1,2\nMill,3,4\n", "", 1),
             ("name,2019,2020\nUlm,3,4\n", "name|2019|2020", 2),
+            (
+                "lat\tlon\tstatus\n4\t-37.8\t43.5\topen\n9\t-37.1\t43.6\tshut\n",
+                "|lat|lon|status",
+                2,
+            ),
+            (
+                "id lat lon status\n4 17 -37.8 43.5 open\n2 11 -37.1 43.6 shut\n",
+                "|id|lat|lon|status",
+                2,
+            ),
+            (
+                "id,lat,lon,h\n1,7.8,3.5,1.5,ok\n2,7.1,3.6,2.5,ok\n3,7.2,3.1,2.5,no\n",
+                "id|lat|lon|h|",
+                2,
+            ),
+            ("x,y,q\n-,-,-\n1,2,3\n", "x|y|q", 3),
+            ("a,b,q\ns,kg,-\n1,2,3\n", "a|b|q", 3),
+            ("ra\tde\ndeg\tdeg\n----\t----\n1\t2\n", "ra|de", 4),
+            (
+                "# 1 FLUX_APER Flux [count]\n# 3 X_IMAGE x [pixel]\n# 4 Y_IMAGE y\n1 2 3 4\n",
+                "FLUX_APER|FLUX_APER_1|X_IMAGE|Y_IMAGE",
+                4,
+            ),
+            ("# Column 1: ra [deg]\n# Column 2: dec [deg]\n1 2\n", "ra|dec", 3),
         ] {
             assert_eq!(top(text), Ok((names.into(), line)), "{text:?}");
         }
@@ -321,6 +374,7 @@ mod tests {
             ("x,y\n1,5,2,5\n3,5,4,5\n", Setting::Columns),
             ("x,y,kind\n1,5,6,\n2,3,4,\n3,9,1,\n", Setting::Columns),
             ("x,y\n7,1,2\n3,3,4\n", Setting::Columns),
+            ("m,x,y,s\n4,5.5,1.5,2.5,a\n9,6.5,3.5,4.5,b\n7,1.5,2.5,3.5,c\n", Setting::Columns),
             ("9 9\nx y z\n1 2 3\n4 5 6\n", Setting::SkipLines),
         ] {
             assert_eq!(top(text).unwrap_err().setting(), Some(setting), "{text:?}");

@@ -171,7 +171,8 @@ pub(super) fn find<'t>(
     );
     let items = if options.items() == Items::Hashes { hash_columns(&sample) } else { Vec::new() };
     let start = if has_header { first.end } else { first.start };
-    let top = Top { names, holds, body, start, count: None, has_title: false, items };
+    let top =
+        Top { names, units: Vec::new(), holds, body, start, count: None, has_title: false, items };
     Ok(Some((sample, top)))
 }
 

@@ -7,14 +7,16 @@
 //! | [`header`] | What stands above the data, and the names of the columns |
 //! | [`roles`] | Which columns are the coordinates; [`suspicion`] checks a guess |
 //! | [`notation`] | The decimal mark |
-//! | [`rows`] | Reads the rows |
+//! | [`rows`] | Reads the rows; [`footer`] takes back those of totals |
 //!
 //! For texts and hashes, which need no numbers, [`listing`] takes the first three steps.
 
 mod comments;
 #[cfg(target_arch = "x86_64")]
 mod decimal;
+mod described;
 mod dialect;
+mod footer;
 mod header;
 mod listing;
 mod names;
@@ -74,7 +76,12 @@ pub(crate) fn plan(text: &str, options: &Options) -> Result<Option<Plan>> {
     let Some((sample, top)) = found else { return Ok(None) };
     let body = Vec::from_iter(top.body.iter().map(|&row| &sample.rows[row]));
     let is_cloud = top.names.is_empty() && CLOUDS.contains(&options.extension().as_str());
-    let mut schema = Schema { is_cloud, items: top.items, ..Schema::new(top.names, top.holds) };
+    let mut schema = Schema {
+        is_cloud,
+        units: top.units,
+        items: top.items,
+        ..Schema::new(top.names, top.holds)
+    };
     let choice = roles::choose(&schema, options, &mut account)?;
     account.describe("delimiter", sample.dialect);
     let (mut notation, mut is_settled) = (Notation::PLAIN, !sample.is_whole);

@@ -1,10 +1,13 @@
 //! The names of the columns, from a line that may not line up with the rows.
 
+use std::cmp::Ordering::{self, Equal, Greater, Less};
+use std::collections::HashSet;
+
 use super::comments;
 use super::record::Record;
 use super::shape::Shape;
 use crate::Options;
-use crate::columns::{Holds, headings};
+use crate::columns::{Holds, Schema, headings, places};
 use crate::error::{Error, Result};
 use crate::message::{Setting, plural};
 use crate::number::{Notation, is_bare_integer, is_number};
@@ -17,7 +20,12 @@ pub(super) fn of(row: &Record) -> Vec<String> {
 }
 
 pub(super) fn coordinates_named(names: &[impl AsRef<str>]) -> usize {
-    names.iter().filter(|name| headings::is_coordinate(name.as_ref())).count()
+    names.iter().filter(|name| is_coordinate(name.as_ref())).count()
+}
+
+fn is_coordinate(name: &str) -> bool {
+    // A title has the word "long" or "de" more often than a name has a space.
+    headings::is_coordinate(name) || !name.contains(' ') && places::axis(name).is_some()
 }
 
 /// A header in a comment, or one with another delimiter: `# Columns: x, y (m), z (m)`.
@@ -32,8 +40,6 @@ pub(super) fn in_remark(row: &Record, width: usize, options: &Options) -> Option
     });
     let is_known = |name: &String| {
         headings::is_coordinate(name)
-            || headings::loose_axis(name).is_some()
-            || options.geographic && headings::sky_axis(name).is_some()
             || options.value.as_ref() == Some(name)
             || options.columns.contains(name)
     };
@@ -41,7 +47,8 @@ pub(super) fn in_remark(row: &Record, width: usize, options: &Options) -> Option
     splits.into_iter().find(|names| {
         // A sentence may happen to have one "x" in it.
         let known = names.iter().filter(|name| is_known(name)).count();
-        names.len() == width && known >= width.min(2) && names.iter().all(is_word)
+        let has_place = || places::by_name(&Schema::of_numbers(names), true) != Ok(None);
+        names.len() == width && (known >= width.min(2) || has_place()) && names.iter().all(is_word)
     })
 }
 
@@ -88,14 +95,21 @@ pub(super) fn align(
     let fit = |shift: usize| {
         let is_over_values =
             |at: usize| shape.holds.get(at + shift).is_some_and(|&holds| holds != Holds::Text);
-        (0..names.len()).all(|at| !headings::is_coordinate(&names[at]) || is_over_values(at))
+        (0..names.len()).all(|at| !is_coordinate(&names[at]) || is_over_values(at))
     };
+    let evidence =
+        (is_one_short && fit(1)).then(|| row_name_evidence(header, body, shape)).flatten();
     // Rows that end in a separator are explained without row names, unless those are plain to see.
     let is_named = is_set_apart || shape.holds[0] == Holds::Text && !fit(0);
-    let has_row_names = is_one_short && fit(1) && (is_named || counts_up && names.len() < width);
+    let is_likely = counts_up && evidence != Some(Less)
+        || evidence == Some(Greater)
+        || evidence.is_some() && !fit(0);
+    let has_row_names = is_one_short && fit(1) && (is_named || is_likely && names.len() < width);
     let has_remarks = (fit(0) || names.len() >= width)
         && shape.holds.iter().skip(names.len()).all(|&holds| holds == Holds::Text)
-        && !(is_one_short && fit(1) && counts_up && body.len() > 2);
+        && !(is_one_short && fit(1) && counts_up && evidence != Some(Less) && body.len() > 2)
+        && !(evidence == Some(Equal) && names.len() < width && body.len() > 2)
+        && !(evidence == Some(Greater) && body.len() > 2);
     if has_row_names {
         names.insert(0, String::new());
     } else if !has_remarks {
@@ -114,4 +128,33 @@ pub(super) fn align(
         return Err(error.on_line(header.line()));
     }
     Ok(names)
+}
+
+/// For a header that is one name short: whether the first column is more likely R's row names
+/// (`Greater`) than the last is one of remarks (`Less`). `None` if it cannot be row names, which are
+/// distinct, and whole numbers unless they are words.
+fn row_name_evidence(header: &Record, body: &[&Record], shape: &Shape) -> Option<Ordering> {
+    let (names, mut seen) = (of(header), HashSet::new());
+    let is_fraction =
+        |cell: &str| is_number(cell) && !cell.parse().is_ok_and(|x: f64| x.fract() == 0.0);
+    let is_row_name = |cell: &str| !(is_fraction(cell) || is_number(cell) && cell.starts_with('-'));
+    let is_row = |row: &&Record| {
+        row.written == header.written + 1
+            && is_row_name(row.cell(0))
+            && seen.insert(row.cell(0).to_owned())
+    };
+    body.iter().all(is_row).then_some(())?;
+    let has_fractions = |column: usize| {
+        shape.holds.get(column) == Some(&Holds::Numbers)
+            && body.iter().any(|row| is_fraction(row.cell(column)))
+    };
+    // Coordinates mostly have fractions, and ids have none.
+    let score = |shift: usize| {
+        let fits = |(at, name): &(usize, &String)| match has_fractions(at + shift) {
+            true => is_coordinate(name),
+            false => headings::is_identifier(name) && *at == 0,
+        };
+        names.iter().enumerate().filter(fits).count()
+    };
+    Some(score(1).cmp(&score(0)))
 }

@@ -8,6 +8,7 @@ use std::cell::RefCell;
 use std::io::{self, Read};
 
 use super::comments::{self, Marked};
+use super::footer::Tail;
 use super::header::Count;
 use super::plain::Plain;
 use super::record::{Dialect, Record, is_value};
@@ -32,6 +33,7 @@ impl Plan {
             return self.stream(body.as_bytes(), Some(body.len() as u64), options);
         }
         let mut reader = Reader::new(self, options);
+        reader.tail.extend(body.as_bytes());
         reader.read_text(body, false)?;
         reader.finish()
     }
@@ -58,6 +60,7 @@ impl Plan {
         let threads = if plain.is_some() { pipeline::thread_count(options.threads) } else { 1 };
         pipeline::in_order(threads, blocks, parse, |block| {
             let block = block?;
+            reader.tail.extend(block.bytes());
             if let Some(len) = expected.take() {
                 let blocks = len as f64 / block.plain_bytes.max(BLOCK / 2) as f64;
                 reader
@@ -158,6 +161,7 @@ struct Reader<'o> {
     comments: usize,
     commented_out: Tally,
     marked_rows: Tally,
+    tail: Tail,
 }
 
 impl<'o> Reader<'o> {
@@ -175,7 +179,7 @@ impl<'o> Reader<'o> {
         });
         let mut gatherer = Gatherer::with_choice(schema, choice, options, account);
         gatherer.notation = notation;
-        let (commented_out, marked_rows) = Default::default();
+        let (commented_out, marked_rows, tail) = Default::default();
         Self {
             gatherer,
             options,
@@ -187,6 +191,7 @@ impl<'o> Reader<'o> {
             comments: 0,
             commented_out,
             marked_rows,
+            tail,
         }
     }
 
@@ -307,6 +312,9 @@ impl<'o> Reader<'o> {
     }
 
     fn finish(mut self) -> Result<PointFile> {
+        if self.options.items() == Items::Coordinates {
+            self.tail.drop_footer(self.dialect, &mut self.gatherer, self.options)?;
+        }
         self.count.map_or(Ok(()), |count| count.check(self.gatherer.rows()))?;
         let account = &mut self.gatherer.account;
         account.skip_many(self.blanks, "line", "blank");

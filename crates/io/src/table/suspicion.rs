@@ -8,6 +8,7 @@ use crate::columns::headings::{self, Axis};
 use crate::columns::roles::Choice;
 use crate::columns::{Holds, Schema};
 use crate::error::{Error, Result};
+use crate::formats::word_vectors;
 use crate::message::quoted;
 use crate::number::{Notation, is_bare_integer, is_number};
 use crate::report::Account;
@@ -27,6 +28,7 @@ pub(super) fn check(
     }
     if choice.guessed {
         wrapped_numbers(body, schema, choice, options)?;
+        numeric_keys(body, schema, choice, options)?;
         account.notices.extend(identifiers(body, schema, choice, notation)?);
         if options.geographic {
             longitude_first(sample, body[0].line(), schema)?;
@@ -98,6 +100,23 @@ fn wrapped_numbers(
         ))),
         None => Ok(()),
     }
+}
+
+/// A file that is named as word vectors has a key on each row, even if the keys are numbers.
+fn numeric_keys(
+    body: &[&Record],
+    schema: &Schema,
+    choice: &Choice,
+    options: &Options,
+) -> Result<()> {
+    let whole = |column| body.iter().filter(|row| is_bare_integer(row.cell(column))).count();
+    if word_vectors::EXTENSIONS.contains(&options.extension().as_str())
+        && choice.columns.starts_with(&[0, 1])
+        && 2 * whole(0) > body.len() + whole(1)
+    {
+        return Err(schema.ambiguous("the first column may hold the keys of the vectors"));
+    }
+    Ok(())
 }
 
 /// A remark that mentions the longitude before the latitude speaks against the usual order.

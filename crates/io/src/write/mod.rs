@@ -8,9 +8,12 @@ mod rows;
 mod table;
 
 use std::io::{self, Write};
+use std::path::Path;
 
 use npyz::{DType, WriteOptions, WriterBuilder};
 
+use crate::Error;
+use crate::formats::recognise::is_known_extension;
 pub use groups::write_groups;
 pub use label::printable;
 pub use pairs::PairWriter;
@@ -31,6 +34,44 @@ pub enum OutputFormat {
     /// Apache Parquet, under the `parquet` feature.
     Parquet,
 }
+
+impl OutputFormat {
+    /// The format that a file's name asks for, or `None` if it asks for none. Fails if the name is that
+    /// of a format that results are not written in, such as `pairs.las`.
+    pub fn for_name(name: &Path) -> Result<Option<Self>, Error> {
+        let extension = name.extension().unwrap_or_default().to_string_lossy().to_ascii_lowercase();
+        Ok(Some(match extension.as_str() {
+            "csv" => Self::Csv,
+            "npy" => Self::Npy,
+            "parquet" | "parq" | "pq" => Self::Parquet,
+            "jsonl" | "ndjson" => Self::Jsonl,
+            other if is_known_extension(other) || OTHER_EXTENSIONS.contains(&other) => {
+                return Err(Error::unsupported(format_args!("cannot write .{other} files")));
+            }
+            _ => return Ok(None),
+        }))
+    }
+}
+
+/// Formats that no reader knows by name, and that a name for results might still promise.
+const OTHER_EXTENSIONS: [&str; 16] = [
+    "gz",
+    "npz",
+    "ods",
+    "md",
+    "tex",
+    "htm",
+    "jpeg",
+    "gif",
+    "yaml",
+    "yml",
+    "toml",
+    "db",
+    "orc",
+    "avro",
+    "geoparquet",
+    "ecsv",
+];
 
 /// A cell of a result.
 #[derive(Clone, Copy, Debug, PartialEq)]

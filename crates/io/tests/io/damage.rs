@@ -15,6 +15,12 @@ fn samples() -> Vec<Vec<u8>> {
         "Title\nname;x;y\n\"é;\nb\";1,5;2\nc;3;4\n",
         "2\nNew York 1 2\nUlm 3 4\n",
         "# x y\n1 2\n",
+        "\\a\n| n| x | y |\n|c |r  |r  |\n é  1.5   2\n",
+        "# 1 X_IMAGE [pixel]\n# 2 Y_IMAGE\n1 2\n",
+        "n,x,y\na,1,2\nb,3,4\nTotal,4,6\n",
+        "g\nSRID=4326;POINT(1 2 3)\n",
+        "2 2\na b 1.5 2\n7 3.5 4\n",
+        "ATOM 1 N GLY 1 1.5 -2.0 3.0 -0.3 1.85\n",
     ];
     let others = [
         matrix("UPPER_ROW", "1 2 3 4 5 6").into(),

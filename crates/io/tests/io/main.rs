@@ -1,6 +1,7 @@
 //! Files as people save them, damaged files, and results.
 
 mod damage;
+mod declared;
 mod formats;
 mod intake;
 mod large;

@@ -8,7 +8,10 @@ use parquet::schema::types::ColumnDescriptor;
 
 use crate::columns::Holds;
 use crate::formats::binary::Scalar;
-use crate::gather::Cell;
+use crate::gather::{Cell, geometry};
+
+/// The bytes of a decimal. Converting one takes quadratic time, and Arrow's widest has 32.
+const LONGEST_DECIMAL: usize = 512;
 
 /// What a stored integer or string of bytes stands for.
 #[derive(Clone, Copy, PartialEq)]
@@ -37,7 +40,7 @@ impl Leaf {
         let (logical, old, stored) =
             (column.logical_type_ref(), column.converted_type(), column.physical_type());
         let meaning = match (logical, old) {
-            _ if is_geometry => Meaning::WellKnownBinary,
+            (_, Old::NONE) if is_geometry && stored == Type::BYTE_ARRAY => Meaning::WellKnownBinary,
             (Some(LogicalType::Geometry { .. } | LogicalType::Geography { .. }), _) => {
                 Meaning::WellKnownBinary
             }
@@ -167,29 +170,19 @@ impl Leaf {
         match self.meaning {
             Meaning::Text => Cell::Text(String::from_utf8_lossy(bytes).into_owned().into()),
             Meaning::Half if bytes.len() == 2 => Scalar::Float(2).read(bytes, false),
-            Meaning::Decimal(_) if (1..=16).contains(&bytes.len()) => {
-                let sign = -i128::from(bytes[0] >> 7);
-                self.whole(bytes.iter().fold(sign, |value, &byte| value << 8 | i128::from(byte)), 0)
+            Meaning::Decimal(places) if (1..=LONGEST_DECIMAL).contains(&bytes.len()) => {
+                let digits = num_bigint::BigInt::from_signed_bytes_be(bytes);
+                match i128::try_from(&digits) {
+                    Ok(whole) => self.whole(whole, 0),
+                    Err(_) if places == 0 => Cell::Text(digits.to_string().into()),
+                    Err(_) => Cell::Text(format!("{digits}e-{places}").into()),
+                }
             }
-            Meaning::WellKnownBinary => {
-                point(bytes).unwrap_or_else(|| Cell::Unusable("the geometry is not a point".into()))
-            }
+            Meaning::WellKnownBinary => geometry::from_binary(bytes).map_or_else(
+                || Cell::Unusable("the geometry is not a point".into()),
+                |point| Cell::Point(point.into()),
+            ),
             _ => Cell::List(bytes.iter().map(|&byte| Cell::Whole(byte.into())).collect()),
         }
     }
-}
-
-/// A point in well-known binary: its byte order, its type, and x, y, perhaps z, and perhaps a measure.
-fn point(bytes: &[u8]) -> Option<Cell<'static>> {
-    let (&[order, ref kind @ ..], numbers) = bytes.split_first_chunk::<5>()?;
-    let (axes, stored) = match Scalar::Unsigned(4).read(kind, order == 0) {
-        Cell::Whole(1) => (2, 2),
-        Cell::Whole(1001 | 0x8000_0001) => (3, 3),
-        Cell::Whole(2001) => (2, 3),
-        Cell::Whole(3001) => (3, 4),
-        _ => return None,
-    };
-    let coordinates =
-        numbers.chunks(8).take(axes).map(|number| Scalar::Float(8).read(number, order == 0));
-    (numbers.len() == 8 * stored).then(|| Cell::List(coordinates.collect()))
 }

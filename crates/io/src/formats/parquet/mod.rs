@@ -1,7 +1,10 @@
 //! Apache Parquet. Each leaf is a column, a list of numbers is a vector, and GeoParquet's points
 //! are read too. Only the columns that are used are decoded.
 
+mod arrow;
+mod geo;
 mod leaf;
+mod parts;
 
 use ::parquet::file::reader::{FileReader, SerializedFileReader};
 
@@ -12,6 +15,7 @@ use crate::gather::{Cell, Gatherer};
 use crate::report::Account;
 use crate::{Options, PointFile};
 use leaf::Leaf;
+pub(super) use parts::read_folder;
 
 /// The rows that are decoded at a time.
 const BATCH: usize = 1024;
@@ -24,80 +28,120 @@ fn damaged(cause: impl std::fmt::Display) -> Error {
 
 pub(super) fn read(bytes: Vec<u8>, options: &Options) -> Result<PointFile> {
     super::guarded("Parquet", || {
-        let reader = Reader::new(bytes.into()).map_err(damaged)?;
-        let (leaves, mut account) = (leaves(&reader)?, Account::default());
-        account.describe("row groups", reader.num_row_groups());
-        let names = leaves.iter().map(|leaf| leaf.name.clone()).collect();
-        let schema = Schema::new(names, leaves.iter().map(|leaf| leaf.holds).collect());
-        let mut gatherer = Gatherer::new(schema, options, account)?;
-        for group in 0..reader.num_row_groups() {
-            read_group(&reader, group, &leaves, &mut gatherer)?;
-        }
-        match reader.metadata().file_metadata().num_rows() {
-            rows if rows == gatherer.rows() as i64 => gatherer.finish(),
-            rows => {
-                Err(damaged(format_args!("it declares {rows} rows, but holds {}", gatherer.rows())))
-            }
-        }
+        let (table, mut account) = (Table::open(bytes)?, Account::default());
+        account.describe("row groups", table.reader.num_row_groups());
+        let mut gatherer = geo::start(table.schema.clone(), options, account)?;
+        table.read(Source::Leaf, &mut gatherer)?;
+        gatherer.finish()
     })
 }
 
-fn leaves(reader: &Reader) -> Result<Vec<Leaf>> {
-    let about = reader.metadata().file_metadata();
-    let entry = |key: &str| {
-        let entry = about.key_value_metadata()?.iter().find(|entry| entry.key == key)?;
-        serde_json::from_str::<serde_json::Value>(entry.value.as_ref()?).ok()
-    };
-    let (geo, pandas) = (entry("geo").unwrap_or_default(), entry("pandas").unwrap_or_default());
-    let mut leaves = Vec::new();
-    for (at, column) in about.schema_descr().columns().iter().enumerate() {
-        let mut leaf = Leaf::of(column, geo["columns"][column.name()]["encoding"] == "WKB");
-        let is_index = pandas["index_columns"]
-            .as_array()
-            .is_some_and(|names| names.iter().any(|name| *name == *leaf.name));
-        if is_index && leaf.holds == Holds::Numbers {
-            leaf.holds = Holds::Other;
-        } else if leaf.holds == Holds::Text && reader.num_row_groups() > 0 {
-            // Strings may be well-known text, or lists.
-            let group = reader.get_row_group(0).map_err(damaged)?;
-            let mut cells = Vec::new();
-            leaf.read(&mut group.get_column_reader(at).map_err(damaged)?, 16, &mut cells)
-                .map_err(damaged)?;
-            let holds =
-                Holds::of_most(cells.into_iter().filter_map(|cell| classify(&cell.into_text())));
-            leaf.holds = if holds == Holds::Numbers { Holds::Text } else { holds };
-        }
-        leaves.push(leaf);
-    }
-    Ok(leaves)
+/// One file, and what its metadata says of its columns.
+struct Table {
+    reader: Reader,
+    leaves: Vec<Leaf>,
+    schema: Schema,
 }
 
-fn read_group(
-    reader: &Reader,
-    group: usize,
-    leaves: &[Leaf],
-    gatherer: &mut Gatherer,
-) -> Result<()> {
-    let group = reader.get_row_group(group).map_err(damaged)?;
-    let mut used: Vec<_> = gatherer.used().collect();
-    used.sort_unstable();
-    used.dedup();
-    let readers: std::result::Result<Vec<_>, _> =
-        used.iter().map(|&column| group.get_column_reader(column)).collect();
-    let (mut readers, mut cells) =
-        (readers.map_err(damaged)?, vec![Vec::<Cell>::new(); leaves.len()]);
-    loop {
-        for (reader, &column) in readers.iter_mut().zip(&used) {
-            leaves[column].read(reader, BATCH, &mut cells[column]).map_err(damaged)?;
+/// Where the cells of a column come from.
+enum Source<'s> {
+    Leaf(usize),
+    /// A value that is the same in every row of the file.
+    Constant(&'s str),
+}
+
+impl Table {
+    fn open(bytes: Vec<u8>) -> Result<Self> {
+        let reader = Reader::new(bytes.into()).map_err(damaged)?;
+        let about = reader.metadata().file_metadata();
+        let entry = |key: &str| {
+            about.key_value_metadata()?.iter().find(|entry| entry.key == key)?.value.as_deref()
+        };
+        let json = |key: &str| -> serde_json::Value {
+            entry(key).and_then(|text| serde_json::from_str(text).ok()).unwrap_or_default()
+        };
+        let (columns, pandas) = (about.schema_descr().columns(), json("pandas"));
+        let fields = entry("ARROW:schema").and_then(|text| arrow::leaves(text, columns.len()));
+        let fields = fields.unwrap_or_else(|| vec![arrow::Field::default(); columns.len()]);
+        let declared = geo::Declared::of(columns, &json("geo"), &fields, &entry);
+        let mut leaves = Vec::new();
+        for (at, column) in columns.iter().enumerate() {
+            let mut leaf = Leaf::of(column, declared.is_geometry(at));
+            let is_index = pandas["index_columns"]
+                .as_array()
+                .is_some_and(|names| names.iter().any(|name| *name == *leaf.name));
+            if is_index && leaf.holds == Holds::Numbers || fields[at].is_time {
+                leaf.holds = Holds::Other;
+            } else if leaf.holds == Holds::Text && reader.num_row_groups() > 0 {
+                leaf.holds = held_as_text(&reader, at, &leaf)?;
+            }
+            leaves.push(leaf);
         }
-        let rows = cells[used[0]].len();
-        if used.iter().any(|&column| cells[column].len() != rows) {
-            return Err(damaged("its columns differ in length"));
-        } else if rows == 0 {
-            return Ok(());
-        }
-        (0..rows).try_for_each(|row| {
-            gatherer.row(Position::Row(gatherer.rows()), |column| cells[column][row].clone())
-        })?;
+        let names = leaves.iter().map(|leaf| leaf.name.clone()).collect();
+        let schema = Schema::new(names, leaves.iter().map(|leaf| leaf.holds).collect());
+        Ok(Self { schema: declared.mark(schema), reader, leaves })
     }
+
+    /// Gives every row to the gatherer. `source` finds each of the gatherer's columns in this file.
+    fn read<'s>(
+        &self,
+        source: impl Fn(usize) -> Source<'s>,
+        gatherer: &mut Gatherer,
+    ) -> Result<()> {
+        let before = gatherer.rows();
+        for group in 0..self.reader.num_row_groups() {
+            self.read_group(group, &source, gatherer)?;
+        }
+        match (self.reader.metadata().file_metadata().num_rows(), gatherer.rows() - before) {
+            (declared, held) if declared == held as i64 => Ok(()),
+            (declared, held) => {
+                Err(damaged(format_args!("it declares {declared} rows, but holds {held}")))
+            }
+        }
+    }
+
+    fn read_group<'s>(
+        &self,
+        group: usize,
+        source: impl Fn(usize) -> Source<'s>,
+        gatherer: &mut Gatherer,
+    ) -> Result<()> {
+        let group = self.reader.get_row_group(group).map_err(damaged)?;
+        let leaf = |column| if let Source::Leaf(leaf) = source(column) { Some(leaf) } else { None };
+        let mut used = Vec::from_iter(gatherer.used().filter_map(leaf));
+        // Some column must say how many rows there are.
+        used.extend(used.is_empty().then_some(0));
+        used.sort_unstable();
+        used.dedup();
+        let readers: std::result::Result<Vec<_>, _> =
+            used.iter().map(|&leaf| group.get_column_reader(leaf)).collect();
+        let (mut readers, mut cells) =
+            (readers.map_err(damaged)?, vec![Vec::<Cell>::new(); self.leaves.len()]);
+        loop {
+            for (reader, &leaf) in readers.iter_mut().zip(&used) {
+                self.leaves[leaf].read(reader, BATCH, &mut cells[leaf]).map_err(damaged)?;
+            }
+            let rows = cells[used[0]].len();
+            if used.iter().any(|&leaf| cells[leaf].len() != rows) {
+                return Err(damaged("its columns differ in length"));
+            } else if rows == 0 {
+                return Ok(());
+            }
+            (0..rows).try_for_each(|row| {
+                gatherer.row(Position::Row(gatherer.rows()), |column| match source(column) {
+                    Source::Leaf(leaf) => cells[leaf][row].clone(),
+                    Source::Constant(text) => text.into(),
+                })
+            })?;
+        }
+    }
+}
+
+/// Strings may be well-known text, or lists. Strings of digits are codes, and stay text.
+fn held_as_text(reader: &Reader, column: usize, leaf: &Leaf) -> Result<Holds> {
+    let (group, mut cells) = (reader.get_row_group(0).map_err(damaged)?, Vec::new());
+    leaf.read(&mut group.get_column_reader(column).map_err(damaged)?, 16, &mut cells)
+        .map_err(damaged)?;
+    let holds = Holds::of_most(cells.into_iter().filter_map(|cell| classify(&cell.into_text())));
+    Ok(if holds == Holds::Numbers { Holds::Text } else { holds })
 }

@@ -1,17 +1,21 @@
-//! PDB: the atoms of one model, in fixed columns.
+//! PDB: the atoms of one model, in fixed columns. [PQR](pqr) has the same records, but other atoms.
 //!
 //! The PDB crates sort the atoms into chains and residues. Here a point's row is its place in the file.
 
-use super::recognise::{PDB_RECORDS, is_listed, pdb_record};
+mod crystal;
+mod pqr;
+
+use super::recognise::{PDB_RECORDS, has_pdb_columns, is_listed, pdb_record};
 use super::{frames, lattice};
-use crate::columns::Schema;
+use crate::columns::{Holds, Schema};
 use crate::error::Result;
 use crate::gather::{Cell, Gatherer};
 use crate::lines::Lines;
 use crate::message::{plural, quoted};
-use crate::number::Notation;
 use crate::report::Account;
-use crate::{Lattice, Notice, Options, PointFile, Setting};
+use crate::{Notice, Options, PointFile};
+use crystal::Crystal;
+pub(super) use pqr::read as read_pqr;
 
 /// Each field of an atom, and its columns. The first is the atom's name with its residue.
 const FIELDS: [(&str, usize, usize); 11] = [
@@ -34,24 +38,47 @@ fn field(line: &str, start: usize, end: usize) -> &str {
 }
 
 pub(super) fn read(text: &str, options: &Options) -> Result<PointFile> {
-    let mut schema = Schema::fixed(FIELDS.map(|field| field.0), X..X + 3, Some(0));
-    [2, 3, 4, 10].into_iter().for_each(|column| schema.holds[column] = crate::columns::Holds::Text);
+    read_model(text, schema(FIELDS.map(|field| field.0)), read_atom, options)
+}
+
+fn schema(names: impl IntoIterator<Item = &'static str>) -> Schema {
+    let mut schema = Schema::fixed(names, X..X + 3, Some(0));
+    for (name, holds) in schema.names.iter().zip(&mut schema.holds) {
+        if ["name", "residue", "chain", "element"].contains(&name.as_str()) {
+            *holds = Holds::Text;
+        }
+    }
+    schema
+}
+
+/// Reads the model that is wanted, and gives each of its atoms' lines to `read_atom`.
+fn read_model(
+    text: &str,
+    schema: Schema,
+    read_atom: fn(&str, &Lines, &mut Gatherer) -> Result<()>,
+    options: &Options,
+) -> Result<PointFile> {
+    let has_alternates = schema.names.iter().any(|name| name == "occupancy");
     let mut gatherer = Gatherer::new(schema, options, Account::default())?;
     let (mut lines, wanted) = (Lines::new(text), options.frame.unwrap_or(0));
-    let (mut models, mut is_open, mut crystal) = (0, false, None);
+    let (mut models, mut is_open, mut crystal) = (0, false, Crystal::default());
     let (mut others, mut alternates) = (0, 0);
     while let Some(line) = lines.next_filled()? {
         match pdb_record(line) {
             "ATOM" | "HETATM" => {
                 models += usize::from(!std::mem::replace(&mut is_open, true));
                 if models - 1 == wanted {
-                    alternates += usize::from(!field(line, 16, 17).is_empty());
+                    alternates += usize::from(has_alternates && !field(line, 16, 17).is_empty());
                     read_atom(line, &lines, &mut gatherer)?;
                 }
             }
             "MODEL" | "ENDMDL" | "END" => is_open = false,
             // Each model of a trajectory has its own cell.
-            "CRYST1" if models - usize::from(is_open) <= wanted => crystal = Some((line, lines)),
+            "CRYST1" | "SCALE1" | "SCALE2" | "SCALE3"
+                if models - usize::from(is_open) <= wanted =>
+            {
+                crystal.take(line, lines)
+            }
             record if is_listed(PDB_RECORDS, record) => others += 1,
             _ => {
                 return Err(
@@ -68,22 +95,18 @@ pub(super) fn read(text: &str, options: &Options) -> Result<PointFile> {
             plural(alternates, "alternate location")
         )));
     }
-    let cell = crystal
-        .filter(|_| !options.ignore_lattice)
-        .map(|(line, lines)| cell(line, &lines, account));
-    let cell = cell.transpose()?.flatten();
+    let cell = if options.ignore_lattice { None } else { crystal.cell(account)? };
     let file = (wanted < models.max(1)).then(|| lattice::finish(gatherer, cell)).transpose()?;
     frames::chosen(file, models, options)
 }
 
 fn read_atom(line: &str, lines: &Lines, gatherer: &mut Gatherer) -> Result<()> {
     // A shifted line would still give numbers, but wrong ones.
-    let points = [34, 42, 50].map(|at| line.as_bytes().get(at) == Some(&b'.'));
     let is_spaced =
         [30, 38, 46, 54].iter().all(|&at| line.get(at..=at).is_none_or(|column| column == " "));
     if !line.is_ascii() && !line.get(..54).is_some_and(str::is_ascii)
         || line.contains('\t')
-        || points != [true; 3] && !(is_spaced && line.len() >= 54)
+        || !(has_pdb_columns(line) || is_spaced && line.len() >= 54)
     {
         return gatherer.reject(lines.here(), "the coordinates are not in columns 31 to 54");
     }
@@ -93,29 +116,4 @@ fn read_atom(line: &str, lines: &Lines, gatherer: &mut Gatherer) -> Result<()> {
         }
         (_, start, end) => field(line, start, end).into(),
     })
-}
-
-fn cell(line: &str, lines: &Lines, account: &mut Account) -> Result<Option<Lattice>> {
-    let columns = [(6, 15), (15, 24), (24, 33), (33, 40), (40, 47), (47, 54)];
-    let numbers = columns
-        .map(|(start, end)| Notation::PLAIN.parse(field(line, start, end)).unwrap_or(f64::NAN));
-    // Structures from NMR and microscopy have a cube of 1 Å for form's sake.
-    if numbers[..3] == [1.0; 3] || numbers[..3] == [0.0; 3] {
-        account.skip("the CRYST1 record: a placeholder, and no cell");
-        return Ok(None);
-    }
-    let damaged = || {
-        lines
-            .error("CRYST1 gives no cell")
-            .advise(Setting::IgnoreLattice, "give one with {}, where zeros mean none")
-    };
-    let cell = Lattice::from_parameters(numbers).ok_or_else(damaged)?;
-    let group = field(line, 55, 66);
-    if !["", "P1"].contains(&group.replace(' ', "").as_str()) {
-        account.tell(Notice::new(format!(
-            "the symmetry of space group {} is not applied",
-            quoted(group)
-        )));
-    }
-    Ok(Some(cell))
 }

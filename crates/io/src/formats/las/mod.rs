@@ -1,20 +1,24 @@
 //! LAS and LAZ, from laser scans.
 
+mod records;
+mod system;
+
 use std::io::Cursor;
 
 use ::las::{Point, Reader};
 
-use crate::columns::Schema;
+use crate::columns::{Geometry, Schema};
 use crate::error::{Error, Position, Result};
 use crate::gather::{Cell, Gatherer};
+use crate::message::plural;
 use crate::report::Account;
 use crate::{Notice, Options, PointFile};
 
 /// The bytes of the points that are decoded at a time.
 const BATCH: u64 = 1 << 20;
 
-/// The length of the header of an extended record.
-const RECORD_HEADER: usize = 60;
+/// Where the header has its two bytes of version.
+const VERSION: usize = 24;
 
 const COLUMNS: [&str; 9] =
     ["x", "y", "z", "intensity", "classification", "gps_time", "red", "green", "blue"];
@@ -23,20 +27,30 @@ fn damaged(cause: impl std::fmt::Display) -> Error {
     Error::malformed(format_args!("the LAS file is damaged: {cause}"))
 }
 
-pub(super) fn read(bytes: Vec<u8>, options: &Options) -> Result<PointFile> {
+pub(super) fn read(mut bytes: Vec<u8>, options: &Options) -> Result<PointFile> {
     super::guarded("LAS", || {
-        check_lengths(&bytes)?;
+        let Some(&[major, minor]) = bytes.get(VERSION..VERSION + 2) else {
+            return Err(damaged("its header is cut short"));
+        };
+        // Version 1.5 only adds to the end of the header of 1.4, the last that the library knows.
+        bytes[VERSION + 1] = if minor == 5 { 4 } else { minor };
+        let header = ::las::raw::Header::read_from(&bytes[..]).map_err(damaged)?;
+        let records = records::list(&bytes, &header)?;
+        check_count(&bytes, &header)?;
+        let system = system::declared(&bytes, &records, header.global_encoding);
+        records::mend_unchunked(&mut bytes, &records);
         let mut reader = Reader::new(Cursor::new(bytes)).map_err(damaged)?;
         let (header, mut account) = (reader.header(), Account::default());
-        account.describe("version", header.version());
+        account.describe("version", format_args!("{major}.{minor}"));
         account.describe(
             "storage",
             if header.point_format().is_compressed { "compressed" } else { "plain" },
         );
         let (count, batch) =
             (header.number_of_points(), BATCH / u64::from(header.point_format().len()));
-        let own = if options.geographic { vec![1, 0] } else { vec![0, 1, 2] };
-        let mut gatherer = Gatherer::new(Schema::fixed(COLUMNS, own, None), options, account)?;
+        let schema =
+            Schema::fixed(COLUMNS, 0..3, None).located(Geometry { columns: vec![0, 1, 2], system });
+        let mut gatherer = Gatherer::new(schema, options, account)?;
         let mut withheld = 0;
         while (gatherer.rows() as u64) < count {
             let points = reader.read_points(batch).map_err(damaged)?;
@@ -48,14 +62,18 @@ pub(super) fn read(bytes: Vec<u8>, options: &Options) -> Result<PointFile> {
             }
             for point in points.points() {
                 let point = point.map_err(damaged)?;
-                withheld += usize::from(point.is_withheld);
-                gatherer.row(Position::Row(gatherer.rows()), |column| cell(&point, column))?;
+                // A withheld point counts as deleted. In version 1.0 its bit is part of the class.
+                if point.is_withheld && minor > 0 {
+                    withheld += 1;
+                    gatherer.pass()?;
+                } else {
+                    gatherer.row(Position::Row(gatherer.rows()), |column| cell(&point, column))?;
+                }
             }
         }
         if withheld > 0 {
-            gatherer.account.tell(Notice::new(format!(
-                "{withheld} of the points are marked as withheld, and were read too"
-            )));
+            let text = format!("passed over {} marked as withheld", plural(withheld, "point"));
+            gatherer.account.skip_and_tell(Notice::new(text));
         }
         gatherer.finish()
     })
@@ -74,21 +92,9 @@ fn cell(point: &Point, column: usize) -> Cell<'static> {
     }
 }
 
-/// The library allocates what an extended record claims, and stops at the declared count.
-fn check_lengths(bytes: &[u8]) -> Result<()> {
-    let header = ::las::raw::Header::read_from(bytes).map_err(damaged)?;
-    let mut end = bytes.len() as u64;
-    if let Some(records) = header.evlr {
-        let record =
-            usize::try_from(records.start_of_first_evlr).ok().and_then(|start| bytes.get(start..));
-        let (own, data) = record
-            .and_then(<[u8]>::split_first_chunk::<RECORD_HEADER>)
-            .ok_or_else(|| damaged("an extended record is cut short"))?;
-        if u64::from_le_bytes(std::array::from_fn(|at| own[20 + at])) > data.len() as u64 {
-            return Err(damaged("an extended record is cut short"));
-        }
-        end = records.start_of_first_evlr;
-    }
+/// The library stops at the declared count, whatever the file holds.
+fn check_count(bytes: &[u8], header: &::las::raw::Header) -> Result<()> {
+    let mut end = header.evlr.map_or(bytes.len() as u64, |records| records.start_of_first_evlr);
     end = header
         .start_of_waveform_data_packet_record
         .filter(|&start| start > 0)
