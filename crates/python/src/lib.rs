@@ -3,19 +3,43 @@
 
 #![cfg(feature = "extension")]
 
+mod arrow;
 mod batches;
 mod pool;
 mod query;
 mod route;
 mod run;
+mod sparse;
 mod texts;
 
+use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
+
+/// Starts loading the memory at this address, which need not be valid.
+#[inline(always)]
+#[allow(unsafe_code, unused_variables)]
+fn prefetch<T>(address: *const T) {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: a prefetch is only a hint, which cannot fault.
+    unsafe {
+        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(address.cast());
+    }
+}
+
+/// Where the latitude and the longitude are among columns of these names, by the command's own rule.
+#[pyfunction]
+fn place_columns(names: Vec<String>) -> PyResult<Option<[usize; 2]>> {
+    closepairs_io::place_columns(&names)
+        .map_err(|error| PyValueError::new_err(error.cause().to_owned()))
+}
 
 #[pymodule]
 fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
     module.add_function(wrap_pyfunction!(route::route, module)?)?;
+    module.add_function(wrap_pyfunction!(place_columns, module)?)?;
+    module.add_function(wrap_pyfunction!(arrow::read_arrow, module)?)?;
+    module.add_function(wrap_pyfunction!(sparse::compress_rows, module)?)?;
     module.add_class::<texts::Texts>()?;
     module.add_class::<query::Query>()
 }

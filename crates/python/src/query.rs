@@ -151,6 +151,10 @@ impl Query {
         })
     }
 
+    fn validate(&self, py: Python<'_>) -> PyResult<()> {
+        self.ask(py, |search| search.algorithm(Algorithm::AUTO).k_closest(0).map(drop))
+    }
+
     fn k_closest<'py>(&self, py: Python<'py>, k: usize) -> PyResult<Bound<'py, PyArray1<u64>>> {
         Ok(to_array(py, self.ask(py, |search| search.k_closest(k))?))
     }

@@ -11,19 +11,12 @@ use pyo3::types::{PyList, PyString};
 const AHEAD: usize = 24;
 
 /// Starts loading an item of a list. Waiting for each in turn took most of the time of a copy.
-#[allow(unsafe_code, unused_variables)]
+#[allow(unsafe_code)]
 fn prefetch(list: &Bound<'_, PyList>, at: usize) {
-    #[cfg(target_arch = "x86_64")]
     if at < list.len() {
-        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
-        // SAFETY: the list is alive and has this item. The item's address is only a hint, which
-        // cannot fault.
-        unsafe {
-            let item = pyo3::ffi::PyList_GetItem(list.as_ptr(), at as isize).cast::<i8>();
-            [0, 56]
-                .into_iter()
-                .for_each(|offset| _mm_prefetch::<_MM_HINT_T0>(item.wrapping_add(offset)));
-        }
+        // SAFETY: the list is alive and has this item.
+        let item = unsafe { pyo3::ffi::PyList_GetItem(list.as_ptr(), at as isize) };
+        [0, 56].into_iter().for_each(|offset| crate::prefetch(item.wrapping_byte_add(offset)));
     }
 }
 

@@ -42,6 +42,7 @@ MIXED = {"y": [0.0, 0.0], "x": BIG}
         pl.DataFrame({"y": [0.0, 0.0], "x": [Decimal("1"), Decimal("1.00000000000000000001")]}),
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*hold times")
 def test_a_value_that_would_change_is_refused_by_its_place(points):
     for call in (closepairs.closest, lambda points: closepairs.query_pairs(points, 1)):
         with pytest.raises(ValueError, match="point 1, axis 1"):
@@ -81,9 +82,11 @@ def test_the_names_of_columns_are_used(make):
             assert closepairs.closest(make(columns), metric="haversine") == expected, names
     table = make({"name": list("abc"), "lon": east, "height": [1, 2, 3], "lat": north})
     assert closepairs.closest(table, metric="haversine") == expected
-    assert closepairs.closest(make({"a": north, "b": east}), metric="haversine") == expected
-    named = make({"column_names": north, "b": east})
-    assert closepairs.closest(named, metric="haversine") == expected
+    for name in ("a", "column_names"):
+        with pytest.warns(UserWarning, match="which is the latitude"):
+            assert (
+                closepairs.closest(make({name: north, "b": east}), metric="haversine") == expected
+            )
     swapped = make({"v": east, "u": north})
     assert closepairs.count_within(make({"u": north, "v": east}), 0, to=swapped) == 3
     for columns, words in [

@@ -247,3 +247,47 @@ def test_a_worker_that_is_killed_midway_changes_nothing(name, client, tmp_path, 
         assert sorted(ranked(lazy)) == sorted(listed(closepairs.within(points, r, **options)))
     assert killed.exists()
     client.wait_for_workers(2, timeout=120)
+
+
+def test_gaps_are_named_or_skipped_and_the_rows_keep_their_numbers():
+    points = np.ma.masked_equal([[5, 5], [-1, 0], [-1, -1], [0, 0], [0, 1], [5, 6]], -1)
+    spread = da.ma.masked_equal(da.from_array(points.data, chunks=((1, 2, 3), 1)), -1)
+    with pytest.raises(ValueError, match="point 1, axis 0"):
+        closepairs.dask.within(spread, 1)
+    expected = [[0, 5, 1], [3, 4, 1]]
+    assert ranked(closepairs.dask.within(spread, 1, skip_invalid=True)) == expected
+    assert ranked(closepairs.dask.k_closest(spread, 2, skip_invalid=True)) == expected
+    groups = closepairs.dask.groups(spread, 1, skip_invalid=True)
+    assert groups.compute().tolist() == [0, 1, 2, 3, 3, 0]
+
+
+def test_the_names_of_a_place_are_those_of_one_machine():
+    frame = dd.from_pandas(pd.DataFrame({"ra_1": [10, 11], "dec_1": [60, 60]}), npartitions=2)
+    assert closepairs.dask.count_within(frame, "0.6deg", metric="haversine") == 1
+    with pytest.warns(UserWarning, match="which is the latitude"):
+        closepairs.dask.count_within(
+            frame.rename(columns={"ra_1": "a", "dec_1": "b"}), 1, metric="haversine"
+        )
+
+
+@pytest.mark.filterwarnings("error:after merge")
+def test_rows_that_come_in_another_order_each_time_get_no_numbers_in_silence():
+    table = pd.DataFrame({"x": np.arange(N) // 2 * 10.0, "key": RNG.permutation(N)})
+    frame, options = dd.from_pandas(table, npartitions=4), {"columns": ["x"]}
+    for shuffled in (
+        frame.shuffle("key"),
+        frame.merge(frame[["key"]] + 0, on="key"),
+        frame.set_index("key", drop=False),
+    ):
+        with pytest.raises(UserWarning, match="persist"):
+            closepairs.dask.within(shuffled, 1, **options)
+    assert len(closepairs.dask.within(shuffled, 1, id="key", **options)) == N // 2
+    kept = frame.shuffle("key").persist()
+    pairs, x = closepairs.dask.within(kept, 1, **options).compute(), kept["x"].compute().to_numpy()
+    assert len(pairs) == N // 2
+    assert (x[pairs["i"]] == x[pairs["j"]]).all()
+
+    restless = frame.map_partitions(lambda part: part.sample(frac=1))
+    assert closepairs.dask.count_within(restless, 1, **options) == N // 2
+    with pytest.raises(ValueError, match="second reading"):
+        closepairs.dask.within(restless, 1, **options).compute()

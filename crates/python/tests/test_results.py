@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 from scipy.spatial.distance import cdist
 from sklearn.cluster import DBSCAN
-from sklearn.neighbors import NearestNeighbors
+from sklearn.manifold import TSNE, Isomap
+from sklearn.neighbors import LocalOutlierFactor, NearestNeighbors
 
 import closepairs
 
@@ -37,6 +38,50 @@ def test_neighbours_are_a_graph_that_scikit_learn_reads():
     found = closepairs.nearest(POINTS, 4)
     model = NearestNeighbors(n_neighbors=3, metric="precomputed").fit(found.to_sparse())
     np.testing.assert_array_equal(model.kneighbors(found.to_sparse())[0], found.distance[:, :3])
+
+
+def test_estimators_agree_with_themselves_on_the_points():
+    points = np.random.default_rng(2).normal(size=(150, 3))
+    graph = closepairs.nearest(points, 31).to_sparse(include_self=True)
+    on_graph, on_points = (
+        LocalOutlierFactor(10, metric=metric).fit(data).negative_outlier_factor_
+        for metric, data in [("precomputed", graph), ("euclidean", points)]
+    )
+    np.testing.assert_allclose(on_graph, on_points)
+    np.testing.assert_allclose(
+        Isomap(n_neighbors=10, metric="precomputed").fit(graph).dist_matrix_,
+        Isomap(n_neighbors=10).fit(points).dist_matrix_,
+    )
+    # A slow descent does not blow up the rounding of the distances.
+    tsne = {
+        "perplexity": 10,
+        "init": "random",
+        "random_state": 0,
+        "max_iter": 250,
+        "learning_rate": 0.01,
+    }
+    np.testing.assert_allclose(
+        TSNE(metric="precomputed", **tsne).fit_transform(graph),
+        TSNE(**tsne).fit_transform(points),
+        rtol=1e-3,
+        atol=1e-7,
+    )
+
+
+@pytest.mark.parametrize("r", [0.3, 1.5])
+@pytest.mark.parametrize("include_self", [False, True])
+def test_each_row_is_sorted_by_distance_and_then_by_column(r, include_self):
+    points = np.r_[POINTS, np.random.default_rng(4).random((3000, 2)) * 20]
+    i, j, distance = pairs = closepairs.within(points, r)
+    own = np.arange(len(points) * include_self)
+    rows, columns = np.r_[own, i, j], np.r_[own, j, i]
+    values = np.r_[np.full(len(own), -1.0), distance, distance]
+    order, matrix = np.lexsort((columns, values, rows)), pairs.to_sparse(include_self=include_self)
+    np.testing.assert_array_equal(matrix.indices, columns[order])
+    np.testing.assert_array_equal(matrix.data, values[order].clip(0))
+    np.testing.assert_array_equal(np.diff(matrix.indptr), np.bincount(rows, minlength=len(points)))
+    with pytest.raises(ValueError, match="do not fit"):
+        pairs.to_sparse(100)
 
 
 def test_each_result_becomes_a_frame():

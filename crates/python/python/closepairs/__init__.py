@@ -4,8 +4,8 @@
 >>> closepairs.closest([[0, 0], [3, 4], [3, 5], [9, 9]])
 Pair(i=1, j=2, distance=1.0)
 
-Points are any array-like with one row a point; a 1-D array is points on a line. Every search takes
-these keywords:
+Points are any array-like or tensor with one row a point, a table, a column of vectors or a
+`SkyCoord`; a 1-D array is points on a line. Every search takes these keywords:
 
 metric
     "euclidean", "manhattan", "chebyshev" or "minkowski:P"; "cosine", which is 1 - cos θ;
@@ -27,6 +27,8 @@ unit
     "arcsec". A radius may bring its own unit, as "2arcsec" or as an Astropy quantity.
 skip_duplicates
     Leave out the pairs at distance 0.
+skip_invalid
+    Leave out the rows with a missing, infinite or unreadable value. The others keep their numbers.
 algorithm
     "auto", or any name that the command line takes, such as "brute-force" or "salowe".
 threads
@@ -37,8 +39,9 @@ seed
     Seeds random choices. It never changes a distance.
 
 The names of a frame's columns are used. Under "haversine" they say which is the latitude and which
-the longitude, as `lat` and `lon`, `dec` and `ra`, or `y` and `x` do. A second frame with the same
-names is read in the order of the first.
+the longitude, as `lat` and `lon`, `s_dec` and `s_ra`, or `y` and `x` do; if they do not, the
+latitude comes first, with a warning. A second frame with the same names is read in the order of the
+first.
 
 Bad input, such as a number that would change in conversion, raises ValueError, and an answer that
 does not fit raises MemoryError. A search releases the GIL and reads the array in place, so no other

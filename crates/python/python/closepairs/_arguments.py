@@ -7,11 +7,14 @@ from typing import Any, NamedTuple, SupportsFloat, SupportsIndex, TypeAlias, Typ
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from closepairs._columns import column_names, like, on_globe, select
-from closepairs._coordinates import LARGEST, coordinates
+from closepairs._column import warn
+from closepairs._coordinates import LARGEST
+from closepairs._intake import columns_of, is_sky
 from closepairs._items import hashes, texts
 from closepairs._native import Query
+from closepairs._points import point_sets
 from closepairs._progress import Bar
+from closepairs._results import Numbering
 
 Points: TypeAlias = ArrayLike | Iterable[Any]
 
@@ -38,6 +41,7 @@ class Options(TypedDict, total=False):
     pbc: ArrayLike
     unit: str | None
     skip_duplicates: bool
+    skip_invalid: bool
     algorithm: str
     threads: int | None
     seed: int
@@ -45,42 +49,82 @@ class Options(TypedDict, total=False):
 
 
 class Prepared(NamedTuple):
-    """A native search, and the number of points in each of its sets."""
+    """A native search, and how its numbers for the points become the user's."""
 
     native: Query
-    sizes: list[int]
+    numbering: Numbering
+    metric: str
 
     def radius(self, r: Radius) -> float:
+        return self._not_a_ratio(self._length(r))
+
+    def radii(self, r: Any) -> NDArray[np.float64]:
+        """One radius, or an array of them."""
+        radii = self._lengths(r)
+        self._not_a_ratio(radii.max(initial=0))
+        return radii
+
+    def _not_a_ratio(self, radius: float) -> float:
+        if 0 < radius < 1 and self.metric in ("levenshtein", "hamming"):
+            counted = "edits" if self.metric == "levenshtein" else "bits"
+            message = (
+                f"{self.metric} counts {counted}, so the radius {radius} is no ratio, and would "
+                f"find only equal items; give a number of {counted}"
+            )
+            if self.metric == "levenshtein":
+                raise ValueError(message)
+            warn(message)
+        return radius
+
+    def _length(self, r: Radius) -> float:
         if isinstance(r, str):
             return self.native.length(r)
         unit = getattr(r, "unit", None)
         return float(r) if unit is None else self.native.length(f"{float(np.asarray(r))!r}{unit}")
 
-    def radii(self, r: Any) -> NDArray[np.float64]:
-        """One radius, or an array of them."""
+    def _lengths(self, r: Any) -> NDArray[np.float64]:
         if getattr(r, "unit", None) is not None:
-            return np.vectorize(lambda x: self.radius(x * r.unit), [float])(np.asarray(r))  # type: ignore[no-any-return]
+            return np.vectorize(lambda x: self._length(x * r.unit), [float])(np.asarray(r))  # type: ignore[no-any-return]
         has_units = isinstance(r, list | tuple) and any(hasattr(one, "unit") for one in r)
-        array = np.asarray([self.radius(one) for one in r] if has_units else r)
+        array = np.asarray([self._length(one) for one in r] if has_units else r)
         if array.dtype.kind in "UO":
-            array = np.vectorize(self.radius, [float])(array)
+            array = np.vectorize(self._length, [float])(array)
         return array.astype(np.float64)
 
     def per_point(self, name: str, values: Any) -> NDArray[np.float64]:
         """The numbers of both sets, end to end. They come as one array, or as one for each set."""
-        is_pair = len(self.sizes) == 2 and isinstance(values, list | tuple) and len(values) == 2
-        parts = zip(values, self.sizes, strict=True) if is_pair else [(values, sum(self.sizes))]
-        arrays = []
-        for part, size in parts:
-            if isinstance(part, np.ma.MaskedArray):
-                part = np.ma.filled(part.astype(np.float64), np.nan)
-            if np.iscomplexobj(part):
-                raise ValueError(f"{name} must be real numbers")
-            array = self.radii(part) if name == "radii" else np.asarray(part, np.float64)
-            if array.shape not in ((), (size,)):
-                raise ValueError(f"{name} has the shape {array.shape}, but there are {size} points")
-            arrays.append(np.broadcast_to(array, size))
-        return np.concatenate(arrays)
+        sizes = self.numbering.sizes
+        is_pair = len(sizes) == 2 and isinstance(values, list | tuple) and len(values) == 2
+        parts = zip(values, sizes, strict=True) if is_pair else [(values, sum(sizes))]
+        joined = np.concatenate([self._numbers(name, part, size) for part, size in parts])
+        is_valid = self.numbering.all_valid()
+        if is_valid is None:
+            return joined
+        for at in np.flatnonzero(is_valid & ~np.isfinite(joined))[:1]:
+            raise ValueError(f"point {at}: {joined[at]} in {name} is not a finite number")
+        return joined[is_valid]
+
+    def _numbers(self, name: str, values: Any, size: int) -> NDArray[np.float64]:
+        if (
+            hasattr(values, "__array__")
+            or hasattr(values, "__dlpack__")
+            or hasattr(values, "__arrow_c_stream__")
+        ):
+            column, *others = columns_of(values)
+            if others:
+                raise ValueError(f"{name} must be one column")
+            values = (
+                column.values
+                if column.gaps is None
+                else np.where(column.gaps, np.nan, column.values)
+            )
+            values = values if column.unit is None or name != "radii" else values * column.unit
+        if np.iscomplexobj(values):
+            raise ValueError(f"{name} must be real numbers")
+        array = self._lengths(values) if name == "radii" else np.asarray(values, np.float64)
+        if array.shape not in ((), (size,)):
+            raise ValueError(f"{name} has the shape {array.shape}, but there are {size} points")
+        return np.broadcast_to(array, size)
 
 
 def query(
@@ -93,37 +137,52 @@ def query(
     pbc: ArrayLike = True,
     unit: str | None = None,
     skip_duplicates: bool = False,
+    skip_invalid: bool = False,
     algorithm: str = "auto",
     threads: int | None = None,
     seed: int = 0,
     progress: bool = False,
 ) -> Prepared:
     given = [points] if to is None else [points, to]
-    name, split = metric_name(metric, p), None
-    sets: list[Any]
+    if metric is None and p is None and any(map(is_sky, given)):
+        metric, unit = "haversine", unit or "deg"
+    name = metric_name(metric, p)
+
+    def search(sets: list[Any], split: int | None = None) -> Query:
+        return Query(
+            sets,
+            split,
+            name,
+            periodic_cell(box, pbc, sets),
+            None if unit is None else str(unit),
+            bool(skip_duplicates),
+            algorithm,
+            whole("threads", threads or 0),
+            whole("seed", seed),
+            Bar() if progress else None,
+        )
+
     if name in ("hamming", "levenshtein"):
-        joined, sizes = hashes(given) if name == "hamming" else texts(given)
-        sets, split = [joined], None if to is None else sizes[0]
+        joined, masks = (hashes if name == "hamming" else texts)(given, skip_invalid)
+        numbering = Numbering.of([len(mask) for mask in masks], masks)
+        native = search([joined], None if to is None else int(masks[0].sum()))
     else:
-        sets = [coordinates(one) for one in arranged(given, name)]
-        sizes = [len(one) for one in sets]
-    native = Query(
-        sets,
-        split,
-        name,
-        periodic_cell(box, pbc, sets),
-        None if unit is None else str(unit),
-        bool(skip_duplicates),
-        algorithm,
-        whole("threads", threads or 0),
-        whole("seed", seed),
-        Bar() if progress else None,
-    )
-    return Prepared(native, sizes)
+        sets = point_sets(given, name, skip_invalid)
+        numbering = Numbering.of([len(one.rows) for one in sets], [one.is_valid for one in sets])
+        if numbering.all_valid() is not None:
+            # This only validates, while each point still has the user's number.
+            search([one.mended() for one in sets]).validate()
+        native = search([one.valid() for one in sets])
+    return Prepared(native, numbering, name)
 
 
 def metric_name(metric: str | None, p: float | None) -> str:
     """Our own name for a metric."""
+    if not isinstance(metric, str | None):
+        raise ValueError(
+            f'the metric must be a name, such as "euclidean" or "cosine", not {metric!r}; '
+            "a function of your own is not taken, since the search could rule out no pair by it"
+        )
     name = (metric if metric is not None else "euclidean" if p is None else "minkowski").lower()
     name = _ALIASES.get(name, name)
     if name == "minkowski":
@@ -131,22 +190,6 @@ def metric_name(metric: str | None, p: float | None) -> str:
     if p is not None and {"manhattan": 1, "euclidean": 2, "chebyshev": np.inf}.get(name) != p:
         raise ValueError(f"p={p} does not go with the metric {name}; use minkowski")
     return name
-
-
-def arranged(sets: list[Any], metric: str) -> list[Any]:
-    """The sets, with the columns of each frame in the order that their names ask for."""
-    if all(type(one) is np.ndarray for one in sets):
-        return sets
-    first, result = column_names(sets[0]), []
-    for one in sets:
-        unit = getattr(one, "unit", None) if isinstance(one, np.ndarray) else None
-        if metric == "haversine" and unit is not None and str(unit) != "deg":
-            raise ValueError(f"places must be in degrees, not in {unit}")
-        if order := like(column_names(one), first):
-            one = select(one, order)
-        names = column_names(one) if metric == "haversine" else None
-        result.append(select(one, order) if names and (order := on_globe(names)) else one)
-    return result
 
 
 def periodic_cell(

@@ -1,96 +1,96 @@
-"""What the names of a frame's columns say. Frames are those of pandas, Polars, Arrow and Dask."""
+"""Which of a table's columns are the coordinates, and in what order."""
 
-import re
-from typing import Any
+from collections.abc import Hashable, Sequence
 
-_FILLERS = {"deg", "degree", "degrees", "decimal", "dd", "wgs84", "geo", "gps", "coord", "pos"}
-_FILLERS |= {"icrs", "fk5", "j2000", "mean"}
-
-# The latitude's names and the longitude's, the surest first.
-_SPELLINGS = [
-    (
-        "lat latitude latitud latitudine breite breitengrad",
-        "lon lng long longitude longitud longitudine laenge länge laengengrad längengrad",
-    ),
-    (
-        "dec de decl declination dej2000 decj2000 dedeg deltaj2000",
-        "ra rightascension raj2000 radeg alphaj2000",
-    ),
-    ("y northing north", "x easting east"),
-]
+from closepairs._column import Column, warn
+from closepairs._native import place_columns
 
 
-def _is_arrow(points: Any) -> bool:
-    # Asked of the type, since a pandas frame has an attribute for each of its columns.
-    return hasattr(type(points), "column_names")
+def chosen(columns: Sequence[Column], metric: str, is_order_given: bool = False) -> list[Column]:
+    """All the columns; or the one that holds vectors; or on the globe, the two of the place."""
+    numbers = [column for column in columns if _is_numbers(column)]
+    vectors = [column for column in columns if column.values.ndim > 1]
+    if metric == "haversine" and len(columns) > 1:
+        # Text may hold numbers too, but must not make the choice doubtful.
+        for among in (numbers, columns):
+            if len(among) > 1 and (order := _place(among)):
+                return [_in_degrees(among[at]) for at in order]
+    if len(vectors) > 1:
+        raise ValueError(f"each of the columns {_names(vectors)} holds vectors; choose one")
+    if vectors and numbers:
+        warn(f"the points are the column {vectors[0].name!r}, and {_names(numbers)} are not used")
+    columns = vectors or list(columns)
+    return _on_globe(columns, is_order_given) if metric == "haversine" else _flat(columns)
 
 
-def column_names(points: Any) -> list[Any] | None:
-    names = points.column_names if _is_arrow(points) else getattr(points, "columns", None)
-    return None if names is None or callable(names) else list(names)
+def like(columns: list[Column], first: Sequence[Column]) -> list[Column]:
+    """The columns of a second table in the order of the first, if only their order differs."""
+    by_name = {column.name: column for column in columns}
+    is_alike = len(by_name) == len(columns) == len(first) and set(by_name) == set(_names(first))
+    return [by_name[column.name] for column in first] if is_alike else columns
 
 
-def select(frame: Any, order: list[int]) -> Any:
-    """These columns of a frame."""
-    if hasattr(frame, "iloc"):
-        return frame.iloc[:, order]
-    return frame.select(order) if _is_arrow(frame) else frame[:, order]
+def names_a_position(columns: Sequence[Column]) -> bool:
+    try:
+        return len(columns) > 1 and _place(columns) is not None
+    except ValueError:
+        return True
 
 
-def like(names: list[Any] | None, first: list[Any] | None) -> list[int] | None:
-    """Where a second frame has each column of the first, if only their order differs."""
-    if names is None or first is None or names == first or len(set(first)) != len(names):
-        return None
-    return [names.index(name) for name in first] if set(names) == set(first) else None
+def _names(columns: Sequence[Column]) -> list[Hashable]:
+    return [column.name for column in columns]
 
 
-def on_globe(names: list[Any]) -> list[int] | None:
-    """Where the latitude and the longitude are. Two unknown names are taken in that order."""
-    words = [_words(str(name)) for name in names]
-    (latitudes, longitudes), sky, plane = ([part.split() for part in pair] for pair in _SPELLINGS)
-
-    def whole(spellings: list[str]) -> list[int]:
-        bare = ["".join(word for word in name if word not in _FILLERS) for name in words]
-        return [at for at, name in enumerate(bare) if name in spellings]
-
-    def partly(spellings: list[str]) -> list[int]:
-        return [
-            at
-            for at, name in enumerate(words)
-            if any(word.endswith(tuple(spellings)) for word in name)
-        ]
-
-    rules = [
-        (whole, [latitudes, longitudes]),
-        (whole, sky),
-        (partly, [latitudes, longitudes]),
-        (whole, plane),
-    ]
-    found = [[find(spellings) for spellings in pair] for find, pair in rules]
-    for north, east in found:
-        if len(north) == len(east) == 1 and north != east:
-            return _in_degrees(names, north + east)
-        if north and east:
-            raise ValueError(
-                f"several of the columns {names} could be the latitude or the longitude; choose two"
-            )
-    # Of two columns, one name is enough.
-    for north, east in found[:2] if len(names) == 2 else []:
-        if len(north + east) == 1:
-            return _in_degrees(names, [north[0], 1 - north[0]] if north else [1 - east[0], east[0]])
-    return _in_degrees(names, [0, 1]) if len(names) == 2 else None
+def _is_numbers(column: Column) -> bool:
+    return column.values.ndim == 1 and column.values.dtype.kind in "biuf" and not column.is_time
 
 
-def _words(name: str) -> list[str]:
-    bare = re.sub(r"(?<=.)[(\[].*", "", name)
-    return re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", bare).lower())
+def _place(columns: Sequence[Column]) -> list[int] | None:
+    try:
+        return place_columns([str(column.name) for column in columns])
+    except ValueError as error:
+        raise ValueError(f"{error}; choose two, a latitude and a longitude in degrees") from None
 
 
-def _in_degrees(names: list[Any], order: list[int]) -> list[int]:
-    for name in (str(names[at]) for at in order):
-        if re.search(
-            r"(^|[\W_])(ra|dec?|lat(itude)?|lon(gitude)?)[\W_]*(h|hr|hours?|rad|radians)\W*$",
-            name.lower(),
-        ):
-            raise ValueError(f"column {name!r} is not in degrees")
-    return order
+def _on_globe(columns: list[Column], is_order_given: bool) -> list[Column]:
+    """Columns whose names are not those of a latitude and a longitude."""
+    first, is_vectors = columns[0], columns[0].values.ndim > 1
+    if is_vectors and first.name is None:
+        if first.unit is not None and str(first.unit) != "deg":
+            raise ValueError(f"places must be in degrees, not in {first.unit}")
+        return columns
+    if len(columns) > 2:
+        raise ValueError(
+            f"a place has 2 coordinates, and no two of the columns {_names(columns)} are named "
+            "as latitude and longitude; choose two"
+        )
+    order = _place(columns) if is_vectors else None
+    if order == [1, 0]:
+        gaps = None if first.gaps is None else first.gaps[:, 1::-1]
+        columns = [first._replace(values=first.values[:, 1::-1], gaps=gaps)]
+    elif order is None and not is_order_given and (is_vectors or len(columns) == 2):
+        warn(
+            f"the names {_names(columns)} do not say which is the latitude, so it is taken to "
+            "come first; name the columns lat and lon, or pass an array"
+        )
+    return [_in_degrees(column) for column in columns]
+
+
+def _in_degrees(column: Column) -> Column:
+    if column.unit is None or str(column.unit) in ("", "deg", "degree", "degrees"):
+        return column
+    try:
+        factor = 15.0 if str(column.unit) == "h" else column.unit.to("deg")
+    except ValueError:
+        raise ValueError(f"column {column.name!r} is in {column.unit}, not in degrees") from None
+    return column._replace(values=column.values.astype(float) * factor, unit=None)
+
+
+def _flat(columns: list[Column]) -> list[Column]:
+    if len(units := {str(column.unit) for column in columns if column.unit is not None}) > 1:
+        warn(f"the units of the columns differ ({', '.join(sorted(units))}), and are not converted")
+    if times := [column for column in columns if column.is_time]:
+        if len(columns) == 1:
+            raise ValueError("coordinates must be real numbers, not times")
+        warn(f"the columns {_names(times)} hold times, which count as the ticks of their own unit")
+    return columns

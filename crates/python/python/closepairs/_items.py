@@ -1,15 +1,20 @@
 """Texts and hashes, from the ways that users hold them.
 
-Each function takes one set or two, and gives them end to end, with the length of each.
+Each function takes one set or two, and gives them end to end without their invalid items. With them
+comes, for each set, which of its items are valid.
 """
 
 import numbers
 import re
+from collections import Counter
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from closepairs._column import Column, warn
+from closepairs._intake import columns_of, is_missing, is_table, refuse_mistakes
 from closepairs._native import Texts
 
 _HEXADECIMAL = re.compile(r"[0-9a-fA-F]+")
@@ -23,13 +28,18 @@ class Hashes(NamedTuple):
     bits: int | None
 
 
-def texts(sets: list[Any]) -> tuple[Texts, list[int]]:
+def texts(sets: list[Any], skip_invalid: bool) -> tuple[Texts, list[NDArray[np.bool_]]]:
     lists = [_listed(one, "levenshtein") for one in sets]
-    return Texts(lists), [len(one) for one in lists]
+    if not skip_invalid:
+        return Texts(lists), [np.ones(len(one), bool) for one in lists]
+    masks = [np.array([isinstance(item, str) for item in one], bool) for one in lists]
+    return Texts([[item for item in one if isinstance(item, str)] for one in lists]), masks
 
 
-def hashes(sets: list[Any]) -> tuple[NDArray[np.uint8], list[int]]:
-    parts = [one_set(one) for one in sets]
+def hashes(
+    sets: list[Any], skip_invalid: bool
+) -> tuple[NDArray[np.uint8], list[NDArray[np.bool_]]]:
+    parts, masks = zip(*(one_set(one, skip_invalid) for one in sets), strict=True)
     filled = [part for part in parts if len(part.rows)]
     widths = [part.bits for part in filled if part.bits is not None]
     if len(set(widths)) > 1:
@@ -37,7 +47,7 @@ def hashes(sets: list[Any]) -> tuple[NDArray[np.uint8], list[int]]:
     size = max((part.rows.shape[1] for part in filled), default=1)
     rows = [widened(part.rows, size) for part in filled] or [np.empty((0, size), np.uint8)]
     joined = rows[0] if len(rows) == 1 else np.concatenate(rows)
-    return np.ascontiguousarray(joined), [len(part.rows) for part in parts]
+    return np.ascontiguousarray(joined), list(masks)
 
 
 def widened(rows: NDArray[np.uint8], size: int) -> NDArray[np.uint8]:
@@ -45,34 +55,87 @@ def widened(rows: NDArray[np.uint8], size: int) -> NDArray[np.uint8]:
 
 
 def _listed(points: Any, metric: str) -> list[Any]:
-    if isinstance(points, str | bytes) or getattr(points, "columns", None) is not None:
+    """The items, with None for each gap."""
+    refuse_mistakes(points)
+    if isinstance(points, str | bytes) or is_table(points):
         raise ValueError(f"{metric} takes a list of points, not one {type(points).__name__}")
-    # NumPy and pandas, Polars, and Arrow each have a quick way.
-    for name in ("tolist", "to_list", "to_pylist"):
-        if hasattr(type(points), name):
-            items = getattr(points, name)()
-            if not isinstance(items, list):
-                raise ValueError(f"{metric} takes a list of points, not one {type(items).__name__}")
-            return items
-    return points if type(points) is list else list(points)
+    if not _is_array(points):
+        return points if type(points) is list else list(points)
+    return _items(columns_of(points), metric)
 
 
-def one_set(points: Any) -> Hashes:
-    if isinstance(points, np.ma.MaskedArray) and np.ma.is_masked(points):
-        raise ValueError(f"point {np.nonzero(points.mask)[0][0]}: hamming cannot measure a gap")
-    if hasattr(points, "__array__") and not isinstance(points, str | bytes):
-        # A column with gaps becomes floats or objects, and is then taken item by item.
-        array = np.asarray(points)
-        if array.dtype.kind in "biuS" and array.ndim > 0:
-            return _of_array(array)
-    items = _listed(points, "hamming")
+def _is_array(points: Any) -> bool:
+    protocols = ("__array__", "__arrow_c_array__", "__arrow_c_stream__", "__dlpack__")
+    return any(hasattr(points, name) for name in protocols) and not isinstance(points, str | bytes)
+
+
+def _items(columns: list[Column], metric: str) -> list[Any]:
+    if len(columns) != 1 or columns[0].values.ndim == 0:
+        raise ValueError(f"{metric} takes one column of points")
+    items: list[Any] = columns[0].values.tolist()
+    for at in np.flatnonzero(columns[0].missing_rows()):
+        items[at] = None
+    return items
+
+
+def one_set(points: Any, skip_invalid: bool = False) -> tuple[Hashes, NDArray[np.bool_]]:
+    """The valid hashes, and which of the points those are."""
+    if isinstance(points, Mapping):
+        points = _of_mapping(points)
+    if not _is_array(points):
+        return _of_items(_listed(points, "hamming"), skip_invalid)
+    columns = columns_of(points)
+    kinds = {column.values.dtype.kind for column in columns}
+    if not (kinds <= set("biu") or kinds == {"S"}) or not columns or columns[0].values.ndim == 0:
+        return _of_items(_items(columns, "hamming"), skip_invalid)
+    is_missing_row = np.any([column.missing_rows() for column in columns], axis=0)
+    if is_missing_row.any() and not skip_invalid:
+        raise ValueError(f"point {is_missing_row.argmax()}: hamming cannot measure a gap")
+    array = (
+        columns[0].values if len(columns) == 1 else np.column_stack([one.values for one in columns])
+    )
+    if array.dtype.kind == "f":
+        raise ValueError("hamming cannot join signed and unsigned columns of 64 bits")
+    return _of_array(array[~is_missing_row] if is_missing_row.any() else array), ~is_missing_row
+
+
+def _of_mapping(table: Mapping[Any, Any]) -> list[Any]:
+    """The hashes of a dict are its values, unless it is plainly one from hash to something else."""
+    keys, values = list(table), list(table.values())
+    key_bits, value_bits = _widest(keys), _widest(values)
+    if isinstance(table, Counter) or (key_bits > value_bits and (key_bits > 32 or value_bits < 0)):
+        return keys
+    if key_bits > 32:
+        warn("the dict's keys may be hashes too, but its values are measured")
+    return values
+
+
+def _widest(items: list[Any]) -> int:
+    """The bits of the widest among the first items, or -1 unless those are hashes."""
+    try:
+        each = [_of_item(0, item) for item in items[:100] if not is_missing(item)]
+    except ValueError:
+        return -1
+    return max((bits or number.bit_length() for number, bits in each), default=-1)
+
+
+def _of_items(items: list[Any], skip_invalid: bool) -> tuple[Hashes, NDArray[np.bool_]]:
+    is_valid = np.ones(len(items), bool)
     if items and all(type(item) is int for item in items):
-        return _of_numbers(items)
-    each = [_of_item(at, item) for at, item in enumerate(items)]
-    for at, (_, bits) in enumerate(each):
-        if bits != each[0][1]:
-            raise ValueError(f"point {at} is {_kind(bits)}, but point 0 is {_kind(each[0][1])}")
-    return _of_numbers([number for number, _ in each], each[0][1] if each else None)
+        return _of_numbers(items), is_valid
+    each = {}
+    for at, item in enumerate(items):
+        try:
+            each[at] = _of_item(at, item)
+        except ValueError:
+            if not skip_invalid:
+                raise
+            is_valid[at] = False
+    first, (_, width) = next(iter(each.items()), (0, (0, None)))
+    for at, (_, bits) in each.items():
+        if bits != width:
+            raise ValueError(f"point {at} is {_kind(bits)}, but point {first} is {_kind(width)}")
+    return _of_numbers([number for number, _ in each.values()], width), is_valid
 
 
 def _kind(bits: int | None) -> str:
@@ -115,6 +178,8 @@ def _of_item(at: int, item: Any) -> tuple[int, int | None]:
         return int(item), None
     if isinstance(item, np.ndarray | list | tuple):
         row = np.asarray(item)
+        if np.ma.is_masked(item):
+            raise ValueError(f"point {at}: hamming cannot measure a gap")
         if row.dtype.kind in "biu" and row.ndim > 0:
             rows, bits = _of_array(row[np.newaxis])
             return int.from_bytes(rows.tobytes()), bits

@@ -1,4 +1,5 @@
 from collections.abc import Iterator, Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,6 +13,15 @@ def route(
     reach: float,
     is_second: bool,
 ) -> list[NDArray[np.int64]]: ...
+def place_columns(names: Sequence[str]) -> list[int] | None: ...
+def read_arrow(data: object) -> tuple[str, list[tuple[Any, ...]]]: ...
+def compress_rows(
+    arrays: tuple[NDArray[np.uint32], NDArray[np.uint32], NDArray[np.float64]],
+    shape: Sequence[int],
+    include_self: bool,
+    columns: NDArray[np.uint32],
+    values: NDArray[np.float64],
+) -> NDArray[np.uint64]: ...
 
 class Texts:
     def __new__(cls, sets: Sequence[list[object]]) -> Texts: ...
@@ -30,6 +40,7 @@ class Query:
         seed: int,
         bar: object,
     ) -> Query: ...
+    def validate(self) -> None: ...
     def k_closest(self, k: int) -> NDArray[np.uint64]: ...
     def length(self, text: str) -> float: ...
     def within(

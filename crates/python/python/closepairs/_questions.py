@@ -1,14 +1,13 @@
 """One function for each question."""
 
 from collections.abc import Iterator, Sequence
-from functools import partial
 from typing import Any, Unpack, overload
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from closepairs._arguments import Options, Points, Radii, Radius, query, whole
-from closepairs._results import NeighborList, Neighbors, Pair, Pairs, pairs
+from closepairs._results import NeighborList, Neighbors, Pair, Pairs
 
 
 def closest(points: Points, **options: Unpack[Options]) -> Pair | None:
@@ -24,7 +23,7 @@ def k_closest(points: Points, k: int, **options: Unpack[Options]) -> Pairs:
     array([1., 3.])
     """
     search = query(points, **options)
-    return pairs(search.native.k_closest(whole("k", k)), search.sizes)
+    return search.numbering.pairs(search.native.k_closest(whole("k", k)))
 
 
 def within(
@@ -51,7 +50,7 @@ def within(
     """
     search = query(points, **options)
     own = None if radii is None else search.per_point("radii", radii)
-    return pairs(search.native.within(search.radius(r), own, bool(sorted)), search.sizes)
+    return search.numbering.pairs(search.native.within(search.radius(r), own, bool(sorted)))
 
 
 def iter_within(
@@ -69,9 +68,7 @@ def iter_within(
     """
     search, size = query(points, **options), whole("batch_size", batch_size, 1)
     own = None if radii is None else search.per_point("radii", radii)
-    return map(
-        partial(pairs, sizes=search.sizes), search.native.batches(search.radius(r), own, size)
-    )
+    return map(search.numbering.pairs, search.native.batches(search.radius(r), own, size))
 
 
 def neighbor_list(
@@ -95,7 +92,7 @@ def neighbor_list(
     search = query(points, **options)
     own = None if radii is None else search.per_point("radii", radii)
     words, shifts, dimension = search.native.neighbor_list(search.radius(r), own, bool(full))
-    i, j, distance = pairs(words, search.sizes)
+    i, j, distance = search.numbering.pairs(words)
     return NeighborList(i, j, shifts.reshape(-1, dimension), distance)
 
 
@@ -197,8 +194,7 @@ def nearest(
             np.pad(found.distance, width, constant_values=np.inf),
             np.pad(found.index, width, constant_values=padding),
         )
-    found._sizes = search.sizes
-    return found
+    return search.numbering.neighbors(found)
 
 
 def groups(points: Points, r: Radius, **options: Unpack[Options]) -> NDArray[np.uint32]:
@@ -210,7 +206,7 @@ def groups(points: Points, r: Radius, **options: Unpack[Options]) -> NDArray[np.
     [0, 1, 0, 0, 4]
     """
     search = query(points, **options)
-    return search.native.groups(search.radius(r))
+    return search.numbering.groups(search.native.groups(search.radius(r)))
 
 
 def k_farthest(points: Points, k: int, **options: Unpack[Options]) -> Pairs:
@@ -220,4 +216,4 @@ def k_farthest(points: Points, k: int, **options: Unpack[Options]) -> Pairs:
     array([14., 11.])
     """
     search = query(points, **options)
-    return pairs(search.native.k_farthest(whole("k", k)), search.sizes)
+    return search.numbering.pairs(search.native.k_farthest(whole("k", k)))

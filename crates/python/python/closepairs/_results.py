@@ -1,9 +1,12 @@
 """What the searches return, and its way into SciPy and pandas, which are imported only then."""
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+
+from closepairs._native import compress_rows
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -40,21 +43,20 @@ class Pairs(_Pairs):
         """The number of pairs."""
         return len(self.distance)
 
-    def to_sparse(self, shape: int | tuple[int, int] | None = None) -> "csr_array":
+    def to_sparse(
+        self, shape: int | tuple[int, int] | None = None, *, include_self: bool = False
+    ) -> "csr_array":
         """The distances as a SciPy CSR array, which scikit-learn takes as `metric="precomputed"`.
 
         For one set it is symmetric, with nothing on the diagonal; for two it has a row for each
         point of the first. A pair at distance 0 is stored. Each row is sorted by distance.
         Pairs that no search made need a `shape`: the size of the one set, or those of the two.
+        With `include_self`, each row starts with a stored 0 for the point itself.
         """
         sizes = self._sizes if shape is None else np.atleast_1d(shape).tolist()
         if sizes is None:
             raise ValueError("these pairs do not know their number of points; give `shape`")
-        i, j, distance = self
-        if len(sizes) == 1:
-            i, j, distance = np.r_[i, j], np.r_[j, i], np.r_[distance, distance]
-        order = np.lexsort((distance, i))
-        return _sparse(i, j[order], distance[order], sizes)
+        return _sparse(*self, sizes, len(sizes) == 1, include_self)
 
     def to_dataframe(self) -> "pd.DataFrame":
         """A pandas DataFrame with the columns `i`, `j` and `distance`."""
@@ -75,9 +77,13 @@ class Neighbors(_Neighbors):
         is_found = np.isfinite(self.distance)
         return np.nonzero(is_found)[0], self.index[is_found], self.distance[is_found]
 
-    def to_sparse(self) -> "csr_array":
-        """As `Pairs.to_sparse`, with each point's own neighbours in its row, and no padding."""
-        return _sparse(*self._found(), self._sizes or [len(self.index)])
+    def to_sparse(self, *, include_self: bool = False) -> "csr_array":
+        """As `Pairs.to_sparse`, with each point's own neighbours in its row, and no padding.
+
+        scikit-learn takes the first entry of a row for the point itself, and drops it. So give
+        `include_self=True` for LocalOutlierFactor, Isomap, TSNE and their like.
+        """
+        return _sparse(*self._found(), self._sizes or [len(self.index)], False, include_self)
 
     def to_dataframe(self) -> "pd.DataFrame":
         """A pandas DataFrame with the columns `i`, `j` and `distance`, and no padding."""
@@ -103,25 +109,95 @@ class NeighborList(NamedTuple):
         return _frame(self.i, self.j, self.distance).assign(**shifts)
 
 
-def pairs(words: NDArray[np.uint64], sizes: list[int]) -> Pairs:
-    """Views the native search's buffer."""
-    records: Any = words.view(_PAIR)
-    found = Pairs(records["i"], records["j"], records["distance"])
-    found._sizes = sizes
-    return found
+class Numbering(NamedTuple):
+    """The search numbers only the valid points. This gives its answers the user's row numbers."""
+
+    # The number of rows in each set.
+    sizes: list[int]
+    # For each set, the rows of its valid points, unless all are.
+    rows: list[NDArray[np.uint32] | None]
+
+    @staticmethod
+    def of(sizes: list[int], masks: Sequence[NDArray[np.bool_] | None]) -> "Numbering":
+        rows = [
+            None if one is None or one.all() else np.flatnonzero(one).astype(np.uint32)
+            for one in masks
+        ]
+        if any(one is not None and not len(one) for one in rows):
+            raise ValueError("skip_invalid would leave out every point of a set")
+        return Numbering(sizes, rows)
+
+    def all_valid(self) -> NDArray[np.bool_] | None:
+        """Which rows of both sets, end to end, are valid; or None if all are."""
+        if all(rows is None for rows in self.rows):
+            return None
+        masks = [np.zeros(size, bool) for size in self.sizes]
+        for mask, rows in zip(masks, self.rows, strict=True):
+            mask[slice(None) if rows is None else rows] = True
+        return np.concatenate(masks)
+
+    def pairs(self, words: NDArray[np.uint64]) -> Pairs:
+        """Views the native search's buffer."""
+        records: Any = words.view(_PAIR)
+        for name, rows in [("i", self.rows[0]), ("j", self.rows[-1])]:
+            if rows is not None:
+                records[name] = rows[records[name]]
+        found = Pairs(records["i"], records["j"], records["distance"])
+        found._sizes = self.sizes
+        return found
+
+    def neighbors(self, found: Neighbors) -> Neighbors:
+        """A row that was skipped has no neighbours."""
+        (distance, index), own, others = found, self.rows[0], self.rows[-1]
+        if others is not None:
+            index = np.append(others, np.uint32(self.sizes[-1]))[index]
+        if own is not None:
+            shape = (self.sizes[0], index.shape[1])
+            whole = np.full(shape, np.inf), np.full(shape, self.sizes[-1], np.uint32)
+            whole[0][own], whole[1][own] = distance, index
+            distance, index = whole
+        found = Neighbors(distance, index)
+        found._sizes = self.sizes
+        return found
+
+    def groups(self, names: NDArray[np.uint32]) -> NDArray[np.uint32]:
+        """A row that was skipped is a group of its own."""
+        is_valid = self.all_valid()
+        if is_valid is None:
+            return names
+        whole = np.arange(len(is_valid), dtype=np.uint32)
+        whole[is_valid] = whole[is_valid][names]
+        return whole
 
 
 def _sparse(
-    rows: NDArray[Any], columns: NDArray[Any], values: NDArray[Any], sizes: list[int]
+    i: NDArray[Any],
+    j: NDArray[Any],
+    distance: NDArray[Any],
+    sizes: list[int],
+    is_symmetric: bool,
+    include_self: bool,
 ) -> "csr_array":
-    """The columns and values are in the order of their rows."""
     from scipy.sparse import csr_array
 
-    if len(rows) and (rows.max() >= sizes[0] or columns.max() >= sizes[-1]):
-        raise ValueError(f"the pairs do not fit the shape {sizes[0], sizes[-1]}")
-    index = np.int32 if max(len(values), *sizes) < 2**31 else np.int64
-    starts = np.r_[0, np.bincount(rows, minlength=sizes[0]).cumsum()]
-    return csr_array((values, columns.astype(index), starts.astype(index)), (sizes[0], sizes[-1]))
+    if include_self and len(sizes) > 1:
+        raise ValueError("include_self is for one set: a point is not among those of another")
+    shape, ends = (sizes[0], sizes[-1]), [np.asarray(i), np.asarray(j)]
+    if any(one.dtype != np.uint32 and ((one < 0) | (one >= 2**32)).any() for one in ends):
+        raise ValueError(f"the pairs do not fit the shape {shape}")
+    if not len(i) == len(j) == len(distance):
+        raise ValueError("i, j and distance differ in length")
+    count = len(distance) * (1 + is_symmetric) + sizes[0] * include_self
+    columns, values = np.empty(count, np.uint32), np.empty(count)
+    pairs = (
+        ends[0].astype(np.uint32, copy=False),
+        ends[1].astype(np.uint32, copy=False),
+        np.asarray(distance, np.float64),
+    )
+    starts = compress_rows(pairs, sizes if is_symmetric else shape, include_self, columns, values)
+    if max(count, *sizes) < 2**31:
+        return csr_array((values, columns.view(np.int32), starts.astype(np.int32)), shape)
+    return csr_array((values, columns.astype(np.int64), starts.astype(np.int64)), shape)
 
 
 def _frame(i: NDArray[Any], j: NDArray[Any], distance: NDArray[Any]) -> "pd.DataFrame":

@@ -5,7 +5,8 @@ from typing import Any, Literal, overload
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from closepairs._coordinates import as_floats, coordinates
+from closepairs._coordinates import as_floats
+from closepairs._points import point_sets
 from closepairs._questions import within
 
 # Far more than the rounding of a distance.
@@ -53,7 +54,7 @@ def query_pairs(
         raise ValueError(f'output_type must be "set" or "ndarray", not {output_type!r}')
     if not eps >= 0:
         raise ValueError(f"eps must be 0 or more, not {eps}")
-    array, r = as_floats(coordinates(points)), float(r)
+    array, r = as_floats(point_sets([points], "euclidean")[0].rows), float(r)
     box = None if boxsize is None else np.broadcast_to(np.asarray(boxsize, float), array.shape[1])
     box = None if box is None else np.where(box == np.inf, 0, box)
     wider = r * (1 + _DOUBT) if r > 0 else r

@@ -3,7 +3,7 @@
 The points are a Dask array with one row a point, or a Dask DataFrame or Series. Every function
 takes these keywords:
 
-metric, p, unit, pbc
+metric, p, unit, pbc, skip_invalid
     As in `closepairs`: any Lp metric, "haversine" or "hamming".
 to
     A second set, which is read with the same `columns` and `id`. It may also be a NumPy array or a
@@ -19,8 +19,9 @@ npartitions
     Into how many parts space is cut. The default is the input's number, and hashes get r + 1
     times as many. One part, with its halo and its pairs, must fit in a worker a few times over.
 
-The input is read more than once, and must give the same rows in the same order each time. Calling a
-function reads it at once, to cut space from a sample; the pairs are then found lazily.
+The input is read more than once. Calling a function reads it at once, to cut space from a sample;
+the pairs are then found lazily. For row numbers it must give its rows in the same order each time,
+which is checked. After `merge`, `shuffle` or `set_index` it does not: use `id`, or `.persist()`.
 """
 
 from collections.abc import Sequence
@@ -67,7 +68,7 @@ def count_within(points: Any, r: float | str, **options: Unpack[Options]) -> int
 def count_within(points: Any, r: Radii, **options: Unpack[Options]) -> NDArray[np.int64]: ...
 def count_within(points: Any, r: Any, **options: Unpack[Options]) -> int | NDArray[np.int64]:
     """The number of pairs at distance `r` or less, or an array for many radii. It is not lazy."""
-    source = Source(points, **options)
+    source = Source(points, numbers_rows=False, **options)
     radii = source.radii(r)
     cells = source.shuffled(float(radii.max(initial=0))).to_delayed()
     search, count = dask.delayed(source.search, traverse=False), dask.delayed(_cells.count)
@@ -97,7 +98,7 @@ def groups(points: Any, r: Radius, **options: Unpack[Options]) -> da.Array:
     """
     if options.get("to") is not None:
         raise ValueError("a group is named by one row, so groups takes one set and no `to`")
-    source = Source(points, **options)
+    source = Source(points, numbers_rows=True, **options)
     return _groups.groups(source, source.radii(r).item())
 
 

@@ -12,10 +12,21 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 import closepairs
-from closepairs._arguments import arranged, metric_name, periodic_cell, query, whole
+from closepairs._arguments import metric_name, periodic_cell, query, whole
+from closepairs._column import warn
+from closepairs._columns import chosen, like
+from closepairs._intake import columns_of
 from closepairs.dask import _bits, _shuffle, _space
 from closepairs.dask._cells import Piece, Search, assemble
-from closepairs.dask._input import Input, Layout, Survey, as_like, first_rows
+from closepairs.dask._input import (
+    FIX_THE_ORDER,
+    Input,
+    Layout,
+    Survey,
+    as_like,
+    first_rows,
+    has_unordered_shuffle,
+)
 
 # Sampled points for each cell. Its share is then right to about 1 part in 20.
 _SAMPLE = 400
@@ -33,6 +44,7 @@ class Options(TypedDict, total=False):
     columns: Sequence[Hashable] | None
     id: Hashable | None
     npartitions: int | None
+    skip_invalid: bool
 
 
 class Source:
@@ -51,15 +63,21 @@ class Source:
         box: ArrayLike | None = None,
         pbc: ArrayLike = True,
         unit: str | None = None,
+        skip_invalid: bool = False,
+        numbers_rows: bool | None = None,
     ) -> None:
+        """`numbers_rows` is whether the answer has row numbers; by default, if there is no `id`."""
+        self._numbers_rows = id is None if numbers_rows is None else numbers_rows
         self._metric = metric_name(metric, p)
         if self._metric in ("cosine", "levenshtein"):
             raise ValueError(
                 f"closepairs.dask serves the Lp metrics, haversine and hamming, not {metric}"
             )
         given = [points] if to is None else [points, _as_collection(to)]
-        self._inputs = [Input(one, columns, id, self._metric == "hamming") for one in given]
-        self._choose_columns()
+        self._inputs = [
+            Input(one, columns, id, self._metric == "hamming", skip_invalid) for one in given
+        ]
+        self._choose_columns(columns is not None)
         options: dict[str, Any] = {
             "metric": self._metric,
             "unit": unit,
@@ -67,30 +85,36 @@ class Source:
             "pbc": pbc,
             "threads": 1,
         }
-        empty = self._inputs[0].layout.read(self._inputs[0].empty)[0]
+        empty = self._inputs[0].layout.read(self._inputs[0].empty)[0].rows
         closepairs.closest(empty, **options)  # Bad options fail here, before any reading.
         self._query, self._sides = query(empty, **options), periodic_cell(box, pbc, [empty])
         if isinstance(self._sides, tuple):
             self._sides = _sides(*self._sides)
 
         self._blocks = [one.blocks() for one in self._inputs]
+        if self._numbers_rows and any(map(has_unordered_shuffle, self._blocks)):
+            warn(FIX_THE_ORDER)
         blocks = sum(map(len, self._blocks))
         self._cells = blocks if npartitions is None else whole("npartitions", npartitions, 1)
         self._surveys = self._survey(options, _SAMPLE * -(-self._cells // blocks))
         self.first_rows = [
             first_rows(*each) for each in zip(self._surveys, ["", "in `to`, "], strict=False)
         ]
+        if any(
+            rows[-1] and not any(len(one.sample) for one in surveys)
+            for rows, surveys in zip(self.first_rows, self._surveys, strict=True)
+        ):
+            raise ValueError("skip_invalid would leave out every point of a set")
         declared = [None if id is None else one.empty[id].dtype for one in self._inputs]
         self.search = Search(options, self._like(empty), [*map(_id_type, self._surveys)], declared)
 
-    def _choose_columns(self) -> None:
-        empties = [
-            one.empty if one.layout.columns is None else one.empty[one.layout.columns]
-            for one in self._inputs
-        ]
-        for one, empty in zip(self._inputs, arranged(empties, self._metric), strict=True):
-            if one.layout.columns is not None and self._metric != "hamming":
-                one.choose(list(empty.columns))
+    def _choose_columns(self, is_order_given: bool) -> None:
+        frames = [one for one in self._inputs if one.layout.columns is not None]
+        tables = [columns_of(one.empty[one.layout.columns]) for one in frames]
+        for one, table in zip(frames, tables, strict=True):
+            if self._metric != "hamming":
+                columns = chosen(like(table, tables[0]), self._metric, is_order_given)
+                one.choose([column.name for column in columns])
 
     def _survey(self, options: dict[str, Any], size: int) -> list[list[Survey]]:
         survey = dask.delayed(Layout.survey)
@@ -101,7 +125,7 @@ class Source:
         return list(dask.compute(*surveys))
 
     def _filled(self) -> list[Survey]:
-        return [survey for surveys in self._surveys for survey in surveys if survey.size]
+        return [survey for surveys in self._surveys for survey in surveys if len(survey.sample)]
 
     def _like(self, declared: NDArray[Any]) -> NDArray[Any]:
         """One type for all the blocks, since whole numbers are ranked by other arithmetic."""
@@ -127,9 +151,17 @@ class Source:
         """A cell with no points."""
         return assemble(0, [], self.search)
 
-    def _each_block(self, side: int) -> Iterator[tuple[Any, int, bool, Layout]]:
-        for block, first_row in zip(self._blocks[side], self.first_rows[side], strict=False):
-            yield block, first_row, side == 1, self._inputs[side].layout
+    def _each_block(self, side: int) -> Iterator[tuple[Any, int, bool, Layout, int | None]]:
+        layout = self._inputs[side].layout
+        each = zip(self._blocks[side], self.first_rows[side], self._surveys[side], strict=False)
+        for block, first_row, survey in each:
+            yield (
+                block,
+                first_row,
+                side == 1,
+                layout,
+                survey.checksum if self._numbers_rows else None,
+            )
 
     def blocks(self) -> list[list[Any]]:
         """The input's own partitions as delayed cells, with those of two sets side by side."""
@@ -142,9 +174,9 @@ class Source:
         return [[cells[at * len(cells) // most] for cells in sets] for at in range(most)]
 
     def _router(self, r: float) -> _space.Router:
-        like = self.search.like
+        empty = self.search.like
         sample = np.concatenate(
-            [like, *(as_like(survey.sample, like) for survey in self._filled())]
+            [empty, *(as_like(survey.sample, empty) for survey in self._filled())]
         )
         if self._metric == "hamming":
             return _bits.blocks(sample, self._cells, r)
@@ -153,7 +185,7 @@ class Source:
             chart, r = _space.Chart(None), r / self._query.radius("1rad")
         else:
             chart = _space.Chart(
-                self._sides if isinstance(self._sides, list) else [0.0] * like.shape[1]
+                self._sides if isinstance(self._sides, list) else [0.0] * empty.shape[1]
             )
         return _space.regions(
             chart, sample, np.concatenate([np.empty(0), *weights]), self._cells, r
@@ -196,26 +228,26 @@ def _id_type(surveys: list[Survey]) -> Any:
 
 
 def _whole_block(
-    block: Any, first_row: int, is_second: bool, layout: Layout, search: Search
+    data: Any, first_row: int, is_second: bool, layout: Layout, checksum: int | None, search: Search
 ) -> pd.DataFrame:
-    rows, points = np.arange(len(block)), layout.points(block, search.like)
-    return assemble(
-        0,
-        [Piece(is_second, first_row, rows, np.zeros(len(rows), bool), points, layout.ids(block))],
-        search,
-    )
+    block = layout.take(data, search.like, checksum)
+    rows = block.own_rows(np.arange(len(block.points)))
+    piece = Piece(is_second, first_row, rows, np.zeros(len(rows), bool), block.points, block.ids)
+    return assemble(0, [piece], search)
 
 
 def _route(
-    block: Any,
+    data: Any,
     first_row: int,
     is_second: bool,
     layout: Layout,
-    like: NDArray[Any],
+    checksum: int | None,
+    empty: NDArray[Any],
     router: _space.Router,
 ) -> pd.DataFrame:
-    points, ids = layout.points(block, like), layout.ids(block)
-    lists, small = router.route(points, is_second), np.min_scalar_type(len(points))
+    block = layout.take(data, empty, checksum)
+    points, ids = block.points, block.ids
+    lists, small = router.route(points, is_second), np.min_scalar_type(len(data))
     is_shared = np.full(len(points), isinstance(router, _bits.Blocks))
     is_shared[np.concatenate(lists[1::2])] = True
     if isinstance(ids, pd.Categorical):
@@ -227,7 +259,7 @@ def _route(
         return Piece(
             is_halo,
             first_row,
-            rows.astype(small),
+            block.own_rows(rows).astype(small),
             is_shared.take(rows),
             points.take(rows, axis=0),
             own_ids,
