@@ -5,7 +5,7 @@ use std::time::Duration;
 use closepairs::dynamic::DynamicSet;
 use closepairs::lenhof_smid::LenhofSmid;
 use closepairs::metric::Euclidean;
-use closepairs::{Algorithm, Question, Search};
+use closepairs::{Question, Search};
 use closepairs_datasets::Kind;
 use criterion::{Criterion, SamplingMode};
 
@@ -17,7 +17,7 @@ fn searches(criterion: &mut Criterion, flat: &[f64]) {
         let expected = search.k_closest(k).unwrap()[k - 1].distance();
         let mut group = criterion.benchmark_group(name);
         group.sampling_mode(SamplingMode::Flat).sample_size(10);
-        for &algorithm in Algorithm::ALL.iter().filter(|a| a.answers(question) && !a.is_quadratic())
+        for algorithm in closepairs_benches::practical_algorithms().filter(|a| a.answers(question))
         {
             let search = search.clone().algorithm(algorithm);
             let run = || assert_eq!(search.k_closest(k).unwrap()[k - 1].distance(), expected);

@@ -259,8 +259,7 @@ impl Suite {
                     .into()
             }
             Self::Algorithms => {
-                let papers =
-                    Algorithm::ALL.iter().filter(|&&a| a != Algorithm::AUTO && !a.is_quadratic());
+                let papers = crate::practical_algorithms().filter(|&a| a != Algorithm::AUTO);
                 let contenders =
                     ["engine, 1 thread"].into_iter().chain(papers.map(|a| a.name())).collect();
                 vec![Trial {

@@ -26,14 +26,21 @@ const PATIENCE: f64 = 20.0;
 /// observer sees that as the step `fallback`.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct PaperAnnulus {
-    dimension: f64,
+    /// `None` if it is to be guessed.
+    dimension: Option<f64>,
     seed: u64,
 }
 
 impl PaperAnnulus {
     /// `dimension` is the paper's d: 1 or more, and log₂ 7 for the Euclidean plane.
     pub fn new(dimension: f64) -> Self {
-        Self { dimension, seed: 0 }
+        Self { dimension: Some(dimension), seed: 0 }
+    }
+
+    /// For an unknown dimension: tries d = 1, 1.5, 2 and so on, until the answer is certain. That
+    /// always ends, since a large d makes the whole set a base case.
+    pub fn guessing() -> Self {
+        Self { dimension: None, seed: 0 }
     }
 
     /// Seeds the random choices, which never change the distance found.
@@ -45,7 +52,29 @@ impl PaperAnnulus {
 
 impl<S: MetricSpace + ?Sized> ClosestPair<S> for PaperAnnulus {
     fn closest_observed(&self, space: &S, observer: &mut impl Observer) -> Result<Option<Pair>> {
-        let (d, rng) = (self.dimension, ChaCha8Rng::seed_from_u64(self.seed));
+        if let Some(d) = self.dimension {
+            return self.closest_pair(space, d, observer);
+        }
+        let mut d = 1.0;
+        loop {
+            observer.step(Step::new("guess", &[("dimension", d)]));
+            match self.closest_pair(space, d, observer) {
+                Err(Error::DoublingDimension { .. }) => d += 0.5,
+                outcome => return outcome,
+            }
+        }
+    }
+}
+
+impl PaperAnnulus {
+    /// The paper's ClosestPair, with a stack of sets in place of its recursion.
+    fn closest_pair<S: MetricSpace + ?Sized>(
+        &self,
+        space: &S,
+        d: f64,
+        observer: &mut impl Observer,
+    ) -> Result<Option<Pair>> {
+        let rng = ChaCha8Rng::seed_from_u64(self.seed);
         let too_small = Error::DoublingDimension { dimension: d };
         if d.is_nan() || d < 1.0 {
             return Err(too_small);

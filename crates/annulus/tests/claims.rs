@@ -173,3 +173,18 @@ fn spaces_check_their_input() {
     ));
     assert_eq!(Levenshtein::new(["naïve", "naive"]).distance(0, 1), 1.0);
 }
+
+#[test]
+fn guessing_raises_the_dimension_until_the_answer_is_certain() {
+    // A lattice has no ring that is as wide as its closest pair and as thin as d = 1 makes them.
+    let lattice =
+        FromFn::new(1600, |i, j| ((i / 40).abs_diff(j / 40) + (i % 40).abs_diff(j % 40)) as f64);
+    let mut counter = Counter::default();
+    let found = PaperAnnulus::guessing().seed(1).closest_observed(&lattice, &mut counter);
+    assert_eq!(found.unwrap().unwrap().distance(), 1.0);
+    assert!(PaperAnnulus::new(1.0).seed(1).closest(&lattice).is_err());
+    assert!(
+        (2..=3).contains(&counter.steps("guess")) && counter.steps("annulus") > 0,
+        "{counter:?}"
+    );
+}

@@ -219,6 +219,21 @@ pub(crate) struct Compare {
     /// Instead, ask for the N farthest pairs
     #[arg(long, value_name = "N")]
     pub(crate) farthest: Option<usize>,
+    /// Run only these, and to the end however long they take [default: all that are not quadratic here]
+    #[arg(long, value_name = "A,B", value_delimiter = ',', value_parser = algorithm(), hide_possible_values = true)]
+    pub(crate) algorithms: Vec<Algorithm>,
+    /// Time each so often, and give the median, the least and the most
+    #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u32).range(1..))]
+    pub(crate) repeat: u32,
+    /// Run on random samples of so many points, and fit the power of n
+    #[arg(long, value_name = "N,M", value_delimiter = ',', value_parser = clap::value_parser!(u32).range(2..))]
+    pub(crate) sizes: Vec<u32>,
+    /// Draw the times against the sizes, on logarithmic axes
+    #[arg(long, value_name = "FILE.svg", requires = "sizes")]
+    pub(crate) plot: Option<PathBuf>,
+    /// Keep every timing, with the machine, the version and the seed
+    #[arg(long, value_name = "FILE.json")]
+    pub(crate) record: Option<PathBuf>,
     #[command(flatten)]
     pub(crate) source: Source,
     #[command(flatten)]

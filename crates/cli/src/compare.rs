@@ -1,222 +1,237 @@
-//! `closepairs compare`: each algorithm runs once to be counted, and once to be timed.
+//! `closepairs compare`: the lab's comparison on a file, as a table, a plot and a record.
 
-use std::hash::{DefaultHasher, Hash, Hasher};
-use std::ops::ControlFlow;
-use std::time::Instant;
+use std::io::Write;
+use std::path::{Path, absolute};
+use std::time::Duration;
 
-use closepairs::{Algorithm, Error, Interrupt, Observer, Search};
+use closepairs::Algorithm;
 use closepairs_io::{OutputFormat, Value, write_rows};
+use closepairs_lab::{Comparison, Measurement, Omission, Sample, Task, Timings};
+use serde_json::json;
 
 use crate::args::Compare;
-use crate::calls::Calls;
 use crate::failure::{Failure, Result};
-use crate::input::Wishes;
-use crate::progress::during;
+use crate::input::{self, Wishes};
+use crate::loaded::{Data, Files};
+use crate::memory;
+use crate::output::Output;
+use crate::progress::Progress;
 
-/// Any algorithm may measure so many pairs, which takes about a second with coordinates.
-const FREE_CALLS: u64 = 200_000_000;
+const COLUMNS: [&str; 15] = [
+    "algorithm",
+    "seconds",
+    "distances",
+    "answer",
+    "agrees",
+    "note",
+    "points",
+    "threads",
+    "repeats",
+    "min_seconds",
+    "max_seconds",
+    "peak_bytes",
+    "operations",
+    "exponent",
+    "operations_exponent",
+];
 
-/// Beyond that, so many for each point and each pair of the answer. More is quadratic time.
-const CALLS_EACH: u64 = 500;
-
-#[derive(Clone, Copy)]
-enum Task {
-    Top(usize),
-    Within(f64),
-    Nearest(usize),
-    Groups(f64),
-    Farthest(usize),
-}
-
-/// Enough of an answer to compare it.
-#[derive(Clone, Copy, PartialEq)]
-struct Answer {
-    /// How many pairs, or how many groups.
-    pairs: u64,
-    /// The last distance of a ranking, or the largest to a neighbour.
-    last: Option<f64>,
-    /// Of a ranking's distances, since tied pairs may differ; or of all the pairs, in any order.
-    checksum: u64,
-}
-
-fn hash(value: impl Hash) -> u64 {
-    let mut hasher = DefaultHasher::new();
-    value.hash(&mut hasher);
-    hasher.finish()
-}
-
-impl Task {
-    /// Without `checked`, no time goes to the checksum.
-    fn answer(self, search: &Search, checked: bool) -> closepairs::Result<Answer> {
-        let mut answer = Answer { pairs: 0, last: None, checksum: 0 };
-        let mut take = |batch: &[closepairs::Pair]| {
-            answer.pairs += batch.len() as u64;
-            for pair in batch.iter().take_while(|_| checked) {
-                let indices = matches!(self, Self::Within(_)).then(|| (pair.i(), pair.j()));
-                answer.checksum =
-                    answer.checksum.wrapping_add(hash((indices, pair.distance().to_bits())));
-            }
-            ControlFlow::Continue(())
-        };
-        match self {
-            Self::Within(radius) => search.for_each_within(radius, take)?,
-            Self::Top(k) | Self::Farthest(k) => {
-                let pairs = if matches!(self, Self::Top(_)) {
-                    search.k_closest(k)
-                } else {
-                    search.k_farthest(k)
-                }?;
-                let _ = take(&pairs);
-                answer.last = pairs.last().map(|pair| pair.distance());
-            }
-            Self::Nearest(k) => {
-                let table = search.nearest(k)?;
-                for pair in table.pairs().take_while(|_| checked) {
-                    answer.pairs += 1;
-                    answer.checksum = hash((answer.checksum, pair.i(), pair.distance().to_bits()));
-                    answer.last = Some(pair.distance().max(answer.last.unwrap_or(0.0)));
-                }
-            }
-            Self::Groups(radius) => {
-                let groups = search.groups(radius)?;
-                answer.pairs =
-                    (0..).zip(&groups).filter(|(point, group)| point == *group).count() as u64;
-                answer.checksum = if checked { hash(groups) } else { 0 };
-            }
-        }
-        Ok(answer)
-    }
-}
-
-/// Counts, and ends the search when the count passes a limit.
-struct Budget(Calls, u64, Interrupt);
-
-impl Observer for Budget {
-    fn distances(&mut self, count: u64) {
-        self.0.distances(count);
-        if self.0.total() > self.1 {
-            self.2.raise();
-        }
-    }
-}
-
-struct Outcome {
-    seconds: f64,
-    calls: u64,
-    answer: Answer,
-}
-
-/// The outcome, or why the algorithm is skipped.
-fn run(search: &Search, task: Task, limit: u64) -> Result<std::result::Result<Outcome, String>> {
-    let (calls, interrupt) = (Calls::default(), Interrupt::new());
-    let counted = search.clone().interrupt(interrupt.clone()).observer(Budget(
-        calls.clone(),
-        limit,
-        interrupt,
-    ));
-    let answer = match task.answer(&counted, true) {
-        Err(Error::Unsupported { reason, .. }) => return Ok(Err(reason)),
-        Err(Error::Interrupted) => {
-            return Ok(Err(format!(
-                "turns quadratic on these points: stopped after {limit} distances"
-            )));
-        }
-        answer => answer?,
-    };
-    let start = Instant::now();
-    task.answer(search, false)?;
-    let seconds = (start.elapsed().as_secs_f64() * 1e6).round() / 1e6;
-    Ok(Ok(Outcome { seconds, calls: calls.total(), answer }))
-}
+const EMPTY: Value = Value::Text("");
 
 pub(crate) fn compare(args: &Compare) -> Result<()> {
     let task = match *args {
         Compare { radius: Some(radius), .. } => Task::Within(radius.under(&args.source)?),
         Compare { groups: Some(radius), .. } => Task::Groups(radius.under(&args.source)?),
         Compare { nearest: Some(k), .. } => Task::Nearest(k),
-        Compare { farthest: Some(k), .. } => Task::Farthest(k),
-        Compare { k, .. } => Task::Top(k),
+        Compare { farthest: Some(k), .. } => Task::KFarthest(k),
+        Compare { k, .. } => Task::KClosest(k),
     };
     let format = args.destination.format()?;
     if format == OutputFormat::Npy {
         return Err(Failure::Usage("npy output holds no text; use csv or jsonl".into()));
     }
     let mut out = args.destination.open(&args.source.paths())?;
-    let loaded = args.source.load(Wishes::default())?;
-    let sizes: Vec<u64> = loaded.sets.iter().map(|set| set.len as u64).collect();
-    // Each point looks for its own neighbours, so those meet every pair twice.
-    let both_ways = sizes[0] * sizes[0].saturating_sub(1);
-    let in_one_set = if matches!(task, Task::Nearest(_)) { both_ways } else { both_ways / 2 };
-    let all_pairs = sizes.get(1).map_or(in_one_set, |second| sizes[0] * second);
+    let plot = beside(args, args.plot.as_deref(), "--plot", "svg")?;
+    let record = beside(args, args.record.as_deref(), "--record", "json")?;
+    let timings = measure(args, task)?;
 
-    // The default algorithm comes first. It has no limit, and the others are compared with it.
-    let (mut reference, mut limit, mut outcomes) = (None, u64::MAX, Vec::new());
-    for &algorithm in Algorithm::ALL {
-        let outcome = if algorithm.is_quadratic() && all_pairs > limit {
-            Err(format!("would take quadratic time: {all_pairs} distances"))
-        } else if loaded.is_matrix && algorithm == Algorithm::ANNULUS {
-            Err("needs the triangle inequality, which a matrix may break".into())
-        } else {
-            let search = loaded.search.clone().algorithm(algorithm);
-            during(&format!("running {algorithm}"), || run(&search, task, limit))?
-        };
-        if let (None, Ok(Outcome { answer, .. })) = (reference, &outcome) {
-            let size = sizes.iter().sum::<u64>() + answer.pairs;
-            (reference, limit) = (Some(*answer), FREE_CALLS.max(size.saturating_mul(CALLS_EACH)));
-        }
-        outcomes.push((algorithm, outcome.map_err(|reason| format!("skipped: {reason}"))));
+    let notes =
+        Vec::from_iter(timings.omissions().iter().map(|omission| match omission.is_wrong {
+            true => omission.reason.clone(),
+            false => format!("skipped: {}", omission.reason),
+        }));
+    let mut rows = Vec::new();
+    for algorithm in chosen(args) {
+        let runs = timings.measurements().iter().filter(|run| run.contender == algorithm.name());
+        rows.extend(runs.map(|run| measured_row(run, task, &timings)));
+        let end =
+            timings.omissions().iter().zip(&notes).find(|end| end.0.contender == algorithm.name());
+        rows.extend(end.map(|(omission, note)| omitted_row(omission, note)));
     }
-
-    let none = Value::Text("");
-    let rows = outcomes.iter().map(|(algorithm, outcome)| {
-        let name = Value::Text(algorithm.name());
-        match outcome {
-            Err(note) => [name, none, none, none, none, Value::Text(note)],
-            Ok(Outcome { seconds, calls, answer }) => {
-                let found = match task {
-                    Task::Within(_) | Task::Groups(_) => Value::Whole(answer.pairs),
-                    _ => answer.last.map_or(none, Value::Real),
-                };
-                let agrees = Value::Text(if Some(*answer) == reference { "yes" } else { "NO" });
-                [name, Value::Real(*seconds), Value::Whole(*calls), found, agrees, none]
-            }
-        }
-    });
-    let rows: Vec<_> = rows.collect();
-    write_rows(
-        &mut out,
-        format,
-        ["algorithm", "seconds", "distances", "answer", "agrees", "note"],
-        &rows,
-    )?;
+    write_rows(&mut out, format, COLUMNS, &rows)?;
     out.finish()?;
-    match rows.iter().find(|row| row[4] == Value::Text("NO")) {
-        Some(row) => Err(Failure::Data(format!("{} disagrees with {}", row[0], rows[0][0]))),
+    if let Some(mut plot) = plot {
+        plot.write_all(timings.svg().as_bytes())?;
+        plot.finish()?;
+    }
+    if let Some(mut record) = record {
+        writeln!(record, "{:#}", record_of(args, task, &timings))?;
+        record.finish()?;
+    }
+    match timings.omissions().iter().find(|omission| omission.is_wrong) {
+        Some(wrong) => Err(Failure::Data(format!("{} disagrees with auto", wrong.contender))),
         None => Ok(()),
     }
 }
 
-#[cfg(test)]
-mod tests {
-    use super::*;
+/// Each once, in the order of the rows.
+fn chosen(args: &Compare) -> Vec<Algorithm> {
+    let all = if args.algorithms.is_empty() { Algorithm::ALL } else { &args.algorithms };
+    let is_first = |&(at, algorithm): &(usize, &Algorithm)| !all[..at].contains(algorithm);
+    all.iter().enumerate().filter(is_first).map(|entry| *entry.1).collect()
+}
 
-    #[test]
-    fn a_run_that_passes_its_limit_is_stopped() {
-        let search = Search::from_fn(300, |_, _| 1.0).algorithm(Algorithm::ANNULUS);
-        assert!(
-            run(&search, Task::Top(1), 1000)
-                .unwrap()
-                .is_err_and(|reason| reason.contains("quadratic"))
-        );
-        assert!(run(&search, Task::Top(1), 100_000).unwrap().is_ok());
+/// Opens a file that is written beside the table, before any time is spent.
+fn beside(
+    args: &Compare,
+    path: Option<&Path>,
+    flag: &str,
+    extension: &str,
+) -> Result<Option<Output>> {
+    let Some(path) = path else { return Ok(None) };
+    if !path.extension().is_some_and(|own| own.eq_ignore_ascii_case(extension)) {
+        let format = extension.to_uppercase();
+        return Err(Failure::Usage(format!(
+            "{flag} writes {format}; end the name in .{extension}"
+        )));
     }
+    if args
+        .destination
+        .output
+        .as_ref()
+        .is_some_and(|table| absolute(table).ok() == absolute(path).ok())
+    {
+        return Err(Failure::Usage(format!("{flag} and -o name the same file")));
+    }
+    Output::open(Some(path), &args.source.paths()).map(Some)
+}
 
-    #[test]
-    fn one_different_pair_or_distance_changes_the_answer() {
-        let answer =
-            |task: Task, points: &[i32]| task.answer(&Search::new(points).unwrap(), true).unwrap();
-        assert!(answer(Task::Within(1.0), &[0, 1, 9]) != answer(Task::Within(1.0), &[9, 0, 1]));
-        assert!(answer(Task::Top(3), &[0, 1, 9]) != answer(Task::Top(3), &[0, 2, 9]));
-        assert!(answer(Task::Top(3), &[0, 1, 9]) == answer(Task::Top(3), &[9, 0, 1]));
+fn measure(args: &Compare, task: Task) -> Result<Timings> {
+    let Files { data, cell, .. } = args.source.read(Wishes::default())?;
+    let mut sizes = Vec::from_iter(args.sizes.iter().map(|&size| size as usize));
+    sizes.sort_unstable();
+    sizes.dedup();
+    let all: usize = data.lens.iter().sum();
+    if let Some(size) = sizes.last().filter(|&&size| size > all) {
+        return Err(Failure::Usage(format!("--sizes asks for {size} points, but there are {all}")));
     }
+    let sample = |data: Data| {
+        let (lens, is_matrix) = (data.lens.clone(), data.is_matrix());
+        let sample = Sample::new(args.source.search(data, cell.clone())?, lens[0]);
+        let sample = lens.get(1).copied().into_iter().fold(sample, Sample::paired_with);
+        let sample = if is_matrix { sample.not_metric() } else { sample };
+        Ok(sample.threads(args.source.threads.unwrap_or(0)))
+    };
+
+    // A rival is stopped if it turns quadratic. An algorithm that was asked for by name is not.
+    let (named, rivals) = if args.algorithms.is_empty() {
+        (Vec::new(), chosen(args))
+    } else {
+        (chosen(args), Vec::new())
+    };
+    let comparison = Comparison::new(named).rivals(rivals).patience(Duration::MAX);
+    let comparison = comparison.repeat(args.repeat as usize).memory(memory::peak_of);
+    let mut progress = Progress::start("running auto");
+    let announce = |name: &str, points: usize| {
+        progress.clear();
+        progress = Progress::start(&format!("running {name} on {points} points"));
+    };
+    match sizes.is_empty() {
+        true => comparison.run_on(task, [sample(data)], announce),
+        false => comparison.run_on(
+            task,
+            sizes.iter().map(|&size| sample(data.sample(size, args.source.seed))),
+            announce,
+        ),
+    }
+}
+
+/// Of the median time, and of the operations.
+fn exponents(name: &str, timings: &Timings) -> [Option<f64>; 2] {
+    let operations = |run: &Measurement| run.operations as f64;
+    let fitted = [timings.exponent(name, Measurement::median), timings.exponent(name, operations)];
+    fitted.map(|exponent| exponent.map(|exponent| (100.0 * exponent).round() / 100.0))
+}
+
+fn measured_row<'r>(run: &'r Measurement, task: Task, timings: &Timings) -> [Value<'r>; 15] {
+    let seconds = |seconds: f64| Value::Real((seconds * 1e6).round() / 1e6);
+    let whole = |count: usize| Value::Whole(count as u64);
+    let answer = run.answer.map_or(EMPTY, |answer| match task {
+        Task::Within(_) | Task::Groups(_) => Value::Whole(answer as u64),
+        _ => Value::Real(answer),
+    });
+    let [of_time, of_work] =
+        exponents(&run.contender, timings).map(|fit| fit.map_or(EMPTY, Value::Real));
+    [
+        Value::Text(&run.contender),
+        seconds(run.median()),
+        Value::Whole(run.distances),
+        answer,
+        Value::Text("yes"),
+        EMPTY,
+        whole(run.points),
+        whole(run.threads),
+        whole(run.times.len()),
+        seconds(run.seconds),
+        seconds(run.times.iter().copied().fold(0.0, f64::max)),
+        run.peak_bytes.map_or(EMPTY, Value::Whole),
+        Value::Whole(run.operations),
+        of_time,
+        of_work,
+    ]
+}
+
+fn omitted_row<'r>(omission: &'r Omission, note: &'r str) -> [Value<'r>; 15] {
+    COLUMNS.map(|column| match column {
+        "algorithm" => Value::Text(&omission.contender),
+        "agrees" if omission.is_wrong => Value::Text("NO"),
+        "note" => Value::Text(note),
+        "points" => Value::Whole(omission.points as u64),
+        _ => EMPTY,
+    })
+}
+
+/// All that it takes to cite the timings, or to make them again.
+fn record_of(args: &Compare, task: Task, timings: &Timings) -> serde_json::Value {
+    let processors = std::fs::read_to_string("/proc/cpuinfo").unwrap_or_default();
+    let model =
+        processors.lines().find_map(|line| line.strip_prefix("model name")?.split_once(':'));
+    let runs = timings.measurements().iter().map(|run| {
+        let [exponent, operations_exponent] = exponents(&run.contender, timings);
+        json!({
+            "algorithm": run.contender, "points": run.points, "threads": run.threads,
+            "seconds": run.median(), "times": run.times, "peak_bytes": run.peak_bytes,
+            "distances": run.distances, "operations": run.operations, "answer": run.answer,
+            "exponent": exponent, "operations_exponent": operations_exponent,
+        })
+    });
+    let omissions = timings.omissions().iter().map(|it| {
+        json!({ "algorithm": it.contender, "points": it.points, "reason": it.reason, "wrong": it.is_wrong })
+    });
+    json!({
+        "version": env!("CARGO_PKG_VERSION"),
+        "debug_build": cfg!(debug_assertions),
+        "machine": {
+            "os": std::env::consts::OS,
+            "architecture": std::env::consts::ARCH,
+            "processor": model.map(|(_, name)| name.trim()),
+            "cores": std::thread::available_parallelism().ok(),
+        },
+        "arguments": Vec::from_iter(std::env::args_os().skip(1).map(|word| word.to_string_lossy().into_owned())),
+        "files": Vec::from_iter(args.source.paths().into_iter().map(input::name)),
+        "question": task.to_string(),
+        "seed": args.source.seed,
+        "repeat": args.repeat,
+        "runs": Vec::from_iter(runs),
+        "skipped": Vec::from_iter(omissions),
+    })
 }

@@ -20,6 +20,33 @@ pub(crate) struct Loaded {
     pub(crate) values: Vec<f64>,
 }
 
+/// The points of the files, before they are made a search.
+#[derive(Default)]
+pub(crate) struct Data {
+    /// One for each file.
+    pub(crate) contents: Vec<Content>,
+    pub(crate) lens: Vec<usize>,
+    /// Those of both files, end to end.
+    pub(crate) texts: Vec<String>,
+}
+
+impl Data {
+    pub(crate) fn is_matrix(&self) -> bool {
+        matches!(self.contents[0], Content::Matrix { .. })
+    }
+}
+
+/// All that the files hold.
+pub(crate) struct Files {
+    pub(crate) data: Data,
+    pub(crate) sets: Vec<Set>,
+    pub(crate) cell: Option<Cell>,
+    values: Vec<f64>,
+}
+
+/// A periodic box, and the file that it is from unless it was given by `--box`.
+pub(crate) type Cell = (PeriodicBox, Option<String>);
+
 pub(crate) struct Set {
     pub(crate) names: Names,
     pub(crate) len: usize,
@@ -31,12 +58,21 @@ fn usage<T>(message: impl Into<String>) -> Result<T> {
     Err(Failure::Usage(message.into()))
 }
 
+fn bad_cell(file: Option<&str>, error: &Error) -> Failure {
+    file.map_or_else(|| Failure::Usage(error.to_string()), |name| Failure::data(name, error))
+}
+
 impl Source {
     pub(crate) fn paths(&self) -> Vec<&Path> {
         [Some(&*self.file), self.to.as_deref()].into_iter().flatten().collect()
     }
 
     pub(crate) fn load(&self, wishes: Wishes) -> Result<Loaded> {
+        let Files { data, sets, cell, values } = self.read(wishes)?;
+        Ok(Loaded { is_matrix: data.is_matrix(), search: self.search(data, cell)?, sets, values })
+    }
+
+    pub(crate) fn read(&self, wishes: Wishes) -> Result<Files> {
         if self.paths().into_iter().filter(|path| is_standard(path)).count() > 1 {
             return usage("only one of the two files can be standard input");
         }
@@ -78,19 +114,21 @@ impl Source {
                 .map_err(|error| Failure::Data(error.with_names(input::flag)))?;
             notice.into_iter().for_each(|notice| say(format_args!("note: {notice}")));
         }
-        let is_matrix = matches!(contents[0], Content::Matrix { .. });
-        let search = self.wrap(self.search(contents, &texts, &sets)?, &sets, &lattices)?;
-        let search = self.unit.into_iter().try_fold(search, Search::unit)?;
-        let search = search.skip_duplicates(self.skip_duplicates).seed(self.seed);
-        Ok(Loaded { search: search.threads(self.threads.unwrap_or(0)), sets, is_matrix, values })
+        let data = Data { contents, lens: sets.iter().map(|set| set.len).collect(), texts };
+        Ok(Files { data, cell: self.periodic_cell(&sets, &lattices)?, sets, values })
     }
 
-    fn search(
-        &self,
-        contents: Vec<Content>,
-        texts: &[String],
-        sets: &[Set],
-    ) -> Result<Search<'static>> {
+    pub(crate) fn search(&self, data: Data, cell: Option<Cell>) -> Result<Search<'static>> {
+        let mut search = self.open_search(data)?;
+        if let Some((cell, file)) = cell {
+            search = search.periodic(cell).map_err(|error| bad_cell(file.as_deref(), &error))?;
+        }
+        let search = self.unit.into_iter().try_fold(search, Search::unit)?;
+        let search = search.skip_duplicates(self.skip_duplicates).seed(self.seed);
+        Ok(search.threads(self.threads.unwrap_or(0)))
+    }
+
+    fn open_search(&self, Data { contents, lens, texts }: Data) -> Result<Search<'static>> {
         let mut contents = contents.into_iter();
         let search = match (contents.next(), contents.next(), self.metric) {
             (Some(Content::Points(points)), second @ (None | Some(Content::Points(_))), metric) => {
@@ -122,16 +160,11 @@ impl Source {
             (_, None, _) => return usage("the file holds distances, so --metric does not apply"),
             _ => return usage("a file that holds distances cannot be paired with another"),
         };
-        Ok(if sets.len() > 1 { search.split_at(sets[0].len)? } else { search })
+        Ok(if lens.len() > 1 { search.split_at(lens[0])? } else { search })
     }
 
-    /// Applies `--box`, or else the files' own lattice.
-    fn wrap(
-        &self,
-        search: Search<'static>,
-        sets: &[Set],
-        lattices: &[(String, Lattice)],
-    ) -> Result<Search<'static>> {
+    /// That of `--box`, or else the files' own lattice.
+    fn periodic_cell(&self, sets: &[Set], lattices: &[(String, Lattice)]) -> Result<Option<Cell>> {
         if !self.cell.is_empty() {
             let (numbers, filled) = (self.cell.len(), sets.iter().find(|set| set.len > 0));
             let cell = match filled.and_then(|set| set.dimension).unwrap_or(numbers) {
@@ -157,15 +190,13 @@ impl Source {
                     ));
                 }
             };
-            return cell
-                .and_then(|cell| search.periodic(cell))
-                .or_else(|error| usage(error.to_string()));
+            return Ok(Some((cell.map_err(|error| bad_cell(None, &error))?, None)));
         }
         let Some((name, lattice)) = lattices.first() else {
             return if self.pbc.contains(&true) {
                 usage("--pbc needs --box, or a file with a cell")
             } else {
-                Ok(search)
+                Ok(None)
             };
         };
         if let Some((other, _)) = lattices.iter().find(|other| other.1 != *lattice) {
@@ -179,7 +210,7 @@ impl Source {
             lattice.vectors.as_chunks::<3>().0,
             &self.repeats(lattice.periodic.into())?,
         );
-        cell.and_then(|cell| search.periodic(cell)).map_err(|error| Failure::data(name, error))
+        Ok(Some((cell.map_err(|error| bad_cell(Some(name), &error))?, Some(name.clone()))))
     }
 
     /// Whether each cell vector repeats: by `--pbc`, or else as the cell says.

@@ -77,7 +77,7 @@ impl<'a> Run<'a> {
         stats.end_reading();
         plot.iter_mut().try_for_each(|plot| plot.take_points(&mut sets, source.metric))?;
 
-        let is_annulus = *algorithm == Algorithm::ANNULUS;
+        let is_annulus = [Algorithm::ANNULUS, Algorithm::ANNULUS_PAPER].contains(algorithm);
         if is_matrix && is_annulus {
             say(
                 "note: annulus may miss pairs if the matrix breaks the triangle inequality; auto cannot",

@@ -2,7 +2,7 @@ use std::fmt;
 use std::hash::{Hash, Hasher};
 use std::str::FromStr;
 
-use closepairs_core::{Error, Result};
+use closepairs_core::{Error, Result, Scope};
 
 use crate::entry::{Entry, Needs};
 use crate::input::Input;
@@ -89,6 +89,9 @@ impl Algorithm {
             _ if !self.answers(question) => Some(format!("cannot find {question}")),
             _ if needs == Needs::Coordinates && input.complication().is_some() => {
                 input.complication().map(|what| format!("cannot {what}"))
+            }
+            _ if self.0.whole_set_only && input.space().scope() != Scope::default() => {
+                Some("searches all the pairs of one set".into())
             }
             Some(_)
                 if needs == Needs::Distances
@@ -180,7 +183,15 @@ pub struct UnknownAlgorithm(String);
 
 impl fmt::Display for UnknownAlgorithm {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "unknown algorithm {:?}; use {}", self.0, list(Algorithm::ALL.iter()))
+        let (name, others) = (&self.0, list(Algorithm::ALL.iter()));
+        match Algorithm::FEATURES.iter().find(|known| known.0 == name) {
+            Some((_, feature)) => write!(
+                f,
+                "the algorithm {name} needs the feature {feature:?} of closepairs, which is off; \
+                 turn it on in Cargo.toml, or use {others}"
+            ),
+            None => write!(f, "unknown algorithm {name:?}; use {others}"),
+        }
     }
 }
 
@@ -193,4 +204,12 @@ impl FromStr for Algorithm {
         let found = Self::ALL.iter().find(|algorithm| algorithm.name() == name);
         found.copied().ok_or_else(|| UnknownAlgorithm(name.to_owned()))
     }
+}
+
+#[test]
+fn a_name_whose_feature_is_off_says_which_feature() {
+    // The tests are built with every feature, so no name fails to parse for this reason.
+    let message = UnknownAlgorithm("indyk-sieve".into()).to_string();
+    assert!(message.contains("indyk-sieve needs the feature \"random-grid\""), "{message}");
+    assert_eq!(Algorithm::FEATURES.len(), Algorithm::ALL.len() - 2);
 }

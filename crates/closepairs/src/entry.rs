@@ -12,7 +12,10 @@ pub(crate) struct Job<'j> {
     pub(crate) input: &'j Input<'j>,
     /// The engine, with the search's threads, seed and interrupt.
     pub(crate) engine: Engine,
-    #[cfg_attr(not(any(feature = "annulus", feature = "random-grid")), expect(dead_code))]
+    #[cfg_attr(
+        not(any(feature = "annulus", feature = "dynamic", feature = "random-grid")),
+        expect(dead_code)
+    )]
     pub(crate) seed: u64,
     pub(crate) observer: Option<&'j mut dyn Observer>,
 }
@@ -58,6 +61,8 @@ pub(crate) struct Entry {
     pub(crate) all_images: AskImages,
     pub(crate) highest_dimension: usize,
     pub(crate) needs: Needs,
+    /// Although it takes any distances, it cannot pair two sets or skip duplicates.
+    pub(crate) whole_set_only: bool,
     pub(crate) fixed_ties: bool,
     pub(crate) quadratic: bool,
 }
@@ -79,6 +84,7 @@ impl Entry {
             all_images: None,
             highest_dimension: usize::MAX,
             needs: Needs::Coordinates,
+            whole_set_only: false,
             fixed_ties: false,
             quadratic: false,
         }

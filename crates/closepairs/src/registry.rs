@@ -5,19 +5,18 @@ use closepairs_core::BruteForce;
 use crate::algorithm::Algorithm;
 use crate::entry::{Entry, Needs};
 
-/// Declares each algorithm: its constant, name and summary, how it is made from the search's
+/// Declares each algorithm: its constant, name, feature and summary, how it is made from the search's
 /// settings, what it [`Needs`], the questions that it answers,
 /// and any other fields of its [`Entry`].
 macro_rules! registry {
     ($(
-        $(#[cfg($feature:meta)])?
-        $constant:ident $name:literal $summary:literal
+        $constant:ident $name:literal $(if $feature:literal)?: $summary:literal
         |$job:pat_param| $make:expr => $needs:ident [$($question:ident),*] $(, $field:ident: $value:expr)*;
     )*) => {
         impl Algorithm {
             $(
                 #[doc = concat!("`", $name, "`: ", $summary, ".")]
-                $(#[cfg($feature)])?
+                $(#[cfg(feature = $feature)])?
                 pub const $constant: Self = {
                     // In a constant, the algorithm would be compiled again by every crate that
                     // names it.
@@ -32,69 +31,82 @@ macro_rules! registry {
             )*
 
             /// Every algorithm that the enabled features provide.
-            pub const ALL: &[Self] = &[$($(#[cfg($feature)])? Self::$constant),*];
+            pub const ALL: &[Self] = &[$($(#[cfg(feature = $feature)])? Self::$constant),*];
+
+            /// The name of every algorithm that needs a feature, enabled or not, with that feature.
+            pub(crate) const FEATURES: &[(&str, &str)] = &[$($(($name, $feature),)?)*];
         }
     };
 }
 
 registry! {
-    AUTO "auto" "the tuned engine, with vector instructions and threads"
+    AUTO "auto": "the tuned engine, with vector instructions and threads"
     |job| job.engine.clone()
         => Engine [closest, k_closest, within, kth_distance, nearest, groups, k_farthest,
             weighted_counts, touching, all_images],
         fixed_ties: true;
 
-    BRUTE_FORCE "brute-force" "measures every pair"
+    BRUTE_FORCE "brute-force": "measures every pair"
     |_| BruteForce
         => Distances [closest, k_closest, within, kth_distance, nearest, groups, k_farthest,
             weighted_counts, touching, all_images],
         fixed_ties: true, quadratic: true;
 
-    #[cfg(feature = "lenhof-smid")]
-    LENHOF_SMID "lenhof-smid" "searches for a cube side that holds about k pairs"
+    LENHOF_SMID "lenhof-smid" if "lenhof-smid": "searches for a cube side that holds about k pairs"
     |_| crate::lenhof_smid::LenhofSmid::new()
         => Coordinates [closest, k_closest, within],
         highest_dimension: crate::lenhof_smid::MAX_DIMENSION;
 
-    #[cfg(feature = "salowe")]
-    SALOWE "salowe" "a tree of boxes with neighbour lists"
+    SALOWE "salowe" if "salowe": "a tree of boxes with neighbour lists"
     |_| crate::salowe::Salowe::new()
         => Coordinates [closest, k_closest, within, kth_distance, nearest],
         highest_dimension: crate::salowe::MAX_DIMENSION;
 
-    #[cfg(feature = "divide")]
-    KLEINBERG_TARDOS "kleinberg-tardos" "divide and conquer in the plane"
+    KLEINBERG_TARDOS "kleinberg-tardos" if "divide": "divide and conquer in the plane"
     |_| crate::divide::KleinbergTardos::new()
         => Coordinates [closest],
         highest_dimension: crate::divide::KleinbergTardos::MAX_DIMENSION;
 
-    #[cfg(feature = "divide")]
-    INDYK_DIVIDE "indyk-divide" "divide and conquer that recurses on the dimension"
+    INDYK_DIVIDE "indyk-divide" if "divide": "divide and conquer that recurses on the dimension"
     |_| crate::divide::IndykDivide::new()
         => Coordinates [closest], highest_dimension: crate::divide::MAX_DIMENSION;
 
-    #[cfg(feature = "divide")]
-    BENTLEY_SHAMOS "bentley-shamos" "divide and conquer with a sparse cut"
+    BENTLEY_SHAMOS "bentley-shamos" if "divide": "divide and conquer with a sparse cut"
     |_| crate::divide::BentleyShamos::new()
         => Coordinates [closest], highest_dimension: crate::divide::MAX_DIMENSION;
 
-    #[cfg(feature = "random-grid")]
-    INDYK_SIEVE "indyk-sieve" "sieves out isolated points to find a grid size"
+    INDYK_SIEVE "indyk-sieve" if "random-grid": "sieves out isolated points to find a grid size"
     |job| crate::random_grid::IndykSieve::new().seed(job.seed)
         => Coordinates [closest], highest_dimension: crate::random_grid::MAX_DIMENSION;
 
-    #[cfg(feature = "random-grid")]
-    INCREMENTAL_GRID "incremental-grid" "inserts in random order, and rebuilds a finer grid"
+    INCREMENTAL_GRID "incremental-grid" if "random-grid": "inserts in random order, and rebuilds a finer grid"
     |job| crate::random_grid::IncrementalGrid::new().seed(job.seed)
         => Coordinates [closest], highest_dimension: crate::random_grid::MAX_DIMENSION;
 
-    #[cfg(feature = "annulus")]
-    ANNULUS "annulus" "cuts along rings around pivots, using distances alone"
+    ANNULUS "annulus" if "annulus": "cuts along rings around pivots, using distances alone"
     |job| crate::annulus::Annulus::new().seed(job.seed)
         => Distances [closest, k_closest, within];
 
-    #[cfg(feature = "dynamic")]
-    DYNAMIC "dynamic" "inserts the points one at a time into the dynamic structure"
-    |_| crate::dynamic::ByInsertion::new(closepairs_lenhof_smid::LenhofSmid::new())
+    DYNAMIC "dynamic" if "dynamic": "inserts the points one at a time into the dynamic structure"
+    |job| crate::dynamic::ByInsertion::new(crate::dynamic::LenhofSmid::new()).seed(job.seed)
         => Coordinates [closest], highest_dimension: crate::dynamic::MAX_DIMENSION;
+
+    SALOWE_RANGE_TREE "salowe-range-tree" if "salowe": "selects by range queries: the baseline that salowe improves on"
+    |_| crate::salowe::SaloweRangeTree::new()
+        => Coordinates [closest, k_closest, kth_distance],
+        highest_dimension: crate::salowe::SaloweRangeTree::MAX_DIMENSION;
+
+    INDYK_HELPED_GRID "indyk-helped-grid" if "random-grid": "the sieve, then a grid with one point to a cell"
+    |job| crate::random_grid::IndykSieve::new().fine_cells().seed(job.seed)
+        => Coordinates [closest],
+        highest_dimension: crate::random_grid::IndykSieve::MAX_FINE_DIMENSION;
+
+    ANNULUS_PAPER "annulus-paper" if "annulus": "annulus with the paper's parameters, for a guessed dimension"
+    |job| crate::annulus::PaperAnnulus::guessing().seed(job.seed)
+        => Distances [closest], whole_set_only: true;
+
+    LENHOF_SMID_PAPER "lenhof-smid-paper" if "lenhof-smid": "lenhof-smid with the paper's constants"
+    |_| crate::lenhof_smid::LenhofSmid::new().paper_constants()
+        => Coordinates [closest, k_closest],
+        highest_dimension: crate::lenhof_smid::MAX_DIMENSION;
 }

@@ -9,8 +9,11 @@
 
 use std::hint::select_unpredictable;
 
-use crate::select::weighted_median_by;
+use crate::select::weighted_median_near;
 use crate::{Observer, Space, Step};
+
+/// So many rows say roughly where the weighted median is.
+const SAMPLE: usize = 8192;
 
 /// The points in order along each axis: the paper's arrays `A_1` to `A_D`.
 #[derive(Clone, Debug)]
@@ -32,16 +35,23 @@ pub enum Verdict {
 
 /// The candidates that start at one point: its differences to the positions in `low..end` of the
 /// same array. The paper writes this interval as \[l : h\].
+#[derive(Clone, Copy)]
 struct Row {
-    axis: u32,
-    position: u32,
     low: u32,
     end: u32,
 }
 
 impl Row {
-    fn middle(&self) -> u32 {
+    /// For an empty row, any position.
+    #[inline]
+    fn middle(self) -> u32 {
         self.low.midpoint(self.end - 1)
+    }
+
+    /// The middle candidate of the row that starts at `from`.
+    #[inline]
+    fn middle_difference(self, from: f64, coordinates: &[f64]) -> f64 {
+        (coordinates[self.middle() as usize] - from).abs()
     }
 }
 
@@ -81,24 +91,26 @@ impl SortedAxes {
         mut test: impl FnMut(f64, &mut O) -> Verdict,
     ) -> f64 {
         let n = self.points[0].len() as u32;
-        let row = |axis| (1..n).map(move |low| Row { axis, position: low - 1, low, end: n });
-        let mut rows: Vec<Row> = (0..self.dimension() as u32).flat_map(row).collect();
-        let middle_difference = |row: &Row| {
-            let coordinates = &self.coordinates[row.axis as usize];
-            coordinates[row.middle() as usize] - coordinates[row.position as usize]
-        };
-        let (mut too_small, mut too_large, mut weighted) = (0.0, f64::INFINITY, Vec::new());
+        let mut rows =
+            vec![Vec::from_iter((1..n).map(|low| Row { low, end: n })); self.dimension()];
+        let (mut too_small, mut too_large) = (0.0, f64::INFINITY);
         loop {
-            // Steps 1 and 2: the weighted median of each row's middle candidate.
-            observer.work(rows.len());
-            weighted.clear();
-            weighted.extend(
-                rows.iter().map(|row| (middle_difference(row), u64::from(row.end - row.low))),
-            );
-            let candidates = weighted.iter().map(|row| row.1 as f64).sum();
-            // Differences are not negative, so they order as their bits do, which is quicker.
-            let median = weighted_median_by(&mut weighted, |a, b| a.to_bits().cmp(&b.to_bits()));
-            let Some(difference) = median else { return too_large };
+            // Steps 1 and 2: the weighted median of each row's middle candidate. Differences are
+            // not negative, so they order as their bits do.
+            observer.work(self.dimension() * n as usize);
+            let middles = |stride: usize| {
+                rows.iter().zip(&self.coordinates).flat_map(move |(rows, coordinates)| {
+                    rows.iter().zip(coordinates).step_by(stride).map(|(row, &from)| {
+                        let difference = row.middle_difference(from, coordinates);
+                        (difference.to_bits(), u64::from(row.end - row.low))
+                    })
+                })
+            };
+            let sample = middles(1 + self.dimension() * n as usize / SAMPLE).collect();
+            let Some((median, candidates)) = weighted_median_near(sample, middles(1)) else {
+                return too_large;
+            };
+            let (difference, candidates) = (f64::from_bits(median), candidates as f64);
 
             // Step 3. A candidate outside what is already known needs no test.
             let verdict = match difference {
@@ -117,12 +129,16 @@ impl SortedAxes {
                 Verdict::TooSmall => too_small = difference.max(too_small),
                 Verdict::TooLarge => too_large = difference.min(too_large),
             }
-            rows.retain_mut(|row| {
-                let (middle, difference) = (row.middle(), middle_difference(row));
-                row.low = select_unpredictable(difference <= too_small, middle + 1, row.low);
-                row.end = select_unpredictable(difference >= too_large, middle, row.end);
-                row.low < row.end
-            });
+            for (rows, coordinates) in rows.iter_mut().zip(&self.coordinates) {
+                for (row, &from) in
+                    rows.iter_mut().zip(coordinates).filter(|(row, _)| row.low < row.end)
+                {
+                    let (middle, difference) =
+                        (row.middle(), row.middle_difference(from, coordinates));
+                    row.low = select_unpredictable(difference <= too_small, middle + 1, row.low);
+                    row.end = select_unpredictable(difference >= too_large, middle, row.end);
+                }
+            }
         }
     }
 }

@@ -1,8 +1,6 @@
 //! Grids whose memory follows the points and not the volume, at any scale.
 
-use std::hash::BuildHasher;
-
-use rustc_hash::FxBuildHasher;
+use crate::cell_hash::CellHash;
 
 /// An odd number with no pattern in its bits.
 const MULTIPLIER: u64 = 0x9E37_79B9_7F4A_7C15;
@@ -72,13 +70,15 @@ pub struct Cell(u64);
 
 /// Points in a hash table, by the cell that they lie in.
 ///
-/// A cell is named by a linear hash of its coordinates, modulo 2^64, so nothing overflows and its
-/// neighbours are at fixed offsets. Two cells may share a name, very seldom, which adds candidates
-/// and loses none.
+/// A cell is named by a hash of its coordinates, drawn from a universal family by
+/// [a seed](HashGrid::seeded). So for any points that were chosen without knowing the seed, a
+/// look-up takes expected constant time. Two cells may share a name, very seldom, which adds
+/// candidates and loses none. The default grid has the seed 0.
 #[derive(Clone, Debug, Default)]
 pub struct HashGrid {
+    hash: CellHash,
     axes: Vec<Axis>,
-    /// To the 3^D cells around one, that cell first.
+    /// What to add to a cell's name for each cell around it, that cell first.
     offsets: Vec<u64>,
     /// A bit for each name, modulo their number, that has held a point. Most cells are empty, and
     /// this says so from the cache, where the table would not.
@@ -108,6 +108,11 @@ struct Link {
 }
 
 impl HashGrid {
+    /// An empty grid whose hash is drawn by `seed`. It needs a [`HashGrid::reset`] before use.
+    pub fn seeded(seed: u64) -> Self {
+        Self { hash: CellHash::drawn_by(seed), ..Self::default() }
+    }
+
     /// Empties the grid, and makes its cells a little wider than `reach`: two points with no gap
     /// above `reach` then lie in the same or adjacent cells. `dimension` should be small.
     pub fn reset(&mut self, dimension: usize, reach: f64, expected_points: usize) {
@@ -116,18 +121,47 @@ impl HashGrid {
 
     /// As [`HashGrid::reset`], with a reach for each axis.
     pub fn reset_each(&mut self, reaches: impl Iterator<Item = f64>, expected_points: usize) {
+        self.lay_out(reaches, 1, |_| true, expected_points);
+    }
+
+    /// As [`HashGrid::reset`], with cells that are `fineness` times narrower, up to 255 times.
+    /// Around a cell are those that `is_near` accepts, among all within `reach` on each axis. It
+    /// is told how many cells away on each axis one lies.
+    pub fn reset_fine(
+        &mut self,
+        dimension: usize,
+        reach: f64,
+        fineness: u8,
+        is_near: impl Fn(&[i64]) -> bool,
+        expected_points: usize,
+    ) {
+        let reaches = std::iter::repeat_n(reach, dimension);
+        self.lay_out(reaches, fineness.max(1), is_near, expected_points);
+    }
+
+    fn lay_out(
+        &mut self,
+        reaches: impl Iterator<Item = f64>,
+        fineness: u8,
+        is_near: impl Fn(&[i64]) -> bool,
+        expected_points: usize,
+    ) {
         let axis = |reach: f64| match reach {
             f64::INFINITY => Axis::Whole,
-            _ if reach > 0.0 => Axis::Divided(Divider::new(reach, 1)),
+            _ if reach > 0.0 => Axis::Divided(Divider::new(reach, fineness.into())),
             _ => Axis::Exact,
         };
-        (self.axes, self.offsets) = (reaches.map(axis).collect(), vec![0]);
+        self.axes = reaches.map(axis).collect();
+        let mut steps = vec![Vec::new()];
         for axis in &self.axes {
-            let steps: &[u64] =
-                if matches!(axis, Axis::Divided(_)) { &[0, 1, u64::MAX] } else { &[0] };
-            let around = |&offset: &u64| steps.iter().map(move |&step| extend(offset, step));
-            self.offsets = self.offsets.iter().flat_map(around).collect();
+            let most = if matches!(axis, Axis::Divided(_)) { i64::from(fineness) } else { 0 };
+            let along = || std::iter::once(0).chain((1..=most).flat_map(|step| [step, -step]));
+            let extended =
+                |earlier: Vec<i64>| along().map(move |step| [&earlier[..], &[step]].concat());
+            steps = steps.into_iter().flat_map(extended).collect();
         }
+        steps.retain(|step| is_near(step));
+        self.offsets = steps.into_iter().map(|step| self.hash.name(step)).collect();
         self.first.clear();
         self.links.clear();
         self.make_room(expected_points);
@@ -148,7 +182,7 @@ impl HashGrid {
 
     #[inline]
     fn slot(&self, cell: Cell) -> usize {
-        FxBuildHasher.hash_one(cell.0) as usize & (self.first.len() - 1)
+        self.hash.slot(cell.0, self.first.len())
     }
 
     /// A cell's word and bit in `used`.
@@ -161,12 +195,11 @@ impl HashGrid {
     #[inline]
     pub fn cell(&self, point: &[f64]) -> Cell {
         let number = |(axis, &x): (&Axis, &f64)| match axis {
-            Axis::Divided(divider) => divider.cell(x),
-            // The low bits of a round number are 0, and a product moves no bit down.
-            Axis::Exact => extend((x + 0.0).to_bits(), 0).rotate_left(29),
+            Axis::Divided(divider) => divider.cell(x) as i64,
+            Axis::Exact => (x + 0.0).to_bits() as i64,
             Axis::Whole => 0,
         };
-        Cell(self.axes.iter().zip(point).map(number).fold(0, extend))
+        Cell(self.hash.name(self.axes.iter().zip(point).map(number)))
     }
 
     /// Adds a point under a number of the caller's choosing. Memory follows the highest number.
@@ -195,11 +228,18 @@ impl HashGrid {
         self.len -= 1;
     }
 
+    /// The first point in a cell's slot, or none if the cell has never held one.
+    #[inline]
+    fn head(&self, cell: Cell) -> u32 {
+        let (word, bit) = self.bit(cell);
+        if self.used[word] & bit == 0 { NONE } else { self.first[self.slot(cell)] }
+    }
+
     /// The points in a cell's slot.
     #[inline]
     fn chain(&self, cell: Cell) -> impl Iterator<Item = u32> {
         let some = |point: u32| (point != NONE).then_some(point);
-        let first = if self.len == 0 { NONE } else { self.first[self.slot(cell)] };
+        let first = if self.len == 0 { NONE } else { self.head(cell) };
         std::iter::successors(some(first), move |&point| some(self.links[point as usize].next))
     }
 
@@ -216,11 +256,8 @@ impl HashGrid {
         std::iter::from_fn(move || {
             loop {
                 while next == NONE {
-                    cell = Cell(centre.0.wrapping_add(*offsets.next()?));
-                    let (word, bit) = self.bit(cell);
-                    if self.used[word] & bit != 0 {
-                        next = self.first[self.slot(cell)];
-                    }
+                    cell = Cell(CellHash::add(centre.0, *offsets.next()?));
+                    next = self.head(cell);
                 }
                 let (point, link) = (next, self.links[next as usize]);
                 next = link.next;
@@ -244,13 +281,6 @@ impl HashGrid {
     pub fn cells_around(&self) -> usize {
         self.offsets.len()
     }
-}
-
-/// Adds one more coordinate to a cell's name. This is linear in both arguments, and neighbours on
-/// the last axis get consecutive names.
-#[inline]
-fn extend(name: u64, coordinate: u64) -> u64 {
-    name.wrapping_mul(MULTIPLIER).wrapping_add(coordinate)
 }
 
 #[cfg(test)]

@@ -37,6 +37,7 @@
 mod arrangement;
 mod balance;
 mod brute_force;
+mod cell_hash;
 pub mod differences;
 mod direction;
 mod error;
@@ -97,6 +98,6 @@ pub mod prelude {
     pub use crate::metric::{Chebyshev, Euclidean, Manhattan, Minkowski};
     pub use crate::{
         BruteForce, ClosestPair, Counter, Error, FromFn, Groups, KClosest, KFarthest, KthDistance,
-        MetricSpace, Nearest, Pair, Points, Space, Within,
+        Metric, MetricSpace, Nearest, Pair, Point, Points, Space, Within,
     };
 }

@@ -108,12 +108,50 @@ pub fn weighted_median(items: &mut [(f64, u64)]) -> Option<f64> {
     weighted_median_by(items, |a, b| OrderedFloat(a).cmp(&OrderedFloat(b)))
 }
 
-pub(crate) fn weighted_median_by<T: Copy>(
+fn weigh<T>(items: &[(T, u64)]) -> u128 {
+    items.iter().map(|item| u128::from(item.1)).sum()
+}
+
+fn weighted_median_by<T: Copy>(
+    items: &mut [(T, u64)],
+    compare: impl FnMut(T, T) -> Ordering,
+) -> Option<T> {
+    weighted_nth(items, weigh(items).div_ceil(2), compare)
+}
+
+/// The weighted median of `items`, and their total weight, in linear time.
+///
+/// A `sample` of them gives two values that most likely enclose the median, as in Floyd and Rivest,
+/// *Expected Time Bounds for Selection*. Only the items between those are stored and searched.
+pub(crate) fn weighted_median_near(
+    mut sample: Vec<(u64, u64)>,
+    items: impl Iterator<Item = (u64, u64)> + Clone,
+) -> Option<(u64, u128)> {
+    let likely = [48, 52].map(|percent| {
+        let wanted = (weigh(&sample) * percent).div_ceil(100);
+        weighted_nth(&mut sample, wanted, |a, b| a.cmp(&b)).unwrap_or(0)
+    });
+    [likely, [0, u64::MAX]].into_iter().find_map(|[low, high]| {
+        let (mut total, mut below, mut between) = (0, 0, Vec::new());
+        items.clone().for_each(|(value, weight)| {
+            total += u128::from(weight);
+            below += u128::from(weight * u64::from(value < low));
+            if value.wrapping_sub(low) <= high - low && weight > 0 {
+                between.push((value, weight));
+            }
+        });
+        let wanted = total.div_ceil(2).saturating_sub(below);
+        let is_between = wanted <= weigh(&between);
+        Some((is_between.then(|| weighted_nth(&mut between, wanted, |a, b| a.cmp(&b)))??, total))
+    })
+}
+
+/// The least value that weighs `wanted` or more together with all below it, unless `wanted` is 0.
+fn weighted_nth<T: Copy>(
     mut items: &mut [(T, u64)],
+    mut wanted: u128,
     mut compare: impl FnMut(T, T) -> Ordering,
 ) -> Option<T> {
-    let weigh = |items: &[(T, u64)]| items.iter().map(|item| u128::from(item.1)).sum::<u128>();
-    let mut wanted = weigh(items).div_ceil(2);
     while wanted > 0 {
         // `nth` is linear in the worst case too: the standard library turns to the median of
         // medians when quickselect stalls. A test holds it to that against an adversary.
@@ -153,6 +191,23 @@ mod tests {
             value[a].cmp(&value[b])
         });
         comparisons / n
+    }
+
+    #[test]
+    fn a_sample_that_misleads_does_not_change_the_weighted_median() {
+        let shapes: [fn(u64) -> (u64, u64); 4] = [
+            |at| (at * 7919 % 20_011, at % 5),
+            |at| (if at % 3 == 0 { at } else { 1_000_000 + at }, 1),
+            |at| (if at % 3 == 0 { 1_000_000 + at } else { at }, 1),
+            |at| (at, if at == 19_999 { 1 << 40 } else { 1 }),
+        ];
+        for shape in shapes {
+            let mut items = Vec::from_iter((0..20_000).map(shape));
+            let sample = items.iter().copied().step_by(3).collect();
+            let (found, total) =
+                (weighted_median_near(sample, items.iter().copied()), weigh(&items));
+            assert_eq!(found, weighted_median_by(&mut items, |a, b| a.cmp(&b)).zip(Some(total)));
+        }
     }
 
     #[test]

@@ -1,8 +1,8 @@
-use closepairs_core::{ClosestPair, Observer, Pair, Result, Space, Step};
+//! Kleinberg and Tardos, *Algorithm Design*, section 5.4, line by line and in its notation.
 
-use crate::BASE_CASE;
-use crate::presort::{Cut, Presorted, split};
-use crate::strip::Best;
+use std::cmp::Ordering;
+
+use closepairs_core::{Candidate, ClosestPair, MetricSpace, Observer, Pair, Result, Space, Step};
 
 /// The textbook algorithm for the plane, in O(n log n) time.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -19,7 +19,17 @@ impl KleinbergTardos {
     }
 }
 
+/// Points compare by x, and where that ties by y and then by index. So no two are equal, and the
+/// book's assumption that coordinates are distinct is not needed.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+struct Point {
+    x: f64,
+    y: f64,
+    index: u32,
+}
+
 impl ClosestPair<Space<'_>> for KleinbergTardos {
+    /// The book's Closest-Pair.
     fn closest_observed(
         &self,
         space: &Space,
@@ -27,46 +37,99 @@ impl ClosestPair<Space<'_>> for KleinbergTardos {
     ) -> Result<Option<Pair>> {
         space.limit_dimension("kleinberg-tardos", Self::MAX_DIMENSION)?;
         let space = &*space.balanced();
-        let (points, lists) = Presorted::new(space, observer);
-        // Each level of the recursion holds a list half as long as the last, rounded up.
-        let mut room = vec![0; 2 * space.len() + 64];
-        closest_pair_rec(&points, 0, &lists[points.last_axis], &mut room, observer).report(space)
+        let point = |index| {
+            let coordinates = space.point(index);
+            Point { x: coordinates[0], y: *coordinates.get(1).unwrap_or(&0.0), index }
+        };
+
+        // Construct P_x and P_y.
+        let mut p_x = Vec::from_iter((0..space.len() as u32).map(point));
+        let mut p_y = p_x.clone();
+        sort(&mut p_x, |a, b| a.partial_cmp(b).expect("coordinates are finite"), observer);
+        sort(&mut p_y, |a, b| a.y.total_cmp(&b.y), observer);
+
+        closest_pair_rec(space, &p_x, &p_y, observer).map(|pair| pair.report(space)).transpose()
     }
 }
 
-/// The list `P_x` is the positions from `first` on, and `by_y` is `P_y`.
+/// The book's Closest-Pair-Rec. The two lists hold the same points, sorted by x and by y.
 fn closest_pair_rec(
-    points: &Presorted,
-    first: u32,
-    by_y: &[u32],
-    room: &mut [u32],
+    space: &Space,
+    p_x: &[Point],
+    p_y: &[Point],
     observer: &mut impl Observer,
-) -> Best {
-    let mut best = Best::NONE;
-    points.tell(observer, Step::new("enter", &[("axis", 0.0)]), by_y);
-    if by_y.len() <= BASE_CASE {
-        points.measure_all(by_y, &mut best, observer);
-        return best;
+) -> Option<Candidate> {
+    tell(observer, "enter", &[("axis", 0.0)], p_y);
+    if p_x.len() <= 3 {
+        tell(observer, "base", &[], p_y);
+        return (1..p_x.len()).filter_map(|at| nearest(space, p_x[at], &p_x[..at], observer)).min();
     }
 
-    // Construct Q and R. The line L passes through the last point of Q.
-    let half = by_y.len().div_ceil(2);
-    let middle = first + half as u32;
-    let line =
-        Cut { axis: 0, at: points.coordinate(middle - 1, 0), first_right: middle }.told(observer);
-    observer.work(by_y.len());
-    let (halves, deeper) = room.split_at_mut(by_y.len());
-    split(by_y, half, halves, |position| position < middle);
+    // Construct Q_x, Q_y, R_x and R_y. The line L passes through the rightmost point of Q.
+    let (q_x, r_x) = p_x.split_at(p_x.len().div_ceil(2));
+    let rightmost = q_x[q_x.len() - 1];
+    let (q_y, r_y): (Vec<Point>, Vec<Point>) = p_y.iter().partition(|&&p| p <= rightmost);
+    tell(observer, "cut", &[("axis", 0.0), ("at", rightmost.x)], &[]);
+    observer.work(2 * p_y.len());
 
-    best = closest_pair_rec(points, first, &halves[..half], deeper, observer);
-    if !best.is_zero() {
-        best = best.min(closest_pair_rec(points, middle, &halves[half..], deeper, observer));
+    // Nothing is closer than two equal points, and their copies would crowd the strip.
+    let is_final = |pair: Candidate| space.distance_of(pair.key()) == 0.0;
+    let mut best = closest_pair_rec(space, q_x, &q_y, observer)?;
+    if !is_final(best) {
+        best = best.min(closest_pair_rec(space, r_x, &r_y, observer)?);
     }
+    if is_final(best) {
+        return Some(best);
+    }
+    let delta = space.distance_of(best.key());
 
-    // Facts 5.8 to 5.10: a closer pair lies in the strip S, and close together in `S_y`.
-    if !best.is_zero() {
-        let (strip, _) = points.slab(by_y, line, &best, room, observer);
-        points.scan(strip, line, &mut best, observer);
+    // Construct S_y, the points within δ of L. The reach is δ with room for rounding.
+    let reach = space.reach(delta);
+    let s_y = Vec::from_iter(p_y.iter().copied().filter(|p| (p.x - rightmost.x).abs() <= reach));
+    let values = [("axis", 0.0), ("at", rightmost.x), ("delta", delta), ("of", p_y.len() as f64)];
+    tell(observer, "slab", &values, &s_y);
+
+    // Fact 5.10: two points of S that are closer than δ are within 15 positions in S_y.
+    for (at, &s) in s_y.iter().enumerate() {
+        let later = &s_y[at + 1..];
+        // The proof holds in every Lp metric. One of the user's own may pack more into that height.
+        let beyond = later.iter().skip(15).take_while(|p| p.y - s.y <= reach).count();
+        let next = &later[..later.len().min(15 + beyond)];
+        best = nearest(space, s, next, observer).map_or(best, |pair| pair.min(best));
+        tell(observer, "scan", &[("compared", next.len() as f64)], &[s]);
     }
-    best
+    Some(best)
+}
+
+/// The closest of the pairs that `p` makes with `others`.
+fn nearest(
+    space: &Space,
+    p: Point,
+    others: &[Point],
+    observer: &mut impl Observer,
+) -> Option<Candidate> {
+    others.iter().map(|other| space.measure(p.index, other.index, observer)).min()
+}
+
+// What follows only serves the observer, which counts or draws the run.
+
+fn sort(
+    points: &mut [Point],
+    order: impl Fn(&Point, &Point) -> Ordering,
+    observer: &mut impl Observer,
+) {
+    points.sort_unstable_by(|a, b| {
+        observer.work(1);
+        order(a, b)
+    });
+}
+
+fn tell(
+    observer: &mut impl Observer,
+    name: &'static str,
+    values: &[(&'static str, f64)],
+    points: &[Point],
+) {
+    let shown = if observer.wants_points() { points } else { &[] };
+    observer.step(Step::new(name, values).on(&Vec::from_iter(shown.iter().map(|p| p.index))));
 }

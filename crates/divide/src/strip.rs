@@ -1,4 +1,4 @@
-//! What the three algorithms share: the best pair so far, the slab, and its scan.
+//! What the algorithms for d dimensions share: the best pair so far, the slab, and its scan.
 
 use closepairs_core::{Candidate, MetricSpace, Observer, Pair, Result, Space, Step};
 
@@ -29,14 +29,6 @@ impl Best {
                 && space.key(&[delta], &[0.0]) >= pair.key();
             let reach = if is_too_wide { delta.next_down() } else { space.reach(delta) };
             *self = Self { pair: Some(pair), delta, reach };
-        }
-    }
-
-    pub(crate) fn min(self, other: Self) -> Self {
-        if other.pair.is_some_and(|other| self.pair.is_none_or(|own| other < own)) {
-            other
-        } else {
-            self
         }
     }
 

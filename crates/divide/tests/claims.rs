@@ -1,7 +1,7 @@
 //! The sources' claims, and evidence that each recursion takes place.
 
 use closepairs_core::metric::Minkowski;
-use closepairs_core::{BruteForce, ClosestPair, Observer, Points, Space, Step};
+use closepairs_core::{BruteForce, ClosestPair, Metric, Observer, Points, Space, Step};
 use closepairs_datasets::Kind;
 use closepairs_divide::{BentleyShamos, IndykDivide, KleinbergTardos};
 use proptest::prelude::*;
@@ -48,13 +48,13 @@ proptest! {
 
     /// Distinct points on a small lattice, which pack the strip as tightly as can be.
     #[test]
-    fn a_point_of_the_strip_meets_at_most_15_others_and_7_under_euclid(
+    fn a_point_of_the_strip_meets_at_most_15_others_and_7_by_indyks_rule(
         points in prop::collection::btree_set([0..16u8, 0..16u8], 4..200),
         p in prop::sample::select(vec![1.0, 2.0, 3.0, f64::INFINITY]),
     ) {
         let space = space(points.into_iter().flatten().map(f64::from).collect(), 2, p);
-        for watch in [watch(KleinbergTardos::new(), &space), watch(IndykDivide::new(), &space)] {
-            let most = if p == 2.0 { 7.0 } else { 15.0 };
+        let by_indyk = if p == 2.0 { 7.0 } else { 15.0 };
+        for (watch, most) in [(watch(KleinbergTardos::new(), &space), 15.0), (watch(IndykDivide::new(), &space), by_indyk)] {
             prop_assert!(watch.cuts_on[0] > 0 && watch.most_compared <= most);
         }
         watch(BentleyShamos::new(), &space);
@@ -81,7 +81,35 @@ fn the_sparse_cut_avoids_a_slab_that_holds_every_point() {
 }
 
 #[test]
-fn the_strip_of_a_lattice_has_pairs_to_compare() {
-    let lattice = space(Kind::LATTICE.generate(400, 2, 1), 2, f64::INFINITY);
-    assert!(watch(KleinbergTardos::new(), &lattice).most_compared >= 1.0);
+fn the_textbook_scans_the_next_15_however_far_they_are() {
+    let column = space((0..40).flat_map(|y| [0.0, f64::from(y * y)]).collect(), 2, 2.0);
+    assert_eq!(watch(KleinbergTardos::new(), &column).most_compared, 15.0);
+}
+
+/// Any gap on each axis costs nearly 1, so points that keep δ apart may still crowd into a square of
+/// the width that δ allows on one axis.
+struct Root;
+
+impl Metric for Root {
+    fn term(&self, _: usize, gap: f64) -> f64 {
+        gap.powf(0.1)
+    }
+
+    fn combine(&self, key: f64, term: f64) -> f64 {
+        key + term
+    }
+
+    fn distance(&self, key: f64) -> f64 {
+        key
+    }
+}
+
+#[test]
+fn the_scan_goes_past_15_where_the_proof_does_not_hold() {
+    let past_15 = (0..20).filter(|&seed| {
+        let points = Points::from_vec(Kind::UNIFORM.generate(400, 2, seed), 2).unwrap();
+        let space = Space::new(points, Root);
+        watch(KleinbergTardos::new(), &space).most_compared > 15.0
+    });
+    assert!(past_15.count() > 0);
 }

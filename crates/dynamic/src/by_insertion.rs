@@ -5,12 +5,21 @@ use crate::{DynamicSet, Handle};
 /// Finds the closest pair of a fixed set by inserting its points into a [`DynamicSet`] one at a
 /// time, so that the structure can be compared with the other algorithms.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct ByInsertion<A>(A);
+pub struct ByInsertion<A> {
+    algorithm: A,
+    seed: u64,
+}
 
 impl<A> ByInsertion<A> {
     /// `algorithm` does the rebuilds.
     pub fn new(algorithm: A) -> Self {
-        Self(algorithm)
+        Self { algorithm, seed: 0 }
+    }
+
+    /// See [`DynamicSet::seed`].
+    #[must_use]
+    pub fn seed(self, seed: u64) -> Self {
+        Self { seed, ..self }
     }
 }
 
@@ -22,7 +31,8 @@ impl<A: Clone + for<'s> KClosest<Space<'s>>> ClosestPair<Space<'_>> for ByInsert
     ) -> Result<Option<Pair>> {
         space.check()?;
         // The empty subset brings the metric, and whether the ranking is that of integers.
-        let mut set = DynamicSet::<f64, A>::measured_by(space.subset(&[]), self.0.clone())?;
+        let set = DynamicSet::<f64, A>::measured_by(space.subset(&[]), self.algorithm.clone())?;
+        let mut set = set.seed(self.seed);
         let (mut handles, mut closest) = (Vec::new(), Ok(None));
         for new in 0..space.len() as u32 {
             handles.push(set.insert_observed(space.point(new), observer)?);

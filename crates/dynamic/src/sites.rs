@@ -1,6 +1,6 @@
 //! The points, with equal ones gathered into sites.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::{BTreeMap, BTreeSet, btree_map};
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use closepairs_core::grid::HashGrid;
@@ -29,13 +29,44 @@ pub(crate) struct Sites {
     site_of: BTreeMap<Handle, u32>,
     /// Finds a site from its coordinates.
     exact: HashGrid,
+    /// Draws the hash of every grid.
+    pub(crate) seed: u64,
 }
+
+/// The points of a [`DynamicSet`](crate::DynamicSet) with their handles, in order of insertion.
+#[derive(Clone, Debug)]
+pub struct Iter<'s> {
+    sites: &'s Sites,
+    handles: btree_map::Iter<'s, Handle, u32>,
+}
+
+impl<'s> Iterator for Iter<'s> {
+    type Item = (Handle, &'s [f64]);
+
+    fn next(&mut self) -> Option<Self::Item> {
+        self.handles.next().map(|(&handle, &site)| (handle, self.sites.coordinates(site)))
+    }
+
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        self.handles.size_hint()
+    }
+}
+
+impl ExactSizeIterator for Iter<'_> {}
 
 impl Sites {
     pub(crate) fn new(dimension: usize) -> Self {
         let (coordinates, holders, copies, site_of, mut exact) = Default::default();
         HashGrid::reset(&mut exact, dimension, 0.0, 0);
-        Self { dimension, coordinates, holders, copies, site_of, exact }
+        Self { dimension, coordinates, holders, copies, site_of, exact, seed: 0 }
+    }
+
+    pub(crate) fn iter(&self) -> Iter<'_> {
+        Iter { sites: self, handles: self.site_of.iter() }
+    }
+
+    pub(crate) fn is_occupied(&self, site: u32) -> bool {
+        self.holders[site as usize].is_some()
     }
 
     pub(crate) fn points(&self) -> usize {
@@ -105,12 +136,16 @@ impl Sites {
 
     /// Drops the empty sites, and numbers the others from 0. The order stays.
     pub(crate) fn renumber(&mut self) {
-        if self.occupied() == self.numbered() {
-            return;
+        if self.occupied() < self.numbered() {
+            self.rehash(self.seed);
         }
+    }
+
+    /// As [`Sites::renumber`], with a new hash.
+    pub(crate) fn rehash(&mut self, seed: u64) {
         let (coordinates, holders) =
             (std::mem::take(&mut self.coordinates), std::mem::take(&mut self.holders));
-        self.exact = HashGrid::default();
+        (self.exact, self.seed) = (HashGrid::seeded(seed), seed);
         self.exact.reset(self.dimension, 0.0, self.occupied());
         let points = coordinates.chunks(self.dimension);
         let reopen = |(point, holder): (&[f64], Option<Handle>)| {

@@ -1,5 +1,6 @@
 //! The structure against brute force, and against its bound.
 
+use closepairs_core::grid::HashGrid;
 use closepairs_core::metric::{Euclidean, Manhattan};
 use closepairs_core::{
     BruteForce, ClosestPair, Counter, Error, KClosest, Observer, Pair, Points, Result, Space,
@@ -168,4 +169,56 @@ fn insertion_one_by_one_finds_the_closest_pair() {
             "{counter:?}"
         );
     }
+}
+
+#[test]
+fn a_set_is_built_in_bulk_and_iterated_in_order_of_insertion() {
+    let flat = Kind::REPEATS.generate(3000, 2, 1);
+    let mut set = DynamicSet::from_points(2, Euclidean, flat.chunks(2)).unwrap().seed(3);
+    assert!(set.iter().len() == 3000 && set.iter().map(|entry| entry.1).eq(flat.chunks(2)));
+    let repeats = Vec::from_iter(set.iter().skip(9).step_by(10).map(|entry| entry.0));
+    assert_eq!(set.minimum().unwrap().unwrap().2, 0.0);
+    repeats.into_iter().for_each(|handle| set.remove(handle).unwrap());
+    for batch in [10, 4000].map(|n| Kind::UNIFORM.generate(n, 2, n as u64)) {
+        let handles = set.insert_all(batch.chunks(2)).unwrap();
+        assert!(handles.iter().map(|&handle| set.get(handle).unwrap()).eq(batch.chunks(2)));
+        let held = Vec::from_iter((&set).into_iter().flat_map(|entry| entry.1).copied());
+        let expected =
+            BruteForce.closest(&Space::new(Points::from_vec(held, 2).unwrap(), Euclidean));
+        assert_eq!(set.minimum().unwrap().unwrap().2, expected.unwrap().unwrap().distance());
+    }
+    let len = set.len();
+    assert!(matches!(
+        set.insert_all([[0.0, 0.0], [1.0, f64::NAN]]),
+        Err(Error::NotFinite { point: 1, .. })
+    ));
+    assert!(matches!(
+        set.insert_all([&[0.0, 0.0][..], &[1.0]]),
+        Err(Error::DimensionMismatch { point: 1, .. })
+    ));
+    assert_eq!(set.len(), len);
+}
+
+#[test]
+fn points_that_are_crafted_against_one_seed_are_easy_for_the_others() {
+    const PRIME: i128 = (1 << 64) - 59;
+    let mut grid = HashGrid::seeded(7);
+    grid.reset(2, 1.0, 0);
+    let (side, shown) = (grid.side(), format!("{:?}", grid.cell(&[grid.side(), 0.0])));
+    // The cell (x, y) is named x × base + y. Euclid's algorithm gives a short vector whose name is 0.
+    let base: i128 = shown.trim_matches(|c: char| !c.is_ascii_digit()).parse().unwrap();
+    let (mut long, mut short) = ([0, PRIME], [-1, base]);
+    while short[1] > 1 << 32 {
+        (long, short) = (short, [0, 1].map(|at| long[at] - long[1] / short[1] * short[at]));
+    }
+    // A first run of points one unit apart sets the threshold, and so the side.
+    let run = (0..300).map(|at| [f64::from(at), -1e6]);
+    let crafted = (0..600).map(|at| short.map(|cells| ((at * cells) as f64 * side).round()));
+    let measured = |seed| {
+        let mut set = DynamicSet::from_points(2, Manhattan, run.clone()).unwrap().seed(seed);
+        let mut counter = Counter::default();
+        crafted.clone().for_each(|point| _ = set.insert_observed(&point, &mut counter).unwrap());
+        counter.evaluations()
+    };
+    assert!(measured(7) > 100_000 && (0..6).all(|seed| measured(seed) == 0));
 }

@@ -41,12 +41,14 @@ impl Subject {
             if away[0].min(away[1]) < 14.0 { 3.0 } else { 19.0 }
         };
         let (points, k, seed) = match algorithm.name() {
-            "brute-force" => (scatter(12, even(18.0)), 1, 0),
-            "indyk-sieve" => (couples(), 1, 0),
+            "brute-force" | "lenhof-smid-paper" => (scatter(12, even(18.0)), 1, 0),
+            "indyk-sieve" | "indyk-helped-grid" => (couples(), 1, 0),
             "incremental-grid" => (scatter(24, even(13.0)), 1, 9),
             "lenhof-smid" => (scatter(90, clumps), 40, 0),
             "salowe" => (scatter(90, even(5.0)), 20, 0),
             "annulus" => (scatter(56, even(9.0)), 1, 72),
+            "annulus-paper" => (scatter(100, even(7.0)), 1, 0),
+            "salowe-range-tree" => (scatter(40, even(9.0)), 5, 0),
             "dynamic" => (scatter(40, even(9.0)), 1, 0),
             "auto" => (scatter(500, even(2.2)), 500, 0),
             _ => (scatter(24, even(13.0)), 1, 0),

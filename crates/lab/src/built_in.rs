@@ -38,9 +38,11 @@ impl From<Algorithm> for Contender {
             "lenhof-smid" => Some(&["round", "enumerate"]),
             "salowe" => Some(&["subdivide", "estimate"]),
             "kleinberg-tardos" | "indyk-divide" | "bentley-shamos" => Some(&["slab"]),
-            "indyk-sieve" => Some(&["sieve"]),
+            "indyk-sieve" | "indyk-helped-grid" => Some(&["sieve"]),
             "incremental-grid" | "dynamic" => Some(&["rebuild"]),
-            "annulus" => Some(&["annulus"]),
+            "annulus" | "annulus-paper" => Some(&["annulus"]),
+            "salowe-range-tree" => Some(&["selected"]),
+            "lenhof-smid-paper" => Some(&["round"]),
             // Brute force is nothing but a base case.
             _ => None,
         };
@@ -49,8 +51,8 @@ impl From<Algorithm> for Contender {
 }
 
 impl Contender {
-    /// Every [`Algorithm`], and three variants: the annulus with its paper's parameters, the helped
-    /// grid, and the dynamic set under removals.
+    /// Every [`Algorithm`], and three other uses of them: the paper's annulus with a given
+    /// dimension, the helped grid with a given promise, and the dynamic set under removals.
     pub fn built_in() -> Vec<Self> {
         let variant = |name, steps, run: fn(&Trial, &Space, &mut Counter) -> Attempt| {
             let mut variant =

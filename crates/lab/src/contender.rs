@@ -28,6 +28,7 @@ pub struct Contender {
     pub(crate) algorithm: Option<Algorithm>,
     responses: Vec<(Question, Respond)>,
     filters: Vec<Filter>,
+    pub(crate) has_users_code: bool,
     /// The steps that show a run to be more than its base case, if they are known.
     pub(crate) own_steps: Option<&'static [&'static str]>,
 }
@@ -55,7 +56,7 @@ macro_rules! question {
                     _ => None,
                 })
             }
-            self.responding(Question::$question, move |_, space, ask, counter| {
+            Self { has_users_code: true, ..self }.responding(Question::$question, move |_, space, ask, counter| {
                 let answer = match counter {
                     Some(counter) => put(&$algorithm, space, ask, counter),
                     None => put(&$algorithm, space, ask, &mut ()),
@@ -70,7 +71,14 @@ impl Contender {
     /// One that answers nothing yet.
     pub fn new(name: impl Into<String>) -> Self {
         let (responses, filters) = (Vec::new(), Vec::new());
-        Self { name: name.into(), algorithm: None, responses, filters, own_steps: None }
+        Self {
+            name: name.into(),
+            algorithm: None,
+            responses,
+            filters,
+            has_users_code: false,
+            own_steps: None,
+        }
     }
 
     /// Its name in tables and plots.

@@ -1,10 +1,11 @@
 #![doc = include_str!("../README.md")]
-#![forbid(unsafe_code)]
+#![deny(unsafe_code)]
 
 mod built_in;
 mod cases;
 mod comparison;
 mod contender;
+mod fit;
 mod panics;
 mod question;
 mod trial;
@@ -13,9 +14,9 @@ mod validation;
 pub use cases::{Case, Depth, InvalidCase};
 pub use closepairs;
 pub use closepairs_datasets::Kind;
-pub use comparison::{Comparison, Measurement, Timings};
+pub use comparison::{Comparison, Measurement, Omission, Sample, Task, Timings};
 pub use contender::Contender;
-pub use validation::{Failure, Report, Validation};
+pub use validation::{Failure, Growth, Report, Validation};
 
 /// What it takes to write an algorithm, validate it and time it.
 pub mod prelude {

@@ -36,8 +36,11 @@ pub(crate) enum Answer {
     Counts(Vec<u64>),
     Groups(Vec<u32>),
     Weighted(Vec<WeightedCount>),
-    Images(NeighborList),
+    Images(Vec<Image>),
 }
+
+/// A row of a neighbour list: the bits of its distance, its two points, and its shift.
+type Image = (u64, usize, usize, Vec<i32>);
 
 impl Ask {
     pub(crate) fn question(self) -> Question {
@@ -72,6 +75,28 @@ impl Ask {
         })
     }
 
+    /// The answer that others are held to. The front door is not asked to sort it: that would use
+    /// the engine's sort, whose faults would then be in both.
+    pub(crate) fn put_to_reference(self, reference: &Search) -> Result<Answer, Error> {
+        Ok(match self {
+            // They are the closest so many, which every algorithm ranks by itself.
+            Self::Within(radius) => {
+                Answer::Pairs(reference.k_closest(reference.count_within(radius)? as usize)?)
+            }
+            Self::Touching(n, radius) => {
+                let mut pairs = reference.touching(&radii(n, radius), 0.0)?;
+                pairs.sort_by_key(|pair| (pair.distance().to_bits(), pair.i(), pair.j()));
+                Answer::Pairs(pairs)
+            }
+            Self::Images(radius) => {
+                let mut images = images(&reference.neighbor_list(radius)?);
+                images.sort();
+                Answer::Images(images)
+            }
+            _ => return self.put_to(reference),
+        })
+    }
+
     pub(crate) fn put_to(self, search: &Search) -> Result<Answer, Error> {
         Ok(match self {
             Self::Closest => Answer::Pairs(search.closest()?.into_iter().collect()),
@@ -92,22 +117,38 @@ impl Ask {
             }
             Self::Groups(radius) => Answer::Groups(search.groups(radius)?),
             Self::KFarthest(k) => Answer::Pairs(search.k_farthest(k)?),
-            Self::Weighted(n, radius) => {
-                let weights = Vec::from_iter((0..n).map(|at| (at % 11) as f64 - 3.0));
-                Answer::Weighted(
-                    search.weighted_counts_within(&[radius, 0.0, radius / 2.0], &weights)?,
-                )
-            }
+            Self::Weighted(n, radius) => Answer::Weighted(
+                search.weighted_counts_within(&[radius, 0.0, radius / 2.0], &weights(n))?,
+            ),
             Self::Touching(n, radius) => {
-                let own =
-                    |at: usize| radius * if at == n / 2 { 100.0 } else { (at % 5) as f64 / 4.0 };
-                let radii = Vec::from_iter((0..n).map(|at| own(at).min(f64::MAX)));
-                Answer::Pairs(search.touching_sorted(&radii, 0.0)?)
+                // Equal floats may be ordered by finer keys, which `Within` checks.
+                let mut pairs = search.touching_sorted(&radii(n, radius), 0.0)?;
+                for ties in pairs.chunk_by_mut(|a, b| a.distance() == b.distance()) {
+                    ties.sort_by_key(|pair| (pair.i(), pair.j()));
+                }
+                Answer::Pairs(pairs)
             }
-            Self::Images(radius) => Answer::Images(search.neighbor_list(radius)?.into_sorted()?),
+            Self::Images(radius) => {
+                Answer::Images(images(&search.neighbor_list(radius)?.into_sorted()?))
+            }
             Self::CountAll => Answer::Counts(vec![search.count_within(f64::INFINITY)?]),
         })
     }
+}
+
+pub(crate) fn weights(n: usize) -> Vec<f64> {
+    (0..n).map(|at| (at % 11) as f64 - 3.0).collect()
+}
+
+pub(crate) fn radii(n: usize, radius: f64) -> Vec<f64> {
+    let own = |at: usize| radius * if at == n / 2 { 100.0 } else { (at % 5) as f64 / 4.0 };
+    (0..n).map(|at| own(at).min(f64::MAX)).collect()
+}
+
+fn images(list: &NeighborList) -> Vec<Image> {
+    list.iter()
+        .map(|(pair, shift)| (pair.distance().to_bits(), pair.i(), pair.j(), shift.into()))
+        .collect()
 }
 
 /// Each radius is a distance that occurs, or the float just below, where mistakes are likeliest.
@@ -148,20 +189,31 @@ pub(crate) fn asks(
     add(Question::Nearest, &mut || {
         vec![Ask::Nearest(1, f64::INFINITY), Ask::Nearest(7, 3.0 * *kth)]
     });
-    if n <= 4 * SMALL {
-        add(Question::Groups, &mut || vec![Ask::Groups(*kth), Ask::Groups(4.0 * *kth)]);
-        add(Question::KFarthest, &mut || vec![Ask::KFarthest(20)]);
+    // Among many points, the median distance would hold too many pairs to list or to rank.
+    let is_small = n <= 4 * SMALL;
+    add(Question::Groups, &mut || match is_small {
+        true => vec![Ask::Groups(*kth), Ask::Groups(4.0 * *kth)],
+        false => vec![Ask::Groups(*kth)],
+    });
+    add(Question::KFarthest, &mut || vec![Ask::KFarthest(20)]);
+    if is_small {
         add(Question::KthDistance, &mut || vec![Ask::Far(*middle, *far)]);
         add(Question::Within, &mut || vec![Ask::CountAll]);
-        add(Question::WeightedCounts, &mut || vec![Ask::Weighted(n, *far)]);
-        add(Question::Touching, &mut || vec![Ask::Touching(n, *kth)]);
-        if has_few_images {
-            // A few points are also asked for more than half of their cell.
-            add(Question::NeighborList, &mut || {
-                let are_few = count(*far).unwrap_or(0) < 1 << 16;
-                vec![Ask::Images(if are_few { 1.5 * *far } else { 2.0 * *kth })]
-            });
-        }
+    }
+    add(Question::WeightedCounts, &mut || {
+        vec![Ask::Weighted(n, if is_small { *far } else { 3.0 * *kth })]
+    });
+    let is_listable = || is_small || count(2.0 * *kth).is_ok_and(|count| count <= 1 << 21);
+    add(Question::Touching, &mut || {
+        left_out += usize::from(!is_listable());
+        Vec::from_iter(is_listable().then_some(Ask::Touching(n, *kth)))
+    });
+    if has_few_images {
+        // A few points are also asked for more than half of their cell.
+        add(Question::NeighborList, &mut || {
+            let are_few = is_small && count(*far).unwrap_or(0) < 1 << 16;
+            vec![Ask::Images(if are_few { 1.5 * *far } else { 2.0 * *kth })]
+        });
     }
     (asks, left_out)
 }

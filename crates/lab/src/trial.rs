@@ -4,7 +4,7 @@ use std::cell::OnceCell;
 use std::collections::HashSet;
 
 use closepairs::closepairs_core::pair_count;
-use closepairs::{Algorithm, Error, Pair, Result, Search, Space};
+use closepairs::{Algorithm, Error, Pair, Question, Result, Search, Space};
 
 use crate::cases::{Case, SMALL};
 use crate::question::{Answer, Ask};
@@ -36,8 +36,17 @@ impl<'t> Trial<'t> {
         self.search.clone().algorithm(algorithm)
     }
 
+    /// Brute force, unless the set is large and Salowe's algorithm can answer.
+    pub(crate) fn reference_for(&self, question: Question) -> Algorithm {
+        match self.is_large() && self.by(Algorithm::SALOWE).supports(question).is_ok() {
+            true => Algorithm::SALOWE,
+            false => Algorithm::BRUTE_FORCE,
+        }
+    }
+
+    /// For the closest pairs, and those within a radius.
     pub(crate) fn reference(&self) -> Search<'static> {
-        self.by(if self.is_large() { Algorithm::SALOWE } else { Algorithm::BRUTE_FORCE })
+        self.by(self.reference_for(Question::Within))
     }
 
     /// The reference's closest distance.

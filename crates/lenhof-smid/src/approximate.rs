@@ -1,9 +1,10 @@
 //! The approximation phase: a cube side at which about k + n pairs share a cube.
 
 use closepairs_core::differences::{SortedAxes, Verdict};
-use closepairs_core::{Observer, Space, Step};
+use closepairs_core::{Observer, Space, Step, pair_count};
 
 use crate::covering::SMALLEST_SIDE;
+use crate::sigma::sigma;
 use crate::{Covering, LenhofSmid};
 
 impl LenhofSmid {
@@ -21,19 +22,26 @@ impl LenhofSmid {
     ) -> Covering {
         let (least, most) = (k as u64, self.most_sigma(space, k));
         observer.step(Step::new("window", &[("least", least as f64), ("most", most as f64)]));
-        let mut latest = Covering::new(axes, SMALLEST_SIDE, observer);
-        if latest.sigma() >= least {
-            return latest;
+        // Equal points tie on every axis, which rules them out of most sets at a glance.
+        let ties = |axis| -> u64 {
+            axes.axis(axis).0.chunk_by(f64::eq).map(|run| pair_count(run.len())).sum()
+        };
+        if (0..axes.dimension()).all(|axis| ties(axis) >= least)
+            && sigma(axes, SMALLEST_SIDE, least, observer).is_none_or(|equal| equal == least)
+        {
+            return Covering::new(axes, SMALLEST_SIDE, observer);
         }
         let side = axes.search(observer, |side, observer| {
-            latest = Covering::new(axes, side, observer);
-            match latest.sigma() {
-                sigma if sigma < least => Verdict::TooSmall,
-                sigma if sigma > most => Verdict::TooLarge,
-                _ => Verdict::Accepted,
+            if observer.wants_points() {
+                Covering::new(axes, side, observer);
+            }
+            match sigma(axes, side, most, observer) {
+                None => Verdict::TooLarge,
+                Some(sigma) if sigma < least => Verdict::TooSmall,
+                Some(_) => Verdict::Accepted,
             }
         });
-        if side == latest.side() { latest } else { Covering::new(axes, side, observer) }
+        Covering::new(axes, side, observer)
     }
 
     /// The top of the window. Halving δ divides Σ by about 2^D, so a narrower window only adds rounds.

@@ -68,7 +68,7 @@ impl Covering {
                 *place += 1;
             }
 
-            let mut intervals = Vec::new();
+            let mut intervals = Vec::with_capacity(n);
             for slab in &mut slabs {
                 let first = intervals.len() as u32;
                 cut(&coordinates, slab.parts(), side, &mut intervals);
@@ -140,12 +140,19 @@ impl Covering {
     }
 }
 
+/// Whether `x` is past the interval from `start`. This takes a difference, since `start + side` may
+/// round to `start`.
+#[inline]
+pub(crate) fn is_beyond(x: f64, start: f64, side: f64) -> bool {
+    x - start >= side && side.is_finite()
+}
+
 /// Walks one sorted list, and opens an interval at each point that the last one does not reach.
 fn cut(coordinates: &[f64], list: Range<usize>, side: f64, intervals: &mut Vec<Interval>) {
     let mut start = list.start;
     for end in list.start + 1..=list.end {
         let first = coordinates[start];
-        if end == list.end || coordinates[end] - first >= side && side.is_finite() {
+        if end == list.end || is_beyond(coordinates[end], first, side) {
             intervals.push(Interval {
                 first,
                 last: coordinates[end - 1],

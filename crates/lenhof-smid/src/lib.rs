@@ -12,13 +12,14 @@
 mod approximate;
 mod covering;
 mod enumerate;
+mod sigma;
 
 use std::ops::ControlFlow;
 
 use closepairs_core::differences::SortedAxes;
 use closepairs_core::{
     BruteForce, Candidate, ClosestPair, KClosest, MetricSpace, Observer, Pair, Radius, Result,
-    Space, Stream, TopK, Visitor, Within, pair_count,
+    Space, Step, Stream, TopK, Visitor, Within, pair_count,
 };
 
 pub use closepairs_core::{self, prelude};
@@ -53,10 +54,19 @@ impl LenhofSmid {
         k: usize,
         observer: &mut impl Observer,
     ) -> Result<Vec<Pair>> {
-        if self.paper_constants && self.most_sigma(space, k) > pair_count(space.len()) {
+        if self.guard_forbids(space, k, observer) {
             return BruteForce.k_closest_observed(space, k, observer);
         }
         Candidate::report_all(&self.best(space, k, observer)?.into_unsorted(), space)
+    }
+
+    /// The paper measures every pair unless 20^D (k + 2n) ≤ C(n, 2).
+    fn guard_forbids(&self, space: &Space, k: usize, observer: &mut impl Observer) -> bool {
+        let (most, pairs) = (self.most_sigma(space, k), pair_count(space.len()));
+        if self.paper_constants {
+            observer.step(Step::new("guard", &[("most", most as f64), ("pairs", pairs as f64)]));
+        }
+        self.paper_constants && most > pairs
     }
 
     fn best(
@@ -82,8 +92,10 @@ impl LenhofSmid {
         } else if self.paper_constants {
             space.diameter(covering.side()).max(space.dimension() as f64 * covering.side())
         } else {
-            let mut inside = best.clone();
-            covering.pairs().for_each(|(a, b)| inside.offer(space.measure(a, b, observer)));
+            // Any k pairs bound the k-th distance, and a few times as many bound it closely.
+            let (mut inside, enough) = (best.clone(), k.saturating_mul(4) + space.len() / 16);
+            let pairs = covering.pairs().take(enough);
+            pairs.for_each(|(a, b)| inside.offer(space.measure(a, b, observer)));
             inside.tighten();
             inside.threshold().map_or(f64::INFINITY, |kth| space.distance_of(kth.key()))
         };
@@ -123,7 +135,7 @@ impl KClosest<Space<'_>> for LenhofSmid {
         k: usize,
         observer: &mut impl Observer,
     ) -> Result<Vec<Pair>> {
-        if self.paper_constants && self.most_sigma(space, k) > pair_count(space.len()) {
+        if self.guard_forbids(space, k, observer) {
             return BruteForce.k_closest_observed(space, k, observer);
         }
         Candidate::report_all(&self.best(space, k, observer)?.into_sorted(), space)

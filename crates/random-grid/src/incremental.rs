@@ -20,7 +20,7 @@ impl IncrementalGrid {
         Self::default()
     }
 
-    /// Seeds the order of insertion, which never changes the distance found.
+    /// Seeds the order of insertion and the hash of the cells, which never change the distance found.
     #[must_use]
     pub fn seed(self, seed: u64) -> Self {
         Self { seed }
@@ -41,7 +41,7 @@ impl ClosestPair<Space<'_>> for IncrementalGrid {
         let points = Arrangement::new(space, order);
 
         let (mut grid, mut best, mut delta) =
-            (HashGrid::default(), None::<Candidate>, f64::INFINITY);
+            (HashGrid::seeded(self.seed), None::<Candidate>, f64::INFINITY);
         grid.reset(dimension, delta, 0);
         for new in 0..n {
             let cell = grid.cell(points.point(new));

@@ -1,6 +1,8 @@
 // The first definition of a link counts, so these replace the README's own.
 //! [`IncrementalGrid`]: IncrementalGrid
 //! [`IndykSieve`]: IndykSieve
+//! [`IndykSieve::closest_with_help`]: IndykSieve::closest_with_help
+//! [`IndykSieve::fine_cells`]: IndykSieve::fine_cells
 //! [`closepairs_core::grid`]: closepairs_core::grid
 #![doc = include_str!("figure.md")]
 #![doc = include_str!("../README.md")]

@@ -12,24 +12,46 @@ use crate::{MAX_DIMENSION, helped};
 /// the helped grid.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct IndykSieve {
-    seed: u64,
+    pub(crate) seed: u64,
+    pub(crate) has_fine_cells: bool,
 }
 
 impl IndykSieve {
+    /// After the sieve, a point looks into about 100 fine cells in the Euclidean plane and 1,800 in
+    /// space. In four dimensions it would be 40,000.
+    pub const MAX_FINE_DIMENSION: usize = 3;
+
     /// With the seed 0.
     pub fn new() -> Self {
         Self::default()
     }
 
-    /// Seeds the choice of pivots, which never changes the distance found.
+    /// Seeds the choice of pivots and the hash of the cells, which never change the distance found.
     #[must_use]
     pub fn seed(self, seed: u64) -> Self {
-        Self { seed }
+        Self { seed, ..self }
+    }
+
+    /// With the helped grid as the slides state it: one point to a cell, and a look into every cell
+    /// that meets a ball. Those are so many that it serves up to
+    /// [`IndykSieve::MAX_FINE_DIMENSION`].
+    #[must_use]
+    pub fn fine_cells(self) -> Self {
+        Self { has_fine_cells: true, ..self }
+    }
+
+    /// Fails above the dimension that these cells serve.
+    pub(crate) fn check(&self, name: &'static str, space: &Space) -> Result<()> {
+        match self.has_fine_cells {
+            true => space.limit_dimension("indyk-helped-grid", Self::MAX_FINE_DIMENSION),
+            false => space.limit_dimension(name, MAX_DIMENSION),
+        }
     }
 
     /// The last pivot and its nearest neighbour, whose distance is t.
     fn sift(&self, space: &Space, observer: &mut impl Observer) -> Option<Candidate> {
-        let (mut rng, mut grid) = (ChaCha8Rng::seed_from_u64(self.seed), HashGrid::default());
+        let (mut rng, mut grid) =
+            (ChaCha8Rng::seed_from_u64(self.seed), HashGrid::seeded(self.seed));
         let (mut left, mut last): (Vec<u32>, _) = ((0..space.len() as u32).collect(), None);
         while left.len() >= 2 {
             let pivot = left[rng.random_range(0..left.len())];
@@ -72,14 +94,20 @@ impl ClosestPair<Space<'_>> for IndykSieve {
         space: &Space,
         observer: &mut impl Observer,
     ) -> Result<Option<Pair>> {
-        space.limit_dimension("indyk-sieve", MAX_DIMENSION)?;
+        self.check("indyk-sieve", space)?;
         let space = &*space.balanced();
         let Some(last) = self.sift(space, observer) else { return Ok(None) };
-        // No pair is nearer than the last cell side, or it would have survived the last round.
-        let closest = match space.distance_of(last.key()) {
-            0.0 => last,
-            t => helped::search(space, 0.0, t, observer).unwrap_or(last),
+        let t = space.distance_of(last.key());
+        if t == 0.0 {
+            return last.report(space).map(Some);
+        }
+        // Each pair is more than the last cell side apart on some axis, or it would have survived.
+        let (side, axes) = (reach_below(space, t), 0..space.dimension());
+        let on_one_axis = |axis| {
+            space.distance_bounds(axes.clone().map(|at| if at == axis { side } else { 0.0 })).0
         };
-        closest.report(space).map(Some)
+        let above = axes.clone().map(on_one_axis).fold(t, f64::min);
+        let grid = self.helped_grid(space, above, t, observer);
+        helped::search(space, grid, 0.0, observer).unwrap_or(last).report(space).map(Some)
     }
 }

@@ -1,5 +1,6 @@
 //! The slides' claims, and the promise of the helped grid.
 
+use closepairs_core::grid::HashGrid;
 use closepairs_core::metric::{Euclidean, Minkowski};
 use closepairs_core::{
     BruteForce, ClosestPair, Counter, Error, MetricSpace, Observer, Points, Space, Step,
@@ -106,4 +107,87 @@ fn a_pivot_is_shown_with_its_nearest_neighbour() {
     let mut pivots = Pivots(&space, 0);
     IndykSieve::new().closest_observed(&space, &mut pivots).unwrap();
     assert!(pivots.1 > 0);
+}
+
+/// Couples of points one unit apart, at these corners.
+fn couples(corners: impl Iterator<Item = [f64; 2]>) -> Space<'static> {
+    let flat = corners.flat_map(|[x, y]| [x, y, x + 1.0, y]).collect();
+    Space::new(Points::from_vec(flat, 2).unwrap(), Euclidean)
+}
+
+/// What the sieve and the incremental grid measure for each point.
+fn distances_each(space: &Space, seed: u64) -> [u64; 2] {
+    let mut counters = [(); 2].map(|()| Counter::default());
+    let sieved = IndykSieve::new().seed(seed).closest_observed(space, &mut counters[0]);
+    let inserted = IncrementalGrid::new().seed(seed).closest_observed(space, &mut counters[1]);
+    assert_eq!([sieved, inserted].map(|pair| pair.unwrap().unwrap().distance()), [1.0; 2]);
+    counters.map(|counter| counter.evaluations() / space.len() as u64)
+}
+
+#[test]
+fn points_that_are_crafted_against_one_seed_are_easy_for_the_others() {
+    const PRIME: i128 = (1 << 64) - 59;
+    let mut grid = HashGrid::seeded(7);
+    grid.reset(2, Space::new(Points::new(&[0.0]).unwrap(), Euclidean).reach(1.0), 0);
+    let (side, shown) = (grid.side(), format!("{:?}", grid.cell(&[grid.side(), 0.0])));
+    // The cell (x, y) is named x × base + y. Euclid's algorithm gives a short vector whose name is 0.
+    let base: i128 = shown.trim_matches(|c: char| !c.is_ascii_digit()).parse().unwrap();
+    let (mut long, mut short) = ([0, PRIME], [-1, base]);
+    while short[1] > 1 << 32 {
+        (long, short) = (short, [0, 1].map(|at| long[at] - long[1] / short[1] * short[at]));
+    }
+    let crafted =
+        couples((0..1000).map(|at| short.map(|cells| ((at * cells) as f64 * side).round())));
+    assert!(distances_each(&crafted, 7).iter().all(|&each| each > 300));
+
+    // These fall into one cell's name under the golden ratio, which many hashes multiply by.
+    let scale = (1.0 + 2f64.powi(-30)) / 0.998_586_213;
+    let step = [2_971_215_073.0, 50_920_843.0];
+    let golden = couples((0..1000).map(|at| step.map(|c| (f64::from(at) * c * scale).round())));
+    for seed in 0..6 {
+        let each = [&crafted, &golden].map(|space| distances_each(space, seed));
+        assert!(each.as_flattened().iter().all(|&each| each < 5), "{seed}: {each:?}");
+    }
+}
+
+/// The cells that a point looks into, and their side and diameter as promised.
+#[derive(Default)]
+struct Help([f64; 3]);
+
+impl Observer for Help {
+    fn step(&mut self, step: Step<'_>) {
+        if step.name() == "help" {
+            self.0 = ["cells", "side", "above"].map(|name| step.value(name).unwrap());
+        }
+    }
+}
+
+#[test]
+fn a_fine_cell_holds_one_point_and_the_ball_meets_fewer_than_its_box_does() {
+    for (&kind, at) in Kind::ALL.iter().flat_map(|kind| [kind; 9].into_iter().zip(0..)) {
+        let (dimension, p) = (1 + at % 3, [1.0, 2.0, f64::INFINITY][at / 3]);
+        let points = Points::from_vec(kind.generate(80, dimension, 1), dimension).unwrap();
+        let (space, mut help) = (Space::new(points, Minkowski::new(p).unwrap()), Help::default());
+        let found =
+            IndykSieve::new().fine_cells().closest_observed(&space, &mut help).unwrap().unwrap();
+        let (answer, [_, side, above]) =
+            (BruteForce.closest(&space).unwrap().unwrap().distance(), help.0);
+        assert_eq!(found.distance(), answer, "{kind}");
+        assert!(
+            !side.is_normal() || space.diameter(side) <= above && above < answer,
+            "{kind}, {at}"
+        );
+    }
+    let (space, mut help) = (uniform(2000), Help::default());
+    let delta = BruteForce.closest(&space).unwrap().unwrap().distance();
+    let found =
+        IndykSieve::new().fine_cells().closest_with_help(&space, delta / 2.0, 4.0, &mut help);
+    // A radius spans 6 cells. Of the 13 × 13 in its box, three at each corner are out of reach.
+    assert_eq!((found.unwrap().distance(), help.0[0]), (delta, 157.0));
+    assert!(
+        IndykSieve::new()
+            .fine_cells()
+            .closest(&Space::new(Points::new(&[[0; 4]]).unwrap(), Euclidean))
+            .is_err()
+    );
 }

@@ -53,12 +53,13 @@ impl BoxTree<'_> {
     ) -> Option<u64> {
         // Each pair inside a box counts. If those are few the boxes are small, and comparing
         // neighbours is cheap too.
-        let inside = |number| {
+        let (mut inside, mut rank) = (0, 0);
+        let are_few_so_far = |number| {
             observer.work(1);
-            pair_count(self.boxes.positions(number).len())
+            inside += pair_count(self.boxes.positions(number).len());
+            inside <= limit
         };
-        let mut rank = 0;
-        let fits = box_list(&self.boxes, distance).map(inside).sum::<u64>() <= limit
+        let fits = box_list(&self.boxes, distance).all(are_few_so_far)
             && self
                 .for_each_block(distance, observer, |block, observer| {
                     block.for_each(|a, b| {

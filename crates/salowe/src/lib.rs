@@ -6,15 +6,17 @@
 //! [`BoxTree::k_closest`]: BoxTree::k_closest
 //! [`BoxTree::nearest`]: BoxTree::nearest
 //! [`BoxTree::select_chebyshev`]: BoxTree::select_chebyshev
+//! [`SaloweRangeTree`]: SaloweRangeTree
 //! [`closepairs_core::differences`]: closepairs_core::differences
 #![doc = include_str!("figure.md")]
 #![doc = include_str!("../README.md")]
 #![forbid(unsafe_code)]
 
+mod by_range_tree;
 mod enumerate;
-mod lists;
 mod nearest;
 mod neighbours;
+mod range_tree;
 mod select;
 mod subdivide;
 mod tree;
@@ -24,6 +26,7 @@ use closepairs_core::{
     Visitor, Within,
 };
 
+pub use by_range_tree::SaloweRangeTree;
 pub use closepairs_core::{self, prelude};
 pub use tree::BoxTree;
 

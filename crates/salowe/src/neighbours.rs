@@ -1,7 +1,6 @@
 //! Step 2: the box list B for a distance x, and for each box its list B′(b).
 
 use std::ops::ControlFlow;
-use std::rc::Rc;
 
 use closepairs_core::{Observer, Step};
 
@@ -9,16 +8,7 @@ use crate::tree::Boxes;
 
 /// The paper's B: the largest boxes that are no wider than `distance`.
 pub(crate) fn box_list(boxes: &Boxes, distance: f64) -> impl Iterator<Item = usize> {
-    let mut waiting = Vec::from_iter(boxes.root());
-    std::iter::from_fn(move || {
-        loop {
-            let number = waiting.pop()?;
-            if boxes.side(number) <= distance {
-                return Some(number);
-            }
-            waiting.extend(boxes.successors(number));
-        }
-    })
+    (0..boxes.len()).filter(move |&number| boxes.is_largest_within(number, distance))
 }
 
 /// Passes each box of B to `visit`, with the boxes of B within `distance` of it, itself among
@@ -30,14 +20,16 @@ pub(crate) fn for_each_list<O: Observer>(
     mut visit: impl FnMut(usize, &[usize], &mut O) -> ControlFlow<()>,
 ) -> ControlFlow<()> {
     observer.step(Step::new("partition", &[("distance", distance)]));
-    // Each box waits with its parent's list.
-    let mut waiting = Vec::from_iter(boxes.root().map(|root| (root, Rc::<[usize]>::from([root]))));
-    let (mut candidates, mut list) = (Vec::new(), Vec::new());
+    // The lists of the boxes on the way down from the root lie end to end. Each box waits with the
+    // place of its parent's.
+    let mut lists = Vec::from_iter(boxes.root());
+    let mut waiting = Vec::from_iter(boxes.root().map(|root| (root, 0..1)));
+    let mut candidates = Vec::new();
     while let Some((own, inherited)) = waiting.pop() {
         // B′(own), as it is when this box's turn comes. A neighbour that has been subdivided by
         // then gives way to those of its successors that are still near.
-        candidates.extend_from_slice(&inherited);
-        list.clear();
+        candidates.extend_from_slice(&lists[inherited.clone()]);
+        lists.truncate(inherited.end);
         while let Some(other) = candidates.pop() {
             observer.work(1);
             if !boxes.are_within(own, other, distance) {
@@ -46,18 +38,18 @@ pub(crate) fn for_each_list<O: Observer>(
                 candidates.extend(boxes.successors(other));
             } else {
                 observer.step(Step::new("neighbour", &[("number", other as f64)]));
-                list.push(other);
+                lists.push(other);
             }
         }
 
+        let list = inherited.end..lists.len();
         let values = [("number", own as f64), ("neighbours", list.len() as f64)];
         if boxes.side(own) > distance {
             observer.step(Step::new("subdivide", &values));
-            let list = Rc::from(&list[..]);
-            waiting.extend(boxes.successors(own).map(|successor| (successor, Rc::clone(&list))));
+            waiting.extend(boxes.successors(own).map(|successor| (successor, list.clone())));
         } else {
             observer.step(Step::new("keep", &values));
-            visit(own, &list, observer)?;
+            visit(own, &lists[list], observer)?;
         }
     }
     ControlFlow::Continue(())

@@ -81,7 +81,7 @@ impl BoxTree<'_> {
         if pairs.len() as u64 == k {
             return Ok(Shallow { pairs, complete_to: 0.0 });
         }
-        let (limit, mut accepted) = (3 * (k + self.points.indices().len() as u64), false);
+        let (limit, mut accepted) = (3 * k + self.points.indices().len() as u64 / 8, false);
         let distance = self.axes.search(observer, |distance, observer| {
             pairs.clear();
             let keep = |widest, a, b| pairs.push((widest, a as u32, b as u32));

@@ -1,133 +1,198 @@
 //! Step 1: builds the tree of boxes in O(n log n) time, however deep it is.
 //!
-//! A box is split by planes through its centre into as many as 2^d successors. Rescanning it for
-//! that would cost n × depth. So a split touches only the points on the emptier side of some plane,
-//! and the successor that holds all the others is split next, from the same sorted lists. Once half
-//! of the points have left, one pass gives every successor that waits sorted lists of its own. None
-//! of them is above half the set, so a point is in O(log n) such passes.
+//! Planes through the centre of a box split it into as many as 2^d successors. To rescan the box for
+//! that would cost n × depth, and the tree may be thousands of levels deep. Vaidya's remedy is to
+//! keep the points sorted on every axis, and to pay only for the smaller side of each plane:
+//!
+//! 1. **Split.** A binary search finds each plane in its sorted list. The points on the shorter side
+//!    *leave*, and are marked with their successor. All the others stay, and make one successor.
+//! 2. **Descend.** That successor is split next, from the same lists, and so on down to a leaf.
+//! 3. **Deal.** One pass then gives each successor that left sorted lists of its own. It holds at
+//!    most half of the points, so a point is dealt O(log n) times.
 
 use std::ops::Range;
 
+use closepairs_core::Observer;
 use closepairs_core::differences::SortedAxes;
-use closepairs_core::{Observer, Space};
 
-use crate::lists::Lists;
 use crate::tree::Boxes;
 
-/// The points of a successor that has yet to be shrunk into a box.
+/// A point in the sorted list of one axis.
+#[derive(Clone, Copy)]
+struct Entry {
+    coordinate: f64,
+    point: u32,
+}
+
+/// Points that are to become a box.
 struct Successor {
     parent: Option<usize>,
+    /// Where they lie in each list, once they are dealt.
     positions: Range<usize>,
 }
 
-struct Builder<'b, O> {
-    space: &'b Space<'b>,
-    boxes: &'b mut Boxes,
-    observer: &'b mut O,
-    /// For each axis, the point at each position. Those of a waiting successor are sorted.
-    sorted: Vec<Vec<u32>>,
-    lists: Lists<'b>,
-    waiting: Vec<Successor>,
-    /// For each point, its successor's place in `waiting`, or `STAYS`.
-    places: Vec<usize>,
+/// What has become of a point in the current descent.
+#[derive(Clone, Copy, PartialEq)]
+enum Fate {
+    Stays,
+    /// It leaves in the current split, with a bit for each plane that parts it from those that stay.
+    Leaves(u8),
+    /// It belongs to the successor with this place among those that wait.
+    Left(u32),
 }
 
-/// The place of a point that is still in the lists.
-const STAYS: usize = usize::MAX;
+struct Builder<'b> {
+    boxes: &'b mut Boxes,
+    lists: Vec<Vec<Entry>>,
+    /// For each axis, the part of its list that holds the current box. Points that left across
+    /// another axis are still in it.
+    windows: Vec<Range<usize>>,
+    fates: Vec<Fate>,
+    waiting: Vec<Successor>,
+    // These are kept only so that their memory is used again.
+    leaving: Vec<u32>,
+    copy: Vec<Entry>,
+    next_free: Vec<usize>,
+}
 
 /// Fills `boxes`, and returns the point at each position.
 pub(crate) fn build(
-    space: &Space,
     axes: &SortedAxes,
     boxes: &mut Boxes,
     observer: &mut impl Observer,
 ) -> Vec<u32> {
-    let n = space.len();
-    let sorted = (0..axes.dimension()).map(|axis| axes.axis(axis).1.to_vec()).collect();
-    let waiting = Vec::from_iter((n > 0).then_some(Successor { parent: None, positions: 0..n }));
+    let n = axes.axis(0).1.len();
+    let list = |axis| {
+        let (coordinates, points) = axes.axis(axis);
+        coordinates
+            .iter()
+            .zip(points)
+            .map(|(&coordinate, &point)| Entry { coordinate, point })
+            .collect()
+    };
     let mut builder = Builder {
-        space,
         boxes,
-        observer,
-        sorted,
-        lists: Lists::new(space),
-        waiting,
-        places: vec![STAYS; n],
+        lists: (0..axes.dimension()).map(list).collect(),
+        windows: vec![0..n; axes.dimension()],
+        fates: vec![Fate::Stays; n],
+        waiting: Vec::from_iter((n > 0).then_some(Successor { parent: None, positions: 0..n })),
+        leaving: Vec::new(),
+        copy: Vec::new(),
+        next_free: Vec::new(),
     };
     while let Some(successor) = builder.waiting.pop() {
-        builder.split_until_halved(successor);
+        observer.work(successor.positions.len() * axes.dimension());
+        builder.descend(successor, observer);
     }
-    builder.sorted.swap_remove(0)
+    builder.lists[0].iter().map(|entry| entry.point).collect()
 }
 
-impl<O: Observer> Builder<'_, O> {
-    fn split_until_halved(&mut self, mut fullest: Successor) {
-        let (whole, first_new) = (fullest.positions.clone(), self.waiting.len());
-        self.observer.work(whole.len() * self.sorted.len());
-        self.lists.fill(self.sorted.iter().map(|list| &list[whole.clone()]));
-        let is_leaf = loop {
-            // Shrink the successor to the smallest box around its points.
-            let own =
-                self.boxes.push(fullest.parent, fullest.positions.clone(), self.lists.bounds());
+impl Builder<'_> {
+    /// Makes a box of `top`, then of its successor that stays, and so on.
+    fn descend(&mut self, top: Successor, observer: &mut impl Observer) {
+        let (all, first_new) = (top.positions.clone(), self.waiting.len());
+        self.windows.fill(all.clone());
+        let mut staying = top;
+        while !staying.positions.is_empty() {
+            let own = self.shrink(&staying);
             if self.boxes.side(own) == 0.0 {
-                break true;
+                break;
             }
-            fullest = self.split(own, fullest.positions);
-            if 2 * self.lists.len() <= whole.len() {
-                break false;
-            }
-        };
-        self.deal(whole, first_new, fullest.positions.start);
-        self.waiting.extend((!is_leaf).then_some(fullest));
+            self.split(own);
+            observer.work(self.windows.len() * all.len().ilog2() as usize);
+            staying = self.gather(own, staying.positions);
+        }
+        if self.waiting.len() > first_new {
+            self.deal(all, first_new, staying.positions.start);
+        }
     }
 
-    /// Splits a box. Returns the successor that stays in the lists; the others wait.
-    fn split(&mut self, own: usize, mut positions: Range<usize>) -> Successor {
-        let planes = self.boxes.planes(own);
-        let mut leaving = Vec::new();
-        for &(axis, plane) in &planes {
-            self.lists.peel(axis, plane, &mut leaving, self.observer);
-        }
+    /// Adds the smallest box around the points that stay, and returns its number.
+    fn shrink(&mut self, staying: &Successor) -> usize {
+        let bounds = self.lists.iter().zip(&mut self.windows).map(|(list, window)| {
+            let has_left = |at: usize| self.fates[list[at].point as usize] != Fate::Stays;
+            while has_left(window.start) {
+                window.start += 1;
+            }
+            while has_left(window.end - 1) {
+                window.end -= 1;
+            }
+            [list[window.start].coordinate, list[window.end - 1].coordinate]
+        });
+        self.boxes.push(staying.parent, staying.positions.clone(), bounds)
+    }
 
-        // A point's successor is named by one bit for each plane.
-        let orthant = |&point: &u32| {
-            let point = self.space.point(point);
-            planes
-                .iter()
-                .fold(0, |bits, &(axis, plane)| 2 * bits + usize::from(point[axis] > plane))
-        };
-        let mut sizes = vec![0; 1 << planes.len()];
-        leaving.iter().for_each(|point| sizes[orthant(point)] += 1);
-        let mut places = sizes;
-        for place in places.iter_mut().filter(|size| **size > 0) {
-            let start = positions.start;
-            positions.start += std::mem::replace(place, self.waiting.len());
-            self.waiting.push(Successor { parent: Some(own), positions: start..positions.start });
+    /// Cuts the shorter side of each plane off its window, and notes the points there as leaving.
+    fn split(&mut self, own: usize) {
+        for (axis, plane) in self.boxes.planes(own) {
+            let window = &mut self.windows[axis];
+            let entries = &self.lists[axis][window.clone()];
+            let (low, high) =
+                entries.split_at(entries.partition_point(|entry| entry.coordinate <= plane));
+            let shorter = if low.len() < high.len() {
+                window.start += low.len();
+                low
+            } else {
+                window.end -= high.len();
+                high
+            };
+            for entry in shorter {
+                match &mut self.fates[entry.point as usize] {
+                    fate @ Fate::Stays => {
+                        *fate = Fate::Leaves(1 << axis);
+                        self.leaving.push(entry.point);
+                    }
+                    Fate::Leaves(planes) => *planes |= 1 << axis,
+                    Fate::Left(_) => {}
+                }
+            }
         }
-        leaving.iter().for_each(|point| self.places[*point as usize] = places[orthant(point)]);
+    }
+
+    /// Makes a waiting successor of the leaving points beyond each set of planes. They take the
+    /// first of the box's `positions`. Returns the successor that stays, which has the rest.
+    fn gather(&mut self, own: usize, mut positions: Range<usize>) -> Successor {
+        let first_new = self.waiting.len();
+        let mut places = [None::<u8>; 256];
+        self.next_free.clear();
+        let sizes = &mut self.next_free;
+        for point in self.leaving.drain(..) {
+            let fate = &mut self.fates[point as usize];
+            let Fate::Leaves(planes) = *fate else { continue };
+            let place = usize::from(*places[usize::from(planes)].get_or_insert_with(|| {
+                sizes.push(0);
+                (sizes.len() - 1) as u8
+            }));
+            sizes[place] += 1;
+            *fate = Fate::Left((first_new + place) as u32);
+        }
+        for &size in &*sizes {
+            let start = positions.start;
+            self.waiting.push(Successor { parent: Some(own), positions: start..start + size });
+            positions.start += size;
+        }
         Successor { parent: Some(own), positions }
     }
 
-    /// Deals each sorted list out to the new successors, which keeps it sorted. The points that
-    /// stayed go last, from `stayed` on.
-    fn deal(&mut self, whole: Range<usize>, first_new: usize, stayed: usize) {
-        if stayed == whole.start {
-            return;
-        }
-        for list in &mut self.sorted {
-            let mut free: Vec<_> =
-                self.waiting[first_new..].iter().map(|new| new.positions.start).collect();
-            let mut free_for_stayers = stayed;
-            let in_order = list[whole.clone()].to_vec();
-            for point in in_order {
-                let free = match self.places[point as usize] {
-                    STAYS => &mut free_for_stayers,
-                    place => &mut free[place - first_new],
+    /// Moves each entry among `all` to its successor's positions, in order, so that those stay
+    /// sorted. The points of the leaf in which the descent ended go last, from `leaf` on.
+    fn deal(&mut self, all: Range<usize>, first_new: usize, leaf: usize) {
+        let new = &self.waiting[first_new..];
+        for list in &mut self.lists {
+            self.next_free.clear();
+            self.next_free.extend(new.iter().map(|successor| successor.positions.start));
+            self.next_free.push(leaf);
+            self.copy.clear();
+            self.copy.extend_from_slice(&list[all.clone()]);
+            for &entry in &self.copy {
+                let place = match self.fates[entry.point as usize] {
+                    Fate::Left(place) => place as usize - first_new,
+                    _ => new.len(),
                 };
-                list[*free] = point;
-                *free += 1;
+                list[self.next_free[place]] = entry;
+                self.next_free[place] += 1;
             }
         }
-        self.sorted[0][whole].iter().for_each(|&point| self.places[point as usize] = STAYS);
+        self.copy.iter().for_each(|entry| self.fates[entry.point as usize] = Fate::Stays);
     }
 }

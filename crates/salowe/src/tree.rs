@@ -30,6 +30,7 @@ pub(crate) struct Boxes {
 struct Node {
     /// The longest side: the paper's `d_max`.
     side: f64,
+    parent_side: f64,
     positions: Range<u32>,
     /// No box has the root as its successor or sibling, so 0 means none.
     first_successor: usize,
@@ -42,9 +43,10 @@ impl<'s> BoxTree<'s> {
     pub fn new(space: &'s Space<'s>, observer: &mut impl Observer) -> Result<Self> {
         space.limit_dimension("salowe", MAX_DIMENSION)?;
         let axes = SortedAxes::new(space, observer);
-        let mut boxes =
-            Boxes { nodes: Vec::new(), bounds: Vec::new(), dimension: space.dimension() };
-        let order = subdivide::build(space, &axes, &mut boxes, observer);
+        let (most, dimension) = (2 * space.len(), space.dimension());
+        let (nodes, bounds) = (Vec::with_capacity(most), Vec::with_capacity(most * dimension));
+        let mut boxes = Boxes { nodes, bounds, dimension };
+        let order = subdivide::build(&axes, &mut boxes, observer);
         for parent in 0..boxes.nodes.len() {
             for number in (parent == 0).then_some(0).into_iter().chain(boxes.successors(parent)) {
                 let values = [
@@ -78,8 +80,20 @@ impl Boxes {
         let next_sibling = parent
             .map_or(0, |parent| std::mem::replace(&mut self.nodes[parent].first_successor, number));
         let positions = positions.start as u32..positions.end as u32;
-        self.nodes.push(Node { side, positions, first_successor: 0, next_sibling });
+        let parent_side = parent.map_or(f64::INFINITY, |parent| self.side(parent));
+        self.nodes.push(Node { side, parent_side, positions, first_successor: 0, next_sibling });
         number
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        self.nodes.len()
+    }
+
+    /// Whether a box is no wider than `distance`, but its parent is wider.
+    #[inline]
+    pub(crate) fn is_largest_within(&self, number: usize, distance: f64) -> bool {
+        let Node { side, parent_side, .. } = self.nodes[number];
+        (side <= distance) & ((parent_side > distance) | (number == 0))
     }
 
     pub(crate) fn root(&self) -> Option<usize> {
@@ -112,23 +126,25 @@ impl Boxes {
 
     /// The planes that split a box, each as an axis and a coordinate: through its centre, across
     /// every side that is longer than half the longest.
-    pub(crate) fn planes(&self, number: usize) -> Vec<(usize, f64)> {
+    pub(crate) fn planes(&self, number: usize) -> impl Iterator<Item = (usize, f64)> {
         let side = self.side(number);
-        let is_long =
-            |(_, [low, high]): &(usize, &[f64; 2])| high - low == side || high - low > side / 2.0;
+        let is_long = move |(_, [low, high]): &(usize, &[f64; 2])| {
+            high - low == side || high - low > side / 2.0
+        };
         // The midpoint of adjacent floats is one of them, and both sides must get a point.
         let centre = |(axis, &[low, high]): (usize, &[f64; 2])| {
             (axis, low.midpoint(high).min(high.next_down()))
         };
-        self.bounds(number).iter().enumerate().filter(is_long).map(centre).collect()
+        self.bounds(number).iter().enumerate().filter(is_long).map(centre)
     }
 
     /// Whether the paper's `d_min` of two boxes is at most `distance`.
     #[inline]
     pub(crate) fn are_within(&self, a: usize, b: usize, distance: f64) -> bool {
         let is_near =
-            |(a, b): (&[f64; 2], &[f64; 2])| a[0] - b[1] <= distance && b[0] - a[1] <= distance;
-        self.bounds(a).iter().zip(self.bounds(b)).all(is_near)
+            |(a, b): (&[f64; 2], &[f64; 2])| (a[0] - b[1] <= distance) & (b[0] - a[1] <= distance);
+        // Either answer is as likely, so to stop at the first far axis would cost a misprediction.
+        self.bounds(a).iter().zip(self.bounds(b)).fold(true, |all, sides| all & is_near(sides))
     }
 
     /// Whether the paper subdivides box `a` before box `b`. The largest goes first.
@@ -146,6 +162,6 @@ mod tests {
     fn a_box_is_split_across_the_sides_that_exceed_half_its_longest() {
         let mut boxes = Boxes { nodes: Vec::new(), bounds: Vec::new(), dimension: 4 };
         boxes.push(None, 0..2, [[1.0, 6.0], [0.0, 4.0], [2.0, 10.0], [3.0, 3.0]].into_iter());
-        assert_eq!(boxes.planes(0), [(0, 3.5), (2, 6.0)]);
+        assert!(boxes.planes(0).eq([(0, 3.5), (2, 6.0)]));
     }
 }

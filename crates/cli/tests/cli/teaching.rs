@@ -12,7 +12,7 @@ fn column(table: &str, column: usize) -> Vec<&str> {
 fn compare_runs_every_algorithm() {
     let desk = Desk::new();
     let (table, all) = (desk.ok("compare square.csv"), Algorithm::ALL.len());
-    assert!(table.starts_with("algorithm,seconds,distances,answer,agrees,note\n"));
+    assert!(table.starts_with("algorithm,seconds,distances,answer,agrees,note,points,threads,"));
     assert_eq!((column(&table, 3), column(&table, 4)), (vec!["1"; all], vec!["yes"; all]));
     assert_eq!((column(&table, 0)[1], column(&table, 2)[1]), ("brute-force", "6"));
 
@@ -29,7 +29,55 @@ fn compare_skips_what_would_be_quadratic() {
     assert!(
         table.contains("brute-force,,,,,skipped: would take quadratic time: 312487500 distances")
     );
-    assert_eq!(table.matches(",yes,").count(), 4, "{table}");
+    assert_eq!(table.matches(",yes,").count(), 5, "{table}");
+    assert_eq!(table.lines().count(), 1 + Algorithm::ALL.len());
+}
+
+#[test]
+fn compare_sweeps_over_samples_and_keeps_a_record() {
+    let desk = Desk::new();
+    desk.ok("generate uniform -n 4000 -o many.npy");
+    let flags = "--algorithms brute-force,salowe,auto --sizes 2000,500,1000 --repeat 3 --seed 5";
+    let table =
+        desk.ok(&format!("compare many.npy {flags} --threads 1 --plot p.svg --record r.json"));
+    let header = Vec::from_iter(table.lines().next().unwrap().split(','));
+    let named = |name| column(&table, header.iter().position(|&own| own == name).unwrap());
+    let numbers =
+        |name| Vec::from_iter(named(name).iter().map(|cell| cell.parse::<f64>().unwrap()));
+    assert_eq!(named("algorithm"), [["brute-force"; 3], ["salowe"; 3], ["auto"; 3]].concat());
+    assert_eq!(named("points"), ["500", "1000", "2000"].repeat(3));
+    assert_eq!((named("repeats"), named("threads")), (vec!["3"; 9], vec!["1"; 9]));
+    assert_eq!(named("distances")[..3], ["124750", "499500", "1999000"]);
+    let (exponents, bytes) = (numbers("operations_exponent"), numbers("peak_bytes"));
+    assert!(exponents[0] == 2.0 && (0.9..1.3).contains(&exponents[3]), "{table}");
+    assert!(
+        bytes[2] < 20.0 * 2000.0 && bytes[5] > 100.0 * 2000.0 && bytes[5] > 3.0 * bytes[3],
+        "{table}"
+    );
+    // Each sample holds the smaller ones.
+    assert!(numbers("answer")[..3].is_sorted_by(|a, b| a >= b));
+    let [least, median, most] = ["min_seconds", "seconds", "max_seconds"].map(numbers);
+    assert!((0..9).all(|row| least[row] <= median[row] && median[row] <= most[row]));
+
+    let record: serde_json::Value = serde_json::from_slice(&desk.read("r.json")).unwrap();
+    assert!(record["seed"] == 5 && record["version"] == env!("CARGO_PKG_VERSION"));
+    assert!(record["machine"]["cores"].is_u64() && record["runs"][8]["times"][2].is_f64());
+    assert!(String::from_utf8(desk.read("p.svg")).unwrap().contains("brute-force"));
+
+    desk.fails("compare many.npy --sizes 5000", 2, "asks for 5000 points, but there are 4000");
+    desk.fails("compare many.npy --sizes 10,20 --plot p.png", 2, "end the name in .svg");
+    desk.fails("compare many.npy --algorithms quick", 2, "salowe-range-tree");
+}
+
+#[test]
+fn compare_samples_texts_and_two_sets() {
+    let words =
+        |from: u32| String::from_iter((from..from + 40).map(|at| format!("w{}\n", at * at)));
+    let desk = Desk::new().with("a.txt", words(0)).with("b.txt", words(100));
+    let flags = "--metric levenshtein --algorithms brute-force,annulus-paper --sizes 10,80";
+    let table = desk.ok(&format!("compare a.txt --to b.txt {flags}"));
+    assert_eq!(column(&table, 2), ["25", "1600", ""]);
+    assert!(table.contains("annulus-paper,,,,,skipped: searches all the pairs of one set,10,"));
 }
 
 #[test]

@@ -69,7 +69,8 @@ fn salowe_is_n_log_n_plus_k() {
 
 #[test]
 fn the_dividers_are_n_log_n() {
-    check(Algorithm::KLEINBERG_TARDOS, 2, |_| vec![1], |n, _| n * n.log2(), 6.0);
+    // In a column, each level of the recursion measures 15 pairs for each point.
+    check(Algorithm::KLEINBERG_TARDOS, 2, |_| vec![1], |n, _| n * n.log2(), 15.0 + 4.0);
     check(Algorithm::BENTLEY_SHAMOS, 3, |_| vec![1], |n, _| n * n.log2(), 30.0);
 }
 

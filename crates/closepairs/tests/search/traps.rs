@@ -121,9 +121,12 @@ fn a_metric_that_wraps_around_is_refused_by_all_that_prune() {
     let (round, narrow) = (points(360.0), points(170.0));
     for &algorithm in Algorithm::ALL {
         let closest = |points| Search::new(points)?.metric(Bearing).algorithm(algorithm).closest();
-        // These two use the distances alone.
-        if [Algorithm::BRUTE_FORCE, Algorithm::ANNULUS].contains(&algorithm) {
-            assert!(closest(&round).is_ok());
+        // These use the distances alone; the last does so on sets as small as this.
+        if ["brute-force", "annulus", "annulus-paper", "lenhof-smid-paper"]
+            .contains(&algorithm.name())
+        {
+            let scan = Search::new(&round).unwrap().metric(Bearing);
+            assert_eq!(closest(&round), scan.algorithm(Algorithm::BRUTE_FORCE).closest());
         } else {
             let found = closest(&round);
             assert!(matches!(found, Err(Error::FallingMetric { axis: 1, .. })), "{algorithm}");

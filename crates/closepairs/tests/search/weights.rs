@@ -13,10 +13,22 @@ fn unequal_weights_cost_about_what_equal_ones_do() {
     {
         let search = generated(Kind::UNIFORM, N, dimension).metric(Weighted(weights));
         let expected = search.clone().algorithm(Algorithm::BRUTE_FORCE).k_closest(100).unwrap();
-        for search in by_each_fast(&search, Question::Closest) {
+        for &algorithm in Algorithm::ALL.iter().filter(|algorithm| !algorithm.is_quadratic()) {
+            let search = search.clone().algorithm(algorithm);
+            if search.supports(Question::Closest).is_err() {
+                continue;
+            }
+            // With its source's constants, an algorithm may measure more in a plain column too.
+            let in_a_column = || {
+                let column = generated(Kind::LINE, N, dimension).algorithm(algorithm);
+                counted(&column, |search| search.closest()).1.evaluations()
+            };
+            let is_literal =
+                algorithm == Algorithm::KLEINBERG_TARDOS || algorithm.name().ends_with("-paper");
+            let most = if is_literal { 2 * in_a_column() } else { 100 * N as u64 };
             let (found, counter) = counted(&search, |search| search.closest());
             assert!(
-                found == Some(expected[0]) && counter.evaluations() < 100 * N as u64,
+                found == Some(expected[0]) && counter.evaluations() < most,
                 "{search:?}: {counter:?}"
             );
         }

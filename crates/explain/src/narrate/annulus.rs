@@ -46,17 +46,46 @@ impl Cut {
             true => (6, 2, "the ring with the outside", self.inner, f64::INFINITY),
         };
         let zone = story.canvas.ring(Pen::Zone, story.point(self.pivot), from, to);
-        let sentence = format!("Search {which}, {size}: no pair within δ crosses the whole ring.");
+        let sentence =
+            format!("Search {which}, {size}: a pair closer than the ring is wide cannot cross it.");
         self.frame(story, (line, event.calls), sentence, half)
             .draw(zone)
             .panel(panel, self.set.len());
     }
 }
 
+pub(super) fn paper(events: &[Event], story: &mut Story) -> Script {
+    let mut script = tell(events, story);
+    script.title = "The annulus algorithm, with the paper's parameters";
+    script.pseudocode[0] = "Search(S), for a guessed doubling dimension d:";
+    script.pseudocode[1] = "  if |S| < 2 (16e)^d: measure its pairs";
+    script.pseudocode[2] = "  measure S from random pivots, until a ball\n    with 1/c of S, grown e times, holds at most half";
+    script.pseudocode[3] = "  of t rings between the two, choose a sparse one";
+    script.pseudocode[7] = "return the closest, if no ring was narrower;\n  else guess a larger d";
+    script.panels =
+        &["A sparse ring around a pivot", "One half: ball and ring", "The other: ring and outside"];
+    script
+}
+
 pub(super) fn tell(events: &[Event], story: &mut Story) -> Script {
     let (mut set, mut cuts) = (Vec::new(), Vec::<Cut>::new());
     for (at, event) in events.iter().enumerate() {
         match event.name {
+            "guess" => {
+                let d = event.value("dimension");
+                let why = if d > 1.0 { "That guess proved too small. " } else { "" };
+                story.frame(
+                    0,
+                    event.calls,
+                    format!("{why}Guess that the doubling dimension is {d}."),
+                );
+                cuts.clear();
+            }
+            "fallback" => {
+                story.note(&event.after);
+                let sentence = "The halves overlap too much to be worth it, so measure every pair.";
+                story.frame(1, event.calls_after(), sentence);
+            }
             "enter" => {
                 set.clone_from(&event.points);
                 match cuts.iter().rfind(|cut| holds(&cut.set, &set)) {
@@ -87,7 +116,10 @@ pub(super) fn tell(events: &[Event], story: &mut Story) -> Script {
                     .mark(Mark::Diamond, &[pivot])
                     .label(&[pivot])
                     .measured(&event.after);
-                set = event.after.iter().map(|pair| pair.1).collect();
+                // The default is done with its pivot. The paper's stays in the set.
+                if events[0].name != "guess" {
+                    set = event.after.iter().map(|pair| pair.1).collect();
+                }
             }
             "annulus" => {
                 let (inner, outer) = (event.value("inner"), event.value("outer"));
@@ -96,12 +128,12 @@ pub(super) fn tell(events: &[Event], story: &mut Story) -> Script {
                     ["ball", "ring", "outside"].map(|part| event.whole(part));
                 let [from, to, delta] = [inner, outer, outer - inner].map(number);
                 let sentence = format!(
-                    "The ring from {from} to {to} is δ = {delta} wide, with {} in it.",
+                    "The ring from {from} to {to} is {delta} wide, with {} in it.",
                     many(ring, "point")
                 );
                 cut.frame(story, (3, event.calls), sentence, &set).panel(0, set.len());
                 let sentence = format!(
-                    "The {ball} in the ball and the {outside} outside are over δ apart, which rules out {}.",
+                    "The {ball} in the ball and the {outside} outside are over {delta} apart, which rules out {}.",
                     many(ball * outside, "pair")
                 );
                 cut.frame(story, (4, event.calls), sentence, &set);

@@ -44,10 +44,10 @@ pub(super) fn tell(events: &[Event], story: &mut Story) -> Script {
     let (mut intervals, mut picture, mut side) = (Vec::new(), Picture::default(), 0.0);
     for (at, event) in events.iter().enumerate() {
         let next = events.get(at + 1).unwrap_or(event);
-        // The pairs inside the cubes are measured just before the last covering is begun.
+        // Pairs inside the cubes are measured just before the last covering is begun.
         if !event.before.is_empty() && events[at - 1].name != "enumerate" {
             let sentence = format!(
-                "Measure the {} inside the cubes, to bound the k-th distance.",
+                "Measure {} inside the cubes, to bound the k-th distance.",
                 many(event.before.len(), "pair")
             );
             story.frame(4, event.calls, sentence).draw(&picture.cubes).measured(&event.before);
@@ -120,6 +120,29 @@ pub(super) fn tell(events: &[Event], story: &mut Story) -> Script {
             "A smaller δ is accepted",
             "Neighbouring cubes hold the pairs",
         ],
+    }
+}
+
+/// With the paper's constants, every set that can be drawn is stopped by its guard.
+pub(super) fn guard(events: &[Event], story: &mut Story) -> Script {
+    let (guard, n) = (&events[0], story.all().len());
+    let [most, pairs] = ["most", "pairs"].map(|name| many(guard.whole(name), "pair"));
+    let sentence = format!(
+        "The paper's search may leave {most} to measure, but {} have only {pairs}.",
+        many(n, "point")
+    );
+    story.frame(0, 0, sentence).panel(0, 1);
+    let measured = Vec::from_iter(events.iter().flat_map(|event| event.before.iter().copied()));
+    super::row_by_row(&measured, story, 1);
+    Script {
+        title: "The k closest pairs, with Lenhof and Smid's own constants",
+        pseudocode: vec![
+            "if 20² (k + 2n) ≤ n (n − 1) / 2, as from n = 1,602:\n  search for a cube side, as lenhof-smid does",
+            "else for each point p:\n  measure p against every later point",
+            "return the k closest",
+        ],
+        legend: vec![Key::Point(Mark::Diamond, "p"), Key::Point(Mark::Faint, "done"), MEASURED],
+        panels: &["Too few points for the search", "So every pair is measured", "The answer"],
     }
 }
 

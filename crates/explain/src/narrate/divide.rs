@@ -21,27 +21,45 @@ pub(super) fn kleinberg_tardos(events: &[Event], story: &mut Story) -> Script {
     let lines = [
         "  cut P at its median x",
         "  δ ← min(Closest(left), Closest(right))",
-        "  for p in S, from the bottom:\n    measure p against those up to δ higher",
+        "  for p in S, from the bottom:\n    measure p against the next 15",
     ];
-    tell(events, story, "Divide and conquer (Kleinberg and Tardos)", lines)
+    tell(events, story, "Divide and conquer (Kleinberg and Tardos)", lines, next_fifteen)
 }
 
 pub(super) fn indyk(events: &[Event], story: &mut Story) -> Script {
     let lines = [
         "  cut P at its median on this axis",
         "  Closest(each side); δ ← the best so far",
-        "  solve S with one axis fewer. On the last:\n    measure each p against those up to δ higher",
+        "  solve S with one axis fewer. On the last:\n    measure p across the cut, up to δ higher",
     ];
-    tell(events, story, "Divide and conquer on the dimension (Indyk)", lines)
+    tell(events, story, "Divide and conquer on the dimension (Indyk)", lines, across_the_cut)
 }
 
 pub(super) fn bentley_shamos(events: &[Event], story: &mut Story) -> Script {
     let lines = [
         "  cut P where it is sparse, on either axis",
         "  Closest(each side); δ ← the best so far",
-        "  solve the small set S on the other axis:\n    measure each p against those up to δ higher",
+        "  solve the small set S on the other axis:\n    measure p across the cut, up to δ higher",
     ];
-    tell(events, story, "Divide and conquer with a sparse cut (Bentley and Shamos)", lines)
+    tell(
+        events,
+        story,
+        "Divide and conquer with a sparse cut (Bentley and Shamos)",
+        lines,
+        across_the_cut,
+    )
+}
+
+/// Says which points of the strip a point is measured against, from their number and δ.
+type Partners = fn(usize, &str) -> String;
+
+fn next_fifteen(others: usize, delta: &str) -> String {
+    let others = many(others, "point");
+    format!("the next {others} of the strip, which include all up to {delta} higher")
+}
+
+fn across_the_cut(others: usize, delta: &str) -> String {
+    format!("the {} across the cut and up to {delta} higher", many(others, "point"))
 }
 
 /// A set of points and its part of the plane.
@@ -82,6 +100,7 @@ fn tell(
     story: &mut Story,
     title: &'static str,
     [cut, recurse, scan]: [&'static str; 3],
+    partners: Partners,
 ) -> Script {
     story.frame(
         SORT,
@@ -101,7 +120,7 @@ fn tell(
             "base" => narrator.base(event),
             "cut" => narrator.cut(event),
             "slab" => narrator.strip(event),
-            "scan" if !event.before.is_empty() => narrator.scan(event),
+            "scan" if !event.before.is_empty() => narrator.scan(event, partners),
             _ => {}
         }
     }
@@ -213,16 +232,13 @@ impl<'e, 's> Narrator<'e, '_, 's> {
             .panel(1, size);
     }
 
-    fn scan(&mut self, event: &Event) {
+    fn scan(&mut self, event: &Event, partners: Partners) {
         let (own, Part { set, area, .. }) = (event.points[0], self.strip.clone());
         let (y, canvas) = (self.story.point(own)[1], self.story.canvas);
         let window = canvas.areas(Pen::Window, 0.0, [self.strip.between(1, y, y + self.delta)]);
         let (news, delta) = (self.story.note(&event.before), number(self.delta));
-        let others = many(event.before.len(), "point");
-        let sentence = format!(
-            "Measure {} against the {others} of the strip up to {delta} higher{news}.",
-            self.story.name(own)
-        );
+        let others = partners(event.before.len(), &delta);
+        let sentence = format!("Measure {} against {others}{news}.", self.story.name(own));
         self.delta =
             event.before.iter().map(|&pair| self.story.distance(pair)).fold(self.delta, f64::min);
         let merit = 10 * self.current.set.len() + event.before.len();

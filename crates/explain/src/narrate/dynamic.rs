@@ -68,7 +68,7 @@ pub(super) fn tell(events: &[Event], story: &mut Story) -> Script {
         pseudocode: vec![
             "L ← an ordered list of the pairs under t",
             "to insert p:\n  add to L its pairs under t, from a grid",
-            "  if L or the set has grown fourfold:\n    L ← the n closest pairs; t ← the last",
+            "  if L or the set has grown fourfold:\n    L ← the closest Θ(n) pairs; t ← the last",
             "the closest pair is the first of L",
         ],
         legend: vec![
@@ -79,7 +79,7 @@ pub(super) fn tell(events: &[Event], story: &mut Story) -> Script {
         ],
         panels: &[
             "The list has grown too long",
-            "A rebuild keeps n pairs",
+            "A rebuild keeps the closest",
             "An insertion adds few",
         ],
     }

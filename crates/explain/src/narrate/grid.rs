@@ -10,6 +10,21 @@ use crate::words::{many, number};
 const BLOCK: Key = Key::Shape(Pen::Band, "3 × 3 block");
 
 pub(super) fn sieve(events: &[Event], story: &mut Story) -> Script {
+    sift(events, story, false)
+}
+
+pub(super) fn helped(events: &[Event], story: &mut Story) -> Script {
+    let mut script = sift(events, story, true);
+    script.title = "The helped grid, with one point to a cell (Indyk)";
+    script.pseudocode[4] = "t′ ← that last side; lay a grid of side t′ / √2";
+    script.pseudocode[5] =
+        "for each point p of the whole set:\n  measure p against the cells within t, and insert it";
+    script.panels =
+        &["A random pivot gives t", "Points alone in their block go", "One point to a cell"];
+    script
+}
+
+fn sift(events: &[Event], story: &mut Story, has_fine_cells: bool) -> Script {
     let (mut left, canvas, mut grid) = (story.all(), story.canvas, Grid::default());
     story.frame(
         0,
@@ -59,10 +74,18 @@ pub(super) fn sieve(events: &[Event], story: &mut Story) -> Script {
             }
             "help" => {
                 grid.side = event.value("side");
-                let t = number(event.value("distance"));
-                let sentence = format!(
-                    "The last t = {t} is at most three times the answer, so cells of that side hold few points each."
-                );
+                grid.ball = has_fine_cells.then(|| event.value("distance"));
+                let [t, above] = ["distance", "above"].map(|name| number(event.value(name)));
+                let sentence = match has_fine_cells {
+                    true => format!(
+                        "The answer is above {above} and at most t = {t}, so a cell of side {} holds one point, and {} cells meet a ball of radius t.",
+                        number(grid.side),
+                        event.whole("cells")
+                    ),
+                    false => format!(
+                        "The last t = {t} is at most three times the answer, so cells of that side hold few points each."
+                    ),
+                };
                 story
                     .frame(4, event.calls, sentence)
                     .only(&[])
@@ -99,7 +122,7 @@ pub(super) fn sieve(events: &[Event], story: &mut Story) -> Script {
 }
 
 pub(super) fn incremental(events: &[Event], story: &mut Story) -> Script {
-    let (n, mut grid) = (story.all().len(), Grid { side: f64::INFINITY, inserted: Vec::new() });
+    let (n, mut grid) = (story.all().len(), Grid { side: f64::INFINITY, ..Grid::default() });
     let sentence = format!(
         "Shuffle the {}; with no pair yet, the grid is one endless cell.",
         many(n, "point")
@@ -153,6 +176,8 @@ pub(super) fn incremental(events: &[Event], story: &mut Story) -> Script {
 #[derive(Default)]
 struct Grid {
     side: f64,
+    /// The radius within which a point looks, if that is not just its block.
+    ball: Option<f64>,
     inserted: Vec<u32>,
 }
 
@@ -164,22 +189,29 @@ impl Grid {
         event: &Event,
     ) -> Shot<'a, 's> {
         let (own, canvas, news) = (event.points[0], story.canvas, story.note(&event.before));
+        let (region, area) = match self.ball {
+            Some(radius) => {
+                ("ball of cells", canvas.ring(Pen::Window, story.point(own), 0.0, radius))
+            }
+            None => {
+                ("block", canvas.areas(Pen::Band, 0.0, [cells(story.point(own), self.side, 3.0)]))
+            }
+        };
         let sentence = match event.before.len() {
             0 => format!(
-                "The block around {} is empty, so insert it and measure nothing.",
+                "The {region} around {} is empty, so insert it and measure nothing.",
                 story.name(own)
             ),
             found => format!(
-                "Measure {} against the {} in its block{news}.",
+                "Measure {} against the {} in its {region}{news}.",
                 story.name(own),
                 many(found, "point")
             ),
         };
-        let block = canvas.areas(Pen::Band, 0.0, [cells(story.point(own), self.side, 3.0)]);
         let mut shot = story.frame(line, event.calls, sentence);
         shot.only(&self.inserted)
             .draw(canvas.grid(self.side, &[0, 1]))
-            .draw(block)
+            .draw(area)
             .measured(&event.before);
         shot.mark(Mark::Diamond, &[own]).label(&[own]);
         self.inserted.push(own);

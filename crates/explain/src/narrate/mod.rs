@@ -7,6 +7,7 @@ mod divide;
 mod dynamic;
 mod engine;
 mod grid;
+mod range_tree;
 
 use closepairs::Algorithm;
 
@@ -28,6 +29,10 @@ pub(crate) fn tell(algorithm: Algorithm, events: &[Event], story: &mut Story) ->
         "incremental-grid" => grid::incremental,
         "annulus" => annulus::tell,
         "dynamic" => dynamic::tell,
+        "salowe-range-tree" => range_tree::tell,
+        "indyk-helped-grid" => grid::helped,
+        "annulus-paper" => annulus::paper,
+        "lenhof-smid-paper" => covering::guard,
         _ => rows,
     };
     let mut script = narrator(events, story);
@@ -47,20 +52,8 @@ fn rows(events: &[Event], story: &mut Story) -> Script {
         0,
         format!("Among {} there are {}.", many(n, "point"), many(n * (n - 1) / 2, "pair")),
     );
-    let mut calls = 0;
-    for row in events.iter().flat_map(|event| event.before.chunk_by(|a, b| a.0 == b.0)) {
-        calls += row.len() as u64;
-        let (own, news) = (row[0].0, story.note(row));
-        let sentence =
-            format!("Measure {} against {}{news}.", story.name(own), many(row.len(), "point"));
-        let others: Vec<u32> = row.iter().map(|pair| pair.1).collect();
-        let mut shot = story.frame(1, calls, sentence);
-        shot.only(&others)
-            .mark(Mark::Diamond, &[own])
-            .label(&[own])
-            .measured(row)
-            .panel(0, row.len());
-    }
+    let measured = Vec::from_iter(events.iter().flat_map(|event| event.before.iter().copied()));
+    row_by_row(&measured, story, 0);
     Script {
         title: "Brute force",
         pseudocode: vec![
@@ -70,6 +63,21 @@ fn rows(events: &[Event], story: &mut Story) -> Script {
         ],
         legend: vec![Key::Point(Mark::Diamond, "p"), Key::Point(Mark::Faint, "done"), MEASURED],
         panels: &["Each point against the later ones", "The closest pair"],
+    }
+}
+
+/// A frame, on the second line of the pseudocode, for each point and all that it was measured against.
+fn row_by_row(measured: &[(u32, u32)], story: &mut Story, panel: usize) {
+    let mut calls = 0;
+    for row in measured.chunk_by(|a, b| a.0 == b.0) {
+        calls += row.len() as u64;
+        let (own, news) = (row[0].0, story.note(row));
+        let sentence =
+            format!("Measure {} against {}{news}.", story.name(own), many(row.len(), "point"));
+        let others: Vec<u32> = row.iter().map(|pair| pair.1).collect();
+        let mut shot = story.frame(1, calls, sentence);
+        shot.only(&others).mark(Mark::Diamond, &[own]).label(&[own]).measured(row);
+        shot.panel(panel, row.len());
     }
 }
 

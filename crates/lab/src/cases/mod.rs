@@ -14,6 +14,7 @@ use closepairs_datasets::Kind;
 
 use metric::Weighted;
 pub use plan::Depth;
+use plan::GROWING;
 pub(crate) use plan::all;
 pub(crate) use setting::Ground;
 use setting::Setting;
@@ -43,6 +44,12 @@ impl Case {
     pub(crate) fn plain(kind: Kind, n: usize, dimension: usize, seed: u64) -> Self {
         let setting = Setting::PLAIN;
         Self { kind, n, dimension, p: 2.0, scalar: "f64", seed, setting, distinct: false }
+    }
+
+    /// Whether it is among the cases on which the growth of work is fitted.
+    pub(crate) fn shows_growth(&self) -> bool {
+        let plain = Self::plain(self.kind, self.n, self.dimension, self.seed);
+        GROWING.contains(&self.n) && *self == Self { distinct: true, ..plain }
     }
 
     /// The row of the matrix that it counts towards.

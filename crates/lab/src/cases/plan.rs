@@ -10,6 +10,9 @@ const EXPONENTS: [f64; 5] = [2.0, 1.0, f64::INFINITY, 3.0, 1.5];
 /// The sizes at which ends, base cases and single unlucky points decide the answer.
 const TINY: [usize; 8] = [0, 1, 2, 3, 5, 9, 20, 50];
 
+/// The sizes on which the growth of work is fitted.
+pub(super) const GROWING: [usize; 4] = [SMALL / 4, SMALL / 2, SMALL, 2 * SMALL];
+
 /// How many of the cases a validation runs.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -32,10 +35,23 @@ fn unrounded(seed: u64) -> Vec<Case> {
             let case = Case::plain(kind, SMALL, dimension, seed);
             let tiny =
                 |n| Case { n, seed: seed.wrapping_add(n as u64), distinct: n % 2 == 1, ..case };
-            cases.extend(TINY.map(tiny).into_iter().chain([case, Case { distinct: true, ..case }]));
+            let growing = GROWING.map(|n| Case { n, distinct: true, ..case });
+            cases.extend(TINY.map(tiny).into_iter().chain([case]).chain(growing));
         }
     }
     cases
+}
+
+/// So many small sets of integers. Most are in the Euclidean plane.
+fn small_sets(setting: Setting, count: u64, seed: u64) -> impl Iterator<Item = Case> {
+    (0..count).map(move |at| {
+        let seed = seed.wrapping_mul(count).wrapping_add(at);
+        // The three periods have no common factor, so every combination occurs.
+        let n = [4, 5, 6, 4, 7, 8, 5, 9, 10, 12, 16][at as usize % 11];
+        let dimension = [2, 3, 2, 2, 1, 2, 2][at as usize % 7];
+        let p = [2.0, 2.0, 1.0, 2.0, 2.0, f64::INFINITY][at as usize % 6];
+        Case { p, setting, ..Case::plain(Kind::UNIFORM, n, dimension, seed) }
+    })
 }
 
 /// The metrics and scalars rotate through the cases. The quick profile also rotates the dimensions
@@ -87,7 +103,7 @@ pub(crate) fn all(depth: Depth, seed: u64) -> Vec<Case> {
         Kind::TENTHS,
         Kind::COPIES,
     ];
-    for &setting in &Setting::ALL[1..] {
+    for &setting in &Setting::ALL[3..] {
         if let Some(sizes) = setting.own_sizes() {
             for (at, &(n, dimension)) in
                 sizes.iter().enumerate().take(if quick { 1 } else { sizes.len() })
@@ -120,5 +136,18 @@ pub(crate) fn all(depth: Depth, seed: u64) -> Vec<Case> {
         }
         turn += 1;
     }
+
+    // Large sets in periodic boxes, whose reference can only be brute force.
+    let boxes = Setting::ALL.iter().filter(|setting| setting.has_few_images());
+    let (n, count) = match depth {
+        Depth::Quick => (5 * SMALL, 1),
+        Depth::Small => (0, 0),
+        Depth::Full => (10 * SMALL, usize::MAX),
+    };
+    for &setting in boxes.take(count) {
+        cases.push(Case { setting, ..Case::plain(Kind::UNIFORM, n, 3, seed) });
+    }
+    cases.extend(small_sets(Setting::TINY, if quick { 500 } else { 40_000 }, seed));
+    cases.extend(small_sets(Setting::MUTATED, if quick { 2 } else { 66 }, seed));
     cases
 }

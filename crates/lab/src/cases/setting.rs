@@ -4,6 +4,8 @@ use closepairs::annulus::spaces::DistanceMatrix;
 use closepairs::metric::Cosine;
 use closepairs::{PeriodicBox, Points, Result, Search, Unit};
 use closepairs_datasets::{Generator, hashes, texts, vectors};
+use rand::{RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
 
 use super::Case;
 
@@ -22,6 +24,10 @@ pub(crate) enum Ground {
     Hamming,
     Levenshtein,
     Matrix,
+    /// A few points with small whole coordinates, among which every arrangement soon occurs.
+    Tiny,
+    /// As `Tiny`, but only as the start of a search for a wrong answer.
+    Mutated,
     /// These make their own points, whose numbers are code points or bytes.
     Texts(&'static Generator<String>),
     Hashes(&'static Generator<Vec<u8>>),
@@ -41,8 +47,13 @@ pub(crate) struct Setting {
 impl Setting {
     pub(crate) const PLAIN: Self = Self::ALL[0];
 
+    pub(crate) const TINY: Self = Self::ALL[1];
+    pub(crate) const MUTATED: Self = Self::ALL[2];
+
     pub(crate) const ALL: &[Self] = &[
         Self::new("plain", Ground::Flat, false, false),
+        Self::new("tiny-integers", Ground::Tiny, false, false),
+        Self::new("mutated", Ground::Mutated, false, false),
         Self::new("weights", Ground::Flat, false, false).weighted(&[1.0, 2.5, 0.7]),
         Self::new("unequal-weights", Ground::Flat, false, false).weighted(&[1e3, 1e-4, 0.0, 1.0]),
         Self::new("box+unequal-weights", Ground::Boxed, false, false).weighted(&[1e3, 1e-4, 1.0]),
@@ -120,6 +131,7 @@ impl Setting {
         let numbers = |text: String| text.chars().map(|char| f64::from(u32::from(char))).collect();
         let bytes = |hash: Vec<u8>| hash.into_iter().map(f64::from).collect();
         match self.ground {
+            Ground::Tiny | Ground::Mutated => Some(tiny_integers(n, dimension, seed)),
             Ground::Texts(kind) => {
                 Some(kind.generate(n, dimension, seed).into_iter().map(numbers).collect())
             }
@@ -137,8 +149,10 @@ impl Setting {
 
     /// Whether it is all the pairs of one open set of coordinates.
     pub(crate) fn is_open(self) -> bool {
-        matches!(self.ground, Ground::Flat | Ground::Vectors(_, false))
-            && !self.two_sets
+        matches!(
+            self.ground,
+            Ground::Flat | Ground::Tiny | Ground::Mutated | Ground::Vectors(_, false)
+        ) && !self.two_sets
             && !self.skip_duplicates
     }
 
@@ -152,6 +166,8 @@ impl Setting {
         matches!(
             self.ground,
             Ground::Flat
+                | Ground::Tiny
+                | Ground::Mutated
                 | Ground::Boxed
                 | Ground::Skewed
                 | Ground::Slab
@@ -176,6 +192,17 @@ impl Setting {
     }
 }
 
+/// Each axis has its own width, so some sets are all ties and some are thin strips. Half of the sets
+/// straddle the origin.
+fn tiny_integers(n: usize, dimension: usize, seed: u64) -> Vec<Vec<f64>> {
+    let mut rng = ChaCha8Rng::seed_from_u64(seed);
+    let (scale, is_centred) = ([2, 4, 10, 10, 30][rng.random_range(0..5)], rng.random_bool(0.5));
+    let widths = Vec::from_iter((0..dimension).map(|_| rng.random_range(scale / 2..=3 * scale)));
+    let mut coordinate =
+        |&width: &i32| f64::from(rng.random_range(0..=width) - width / 2 * i32::from(is_centred));
+    (0..n).map(|_| widths.iter().map(&mut coordinate).collect()).collect()
+}
+
 impl Ground {
     fn search(self, case: &Case, points: &[Vec<f64>]) -> Result<Search<'static>> {
         let level = |x: &f64, levels: f64| (x * 0.61 * levels).rem_euclid(levels) as usize;
@@ -184,7 +211,7 @@ impl Ground {
         let side = |axis: usize| [0.75, 1.0, 0.5][axis % 3] * case.width();
         let axes = 0..case.dimension;
         Ok(match self {
-            Self::Flat | Self::Vectors(_, false) => flat()?,
+            Self::Flat | Self::Tiny | Self::Mutated | Self::Vectors(_, false) => flat()?,
             Self::Vectors(_, true) => flat()?.metric(Cosine),
             Self::Cosine => {
                 // One more axis, so that no vector is zero and few are parallel.

@@ -1,23 +1,29 @@
 //! Times contenders on ever more points, and counts their distances.
 
+mod generated;
 mod plot;
+mod sample;
+mod sweep;
 mod table;
+mod timings;
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
-use closepairs::{Algorithm, Counter, Points, Question, Result};
+use closepairs::{Algorithm, Points, Question, Result};
 use closepairs_datasets::Kind;
 
 use crate::cases::Case;
 use crate::contender::Contender;
-use crate::panics::caught;
-use crate::question::{Answer, Ask};
-use crate::trial::Trial;
+use generated::Generated;
+use sample::Asked;
+pub use sample::{Sample, Task};
+use sweep::Sweep;
+pub use timings::{Measurement, Omission, Timings};
 
-/// A short run is repeated until it has had so many seconds, and the best time counts.
-const ENOUGH: f64 = 0.05;
+/// Runs some work, and returns the most bytes that it held at once.
+type Gauge = fn(&mut dyn FnMut()) -> u64;
 
-/// Times contenders beside every [`Algorithm`], each on one thread, under the Euclidean distance.
+/// Times contenders beside every [`Algorithm`], on generated points or on your own data.
 /// Each answer is checked against the engine's.
 #[derive(Clone, Debug)]
 #[must_use]
@@ -30,41 +36,8 @@ pub struct Comparison {
     question: Question,
     patience: Duration,
     seed: u64,
-}
-
-/// One contender on one set of points.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Measurement {
-    /// The contender's name.
-    pub contender: String,
-    /// The number of points.
-    pub points: usize,
-    /// The best time, with no observer.
-    pub seconds: f64,
-    /// The distances that the contender told its observer of.
-    pub distances: u64,
-}
-
-/// What a comparison found. It prints as Markdown tables, and [`Timings::svg`] plots it.
-#[derive(Clone, Debug)]
-#[must_use]
-pub struct Timings {
-    title: String,
-    sizes: Vec<usize>,
-    /// The contenders' names. Those that were given come first, and the rivals after.
-    names: Vec<String>,
-    given: usize,
-    measurements: Vec<Measurement>,
-    /// Who was not run or not to the end, and why.
-    notes: Vec<String>,
-    all_agree: bool,
-}
-
-/// Why a contender goes no further.
-enum Stop {
-    Declined(String),
-    Wrong(String),
+    repeats: Option<usize>,
+    gauge: Option<Gauge>,
 }
 
 impl Comparison {
@@ -79,6 +52,8 @@ impl Comparison {
             question: Question::Closest,
             patience: Duration::from_secs(2),
             seed: 1,
+            repeats: None,
+            gauge: None,
         }
     }
 
@@ -117,126 +92,43 @@ impl Comparison {
         Self { seed, ..self }
     }
 
-    /// Runs one contender at a time. Fails if the dimension is not valid, or the engine has no answer.
+    /// Times each run so often. By default a short run is repeated for a twentieth of a second.
+    pub fn repeat(self, repeats: usize) -> Self {
+        Self { repeats: Some(repeats.max(1)), ..self }
+    }
+
+    /// Measures peak memory by `gauge`, which runs some work and returns the most bytes that it held
+    /// at once. Only a program's global allocator can know that.
+    pub fn memory(self, gauge: fn(&mut dyn FnMut()) -> u64) -> Self {
+        Self { gauge: Some(gauge), ..self }
+    }
+
+    /// Runs one contender at a time, on one thread, under the Euclidean distance. Fails if the
+    /// dimension is not valid, or the engine has no answer.
     pub fn run(&self) -> Result<Timings> {
         Points::from_flat::<f64>(&[], self.dimension)?;
-        let is_new =
-            |rival: &&Algorithm| self.contenders.iter().all(|it| it.name() != rival.name());
-        let rivals = self.rivals.iter().filter(is_new).filter(|rival| rival.answers(self.question));
-        let all =
-            Vec::from_iter(self.contenders.iter().cloned().chain(rivals.map(|&it| it.into())));
-        let (mut runs, mut notes, mut all_agree) = (vec![Vec::new(); all.len()], Vec::new(), true);
-        let mut running = Vec::from_iter(all.iter().zip(&mut runs));
+        let title = format!("{}, {} points in {}-D", self.question, self.kind, self.dimension);
+        let mut sweep = Sweep::new(self, title, |rival| rival.answers(self.question));
         for &n in &self.sizes {
             let case = Case::plain(self.kind, n, self.dimension, self.seed);
-            let points = case.points();
-            let mut trial = Trial::new(&case, &points);
-            let ask = Ask::typical(self.question, &trial.search, n)?;
-            let expected = Ok(ask.put_to(&trial.search)?);
-            trial.search = trial.search.threads(1);
-            running.retain_mut(|(contender, runs)| {
-                let outcome = match foreseen_seconds(runs, n) > self.patience.as_secs_f64() {
-                    true => Err(Stop::Declined(format!("would take too long on {n} points"))),
-                    false => measure(contender, &trial, ask, &expected),
-                };
-                let note = match outcome.map(|measurement| runs.push(measurement)) {
-                    Ok(()) => return true,
-                    Err(Stop::Declined(reason)) => reason,
-                    Err(Stop::Wrong(fault)) => {
-                        all_agree = false;
-                        format!("is WRONG on {n} points: {fault:.300}")
-                    }
-                };
-                notes.push(format!("{} {note}", contender.name()));
-                false
-            });
+            sweep.round(&Generated::new(&case, &case.points(), self.question)?, &mut |_, _| {});
         }
-        Ok(Timings {
-            title: format!("{}, {} points in {}-D", self.question, self.kind, self.dimension),
-            sizes: self.sizes.clone(),
-            names: all.iter().map(|contender| contender.name().into()).collect(),
-            given: self.contenders.len(),
-            measurements: runs.concat(),
-            notes,
-            all_agree,
-        })
+        Ok(sweep.finish())
     }
-}
 
-/// By the power of n that the last two runs show, taken to be from 1 to 2.
-fn foreseen_seconds(runs: &[Measurement], n: usize) -> f64 {
-    let Some(last) = runs.last() else { return 0.0 };
-    let power = match runs {
-        [.., before, _] => {
-            (last.seconds / before.seconds).log(last.points as f64 / before.points as f64)
+    /// Runs on samples of your own data, the smallest first, in place of generated points. They may
+    /// be of any kind, so only an [`Algorithm`] can take part. A rival that turns quadratic on a large
+    /// sample is stopped. `announce` is told each name and size before its turn.
+    pub fn run_on<'a, E: From<closepairs::Error>>(
+        &self,
+        task: Task,
+        samples: impl IntoIterator<Item = Result<Sample<'a>, E>>,
+        mut announce: impl FnMut(&str, usize),
+    ) -> Result<Timings, E> {
+        let mut sweep = Sweep::new(self, task.to_string(), |_| true);
+        for sample in samples {
+            sweep.round(&Asked::new(sample?, task)?, &mut announce);
         }
-        _ => 1.0,
-    };
-    last.seconds * (n as f64 / last.points.max(1) as f64).powf(power.clamp(1.0, 2.0))
-}
-
-/// One run is counted and checked, and the others are timed.
-fn measure(
-    contender: &Contender,
-    trial: &Trial,
-    ask: Ask,
-    expected: &Result<Answer>,
-) -> Result<Measurement, Stop> {
-    let run = |counter: Option<&mut Counter>| {
-        caught(|| contender.reply(trial, ask, counter))
-            .map_err(Stop::Wrong)?
-            .map_err(Stop::Declined)
-    };
-    let mut counter = Counter::default();
-    if let Some(fault) = trial.fault(ask, &run(Some(&mut counter))?, expected, false) {
-        return Err(Stop::Wrong(fault));
+        Ok(sweep.finish())
     }
-    let (mut seconds, begun) = (f64::INFINITY, Instant::now());
-    while seconds.is_infinite() || begun.elapsed().as_secs_f64() < ENOUGH {
-        let start = Instant::now();
-        let answer = std::hint::black_box(run(None)?);
-        seconds = seconds.min(start.elapsed().as_secs_f64());
-        drop(answer);
-    }
-    let (contender, points) = (contender.name().into(), trial.points.len());
-    Ok(Measurement { contender, points, seconds, distances: counter.evaluations() })
-}
-
-impl Timings {
-    /// Every run with a right answer, contender by contender.
-    pub fn measurements(&self) -> &[Measurement] {
-        &self.measurements
-    }
-
-    /// Whether no answer was wrong.
-    pub fn all_agree(&self) -> bool {
-        self.all_agree
-    }
-
-    fn of<'t>(&'t self, name: &'t str) -> impl Iterator<Item = &'t Measurement> + Clone {
-        self.measurements.iter().filter(move |run| run.contender == name)
-    }
-}
-
-/// What is tabulated and plotted.
-type Quantity = (&'static str, fn(&Measurement) -> f64);
-
-const QUANTITIES: [Quantity; 2] = [
-    ("Milliseconds", |run| 1e3 * run.seconds),
-    ("Distances for each point", |run| run.distances as f64 / run.points.max(1) as f64),
-];
-
-/// With three significant digits, or all those before the point.
-fn short(value: f64) -> String {
-    let decimals = if value > 0.0 { (2.0 - value.log10().floor()).max(0.0) } else { 0.0 };
-    format!("{value:.*}", decimals as usize)
-}
-
-#[test]
-fn a_quadratic_contender_is_foreseen_to_stay_so() {
-    let run =
-        |points, seconds| Measurement { contender: String::new(), points, seconds, distances: 0 };
-    assert_eq!(foreseen_seconds(&[], 40), 0.0);
-    assert_eq!(foreseen_seconds(&[run(10, 1.0), run(20, 4.0)], 40), 16.0);
-    assert_eq!(foreseen_seconds(&[run(10, 1.0), run(20, 0.5)], 40), 1.0);
 }

@@ -5,14 +5,19 @@ use std::error::Error;
 use plotters::coord::Shift;
 use plotters::prelude::*;
 
-use super::{QUANTITIES, Quantity, Timings};
+use super::timings::{QUANTITIES, Quantity, Timings};
 
 const FONT: (&str, u32) = ("sans-serif", 16);
 const CHART: u32 = 440;
 
-/// With three markers, these tell twelve rivals apart, also under colour blindness.
-const RIVALS: [RGBColor; 4] =
-    [RGBColor(0, 114, 178), RGBColor(230, 159, 0), RGBColor(0, 158, 115), RGBColor(204, 121, 167)];
+/// With three markers, these tell fifteen rivals apart, also under colour blindness.
+const RIVALS: [RGBColor; 5] = [
+    RGBColor(0, 114, 178),
+    RGBColor(230, 159, 0),
+    RGBColor(0, 158, 115),
+    RGBColor(204, 121, 167),
+    RGBColor(86, 180, 233),
+];
 
 type Area<'a> = DrawingArea<SVGBackend<'a>, Shift>;
 
@@ -78,7 +83,8 @@ impl Timings {
     }
 
     fn pen(&self, at: usize) -> ShapeStyle {
-        match at.checked_sub(self.given) {
+        // With no rivals, there is nothing to set the given ones apart from.
+        match at.checked_sub(self.given % self.names.len()) {
             Some(rival) => RIVALS[rival % RIVALS.len()].stroke_width(1),
             None => [BLACK, RGBColor(213, 94, 0)][at % 2].stroke_width(3),
         }

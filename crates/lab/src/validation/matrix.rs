@@ -49,11 +49,15 @@ impl Matrix {
         }
     }
 
-    pub(super) fn record(&mut self, row: &str, column: usize, verdict: &Verdict) {
-        let at = self.rows.iter().position(|(name, _)| name == row).unwrap_or_else(|| {
+    /// The number of the row with this name, which is added at the end if it is new.
+    pub(super) fn row(&mut self, row: &str) -> usize {
+        self.rows.iter().position(|(name, _)| name == row).unwrap_or_else(|| {
             self.rows.push((row.into(), vec![Cell::default(); self.columns.len()]));
             self.rows.len() - 1
-        });
+        })
+    }
+
+    pub(super) fn record(&mut self, at: usize, column: usize, verdict: &Verdict) {
         let cell = &mut self.rows[at].1[column];
         match verdict {
             Verdict::Right(evidence) => {
@@ -63,7 +67,7 @@ impl Matrix {
                 cell.had_to |= evidence.had_to;
                 cell.measured = (cell.measured.0 + measured, cell.measured.1 + pairs);
             }
-            Verdict::Wrong(_) => cell.wrong += 1,
+            Verdict::Wrong(..) => cell.wrong += 1,
             Verdict::Excused(reason) => {
                 *self.excuses.entry(reason.clone()).or_default().entry(column).or_default() += 1
             }

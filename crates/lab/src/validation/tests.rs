@@ -2,9 +2,12 @@ use std::collections::HashSet;
 
 use closepairs::Algorithm;
 
-use super::validate;
 use crate::cases::{self, Case, Depth};
-use crate::{Contender, Kind};
+use crate::{Contender, Kind, Report, Validation};
+
+fn validate(cases: &[Case], contenders: &[Contender]) -> Report {
+    Validation::new(contenders.to_vec()).validate(cases.into())
+}
 
 #[test]
 fn every_case_can_be_named() {
@@ -24,7 +27,7 @@ fn an_algorithm_for_the_euclidean_plane_meets_every_kind_unrounded() {
 #[test]
 fn most_cases_have_no_duplicates_and_none_collapses() {
     let mut cases = cases::all(Depth::Quick, 1);
-    cases.retain(|case| case.setting.is_open());
+    cases.retain(|case| case.setting.is_open() && case.n >= cases::SMALL);
     let distinct = |case: &&Case| {
         let mut points = case.points();
         let all = points.len();
