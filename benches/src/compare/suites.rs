@@ -259,7 +259,8 @@ impl Suite {
                     .into()
             }
             Self::Algorithms => {
-                let papers = crate::practical_algorithms().filter(|&a| a != Algorithm::AUTO);
+                let papers =
+                    closepairs_benches::practical_algorithms().filter(|&a| a != Algorithm::AUTO);
                 let contenders =
                     ["engine, 1 thread"].into_iter().chain(papers.map(|a| a.name())).collect();
                 vec![Trial {

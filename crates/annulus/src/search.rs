@@ -8,8 +8,11 @@ use crate::goal::Goal;
 use crate::ring::{Ring, loosen};
 use crate::set::{Member, Set};
 
-/// Up to so many points, measuring all pairs is quicker than another cut.
-const BASE_CASE: usize = 12;
+/// Up to so many points, measuring all pairs is quicker than another cut. A space that is itself
+/// small takes no time either way, and is cut further, so that a few points show the algorithm.
+fn base_case(space: usize) -> usize {
+    (space / 4).clamp(3, 12)
+}
 
 /// A set of this size takes any ring that saves pairs. One of 2^t times the size holds out for a
 /// sparse ring for t pivots, since the paper's bound needs those, and a good pivot has one.
@@ -65,7 +68,7 @@ impl<S: MetricSpace + ?Sized, G: Goal, O: Observer> Search<'_, S, G, O> {
     fn separating_annulus(&mut self, set: &mut Set, pivots: &mut u32) -> Result<Option<Ring>> {
         // Pairs that are measured only for a pivot's sake may keep pace with the others.
         let mut allowance = 2 * set.len() as i64;
-        while set.len() > BASE_CASE && !self.goal.is_reached() {
+        while set.len() > base_case(self.space.len()) && !self.goal.is_reached() {
             set.put_last(self.rng.random_range(0..set.len()));
             let (pivot, repeats) = (set.last(), set.sharing_a_mark_with_last());
             allowance += (set.len() - 1 - repeats) as i64;

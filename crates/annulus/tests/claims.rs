@@ -188,3 +188,87 @@ fn guessing_raises_the_dimension_until_the_answer_is_certain() {
         "{counter:?}"
     );
 }
+
+/// Checks each step against the set that it says it is about.
+struct Audit<'s> {
+    space: &'s Space<'s>,
+    /// The points of the present call that have not been a pivot.
+    set: Vec<u32>,
+    pivots: Vec<u32>,
+    /// The halves that are still to be entered, the next one last.
+    halves: Vec<Vec<u32>>,
+}
+
+impl Observer for Audit<'_> {
+    fn step(&mut self, step: Step<'_>) {
+        let sorted = |mut points: Vec<u32>| {
+            points.sort_unstable();
+            points
+        };
+        match (step.name(), step.points()) {
+            ("enter", set) => {
+                self.set = sorted(set.into());
+                assert_eq!(self.halves.pop(), Some(self.set.clone()));
+            }
+            ("pivot", &[pivot]) => {
+                self.set.retain(|&point| point != pivot);
+                self.pivots.push(pivot);
+            }
+            ("annulus", &[pivot]) => {
+                let [inner, outer] = ["inner", "outer"].map(|name| step.value(name).unwrap());
+                let among = |from: f64, to: f64| {
+                    let away = |point: u32| self.space.distance(pivot as usize, point as usize);
+                    let is_in = |&point: &u32| from < away(point) && away(point) <= to;
+                    Vec::from_iter(self.set.iter().copied().filter(is_in))
+                };
+                let parts = [(-1.0, inner), (inner, outer), (outer, f64::MAX)];
+                let sizes =
+                    ["ball", "ring", "outside"].map(|name| step.value(name).unwrap() as usize);
+                assert_eq!(parts.map(|(from, to)| among(from, to).len()), sizes);
+                let (near, far) = (among(-1.0, outer), among(inner, f64::MAX));
+                // The smaller half goes first.
+                self.halves.extend(if near.len() <= far.len() { [far, near] } else { [near, far] });
+            }
+            ("scan", set) => {
+                assert_eq!(step.value("rows"), Some(set.len() as f64 - 1.0));
+                assert_eq!(sorted(set.into()), self.set);
+            }
+            _ => {}
+        }
+    }
+}
+
+#[test]
+fn the_steps_tell_the_real_rings_and_halves_and_the_seed_draws_the_pivots() {
+    let space = generated(Kind::UNIFORM, 300, 2);
+    let first_pivots = [1, 2, 3].map(|seed| {
+        let (set, pivots, halves) = (Vec::new(), Vec::new(), vec![Vec::from_iter(0..300)]);
+        let mut audit = Audit { space: &space, set, pivots, halves };
+        Annulus::new().seed(seed).closest_observed(&space, &mut audit).unwrap();
+        assert!(audit.halves.is_empty() && audit.pivots.len() > 20);
+        audit.pivots[0]
+    });
+    assert!(first_pivots[0] != first_pivots[1] && first_pivots[1] != first_pivots[2]);
+}
+
+#[test]
+fn the_papers_base_case_ends_at_2_times_16e_and_its_dimension_is_at_least_1() {
+    let run = |n, d| {
+        let mut counter = Counter::default();
+        let found =
+            PaperAnnulus::new(d).closest_observed(&generated(Kind::UNIFORM, n, 1), &mut counter);
+        found.map(|_| counter.steps("annulus") > 0)
+    };
+    assert_eq!((run(86, 1.0), run(87, 1.0)), (Ok(false), Ok(true)));
+    assert!(run(5, 0.5).is_err() && run(5, f64::NAN).is_err());
+}
+
+#[test]
+fn copies_cost_few_distances_to_count_and_one_pivot_to_find() {
+    let (space, mut counter) = (generated(Kind::COPIES, 200, 2), Counter::default());
+    Annulus::new().closest_observed(&space, &mut counter).unwrap();
+    assert_eq!((counter.evaluations(), counter.steps("enter"), counter.steps("scan")), (199, 1, 0));
+    let radius = closepairs_core::Radius::new(1.0).unwrap();
+    assert_eq!(Annulus::new().count_within_observed(&space, radius, &mut counter), Ok(19_900));
+    assert_eq!(counter.evaluations(), 2 * 199);
+}

@@ -24,3 +24,11 @@ fn a_matrix_gives_its_entries() {
     let rows = [[0.0, 2.0, 3.0], [2.0, 0.0, 4.0], [3.0, 4.0, 0.0]];
     assert_eq!(distances(&DistanceMatrix::from_rows(&rows).unwrap()), [2.0, 3.0, 4.0]);
 }
+
+#[test]
+fn a_condensed_matrix_is_read_row_by_row_and_may_hold_zeros() {
+    let matrix = DistanceMatrix::from_condensed(5, (0..10).map(f64::from).collect()).unwrap();
+    let pairs = (0..5).flat_map(|i| (i + 1..5).map(move |j| (i, j)));
+    assert!(pairs.map(|(i, j)| matrix.distance(j, i)).eq((0..10).map(f64::from)));
+    assert!(!matrix.obeys_triangle_inequality());
+}

@@ -5,7 +5,9 @@
 //! a quarter or more of the candidates (their Lemma 5), so there are O(log n) rounds.
 //!
 //! An observer is told the step `round`, with the `difference` tried, the `candidates` before
-//! it, and the `verdict`: -1 for too small, 0 for accepted, 1 for too large.
+//! it, and the `verdict`: -1 for too small, 0 for accepted, 1 for too large. One that wants
+//! points is first told a `row` for each point and axis that has candidates left: the `lowest`,
+//! the `middle` and the `highest` of them, and their `count`.
 
 use std::hint::select_unpredictable;
 
@@ -111,6 +113,9 @@ impl SortedAxes {
                 return too_large;
             };
             let (difference, candidates) = (f64::from_bits(median), candidates as f64);
+            if observer.wants_points() {
+                self.tell(&rows, observer);
+            }
 
             // Step 3. A candidate outside what is already known needs no test.
             let verdict = match difference {
@@ -138,6 +143,21 @@ impl SortedAxes {
                     row.low = select_unpredictable(difference <= too_small, middle + 1, row.low);
                     row.end = select_unpredictable(difference >= too_large, middle, row.end);
                 }
+            }
+        }
+    }
+
+    fn tell(&self, rows: &[Vec<Row>], observer: &mut impl Observer) {
+        for (rows, coordinates) in rows.iter().zip(&self.coordinates) {
+            for (row, from) in rows.iter().zip(coordinates).filter(|(row, _)| row.low < row.end) {
+                let to = |position: u32| coordinates[position as usize] - from;
+                let values = [
+                    ("lowest", to(row.low)),
+                    ("middle", to(row.middle())),
+                    ("highest", to(row.end - 1)),
+                    ("count", f64::from(row.end - row.low)),
+                ];
+                observer.step(Step::new("row", &values));
             }
         }
     }

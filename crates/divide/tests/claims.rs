@@ -113,3 +113,46 @@ fn the_scan_goes_past_15_where_the_proof_does_not_hold() {
     });
     assert!(past_15.count() > 0);
 }
+
+#[test]
+fn a_scan_tells_how_many_it_measured() {
+    #[derive(Default)]
+    struct Tally {
+        since_last_step: u64,
+        scanned: u64,
+    }
+    impl Observer for Tally {
+        fn distances(&mut self, count: u64) {
+            self.since_last_step += count;
+        }
+
+        fn step(&mut self, step: Step<'_>) {
+            let measured = std::mem::take(&mut self.since_last_step);
+            if let Some(compared) = step.value("compared") {
+                assert_eq!(compared, measured as f64);
+                self.scanned += measured;
+            }
+        }
+    }
+    let mut tally = Tally::default();
+    IndykDivide::new()
+        .closest_observed(&space(Kind::UNIFORM.generate(300, 2, 1), 2, 2.0), &mut tally)
+        .unwrap();
+    assert!(tally.scanned > 0);
+}
+
+#[test]
+fn a_gap_of_exactly_delta_is_outside_the_slab() {
+    // The columns of a lattice are δ apart, so the slab holds only the column of the cut.
+    let lattice = space(Kind::LATTICE.generate(400, 2, 1), 2, 2.0);
+    assert_eq!(watch(IndykDivide::new(), &lattice).top_slab, (400.0, 20));
+}
+
+#[test]
+fn a_slab_that_is_cut_again_keeps_the_pairs_that_cross_both_cuts() {
+    for seed in 0..300 {
+        let space = space(Kind::UNIFORM.generate(24, 4, seed), 4, 2.0);
+        watch(IndykDivide::new(), &space);
+        watch(BentleyShamos::new(), &space);
+    }
+}

@@ -2,6 +2,7 @@ use std::marker::PhantomData;
 
 use closepairs_core::{
     Candidate, Error, KClosest, Metric, MetricSpace, Observer, Pair, Points, Result, Scalar, Space,
+    Step,
 };
 
 use crate::short_pairs::ShortPairs;
@@ -210,10 +211,16 @@ impl<'m, T: Scalar, A: for<'s> KClosest<Space<'s>>> DynamicSet<'m, T, A> {
 
     fn rebuild_if_due(&mut self, observer: &mut impl Observer) {
         let (sites, pairs) = (self.sites.occupied(), self.short.len());
-        let dry = pairs == 0 && sites >= 2 && self.short.is_partial();
-        let outgrown =
-            pairs > list_limits(self.built_for).1 || self.sites.numbered() > SLACK * self.built_for;
-        if dry || outgrown || SLACK * sites < self.built_for || self.failure.is_some() {
+        observer.step(Step::new("list", &[("pairs", pairs as f64)]));
+        let causes = [
+            ("dry", pairs == 0 && sites >= 2 && self.short.is_partial()),
+            ("long", pairs > list_limits(self.built_for).1),
+            ("grown", self.sites.numbered() > SLACK * self.built_for),
+            ("shrunk", SLACK * sites < self.built_for),
+            ("retry", self.failure.is_some()),
+        ];
+        if let Some((cause, _)) = causes.into_iter().find(|cause| cause.1) {
+            observer.step(Step::new(cause, &[]));
             self.rebuild(observer);
         }
     }

@@ -222,3 +222,44 @@ fn points_that_are_crafted_against_one_seed_are_easy_for_the_others() {
     };
     assert!(measured(7) > 100_000 && (0..6).all(|seed| measured(seed) == 0));
 }
+
+#[test]
+fn a_copy_is_no_new_site_and_each_rebuild_has_its_cause() {
+    let mut set = DynamicSet::from_points(1, Manhattan, (0..40).map(|x| [x * x])).unwrap();
+    let (mut counter, handles) = (Counter::default(), Vec::from_iter(set.iter().map(|own| own.0)));
+    set.insert_observed(&[49], &mut counter).unwrap();
+    assert_eq!((counter.steps("list"), set.len(), set.is_empty()), (0, 41, false));
+
+    // The far points are in no short pair. Ten sites are still a quarter of forty.
+    let mut shrunk_after = |handles: &[_]| {
+        handles.iter().rev().for_each(|&handle| set.remove_observed(handle, &mut counter).unwrap());
+        counter.steps("shrunk")
+    };
+    assert_eq!([&handles[10..], &handles[9..10]].map(&mut shrunk_after), [0, 1]);
+
+    // The rebuild numbered nine sites, and four times that many may be numbered before the next.
+    let mut counter = Counter::default();
+    let mut grown_after = |points: std::ops::Range<i32>| {
+        points.for_each(|x| _ = set.insert_observed(&[1000 * x], &mut counter).unwrap());
+        (counter.steps("grown"), counter.evaluations() > 0)
+    };
+    assert_eq!([1..28, 28..29].map(&mut grown_after), [(0, false), (1, true)]);
+    assert!(DynamicSet::from_points(1, Manhattan, [[0; 1]; 0]).unwrap().is_empty());
+}
+
+#[test]
+fn a_list_of_many_sites_starts_at_an_eighth_of_them() {
+    struct Lengths(Vec<f64>);
+    impl Observer for Lengths {
+        fn step(&mut self, step: closepairs_core::Step<'_>) {
+            self.0.extend(step.value("pairs"));
+        }
+    }
+    let mut set = DynamicSet::from_points(1, Manhattan, (0..800).map(|x| [x * x])).unwrap();
+    let mut lengths = Lengths(Vec::new());
+    set.insert_observed(&[-1000], &mut lengths).unwrap();
+    // Three points have three pairs, which are all under the threshold.
+    let three = Space::new(Points::new(&[0, 1, 3]).unwrap(), Manhattan);
+    ByInsertion::new(BruteForce).closest_observed(&three, &mut lengths).unwrap();
+    assert_eq!(lengths.0, [100.0, 0.0, 1.0, 1.0, 3.0, 3.0]);
+}

@@ -33,7 +33,7 @@ impl LenhofSmid {
         }
         let side = axes.search(observer, |side, observer| {
             if observer.wants_points() {
-                Covering::new(axes, side, observer);
+                Covering::new(axes, side, &mut StepsAlone(observer));
             }
             match sigma(axes, side, most, observer) {
                 None => Verdict::TooLarge,
@@ -51,5 +51,18 @@ impl LenhofSmid {
             true => (20f64.powi(space.dimension() as i32) * (k + 2.0 * n)) as u64,
             false => (2.0 * (k + n)) as u64,
         }
+    }
+}
+
+/// For a covering that is made only to be shown, and so is no part of the algorithm's work.
+struct StepsAlone<'o, O>(&'o mut O);
+
+impl<O: Observer> Observer for StepsAlone<'_, O> {
+    fn step(&mut self, step: Step<'_>) {
+        self.0.step(step);
+    }
+
+    fn wants_points(&self) -> bool {
+        true
     }
 }

@@ -109,3 +109,63 @@ fn the_closest_pair_is_searched_for_unless_the_papers_constants_forbid_it() {
         assert_eq!(counter.evaluations() == 499_500, scans);
     }
 }
+
+/// Each step's name and values.
+#[derive(Default)]
+struct Told(Vec<(&'static str, Vec<f64>)>, Counter);
+
+impl Observer for Told {
+    fn step(&mut self, step: Step<'_>) {
+        self.0.push((step.name(), step.values().iter().map(|value| value.1).collect()));
+    }
+
+    fn work(&mut self, operations: usize) {
+        self.1.work(operations);
+    }
+
+    fn wants_points(&self) -> bool {
+        true
+    }
+}
+
+fn generated(kind: Kind, n: usize) -> Space<'static> {
+    Space::new(Points::from_vec(kind.generate(n, 2, 1), 2).unwrap(), Euclidean)
+}
+
+#[test]
+fn each_verdict_is_sigma_against_the_window_and_being_watched_costs_no_work() {
+    let space = generated(Kind::BLOBS, 60);
+    for k in (1..400).step_by(7) {
+        let (mut told, mut counter) = (Told::default(), Counter::default());
+        LenhofSmid::new().k_closest_observed(&space, k, &mut told).unwrap();
+        LenhofSmid::new().k_closest_observed(&space, k, &mut counter).unwrap();
+        assert_eq!(told.1.operations(), counter.operations() - counter.evaluations());
+        let window = [k as f64, 2.0 * (k as f64 + 60.0)];
+        assert_eq!(told.0[0], ("window", window.into()));
+        told.0.retain(|step| ["covering", "round"].contains(&step.0));
+        let tests = told.0.windows(2).filter(|two| (two[0].0, two[1].0) == ("covering", "round"));
+        for (covering, round) in tests.map(|two| (&two[0].1, &two[1].1)) {
+            let sigma = covering[covering.len() - 1];
+            assert_eq!(round[2], f64::from(sigma > window[1]) - f64::from(sigma < window[0]));
+        }
+    }
+}
+
+#[test]
+fn the_pairs_within_a_radius_come_from_one_covering() {
+    let (space, mut counter) = (generated(Kind::LATTICE, 400), Counter::default());
+    let radius = closepairs_core::Radius::new(1.0).unwrap();
+    assert_eq!(LenhofSmid::new().within_observed(&space, radius, &mut counter).unwrap().len(), 760);
+    assert_eq!(LenhofSmid::new().count_within(&space, 1.0), Ok(760));
+    assert!(counter.steps("covering") == 1 && counter.evaluations() < 10_000, "{counter:?}");
+}
+
+#[test]
+fn enough_equal_points_need_no_search() {
+    let mut counter = Counter::default();
+    LenhofSmid::new().k_closest_observed(&generated(Kind::REPEATS, 400), 9, &mut counter).unwrap();
+    assert_eq!(
+        (counter.evaluations(), counter.steps("round"), counter.steps("enumerate")),
+        (9, 0, 0)
+    );
+}

@@ -191,3 +191,17 @@ fn a_fine_cell_holds_one_point_and_the_ball_meets_fewer_than_its_box_does() {
             .is_err()
     );
 }
+
+#[test]
+fn a_rebuild_tells_how_many_points_are_in() {
+    struct Inserted(f64);
+    impl Observer for Inserted {
+        fn step(&mut self, step: Step<'_>) {
+            self.0 += f64::from(step.name() == "insert");
+            assert_eq!(step.value("points"), (step.name() == "rebuild").then_some(self.0));
+        }
+    }
+    let mut inserted = Inserted(0.0);
+    IncrementalGrid::new().closest_observed(&uniform(100), &mut inserted).unwrap();
+    assert_eq!(inserted.0, 100.0);
+}

@@ -164,3 +164,36 @@ fn a_tree_two_thousand_levels_deep_costs_n_log_n() {
     assert_eq!(tree.box_count(), 2 * 32_000 - 1);
     assert_eq!(tree.count_within(5e-324, &mut ()), Ok(29_999));
 }
+
+#[test]
+fn the_nearest_neighbours_are_exact_and_cost_a_few_distances_each() {
+    use closepairs_core::{Nearest, Neighbors, Radius};
+    let distances = |found: Neighbors| found.into_tables().0;
+    for (kind, k) in [
+        (Kind::UNIFORM, 1),
+        (Kind::BLOBS, 5),
+        (Kind::LATTICE, 3),
+        (Kind::REPEATS, 2),
+        (Kind::COPIES, 2),
+        (Kind::UNIFORM, 0),
+    ] {
+        let space = chebyshev(kind, 600, 2, 1).with_metric(Euclidean);
+        for radius in [f64::INFINITY, 0.02].map(|radius| Radius::new(radius).unwrap()) {
+            let mut counter = Counter::default();
+            let found = Salowe::new().nearest_observed(&space, k, radius, &mut counter).unwrap();
+            let expected = BruteForce.nearest_observed(&space, k, radius, &mut ()).unwrap();
+            assert_eq!(distances(found), distances(expected), "{kind}, k = {k}");
+            assert!(counter.evaluations() <= 600 * 8 * k as u64, "{kind}, k = {k}: {counter:?}");
+            assert!(counter.operations() < 600 * 250, "{kind}, k = {k}: {counter:?}");
+        }
+    }
+}
+
+#[test]
+fn the_last_rank_exists_and_the_next_does_not() {
+    let space = Space::new(Points::new(&[[0, 0], [1, 0], [4, 4]]).unwrap(), Manhattan);
+    let tree = BoxTree::new(&space, &mut ()).unwrap();
+    assert_eq!([3, 4].map(|k| tree.kth_distance(k, &mut ())), [Ok(Some(8.0)), Ok(None)]);
+    assert_eq!([3, 4].map(|k| tree.select_chebyshev(k, &mut ())), [Ok(Some(4.0)), Ok(None)]);
+    assert_eq!(tree.k_closest(9, &mut ()), BruteForce.k_closest(&space, 9));
+}

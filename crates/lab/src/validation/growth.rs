@@ -42,7 +42,9 @@ impl fmt::Display for Growth {
 
 /// One contender's operations by the number of points, for each kind and dimension.
 #[derive(Clone, Default)]
-pub(super) struct Work(BTreeMap<(&'static str, usize), (Kind, BTreeMap<usize, u64>)>);
+pub(super) struct Work(BTreeMap<(&'static str, usize), (Kind, BySize)>);
+
+type BySize = BTreeMap<usize, u64>;
 
 impl Work {
     /// Keeps the first count for each size.

@@ -46,7 +46,7 @@ fn most_cases_have_no_duplicates_and_none_collapses() {
 fn a_cell_in_which_only_the_base_case_ran_is_no_pass() {
     let mut contenders = [Contender::from(Algorithm::ANNULUS)];
     let cells = |case: &str| validate(&[case.parse().unwrap()], &contenders).to_string();
-    assert!(cells("uniform,n=10").contains(" base\n") && cells("uniform,n=600").contains('%'));
+    assert!(cells("uniform,n=3").contains(" base\n") && cells("uniform,n=600").contains('%'));
     contenders[0].own_steps = Some(&["a step that never shows"]);
     let report = validate(&["uniform".parse().unwrap()], &contenders);
     assert_eq!(report.matrix.unproven(), ["annulus ran only its base case on uniform"]);
