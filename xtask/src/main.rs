@@ -3,6 +3,7 @@
 mod bench;
 mod compat;
 mod figures;
+mod playground;
 mod python;
 mod release;
 mod shell;
@@ -21,6 +22,8 @@ enum Task {
     Bench(bench::Args),
     /// Draw the figures of the README, the guide and rustdoc
     Figures(figures::Args),
+    /// Build the playground, docs/playground.html
+    Playground(playground::Args),
     /// Package everything, and run the main job from each way of installing it
     Release,
     /// Run the last release's tests and examples against today's code
@@ -34,6 +37,7 @@ fn main() -> Result<()> {
         Task::Validate(args) => validate::run(&args),
         Task::Bench(args) => bench::run(&args),
         Task::Figures(args) => figures::run(&args),
+        Task::Playground(args) => playground::run(&args),
         Task::Release => release::run(),
         Task::Compat(args) => compat::run(&args),
         Task::Ci => shell::run(shell::command("bash").arg(".ci/run")),

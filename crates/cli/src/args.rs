@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand};
+use closepairs::metric::Minkowski;
 use closepairs::{Algorithm, Unit};
 use closepairs_datasets::Kind;
 use closepairs_io::{Decimal, Encoding, HashBase, InputFormat, OutputFormat, ReferenceSystem};
@@ -142,7 +143,9 @@ The exit status is 1 if the answers disagree.")]
     #[command(after_help = "\
 Examples:
   closepairs explain --algorithm kleinberg-tardos -o page.html
-  closepairs explain towns.csv --algorithm lenhof-smid -k 10 -o page.html")]
+  closepairs explain towns.csv --algorithm lenhof-smid -k 10 -o page.html
+  closepairs explain --algorithm annulus --step 4 -o slide.svg
+  closepairs explain --algorithm salowe -r 8 -o steps.csv")]
     Explain(Explain),
     /// How a file is read: its format, each column's role, and what is skipped
     #[command(after_help = "\
@@ -247,12 +250,21 @@ pub(crate) struct Explain {
     /// The algorithm to record
     #[arg(long, value_name = "NAME", value_parser = algorithm())]
     pub(crate) algorithm: Algorithm,
-    /// The page to write
+    /// What to write: a page (.html), a picture (.svg) or a table of the steps (.csv)
     #[arg(short, long, value_name = "PAGE.html")]
     pub(crate) output: PathBuf,
     /// Ask for the N closest pairs [default: 1 for a file]
     #[arg(short, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
     pub(crate) k: Option<u32>,
+    /// Ask for all pairs within this radius
+    #[arg(short, long, value_name = "R", conflicts_with = "k", allow_negative_numbers = true)]
+    pub(crate) radius: Option<f64>,
+    /// euclidean, manhattan, chebyshev or minkowski:P
+    #[arg(long, value_name = "NAME", default_value = "euclidean")]
+    pub(crate) metric: Minkowski,
+    /// Draw this step alone, counting from 1 [default: the most telling steps, side by side]
+    #[arg(long, value_name = "N")]
+    pub(crate) step: Option<usize>,
     /// Seeds the algorithm's random choices
     #[arg(long, value_name = "S")]
     pub(crate) seed: Option<u64>,

@@ -3,7 +3,6 @@
 use std::io::Write;
 use std::path::Path;
 
-use closepairs::metric::Minkowski;
 use closepairs_explain::{Error, Explanation, Subject};
 use closepairs_io::{OutputFormat, printable};
 
@@ -13,17 +12,18 @@ use crate::input::{self, Wishes, is_standard};
 use crate::metric::MetricName;
 use crate::output::Output;
 
+/// What is written.
+#[derive(PartialEq)]
+enum Form {
+    Page,
+    Picture,
+    Table,
+}
+
 pub(crate) fn explain(args: &Explain) -> Result<()> {
-    let page = Some(&*args.output).filter(|path| !is_standard(path));
-    let mut out = Output::open(page, args.file.as_deref().as_slice())?;
-    let is_page = |path: &Path| {
-        path.extension()
-            .is_some_and(|end| ["html", "htm"].iter().any(|html| end.eq_ignore_ascii_case(html)))
-            || OutputFormat::for_name(path) == Ok(None)
-    };
-    if !page.is_none_or(is_page) {
-        return Err(Failure::Usage("explain writes a page; end the name in .html".into()));
-    }
+    let path = Some(&*args.output).filter(|path| !is_standard(path));
+    let mut out = Output::open(path, args.file.as_deref().as_slice())?;
+    let form = form(&args.output, args.step.is_some())?;
     let mut subject = match &args.file {
         Some(path) => read(path, args)?,
         None => Subject::sample(args.algorithm),
@@ -31,21 +31,57 @@ pub(crate) fn explain(args: &Explain) -> Result<()> {
     if let Some(k) = args.k {
         subject = subject.k(k as usize);
     }
+    if let Some(radius) = args.radius {
+        subject = subject.radius(radius);
+    }
     if let Some(seed) = args.seed {
         subject = subject.seed(seed);
     }
     let explanation =
-        Explanation::record(&subject, args.algorithm).map_err(|error| match error {
-            Error::Search(error) => error.into(),
-            error => Failure::Usage(error.to_string()),
+        Explanation::record(&subject.metric(args.metric), args.algorithm).map_err(|error| {
+            match error {
+                Error::Search(error) => error.into(),
+                error => Failure::Usage(error.to_string()),
+            }
         })?;
-    out.write_all(explanation.page().as_bytes())?;
+    let text = match (form, args.step) {
+        (Form::Page, _) => explanation.page(),
+        (Form::Table, _) => explanation.table(),
+        (Form::Picture, None) => explanation.figure(),
+        (Form::Picture, Some(step)) => explanation.step(step).ok_or_else(|| {
+            let last = explanation.step_count();
+            Failure::Usage(format!("there is no step {step}: this run has steps 1 to {last}"))
+        })?,
+    };
+    out.write_all(text.as_bytes())?;
     out.finish()
+}
+
+fn form(name: &Path, has_step: bool) -> Result<Form> {
+    let extension = name.extension().unwrap_or_default().to_string_lossy().to_ascii_lowercase();
+    let form = match &*extension {
+        "html" | "htm" => Form::Page,
+        "svg" => Form::Picture,
+        "csv" => Form::Table,
+        _ if OutputFormat::for_name(name) != Ok(None) => {
+            let advice = "end the name in .html for a page, .svg for a picture or .csv for a table";
+            return Err(Failure::Usage(format!(
+                "explain cannot write .{} files; {advice}",
+                printable(&extension)
+            )));
+        }
+        _ if has_step => Form::Picture,
+        _ => Form::Page,
+    };
+    if has_step && form != Form::Picture {
+        return Err(Failure::Usage("--step draws one step; end the name in .svg".into()));
+    }
+    Ok(form)
 }
 
 fn read(path: &Path, args: &Explain) -> Result<Subject> {
     let (metric, wishes) =
-        (MetricName::Lp(Minkowski::new(2.0)?), Wishes { labels: true, ..Wishes::default() });
+        (MetricName::Lp(args.metric), Wishes { labels: true, ..Wishes::default() });
     let file = input::read(path, &args.reading, metric, wishes)?;
     let refuse = |cause: String| Failure::data(input::name(path), cause);
     let points = file

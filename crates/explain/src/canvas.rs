@@ -32,13 +32,16 @@ pub(crate) fn bounds(points: impl IntoIterator<Item = Xy>) -> Area {
 
 /// A whole SVG file. It has no blank line, so Markdown takes it as one block of HTML.
 pub(crate) fn document([width, height]: Xy, description: &str, body: &str) -> String {
-    let style: Vec<_> = STYLE.split_whitespace().collect();
+    // Programs that make slides do not know variables, so each colour is written out.
+    let colours = STYLE.lines().filter_map(|line| line.trim().strip_suffix(';')?.split_once(": "));
+    let style = Vec::from_iter(STYLE.split_whitespace()).join(" ");
+    let style =
+        colours.fold(style, |style, (name, value)| style.replace(&format!("var({name})"), value));
     format!(
         "<svg xmlns=\"http://www.w3.org/2000/svg\" class=\"cp-picture\" viewBox=\"0 0 {width} {height}\" \
-         style=\"width:100%;max-width:960px\" role=\"img\" aria-label=\"{}\">\n<style>{}</style>\n\
+         style=\"width:100%;max-width:960px\" role=\"img\" aria-label=\"{}\">\n<style>{style}</style>\n\
          <rect class=\"cp-paper\" width=\"{width}\" height=\"{height}\"/>\n{body}\n</svg>\n",
-        crate::words::escape(description),
-        style.join(" ")
+        crate::words::escape(description)
     )
 }
 
@@ -56,6 +59,8 @@ pub(crate) struct Canvas {
     unit: f64,
     reach: f64,
     pub(crate) size: Xy,
+    /// The p of the Lp metric whose balls are drawn.
+    exponent: f64,
 }
 
 impl Canvas {
@@ -65,7 +70,11 @@ impl Canvas {
         let tight = usize::from(half[1] / half[0] > room[1] / room[0]);
         let unit = if half[tight] > 0.0 { half[tight] } else { 1.0 };
         let centre = [0, 1].map(|axis| low[axis].midpoint(high[axis]));
-        Self { centre, unit, reach: room[tight], size }
+        Self { centre, unit, reach: room[tight], size, exponent: 2.0 }
+    }
+
+    pub(crate) fn with_exponent(self, exponent: Option<f64>) -> Self {
+        Self { exponent: exponent.unwrap_or(self.exponent), ..self }
     }
 
     /// What is far outside the picture is drawn only fairly far outside it.
@@ -119,11 +128,15 @@ impl Canvas {
         pen.path(&areas.into_iter().map(outline).collect::<String>())
     }
 
-    /// The area between two circles. With `inner` 0 it is a disc.
+    /// The area between two of the metric's circles. With `inner` 0 it is a disc.
     pub(crate) fn ring(&self, pen: Pen, centre: Xy, inner: f64, outer: f64) -> String {
         let [outer, inner] = [outer, inner].map(|radius| self.length(radius));
         let centre = self.place(centre);
-        pen.path(&(circle(centre, outer, 0) + &circle(centre, inner, 1)))
+        let outline = |radius, sweep| match self.exponent {
+            2.0 => circle(centre, radius, sweep),
+            p => lp_circle(centre, radius, sweep, p),
+        };
+        pen.path(&(outline(outer, 0) + &outline(inner, 1)))
     }
 
     /// A circle of a fixed size on the page around each point.
@@ -131,6 +144,25 @@ impl Canvas {
         let circles: String =
             points.into_iter().map(|point| circle(self.place(point), radius, 0)).collect();
         format!(r#"<path class="cp-halo" d="{circles}"/>"#)
+    }
+
+    /// The borders of the square boxes in an area. One box has a corner at `anchor`.
+    pub(crate) fn boxes(&self, [low, high]: Area, anchor: Xy, side: f64) -> String {
+        let (step, anchor) = (self.length(side), self.place(anchor));
+        if !(FINEST_GRID..9999.0).contains(&step) {
+            return String::new();
+        }
+        let on_the_page = |place: Xy| [0, 1].map(|axis| place[axis].clamp(0.0, self.size[axis]));
+        let [[left, bottom], [right, top]] = [low, high].map(|at| on_the_page(self.place(at)));
+        let borders = |anchor: f64, from: f64, to: f64| {
+            let [first, last] = [from, to].map(|end| (end - anchor) / step);
+            (first.ceil() as i32..=last.floor() as i32).map(move |at| anchor + f64::from(at) * step)
+        };
+        let upright =
+            borders(anchor[0], left, right).map(|x| format!("M{x:.1} {top:.1}V{bottom:.1}"));
+        let level =
+            borders(anchor[1], top, bottom).map(|y| format!("M{left:.1} {y:.1}H{right:.1}"));
+        Pen::Thin.path(&String::from_iter(upright.chain(level)))
     }
 
     /// The borders of cells that are centred on the multiples of `side`, on these axes.
@@ -165,5 +197,20 @@ fn circle([x, y]: Xy, radius: f64, sweep: u8) -> String {
     match radius {
         0.0 => String::new(),
         _ => format!("M{:.1} {y:.1}{}{}", x - radius, half(2.0 * radius), half(-2.0 * radius)),
+    }
+}
+
+/// As [`circle`], in the Lp metric: a polygon whose corners include those on the axes and diagonals.
+fn lp_circle([x, y]: Xy, radius: f64, sweep: u8, p: f64) -> String {
+    let corner = |at: i32| {
+        let turn = f64::from(if sweep == 0 { at } else { -at }) * std::f64::consts::TAU / 64.0;
+        let (up, across) = turn.sin_cos();
+        let (long, short) = (up.abs().max(across.abs()), up.abs().min(across.abs()));
+        let reach = radius / (long * (1.0 + (short / long).powf(p)).powf(p.recip()));
+        format!("{:.1} {:.1}", x + reach * across, y + reach * up)
+    };
+    match radius {
+        0.0 => String::new(),
+        _ => format!("M{}z", Vec::from_iter((0..64).map(corner)).join("L")),
     }
 }

@@ -1,14 +1,14 @@
 //! A few frames side by side, over their legend.
 
 use crate::canvas::{document, text};
-use crate::story::{Frame, Frames, SIDE, Script};
+use crate::frame::{Frame, Frames, SIDE, Script};
 
 const GAP: f64 = 24.0;
 const CAPTION: f64 = 60.0;
 const LEGEND: f64 = 70.0;
 
 pub(crate) fn write(script: &Script, frames: &Frames) -> String {
-    let (mut body, mut left, height) = (String::new(), GAP, frames.height);
+    let (mut body, mut left, height) = (String::new(), GAP, SIDE + frames.diagram_heights()[1]);
     for (panel, caption) in script.panels.iter().enumerate() {
         let merit =
             |frame: &Frame| frame.panel.filter(|offer| offer.0 == panel).map(|offer| offer.1);
@@ -21,15 +21,13 @@ pub(crate) fn write(script: &Script, frames: &Frames) -> String {
         else {
             continue;
         };
-        let layers =
-            |numbers: &[usize]| numbers.iter().map(|&at| &*frames.layers[at]).collect::<String>();
-        let place = format!(r#"x="{left}" y="{CAPTION}" width="{SIDE}" height="{height}""#);
+        let gauge = frame.gauge.as_ref().map_or(String::new(), |gauge| gauge.draw(SIDE));
         body += &text("cp-caption", [left + SIDE / 2.0, CAPTION - 18.0], "middle", caption);
-        body += &format!("\n<svg {place}>{}", layers(&frame.under));
-        body.extend(
-            frame.marks.iter().zip(&frames.places).map(|(mark, &at)| mark.at(at, frames.scale())),
+        body += &format!(
+            "\n<g transform=\"translate({left} {CAPTION})\">{}{gauge}\n\
+             <rect class=\"cp-thin\" width=\"{SIDE}\" height=\"{SIDE}\"/></g>\n",
+            frames.plane(frame, false).concat()
         );
-        body += &format!("{}</svg>\n<rect class=\"cp-thin\" {place}/>\n", layers(&frame.over));
         left += SIDE + GAP;
     }
     let mut x = GAP;

@@ -5,23 +5,35 @@
 #![doc = include_str!("../README.md")]
 #![forbid(unsafe_code)]
 
+mod axes;
 mod canvas;
+mod diagram;
 mod figure;
-mod gauge;
+mod frame;
+mod labels;
+#[doc(hidden)]
+pub mod live;
 mod mark;
 mod narrate;
 mod page;
 pub mod plot;
+mod quiz;
 mod recording;
+mod sample;
+mod shape;
+mod slide;
 mod story;
 mod subject;
+mod table;
+mod updates;
 mod words;
 
-use closepairs::{Algorithm, Search};
+use closepairs::{Algorithm, Question, Search};
 
 pub use closepairs;
+use frame::{Frames, Script};
 use recording::Recorder;
-use story::{Frames, Script, Story};
+use story::Story;
 pub use subject::Subject;
 
 /// Why a run cannot be drawn.
@@ -50,14 +62,25 @@ pub struct Explanation {
 }
 
 impl Explanation {
-    /// Runs the algorithm on the subject, by Euclidean distance.
+    /// Runs the algorithm on the subject.
     pub fn record(subject: &Subject, algorithm: Algorithm) -> Result<Self, Error> {
-        if subject.k == 0 {
+        // Only the dynamic set sees points come and go.
+        let is_dynamic = algorithm == Algorithm::DYNAMIC;
+        let subject = &if is_dynamic { subject.clone() } else { subject.remaining() };
+        if subject.points.len() < 2 || subject.radius.is_none() && subject.k == 0 {
             return Err(Error::NoPair);
         }
         let mut recorder = Recorder::default();
-        let search = Search::from(subject.points.clone()).algorithm(algorithm).threads(1);
-        let answer = search.seed(subject.seed).observer(&mut recorder).k_closest(subject.k)?;
+        let search = Search::from(subject.points.clone()).metric(subject.metric);
+        let search = search.algorithm(algorithm).threads(1).seed(subject.seed);
+        let answer = match subject.radius {
+            Some(radius) => search.observer(&mut recorder).within_sorted(radius)?,
+            None if is_dynamic && subject.k == 1 => {
+                search.supports(Question::Closest)?;
+                updates::run(subject, &mut recorder)?
+            }
+            None => search.observer(&mut recorder).k_closest(subject.k)?,
+        };
         let mut story = Story::new(subject, answer);
         let script = narrate::tell(algorithm, &recorder.finish(), &mut story);
         Ok(Self { script, frames: story.into_frames() })
@@ -65,11 +88,26 @@ impl Explanation {
 
     /// One HTML page, which needs no other file and no network.
     pub fn page(&self) -> String {
-        page::write(&self.script, &self.frames)
+        page::write(self)
     }
 
     /// One SVG picture of the most telling steps, side by side.
     pub fn figure(&self) -> String {
         figure::write(&self.script, &self.frames)
+    }
+
+    /// The number of steps.
+    pub fn step_count(&self) -> usize {
+        self.frames.list.len()
+    }
+
+    /// One step as an SVG picture, with its sentence and pseudocode. Steps count from 1, as on the page.
+    pub fn step(&self, step: usize) -> Option<String> {
+        slide::write(&self.script, &self.frames, step)
+    }
+
+    /// The run as CSV: each step with its counts and its sentence, and any quiz with its answer.
+    pub fn table(&self) -> String {
+        table::write(&self.script, &self.frames)
     }
 }

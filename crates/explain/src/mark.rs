@@ -12,18 +12,19 @@ pub(crate) enum Mark {
 }
 
 impl Mark {
-    pub(crate) const ALL: [Self; 6] =
-        [Self::Dot, Self::Faint, Self::Square, Self::Triangle, Self::Diamond, Self::Cross];
+    /// All but the faint one, in the order in which they are drawn.
+    pub(crate) const SOLID: [Self; 5] =
+        [Self::Dot, Self::Square, Self::Triangle, Self::Cross, Self::Diamond];
 
     /// Its class in the style sheet, and its path about the origin.
-    pub(crate) fn symbol(self) -> (&'static str, &'static str) {
+    fn symbol(self) -> (&'static str, &'static str) {
         match self {
             Self::Dot => ("cp-dot", "M-5 0a5 5 0 1 0 10 0a5 5 0 1 0-10 0"),
-            Self::Faint => ("cp-faint", "M-4 0a4 4 0 1 0 8 0a4 4 0 1 0-8 0"),
+            Self::Faint => ("cp-faint", "M-3.5 0a3.5 3.5 0 1 0 7 0a3.5 3.5 0 1 0-7 0"),
             Self::Square => ("cp-square", "M-6-6h12v12h-12z"),
-            Self::Triangle => ("cp-triangle", "M0-7.5L7 5H-7z"),
+            Self::Triangle => ("cp-triangle", "M0-9L8 5.5H-8z"),
             Self::Diamond => ("cp-diamond", "M0-11L11 0L0 11L-11 0z"),
-            Self::Cross => ("cp-cross", "M-5-5L5 5M5-5L-5 5"),
+            Self::Cross => ("cp-cross", "M-7-7L7 7M7-7L-7 7"),
         }
     }
 
@@ -47,6 +48,9 @@ pub(crate) enum Pen {
     Box,
     /// A heavy outline.
     Window,
+    /// The two fills of a diagram.
+    Pale,
+    Solid,
     Cut,
     Thin,
     Measured,

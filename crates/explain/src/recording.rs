@@ -1,6 +1,32 @@
 //! What an observer was told, in order.
 
+use std::mem::take;
+use std::sync::Arc;
+
 use closepairs::{Observer, Step};
+
+/// What a run has spent so far. The operations include the distances.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Cost {
+    pub(crate) distances: u64,
+    pub(crate) operations: u64,
+}
+
+impl Cost {
+    pub(crate) fn plus(self, distances: usize) -> Self {
+        let more = distances as u64;
+        Self { distances: self.distances + more, operations: self.operations + more }
+    }
+}
+
+/// The candidates that one point has left in a search over differences.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Row {
+    pub(crate) lowest: f64,
+    pub(crate) middle: f64,
+    pub(crate) highest: f64,
+    pub(crate) count: f64,
+}
 
 /// A step, with the pairs that were measured around it.
 #[derive(Debug, Default)]
@@ -12,8 +38,10 @@ pub(crate) struct Event {
     pub(crate) before: Vec<(u32, u32)>,
     /// The pairs measured until the next step.
     pub(crate) after: Vec<(u32, u32)>,
-    /// Distance evaluations up to this step.
-    pub(crate) calls: u64,
+    /// The cost up to this step.
+    pub(crate) cost: Cost,
+    /// For a `round`, the candidates that it began with.
+    pub(crate) rows: Arc<[Row]>,
 }
 
 impl Event {
@@ -30,9 +58,9 @@ impl Event {
         self.value(name) as usize
     }
 
-    /// Distance evaluations up to the next step.
-    pub(crate) fn calls_after(&self) -> u64 {
-        self.calls + self.after.len() as u64
+    /// The cost with the pairs up to the next step.
+    pub(crate) fn cost_after(&self) -> Cost {
+        self.cost.plus(self.after.len())
     }
 }
 
@@ -40,7 +68,8 @@ impl Event {
 pub(crate) struct Recorder {
     events: Vec<Event>,
     measured: Vec<(u32, u32)>,
-    calls: u64,
+    rows: Vec<Row>,
+    cost: Cost,
 }
 
 impl Recorder {
@@ -54,14 +83,23 @@ impl Recorder {
 impl Observer for Recorder {
     fn distance(&mut self, a: u32, b: u32) {
         self.measured.push((a, b));
-        self.calls += 1;
+        self.cost = self.cost.plus(1);
     }
 
     fn distances(&mut self, count: u64) {
-        self.calls += count;
+        self.cost = self.cost.plus(count as usize);
+    }
+
+    fn work(&mut self, operations: usize) {
+        self.cost.operations += operations as u64;
     }
 
     fn step(&mut self, step: Step<'_>) {
+        if let ("row", &[(_, lowest), (_, middle), (_, highest), (_, count)]) =
+            (step.name(), step.values())
+        {
+            return self.rows.push(Row { lowest, middle, highest, count });
+        }
         if let Some(last) = self.events.last_mut() {
             last.after.clone_from(&self.measured);
         }
@@ -69,9 +107,10 @@ impl Observer for Recorder {
             name: step.name(),
             values: step.values().into(),
             points: step.points().into(),
-            before: std::mem::take(&mut self.measured),
+            before: take(&mut self.measured),
             after: Vec::new(),
-            calls: self.calls,
+            cost: self.cost,
+            rows: if step.name() == "round" { take(&mut self.rows).into() } else { Arc::default() },
         });
     }
 

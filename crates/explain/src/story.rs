@@ -1,85 +1,48 @@
-//! The frames of an explanation, and what a narrator makes them with.
+//! What a narrator makes the frames with.
 
-use std::collections::HashMap;
+use closepairs::{MetricSpace, Pair, Space};
 
-use closepairs::Pair;
-
-use crate::Subject;
 use crate::canvas::{self, Canvas, Xy};
-use crate::gauge::{self, Gauge};
-use crate::mark::{Key, Mark, Pen};
+use crate::diagram::{Diagram, Gauge, Tree};
+use crate::frame::{Frame, Frames, SIDE};
+use crate::mark::{Mark, Pen};
+use crate::quiz::Quiz;
+use crate::recording::Cost;
+use crate::shape::Shape;
+use crate::subject::Subject;
 use crate::words::{many, number};
-
-/// The width of the picture, and its height without a gauge.
-pub(crate) const SIDE: f64 = 600.0;
-
-/// What stays the same from frame to frame.
-#[derive(Debug)]
-pub(crate) struct Script {
-    pub(crate) title: &'static str,
-    /// The last line returns the answer.
-    pub(crate) pseudocode: Vec<&'static str>,
-    pub(crate) legend: Vec<Key>,
-    /// The captions of the figure's panels.
-    pub(crate) panels: &'static [&'static str],
-}
-
-#[derive(Debug)]
-pub(crate) struct Frame {
-    pub(crate) line: usize,
-    pub(crate) sentence: String,
-    pub(crate) calls: u64,
-    pub(crate) marks: Vec<Mark>,
-    /// Numbers of layers, to go under the points and over them.
-    pub(crate) under: Vec<usize>,
-    pub(crate) over: Vec<usize>,
-    /// The panel of the figure that this frame could fill, and how well.
-    pub(crate) panel: Option<(usize, usize)>,
-}
-
-#[derive(Debug)]
-pub(crate) struct Frames {
-    pub(crate) list: Vec<Frame>,
-    /// Pieces of SVG. Frames share most of theirs, so each is kept once.
-    pub(crate) layers: Vec<String>,
-    pub(crate) places: Vec<Xy>,
-    pub(crate) names: Vec<String>,
-    pub(crate) height: f64,
-}
-
-impl Frames {
-    /// The size of the marks.
-    pub(crate) fn scale(&self) -> f64 {
-        if self.places.len() > 150 { 0.6 } else { 1.0 }
-    }
-}
 
 pub(crate) struct Story<'s> {
     subject: &'s Subject,
-    pub(crate) canvas: Canvas,
+    space: Space<'static>,
     pub(crate) answer: Vec<Pair>,
+    /// These four go into each new frame, until the narrator changes them.
+    pub(crate) depth: usize,
+    pub(crate) diagram: Option<Diagram>,
     pub(crate) gauge: Option<Gauge>,
-    /// The closest of the pairs given to [`Story::note`].
-    best: Option<(u32, u32)>,
+    pub(crate) deleted: Vec<u32>,
+    pub(crate) tree: Tree,
+    /// The closest pair so far, which every frame shows.
+    pub(crate) best: Option<(u32, u32)>,
     frames: Vec<Frame>,
-    layers: HashMap<String, usize>,
 }
 
-/// A frame that is being drawn. It is kept when it is dropped.
+/// The newest frame, while it is drawn.
 pub(crate) struct Shot<'a, 's>(&'a mut Story<'s>);
 
 impl<'s> Story<'s> {
     pub(crate) fn new(subject: &'s Subject, answer: Vec<Pair>) -> Self {
-        let points = (0..subject.points.len() as u32).map(|point| place_of(subject, point));
-        let canvas = Canvas::new(canvas::bounds(points), [SIDE; 2]);
         Self {
             subject,
-            canvas,
+            space: Space::new(subject.points.clone(), subject.metric),
             answer,
+            depth: 0,
+            diagram: None,
             gauge: None,
+            deleted: Vec::new(),
+            tree: Tree::default(),
             best: None,
             frames: Vec::new(),
-            layers: HashMap::new(),
         }
     }
 
@@ -87,95 +50,124 @@ impl<'s> Story<'s> {
         (0..self.subject.points.len() as u32).collect()
     }
 
+    /// The radius, if the question is for all pairs within one.
+    pub(crate) fn radius(&self) -> Option<f64> {
+        self.subject.radius
+    }
+
     pub(crate) fn point(&self, point: u32) -> Xy {
-        place_of(self.subject, point)
+        [0, 1].map(|axis| self.subject.points.point(point)[axis])
     }
 
     pub(crate) fn name(&self, point: u32) -> &'s str {
         &self.subject.names[point as usize]
     }
 
-    /// For the drawing only: the algorithm's own distances decide everything.
     pub(crate) fn distance(&self, (a, b): (u32, u32)) -> f64 {
-        let ([a, b], [c, d]) = (self.point(a), self.point(b));
-        (a - c).hypot(b - d)
+        self.space.distance_of(self.space.key(self.space.point(a), self.space.point(b)))
     }
 
-    pub(crate) fn lines(&self, pen: Pen, pairs: &[(u32, u32)]) -> String {
-        self.canvas.lines(pen, pairs.iter().map(|&(a, b)| [self.point(a), self.point(b)]))
+    pub(crate) fn lines(&self, pen: Pen, pairs: &[(u32, u32)]) -> Shape {
+        Shape::Lines(pen, pairs.iter().map(|&(a, b)| [self.point(a), self.point(b)]).collect())
     }
 
-    /// Keeps the closest pair so far in the picture. Says so if one of these is closer.
+    /// All that is within `radius` of a point.
+    pub(crate) fn ball(&self, pen: Pen, centre: u32, radius: f64) -> Shape {
+        Shape::Ring(pen, self.point(centre), [0.0, radius])
+    }
+
+    fn within_radius(&self, pairs: &[(u32, u32)]) -> Vec<(u32, u32)> {
+        let is_within = |&pair: &_| self.radius().is_some_and(|r| self.distance(pair) <= r);
+        pairs.iter().copied().filter(is_within).collect()
+    }
+
+    /// The end of a sentence on what these measured pairs add to the answer, if anything.
     pub(crate) fn note(&mut self, pairs: &[(u32, u32)]) -> String {
-        let old = self.best;
-        for &pair in pairs {
-            if self.best.is_none_or(|best| self.distance(pair) < self.distance(best)) {
-                self.best = Some(pair);
-            }
+        if self.radius().is_some() {
+            let found = self.within_radius(pairs).len();
+            return if found > 0 { format!(", and find {found} within r") } else { String::new() };
         }
-        let news = |pair| {
-            format!(", and find the closest pair so far, {} apart", number(self.distance(pair)))
-        };
-        self.best.filter(|_| self.best != old).map_or(String::new(), news)
+        let measured = self.best.iter().chain(pairs).map(|&pair| (self.distance(pair), pair));
+        match measured.min_by(|a, b| a.0.total_cmp(&b.0)) {
+            Some((distance, pair)) if self.best.replace(pair) != Some(pair) => {
+                format!(", and find the closest pair so far, {} apart", number(distance))
+            }
+            _ => String::new(),
+        }
     }
 
     /// Begins a frame in which every point is a dot.
     pub(crate) fn frame(
         &mut self,
         line: usize,
-        calls: u64,
+        cost: Cost,
         sentence: impl Into<String>,
     ) -> Shot<'_, 's> {
-        let (marks, sentence) = (vec![Mark::Dot; self.subject.points.len()], sentence.into());
+        let mut marks = vec![Some(Mark::Dot); self.subject.points.len()];
+        self.deleted.iter().for_each(|&point| marks[point as usize] = None);
+        let best = self.best.iter().flat_map(|&(a, b)| {
+            [self.lines(Pen::Answer, &[(a, b)]), Shape::Halos([a, b].map(|at| self.point(at)))]
+        });
         self.frames.push(Frame {
             line,
-            sentence,
-            calls,
+            sentence: sentence.into(),
+            cost,
+            depth: self.depth,
             marks,
-            under: Vec::new(),
-            over: Vec::new(),
-            panel: None,
+            over: best.collect(),
+            diagram: self.diagram.clone(),
+            gauge: self.gauge.clone(),
+            ..Frame::default()
         });
         Shot(self)
     }
 
     /// The last frame, which shows the answer.
-    pub(crate) fn conclude(&mut self, line: usize, calls: u64) -> Shot<'_, 's> {
-        let pairs: Vec<_> =
-            self.answer.iter().map(|pair| (pair.i() as u32, pair.j() as u32)).collect();
-        let [nearest, farthest] = [0, pairs.len() - 1].map(|at| number(self.answer[at].distance()));
-        let (first, lines) = (pairs[0], self.lines(Pen::Answer, &pairs));
-        let (a, b) = (self.name(first.0), self.name(first.1));
-        let sentence = match pairs.len() {
-            1 => format!("The closest pair is {a} and {b}, at distance {nearest}."),
-            k => format!(
-                "The {} are found: the closest is {a} and {b}, at distance {nearest}, and the last is at {farthest}.",
-                many(k, "closest pair")
+    pub(crate) fn conclude(&mut self, line: usize, cost: Cost) -> Shot<'_, 's> {
+        let pairs =
+            Vec::from_iter(self.answer.iter().map(|pair| (pair.i() as u32, pair.j() as u32)));
+        let described = |pair: &Pair| {
+            let [a, b] = [pair.i(), pair.j()].map(|point| self.name(point as u32));
+            format!("{a} and {b}, at distance {}", number(pair.distance()))
+        };
+        let count = |noun| many(pairs.len(), noun);
+        let sentence = match (self.radius().map(number), &self.answer[..]) {
+            (Some(r), []) => format!("No pair is within r = {r}."),
+            (Some(r), [first, ..]) => {
+                let first = described(first);
+                format!("The answer is {} within r = {r}: the closest is {first}.", count("pair"))
+            }
+            (None, []) => "With fewer than two points there is no pair.".into(),
+            (None, [only]) => format!("The closest pair is {}.", described(only)),
+            (None, [first, .., last]) => format!(
+                "The {} are found: the closest is {}, and the last is at {}.",
+                count("closest pair"),
+                described(first),
+                number(last.distance())
             ),
         };
-        self.best = Some(first);
-        let mut shot = self.frame(line, calls, sentence);
-        shot.draw(lines).label(&[first.0, first.1]);
+        (self.best, self.depth) = (pairs.first().copied(), 0);
+        let lines = self.lines(Pen::Answer, &pairs);
+        let mut shot = self.frame(line, cost, sentence);
+        shot.draw(lines).label(&pairs.first().map_or(Vec::new(), |&(a, b)| vec![a, b]));
         shot
     }
 
-    fn layer(&mut self, svg: String) -> usize {
-        let next = self.layers.len();
-        *self.layers.entry(svg).or_insert(next)
-    }
-
     pub(crate) fn into_frames(self) -> Frames {
-        let places =
-            self.all().into_iter().map(|point| self.canvas.place(self.point(point))).collect();
-        let mut layers = vec![String::new(); self.layers.len()];
-        self.layers.into_iter().for_each(|(svg, at)| layers[at] = svg);
-        let height = SIDE + self.gauge.map_or(0.0, |_| gauge::HEIGHT);
-        Frames { list: self.frames, layers, places, names: self.subject.names.clone(), height }
+        let points = Vec::from_iter(self.all().into_iter().map(|point| self.point(point)));
+        let view = self.subject.view.unwrap_or_else(|| canvas::bounds(points.iter().copied()));
+        let canvas = Canvas::new(view, [SIDE; 2]).with_exponent(self.space.exponent());
+        // Any more names would hide the run.
+        let is_labelled = self.subject.is_labelled.unwrap_or(points.len() <= 60);
+        Frames::new(
+            self.frames,
+            canvas,
+            &points,
+            self.subject.names.clone(),
+            is_labelled,
+            &self.tree,
+        )
     }
-}
-
-fn place_of(subject: &Subject, point: u32) -> Xy {
-    [0, 1].map(|axis| subject.points.point(point)[axis])
 }
 
 impl Shot<'_, '_> {
@@ -183,44 +175,45 @@ impl Shot<'_, '_> {
         self.0.frames.last_mut().expect("a shot has its frame")
     }
 
-    pub(crate) fn draw(&mut self, svg: impl Into<String>) -> &mut Self {
-        let layer = self.0.layer(svg.into());
-        self.frame().under.push(layer);
+    pub(crate) fn draw(&mut self, shape: Shape) -> &mut Self {
+        self.frame().under.push(shape);
         self
     }
 
-    fn cover(&mut self, svg: String) {
-        let layer = self.0.layer(svg);
-        self.frame().over.push(layer);
-    }
-
     pub(crate) fn measured(&mut self, pairs: &[(u32, u32)]) -> &mut Self {
-        self.draw(self.0.lines(Pen::Measured, pairs))
+        let found = self.0.lines(Pen::Answer, &self.0.within_radius(pairs));
+        self.draw(self.0.lines(Pen::Measured, pairs)).draw(found)
     }
 
     pub(crate) fn mark(&mut self, mark: Mark, points: &[u32]) -> &mut Self {
-        points.iter().for_each(|&point| self.frame().marks[point as usize] = mark);
+        points.iter().for_each(|&point| self.frame().marks[point as usize] = Some(mark));
         self
     }
 
     /// Makes all the other points faint.
     pub(crate) fn only(&mut self, points: &[u32]) -> &mut Self {
-        self.frame().marks.fill(Mark::Faint);
+        self.frame().marks.iter_mut().flatten().for_each(|mark| *mark = Mark::Faint);
         self.mark(Mark::Dot, points)
     }
 
     /// Writes the names of one or two points: above the higher, and below the lower.
     pub(crate) fn label(&mut self, points: &[u32]) -> &mut Self {
-        let mut places: Vec<_> = points
-            .iter()
-            .map(|&point| (self.0.canvas.place(self.0.point(point)), self.0.name(point)))
-            .collect();
-        places.sort_by(|a, b| a.0[1].total_cmp(&b.0[1]));
-        for (([x, y], name), shift) in places.into_iter().zip([-16.0, 30.0]) {
-            let half = (5.5 * name.chars().count() as f64).min(SIDE / 2.0);
-            let at = [x.clamp(half, SIDE - half), (y + shift).clamp(16.0, SIDE - 2.0)];
-            self.cover(canvas::text("cp-name", at, "middle", name));
+        let mut named =
+            Vec::from_iter(points.iter().map(|&at| (self.0.point(at), self.0.name(at))));
+        named.sort_by(|a, b| b.0[1].total_cmp(&a.0[1]));
+        for ((point, name), shift) in named.into_iter().zip([-16.0, 30.0]) {
+            self.frame().over.push(Shape::Name(point, shift, name.into()));
         }
+        self
+    }
+
+    /// Marks the point that the step is about, and names it.
+    pub(crate) fn focus(&mut self, point: u32) -> &mut Self {
+        self.mark(Mark::Diamond, &[point]).label(&[point])
+    }
+
+    pub(crate) fn ask(&mut self, quiz: Quiz) -> &mut Self {
+        self.frame().quiz = Some(quiz);
         self
     }
 
@@ -228,17 +221,5 @@ impl Shot<'_, '_> {
     pub(crate) fn panel(&mut self, panel: usize, merit: usize) -> &mut Self {
         self.frame().panel = Some((panel, merit));
         self
-    }
-}
-
-impl Drop for Shot<'_, '_> {
-    fn drop(&mut self) {
-        if let Some((a, b)) = self.0.best {
-            let halos = self.0.canvas.halos(11.0, [a, b].map(|point| self.0.point(point)));
-            self.draw(self.0.lines(Pen::Answer, &[(a, b)]) + &halos);
-        }
-        if let Some(gauge) = self.0.gauge.as_ref().map(Gauge::draw) {
-            self.cover(gauge);
-        }
     }
 }

@@ -111,6 +111,33 @@ fn explain_writes_a_page_or_says_why_not() {
 }
 
 #[test]
+fn explain_writes_one_step_or_a_table_of_them_all() {
+    let desk = Desk::new().with("towns.csv", "name,x,y\n=Aalen,0,0\nUlm,1,2\nBonn,9,9\n");
+    let written = |rest: &str, name: &str| {
+        desk.ok(&format!("explain towns.csv --algorithm brute-force {rest}-o {name}"));
+        String::from_utf8(desk.read(name)).unwrap()
+    };
+    let table = written("--metric manhattan -r 3 ", "steps.csv");
+    assert!(
+        table.starts_with("step,depth,distances,operations,pseudocode,sentence,question,answer\n")
+    );
+    assert_eq!(column(&table, 2), ["0", "2", "3", "3"]);
+    assert!(table.contains("1 pair within r = 3: the closest is =Aalen and Ulm, at distance 3."));
+
+    let slide = written("--step 2 ", "slide.svg");
+    assert!(slide.starts_with("<svg") && slide.contains("Step 2 of 4; 2 distances so far"));
+    assert_eq!(desk.ok("explain towns.csv --algorithm brute-force --step 2 -o -"), slide);
+    assert!(written("", "figure.svg").contains("Each point against the later ones"));
+    for step in [0, 5] {
+        let line = format!("explain towns.csv --algorithm brute-force --step {step} -o slide.svg");
+        desk.fails(&line, 2, "this run has steps 1 to 4");
+    }
+    assert_eq!(desk.read("slide.svg"), slide.as_bytes());
+    desk.fails("explain --algorithm salowe --step 1 -o page.html", 2, "end the name in .svg");
+    desk.fails("explain --algorithm dynamic -r 1 -o page.html", 2, "cannot find the pairs within");
+}
+
+#[test]
 fn plot_draws_beside_the_usual_output() {
     let desk = Desk::new();
     let plot = |line: &str| {

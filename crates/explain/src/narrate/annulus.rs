@@ -1,9 +1,12 @@
 //! The ball, the annulus, and the two overlapping halves.
 
-use super::{MEASURED, holds};
+use super::{MEASURED, enter_call, holds};
+use crate::frame::Script;
 use crate::mark::{Key, Mark, Pen};
-use crate::recording::Event;
-use crate::story::{Script, Shot, Story};
+use crate::quiz::Quiz;
+use crate::recording::{Cost, Event};
+use crate::shape::Shape;
+use crate::story::{Shot, Story};
 use crate::words::{many, number};
 
 /// A set, sorted by a ring around a pivot.
@@ -12,45 +15,82 @@ struct Cut {
     inner: f64,
     outer: f64,
     set: Vec<u32>,
+    /// Its call in the recursion tree, and how many of its two halves have been entered.
+    node: usize,
+    entered: usize,
 }
 
 impl Cut {
+    fn side(&self, story: &Story, point: u32) -> Mark {
+        match story.distance((self.pivot, point)) {
+            away if away <= self.inner => Mark::Dot,
+            away if away <= self.outer => Mark::Square,
+            _ => Mark::Triangle,
+        }
+    }
+
+    fn ring(&self, story: &Story) -> Shape {
+        Shape::Ring(Pen::Band, story.point(self.pivot), [self.inner, self.outer])
+    }
+
     /// A frame in which these points are marked by their side of the ring.
     fn frame<'a, 's>(
         &self,
         story: &'a mut Story<'s>,
-        at: (usize, u64),
+        (line, cost): (usize, Cost),
         sentence: String,
         set: &[u32],
     ) -> Shot<'a, 's> {
-        let mark = |&point: &u32| match story.distance((self.pivot, point)) {
-            away if away <= self.inner => Mark::Dot,
-            away if away <= self.outer => Mark::Square,
-            _ => Mark::Triangle,
-        };
-        let marks: Vec<_> = set.iter().map(mark).collect();
-        let (canvas, centre) = (story.canvas, story.point(self.pivot));
-        let mut shot = story.frame(at.0, at.1, sentence);
-        shot.only(&[]).mark(Mark::Diamond, &[self.pivot]);
+        let marks = Vec::from_iter(set.iter().map(|&point| self.side(story, point)));
+        let ring = self.ring(story);
+        let mut shot = story.frame(line, cost, sentence);
+        shot.only(&[]).draw(ring);
         set.iter().zip(marks).for_each(|(&point, mark)| _ = shot.mark(mark, &[point]));
-        shot.draw(canvas.ring(Pen::Band, centre, self.inner, self.outer));
+        shot.mark(Mark::Diamond, &[self.pivot]);
         shot
     }
 
+    /// The ring, and then its three parts.
+    fn tell(&self, story: &mut Story, event: &Event) {
+        let [ball, ring, outside] = ["ball", "ring", "outside"].map(|part| event.whole(part));
+        let [from, to, width] = [self.inner, self.outer, self.outer - self.inner].map(number);
+        let is_in_ring = |point: &u32| self.side(story, *point) == Mark::Square;
+        let in_ring = Vec::from_iter(self.set.iter().copied().filter(is_in_ring));
+        let reason = "The ring's points go into both, since each may be close to the ball or to the outside.";
+        let quiz = Quiz::points("Which points will go into both halves?", &in_ring, reason.into());
+        let (shape, sentence) = (
+            self.ring(story),
+            format!("Take the ring from {from} to {to}, which is {width} wide."),
+        );
+        story
+            .frame(3, event.cost, sentence)
+            .only(&self.set)
+            .draw(shape)
+            .mark(Mark::Diamond, &[self.pivot])
+            .ask(quiz);
+        let sentence = format!(
+            "The ring holds {ring}. The {ball} in the ball and the {outside} outside are over {width} apart, which rules out {}.",
+            many(ball * outside, "pair")
+        );
+        self.frame(story, (4, event.cost), sentence, &self.set).panel(0, self.set.len());
+    }
+
     /// The step into one of the two halves.
-    fn enter(&self, story: &mut Story, event: &Event) {
+    fn enter(&mut self, story: &mut Story, event: &Event) {
         let (half, size) = (&event.points, many(event.points.len(), "point"));
-        let is_outside = half.iter().any(|&point| story.distance((self.pivot, point)) > self.outer);
-        let (line, panel, which, from, to) = match is_outside {
-            false => (5, 1, "the ball with the ring", 0.0, self.outer),
-            true => (6, 2, "the ring with the outside", self.inner, f64::INFINITY),
+        let is_outside = half.iter().any(|&point| self.side(story, point) == Mark::Triangle);
+        let (line, panel, which, radii) = match is_outside {
+            false => (5, 1, "the ball with the ring", [0.0, self.outer]),
+            true => (6, 2, "the ring with the outside", [self.inner, f64::INFINITY]),
         };
-        let zone = story.canvas.ring(Pen::Zone, story.point(self.pivot), from, to);
+        let zone = Shape::Ring(Pen::Zone, story.point(self.pivot), radii);
         let sentence =
             format!("Search {which}, {size}: a pair closer than the ring is wide cannot cross it.");
-        self.frame(story, (line, event.calls), sentence, half)
+        enter_call(story, self.node);
+        self.frame(story, (line, event.cost), sentence, half)
             .draw(zone)
             .panel(panel, self.set.len());
+        self.entered += 1;
     }
 }
 
@@ -68,15 +108,16 @@ pub(super) fn paper(events: &[Event], story: &mut Story) -> Script {
 }
 
 pub(super) fn tell(events: &[Event], story: &mut Story) -> Script {
-    let (mut set, mut cuts) = (Vec::new(), Vec::<Cut>::new());
+    let (mut set, mut cuts, mut node) = (Vec::new(), Vec::<Cut>::new(), 0);
     for (at, event) in events.iter().enumerate() {
         match event.name {
             "guess" => {
                 let d = event.value("dimension");
                 let why = if d > 1.0 { "That guess proved too small. " } else { "" };
+                story.depth = 0;
                 story.frame(
                     0,
-                    event.calls,
+                    event.cost,
                     format!("{why}Guess that the doubling dimension is {d}."),
                 );
                 cuts.clear();
@@ -84,19 +125,22 @@ pub(super) fn tell(events: &[Event], story: &mut Story) -> Script {
             "fallback" => {
                 story.note(&event.after);
                 let sentence = "The halves overlap too much to be worth it, so measure every pair.";
-                story.frame(1, event.calls_after(), sentence);
+                story.frame(1, event.cost_after(), sentence);
             }
             "enter" => {
                 set.clone_from(&event.points);
-                match cuts.iter().rfind(|cut| holds(&cut.set, &set)) {
-                    Some(cut) => cut.enter(story, event),
-                    None => {
-                        let sentence = format!(
-                            "Begin with all {}; only distances are used, never coordinates.",
-                            many(set.len(), "point")
-                        );
-                        story.frame(0, event.calls, sentence);
-                    }
+                let parent = cuts.iter_mut().rfind(|cut| cut.entered < 2 && holds(&cut.set, &set));
+                let parent = parent.map(|cut| {
+                    cut.enter(story, event);
+                    cut.node
+                });
+                node = story.tree.add(parent, set.len());
+                enter_call(story, node);
+                if parent.is_none() {
+                    let size = many(set.len(), "point");
+                    let sentence =
+                        format!("Begin with {size}; only distances are used, never coordinates.");
+                    story.frame(0, event.cost, sentence).only(&set);
                 }
             }
             "pivot" => {
@@ -111,11 +155,8 @@ pub(super) fn tell(events: &[Event], story: &mut Story) -> Script {
                     "Measure the pivot {} against {others}{news}{failed}.",
                     story.name(pivot)
                 );
-                let mut shot = story.frame(2, event.calls_after(), sentence);
-                shot.only(&set)
-                    .mark(Mark::Diamond, &[pivot])
-                    .label(&[pivot])
-                    .measured(&event.after);
+                let mut shot = story.frame(2, event.cost_after(), sentence);
+                shot.only(&set).focus(pivot).measured(&event.after);
                 // The default is done with its pivot. The paper's stays in the set.
                 if events[0].name != "guess" {
                     set = event.after.iter().map(|pair| pair.1).collect();
@@ -123,20 +164,9 @@ pub(super) fn tell(events: &[Event], story: &mut Story) -> Script {
             }
             "annulus" => {
                 let (inner, outer) = (event.value("inner"), event.value("outer"));
-                let cut = Cut { pivot: event.points[0], inner, outer, set: set.clone() };
-                let [ball, ring, outside] =
-                    ["ball", "ring", "outside"].map(|part| event.whole(part));
-                let [from, to, delta] = [inner, outer, outer - inner].map(number);
-                let sentence = format!(
-                    "The ring from {from} to {to} is {delta} wide, with {} in it.",
-                    many(ring, "point")
-                );
-                cut.frame(story, (3, event.calls), sentence, &set).panel(0, set.len());
-                let sentence = format!(
-                    "The {ball} in the ball and the {outside} outside are over {delta} apart, which rules out {}.",
-                    many(ball * outside, "pair")
-                );
-                cut.frame(story, (4, event.calls), sentence, &set);
+                let (pivot, set) = (event.points[0], set.clone());
+                let cut = Cut { pivot, inner, outer, set, node, entered: 0 };
+                cut.tell(story, event);
                 cuts.push(cut);
             }
             "scan" => {
@@ -146,7 +176,7 @@ pub(super) fn tell(events: &[Event], story: &mut Story) -> Script {
                     many(event.after.len(), "pair")
                 );
                 story
-                    .frame(1, event.calls_after(), sentence)
+                    .frame(1, event.cost_after(), sentence)
                     .only(&event.points)
                     .measured(&event.after);
             }
@@ -156,7 +186,10 @@ pub(super) fn tell(events: &[Event], story: &mut Story) -> Script {
     Script {
         title: "The annulus algorithm (Maheshwari, Mulzer and Smid)",
         pseudocode: vec![
-            "Search(S), with δ the best distance so far:",
+            match story.radius() {
+                Some(_) => "Search(S), with δ = r:",
+                None => "Search(S), with δ the k-th best distance so far:",
+            },
             "  if S is small, or resists: measure its pairs",
             "  measure S from a random pivot",
             "  choose a ring of width δ near the middle",

@@ -1,10 +1,13 @@
 //! The cut, the strip, and the neighbours that are compared in it.
 
-use super::{MEASURED, holds};
+use super::{MEASURED, enter_call, holds};
 use crate::canvas::{Area, EVERYWHERE};
+use crate::frame::Script;
 use crate::mark::{Key, Mark, Pen};
-use crate::recording::Event;
-use crate::story::{Script, Shot, Story};
+use crate::quiz::Quiz;
+use crate::recording::{Cost, Event};
+use crate::shape::Shape;
+use crate::story::{Shot, Story};
 use crate::words::{many, number};
 
 const SORT: usize = 0;
@@ -69,6 +72,8 @@ struct Part<'e> {
     area: Area,
     /// The axis and coordinate at which it is cut. A strip has none.
     cut: Option<(usize, f64)>,
+    /// Its call in the recursion tree.
+    node: usize,
 }
 
 impl Part<'_> {
@@ -92,6 +97,8 @@ struct Narrator<'e, 'a, 's> {
     open: Vec<Part<'e>>,
     current: Part<'e>,
     strip: Part<'e>,
+    /// The boxes of side δ/2 in that strip.
+    boxes: Option<Shape>,
     delta: f64,
 }
 
@@ -104,16 +111,16 @@ fn tell(
 ) -> Script {
     story.frame(
         SORT,
-        0,
+        events[0].cost,
         format!(
             "Sort the {} by x and by y, so that no later step has to.",
             many(story.all().len(), "point")
         ),
     );
-    let whole = Part { set: &[], area: EVERYWHERE, cut: None };
+    let whole = Part { set: &[], area: EVERYWHERE, cut: None, node: 0 };
     let (history, open, delta) = (Vec::new(), Vec::new(), f64::INFINITY);
     let mut narrator =
-        Narrator { story, history, open, current: whole.clone(), strip: whole, delta };
+        Narrator { story, history, open, current: whole.clone(), strip: whole, boxes: None, delta };
     for event in events {
         match event.name {
             "enter" => narrator.enter(event),
@@ -140,6 +147,7 @@ fn tell(
             Key::Shape(Pen::Zone, "P"),
             Key::Shape(Pen::Cut, "cut"),
             Key::Shape(Pen::Band, "strip"),
+            Key::Shape(Pen::Thin, "δ/2 boxes"),
             Key::Point(Mark::Square, "S"),
             Key::Point(Mark::Diamond, "p"),
             Key::Shape(Pen::Window, "up to δ higher"),
@@ -155,12 +163,20 @@ fn tell(
 
 impl<'e, 's> Narrator<'e, '_, 's> {
     /// A frame of the current part, among the cuts that led to it.
-    fn frame(&mut self, line: usize, calls: u64, sentence: String) -> Shot<'_, 's> {
-        let canvas = self.story.canvas;
-        let mut shot = self.story.frame(line, calls, sentence);
-        shot.only(self.current.set).draw(canvas.areas(Pen::Zone, 0.0, [self.current.area]));
-        shot.draw(canvas.lines(Pen::Thin, self.open.iter().filter_map(Part::line)));
-        shot.draw(canvas.lines(Pen::Cut, self.current.line()));
+    fn frame(&mut self, line: usize, cost: Cost, sentence: String) -> Shot<'_, 's> {
+        let mut shot = self.story.frame(line, cost, sentence);
+        shot.only(self.current.set).draw(Shape::areas(Pen::Zone, [self.current.area]));
+        shot.draw(Shape::Lines(Pen::Thin, self.open.iter().filter_map(Part::line).collect()));
+        shot.draw(Shape::Lines(Pen::Cut, Vec::from_iter(self.current.line())));
+        shot
+    }
+
+    /// A frame of the current strip, with its boxes once they have been told.
+    fn in_strip(&mut self, line: usize, cost: Cost, sentence: String) -> Shot<'_, 's> {
+        let (Part { set, area, .. }, boxes) = (self.strip.clone(), self.boxes.clone());
+        let mut shot = self.frame(line, cost, sentence);
+        shot.draw(Shape::areas(Pen::Band, [area])).mark(Mark::Square, set);
+        boxes.into_iter().for_each(|boxes| _ = shot.draw(boxes));
         shot
     }
 
@@ -177,7 +193,9 @@ impl<'e, 's> Narrator<'e, '_, 's> {
                 format!("The strip's {size} are a smaller problem, to be cut on x."),
             ),
             Some((parent, Some((axis, at)))) => {
-                let is_high = set.iter().any(|&point| self.story.point(point)[axis] > at);
+                // Points on the cut itself may be in either side, and the low side goes first.
+                let is_high = self.story.tree.len() > parent.node + 1
+                    || set.iter().any(|&point| self.story.point(point)[axis] > at);
                 let (from, to) =
                     if is_high { (at, f64::INFINITY) } else { (f64::NEG_INFINITY, at) };
                 let side = SIDES[axis][usize::from(is_high)];
@@ -188,15 +206,20 @@ impl<'e, 's> Narrator<'e, '_, 's> {
                 )
             }
         };
-        self.current = Part { set, area, cut: None };
-        self.frame(line, event.calls, sentence);
+        let node = self.story.tree.add(parent.map(|parent| parent.node), set.len());
+        self.current = Part { set, area, cut: None, node };
+        enter_call(self.story, node);
+        // The call is a step of the caller's, so that stepping over it skips all that it does.
+        self.story.depth = self.story.depth.saturating_sub(1);
+        self.frame(line, event.cost, sentence);
+        enter_call(self.story, node);
     }
 
     fn base(&mut self, event: &Event) {
         let (size, news) = (many(event.points.len(), "point"), self.story.note(&event.after));
         let sentence =
             format!("With only {size}, measure {}{news}.", many(event.after.len(), "pair"));
-        self.frame(BASE, event.calls_after(), sentence).measured(&event.after);
+        self.frame(BASE, event.cost_after(), sentence).measured(&event.after);
     }
 
     fn cut(&mut self, event: &Event) {
@@ -204,7 +227,7 @@ impl<'e, 's> Narrator<'e, '_, 's> {
         self.current.cut = Some((axis, at));
         let sentence =
             format!("Cut these {} at {} = {}.", many(size, "point"), ["x", "y"][axis], number(at));
-        self.frame(CUT, event.calls, sentence).panel(0, size);
+        self.frame(CUT, event.cost, sentence).panel(0, size);
         self.open.push(self.current.clone());
         self.history.push(self.current.clone());
     }
@@ -212,38 +235,50 @@ impl<'e, 's> Narrator<'e, '_, 's> {
     fn strip(&mut self, event: &'e Event) {
         let Some(part) = self.open.pop() else { return };
         let (axis, at, delta) = (event.whole("axis"), event.value("at"), event.value("delta"));
-        self.strip = Part {
-            set: &event.points,
-            area: part.between(axis, at - delta, at + delta),
-            cut: None,
-        };
+        let (set, area) = (&event.points[..], part.between(axis, at - delta, at + delta));
+        self.strip = Part { set, area, cut: None, node: part.node };
         self.history.push(self.strip.clone());
-        (self.current, self.delta) = (part, delta);
-        let (inside, size) = (event.points.len(), event.whole("of"));
+        enter_call(self.story, part.node);
+        (self.current, self.delta, self.boxes) = (part, delta, None);
+
+        let reason = "The strip reaches δ to each side of the cut. A point beyond it is more than δ \
+            from all that lie across.";
+        let quiz = Quiz::points("Which points are in the strip?", set, reason.into());
         let sentence = format!(
-            "With both sides solved δ = {}, and a closer pair can only be in the strip, which holds {inside} of the {}.",
-            number(delta),
+            "Both sides are solved, and no pair inside one is closer than δ = {}.",
+            number(delta)
+        );
+        let ruler = Shape::Ruler { name: "δ", axis, from: at, length: delta };
+        self.frame(RECURSE, event.cost, sentence).draw(ruler.clone()).ask(quiz);
+
+        let size = event.whole("of");
+        let sentence = format!(
+            "A closer pair must cross the cut, so it is in the strip, which holds {} of the {}.",
+            set.len(),
             many(size, "point"),
         );
-        let band = self.story.canvas.areas(Pen::Band, 0.0, [self.strip.area]);
-        self.frame(STRIP, event.calls, sentence)
-            .draw(band)
-            .mark(Mark::Square, &event.points)
-            .panel(1, size);
+        self.in_strip(STRIP, event.cost, sentence).draw(ruler).panel(1, size);
+        if let [first, _, ..] = set {
+            let mut anchor = self.story.point(*first);
+            anchor[axis] = at;
+            self.boxes = Some(Shape::Boxes { area, anchor, side: delta / 2.0 });
+            let sentence = "Two points in one box of side δ/2 would be a closer pair on one side. \
+                So each box holds at most one, and few can be near any point.";
+            self.in_strip(STRIP, event.cost, sentence.into());
+        }
     }
 
     fn scan(&mut self, event: &Event, partners: Partners) {
-        let (own, Part { set, area, .. }) = (event.points[0], self.strip.clone());
-        let (y, canvas) = (self.story.point(own)[1], self.story.canvas);
-        let window = canvas.areas(Pen::Window, 0.0, [self.strip.between(1, y, y + self.delta)]);
+        let own = event.points[0];
+        let y = self.story.point(own)[1];
+        let window = Shape::areas(Pen::Window, [self.strip.between(1, y, y + self.delta)]);
         let (news, delta) = (self.story.note(&event.before), number(self.delta));
         let others = partners(event.before.len(), &delta);
         let sentence = format!("Measure {} against {others}{news}.", self.story.name(own));
         self.delta =
             event.before.iter().map(|&pair| self.story.distance(pair)).fold(self.delta, f64::min);
         let merit = 10 * self.current.set.len() + event.before.len();
-        let mut shot = self.frame(SCAN, event.calls, sentence);
-        shot.draw(canvas.areas(Pen::Band, 0.0, [area])).draw(window).measured(&event.before);
-        shot.mark(Mark::Square, set).mark(Mark::Diamond, &[own]).label(&[own]).panel(2, merit);
+        let mut shot = self.in_strip(SCAN, event.cost, sentence);
+        shot.draw(window).measured(&event.before).focus(own).panel(2, merit);
     }
 }

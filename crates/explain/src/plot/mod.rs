@@ -1,7 +1,6 @@
 //! Results as SVG: points with the pairs that were found, and curves.
 
 mod curves;
-mod frame;
 mod pairs;
 
 pub use curves::Curves;

@@ -1,6 +1,6 @@
 use closepairs::{Pair, Points};
 
-use super::frame::frame;
+use crate::axes::frame;
 use crate::canvas::{Canvas, Xy, bounds, document, text};
 use crate::mark::{Mark, Pen};
 use crate::words::{many, number};

@@ -82,6 +82,10 @@ impl ReferenceSystem {
     /// The system of a number: EPSG's, or one in the ranges that Esri keeps for its own.
     pub(crate) fn numbered(code: u32) -> Self {
         let known = || {
+            // A web page would have to download the dataset, which is half a megabyte.
+            if cfg!(all(target_arch = "wasm32", target_os = "unknown")) {
+                return None;
+            }
             let definition = epsg_utils::epsg_to_projjson(code.try_into().ok()?).ok()?;
             projjson::read(&serde_json::from_str(definition).ok()?)
         };

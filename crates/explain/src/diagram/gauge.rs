@@ -1,12 +1,10 @@
-//! A scale under the picture, on which a search narrows towards its window.
+//! A scale on which a search narrows towards its window.
 
 use crate::canvas::text;
+use crate::frame::SIDE;
 use crate::mark::{Mark, Pen};
-use crate::story::SIDE;
 
-pub(crate) const HEIGHT: f64 = 90.0;
-
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Gauge {
     pub(crate) symbol: &'static str,
     /// The counts that are accepted, from and to.
@@ -18,30 +16,30 @@ pub(crate) struct Gauge {
 }
 
 impl Gauge {
-    pub(crate) fn draw(&self) -> String {
-        let (y, top) = (SIDE + 50.0, self.top.max(self.window[1]));
+    pub(crate) const HEIGHT: f64 = 84.0;
+
+    /// Draws it under something of this height.
+    pub(crate) fn draw(&self, above: f64) -> String {
+        let (y, top) = (above + 44.0, self.top.max(self.window[1]));
         // Counts span decades, but start at 0.
         let x = |count: f64| 40.0 + (SIDE - 80.0) * (count.min(top) / top).sqrt();
         let [from, to] = self.window.map(x);
-        let mut svg =
-            format!(r#"<rect class="cp-paper" y="{SIDE}" width="{SIDE}" height="{HEIGHT}"/>"#);
-        svg += &Pen::Thin.path(&format!("M0 {SIDE}H{SIDE}"));
-        svg += &Pen::Band.path(&format!("M{from:.0} {}H{to:.0}v24H{from:.0}z", y - 12.0));
+        let mut svg = Pen::Band.path(&format!("M{from:.0} {}H{to:.0}v24H{from:.0}z", y - 12.0));
         svg += &Pen::Cut.path(&format!("M40 {y}H{}", SIDE - 40.0));
         let window = format!("window: {} to {}", self.window[0], self.window[1]);
         svg += &text(
-            "cp-name",
+            "cp-note",
             [from.midpoint(to).clamp(120.0, SIDE - 120.0), y + 33.0],
             "middle",
             &window,
         );
-        svg += &text("cp-name", [28.0, y + 7.0], "end", "0");
+        svg += &text("cp-note", [28.0, y + 7.0], "end", "0");
         if let Some(((count, written), earlier)) = self.tries.split_last() {
             svg.extend(earlier.iter().map(|tried| Mark::Cross.at([x(tried.0), y], 1.4)));
             svg += &Mark::Diamond.at([x(*count), y], 1.0);
             let label = format!("{} {written}", self.symbol);
             svg +=
-                &text("cp-name", [x(*count).clamp(70.0, SIDE - 70.0), y - 20.0], "middle", &label);
+                &text("cp-note", [x(*count).clamp(70.0, SIDE - 70.0), y - 20.0], "middle", &label);
         }
         svg
     }

@@ -4,19 +4,20 @@ use crate::canvas::{Area, Canvas, Xy, text};
 use crate::mark::Pen;
 use crate::words::number;
 
-/// Ticks are at least so far apart on the page.
-const SPACING: [f64; 2] = [130.0, 60.0];
+/// Ticks are at least so far apart on the page, and twice that if they have long numbers side by side.
+const SPACING: f64 = 65.0;
 
 /// Metres in a degree of latitude.
 const DEGREE: f64 = 111_195.0;
 
 /// A frame round the canvas, with ticks and names on the left and below, and a scale bar under those.
-pub(super) fn frame(canvas: &Canvas, names: [&str; 2], is_map: bool) -> String {
+pub(crate) fn frame(canvas: &Canvas, names: [&str; 2], is_map: bool) -> String {
     let (area, [width, height]) = (canvas.area(), canvas.size);
     let (mut lines, mut words) = (format!("M0 0H{width}V{height}H0z"), String::new());
     for axis in 0..2 {
         let limit = if is_map { [180.0, 90.0][axis] } else { f64::INFINITY };
-        let step = round_step(canvas.distance(SPACING[axis]));
+        let is_crowded = axis == 0 && longest_label(canvas, axis) > 4;
+        let step = round_step(canvas.distance(if is_crowded { 2.0 * SPACING } else { SPACING }));
         for value in ticks(area, axis, step).filter(|value| value.abs() <= limit) {
             let (at, label) = (
                 canvas.place([value; 2])[axis],
@@ -48,6 +49,16 @@ pub(super) fn frame(canvas: &Canvas, names: [&str; 2], is_map: bool) -> String {
         words += &small([width - bar - 8.0, -12.0], "end", &label);
     }
     Pen::Thin.path(&lines) + &words
+}
+
+/// The width on the page of the longest number beside the vertical axis.
+pub(crate) fn room_on_the_left(canvas: &Canvas) -> f64 {
+    16.0 + 11.0 * longest_label(canvas, 1) as f64
+}
+
+fn longest_label(canvas: &Canvas, axis: usize) -> usize {
+    let step = round_step(canvas.distance(SPACING));
+    ticks(canvas.area(), axis, step).map(|value| tick_label(value, step).len()).max().unwrap_or(0)
 }
 
 fn small(place: Xy, anchor: &str, words: &str) -> String {
