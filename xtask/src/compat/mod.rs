@@ -10,6 +10,7 @@ mod python;
 mod rust;
 #[cfg(test)]
 mod tests;
+mod unchanged;
 mod workspace;
 
 use std::path::Path;
@@ -28,6 +29,9 @@ pub(crate) struct Args {
     /// Check only this part
     #[arg(long)]
     only: Option<Part>,
+    /// Leave out the Rust tests that today's `cargo test` runs too, word for word
+    #[arg(long)]
+    changed: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
@@ -59,7 +63,11 @@ pub(crate) fn run(args: &Args) -> Result<()> {
     type Check = fn(&Workspace, &Workspace) -> Result<Outcome>;
     let parts: [(Part, &str, Check); 3] = [
         (Part::Items, "public items and features", items::check),
-        (Part::Rust, "Rust tests and examples", rust::check),
+        (
+            Part::Rust,
+            "Rust tests and examples",
+            if args.changed { rust::check_changed } else { rust::check },
+        ),
         (Part::Python, "Python tests", python::check),
     ];
     for (_, name, check) in parts.iter().filter(|part| args.only.is_none_or(|only| only == part.0))

@@ -11,6 +11,7 @@ use anyhow::Result;
 use rayon::prelude::*;
 use serde::Deserialize;
 
+use super::unchanged::{self, Unchanged};
 use super::workspace::{Package, Target, Workspace};
 use super::{Failure, Outcome, examples, exe};
 use crate::shell;
@@ -31,6 +32,21 @@ struct Bench<'a> {
 }
 
 pub(super) fn check(release: &Workspace, today: &Workspace) -> Result<Outcome> {
+    check_all_but(release, today, |_| Unchanged::Modules(Vec::new()))
+}
+
+pub(super) fn check_changed(release: &Workspace, today: &Workspace) -> Result<Outcome> {
+    check_all_but(release, today, |target| match target.src_path.strip_prefix(&release.root) {
+        Ok(path) if target.is("test") => unchanged::of(&target.src_path, &today.root.join(path)),
+        _ => Unchanged::Modules(Vec::new()),
+    })
+}
+
+fn check_all_but(
+    release: &Workspace,
+    today: &Workspace,
+    left_out: impl Fn(&Target) -> Unchanged + Sync,
+) -> Result<Outcome> {
     let messages = shell::read(
         &mut today
             .cargo("test --quiet --workspace --no-run --message-format json-render-diagnostics"),
@@ -47,7 +63,11 @@ pub(super) fn check(release: &Workspace, today: &Workspace) -> Result<Outcome> {
         };
         jobs.extend(package.targets.iter().filter(is_for_users).map(|target| (package, target)));
     }
-    let outcomes = jobs.par_iter().with_max_len(1).map(|job| bench.run(job.0, job.1));
+    let outcomes =
+        jobs.par_iter().with_max_len(1).map(|&(package, target)| match left_out(target) {
+            Unchanged::Whole => Ok(Outcome::default()),
+            Unchanged::Modules(modules) => bench.run(package, target, &modules),
+        });
     let mut all = Outcome::default();
     for outcome in outcomes.collect::<Result<Vec<_>>>()? {
         all.passed += outcome.passed;
@@ -57,7 +77,8 @@ pub(super) fn check(release: &Workspace, today: &Workspace) -> Result<Outcome> {
 }
 
 impl Bench<'_> {
-    fn run(&self, package: &Package, target: &Target) -> Result<Outcome> {
+    /// Runs all but the tests of these modules.
+    fn run(&self, package: &Package, target: &Target, modules: &[String]) -> Result<Outcome> {
         let name = format!("{} {}", package.name, target.name);
         if target.is("lib") {
             let source = self.source_of_examples(package, target)?;
@@ -73,7 +94,17 @@ impl Bench<'_> {
         let mut output = rustc.args(target.is("test").then_some("--test")).output()?;
         if output.status.success() {
             let folder = package.manifest_path.with_file_name("");
-            output = Command::new(program).current_dir(folder).output()?;
+            let mut command = Command::new(&program);
+            if !modules.is_empty() {
+                let listed = shell::read(Command::new(&program).arg("--list"))?;
+                let tests = listed.lines().filter_map(|line| line.strip_suffix(": test"));
+                let is_left_out =
+                    |test: &&str| modules.iter().any(|own| test.split("::").next() == Some(own));
+                command
+                    .arg("--exact")
+                    .args(tests.filter(is_left_out).flat_map(|test| ["--skip", test]));
+            }
+            output = command.current_dir(folder).output()?;
         }
         let mut outcome = tally(&name, &output);
         outcome.passed += usize::from(target.is("example") && output.status.success());
