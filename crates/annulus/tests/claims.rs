@@ -272,3 +272,28 @@ fn copies_cost_few_distances_to_count_and_one_pivot_to_find() {
     assert_eq!(Annulus::new().count_within_observed(&space, radius, &mut counter), Ok(19_900));
     assert_eq!(counter.evaluations(), 2 * 199);
 }
+
+#[test]
+fn a_ring_narrower_than_the_answer_is_an_error() {
+    struct Narrowest(f64);
+    impl Observer for Narrowest {
+        fn step(&mut self, step: Step<'_>) {
+            let width =
+                step.value("outer").zip(step.value("inner")).map(|(outer, inner)| outer - inner);
+            // Once every pair is measured, the rings no longer matter.
+            self.0 = if step.name() == "fallback" {
+                f64::MAX
+            } else {
+                self.0.min(width.unwrap_or(f64::MAX))
+            };
+        }
+    }
+    let mut narrow = 0;
+    for n in [300, 500, 700] {
+        let (space, mut narrowest) = (generated(Kind::LATTICE, n, 2), Narrowest(f64::MAX));
+        let found = PaperAnnulus::new(1.0).closest_observed(&space, &mut narrowest);
+        assert!(narrowest.0 >= 1.0 || found.is_err());
+        narrow += usize::from(narrowest.0 < 1.0);
+    }
+    assert!(narrow > 0);
+}

@@ -156,3 +156,19 @@ fn a_slab_that_is_cut_again_keeps_the_pairs_that_cross_both_cuts() {
         watch(BentleyShamos::new(), &space);
     }
 }
+
+#[test]
+fn a_metric_that_packs_more_than_15_into_the_strip_is_scanned_further() {
+    struct Spiky;
+    impl Metric for Spiky {
+        fn term(&self, _: usize, gap: f64) -> f64 {
+            gap.sqrt().sqrt().sqrt()
+        }
+    }
+    for seed in 0..20 {
+        let flat = Kind::HUNDREDS.generate(200, 2, seed);
+        let watch =
+            watch(KleinbergTardos::new(), &Space::new(Points::from_vec(flat, 2).unwrap(), Spiky));
+        assert!(watch.most_compared > 15.0);
+    }
+}

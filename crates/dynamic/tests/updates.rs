@@ -263,3 +263,9 @@ fn a_list_of_many_sites_starts_at_an_eighth_of_them() {
     ByInsertion::new(BruteForce).closest_observed(&three, &mut lengths).unwrap();
     assert_eq!(lengths.0, [100.0, 0.0, 1.0, 1.0, 3.0, 3.0]);
 }
+
+#[test]
+fn two_points_too_far_apart_are_an_error_and_not_no_pair() {
+    let set = DynamicSet::from_points(1, Manhattan, [[f64::MIN], [f64::MAX]]).unwrap();
+    assert!(matches!(set.minimum(), Err(Error::DistanceOverflow { .. })));
+}

@@ -134,7 +134,7 @@ fn generated(kind: Kind, n: usize) -> Space<'static> {
 
 #[test]
 fn each_verdict_is_sigma_against_the_window_and_being_watched_costs_no_work() {
-    let space = generated(Kind::BLOBS, 60);
+    let (space, mut verdicts) = (generated(Kind::BLOBS, 60), [0; 3]);
     for k in (1..400).step_by(7) {
         let (mut told, mut counter) = (Told::default(), Counter::default());
         LenhofSmid::new().k_closest_observed(&space, k, &mut told).unwrap();
@@ -147,8 +147,10 @@ fn each_verdict_is_sigma_against_the_window_and_being_watched_costs_no_work() {
         for (covering, round) in tests.map(|two| (&two[0].1, &two[1].1)) {
             let sigma = covering[covering.len() - 1];
             assert_eq!(round[2], f64::from(sigma > window[1]) - f64::from(sigma < window[0]));
+            verdicts[(round[2] + 1.0) as usize] += 1;
         }
     }
+    assert!(verdicts.iter().all(|&count| count > 0), "{verdicts:?}");
 }
 
 #[test]

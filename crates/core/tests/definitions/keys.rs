@@ -117,3 +117,13 @@ fn hashes_and_texts_say_what_they_are() {
     assert_eq!(hashes.distance(0, 1), 2.0);
     assert!(hashes.as_hamming().is_some() && texts.as_levenshtein().is_some());
 }
+
+#[test]
+fn both_zeros_share_a_cell_of_no_width() {
+    let mut grid = closepairs_core::grid::HashGrid::seeded(1);
+    grid.reset(1, 0.0, 1);
+    grid.insert(grid.cell(&[0.0]), 0);
+    assert!(grid.around(grid.cell(&[-0.0])).eq([0]));
+    grid.reset(1, f64::INFINITY, 1);
+    assert_eq!(grid.side(), f64::INFINITY);
+}
