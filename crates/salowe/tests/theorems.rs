@@ -197,3 +197,14 @@ fn the_last_rank_exists_and_the_next_does_not() {
     assert_eq!([3, 4].map(|k| tree.select_chebyshev(k, &mut ())), [Ok(Some(4.0)), Ok(None)]);
     assert_eq!(tree.k_closest(9, &mut ()), BruteForce.k_closest(&space, 9));
 }
+
+#[test]
+fn a_closer_pair_is_kept_however_many_ties_come_before_it() {
+    for corner in [-0.5, 19.5] {
+        let flat = [Kind::LATTICE.generate(400, 2, 1), vec![corner; 2]].concat();
+        let space = Space::new(Points::from_vec(flat, 2).unwrap(), Chebyshev);
+        let tree = BoxTree::new(&space, &mut ()).unwrap();
+        let distances = tree.k_closest(2, &mut ()).unwrap().into_iter().map(|pair| pair.distance());
+        assert!(distances.eq([0.5, 1.0]));
+    }
+}
