@@ -25,7 +25,7 @@ enum Task {
     /// Build the playground, docs/playground.html
     Playground(playground::Args),
     /// Package everything, and run the main job from each way of installing it
-    Release,
+    Release(release::Args),
     /// Run the last release's tests and examples against today's code
     Compat(compat::Args),
     /// Run everything that continuous integration runs
@@ -38,7 +38,7 @@ fn main() -> Result<()> {
         Task::Bench(args) => bench::run(&args),
         Task::Figures(args) => figures::run(&args),
         Task::Playground(args) => playground::run(&args),
-        Task::Release => release::run(),
+        Task::Release(args) => release::run(&args),
         Task::Compat(args) => compat::run(&args),
         Task::Ci => shell::run(shell::command("bash").arg(".ci/run")),
     }

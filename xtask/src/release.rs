@@ -25,7 +25,14 @@ struct Outside(tempfile::TempDir);
 
 type Check = fn(&Outside) -> Result<String>;
 
-pub(crate) fn run() -> Result<()> {
+#[derive(clap::Args)]
+pub(crate) struct Args {
+    /// Leave out the two installs from git, which build again what the archives and the wheel hold
+    #[arg(long)]
+    quick: bool,
+}
+
+pub(crate) fn run(args: &Args) -> Result<()> {
     let outside = Outside::new()?;
     student(&outside).context("an algorithm of one's own")?;
     println!("ok: an algorithm of one's own");
@@ -44,7 +51,8 @@ pub(crate) fn run() -> Result<()> {
         // Last, because the wheel is a hard link to a file that maturin's next build overwrites.
         ("the wheel", wheel),
     ];
-    for (name, check) in checks {
+    for (name, check) in checks.into_iter().filter(|check| !(args.quick && check.0.contains("git")))
+    {
         let printed = check(&outside).with_context(|| name)?;
         ensure!(printed.lines().last() == Some(ANSWER), "{name} printed {printed:?}, not {ANSWER}");
         println!("ok: {name}");
@@ -185,8 +193,8 @@ fn program(outside: &Outside, dependency: &str, call: &str) -> Result<String> {
 /// A student's project: the example's plane sweep passes, and one with a small slip is caught.
 fn student(outside: &Outside) -> Result<()> {
     let sweep = fs::read_to_string(outside.path("source/crates/lab/examples/plane_sweep.rs"))?;
-    // The reference, brute force, is compiled in these two. Unoptimised, it takes minutes.
-    let optimised = ["closepairs", "closepairs-core"]
+    // The cases and their reference, brute force, are compiled in these. Unoptimised, they take minutes.
+    let optimised = ["closepairs", "closepairs-core", "closepairs-lab"]
         .map(|package| format!("--config=profile.dev.package.{package}.opt-level=2"));
     shell::read(project(outside, "closepairs-lab", &sweep)?.args(&optimised))?;
     // A squared gap against a plain distance is harmless in the unit square, where most tests are.

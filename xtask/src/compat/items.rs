@@ -26,8 +26,18 @@ const ANCHORS: [&str; 7] = [
 /// From here on, a page lists what follows from other crates' code.
 const INHERITED: [&str; 2] = ["id=\"blanket-implementations\"", "id=\"deref-methods"];
 
-pub(super) fn check(release: &Workspace, today: &Workspace) -> Result<Outcome> {
-    let (promised, kept) = (list(release)?, list(today)?);
+/// A release never changes and takes minutes to document, so its list is kept under its commit's name.
+pub(super) fn check_with_record(release: &Workspace, today: &Workspace) -> Result<Outcome> {
+    let record = today.root.join(format!("xtask/released/{}.txt", super::RELEASE));
+    if !record.exists() {
+        fs::create_dir_all(record.with_file_name(""))?;
+        fs::write(&record, String::from_iter(list(release)?.into_iter().map(|item| item + "\n")))?;
+    }
+    check(&fs::read_to_string(record)?.lines().map(String::from).collect(), today)
+}
+
+pub(super) fn check(promised: &BTreeSet<String>, today: &Workspace) -> Result<Outcome> {
+    let kept = list(today)?;
     // A method that was required may gain a default. A new required one breaks every implementor.
     let is_kept = |item: &&String| {
         kept.contains(*item) || kept.contains(&item.replace("#tymethod.", "#method."))
@@ -39,22 +49,22 @@ pub(super) fn check(release: &Workspace, today: &Workspace) -> Result<Outcome> {
         move |name: &String| Failure { name: name.clone(), details: details.into() }
     };
     let gone = promised.iter().filter(|item| !is_kept(item)).map(failure("It is gone."));
-    let duties = kept.difference(&promised).filter(is_new_duty).map(failure("It has no default."));
+    let duties = kept.difference(promised).filter(is_new_duty).map(failure("It has no default."));
     Ok(Outcome {
         passed: promised.iter().filter(is_kept).count(),
         failed: gone.chain(duties).collect(),
     })
 }
 
-fn list(workspace: &Workspace) -> Result<BTreeSet<String>> {
+pub(super) fn list(workspace: &Workspace) -> Result<BTreeSet<String>> {
     let pages = workspace.target.join("doc");
     // Rustdoc never removes the page of an item that is gone.
     if pages.exists() {
         fs::remove_dir_all(&pages)?;
     }
     let published = || workspace.packages.iter().filter(|package| package.is_published());
-    let mut doc = workspace.cargo("doc --quiet --no-deps --all-features");
-    shell::run(doc.args(published().flat_map(|package| ["--package", &package.name])))?;
+    // With the whole workspace, the dependencies are those that the lints have checked.
+    shell::run(&mut workspace.cargo("doc --quiet --no-deps --all-features --workspace"))?;
     let mut items = BTreeSet::new();
     for package in published() {
         let features = package.features.keys().filter(|name| !name.starts_with('_'));

@@ -29,7 +29,7 @@ pub(crate) struct Args {
     /// Check only this part
     #[arg(long)]
     only: Option<Part>,
-    /// Leave out the Rust tests that today's `cargo test` runs too, word for word
+    /// Leave out the tests that are still among today's, word for word
     #[arg(long)]
     changed: bool,
 }
@@ -62,13 +62,17 @@ pub(crate) fn run(args: &Args) -> Result<()> {
     let release = today.at_commit(RELEASE)?;
     type Check = fn(&Workspace, &Workspace) -> Result<Outcome>;
     let parts: [(Part, &str, Check); 3] = [
-        (Part::Items, "public items and features", items::check),
+        (Part::Items, "public items and features", items::check_with_record),
         (
             Part::Rust,
             "Rust tests and examples",
             if args.changed { rust::check_changed } else { rust::check },
         ),
-        (Part::Python, "Python tests", python::check),
+        (
+            Part::Python,
+            "Python tests",
+            if args.changed { python::check_changed } else { python::check },
+        ),
     ];
     for (_, name, check) in parts.iter().filter(|part| args.only.is_none_or(|only| only == part.0))
     {

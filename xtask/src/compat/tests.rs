@@ -47,7 +47,8 @@ fn after_changing(from: &str, to: &str) -> [Outcome; 2] {
     }
     let today = Workspace::open(root, &root.join("target")).unwrap();
     let release = today.at_commit("HEAD").unwrap();
-    [items::check, rust::check].map(|check| check(&release, &today).unwrap())
+    let items = items::check(&items::list(&release).unwrap(), &today);
+    [items, rust::check(&release, &today)].map(Result::unwrap)
 }
 
 fn failures(outcome: &Outcome) -> Vec<&str> {

@@ -13,12 +13,26 @@ pub(super) enum Unchanged {
     Modules(Vec<String>),
 }
 
+/// Whether today's file has every top-level item of the release's. It may have gained others.
+pub(super) fn is_kept(old: &Path, new: &Path) -> bool {
+    let items = |path: &Path| {
+        let mut items = Vec::<String>::new();
+        for paragraph in
+            fs::read_to_string(path).ok()?.split("\n\n").map(|own| own.trim_matches('\n'))
+        {
+            match items.last_mut() {
+                Some(item) if paragraph.starts_with(' ') => *item += paragraph,
+                _ => items.push(paragraph.into()),
+            }
+        }
+        Some(items)
+    };
+    items(old).zip(items(new)).is_some_and(|(old, new)| old.iter().all(|item| new.contains(item)))
+}
+
 /// `old` and `new` are a program's root file in the release and today.
 pub(super) fn of(old: &Path, new: &Path) -> Unchanged {
-    let is_same = |name: &Path| {
-        let [old, new] = [old, new].map(|root| fs::read(root.with_file_name(name)).ok());
-        old.is_some() && old == new
-    };
+    let is_same = |name: &Path| is_kept(&old.with_file_name(name), &new.with_file_name(name));
     // A program of one file shares its folder with others, and perhaps with their helpers.
     let is_alone = !old.ends_with("main.rs");
     let (mut modules, mut is_whole) = (Vec::new(), true);
@@ -56,4 +70,17 @@ fn a_changed_module_runs_and_a_changed_helper_runs_all() {
     for (changed, root) in [("help.rs", "main.rs"), ("main.rs", "main.rs"), ("a.rs", "a.rs")] {
         assert_eq!(unchanged_but(changed, root), Unchanged::Modules(Vec::new()));
     }
+}
+
+#[test]
+fn a_file_may_gain_items_but_an_item_may_not_change() {
+    let folder = tempfile::tempdir().unwrap();
+    let [old, new] = ["old", "new"].map(|name| folder.path().join(name));
+    fs::write(&old, "def a():\n    one\n\n    two\n\n\ndef b():\n    three\n").unwrap();
+    let is_kept_in = |text: &str| fs::write(&new, text).map(|()| is_kept(&old, &new)).unwrap();
+    assert!(is_kept_in(
+        "def a():\n    one\n\n    two\n\n\ndef c(): pass\n\n\ndef b():\n    three\n"
+    ));
+    assert!(!is_kept_in("def a():\n    one\n\n    return\n\n    two\n\n\ndef b():\n    three\n"));
+    assert!(!is_kept_in("def b():\n    three\n"));
 }
