@@ -13,7 +13,7 @@ use rayon::prelude::*;
 
 use crate::shell;
 
-/// The quick profile spares quadratic algorithms the files with more points than this.
+/// The quick profile spares the slow algorithms the files with more points than this.
 const QUICK_POINTS: f64 = 7000.0;
 
 enum Verdict {
@@ -56,7 +56,11 @@ pub(super) fn validate(folder: &Path, algorithms: &[Algorithm], quick: bool) -> 
     }
     let run = |&(row, column, field): &(&Row, usize, &str)| {
         let algorithm = algorithms[column];
-        if quick && algorithm.is_quadratic() && row.number("points") > QUICK_POINTS {
+        // The literal variants measure most pairs of such files, and the baseline takes seconds each time.
+        let slow =
+            [Algorithm::LENHOF_SMID_PAPER, Algorithm::ANNULUS_PAPER, Algorithm::SALOWE_RANGE_TREE];
+        let is_slow = algorithm.is_quadratic() || slow.contains(&algorithm);
+        if quick && is_slow && row.number("points") > QUICK_POINTS {
             return Ok(Verdict::Excused(
                 "is too slow for the large files in the quick profile".into(),
             ));
