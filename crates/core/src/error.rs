@@ -128,4 +128,7 @@ pub enum Error {
     /// As [`Error::IntegerTooLarge`], for a value that no `i64` holds.
     #[error("point {point}, axis {axis}: {value} is beyond 2^53, the range of exact integers")]
     UnsignedTooLarge { point: usize, axis: usize, value: u64 },
+
+    #[error("the search needs {} MB of working memory, and that is not free", .bytes.div_ceil(1_000_000))]
+    OutOfMemory { bytes: u64 },
 }
