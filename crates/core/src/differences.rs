@@ -97,22 +97,11 @@ impl SortedAxes {
             vec![Vec::from_iter((1..n).map(|low| Row { low, end: n })); self.dimension()];
         let (mut too_small, mut too_large) = (0.0, f64::INFINITY);
         loop {
-            // Steps 1 and 2: the weighted median of each row's middle candidate. Differences are
-            // not negative, so they order as their bits do.
+            // Steps 1 and 2.
             observer.work(self.dimension() * n as usize);
-            let middles = |stride: usize| {
-                rows.iter().zip(&self.coordinates).flat_map(move |(rows, coordinates)| {
-                    rows.iter().zip(coordinates).step_by(stride).map(|(row, &from)| {
-                        let difference = row.middle_difference(from, coordinates);
-                        (difference.to_bits(), u64::from(row.end - row.low))
-                    })
-                })
-            };
-            let sample = middles(1 + self.dimension() * n as usize / SAMPLE).collect();
-            let Some((median, candidates)) = weighted_median_near(sample, middles(1)) else {
+            let Some((difference, candidates)) = self.median_of_middles(&rows) else {
                 return too_large;
             };
-            let (difference, candidates) = (f64::from_bits(median), candidates as f64);
             if observer.wants_points() {
                 self.tell(&rows, observer);
             }
@@ -125,7 +114,7 @@ impl SortedAxes {
             };
             let values = [
                 ("difference", difference),
-                ("candidates", candidates),
+                ("candidates", candidates as f64),
                 ("verdict", f64::from(verdict as i8)),
             ];
             observer.step(Step::new("round", &values));
@@ -145,6 +134,23 @@ impl SortedAxes {
                 }
             }
         }
+    }
+
+    /// The weighted median of each row's middle candidate, and the number of candidates. This is
+    /// apart from the generic [`SortedAxes::search`], so that it is compiled only once.
+    fn median_of_middles(&self, rows: &[Vec<Row>]) -> Option<(f64, u128)> {
+        // Differences are not negative, so they order as their bits do.
+        let middles = |stride: usize| {
+            rows.iter().zip(&self.coordinates).flat_map(move |(rows, coordinates)| {
+                rows.iter().zip(coordinates).step_by(stride).map(|(row, &from)| {
+                    let difference = row.middle_difference(from, coordinates);
+                    (difference.to_bits(), u64::from(row.end - row.low))
+                })
+            })
+        };
+        let sample = middles(1 + self.dimension() * self.points[0].len() / SAMPLE).collect();
+        let (median, candidates) = weighted_median_near(sample, middles(1))?;
+        Some((f64::from_bits(median), candidates))
     }
 
     fn tell(&self, rows: &[Vec<Row>], observer: &mut impl Observer) {
