@@ -6,6 +6,7 @@ use closepairs_core::{Error, Result, Scope};
 
 use crate::entry::{Entry, Needs};
 use crate::input::Input;
+use crate::request::Question;
 
 /// A way to search, for [`Search::algorithm`](crate::Search::algorithm).
 ///
@@ -18,32 +19,6 @@ use crate::input::Input;
 /// ```
 #[derive(Clone, Copy)]
 pub struct Algorithm(pub(crate) &'static Entry);
-
-/// A kind of question that an algorithm may answer.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Question {
-    /// The closest pair.
-    Closest,
-    /// The k closest pairs.
-    KClosest,
-    /// The pairs within a radius, or their number.
-    Within,
-    /// The k-th smallest distance.
-    KthDistance,
-    /// Each point's nearest neighbours.
-    Nearest,
-    /// The groups that pairs within a radius link.
-    Groups,
-    /// The k farthest pairs.
-    KFarthest,
-    /// The weight of the pairs within a radius.
-    WeightedCounts,
-    /// The pairs that touch, among points with radii.
-    Touching,
-    /// Every periodic image within a cutoff.
-    NeighborList,
-}
 
 impl Algorithm {
     /// The name on the command line.
@@ -58,18 +33,7 @@ impl Algorithm {
 
     /// Whether it answers this kind of question at all.
     pub fn answers(self, question: Question) -> bool {
-        match question {
-            Question::Closest => self.0.closest.is_some(),
-            Question::KClosest => self.0.k_closest.is_some(),
-            Question::Within => self.0.within.is_some(),
-            Question::KthDistance => self.0.kth_distance.is_some(),
-            Question::Nearest => self.0.nearest.is_some(),
-            Question::Groups => self.0.groups.is_some(),
-            Question::KFarthest => self.0.k_farthest.is_some(),
-            Question::WeightedCounts => self.0.weighted_counts.is_some(),
-            Question::Touching => self.0.touching.is_some(),
-            Question::NeighborList => self.0.all_images.is_some(),
-        }
+        self.0.functions.has(question)
     }
 
     /// Whether ties always go to the lower indices, so that the k closest pairs are one fixed list.
@@ -119,9 +83,13 @@ impl Algorithm {
     }
 }
 
-/// "a, b or c".
 fn list<'a>(algorithms: impl Iterator<Item = &'a Algorithm>) -> String {
-    let names: Vec<_> = algorithms.map(|algorithm| algorithm.name()).collect();
+    either(algorithms.map(|algorithm| algorithm.name()))
+}
+
+/// "a, b or c".
+pub(crate) fn either(names: impl Iterator<Item = &'static str>) -> String {
+    let names = Vec::from_iter(names);
     match names.split_last() {
         Some((last, others @ [_, ..])) => format!("{} or {last}", others.join(", ")),
         _ => names.concat(),
@@ -157,23 +125,6 @@ impl fmt::Debug for Algorithm {
 impl fmt::Display for Algorithm {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.pad(self.name())
-    }
-}
-
-impl fmt::Display for Question {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(match self {
-            Self::Closest => "the closest pair",
-            Self::KClosest => "the k closest pairs",
-            Self::Within => "the pairs within a radius",
-            Self::KthDistance => "the k-th distance",
-            Self::Nearest => "nearest neighbours",
-            Self::Groups => "groups",
-            Self::KFarthest => "the farthest pairs",
-            Self::WeightedCounts => "weighted counts",
-            Self::Touching => "the pairs of points with radii",
-            Self::NeighborList => "every periodic image",
-        })
     }
 }
 

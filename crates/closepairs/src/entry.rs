@@ -1,11 +1,10 @@
-//! An algorithm's line in the registry, and how a question is put to it.
+//! An algorithm's line in the registry, and the space and observer that it is given.
 
-use closepairs_core::{
-    Cutoff, Neighbors, Observer, Pair, Radius, Result, Visitor, WeightedCount, Weights,
-};
-use closepairs_engine::{Engine, ListVisitor, NeighborList};
+use closepairs_core::{MetricSpace, Observer, Result, Space};
+use closepairs_engine::{Engine, Scene};
 
 use crate::input::Input;
+use crate::request::{Functions, Put};
 
 /// What an algorithm is given.
 pub(crate) struct Job<'j> {
@@ -19,21 +18,6 @@ pub(crate) struct Job<'j> {
     pub(crate) seed: u64,
     pub(crate) observer: Option<&'j mut dyn Observer>,
 }
-
-/// What to do with the pairs within a radius.
-pub(crate) enum Destination<'d> {
-    Visit(Visitor<'d>),
-    Collect(&'d mut Vec<Pair>),
-    Count(&'d [Radius], &'d mut Vec<u64>),
-}
-
-type Ask<A, R> = Option<fn(Job<'_>, A) -> Result<R>>;
-type AskWithin = Option<fn(Job<'_>, Radius, Destination<'_>) -> Result<()>>;
-type AskWeighted = Option<fn(Job<'_>, &[Radius], Weights<'_>) -> Result<Vec<WeightedCount>>>;
-/// With a visitor, these give it the answer and return nothing.
-type AskTouching = Option<fn(Job<'_>, Cutoff<'_>, Option<Visitor<'_>>) -> Result<Vec<Pair>>>;
-type AskImages =
-    Option<fn(Job<'_>, Cutoff<'_>, Option<ListVisitor<'_>>) -> Result<Option<NeighborList>>>;
 
 /// What an algorithm can search.
 #[derive(Clone, Copy, PartialEq)]
@@ -49,16 +33,7 @@ pub(crate) enum Needs {
 pub(crate) struct Entry {
     pub(crate) name: &'static str,
     pub(crate) summary: &'static str,
-    pub(crate) closest: Ask<(), Option<Pair>>,
-    pub(crate) k_closest: Ask<usize, Vec<Pair>>,
-    pub(crate) within: AskWithin,
-    pub(crate) kth_distance: Ask<u64, Option<f64>>,
-    pub(crate) nearest: Ask<(usize, Radius), Neighbors>,
-    pub(crate) groups: Ask<Radius, Vec<u32>>,
-    pub(crate) k_farthest: Ask<usize, Vec<Pair>>,
-    pub(crate) weighted_counts: AskWeighted,
-    pub(crate) touching: AskTouching,
-    pub(crate) all_images: AskImages,
+    pub(crate) functions: Functions,
     pub(crate) highest_dimension: usize,
     pub(crate) needs: Needs,
     /// Although it takes any distances, it cannot pair two sets or skip duplicates.
@@ -68,22 +43,13 @@ pub(crate) struct Entry {
 }
 
 impl Entry {
-    pub(crate) const fn new(name: &'static str, summary: &'static str) -> Self {
+    pub(crate) const fn new(name: &'static str, summary: &'static str, needs: Needs) -> Self {
         Self {
             name,
             summary,
-            closest: None,
-            k_closest: None,
-            within: None,
-            kth_distance: None,
-            nearest: None,
-            groups: None,
-            k_farthest: None,
-            weighted_counts: None,
-            touching: None,
-            all_images: None,
+            functions: Functions::NONE,
             highest_dimension: usize::MAX,
-            needs: Needs::Coordinates,
+            needs,
             whole_set_only: false,
             fixed_ties: false,
             quadratic: false,
@@ -91,114 +57,64 @@ impl Entry {
     }
 }
 
-/// The function that puts one question to an algorithm. A paper's algorithm is compiled twice, so
-/// that a search of plain coordinates with no observer pays nothing for one.
-macro_rules! ask {
-    (closest, $($how:tt)*) => {
-        |job, ()| crate::entry::ask!(@ job, ClosestPair::closest_observed(), $($how)*)
-    };
-    (k_closest, $($how:tt)*) => {
-        |job, k| crate::entry::ask!(@ job, KClosest::k_closest_observed(k), $($how)*)
-    };
-    (kth_distance, $($how:tt)*) => {
-        |job, k| crate::entry::ask!(@ job, KthDistance::kth_distance_observed(k), $($how)*)
-    };
-    (nearest, $($how:tt)*) => {
-        |job, (k, radius)| crate::entry::ask!(@ job, Nearest::nearest_observed(k, radius), $($how)*)
-    };
-    (groups, $($how:tt)*) => {
-        |job, radius| crate::entry::ask!(@ job, Groups::groups_observed(radius), $($how)*)
-    };
-    (k_farthest, $($how:tt)*) => {
-        |job, k| crate::entry::ask!(@ job, KFarthest::k_farthest_observed(k), $($how)*)
-    };
-    (weighted_counts, $($how:tt)*) => {
-        |job, radii, weights| {
-            crate::entry::ask!(@ job, WeightedCounts::weighted_counts_observed(radii, weights), $($how)*)
+/// Asks an algorithm that takes only plain coordinates. The algorithm is compiled twice, so that a
+/// search with no observer pays nothing for one.
+#[allow(dead_code, reason = "each such algorithm is behind a feature")]
+pub(crate) struct OnCoordinates;
+
+#[allow(dead_code, reason = "each such algorithm is behind a feature")]
+impl OnCoordinates {
+    pub(crate) const NEEDS: Needs = Needs::Coordinates;
+
+    pub(crate) fn ask<'j, A, R>(algorithm: A, job: Job<'j>, request: R) -> Result<R::Answer>
+    where
+        R: Put<A, Space<'j>>,
+    {
+        let space = job.input.plain().expect("checked before the question is put");
+        match job.observer {
+            None => request.put(&algorithm, space, &mut ()),
+            Some(mut observer) => request.put(&algorithm, space, &mut observer),
         }
-    };
-    (touching, $($how:tt)*) => {
-        |job, cutoff, visit| {
-            use crate::entry::ask;
-            match visit {
-                None => ask!(@ job, Touching::touching_observed(cutoff), $($how)*),
-                Some(visit) => {
-                    ask!(@ job, Touching::for_each_touching_observed(cutoff, visit), $($how)*)
-                        .map(|()| Vec::new())
-                }
-            }
-        }
-    };
-    (all_images, $needs:ident, |$job:pat_param| $make:expr) => {
-        |job, cutoff, visit| {
-            use closepairs_engine::AllImages;
-            let $job = &job;
-            let (algorithm, mut nobody) = ($make, ());
-            let scene = job.input.scene().expect("checked before the question is put");
-            let observer = job.observer.unwrap_or(&mut nobody);
-            match visit {
-                None => algorithm.neighbor_list_observed(scene, cutoff, observer).map(Some),
-                Some(visit) => {
-                    algorithm.for_each_image_observed(scene, cutoff, visit, observer).map(|()| None)
-                }
-            }
-        }
-    };
-    (within, $($how:tt)*) => {
-        |job, radius, destination| {
-            use crate::entry::{Destination, ask};
-            match destination {
-                Destination::Visit(visit) => {
-                    ask!(@ job, Within::for_each_within_observed(radius, visit), $($how)*)
-                }
-                Destination::Collect(pairs) => {
-                    ask!(@ job, Within::within_observed(radius), $($how)*).map(|all| *pairs = all)
-                }
-                Destination::Count(radii, counts) => {
-                    ask!(@ job, Within::counts_within_observed(radii), $($how)*).map(|all| *counts = all)
-                }
-            }
-        }
-    };
-    (
-        @ $given:ident, $question:ident::$method:ident($($argument:ident),*),
-        $needs:ident, |$job:pat_param| $make:expr
-    ) => {{
-        use closepairs_core::$question;
-        let $job = &$given;
-        let algorithm = $make;
-        crate::entry::ask!(on $needs, $given.input, $given.observer, |space, observer| {
-            algorithm.$method(space, $($argument,)* observer)
-        })
-    }};
-    (on Coordinates, $input:expr, $watcher:expr, |$space:ident, $observer:ident| $call:expr) => {{
-        let $space = $input.plain().expect("checked before the question is put");
-        match $watcher {
-            None => { let $observer = &mut (); $call }
-            Some(mut observer) => { let $observer = &mut observer; $call }
-        }
-    }};
-    (on Engine, $input:expr, $watcher:expr, |$space:ident, $observer:ident| $call:expr) => {{
-        let mut nobody = ();
-        let $observer = &mut $watcher.unwrap_or(&mut nobody);
-        match $input {
-            crate::input::Input::Coordinates($space) => $call,
-            crate::input::Input::Distances(distances) => {
-                let $space: &(dyn closepairs_core::MetricSpace + Sync) = distances;
-                $call
-            }
-        }
-    }};
-    (on Distances, $input:expr, $watcher:expr, |$space:ident, $observer:ident| $call:expr) => {
-        match ($input.plain(), $watcher) {
-            (Some($space), None) => { let $observer = &mut (); $call }
-            (_, observer) => {
-                let ($space, mut nobody) = ($input.space(), ());
-                let $observer = &mut observer.unwrap_or(&mut nobody);
-                $call
-            }
-        }
-    };
+    }
 }
 
-pub(crate) use ask;
+/// Asks an algorithm that takes any metric space. The algorithm is compiled twice: for plain
+/// coordinates with no observer, and with dynamic calls for everything else.
+pub(crate) struct OnDistances;
+
+impl OnDistances {
+    pub(crate) const NEEDS: Needs = Needs::Distances;
+
+    pub(crate) fn ask<'j, A, R>(algorithm: A, job: Job<'j>, request: R) -> Result<R::Answer>
+    where
+        R: Put<A, Space<'j>> + Put<A, dyn MetricSpace + 'j>,
+    {
+        match (job.input.plain(), job.observer) {
+            (Some(space), None) => request.put(&algorithm, space, &mut ()),
+            (_, observer) => {
+                request.put(&algorithm, job.input.space(), &mut observer.unwrap_or(&mut ()))
+            }
+        }
+    }
+}
+
+/// Asks the engine, which reports only totals, so that a dynamic observer costs it nothing.
+pub(crate) struct OnEngine;
+
+impl OnEngine {
+    pub(crate) const NEEDS: Needs = Needs::Engine;
+
+    pub(crate) fn ask<'j, R>(engine: Engine, job: Job<'j>, request: R) -> Result<R::Answer>
+    where
+        R: Put<Engine, Scene<'j>> + Put<Engine, dyn MetricSpace + Sync + 'j>,
+    {
+        let mut nobody = ();
+        let observer = &mut job.observer.unwrap_or(&mut nobody);
+        match job.input {
+            Input::Coordinates(scene) => request.put(&engine, scene, observer),
+            Input::Distances(distances) => {
+                request.put(&engine, distances as &(dyn MetricSpace + Sync), observer)
+            }
+        }
+    }
+}

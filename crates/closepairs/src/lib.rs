@@ -38,10 +38,11 @@ pub mod metric;
 mod physics;
 mod questions;
 mod registry;
+mod request;
 mod search;
 mod watcher;
 
-pub use algorithm::{Algorithm, Question, UnknownAlgorithm};
+pub use algorithm::{Algorithm, UnknownAlgorithm};
 pub use bits::Bits;
 #[cfg(feature = "annulus")]
 pub use closepairs_annulus as annulus;
@@ -64,4 +65,5 @@ pub use closepairs_lenhof_smid as lenhof_smid;
 pub use closepairs_random_grid as random_grid;
 #[cfg(feature = "salowe")]
 pub use closepairs_salowe as salowe;
+pub use request::Question;
 pub use search::Search;

@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 use closepairs_core::{Cutoff, Pair, Radius, Result, WeightedCount, Weights};
 use closepairs_engine::NeighborList;
 
-use crate::algorithm::Question;
+use crate::request;
 use crate::search::Search;
 
 impl Search<'_> {
@@ -40,20 +40,12 @@ impl Search<'_> {
     ) -> Result<()> {
         let cutoff = radii
             .map_or_else(|| Radius::new(gap).map(Cutoff::from), |radii| Cutoff::new(radii, gap))?;
-        self.ask(
-            Question::NeighborList,
-            |entry| entry.all_images,
-            |ask, job| ask(job, cutoff, Some(&mut visit)),
-        )
-        .map(drop)
+        self.ask(request::NeighborList { input: &self.input, cutoff, visit: Some(&mut visit) })
+            .map(drop)
     }
 
     fn images(&self, cutoff: Cutoff) -> Result<NeighborList> {
-        let list = self.ask(
-            Question::NeighborList,
-            |entry| entry.all_images,
-            |ask, job| ask(job, cutoff, None),
-        )?;
+        let list = self.ask(request::NeighborList { input: &self.input, cutoff, visit: None })?;
         Ok(list.expect("with no visitor, the list is returned"))
     }
 
@@ -67,7 +59,7 @@ impl Search<'_> {
     /// ```
     pub fn touching(&self, radii: &[f64], gap: f64) -> Result<Vec<Pair>> {
         let cutoff = Cutoff::new(radii, gap)?;
-        self.ask(Question::Touching, |entry| entry.touching, |ask, job| ask(job, cutoff, None))
+        self.ask(request::Touching { cutoff, visit: None })
     }
 
     /// The pairs of [`Search::touching`], in the order of [`Search::within_sorted`].
@@ -83,12 +75,7 @@ impl Search<'_> {
         mut visit: impl FnMut(&[Pair]) -> ControlFlow<()>,
     ) -> Result<()> {
         let cutoff = Cutoff::new(radii, gap)?;
-        self.ask(
-            Question::Touching,
-            |entry| entry.touching,
-            |ask, job| ask(job, cutoff, Some(&mut visit)),
-        )
-        .map(drop)
+        self.ask(request::Touching { cutoff, visit: Some(&mut visit) }).map(drop)
     }
 
     /// For each of the `radii`, the pairs within it, and the sum of `weights[i] × weights[j]` over
@@ -109,10 +96,6 @@ impl Search<'_> {
     ) -> Result<Vec<WeightedCount>> {
         let radii = radii.iter().map(|&radius| Radius::new(radius)).collect::<Result<Vec<_>>>()?;
         let weights = Weights::new(weights)?;
-        self.ask(
-            Question::WeightedCounts,
-            |entry| entry.weighted_counts,
-            |ask, job| ask(job, &radii, weights),
-        )
+        self.ask(request::WeightedCounts { radii: &radii, weights })
     }
 }

@@ -2,13 +2,18 @@
 
 use std::ops::ControlFlow;
 
-use closepairs_core::{Error, Neighbors, Observer, Pair, Radius, Result};
+use closepairs_core::{Error, MetricSpace, Neighbors, Observer, Pair, Radius, Result, Visitor};
 use closepairs_engine::Engine;
 
-use crate::algorithm::{Algorithm, Question};
-use crate::entry::{Destination, Entry, Job, ask};
+use crate::algorithm::Algorithm;
+use crate::entry::Job;
+use crate::input::Input;
+use crate::request::{self, Question, Request, Within};
 use crate::search::Search;
 use crate::watcher::watched;
+
+type Encoder<'e> = &'e (dyn Fn(&[Pair], &mut Vec<u8>) + Sync);
+type Writer<'w> = &'w mut dyn FnMut(&[u8], usize) -> ControlFlow<()>;
 
 impl Search<'_> {
     /// Fails, as the question itself would, if the algorithm cannot answer it for these points.
@@ -19,7 +24,7 @@ impl Search<'_> {
 
     /// The closest pair, or `None` if there are fewer than two points.
     pub fn closest(&self) -> Result<Option<Pair>> {
-        self.ask(Question::Closest, |entry| entry.closest, |ask, job| ask(job, ()))
+        self.ask(request::Closest)
     }
 
     /// The `k` closest pairs, nearest first; all pairs if there are fewer.
@@ -27,13 +32,13 @@ impl Search<'_> {
         if k <= 1 && !self.algorithm.answers(Question::KClosest) {
             return Ok(self.closest()?.into_iter().take(k).collect());
         }
-        self.ask(Question::KClosest, |entry| entry.k_closest, |ask, job| ask(job, k))
+        self.ask(request::KClosest { k })
     }
 
     /// The `k`-th smallest distance, counting from 1, or `None` if no pair has that rank.
     /// The default algorithm takes O(n) memory whatever `k` is.
     pub fn kth_distance(&self, k: u64) -> Result<Option<f64>> {
-        self.ask(Question::KthDistance, |entry| entry.kth_distance, |ask, job| ask(job, k))
+        Ok(self.ask(request::KthDistances { ranks: &[k] })?[0])
     }
 
     /// The distance whose rank is [`Search::quantile_rank`], or `None` if there are no pairs.
@@ -42,9 +47,35 @@ impl Search<'_> {
         self.kth_distance(self.quantile_rank(quantile)?)
     }
 
+    /// [`Search::quantile`] for each of the `quantiles`, which may be in any order, in one search.
+    ///
+    /// ```
+    /// let search = closepairs::Search::new(&[0, 10, 10, 14])?;
+    /// assert_eq!(search.quantiles(&[1.0, 0.0, 0.5, 0.0])?, [14.0, 0.0, 4.0, 0.0].map(Some));
+    /// assert_eq!(search.skip_duplicates(true).quantiles(&[0.0, 0.5])?, [Some(4.0), Some(10.0)]);
+    /// # Ok::<(), closepairs::Error>(())
+    /// ```
+    pub fn quantiles(&self, quantiles: &[f64]) -> Result<Vec<Option<f64>>> {
+        let ranks = self.quantile_ranks(quantiles)?;
+        let mut distinct = Vec::new();
+        for &rank in &ranks {
+            if let Err(at) = distinct.binary_search(&rank) {
+                distinct.insert(at, rank);
+            }
+        }
+        let distances = self.ask(request::KthDistances { ranks: &distinct })?;
+        let distance = |&rank| distances[distinct.partition_point(|&other| other < rank)];
+        Ok(ranks.iter().map(distance).collect())
+    }
+
     /// The rank max(1, ⌈`quantile` × pairs⌉). Fails unless the quantile is from 0 to 1.
     pub fn quantile_rank(&self, quantile: f64) -> Result<u64> {
-        if !(0.0..=1.0).contains(&quantile) {
+        Ok(self.quantile_ranks(&[quantile])?[0])
+    }
+
+    fn quantile_ranks(&self, quantiles: &[f64]) -> Result<Vec<u64>> {
+        if let Some(&quantile) = quantiles.iter().find(|quantile| !(0.0..=1.0).contains(*quantile))
+        {
             return Err(Error::InvalidQuantile { quantile });
         }
         self.check()?;
@@ -53,13 +84,13 @@ impl Search<'_> {
             scope if scope.skips_duplicates() => self.count_within(f64::INFINITY)?,
             scope => scope.pair_count(space.indices()?.len()),
         };
-        Ok(ceiling_of(quantile, pairs).max(1))
+        Ok(quantiles.iter().map(|&quantile| ceiling_of(quantile, pairs).max(1)).collect())
     }
 
     /// Every pair at distance `radius` or less, in no promised order.
     pub fn within(&self, radius: f64) -> Result<Vec<Pair>> {
         let mut pairs = Vec::new();
-        self.send_within(radius, Destination::Collect(&mut pairs)).map(|()| pairs)
+        self.ask(Within::Collect(Radius::new(radius)?, &mut pairs)).map(|()| pairs)
     }
 
     /// The pairs of [`Search::within`], in the order of [`Search::k_closest`]: nearest first, and in
@@ -87,7 +118,7 @@ impl Search<'_> {
         radius: f64,
         mut visit: impl FnMut(&[Pair]) -> ControlFlow<()>,
     ) -> Result<()> {
-        self.send_within(radius, Destination::Visit(&mut visit))
+        self.visit_within(radius, &mut visit)
     }
 
     /// As [`Search::for_each_within`], for pairs on their way to a file. `encode` appends the bytes
@@ -99,6 +130,11 @@ impl Search<'_> {
         encode: impl Fn(&[Pair], &mut Vec<u8>) + Sync,
         mut write: impl FnMut(&[u8], usize) -> ControlFlow<()>,
     ) -> Result<()> {
+        self.write_within(radius, &encode, &mut write)
+    }
+
+    /// Not generic, so that the search is compiled here and not in each caller's crate.
+    fn write_within(&self, radius: f64, encode: Encoder<'_>, write: Writer<'_>) -> Result<()> {
         if self.algorithm != Algorithm::AUTO {
             let mut bytes = Vec::new();
             return self.for_each_within(radius, |batch| {
@@ -110,9 +146,17 @@ impl Search<'_> {
         let (radius, engine) = (Radius::new(radius)?, self.engine());
         self.supports(Question::Within)?;
         watched(self.observer.as_deref(), |observer| {
-            ask!(on Engine, &self.input, observer, |space, observer| {
-                engine.encode_within(space, radius, &encode, &mut write, observer)
-            })
+            let mut nobody = ();
+            let observer = observer.unwrap_or(&mut nobody);
+            match &self.input {
+                Input::Coordinates(scene) => {
+                    engine.encode_within(scene, radius, encode, write, observer)
+                }
+                Input::Distances(distances) => {
+                    let space: &(dyn MetricSpace + Sync) = distances;
+                    engine.encode_within(space, radius, encode, write, observer)
+                }
+            }
         })
     }
 
@@ -125,7 +169,7 @@ impl Search<'_> {
     pub fn counts_within(&self, radii: &[f64]) -> Result<Vec<u64>> {
         let radii = radii.iter().map(|&radius| Radius::new(radius)).collect::<Result<Vec<_>>>()?;
         let mut counts = Vec::new();
-        self.send_within(0.0, Destination::Count(&radii, &mut counts)).map(|()| counts)
+        self.ask(Within::Count(&radii, &mut counts)).map(|()| counts)
     }
 
     /// The `k` nearest other points of each point, nearest first, in O(nk) memory. With two sets,
@@ -144,7 +188,7 @@ impl Search<'_> {
     /// As [`Search::nearest`], with only the neighbours at distance `radius` or less.
     pub fn nearest_within(&self, k: usize, radius: f64) -> Result<Neighbors> {
         let radius = Radius::new(radius)?;
-        self.ask(Question::Nearest, |entry| entry.nearest, |ask, job| ask(job, (k, radius)))
+        self.ask(request::Nearest { k, radius })
     }
 
     /// The group of each point: all that it is linked to, step by step, by pairs within `radius`. A
@@ -156,13 +200,13 @@ impl Search<'_> {
     /// ```
     pub fn groups(&self, radius: f64) -> Result<Vec<u32>> {
         let radius = Radius::new(radius)?;
-        self.ask(Question::Groups, |entry| entry.groups, |ask, job| ask(job, radius))
+        self.ask(request::Groups { radius })
     }
 
     /// The `k` farthest pairs, farthest first, with ties to the lower indices; all pairs if there are
     /// fewer. Without coordinates, and in many dimensions, this measures every pair.
     pub fn k_farthest(&self, k: usize) -> Result<Vec<Pair>> {
-        self.ask(Question::KFarthest, |entry| entry.k_farthest, |ask, job| ask(job, k))
+        self.ask(request::KFarthest { k })
     }
 
     pub(crate) fn sorted(&self, pairs: Vec<Pair>) -> Result<Vec<Pair>> {
@@ -180,29 +224,32 @@ impl Search<'_> {
             .progress(self.progress.clone())
     }
 
-    fn send_within(&self, radius: f64, to: Destination<'_>) -> Result<()> {
-        let radius = Radius::new(radius)?;
-        self.ask(Question::Within, |entry| entry.within, |ask, job| ask(job, radius, to))
+    fn visit_within(&self, radius: f64, visit: Visitor<'_>) -> Result<()> {
+        self.ask(Within::Visit(Radius::new(radius)?, visit))
     }
 
-    pub(crate) fn ask<F, R>(
-        &self,
-        question: Question,
-        function: fn(&Entry) -> Option<F>,
-        call: impl FnOnce(F, Job<'_>) -> Result<R>,
-    ) -> Result<R> {
-        self.supports(question)?;
-        let algorithm = self.algorithm;
-        let function = function(algorithm.0).expect("a supported question has a function");
-        let run = |observer: Option<&mut dyn Observer>| {
+    /// Puts a request to the search's algorithm.
+    pub(crate) fn ask<R: Request>(&self, request: R) -> Result<R::Answer> {
+        self.supports(R::QUESTION)?;
+        let function =
+            R::function(&self.algorithm.0.functions).expect("a supported question has a function");
+        let (mut request, mut answer) = (Some(request), None);
+        self.with_job(&mut |job| {
+            answer = request.take().map(|request| function(job, request)).transpose()?;
+            Ok(())
+        })?;
+        Ok(answer.expect("the job is run once"))
+    }
+
+    /// Calls `work` once, under the search's observer and interrupt. This is not generic, so that it
+    /// is compiled once and not for each question.
+    fn with_job(&self, work: &mut dyn FnMut(Job<'_>) -> Result<()>) -> Result<()> {
+        let mut run = |observer: Option<&mut dyn Observer>| {
             let observer = observer.map(|observer| observer as &mut dyn Observer);
-            call(
-                function,
-                Job { input: &self.input, engine: self.engine(), seed: self.seed, observer },
-            )
+            work(Job { input: &self.input, engine: self.engine(), seed: self.seed, observer })
         };
         // The engine watches for an interrupt itself.
-        let interrupt = self.interrupt.as_ref().filter(|_| algorithm != Algorithm::AUTO);
+        let interrupt = self.interrupt.as_ref().filter(|_| self.algorithm != Algorithm::AUTO);
         watched(self.observer.as_deref(), |observer| match interrupt {
             None => run(observer),
             Some(interrupt) => {

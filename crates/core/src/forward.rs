@@ -43,7 +43,10 @@ macro_rules! questions {
 questions! {
     ClosestPair { closest_observed() -> Option<Pair>; }
     KClosest { k_closest_observed(k: usize) -> Vec<Pair>; }
-    KthDistance { kth_distance_observed(k: u64) -> Option<f64>; }
+    KthDistance {
+        kth_distance_observed(k: u64) -> Option<f64>;
+        kth_distances_observed(ranks: &[u64]) -> Vec<Option<f64>>;
+    }
     Nearest { nearest_observed(k: usize, radius: Radius) -> Neighbors; }
     Groups { groups_observed(radius: Radius) -> Vec<u32>; }
     KFarthest { k_farthest_observed(k: usize) -> Vec<Pair>; }

@@ -48,6 +48,17 @@ pub trait KthDistance<S: ?Sized> {
         observer: &mut impl Observer,
     ) -> Result<Option<f64>>;
 
+    /// [`KthDistance::kth_distance_observed`] for each of the `ranks`, which may be in any order.
+    /// An algorithm can override this to share work between them.
+    fn kth_distances_observed(
+        &self,
+        space: &S,
+        ranks: &[u64],
+        observer: &mut impl Observer,
+    ) -> Result<Vec<Option<f64>>> {
+        ranks.iter().map(|&k| self.kth_distance_observed(space, k, observer)).collect()
+    }
+
     /// The `k`-th smallest distance, counting from 1, or `None` if no pair has that rank.
     fn kth_distance(&self, space: &S, k: u64) -> Result<Option<f64>> {
         self.kth_distance_observed(space, k, &mut ())

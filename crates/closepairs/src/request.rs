@@ -1,0 +1,224 @@
+//! The one table of questions, and the trait method that answers each.
+//!
+//! A new question needs a row in the table, a request with its [`Put`], and a method of
+//! [`Search`](crate::Search) that asks it. The registry then says which algorithms answer it.
+
+use std::fmt;
+
+use closepairs_core::{self as traits, Cutoff, Neighbors, Observer, Pair, Radius, Result};
+use closepairs_core::{Visitor, WeightedCount, Weights};
+use closepairs_engine::{AllImages, ListVisitor};
+
+use crate::entry::Job;
+use crate::input::Input;
+
+/// One algorithm's compiled code for one kind of request.
+pub(crate) type Function<R> = fn(Job<'_>, R) -> Result<<R as Request>::Answer>;
+
+/// A question with its arguments.
+pub(crate) trait Request: Sized {
+    const QUESTION: Question;
+    type Answer;
+
+    /// The function for this question among an algorithm's, if it has one.
+    fn function(functions: &Functions) -> Option<Function<Self>>;
+}
+
+/// A request that the algorithm `A` can answer in the space `S`.
+pub(crate) trait Put<A, S: ?Sized>: Request {
+    fn put(self, algorithm: &A, space: &S, observer: &mut impl Observer) -> Result<Self::Answer>;
+}
+
+/// Each row gives a variant of [`Question`], its words in an error, its name in the registry, and
+/// the types of its request and its answer.
+macro_rules! questions {
+    ($(#[$doc:meta] $variant:ident $words:literal, $field:ident: $request:ty => $answer:ty;)*) => {
+        /// A kind of question that an algorithm may answer.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+        #[non_exhaustive]
+        pub enum Question {
+            $(#[$doc] $variant,)*
+        }
+
+        impl fmt::Display for Question {
+            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                f.pad(match self { $(Self::$variant => $words,)* })
+            }
+        }
+
+        /// An algorithm's function for each question that it answers.
+        pub(crate) struct Functions {
+            $(pub(crate) $field: Option<fn(Job<'_>, $request) -> Result<$answer>>,)*
+        }
+
+        impl Functions {
+            pub(crate) const NONE: Self = Self { $($field: None,)* };
+
+            pub(crate) fn has(&self, question: Question) -> bool {
+                match question { $(Question::$variant => self.$field.is_some(),)* }
+            }
+        }
+
+        $(impl Request for $request {
+            const QUESTION: Question = Question::$variant;
+            type Answer = $answer;
+
+            fn function(functions: &Functions) -> Option<Function<Self>> {
+                functions.$field.map(|function| function as Function<Self>)
+            }
+        })*
+    };
+}
+
+questions! {
+    /// The closest pair.
+    Closest "the closest pair", closest: Closest => Option<Pair>;
+    /// The k closest pairs.
+    KClosest "the k closest pairs", k_closest: KClosest => Vec<Pair>;
+    /// The pairs within a radius, or their number.
+    Within "the pairs within a radius", within: Within<'_> => ();
+    /// The k-th smallest distance.
+    KthDistance "the k-th distance", kth_distance: KthDistances<'_> => Vec<Option<f64>>;
+    /// Each point's nearest neighbours.
+    Nearest "nearest neighbours", nearest: Nearest => Neighbors;
+    /// The groups that pairs within a radius link.
+    Groups "groups", groups: Groups => Vec<u32>;
+    /// The k farthest pairs.
+    KFarthest "the farthest pairs", k_farthest: KFarthest => Vec<Pair>;
+    /// The weight of the pairs within a radius.
+    WeightedCounts "weighted counts", weighted_counts: WeightedCounts<'_> => Vec<WeightedCount>;
+    /// The pairs that touch, among points with radii.
+    Touching "the pairs of points with radii", touching: Touching<'_> => Vec<Pair>;
+    /// Every periodic image within a cutoff.
+    NeighborList "every periodic image",
+        neighbor_list: NeighborList<'_> => Option<closepairs_engine::NeighborList>;
+}
+
+pub(crate) struct Closest;
+
+impl<A: traits::ClosestPair<S>, S: ?Sized> Put<A, S> for Closest {
+    fn put(self, algorithm: &A, space: &S, observer: &mut impl Observer) -> Result<Self::Answer> {
+        algorithm.closest_observed(space, observer)
+    }
+}
+
+pub(crate) struct KClosest {
+    pub(crate) k: usize,
+}
+
+impl<A: traits::KClosest<S>, S: ?Sized> Put<A, S> for KClosest {
+    fn put(self, algorithm: &A, space: &S, observer: &mut impl Observer) -> Result<Self::Answer> {
+        algorithm.k_closest_observed(space, self.k, observer)
+    }
+}
+
+/// Each variant says where its answer goes.
+pub(crate) enum Within<'r> {
+    Visit(Radius, Visitor<'r>),
+    Collect(Radius, &'r mut Vec<Pair>),
+    Count(&'r [Radius], &'r mut Vec<u64>),
+}
+
+impl<A: traits::Within<S>, S: ?Sized> Put<A, S> for Within<'_> {
+    fn put(self, algorithm: &A, space: &S, observer: &mut impl Observer) -> Result<Self::Answer> {
+        match self {
+            Self::Visit(radius, visit) => {
+                algorithm.for_each_within_observed(space, radius, visit, observer)?;
+            }
+            Self::Collect(radius, pairs) => {
+                *pairs = algorithm.within_observed(space, radius, observer)?;
+            }
+            Self::Count(radii, counts) => {
+                *counts = algorithm.counts_within_observed(space, radii, observer)?;
+            }
+        }
+        Ok(())
+    }
+}
+
+pub(crate) struct KthDistances<'r> {
+    pub(crate) ranks: &'r [u64],
+}
+
+impl<A: traits::KthDistance<S>, S: ?Sized> Put<A, S> for KthDistances<'_> {
+    fn put(self, algorithm: &A, space: &S, observer: &mut impl Observer) -> Result<Self::Answer> {
+        algorithm.kth_distances_observed(space, self.ranks, observer)
+    }
+}
+
+pub(crate) struct Nearest {
+    pub(crate) k: usize,
+    pub(crate) radius: Radius,
+}
+
+impl<A: traits::Nearest<S>, S: ?Sized> Put<A, S> for Nearest {
+    fn put(self, algorithm: &A, space: &S, observer: &mut impl Observer) -> Result<Self::Answer> {
+        algorithm.nearest_observed(space, self.k, self.radius, observer)
+    }
+}
+
+pub(crate) struct Groups {
+    pub(crate) radius: Radius,
+}
+
+impl<A: traits::Groups<S>, S: ?Sized> Put<A, S> for Groups {
+    fn put(self, algorithm: &A, space: &S, observer: &mut impl Observer) -> Result<Self::Answer> {
+        algorithm.groups_observed(space, self.radius, observer)
+    }
+}
+
+pub(crate) struct KFarthest {
+    pub(crate) k: usize,
+}
+
+impl<A: traits::KFarthest<S>, S: ?Sized> Put<A, S> for KFarthest {
+    fn put(self, algorithm: &A, space: &S, observer: &mut impl Observer) -> Result<Self::Answer> {
+        algorithm.k_farthest_observed(space, self.k, observer)
+    }
+}
+
+pub(crate) struct WeightedCounts<'r> {
+    pub(crate) radii: &'r [Radius],
+    pub(crate) weights: Weights<'r>,
+}
+
+impl<A: traits::WeightedCounts<S>, S: ?Sized> Put<A, S> for WeightedCounts<'_> {
+    fn put(self, algorithm: &A, space: &S, observer: &mut impl Observer) -> Result<Self::Answer> {
+        algorithm.weighted_counts_observed(space, self.radii, self.weights, observer)
+    }
+}
+
+/// With a visitor, the pairs go to it and the answer is empty.
+pub(crate) struct Touching<'r> {
+    pub(crate) cutoff: Cutoff<'r>,
+    pub(crate) visit: Option<Visitor<'r>>,
+}
+
+impl<A: traits::Touching<S>, S: ?Sized> Put<A, S> for Touching<'_> {
+    fn put(self, algorithm: &A, space: &S, observer: &mut impl Observer) -> Result<Self::Answer> {
+        let Self { cutoff, visit } = self;
+        let Some(visit) = visit else {
+            return algorithm.touching_observed(space, cutoff, observer);
+        };
+        algorithm.for_each_touching_observed(space, cutoff, visit, observer).map(|()| Vec::new())
+    }
+}
+
+/// With a visitor, the list goes to it and the answer is `None`.
+pub(crate) struct NeighborList<'r> {
+    /// Images need the periodic box, which the space that an algorithm is given may not have.
+    pub(crate) input: &'r Input<'r>,
+    pub(crate) cutoff: Cutoff<'r>,
+    pub(crate) visit: Option<ListVisitor<'r>>,
+}
+
+impl<A: AllImages, S: ?Sized> Put<A, S> for NeighborList<'_> {
+    fn put(self, algorithm: &A, _: &S, observer: &mut impl Observer) -> Result<Self::Answer> {
+        let Self { input, cutoff, visit } = self;
+        let scene = input.scene().expect("checked before the question is put");
+        let Some(visit) = visit else {
+            return algorithm.neighbor_list_observed(scene, cutoff, observer).map(Some);
+        };
+        algorithm.for_each_image_observed(scene, cutoff, visit, observer).map(|()| None)
+    }
+}
