@@ -1,7 +1,9 @@
 //! The types that hold a hash.
 
+use std::cell::Cell;
+
+use closepairs_core::Result;
 use closepairs_core::spaces::Hamming;
-use closepairs_core::{Error, Result};
 
 /// A hash, for [`Search::from_hashes`](crate::Search::from_hashes): an unsigned integer, or an
 /// array, slice or vector of them.
@@ -55,15 +57,34 @@ macro_rules! pointers {
 
 pointers!(&T, Box<T>, std::sync::Arc<T>);
 
+/// Passes the hashes on one at a time, through one buffer.
 pub(crate) fn hamming(hashes: impl IntoIterator<Item = impl Bits>) -> Result<Hamming> {
-    let (mut bytes, mut len, mut expected) = (Vec::new(), 0, 0);
-    for hash in hashes {
+    let spare = Cell::new(Vec::new());
+    Hamming::new(hashes.into_iter().map(|hash| {
+        let mut bytes = spare.take();
+        bytes.clear();
         hash.append_to(&mut bytes);
-        let found = bytes.len() - len * expected;
-        if len > 0 && found != expected {
-            return Err(Error::DimensionMismatch { point: len, expected, found });
-        }
-        (len, expected) = (len + 1, found);
+        HashBytes { bytes, spare: &spare }
+    }))
+}
+
+/// The bytes of one hash. An iterator cannot lend its own buffer, so each item owns the buffer and
+/// returns it to `spare` when it is dropped.
+struct HashBytes<'s> {
+    bytes: Vec<u8>,
+    spare: &'s Cell<Vec<u8>>,
+}
+
+impl AsRef<[u8]> for HashBytes<'_> {
+    #[inline]
+    fn as_ref(&self) -> &[u8] {
+        &self.bytes
     }
-    Hamming::new((0..len).map(|at| &bytes[at * expected..][..expected]))
+}
+
+impl Drop for HashBytes<'_> {
+    #[inline]
+    fn drop(&mut self) {
+        self.spare.set(std::mem::take(&mut self.bytes));
+    }
 }
