@@ -4,12 +4,11 @@ use std::path::PathBuf;
 
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand};
-use closepairs::metric::Minkowski;
+use closepairs::metric::{Minkowski, Named};
 use closepairs::{Algorithm, Unit};
 use closepairs_datasets::Kind;
 use closepairs_io::{Decimal, Encoding, HashBase, InputFormat, OutputFormat, ReferenceSystem};
 
-use crate::metric::MetricName;
 use crate::radius::Radius;
 
 /// Which points are close to each other? Exact answers, fast.
@@ -278,7 +277,7 @@ pub(crate) struct Inspect {
     pub(crate) file: PathBuf,
     /// The metric of the search, which says what a point is
     #[arg(long, value_name = "NAME", default_value = "euclidean")]
-    pub(crate) metric: MetricName,
+    pub(crate) metric: Named,
     #[command(flatten)]
     pub(crate) reading: Reading,
 }
@@ -327,7 +326,7 @@ pub(crate) struct Source {
     /// euclidean, manhattan, chebyshev, minkowski:P or cosine for coordinates; haversine for
     /// latitude and longitude, or ra and dec; hamming for hashes and levenshtein for texts, one a line or in a column
     #[arg(long, value_name = "NAME", default_value = "euclidean", help_heading = "Search")]
-    pub(crate) metric: MetricName,
+    pub(crate) metric: Named,
     /// Only the pairs between FILE and this second file, which is read with the same options
     #[arg(long, value_name = "FILE2", help_heading = "Search")]
     pub(crate) to: Option<PathBuf>,

@@ -9,7 +9,6 @@ use closepairs_io::{OutputFormat, printable};
 use crate::args::Explain;
 use crate::failure::{Failure, Result};
 use crate::input::{self, Wishes, is_standard};
-use crate::metric::MetricName;
 use crate::output::Output;
 
 /// What is written.
@@ -80,8 +79,7 @@ fn form(name: &Path, has_step: bool) -> Result<Form> {
 }
 
 fn read(path: &Path, args: &Explain) -> Result<Subject> {
-    let (metric, wishes) =
-        (MetricName::Lp(args.metric), Wishes { labels: true, ..Wishes::default() });
+    let (metric, wishes) = (args.metric.into(), Wishes { labels: true, ..Wishes::default() });
     let file = input::read(path, &args.reading, metric, wishes)?;
     let refuse = |cause: String| Failure::data(input::name(path), cause);
     let points = file

@@ -3,11 +3,11 @@
 use std::io;
 use std::path::Path;
 
+use closepairs::metric::{DataKind, Named};
 use closepairs_io::{InputFormat, Items, Label, Options, PointFile, Setting};
 
 use crate::args::Reading;
 use crate::failure::{Failure, Result, say};
-use crate::metric::MetricName;
 use crate::progress::during;
 
 /// What a command wants of its input.
@@ -39,7 +39,7 @@ pub(crate) fn name(path: &Path) -> String {
 pub(crate) fn read(
     path: &Path,
     reading: &Reading,
-    metric: MetricName,
+    metric: Named,
     wishes: Wishes,
 ) -> Result<PointFile> {
     let name = name(path);
@@ -78,19 +78,20 @@ pub(crate) fn flag(setting: Setting) -> Option<String> {
 pub(crate) fn parse(
     path: &Path,
     reading: &Reading,
-    metric: MetricName,
+    metric: Named,
     wishes: Wishes,
 ) -> Result<PointFile> {
+    let kind = metric.data_kind();
     // A list of hashes with names is of little use without them.
-    let mut options = options(reading, wishes.labels || metric == MetricName::Hamming);
+    let mut options = options(reading, wishes.labels || kind == DataKind::Bits);
     options.threads = wishes.threads;
     options.value = wishes.value.map(Into::into);
     options.ignore_lattice = wishes.own_cell;
-    options.geographic = metric == MetricName::Haversine;
-    options.items = match metric {
-        MetricName::Hamming => Items::Hashes,
-        MetricName::Levenshtein => Items::Texts,
-        _ => Items::Coordinates,
+    options.geographic = kind == DataKind::Places;
+    options.items = match kind {
+        DataKind::Coordinates | DataKind::Places => Items::Coordinates,
+        DataKind::Bits => Items::Hashes,
+        DataKind::Texts => Items::Texts,
     };
     match (options.format, options.items) {
         (Some(InputFormat::Texts), Items::Texts) | (Some(InputFormat::Hashes), Items::Hashes) => {}

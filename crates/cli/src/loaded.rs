@@ -3,13 +3,14 @@
 use std::path::Path;
 
 use closepairs::annulus::spaces::DistanceMatrix;
+use closepairs::metric::{DataKind, Dataset, Named};
+use closepairs::spaces::{Hamming, Levenshtein};
 use closepairs::{Error, Metric, PeriodicBox, Points, Search};
 use closepairs_io::{Content, Lattice, Names, PointFile};
 
 use crate::args::Source;
 use crate::failure::{Failure, Result, say};
 use crate::input::{self, Wishes, is_standard};
-use crate::metric::MetricName;
 
 pub(crate) struct Loaded {
     pub(crate) search: Search<'static>,
@@ -21,13 +22,12 @@ pub(crate) struct Loaded {
 }
 
 /// The points of the files, before they are made a search.
-#[derive(Default)]
 pub(crate) struct Data {
     /// One for each file.
     pub(crate) contents: Vec<Content>,
     pub(crate) lens: Vec<usize>,
     /// Those of both files, end to end.
-    pub(crate) texts: Vec<String>,
+    pub(crate) texts: Levenshtein,
 }
 
 impl Data {
@@ -81,32 +81,39 @@ impl Source {
             own_cell: !self.cell.is_empty(),
             ..wishes
         };
-        if self.unit.is_some() && self.metric != MetricName::Haversine {
+        if self.unit.is_some() && self.metric.data_kind() != DataKind::Places {
             return usage("--unit needs --metric haversine");
         }
-        let (mut texts, mut values) = (Vec::new(), Vec::new());
-        let (mut contents, mut sets, mut lattices) = (Vec::new(), Vec::new(), Vec::new());
-        let mut systems = Vec::new();
+        let (mut files, mut sets) = (Vec::new(), Vec::new());
         for path in self.paths() {
-            let name = input::name(path);
-            let file = input::read(path, &self.reading, self.metric, wishes)?;
+            let mut file = input::read(path, &self.reading, self.metric, wishes)?;
             let (len, dimension) = (file.point_count(), file.points().map(Points::dimension));
             let coordinates = file.points().filter(|_| wishes.coordinates).cloned();
-            texts.extend((0..len).map_while(|at| file.text(at)).map(String::from));
-            values.extend_from_slice(&file.values);
-            let PointFile { mut content, names, lattice, reference_system, .. } = file;
-            systems.extend(reference_system);
-            if let Content::Points(points) = content {
-                let points = as_measured(points, self.metric, &names);
-                content = Content::Points(points.map_err(|cause| Failure::data(&name, cause))?);
+            if let Content::Points(points) = file.content {
+                let points = as_measured(points, self.metric, &file.names);
+                file.content = Content::Points(
+                    points.map_err(|cause| Failure::data(input::name(path), cause))?,
+                );
             }
+            sets.push(Set { names: Names::default(), len, dimension, coordinates });
+            files.push(file);
+        }
+        // The texts may be the files' labels, so they are read before the names move to the sets.
+        let texts =
+            Levenshtein::new(files.iter().flat_map(|file| (0..).map_while(|at| file.text(at))));
+        let (mut contents, mut values) = (Vec::new(), Vec::new());
+        let (mut lattices, mut systems) = (Vec::new(), Vec::new());
+        for ((path, file), set) in self.paths().into_iter().zip(files).zip(&mut sets) {
+            let PointFile { content, names, values: own, lattice, reference_system, .. } = file;
+            set.names = names;
+            contents.push(content);
+            values.extend(own);
+            systems.extend(reference_system);
             lattices.extend(
                 lattice
                     .filter(|cell| cell.periodic.contains(&true) || !self.pbc.is_empty())
-                    .map(|cell| (name, cell)),
+                    .map(|cell| (input::name(path), cell)),
             );
-            contents.push(content);
-            sets.push(Set { names, len, dimension, coordinates });
         }
         if let [first, second] = &systems[..] {
             let notice = first
@@ -130,16 +137,13 @@ impl Source {
 
     fn open_search(&self, Data { contents, lens, texts }: Data) -> Result<Search<'static>> {
         let mut contents = contents.into_iter();
-        let search = match (contents.next(), contents.next(), self.metric) {
-            (Some(Content::Points(points)), second @ (None | Some(Content::Points(_))), metric) => {
-                let mut search = Search::from(points);
-                if let MetricName::Lp(metric) = metric {
-                    search = search.metric(metric);
-                }
-                let Some(Content::Points(others)) = second else { return Ok(search) };
-                return Ok(search.paired_with(others)?);
+        let is_euclidean = self.metric.minkowski().is_some_and(|lp| lp.exponent() == Some(2.0));
+        let dataset = match (contents.next(), contents.next()) {
+            (Some(Content::Points(points)), None) => Dataset::Points(points, None),
+            (Some(Content::Points(points)), Some(Content::Points(others))) => {
+                return Ok(self.metric.search(Dataset::Points(points, Some(others)))?);
             }
-            (Some(Content::Hashes(first)), second, _) => {
+            (Some(Content::Hashes(first)), second) => {
                 let second =
                     if let Some(Content::Hashes(second)) = second { second } else { Vec::new() };
                 if let Some((a, b)) =
@@ -149,17 +153,16 @@ impl Source {
                         format!("their hashes have {} and {} bits", 8 * a.len(), 8 * b.len());
                     return Err(Error::InvalidSets { reason }.into());
                 }
-                Search::from_hashes(first.into_iter().chain(second))?
+                Dataset::Bits(Hamming::new(first.into_iter().chain(second))?)
             }
-            (Some(Content::Texts), ..) => Search::from_texts(texts),
-            (Some(Content::Matrix { points, condensed }), None, MetricName::Lp(metric))
-                if metric.exponent() == Some(2.0) =>
-            {
-                Search::from_space(DistanceMatrix::from_condensed(points, condensed)?)
+            (Some(Content::Texts), _) => Dataset::Texts(texts.into()),
+            (Some(Content::Matrix { points, condensed }), None) if is_euclidean => {
+                return Ok(Search::from_space(DistanceMatrix::from_condensed(points, condensed)?));
             }
-            (_, None, _) => return usage("the file holds distances, so --metric does not apply"),
+            (_, None) => return usage("the file holds distances, so --metric does not apply"),
             _ => return usage("a file that holds distances cannot be paired with another"),
         };
+        let search = self.metric.search(dataset)?;
         Ok(if lens.len() > 1 { search.split_at(lens[0])? } else { search })
     }
 
@@ -229,15 +232,10 @@ impl Source {
 /// Places or directions, if the metric measures those. An error counts the skipped rows too.
 fn as_measured(
     points: Points<'static>,
-    metric: MetricName,
+    metric: Named,
     names: &Names,
 ) -> std::result::Result<Points<'static>, String> {
-    let points = match metric {
-        MetricName::Haversine => points.on_globe(),
-        MetricName::Cosine => points.into_directions(),
-        _ => Ok(points),
-    };
-    points.map_err(|error| match error {
+    metric.prepare(points).map_err(|error| match error {
         Error::ZeroVector { point } => Error::ZeroVector { point: names.row(point) }.to_string(),
         Error::InvalidLatitude { point, value } => {
             let error = Error::InvalidLatitude { point: names.row(point), value };

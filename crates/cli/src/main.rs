@@ -10,7 +10,6 @@ mod input;
 mod inspect;
 mod loaded;
 mod memory;
-mod metric;
 mod output;
 mod plot;
 mod progress;

@@ -3,13 +3,13 @@
 use std::io::Write;
 use std::path::{PathBuf, absolute};
 
+use closepairs::metric::DataKind;
 use closepairs::{Pair, Search};
 use closepairs_explain::plot::{Curves, PairPlot};
 
 use crate::args::Common;
 use crate::failure::{Failure, Result};
 use crate::loaded::Set;
-use crate::metric::MetricName;
 use crate::output::Output;
 
 /// What to draw, and where.
@@ -52,7 +52,7 @@ impl Plot {
         !matches!(self.request, Request::Curve(_))
     }
 
-    pub(crate) fn take_points(&mut self, sets: &mut [Set], metric: MetricName) -> Result<()> {
+    pub(crate) fn take_points(&mut self, sets: &mut [Set], kind: DataKind) -> Result<()> {
         if self.shows_points() {
             let points: Vec<_> = sets.iter_mut().filter_map(|set| set.coordinates.take()).collect();
             let Some(first) = points.first() else {
@@ -66,7 +66,7 @@ impl Plot {
                 Request::Farthest(_) => plot.of_farthest(),
                 _ => plot,
             };
-            self.pairs = Some(if metric == MetricName::Haversine { plot.as_map() } else { plot });
+            self.pairs = Some(if kind == DataKind::Places { plot.as_map() } else { plot });
         }
         Ok(())
     }

@@ -1,10 +1,10 @@
 use std::str::FromStr;
 
 use closepairs::Unit;
+use closepairs::metric::DataKind;
 
 use crate::args::Source;
 use crate::failure::{Failure, Result, say};
-use crate::metric::MetricName;
 
 const EXPECTED: &str = "the radius must be a number, 0 or more; on the globe it may end in m, km, mi, deg, arcmin or arcsec";
 
@@ -21,10 +21,12 @@ impl Radius {
         if self.value < 0.0 {
             return Err(Failure::Usage(format!("{EXPECTED}, but -r is {}", self.value)));
         }
-        let counts = matches!(source.metric, MetricName::Levenshtein | MetricName::Hamming);
-        if counts && self.value > 0.0 && self.value < 1.0 {
+        if let Some(counted) = source.metric.counts()
+            && self.value > 0.0
+            && self.value < 1.0
+        {
             say(format_args!(
-                "note: this metric counts edits or bits, so -r {} is no ratio, and finds only equal items",
+                "note: this metric counts {counted}, so -r {} is no ratio, and finds only equal items",
                 self.value
             ));
         }
@@ -34,7 +36,7 @@ impl Radius {
     /// The same, where it is added to the points' own radii, and so may be negative.
     pub(crate) fn as_gap(self, source: &Source) -> Result<f64> {
         let Some(unit) = self.unit else { return Ok(self.value) };
-        if source.metric != MetricName::Haversine {
+        if source.metric.data_kind() != DataKind::Places {
             return Err(Failure::Usage("a radius with a unit needs --metric haversine".into()));
         } else if unit.is_angle() && source.unit.is_none() {
             static ONCE: std::sync::Once = std::sync::Once::new();

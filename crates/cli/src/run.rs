@@ -2,6 +2,7 @@
 
 use std::time::{Duration, Instant};
 
+use closepairs::metric::DataKind;
 use closepairs::{Algorithm, Pair, Question, Search, WeightedCount};
 use closepairs_io::{OutputFormat, PairWriter, Value, write_groups, write_rows};
 
@@ -9,7 +10,6 @@ use crate::args::{Common, Source};
 use crate::failure::{Failure, Result, say};
 use crate::input::Wishes;
 use crate::loaded::{Loaded, Set};
-use crate::metric::MetricName;
 use crate::output::Output;
 use crate::plot::{Plot, Request};
 use crate::progress::during;
@@ -75,7 +75,8 @@ impl<'a> Run<'a> {
             ..Wishes::default()
         })?;
         stats.end_reading();
-        plot.iter_mut().try_for_each(|plot| plot.take_points(&mut sets, source.metric))?;
+        plot.iter_mut()
+            .try_for_each(|plot| plot.take_points(&mut sets, source.metric.data_kind()))?;
 
         let is_annulus = [Algorithm::ANNULUS, Algorithm::ANNULUS_PAPER].contains(algorithm);
         if is_matrix && is_annulus {
@@ -203,8 +204,12 @@ impl<'a> Run<'a> {
 
     fn is_labelled(&self) -> bool {
         let Source { reading, metric, .. } = &self.common.source;
+        let is_always_labelled = match metric.data_kind() {
+            DataKind::Bits | DataKind::Texts => true,
+            DataKind::Coordinates | DataKind::Places => false,
+        };
         reading.label.is_some()
-            || matches!(metric, MetricName::Hamming | MetricName::Levenshtein)
+            || is_always_labelled
             || self.sets.iter().any(|set| set.names.label(0).is_some())
     }
 

@@ -1,5 +1,7 @@
 //! Random samples of what was read.
 
+use closepairs::MetricSpace;
+use closepairs::spaces::Levenshtein;
 use closepairs_io::Content;
 use rand::SeedableRng;
 use rand::seq::SliceRandom;
@@ -18,7 +20,8 @@ impl Data {
             }
             _ => size.min(self.lens[0]),
         };
-        let (mut sample, mut earlier) = (Self::default(), 0);
+        let (mut contents, mut lens, mut texts, mut earlier) =
+            (Vec::new(), Vec::new(), Vec::new(), 0);
         for ((content, &len), wanted) in
             self.contents.iter().zip(&self.lens).zip([first, size - first])
         {
@@ -26,13 +29,15 @@ impl Data {
             chosen.shuffle(&mut rng);
             chosen.truncate(wanted);
             chosen.sort_unstable();
-            let text = |&at: &u32| self.texts.get(earlier + at as usize).cloned();
-            sample.texts.extend(chosen.iter().map_while(text));
-            sample.contents.push(part_of(content, &chosen));
-            sample.lens.push(chosen.len());
+            if !self.texts.is_empty() {
+                texts.extend(chosen.iter().map(|&at| earlier + at as usize));
+            }
+            contents.push(part_of(content, &chosen));
+            lens.push(chosen.len());
             earlier += len;
         }
-        sample
+        let text = |at| String::from_iter(self.texts.chars(at));
+        Self { contents, lens, texts: Levenshtein::new(texts.into_iter().map(text)) }
     }
 }
 

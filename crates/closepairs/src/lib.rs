@@ -35,6 +35,7 @@ mod bits;
 mod entry;
 mod input;
 pub mod metric;
+mod named_metric;
 mod physics;
 mod questions;
 mod registry;

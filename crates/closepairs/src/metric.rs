@@ -4,6 +4,8 @@
 pub use closepairs_core::metric::{Chebyshev, Euclidean, Manhattan, Metric, Minkowski};
 
 use crate::input::{Input, Measures};
+#[doc(hidden)]
+pub use crate::named_metric::{DataKind, Dataset, Named};
 use crate::{Error, Result};
 
 /// 1 − cos θ, from 0 to 2, as in SciPy. It is accurate near 0, and exact multiples of a vector are

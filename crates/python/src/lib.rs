@@ -12,6 +12,7 @@ mod run;
 mod sparse;
 mod texts;
 
+use closepairs::metric::{DataKind, Named};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
@@ -33,11 +34,25 @@ fn place_columns(names: Vec<String>) -> PyResult<Option<[usize; 2]>> {
         .map_err(|error| PyValueError::new_err(error.cause().to_owned()))
 }
 
+/// A metric's own name, what it measures, what it counts, and whether it is an Lp metric.
+#[pyfunction]
+fn metric_row(name: &str) -> PyResult<(&'static str, &'static str, Option<&'static str>, bool)> {
+    let metric: Named = name.parse().map_err(PyValueError::new_err)?;
+    let measures = match metric.data_kind() {
+        DataKind::Coordinates => "coordinates",
+        DataKind::Places => "places",
+        DataKind::Bits => "bits",
+        DataKind::Texts => "texts",
+    };
+    Ok((metric.name(), measures, metric.counts(), metric.minkowski().is_some()))
+}
+
 #[pymodule]
 fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
     module.add_function(wrap_pyfunction!(route::route, module)?)?;
     module.add_function(wrap_pyfunction!(place_columns, module)?)?;
+    module.add_function(wrap_pyfunction!(metric_row, module)?)?;
     module.add_function(wrap_pyfunction!(arrow::read_arrow, module)?)?;
     module.add_function(wrap_pyfunction!(sparse::compress_rows, module)?)?;
     module.add_class::<texts::Texts>()?;

@@ -1,6 +1,8 @@
 //! From Python's arguments to a search.
 
-use closepairs::metric::{Cosine, Minkowski};
+use std::sync::Arc;
+
+use closepairs::metric::{DataKind, Dataset, Named};
 use closepairs::spaces::{Hamming, Levenshtein};
 use closepairs::{Algorithm, Error, Interrupt, PeriodicBox, Points, Question, Search, Unit};
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1, PyReadonlyArray2, PyUntypedArrayMethods};
@@ -40,7 +42,7 @@ type Coordinates<'a> = Box<dyn Fn() -> closepairs::Result<Points<'a>> + Send + S
 /// Points that another thread may read.
 enum Lent<'a> {
     Coordinates(Coordinates<'a>, [usize; 2]),
-    Texts(&'a Levenshtein),
+    Texts(&'a Arc<Levenshtein>),
     Hashes(&'a [u8], [usize; 2]),
 }
 
@@ -70,7 +72,7 @@ impl Held<'_> {
 pub(crate) struct Query {
     sets: Vec<Py<PyAny>>,
     split: Option<usize>,
-    metric: Measure,
+    metric: Named,
     cell: Option<PeriodicBox>,
     unit: Option<Unit>,
     skip_duplicates: bool,
@@ -78,31 +80,6 @@ pub(crate) struct Query {
     pub(crate) threads: usize,
     seed: u64,
     pub(crate) bar: Bar,
-}
-
-#[derive(Clone, Copy)]
-enum Measure {
-    Lp(Minkowski),
-    Cosine,
-    Haversine,
-    /// Texts and hashes have their own.
-    Own,
-}
-
-impl Measure {
-    fn named(name: &str) -> PyResult<Self> {
-        match name.to_ascii_lowercase().as_str() {
-            "cosine" => Ok(Self::Cosine),
-            "haversine" => Ok(Self::Haversine),
-            "hamming" | "levenshtein" => Ok(Self::Own),
-            _ => name.parse().map(Self::Lp).map_err(|error| match error {
-                Error::UnknownMetric { .. } => PyValueError::new_err(format!(
-                    "{error}, nor haversine, cosine, hamming or levenshtein"
-                )),
-                _ => exception(error),
-            }),
-        }
-    }
 }
 
 #[derive(FromPyObject)]
@@ -128,7 +105,7 @@ impl Query {
         seed: u64,
         bar: Option<Py<PyAny>>,
     ) -> PyResult<Self> {
-        let metric = Measure::named(metric)?;
+        let metric = metric.parse().map_err(PyValueError::new_err)?;
         let cell = cell.map(|cell| match cell {
             Cell::Vectors((vectors, repeats)) => PeriodicBox::partly_periodic(&vectors, &repeats),
             Cell::Lengths(lengths) => PeriodicBox::rectangular(&lengths),
@@ -163,7 +140,7 @@ impl Query {
     fn length(&self, text: &str) -> PyResult<f64> {
         match Unit::split(text) {
             Some((value, None)) => Ok(value),
-            Some((value, Some(unit))) if matches!(self.metric, Measure::Haversine) => {
+            Some((value, Some(unit))) if self.metric.data_kind() == DataKind::Places => {
                 Ok(unit.convert(value, self.unit.unwrap_or_default()))
             }
             Some(_) => Err(exception(Error::UnitOffGlobe)),
@@ -250,8 +227,8 @@ impl Query {
         self.ask(py, |search| search.kth_distance(k))
     }
 
-    fn quantile(&self, py: Python<'_>, quantile: f64) -> PyResult<Option<f64>> {
-        self.ask(py, |search| search.quantile(quantile))
+    fn quantiles(&self, py: Python<'_>, quantiles: Vec<f64>) -> PyResult<Vec<Option<f64>>> {
+        self.ask(py, |search| search.quantiles(&quantiles))
     }
 
     fn batches(
@@ -309,28 +286,22 @@ impl Query {
     }
 
     fn search<'s>(&self, sets: &[Lent<'s>]) -> closepairs::Result<Search<'s>> {
-        let points = |validate: &Coordinates<'s>| match self.metric {
-            Measure::Haversine => validate()?.on_globe(),
-            _ => validate(),
-        };
-        let mut search = match &sets[0] {
-            Lent::Coordinates(first, _) => Search::from(points(first)?),
-            &Lent::Texts(texts) => Search::from_space(texts),
-            &Lent::Hashes(bytes, [n, each]) => {
-                Search::from_space(Hamming::new((0..n).map(|at| &bytes[at * each..][..each]))?)
+        let mut search = self.metric.search(match &sets[0] {
+            Lent::Coordinates(first, _) => {
+                let second = match sets.get(1) {
+                    Some(Lent::Coordinates(second, _)) => Some(second),
+                    _ => None,
+                };
+                Dataset::Points(first()?, second.map(|second| second()).transpose()?)
             }
-        };
-        if let Some(Lent::Coordinates(second, _)) = sets.get(1) {
-            search = search.paired_with(points(second)?)?;
-        }
+            &Lent::Texts(texts) => Dataset::Texts(texts.clone()),
+            &Lent::Hashes(bytes, [n, each]) => {
+                Dataset::Bits(Hamming::new((0..n).map(|at| &bytes[at * each..][..each]))?)
+            }
+        })?;
         if let Some(split) = self.split {
             search = search.split_at(split)?;
         }
-        search = match self.metric {
-            Measure::Lp(metric) => search.metric(metric),
-            Measure::Cosine => search.metric(Cosine),
-            Measure::Haversine | Measure::Own => search,
-        };
         search = self.unit.into_iter().try_fold(search, Search::unit)?;
         if let Some(cell) = &self.cell {
             search = search.periodic(cell.clone())?;

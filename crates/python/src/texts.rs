@@ -1,5 +1,7 @@
 //! A copy of Python's strings. They lie all over memory, so each is visited only once.
 
+use std::sync::Arc;
+
 use closepairs::MetricSpace;
 use closepairs::spaces::Levenshtein;
 use pyo3::exceptions::PyValueError;
@@ -21,13 +23,13 @@ fn prefetch(list: &Bound<'_, PyList>, at: usize) {
 }
 
 #[pyclass(frozen, module = "closepairs._native")]
-pub(crate) struct Texts(pub(crate) Levenshtein);
+pub(crate) struct Texts(pub(crate) Arc<Levenshtein>);
 
 #[pymethods]
 impl Texts {
-    /// The texts of one set or two, end to end.
+    /// The texts of one set or two, end to end. An error names the `metric`.
     #[new]
-    fn new(sets: Vec<Bound<'_, PyList>>) -> PyResult<Self> {
+    fn new(sets: Vec<Bound<'_, PyList>>, metric: &str) -> PyResult<Self> {
         let items = || {
             sets.iter().flat_map(|set| {
                 set.iter().enumerate().inspect(|&(at, _)| prefetch(set, at + AHEAD))
@@ -36,7 +38,7 @@ impl Texts {
         let texts =
             Levenshtein::new(items().map_while(|(_, item)| item.extract::<PyBackedStr>().ok()));
         if texts.len() == sets.iter().map(|set| set.len()).sum::<usize>() {
-            return Ok(Self(texts));
+            return Ok(Self(texts.into()));
         }
         let fault =
             items().nth(texts.len()).map(|(at, item)| match item.is_instance_of::<PyString>() {
@@ -46,7 +48,7 @@ impl Texts {
                 false => item
                     .get_type()
                     .name()
-                    .map(|name| format!("point {at}: levenshtein cannot measure {name}")),
+                    .map(|name| format!("point {at}: {metric} cannot measure {name}")),
             });
         Err(PyValueError::new_err(fault.unwrap_or_else(|| Ok("the texts changed".into()))?))
     }

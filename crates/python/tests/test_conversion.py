@@ -131,6 +131,16 @@ def test_many_quantiles():
     assert closepairs.quantile(points[:1], shares) is None
 
 
+@pytest.mark.parametrize("algorithm", ["auto", "brute-force"])
+def test_many_quantiles_keep_their_shape_and_skip_duplicates(algorithm):
+    points, options = [0, 10, 10, 14], {"algorithm": algorithm, "skip_duplicates": True}
+    found = closepairs.quantile(points, [[1, 0], [0.5, 0]], **options)
+    assert found.tolist() == [[14, 4], [10, 4]]
+    assert closepairs.quantile(points, [], **options).shape == (0,)
+    with pytest.raises(ValueError, match="not NaN"):
+        closepairs.quantile(points, [0.5, np.nan], **options)
+
+
 @pytest.mark.parametrize("dimension", [4, 5, 8, 11, 12])
 @pytest.mark.parametrize("boxsize", [None, 1.0, np.inf])
 def test_query_pairs_rounds_at_the_radius_as_scipy_does(dimension, boxsize):

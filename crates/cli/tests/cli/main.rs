@@ -5,6 +5,7 @@ mod commands;
 mod declared;
 mod errors;
 mod further;
+mod metrics;
 mod output;
 mod physics;
 mod reading;

@@ -2,7 +2,7 @@
 
 import operator
 from collections.abc import Iterable, Sequence
-from typing import Any, NamedTuple, SupportsFloat, SupportsIndex, TypeAlias, TypedDict
+from typing import Any, NamedTuple, SupportsFloat, SupportsIndex, TypeAlias, TypedDict, assert_never
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -11,6 +11,7 @@ from closepairs._column import warn
 from closepairs._coordinates import LARGEST
 from closepairs._intake import columns_of, is_sky
 from closepairs._items import hashes, texts
+from closepairs._metric import Metric, look_up
 from closepairs._native import Query
 from closepairs._points import point_sets
 from closepairs._progress import Bar
@@ -22,6 +23,7 @@ Points: TypeAlias = ArrayLike | Iterable[Any]
 Radius: TypeAlias = SupportsFloat | str
 Radii: TypeAlias = Sequence[float] | list[str] | tuple[str, ...] | NDArray[Any]
 
+# The names that SciPy and scikit-learn have for Lp metrics.
 _ALIASES = {
     "cityblock": "manhattan",
     "l1": "manhattan",
@@ -53,7 +55,7 @@ class Prepared(NamedTuple):
 
     native: Query
     numbering: Numbering
-    metric: str
+    metric: Metric
 
     def radius(self, r: Radius) -> float:
         return self._not_a_ratio(self._length(r))
@@ -65,13 +67,13 @@ class Prepared(NamedTuple):
         return radii
 
     def _not_a_ratio(self, radius: float) -> float:
-        if 0 < radius < 1 and self.metric in ("levenshtein", "hamming"):
-            counted = "edits" if self.metric == "levenshtein" else "bits"
+        name, counted = self.metric.name, self.metric.counts
+        if 0 < radius < 1 and counted is not None:
             message = (
-                f"{self.metric} counts {counted}, so the radius {radius} is no ratio, and would "
+                f"{name} counts {counted}, so the radius {radius} is no ratio, and would "
                 f"find only equal items; give a number of {counted}"
             )
-            if self.metric == "levenshtein":
+            if self.metric.measures == "texts":
                 raise ValueError(message)
             warn(message)
         return radius
@@ -146,7 +148,8 @@ def query(
     given = [points] if to is None else [points, to]
     if metric is None and p is None and any(map(is_sky, given)):
         metric, unit = "haversine", unit or "deg"
-    name = metric_name(metric, p)
+    chosen = look_up(metric_name(metric, p))
+    name, measures = chosen.name, chosen.measures
 
     def search(sets: list[Any], split: int | None = None) -> Query:
         return Query(
@@ -162,18 +165,20 @@ def query(
             Bar() if progress else None,
         )
 
-    if name in ("hamming", "levenshtein"):
-        joined, masks = (hashes if name == "hamming" else texts)(given, skip_invalid)
+    if measures == "bits" or measures == "texts":
+        joined, masks = (hashes if measures == "bits" else texts)(given, name, skip_invalid)
         numbering = Numbering.of([len(mask) for mask in masks], masks)
         native = search([joined], None if to is None else int(masks[0].sum()))
-    else:
+    elif measures == "coordinates" or measures == "places":
         sets = point_sets(given, name, skip_invalid)
         numbering = Numbering.of([len(one.rows) for one in sets], [one.is_valid for one in sets])
         if numbering.all_valid() is not None:
             # This only validates, while each point still has the user's number.
             search([one.mended() for one in sets]).validate()
         native = search([one.valid() for one in sets])
-    return Prepared(native, numbering, name)
+    else:
+        assert_never(measures)
+    return Prepared(native, numbering, chosen)
 
 
 def metric_name(metric: str | None, p: float | None) -> str:

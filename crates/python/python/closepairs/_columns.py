@@ -3,6 +3,7 @@
 from collections.abc import Hashable, Sequence
 
 from closepairs._column import Column, warn
+from closepairs._metric import measures_places
 from closepairs._native import place_columns
 
 
@@ -10,7 +11,7 @@ def chosen(columns: Sequence[Column], metric: str, is_order_given: bool = False)
     """All the columns; or the one that holds vectors; or on the globe, the two of the place."""
     numbers = [column for column in columns if _is_numbers(column)]
     vectors = [column for column in columns if column.values.ndim > 1]
-    if metric == "haversine" and len(columns) > 1:
+    if measures_places(metric) and len(columns) > 1:
         # Text may hold numbers too, but must not make the choice doubtful.
         for among in (numbers, columns):
             if len(among) > 1 and (order := _place(among)):
@@ -20,7 +21,7 @@ def chosen(columns: Sequence[Column], metric: str, is_order_given: bool = False)
     if vectors and numbers:
         warn(f"the points are the column {vectors[0].name!r}, and {_names(numbers)} are not used")
     columns = vectors or list(columns)
-    return _on_globe(columns, is_order_given) if metric == "haversine" else _flat(columns)
+    return _on_globe(columns, is_order_given) if measures_places(metric) else _flat(columns)
 
 
 def like(columns: list[Column], first: Sequence[Column]) -> list[Column]:

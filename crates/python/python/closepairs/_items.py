@@ -28,18 +28,20 @@ class Hashes(NamedTuple):
     bits: int | None
 
 
-def texts(sets: list[Any], skip_invalid: bool) -> tuple[Texts, list[NDArray[np.bool_]]]:
-    lists = [_listed(one, "levenshtein") for one in sets]
+def texts(
+    sets: list[Any], metric: str, skip_invalid: bool
+) -> tuple[Texts, list[NDArray[np.bool_]]]:
+    lists = [_listed(one, metric) for one in sets]
     if not skip_invalid:
-        return Texts(lists), [np.ones(len(one), bool) for one in lists]
+        return Texts(lists, metric), [np.ones(len(one), bool) for one in lists]
     masks = [np.array([isinstance(item, str) for item in one], bool) for one in lists]
-    return Texts([[item for item in one if isinstance(item, str)] for one in lists]), masks
+    return Texts([[item for item in one if isinstance(item, str)] for one in lists], metric), masks
 
 
 def hashes(
-    sets: list[Any], skip_invalid: bool
+    sets: list[Any], metric: str, skip_invalid: bool
 ) -> tuple[NDArray[np.uint8], list[NDArray[np.bool_]]]:
-    parts, masks = zip(*(one_set(one, skip_invalid) for one in sets), strict=True)
+    parts, masks = zip(*(one_set(one, metric, skip_invalid) for one in sets), strict=True)
     filled = [part for part in parts if len(part.rows)]
     widths = [part.bits for part in filled if part.bits is not None]
     if len(set(widths)) > 1:
@@ -78,31 +80,33 @@ def _items(columns: list[Column], metric: str) -> list[Any]:
     return items
 
 
-def one_set(points: Any, skip_invalid: bool = False) -> tuple[Hashes, NDArray[np.bool_]]:
+def one_set(
+    points: Any, metric: str, skip_invalid: bool = False
+) -> tuple[Hashes, NDArray[np.bool_]]:
     """The valid hashes, and which of the points those are."""
     if isinstance(points, Mapping):
-        points = _of_mapping(points)
+        points = _of_mapping(points, metric)
     if not _is_array(points):
-        return _of_items(_listed(points, "hamming"), skip_invalid)
+        return _of_items(_listed(points, metric), metric, skip_invalid)
     columns = columns_of(points)
     kinds = {column.values.dtype.kind for column in columns}
     if not (kinds <= set("biu") or kinds == {"S"}) or not columns or columns[0].values.ndim == 0:
-        return _of_items(_items(columns, "hamming"), skip_invalid)
+        return _of_items(_items(columns, metric), metric, skip_invalid)
     is_missing_row = np.any([column.missing_rows() for column in columns], axis=0)
     if is_missing_row.any() and not skip_invalid:
-        raise ValueError(f"point {is_missing_row.argmax()}: hamming cannot measure a gap")
+        raise ValueError(f"point {is_missing_row.argmax()}: {metric} cannot measure a gap")
     array = (
         columns[0].values if len(columns) == 1 else np.column_stack([one.values for one in columns])
     )
     if array.dtype.kind == "f":
-        raise ValueError("hamming cannot join signed and unsigned columns of 64 bits")
+        raise ValueError(f"{metric} cannot join signed and unsigned columns of 64 bits")
     return _of_array(array[~is_missing_row] if is_missing_row.any() else array), ~is_missing_row
 
 
-def _of_mapping(table: Mapping[Any, Any]) -> list[Any]:
+def _of_mapping(table: Mapping[Any, Any], metric: str) -> list[Any]:
     """The hashes of a dict are its values, unless it is plainly one from hash to something else."""
     keys, values = list(table), list(table.values())
-    key_bits, value_bits = _widest(keys), _widest(values)
+    key_bits, value_bits = _widest(keys, metric), _widest(values, metric)
     if isinstance(table, Counter) or (key_bits > value_bits and (key_bits > 32 or value_bits < 0)):
         return keys
     if key_bits > 32:
@@ -110,23 +114,25 @@ def _of_mapping(table: Mapping[Any, Any]) -> list[Any]:
     return values
 
 
-def _widest(items: list[Any]) -> int:
+def _widest(items: list[Any], metric: str) -> int:
     """The bits of the widest among the first items, or -1 unless those are hashes."""
     try:
-        each = [_of_item(0, item) for item in items[:100] if not is_missing(item)]
+        each = [_of_item(0, item, metric) for item in items[:100] if not is_missing(item)]
     except ValueError:
         return -1
     return max((bits or number.bit_length() for number, bits in each), default=-1)
 
 
-def _of_items(items: list[Any], skip_invalid: bool) -> tuple[Hashes, NDArray[np.bool_]]:
+def _of_items(
+    items: list[Any], metric: str, skip_invalid: bool
+) -> tuple[Hashes, NDArray[np.bool_]]:
     is_valid = np.ones(len(items), bool)
     if items and all(type(item) is int for item in items):
         return _of_numbers(items), is_valid
     each = {}
     for at, item in enumerate(items):
         try:
-            each[at] = _of_item(at, item)
+            each[at] = _of_item(at, item, metric)
         except ValueError:
             if not skip_invalid:
                 raise
@@ -168,7 +174,7 @@ def _of_numbers(values: list[int], bits: int | None = None) -> Hashes:
     return Hashes(np.frombuffer(joined, np.uint8).reshape(len(values), size), bits)
 
 
-def _of_item(at: int, item: Any) -> tuple[int, int | None]:
+def _of_item(at: int, item: Any, metric: str) -> tuple[int, int | None]:
     """One hash as a number, and its width in bits if it has one."""
     if isinstance(item, str):
         return _of_text(at, item)
@@ -179,14 +185,14 @@ def _of_item(at: int, item: Any) -> tuple[int, int | None]:
     if isinstance(item, np.ndarray | list | tuple):
         row = np.asarray(item)
         if np.ma.is_masked(item):
-            raise ValueError(f"point {at}: hamming cannot measure a gap")
+            raise ValueError(f"point {at}: {metric} cannot measure a gap")
         if row.dtype.kind in "biu" and row.ndim > 0:
             rows, bits = _of_array(row[np.newaxis])
             return int.from_bytes(rows.tobytes()), bits
     # The text of a float or a decimal can look hexadecimal.
     elif not isinstance(item, numbers.Number) and _HEXADECIMAL.fullmatch(text := str(item)):
         return _of_text(at, text)
-    raise ValueError(f"point {at}: hamming cannot measure {type(item).__name__}")
+    raise ValueError(f"point {at}: {metric} cannot measure {type(item).__name__}")
 
 
 def _of_text(at: int, text: str) -> tuple[int, int | None]:

@@ -10,6 +10,7 @@ from closepairs._column import Column
 from closepairs._columns import chosen, like, names_a_position
 from closepairs._coordinates import coordinates
 from closepairs._intake import columns_of, is_sky, stacked
+from closepairs._metric import measures_places
 
 
 class PointSet(NamedTuple):
@@ -30,11 +31,10 @@ class PointSet(NamedTuple):
 
 
 def point_sets(sets: list[Any], metric: str, skip_invalid: bool = False) -> list[PointSet]:
-    if metric != "haversine" and all(
-        type(one) is np.ndarray and one.dtype.kind in "iuf" for one in sets
-    ):
+    are_places = measures_places(metric)
+    if not are_places and all(type(one) is np.ndarray and one.dtype.kind in "iuf" for one in sets):
         return [PointSet(*coordinates([Column(one)], skip_invalid)) for one in sets]
-    if any(map(is_sky, sets)) and metric != "haversine":
+    if any(map(is_sky, sets)) and not are_places:
         raise ValueError(f"places on the sky are measured by haversine, not by {metric}")
     if len(sets) == 2 and all(map(is_sky, sets)):
         sets = [sets[0], sets[1].transform_to(sets[0])]

@@ -165,12 +165,10 @@ def quantile(points: Points, q: Any, **options: Unpack[Options]) -> Any:
     [1.0, 4.0, 14.0]
     """
     search, shares = query(points, **options), np.asarray(q, np.float64)
-    # A bad one fails before any search.
-    order = sorted(set(shares.ravel().tolist()), key=lambda share: 0 <= share <= 1)
-    found = {share: search.native.quantile(share) for share in order}
-    if None in found.values():
+    found = search.native.quantiles(shares.ravel().tolist())
+    if None in found:
         return None
-    distances = np.reshape([found[share] for share in shares.ravel().tolist()], shares.shape)
+    distances = np.array(found, np.float64).reshape(shares.shape)
     return distances if shares.ndim else distances.item()
 
 

@@ -16,6 +16,7 @@ from closepairs._arguments import metric_name, periodic_cell, query, whole
 from closepairs._column import warn
 from closepairs._columns import chosen, like
 from closepairs._intake import columns_of
+from closepairs._metric import look_up
 from closepairs.dask import _bits, _shuffle, _space
 from closepairs.dask._cells import Piece, Search, assemble
 from closepairs.dask._input import (
@@ -68,18 +69,19 @@ class Source:
     ) -> None:
         """`numbers_rows` is whether the answer has row numbers; by default, if there is no `id`."""
         self._numbers_rows = id is None if numbers_rows is None else numbers_rows
-        self._metric = metric_name(metric, p)
-        if self._metric in ("cosine", "levenshtein"):
+        self._metric = look_up(metric_name(metric, p))
+        # Cutting the data into cells takes a proof for each metric that no pair is lost.
+        if not (self._metric.is_lp or self._metric.name in ("haversine", "hamming")):
             raise ValueError(
                 f"closepairs.dask serves the Lp metrics, haversine and hamming, not {metric}"
             )
         given = [points] if to is None else [points, _as_collection(to)]
         self._inputs = [
-            Input(one, columns, id, self._metric == "hamming", skip_invalid) for one in given
+            Input(one, columns, id, self._metric.measures == "bits", skip_invalid) for one in given
         ]
         self._choose_columns(columns is not None)
         options: dict[str, Any] = {
-            "metric": self._metric,
+            "metric": self._metric.name,
             "unit": unit,
             "box": box,
             "pbc": pbc,
@@ -112,8 +114,8 @@ class Source:
         frames = [one for one in self._inputs if one.layout.columns is not None]
         tables = [columns_of(one.empty[one.layout.columns]) for one in frames]
         for one, table in zip(frames, tables, strict=True):
-            if self._metric != "hamming":
-                columns = chosen(like(table, tables[0]), self._metric, is_order_given)
+            if self._metric.measures != "bits":
+                columns = chosen(like(table, tables[0]), self._metric.name, is_order_given)
                 one.choose([column.name for column in columns])
 
     def _survey(self, options: dict[str, Any], size: int) -> list[list[Survey]]:
@@ -131,7 +133,7 @@ class Source:
         """One type for all the blocks, since whole numbers are ranked by other arithmetic."""
         samples = [survey.sample for survey in self._filled()] or [declared]
         widths = sorted({sample.shape[1] for sample in samples})
-        if self._metric == "hamming":
+        if self._metric.measures == "bits":
             bits = sorted({survey.bits for survey in self._filled() if survey.bits is not None})
             if len(bits) > 1:
                 raise ValueError(f"some hashes have {bits[0]} bits, and others {bits[-1]}")
@@ -178,10 +180,10 @@ class Source:
         sample = np.concatenate(
             [empty, *(as_like(survey.sample, empty) for survey in self._filled())]
         )
-        if self._metric == "hamming":
+        if self._metric.measures == "bits":
             return _bits.blocks(sample, self._cells, r)
         weights = [np.full(len(one.sample), one.size / len(one.sample)) for one in self._filled()]
-        if self._metric == "haversine":
+        if self._metric.measures == "places":
             chart, r = _space.Chart(None), r / self._query.radius("1rad")
         else:
             chart = _space.Chart(
