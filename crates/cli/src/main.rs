@@ -10,6 +10,8 @@ mod input;
 mod inspect;
 mod loaded;
 mod memory;
+#[cfg(unix)]
+mod out_of_memory;
 mod output;
 mod plot;
 mod progress;
@@ -19,6 +21,7 @@ mod sample;
 mod signals;
 mod sink;
 mod stats;
+mod temporary;
 mod within;
 
 use std::io::Write;
@@ -46,6 +49,8 @@ fn keep_freed_memory() {
 fn main() -> ExitCode {
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
     keep_freed_memory();
+    #[cfg(unix)]
+    out_of_memory::watch();
     match dispatch(Cli::parse().command) {
         Ok(()) => ExitCode::SUCCESS,
         Err(failure) => failure.report(),

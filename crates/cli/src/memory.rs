@@ -1,4 +1,5 @@
-//! The system's allocator, which can be asked how much some work holds at its peak.
+//! The system's allocator, which can be asked how much some work holds at its peak, and whether it
+//! has refused a request.
 
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::sync::atomic::Ordering::Relaxed;
@@ -8,6 +9,9 @@ use std::sync::atomic::{AtomicBool, AtomicIsize};
 static IS_WEIGHING: AtomicBool = AtomicBool::new(false);
 static HELD: AtomicIsize = AtomicIsize::new(0);
 static PEAK: AtomicIsize = AtomicIsize::new(0);
+
+/// Whether the system has refused an allocation.
+pub(crate) static HAS_REFUSED: AtomicBool = AtomicBool::new(false);
 
 #[global_allocator]
 static ALLOCATOR: Weighed = Weighed;
@@ -24,10 +28,12 @@ pub(crate) fn peak_of(work: &mut dyn FnMut()) -> u64 {
     PEAK.load(Relaxed) as u64
 }
 
-/// Counts a change in size, unless the allocation failed.
+/// Counts a change in size, or notes that the allocation failed.
 #[inline]
 fn weigh(block: *mut u8, from: usize, to: usize) -> *mut u8 {
-    if IS_WEIGHING.load(Relaxed) && !block.is_null() {
+    if block.is_null() {
+        HAS_REFUSED.store(true, Relaxed);
+    } else if IS_WEIGHING.load(Relaxed) {
         let change = to as isize - from as isize;
         PEAK.fetch_max(HELD.fetch_add(change, Relaxed) + change, Relaxed);
     }

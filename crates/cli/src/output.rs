@@ -11,6 +11,7 @@ use crate::args::Destination;
 use crate::failure::{Failure, Result};
 use crate::input::is_standard;
 use crate::signals::remove_on_interrupt;
+use crate::temporary;
 
 pub(crate) struct Output {
     name: String,
@@ -163,10 +164,9 @@ impl Sink {
         }
         let folder =
             target.parent().filter(|folder| *folder != Path::new("")).unwrap_or(Path::new("."));
-        let mut unfinished = remove_on_interrupt();
-        let create = |path: &Path| File::create_new(path);
-        let file = tempfile::Builder::new().prefix(".closepairs-").make_in(folder, create)?;
-        unfinished.push(file.path().to_owned());
+        remove_on_interrupt();
+        let file =
+            tempfile::Builder::new().prefix(".closepairs-").make_in(folder, temporary::create)?;
         if let Some(old) = old {
             file.as_file().set_permissions(old.permissions())?;
         }

@@ -1,28 +1,18 @@
 //! Removes unfinished files when the command is told to stop.
 
-use std::fs;
-use std::path::PathBuf;
-use std::sync::{Mutex, MutexGuard, Once, PoisonError};
+use std::sync::Once;
 
-type Files = MutexGuard<'static, Vec<PathBuf>>;
+use crate::temporary;
 
-static UNFINISHED: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
-
-fn unfinished() -> Files {
-    UNFINISHED.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
-/// The list of files to remove on Ctrl-C or a request to terminate.
-pub(crate) fn remove_on_interrupt() -> Files {
+/// From now on, Ctrl-C or a request to terminate removes the temporary files.
+pub(crate) fn remove_on_interrupt() {
     static WATCHING: Once = Once::new();
     WATCHING.call_once(watch);
-    unfinished()
 }
 
-/// The lock is held to the end, so that no further file is made.
 fn clean_up_and_exit(status: i32) -> ! {
-    let unfinished = unfinished();
-    unfinished.iter().for_each(|path| _ = fs::remove_file(path));
+    let _no_more_files = temporary::lock();
+    temporary::remove_all();
     std::process::exit(status)
 }
 

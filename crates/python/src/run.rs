@@ -55,6 +55,7 @@ pub(crate) fn exception(error: Error) -> PyErr {
         Error::AnswerTooLarge { .. } | Error::TooManyNeighbors { .. } => {
             PyMemoryError::new_err(error.to_string().replace("for_each_within", "iter_within"))
         }
+        Error::OutOfMemory { .. } => PyMemoryError::new_err(error.to_string()),
         _ => PyValueError::new_err(error.to_string()),
     }
 }

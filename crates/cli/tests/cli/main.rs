@@ -5,6 +5,8 @@ mod commands;
 mod declared;
 mod errors;
 mod further;
+#[cfg(target_os = "linux")]
+mod memory;
 mod metrics;
 mod output;
 mod physics;
