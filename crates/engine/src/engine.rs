@@ -8,13 +8,13 @@ use closepairs_core::{
     Within,
 };
 
-use crate::questions::images::{ListVisitor, NeighborList};
-use crate::questions::stream::Outlet;
-use crate::questions::{
-    closest, count, farthest, groups, images, nearest, select, stream, touching, within,
+use crate::collect::stream::Outlet;
+use crate::data::{
+    Dataset, ImageSearch, ListVisitor, Measure, NeighborList, Scene, Searchable, Tiled,
+    images_by_brute_force,
 };
-use crate::spaces::{Ground, Scene, Searchable};
-use crate::support::{Context, Interrupt, Progress, sort};
+use crate::query::{Query, images};
+use crate::support::{Context, Interrupt, Progress, memory, sort};
 
 /// The tuned search. See the [crate documentation](crate).
 #[derive(Clone, Debug)]
@@ -56,9 +56,10 @@ impl Engine {
     fn ask<R>(
         &self,
         space: &(impl Searchable + ?Sized),
-        question: impl FnOnce(Ground) -> Result<R>,
+        question: impl FnOnce(Query) -> Result<R>,
     ) -> Result<R> {
-        self.context.interruptible(|| space.ask(&self.context, question))
+        let context = &self.context;
+        context.guard(|| space.ask(context, |data| question(Query { context, data })))
     }
 
     /// Streams the pairs within the radius as bytes. `encode` appends those of a batch, on the thread
@@ -71,15 +72,7 @@ impl Engine {
         write: &mut dyn FnMut(&[u8], usize) -> ControlFlow<()>,
         observer: &mut dyn Observer,
     ) -> Result<()> {
-        self.ask(space, |ground| {
-            stream::between(
-                &self.context,
-                ground,
-                (None, radius.get()),
-                Outlet::Bytes(encode, write),
-                observer,
-            )
-        })
+        self.ask(space, |query| query.stream(radius.get(), Outlet::Bytes(encode, write), observer))
     }
 
     /// Orders pairs of a space as [`KClosest`] does: by their keys, and then by their indices.
@@ -87,14 +80,15 @@ impl Engine {
     /// # Panics
     /// If a pair is not of this space.
     pub fn rank(&self, scene: &Scene, pairs: Vec<Pair>) -> Result<Vec<Pair>> {
-        self.context
-            .interruptible(|| closest::rank_by_keys(&self.context, scene.view(), pairs, usize::MAX))
+        self.context.guard(|| {
+            Dataset::from(scene.view()).rank(&self.context, pairs, Measure::Distance, usize::MAX)
+        })
     }
 
     /// Orders pairs by distance, and by their indices where distances tie.
     pub fn sort(&self, pairs: Vec<Pair>) -> Result<Vec<Pair>> {
         self.context
-            .interruptible(|| sort::smallest(&self.context, pairs, usize::MAX, |distance| distance))
+            .guard(|| sort::smallest(&self.context, pairs, usize::MAX, &|distance| distance))
     }
 }
 
@@ -117,7 +111,7 @@ impl<S: Searchable + ?Sized> KClosest<S> for Engine {
         k: usize,
         observer: &mut impl Observer,
     ) -> Result<Vec<Pair>> {
-        self.ask(space, |ground| closest::k_closest(&self.context, ground, k, observer))
+        self.ask(space, |query| query.k_closest(k, observer))
     }
 }
 
@@ -128,7 +122,16 @@ impl<S: Searchable + ?Sized> KthDistance<S> for Engine {
         k: u64,
         observer: &mut impl Observer,
     ) -> Result<Option<f64>> {
-        self.ask(space, |ground| select::kth_distance(&self.context, ground, k, observer))
+        self.ask(space, |query| Ok(query.kth_distances(&[k], observer)?[0]))
+    }
+
+    fn kth_distances_observed(
+        &self,
+        space: &S,
+        ranks: &[u64],
+        observer: &mut impl Observer,
+    ) -> Result<Vec<Option<f64>>> {
+        self.ask(space, |query| query.kth_distances(ranks, observer))
     }
 }
 
@@ -140,15 +143,7 @@ impl<S: Searchable + ?Sized> Within<S> for Engine {
         visit: Visitor<'_>,
         observer: &mut impl Observer,
     ) -> Result<()> {
-        self.ask(space, |ground| {
-            stream::between(
-                &self.context,
-                ground,
-                (None, radius.get()),
-                Outlet::Pairs(visit),
-                observer,
-            )
-        })
+        self.ask(space, |query| query.stream(radius.get(), Outlet::Pairs(visit), observer))
     }
 
     fn within_observed(
@@ -157,7 +152,7 @@ impl<S: Searchable + ?Sized> Within<S> for Engine {
         radius: Radius,
         observer: &mut impl Observer,
     ) -> Result<Vec<Pair>> {
-        self.ask(space, |ground| within::within(&self.context, ground, radius.get(), observer))
+        self.ask(space, |query| query.within(radius.get(), observer))
     }
 
     fn count_within_observed(
@@ -176,7 +171,7 @@ impl<S: Searchable + ?Sized> Within<S> for Engine {
         observer: &mut impl Observer,
     ) -> Result<Vec<u64>> {
         let radii: Vec<f64> = radii.iter().map(|radius| radius.get()).collect();
-        self.ask(space, |ground| count::counts(&self.context, ground, &radii, observer))
+        self.ask(space, |query| query.counts(&radii, observer))
     }
 }
 
@@ -188,7 +183,7 @@ impl<S: Searchable + ?Sized> Nearest<S> for Engine {
         radius: Radius,
         observer: &mut impl Observer,
     ) -> Result<Neighbors> {
-        self.ask(space, |ground| nearest::nearest(&self.context, ground, k, radius.get(), observer))
+        self.ask(space, |query| query.nearest(k, radius.get(), observer))
     }
 }
 
@@ -199,7 +194,7 @@ impl<S: Searchable + ?Sized> Groups<S> for Engine {
         radius: Radius,
         observer: &mut impl Observer,
     ) -> Result<Vec<u32>> {
-        self.ask(space, |ground| groups::groups(&self.context, ground, radius.get(), observer))
+        self.ask(space, |query| query.groups(radius.get(), observer))
     }
 }
 
@@ -210,7 +205,7 @@ impl<S: Searchable + ?Sized> KFarthest<S> for Engine {
         k: usize,
         observer: &mut impl Observer,
     ) -> Result<Vec<Pair>> {
-        self.ask(space, |ground| farthest::k_farthest(&self.context, ground, k, observer))
+        self.ask(space, |query| query.k_farthest(k, observer))
     }
 }
 
@@ -222,7 +217,7 @@ impl<S: Searchable + ?Sized> Touching<S> for Engine {
         visit: Visitor<'_>,
         observer: &mut impl Observer,
     ) -> Result<()> {
-        self.ask(space, |ground| touching::for_each(&self.context, ground, cutoff, visit, observer))
+        self.ask(space, |query| query.for_each_touching(cutoff, visit, observer))
     }
 
     fn touching_observed(
@@ -231,7 +226,7 @@ impl<S: Searchable + ?Sized> Touching<S> for Engine {
         cutoff: Cutoff,
         observer: &mut impl Observer,
     ) -> Result<Vec<Pair>> {
-        self.ask(space, |ground| touching::touching(&self.context, ground, cutoff, observer))
+        self.ask(space, |query| query.touching(cutoff, observer))
     }
 }
 
@@ -244,8 +239,8 @@ impl<S: Searchable + ?Sized> WeightedCounts<S> for Engine {
         observer: &mut impl Observer,
     ) -> Result<Vec<WeightedCount>> {
         let radii: Vec<f64> = radii.iter().map(|radius| radius.get()).collect();
-        self.ask(space, |ground| {
-            count::weighted(&self.context, ground, &radii, weights.fit(ground.len())?, observer)
+        self.ask(space, |query| {
+            query.weighted_counts(&radii, weights.fit(query.data.len())?, observer)
         })
     }
 }
@@ -281,7 +276,16 @@ impl AllImages for Engine {
         cutoff: Cutoff,
         observer: &mut dyn Observer,
     ) -> Result<NeighborList> {
-        self.context.interruptible(|| images::neighbor_list(&self.context, scene, cutoff, observer))
+        self.context.guard(|| {
+            let mut scratch = Vec::new();
+            let tiled = Tiled::new(scene, cutoff, &mut scratch)?;
+            tiled.check_room()?;
+            images::neighbor_list(
+                &self.context,
+                &ImageSearch::new(&self.context, &tiled, observer)?,
+                observer,
+            )
+        })
     }
 
     fn for_each_image_observed(
@@ -291,8 +295,16 @@ impl AllImages for Engine {
         visit: ListVisitor<'_>,
         observer: &mut dyn Observer,
     ) -> Result<()> {
-        self.context
-            .interruptible(|| images::for_each(&self.context, scene, cutoff, visit, observer))
+        self.context.guard(|| {
+            let mut scratch = Vec::new();
+            let tiled = Tiled::new(scene, cutoff, &mut scratch)?;
+            images::for_each(
+                &self.context,
+                &ImageSearch::new(&self.context, &tiled, observer)?,
+                visit,
+                observer,
+            )
+        })
     }
 }
 
@@ -303,7 +315,7 @@ impl AllImages for BruteForce {
         cutoff: Cutoff,
         observer: &mut dyn Observer,
     ) -> Result<NeighborList> {
-        images::by_brute_force(scene, cutoff, observer)
+        memory::guard(|| images_by_brute_force(scene, cutoff, observer))
     }
 }
 

@@ -4,19 +4,19 @@
 #![doc = include_str!("figure.md")]
 #![doc = include_str!("../README.md")]
 
-// From the top: engine, questions, spaces, sources, kernel, geometry, support. Each uses only those
-// below it, which `tests/layers.rs` checks.
+// From the top: engine, query, plan, collect, index, data, kernel, support, cost. Each uses only
+// those below it, which `tests/layers.rs` checks.
+mod collect;
+mod cost;
+mod data;
 mod engine;
-mod geometry;
+mod index;
 mod kernel;
-mod questions;
-mod sources;
-mod spaces;
+mod plan;
+mod query;
 mod support;
 
 pub use closepairs_core::{self, prelude};
+pub use data::{ListVisitor, NeighborList, PeriodicBox, Scene};
 pub use engine::{AllImages, Engine};
-pub use geometry::PeriodicBox;
-pub use questions::images::{ListVisitor, NeighborList};
-pub use spaces::Scene;
 pub use support::{Interrupt, Progress};

@@ -43,6 +43,12 @@ impl Hamming {
     pub fn words(&self, index: usize) -> &[u64] {
         &self.words[index * self.words_each..][..self.words_each]
     }
+
+    /// All the strings, end to end. This serves the engine, and is no part of the public API.
+    #[doc(hidden)]
+    pub fn all_words(&self) -> &[u64] {
+        &self.words
+    }
 }
 
 impl MetricSpace for Hamming {

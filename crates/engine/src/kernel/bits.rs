@@ -37,11 +37,6 @@ impl BitStrip {
 }
 
 impl Sketches {
-    /// Processor cycles to compare one pair.
-    pub(crate) fn pair_cycles(width: usize) -> f64 {
-        0.2 * width as f64
-    }
-
     /// `len` strings of zeros.
     pub(crate) fn zeroed(len: usize, width: usize) -> Self {
         // The kernel reads whole groups of rows, and ignores what lies past its range.
@@ -130,6 +125,24 @@ impl Sketches {
             }
         }
     }
+}
+
+/// For each of the `others`, writes the bits in which it differs from each string of the blocks. A
+/// block is eight strings, as one vector for each word.
+pub(crate) fn all_distances<'s>(
+    level: Level,
+    blocks: &[[u64; LANES]],
+    others: impl Iterator<Item = (&'s [u64], &'s mut [u32])>,
+) {
+    dispatch!(level, simd => for (other, distances) in others {
+        for (block, distances) in blocks.chunks_exact(other.len()).zip(distances.as_chunks_mut::<LANES>().0) {
+            let mut counts = u64x8::splat(simd, 0);
+            for (&lanes, &word) in block.iter().zip(other) {
+                counts += (u64x8::load_array(simd, lanes) ^ u64x8::splat(simd, word)).count_ones();
+            }
+            *distances = counts.to_array().map(|count| count as u32);
+        }
+    });
 }
 
 #[inline(always)]

@@ -11,6 +11,7 @@ use fearless_simd::{Level, u8x32};
 
 use super::hits::grow;
 use super::{LANES, Strip};
+use crate::cost;
 use crate::support::memory;
 use crate::support::simd::dispatch;
 
@@ -26,12 +27,6 @@ pub(crate) const WINDOW: f64 = (2 * TICKS + 1) as f64 / TICKS as f64;
 
 /// The share of far points that pass on an axis, as the bytes come round.
 pub(crate) const STRAYS: f64 = (2 * TICKS + 1) as f64 / 256.0;
-
-/// The cost of testing a row here, over its cost in the kernel.
-pub(crate) const TEST_COST: f64 = 0.12;
-
-/// The kernel's cost for a row by itself, over that for a row of a long strip.
-pub(crate) const LONE_COST: f64 = 2.5;
 
 /// A window on this fails the first rows of a vector: those that do not come after a lane's point.
 const FAILING: [u8; 2 * LANES + WIDTH] = {
@@ -129,7 +124,7 @@ impl Coarse {
         scratch: &mut Scratch,
     ) -> bool {
         let Count { rows, pieces, passed } = self.test(level, strips, scratch);
-        let is_worth_it = LONE_COST * passed as f64 <= rows as f64;
+        let is_worth_it = cost::LONE_PAIR * passed as f64 <= rows as f64;
         if is_worth_it {
             dispatch!(level, _simd => single_rows(&scratch.pieces[..pieces], passed, strips));
         }
@@ -139,7 +134,7 @@ impl Coarse {
     /// What the strips cost with thinning, in rows of the kernel.
     pub(crate) fn cost(&self, level: Level, strips: &[Strip]) -> f64 {
         let Count { rows, passed, .. } = self.test(level, strips, &mut Scratch::default());
-        TEST_COST * rows as f64 + (LONE_COST * passed as f64).min(rows as f64)
+        cost::COARSE_TEST * rows as f64 + (cost::LONE_PAIR * passed as f64).min(rows as f64)
     }
 
     fn test(&self, level: Level, strips: &[Strip], scratch: &mut Scratch) -> Count {

@@ -3,11 +3,13 @@
 //! Seven bits are the same number signed and unsigned, and two of their products fit 15 bits. So
 //! every instruction set multiplies one layout without saturating, and passes the same pairs.
 
+use std::iter::repeat_n;
 use std::ops::Range;
 
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, i32x16, u16x32, u32x16};
 
+use crate::support::memory;
 use crate::support::simd::dispatch;
 
 /// The vectors in a panel, one to a lane.
@@ -40,29 +42,14 @@ pub(crate) struct Panels {
 }
 
 impl Panels {
-    /// Processor cycles to compare one pair.
-    pub(crate) fn pair_cycles(level: Level, axes: usize) -> f64 {
-        #[cfg(target_arch = "x86_64")]
-        let each = if level.as_avx512().is_some() {
-            1.0
-        } else if level.as_avx2().is_some() {
-            2.5
-        } else {
-            10.0
-        };
-        #[cfg(not(target_arch = "x86_64"))]
-        let (each, _) = (10.0, level);
-        each * (axes + 3) as f64 / 64.0
-    }
-
     /// The codes and threshold at each position, or `None` for a gap. Their number is a multiple of
     /// [`GROUP`].
     pub(crate) fn new<'c>(
         quads: usize,
         vectors: impl ExactSizeIterator<Item = Option<(&'c [u32], i32)>>,
     ) -> Self {
-        let mut lines = vec![Line::default(); vectors.len() / LANES * quads];
-        let mut thresholds = vec![NEVER; vectors.len()];
+        let mut lines = memory::collect(repeat_n(Line::default(), vectors.len() / LANES * quads));
+        let mut thresholds = memory::collect(repeat_n(NEVER, vectors.len()));
         for (position, (codes, threshold)) in
             vectors.enumerate().filter_map(|(at, vector)| Some((at, vector?)))
         {

@@ -19,6 +19,19 @@ pub(crate) enum Norm {
     },
 }
 
+impl Norm {
+    /// No less than the norm, as the kernel rounds it, of a pair that is at most so far apart.
+    pub(crate) fn limit(self, space: &Space, distance: f64) -> f64 {
+        let reach = space.reach(distance);
+        let norm = match self {
+            Self::Sum | Self::Max => reach,
+            Self::Squares => reach * reach,
+            Self::Powers { scale, exponent } => (reach * scale).powi(exponent as i32),
+        };
+        norm * (1.0 + 1e-9) + f64::MIN_POSITIVE
+    }
+}
+
 /// Every pair within the radius has a norm of at most `limit`.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Filter {
@@ -79,12 +92,12 @@ impl Filter {
         Self { norm, limit, sure: BELOW_ALL, floor: BELOW_ALL, exact: false }
     }
 
-    /// For differences whose errors add up to at most `blur`.
-    pub(crate) fn blurred(space: &Space, radius: f64, blur: f64) -> Self {
+    /// For differences whose errors add up to at most `error`.
+    pub(crate) fn with_error(space: &Space, radius: f64, error: f64) -> Self {
         if space.exponent().is_none() {
-            return Self::loose(Norm::Max, space.reach(radius) + blur);
+            return Self::loose(Norm::Max, space.reach(radius) + error);
         }
-        let (inner, outer) = ((radius - blur) * (1.0 - 1e-10), (radius + blur) * (1.0 + 1e-10));
+        let (inner, outer) = ((radius - error) * (1.0 - 1e-10), (radius + error) * (1.0 + 1e-10));
         let outer = Self::new(space, outer);
         let sure = if inner > 0.0 { outer.sure_of(Self::new(space, inner)) } else { BELOW_ALL };
         Self { sure, exact: false, ..outer }

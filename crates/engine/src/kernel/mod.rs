@@ -1,7 +1,10 @@
 //! The vector loops. This is the one for coordinates, compiled for each instruction set, norm and
 //! small dimension.
 //!
-//! A *block* of eight points sits in the lanes, one vector an axis, and the points of a range are
+//! Throughout the engine, a *block* is the points that fill the lanes of a vector, a *tile* is a few
+//! hundred that stay in the cache together, and a *chunk* is a piece of an answer.
+//!
+//! Here a block is eight points, one vector an axis, and the points of a range are
 //! broadcast against it, one *row* at a time. The arithmetic is that of the metrics in
 //! `closepairs_core`, in the same order and with no fused multiply-add. So an exact [`Filter`]
 //! passes the pairs within its radius and no others, and any filter passes at least those.
@@ -9,13 +12,15 @@
 pub(crate) mod bits;
 pub(crate) mod coarse;
 pub(crate) mod codes;
+pub(crate) mod edit;
 mod filter;
+pub(crate) mod histogram;
 mod hits;
-pub(crate) mod ladder;
 mod outputs;
 mod plain;
-pub(crate) mod sheets;
+
 pub(crate) mod terms;
+pub(crate) mod top_lanes;
 
 use std::ops::Range;
 
@@ -39,11 +44,6 @@ const IS_UNOPTIMISED: bool = cfg!(unoptimised);
 
 /// Rows in flight when the dimension is a variable, to hide the latency of the additions.
 const UNROLL: usize = 4;
-
-/// Processor cycles to compare one pair.
-pub(crate) fn pair_cycles(dimension: usize) -> f64 {
-    1.5 * (dimension + 1) as f64 / LANES as f64
-}
 
 /// The comparison of a block with a range of positions after its first.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -80,7 +80,7 @@ impl Strip {
 
 /// One call's worth of work.
 #[derive(Clone, Copy)]
-pub(crate) struct Batch<'a> {
+pub(crate) struct Comparison<'a> {
     pub(crate) context: &'a Context,
     pub(crate) records: &'a Records,
     pub(crate) filter: Filter,
@@ -91,7 +91,7 @@ pub(crate) struct Batch<'a> {
     pub(crate) strips: &'a [Strip],
 }
 
-impl Batch<'_> {
+impl Comparison<'_> {
     /// How many pairs pass the filter.
     pub(crate) fn count(self) -> u64 {
         if IS_UNOPTIMISED || self.context.acts_unoptimised() {

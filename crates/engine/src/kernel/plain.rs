@@ -4,9 +4,9 @@
 //! loop has neither, and leaves a pair at the first axis that rules it out. Its arithmetic is that of
 //! the vector loop, bit for bit.
 
-use super::{Batch, Norm, Strip};
+use super::{Comparison, Norm, Strip};
 
-impl Batch<'_> {
+impl Comparison<'_> {
     /// Gives `take` the strip, the norm and the place of each pair that is within the limit.
     pub(super) fn scan_plainly(self, take: &mut dyn FnMut(&Strip, f64, u64)) {
         let words: &[f64] = bytemuck::cast_slice(&self.records.words[..]);

@@ -19,6 +19,13 @@ pub(crate) trait Terms: Copy {
     fn combine<S: Simd>(self, norm: f64x8<S>, term: f64x8<S>) -> f64x8<S> {
         norm + term
     }
+
+    /// The least term from each lane to a range of coordinates. It is rounded as a term is, and so is
+    /// never above that of a point in the range.
+    #[inline(always)]
+    fn least_term<S: Simd>(self, axis: usize, x: f64x8<S>, low: f64, high: f64) -> f64x8<S> {
+        self.term(axis, x - x.max(low).min(high))
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -63,12 +70,13 @@ impl Terms for Powers {
     }
 }
 
-/// Any norm, with each gap taken the shorter way round a rectangular box if there are sides. The choice of norm stays
-/// inside the loop, where it is always predicted, so that this is one copy of the kernel and not four.
+/// Any norm, with each gap taken the shorter way round a rectangular box if there are sides. The
+/// choice of norm stays inside the loop, where it is always predicted, so that this is one copy of
+/// the kernel and not four.
 #[derive(Clone, Copy)]
-pub(super) struct Folded<'a> {
-    pub(super) norm: Norm,
-    pub(super) sides: &'a [f64],
+pub(crate) struct Folded<'a> {
+    pub(crate) norm: Norm,
+    pub(crate) sides: &'a [f64],
 }
 
 impl Terms for Folded<'_> {
@@ -92,5 +100,16 @@ impl Terms for Folded<'_> {
             Norm::Max => Max.combine(norm, term),
             _ => norm + term,
         }
+    }
+
+    #[inline(always)]
+    fn least_term<S: Simd>(self, axis: usize, x: f64x8<S>, low: f64, high: f64) -> f64x8<S> {
+        let (mut gap, side) =
+            ((x - x.max(low).min(high)).abs(), *self.sides.get(axis).unwrap_or(&0.0));
+        if side != 0.0 {
+            // The way round is shortest to the far end of the range.
+            gap = gap.min(((x - low).abs().max((x - high).abs()) - side).abs());
+        }
+        Self { sides: &[], ..self }.term(axis, gap)
     }
 }

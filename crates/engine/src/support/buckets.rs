@@ -36,16 +36,13 @@ pub(crate) struct Buckets {
 }
 
 impl Buckets {
-    /// Calls `make` on a share of the items for each worker. They make fewer than 2^32 entries.
-    pub(crate) fn new(
-        workers: Workers,
-        items: usize,
-        make: impl Fn(Range<usize>) -> Vec<u64> + Sync,
-    ) -> Self {
-        Self::of_parts(workers, workers.map(workers.shares(items), make))
+    /// One entry for each of so many items, which are fewer than 2^32.
+    pub(crate) fn new(workers: Workers, items: usize, key: impl Fn(usize) -> u32 + Sync) -> Self {
+        let entries = |share: Range<usize>| memory::collect(share.map(|at| entry(key(at), at)));
+        Self::of_parts(workers, workers.map(workers.shares(items), entries))
     }
 
-    /// The same, from one list of entries for each worker.
+    /// From one list of entries for each worker.
     pub(crate) fn of_parts(workers: Workers, parts: Vec<Vec<u64>>) -> Self {
         let len: usize = parts.iter().map(Vec::len).sum();
         let buckets = (len / 3).max(2).next_power_of_two();
@@ -87,7 +84,7 @@ impl Buckets {
         self.starts[bucket] as usize..self.starts[bucket + 1] as usize
     }
 
-    /// Copies the entries of this key and these items, from their bucket, and returns how many there
+    /// Duplicates the entries of this key and these items, from their bucket, and returns how many there
     /// are. `found` has room for the bucket and a [`WINDOW`]. Most buckets fit one window, and so
     /// cost no branch that is hard to predict.
     #[inline(always)]
@@ -131,6 +128,7 @@ fn sort(entries: &mut [u64], starts: &mut [u32], first: u32, shift: u32, copy: &
     let mask = starts.len() - 1;
     let bucket = |entry: u64| (key_of(entry) >> shift) as usize & mask;
     copy.clear();
+    memory::reserve(copy, entries.len());
     copy.extend_from_slice(entries);
     copy.iter().for_each(|&entry| starts[bucket(entry)] += 1);
     let mut end = first;
@@ -154,8 +152,8 @@ mod tests {
     fn a_bucket_holds_all_the_entries_of_its_keys_in_their_order() {
         for n in [0, 1, 7, 50_000] {
             let key = |item: usize| mix(0, item as u64 % 9000) as u32;
-            let make = |items: Range<usize>| items.map(|item| entry(key(item), item)).collect();
-            let buckets = Buckets::new(Workers::new(2, f64::INFINITY), n, make);
+
+            let buckets = Buckets::new(Workers::new(2, f64::INFINITY), n, key);
             assert_eq!(buckets.entries.len(), n);
             for first in 0..n.min(9000) {
                 let bucket = buckets.entries[buckets.around(key(first))].iter();

@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 use closepairs_core::Result;
 use fearless_simd::Level;
 
-use super::{Interrupt, Progress, Workers};
+use super::{Interrupt, Progress, Workers, memory};
 
 #[derive(Clone, Debug)]
 #[allow(unreachable_pub, reason = "named by the sealed trait")]
@@ -58,37 +58,30 @@ impl Context {
         Workers::new(self.threads, cycles)
     }
 
-    /// Runs `work`, which may call [`Context::stop_if_interrupted`].
-    pub(crate) fn interruptible<R>(&self, work: impl FnOnce() -> Result<R>) -> Result<R> {
+    /// Runs `work`, which may call [`Context::stop_if_interrupted`] and ask for large buffers.
+    pub(crate) fn guard<R>(&self, work: impl FnOnce() -> Result<R>) -> Result<R> {
         match &self.interrupt {
-            None => work(),
+            None => memory::guard(work),
             Some(interrupt) => interrupt.guard(work),
         }
     }
 
-    /// Begins a pass over so many pieces of work, which are counted only if someone is watching.
-    pub(crate) fn begin_pass(&self, pieces: impl FnOnce() -> usize) {
-        if let Some(progress) = &self.progress {
-            progress.begin(pieces());
-        }
+    /// Begins a pass over so many pieces of work.
+    pub(crate) fn begin_pass(&self, pieces: usize) {
+        self.progress.iter().for_each(|progress| progress.begin(pieces));
     }
 
     pub(crate) fn advance(&self, pieces: usize) {
         self.progress.iter().for_each(|progress| progress.advance(pieces));
     }
 
-    /// Makes a pass of the jobs.
+    /// Makes a pass of the jobs: counts them as workers take them, and ends them at an interrupt.
     pub(crate) fn pass<I: IntoIterator<IntoIter: ExactSizeIterator>>(
         &self,
         jobs: I,
     ) -> impl Iterator<Item = I::Item> {
         let jobs = jobs.into_iter();
-        self.begin_pass(|| jobs.len());
-        self.taken(jobs)
-    }
-
-    /// Counts the jobs as workers take them, and ends them early if there is an interrupt.
-    pub(crate) fn taken<I: Iterator>(&self, jobs: I) -> impl Iterator<Item = I::Item> {
+        self.begin_pass(jobs.len());
         jobs.take_while(|_| self.check().is_ok()).inspect(|_| self.advance(1))
     }
 

@@ -1,9 +1,10 @@
-use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
 use closepairs_core::{Error, Observer, Result};
+
+use super::memory;
 
 /// Lets another thread end a search, which then returns [`Error::Interrupted`]. Clones share the
 /// one flag.
@@ -17,8 +18,6 @@ pub struct Interrupt {
     /// Acts as under `panic = "abort"`, for the tests of that.
     never_unwinds: bool,
 }
-
-struct Interrupted;
 
 impl Interrupt {
     /// A flag that is not raised.
@@ -54,7 +53,7 @@ impl Interrupt {
         {
             return Ok(());
         } else if cfg!(panic = "unwind") && !self.never_unwinds {
-            resume_unwind(Box::new(Interrupted));
+            memory::leave(Error::Interrupted);
         }
         Err(Error::Interrupted)
     }
@@ -66,7 +65,7 @@ impl Interrupt {
     }
 
     pub(crate) fn guard<R>(&self, work: impl FnOnce() -> Result<R>) -> Result<R> {
-        let start = || {
+        memory::guard(|| {
             self.check()?;
             let answer = work();
             // Without unwinding, workers stop taking jobs and leave a part of an answer.
@@ -74,12 +73,6 @@ impl Interrupt {
                 answer
             } else {
                 self.check().and(answer)
-            }
-        };
-        catch_unwind(AssertUnwindSafe(start)).unwrap_or_else(|cause| {
-            match cause.is::<Interrupted>() {
-                true => Err(Error::Interrupted),
-                false => resume_unwind(cause),
             }
         })
     }

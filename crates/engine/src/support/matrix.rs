@@ -1,15 +1,34 @@
 //! Matrices that are borrowed rows, and their product.
 
+/// A float that `matrixmultiply` has a product for.
+pub(crate) trait Float: Copy + From<u8> {
+    const PRODUCT: Product<Self>;
+}
+
+/// The shape, and then a factor, a matrix with its steps, another, and the same for the result.
+#[rustfmt::skip]
+type Product<T> = unsafe fn(
+    usize, usize, usize, T, *const T, isize, isize, *const T, isize, isize, T, *mut T, isize, isize,
+);
+
+impl Float for f32 {
+    const PRODUCT: Product<Self> = matrixmultiply::sgemm;
+}
+
+impl Float for f64 {
+    const PRODUCT: Product<Self> = matrixmultiply::dgemm;
+}
+
 #[derive(Clone, Copy)]
-pub(crate) struct Matrix<'a> {
-    values: &'a [f64],
+pub(crate) struct Matrix<'a, T> {
+    values: &'a [T],
     /// The number of rows and of columns, and the step from one to the next of each.
     shape: [usize; 2],
     steps: [usize; 2],
 }
 
-impl<'a> Matrix<'a> {
-    pub(crate) fn of_rows(values: &'a [f64], columns: usize) -> Self {
+impl<'a, T: Float> Matrix<'a, T> {
+    pub(crate) fn of_rows(values: &'a [T], columns: usize) -> Self {
         Self { values, shape: [values.len() / columns, columns], steps: [columns, 1] }
     }
 
@@ -20,33 +39,17 @@ impl<'a> Matrix<'a> {
 
     /// Writes the rows of the product. Each entry is a sum of products, in some order.
     #[allow(unsafe_code)]
-    pub(crate) fn times(self, other: Self, product: &mut Vec<f64>) {
+    pub(crate) fn times(self, other: Self, product: &mut Vec<T>) {
         let ([rows, inner], [also_inner, columns]) = (self.shape, other.shape);
         assert_eq!(inner, also_inner);
-        product.resize(rows * columns, 0.0);
-        let ([a_down, a_across], [b_down, b_across]) =
+        let (zero, one, step) = (T::from(0), T::from(1), columns as isize);
+        product.resize(rows * columns, zero);
+        let ([a0, a1], [b0, b1]) =
             (self.steps.map(|step| step as isize), other.steps.map(|step| step as isize));
         let (a, b, c) = (self.values.as_ptr(), other.values.as_ptr(), product.as_mut_ptr());
         // SAFETY: each shape and its steps lie inside their values, as `of_rows` made them, and the
         // product has just been given one place for each of its entries.
-        unsafe {
-            matrixmultiply::dgemm(
-                rows,
-                inner,
-                columns,
-                1.0,
-                a,
-                a_down,
-                a_across,
-                b,
-                b_down,
-                b_across,
-                0.0,
-                c,
-                columns as isize,
-                1,
-            );
-        }
+        unsafe { T::PRODUCT(rows, inner, columns, one, a, a0, a1, b, b0, b1, zero, c, step, 1) };
     }
 }
 

@@ -5,19 +5,25 @@ use std::mem::MaybeUninit;
 use super::{Workers, memory};
 
 /// What is still free of one worker's room in each partition.
+///
+/// [`scatter`] takes an empty room to have been written. So a room shrinks only after its slots are
+/// written, and a call that panics leaves it as it was.
 pub(crate) struct PartitionWriter<'r, T>(Vec<&'r mut [MaybeUninit<T>]>);
 
 impl<T: Copy> PartitionWriter<'_, T> {
     /// Writes `items`, and then `last`, into a partition.
+    ///
+    /// # Panics
+    /// If the partition has no room for them.
     #[inline(always)]
     pub(crate) fn put(&mut self, partition: usize, items: &[T], last: T) {
         let room = &mut self.0[partition];
-        let (slots, rest) = std::mem::take(room).split_at_mut(items.len() + 1);
-        // There are more rooms than the processor can follow by itself.
-        memory::prefetch(rest, 64);
+        let slots = &mut room[..=items.len()];
         slots.iter_mut().zip(items).for_each(|(slot, &item)| _ = slot.write(item));
         slots[items.len()].write(last);
-        *room = rest;
+        *room = &mut std::mem::take(room)[items.len() + 1..];
+        // There are more rooms than the processor can follow by itself.
+        memory::prefetch(room, 64);
     }
 }
 
@@ -45,10 +51,7 @@ pub(crate) fn extend<T: Copy + Send + Sync>(
     let shares = Vec::from_iter(workers.shares(len));
     let counts = Vec::from_iter(shares.iter().map(|share| vec![share.len()]));
     scatter_onto(items, workers, &counts, 1, |old, worker, writer| {
-        let room = std::mem::take(&mut writer.0[0]);
-        room.iter_mut()
-            .zip(shares[worker].start..)
-            .for_each(|(slot, at)| _ = slot.write(item(old, at)));
+        shares[worker].clone().for_each(|at| writer.put(0, &[], item(old, at)));
     });
 }
 
@@ -61,7 +64,7 @@ fn scatter_onto<T: Copy + Send + Sync>(
     work: impl Fn(&[T], usize, &mut PartitionWriter<T>) + Sync,
 ) {
     let (before, len) = (items.len(), stride * counts.iter().flatten().sum::<usize>());
-    items.reserve_exact(len);
+    memory::reserve(items, len);
     // SAFETY: these are the vector's items and, apart from them, room that it has just reserved.
     let (old, mut free) = unsafe {
         let start = items.as_mut_ptr();
@@ -70,7 +73,7 @@ fn scatter_onto<T: Copy + Send + Sync>(
             std::slice::from_raw_parts_mut(start.add(before).cast::<MaybeUninit<T>>(), len),
         )
     };
-    memory::prefer_huge_pages(free);
+
     let mut writers: Vec<_> =
         counts.iter().map(|counts| PartitionWriter(Vec::with_capacity(counts.len()))).collect();
     for partition in 0..counts.first().map_or(0, Vec::len) {
@@ -109,5 +112,14 @@ mod tests {
     #[should_panic(expected = "filled")]
     fn a_slot_that_was_never_written_is_never_read() {
         scattered(&[vec![2, 1], vec![2, 2]]);
+    }
+
+    #[test]
+    #[should_panic(expected = "filled")]
+    fn a_write_that_does_not_fit_leaves_its_room_unwritten() {
+        scatter(Workers::new(1, 0.0), &[vec![1]], 1, |_, writer| {
+            let too_much = std::panic::AssertUnwindSafe(|| writer.put(0, &[1], 2));
+            assert!(std::panic::catch_unwind(too_much).is_err());
+        });
     }
 }

@@ -4,7 +4,8 @@ use std::hint::select_unpredictable;
 
 use closepairs_core::{Pair, Result, reserve_pairs};
 
-use super::{Context, Workers, partition};
+use super::{Context, Workers, memory, partition};
+use crate::cost;
 
 /// Fewer pairs than this are sorted by comparison.
 const FEW: usize = 48;
@@ -19,17 +20,14 @@ const COARSE_BINS: usize = 1 << 9;
 const BINS: usize = 1 << 13;
 const PARTITION: usize = 1 << 12;
 
-/// Processor cycles to rank one pair.
-pub(crate) const CYCLES: f64 = 40.0;
-
 #[inline(always)]
-pub(crate) fn order(pair: &Pair) -> u128 {
+fn order(pair: &Pair) -> u128 {
     u128::from(pair.distance().to_bits()) << 64 | (pair.i() as u128) << 32 | pair.j() as u128
 }
 
 /// Undoes [`order`].
 #[inline(always)]
-pub(crate) fn pair(order: u128) -> Pair {
+fn pair(order: u128) -> Pair {
     Pair::new((order >> 32) as u32, order as u32, f64::from_bits((order >> 64) as u64))
 }
 
@@ -62,9 +60,9 @@ pub(crate) fn smallest(
     context: &Context,
     pairs: Vec<Pair>,
     k: usize,
-    finish: impl Fn(f64) -> f64 + Sync,
+    finish: &(impl Fn(f64) -> f64 + Sync),
 ) -> Result<Vec<Pair>> {
-    let workers = context.workers(CYCLES * pairs.len() as f64);
+    let workers = context.workers(cost::RANK_PAIR * pairs.len() as f64);
     let pairs = without_surplus(pairs, k);
     let (mut pairs, sizes) = match pairs.len() {
         len if len <= 2 * PARTITION => (pairs, vec![len]),
@@ -178,11 +176,12 @@ fn sort(pairs: &mut [Pair], wanted: usize, scratch: &mut Vec<Pair>) {
         sum += *start;
         *start = sum;
     }
-    // Distances that crowd ever closer, as those of a geometric series do, lose a few a round.
+    // With distances in a geometric series one bin keeps nearly all, round after round.
     if pairs.len() <= PARTITION && fullest as usize > pairs.len() / 8 * 7 {
         return pairs.sort_unstable_by_key(order);
     }
     scratch.clear();
+    memory::reserve(scratch, pairs.len());
     scratch.extend_from_slice(pairs);
     for pair in &*scratch {
         let start = &mut starts[bin(pair)];
@@ -251,7 +250,7 @@ mod tests {
             sorted.sort_unstable_by_key(order);
             for k in [1, 5000, 150_000, 250_000] {
                 assert!(
-                    smallest(&Context::default(), pairs.clone(), k, |x| x).unwrap() == sorted[..k]
+                    smallest(&Context::default(), pairs.clone(), k, &|x| x).unwrap() == sorted[..k]
                 );
             }
         }

@@ -11,10 +11,7 @@ pub(crate) struct UnionFind(Vec<AtomicU32>);
 
 impl UnionFind {
     pub(crate) fn new(n: usize) -> Self {
-        let mut parents = Vec::with_capacity(n);
-        memory::prefer_huge_pages(parents.spare_capacity_mut());
-        parents.extend((0..n as u32).map(AtomicU32::new));
-        Self(parents)
+        Self(memory::collect((0..n as u32).map(AtomicU32::new)))
     }
 
     #[inline]

@@ -3,8 +3,7 @@
 use std::ops::{ControlFlow, Range};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-/// Waking a thread costs tens of microseconds, so less work than this stays on one.
-const CYCLES_WORTH_SHARING: f64 = 400_000.0;
+use crate::cost;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Workers {
@@ -14,7 +13,7 @@ pub(crate) struct Workers {
 /// One worker's state, in cache lines that no other worker writes to.
 #[derive(Clone, Default)]
 #[repr(align(128))]
-pub(crate) struct Apart<T>(pub(crate) T);
+pub(crate) struct Padded<T>(pub(crate) T);
 
 /// Tasks that workers take one at a time.
 pub(crate) struct Queue<I>(Mutex<I>);
@@ -52,7 +51,7 @@ fn in_parallel(len: usize, work: &(dyn Fn(usize) + Sync)) {
 impl Workers {
     /// At most `threads` workers (0 for no limit), for a job of about so many processor cycles.
     pub(crate) fn new(threads: usize, cycles: f64) -> Self {
-        if threads == 1 || cycles < CYCLES_WORTH_SHARING {
+        if threads == 1 || cycles < cost::WORTH_SHARING {
             return Self { count: 1 };
         }
         #[cfg(feature = "threads")]

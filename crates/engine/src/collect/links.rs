@@ -1,0 +1,112 @@
+//! Joins sets as the pairs are found, in O(n) memory.
+//!
+//! The sets are of positions and not of points, so that neighbours in space are near in memory.
+
+use std::ops::Range;
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicU32, AtomicUsize, Ordering::Relaxed};
+
+use closepairs_core::{Observer, Result};
+
+use crate::index::{Batch, Bounds, Collector, Flow, Index, NodePair, Request, Stop, Verdict};
+use crate::support::union_find::UnionFind;
+use crate::support::{Context, memory};
+
+/// Joins the two positions of each pair of the request. There are `n`, each still a set of its own.
+pub(crate) fn link(
+    context: &Context,
+    index: &dyn Index,
+    request: Request,
+    (sets, n): (&UnionFind, usize),
+    observer: &mut dyn Observer,
+) -> Result<()> {
+    let (runs, left) = (&OnceLock::new(), &AtomicUsize::new(n));
+    let new =
+        || Links { bounds: request.bounds, sets, n, runs, left, merges: 0, pairs: Vec::new() };
+    index.collect(context, request, observer, new).map(drop)
+}
+
+/// From the first position of each position's set, to the lowest point of each point's.
+pub(crate) fn by_point(order: &[u32], firsts: &[u32]) -> Vec<u32> {
+    let mut lowest = memory::collect(std::iter::repeat_n(u32::MAX, firsts.len()));
+    let mut groups = memory::zeroed(firsts.len());
+    for (&point, &first) in order.iter().zip(firsts) {
+        lowest[first as usize] = lowest[first as usize].min(point);
+    }
+    for (&point, &first) in order.iter().zip(firsts) {
+        groups[point as usize] = lowest[first as usize];
+    }
+    groups
+}
+
+struct Links<'a> {
+    bounds: Bounds,
+    sets: &'a UnionFind,
+    n: usize,
+    /// For each position, the end of a run from there that is known to be in one set. Whichever of two
+    /// writes wins, it is true.
+    runs: &'a OnceLock<Vec<AtomicU32>>,
+    /// The number of sets, and the merges that this worker has yet to take off it.
+    left: &'a AtomicUsize,
+    merges: usize,
+    pairs: Vec<[u32; 2]>,
+}
+
+impl Links<'_> {
+    /// Whether a node is in one set. If `unites`, it is made so. Each call goes on where the last stopped.
+    fn is_one_set(&mut self, node: &Range<usize>, unites: bool) -> bool {
+        let runs =
+            self.runs.get_or_init(|| memory::collect((1..=self.n as u32).map(AtomicU32::new)));
+        let (first, known) = (node.start as u32, runs[node.start].load(Relaxed));
+        let mut end = known;
+        while (end as usize) < node.end {
+            if unites {
+                self.merges += usize::from(self.sets.join(first, end));
+            } else if self.sets.find(first) != self.sets.find(end) {
+                break;
+            }
+            end = runs[end as usize].load(Relaxed);
+        }
+        if end > known {
+            runs[node.start].store(end, Relaxed);
+        }
+        end as usize >= node.end
+    }
+
+    fn are_two_sets(&mut self, nodes: &NodePair) -> bool {
+        self.is_one_set(&nodes.a, false) && self.is_one_set(&nodes.b, false)
+    }
+}
+
+impl Collector for Links<'_> {
+    fn score(&mut self, nodes: &NodePair) -> Flow<Verdict> {
+        let [a, b] = [nodes.a.start as u32, nodes.b.start as u32];
+        if nodes.is_whole && self.bounds.hold(nodes.least) && self.bounds.hold(nodes.most) {
+            [&nodes.a, &nodes.b].into_iter().for_each(|node| _ = self.is_one_set(node, true));
+            self.merges += usize::from(self.sets.join(a, b));
+            return Ok(Verdict::Prune);
+        }
+        let is_linked = self.are_two_sets(nodes) && self.sets.find(a) == self.sets.find(b);
+        Ok(if is_linked { Verdict::Prune } else { Verdict::Descend })
+    }
+
+    fn take(&mut self, batch: &mut dyn Batch) -> Flow {
+        self.pairs.clear();
+        batch.positions(&mut self.pairs);
+        // The most merges that these pairs can make.
+        let mut most = usize::MAX;
+        match batch.nodes() {
+            Some(nodes) if self.are_two_sets(&nodes) => self.pairs.truncate(1),
+            Some(nodes) if nodes.is_within_one => most = nodes.a.len() - 1,
+            Some(_) => {}
+            // Fetched all at once, their cache misses overlap.
+            None => self.pairs.iter().flatten().for_each(|&end| self.sets.prefetch(end as usize)),
+        }
+        self.merges += self.pairs.iter().filter(|&&[a, b]| self.sets.join(a, b)).take(most).count();
+        // Once all are one set, no pair can matter.
+        match std::mem::take(&mut self.merges) {
+            merges @ 1.. if self.left.fetch_sub(merges, Relaxed) == merges + 1 => Err(Stop::Enough),
+            _ => Ok(()),
+        }
+    }
+}

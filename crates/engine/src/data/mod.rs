@@ -1,0 +1,31 @@
+//! What is searched: which pairs there are, and the key of each. Every kind of data is checked and
+//! prepared here once for a question, however many indexes are then built on it.
+//!
+//! A pair has one key, whichever point comes first. In a periodic box it has one owner among the
+//! images.
+
+mod bit_rows;
+mod dataset;
+mod duplicates;
+mod images;
+mod neighbors;
+mod periodic;
+mod ranking;
+mod scene;
+mod searchable;
+mod texts;
+mod view;
+
+pub(crate) use bit_rows::BitRows;
+pub(crate) use dataset::{Dataset, Distances, Kind};
+pub(crate) use duplicates::Duplicates;
+pub(crate) use images::{ImageSearch, Tiled, images_by_brute_force};
+pub use images::{ListVisitor, NeighborList};
+pub(crate) use neighbors::Rows;
+pub use periodic::PeriodicBox;
+pub(crate) use periodic::{Extent, Image, Images, Spread, Tiling, invalid};
+pub(crate) use ranking::Measure;
+pub use scene::Scene;
+pub(crate) use searchable::Searchable;
+pub(crate) use texts::Texts;
+pub(crate) use view::{View, scope_among};

@@ -1,0 +1,87 @@
+//! Puts a list of pairs in the order of their keys.
+
+use closepairs_core::{Key, Pair, Result};
+
+use super::{Dataset, Kind, View};
+use crate::cost;
+use crate::support::{Context, memory, sort};
+
+/// A worker breaks the ties of about so many pairs at a time.
+const CHUNK: usize = 4096;
+
+/// What a pair's distance field holds.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Measure {
+    Distance,
+    /// The key as a plain float, where the kernel computes that. No ties are then left to break.
+    Key,
+}
+
+impl Dataset<'_> {
+    /// The `k` first pairs in order, each with its distance.
+    pub(crate) fn rank(
+        self,
+        context: &Context,
+        pairs: Vec<Pair>,
+        measure: Measure,
+        k: usize,
+    ) -> Result<Vec<Pair>> {
+        let view = match self.kind {
+            Kind::Coordinates(view) => view,
+            // Their keys are their distances.
+            Kind::Bits(_) | Kind::Texts(_) | Kind::Opaque => {
+                return sort::smallest(context, pairs, k, &|distance| distance);
+            }
+        };
+        if measure == Measure::Key {
+            return sort::smallest(context, pairs, k, &|key| view.space.distance_of_plain(key));
+        }
+        // Different keys can round to one distance, so pairs that tie in distance are measured again.
+        let mut pairs = sort::smallest(context, pairs, usize::MAX, &|distance| distance)?;
+        let workers = context.workers(cost::RANK_PAIR * k.min(pairs.len()) as f64);
+        let (mut rest, mut before) = (&mut pairs[..], 0);
+        // Chunks that end between ties, until they hold k pairs.
+        let chunks = std::iter::from_fn(|| {
+            let last = rest.get(CHUNK).or(rest.last()).filter(|_| before < k)?.distance();
+            let len = rest.partition_point(|pair| pair.distance() <= last);
+            before += len;
+            rest.split_off_mut(..len)
+        });
+        workers.share(chunks, |chunks| chunks.for_each(|chunk| break_ties(view, chunk)));
+        pairs.truncate(k);
+        Ok(pairs)
+    }
+}
+
+/// Puts each run of equal distances in the order of its keys.
+fn break_ties(view: View, pairs: &mut [Pair]) {
+    // Under an Lp metric only equal points are at 0, and they all have one key.
+    let is_lp = view.space.exponent().is_some();
+    let is_tied =
+        |a: &Pair, b: &Pair| a.distance() == b.distance() && !(is_lp && a.distance() == 0.0);
+    let (points, second) = (view.space.points(), view.second_start() as usize);
+    let mut ranked = Vec::new();
+    for run in pairs.chunk_by(is_tied).filter(|run| run.len() > 1) {
+        memory::reserve(&mut ranked, run.len());
+        ranked.extend(run.iter().map(|&pair| (Key::ZERO, pair)));
+    }
+    let (mut ends, mut scratch) = (Vec::new(), Vec::new());
+    for batch in ranked.chunks_mut(64) {
+        // The points lie all over memory. Fetched before any is copied, their cache misses overlap.
+        let indices = || batch.iter().flat_map(|(_, pair)| [pair.i(), pair.j() + second]);
+        indices().for_each(|at| memory::prefetch(points.read(at..at + 1, &mut scratch), 0));
+        ends.clear();
+        indices().for_each(|at| ends.extend_from_slice(points.read(at..at + 1, &mut scratch)));
+        for ((key, _), ends) in batch.iter_mut().zip(ends.chunks_exact(2 * points.dimension())) {
+            let (a, b) = ends.split_at(points.dimension());
+            *key = view.key(a, b);
+        }
+    }
+    let mut ranked = &mut ranked[..];
+    for run in pairs.chunk_by_mut(is_tied).filter(|run| run.len() > 1) {
+        let own;
+        (own, ranked) = ranked.split_at_mut(run.len());
+        own.sort_unstable_by_key(|&(key, pair)| (key, pair.i(), pair.j()));
+        run.iter_mut().zip(own).for_each(|(to, (_, pair))| *to = *pair);
+    }
+}

@@ -1,0 +1,265 @@
+//! Chooses the sketch, and the keys of each class, from samples. A poor choice costs time, never a pair.
+
+use std::ops::Range;
+
+use super::keys::{Keys, Segment};
+use super::sketch::{Grams, Sketcher, WIDEST};
+use super::trial::Trial;
+use super::{Class, EditIndex};
+use crate::cost;
+use crate::data::Texts;
+use crate::kernel::bits::{Sketches, bits_between, fold};
+use crate::support::Context;
+use crate::support::hash::mix;
+
+/// A class may have so many entries, and so many more for each text that there is.
+const MOST_ENTRIES: (f64, f64) = ((1 << 24) as f64, 32.0);
+
+/// The most pairs that the sketches are tried on.
+const TRIED_PAIRS: usize = 2048;
+/// The widest window for deletions.
+const WIDEST_WINDOW: usize = 64;
+/// Neighbouring characters are not independent, so they tell texts apart by only about this share of
+/// what each does alone.
+const INDEPENDENCE: f64 = 0.75;
+
+impl<'a> EditIndex<'a> {
+    /// `None` if it cannot cost less than the `budget`. The pairs within `first_edge` need only be counted.
+    pub(crate) fn new(
+        context: &'a Context,
+        texts: &'a Texts,
+        radius: usize,
+        first_edge: Option<f64>,
+        budget: f64,
+    ) -> Option<Self> {
+        let mut classes = classes(texts, radius);
+        if !classes.is_empty() && budget < cost::TEXT_SYMBOL * texts.total_length() as f64 {
+            return None;
+        }
+        let (grams, width, passing) = best_sketch(context, texts, &classes, radius);
+        let workers = context.workers(if classes.is_empty() {
+            0.0
+        } else {
+            20.0 * texts.total_length() as f64
+        });
+        let sketches = match classes.is_empty() {
+            true => Sketches::zeroed(0, width),
+            false => grams.of_all(texts, width, workers),
+        };
+        let model = Model { context, texts, radius, grams, sketches: &sketches, width, passing };
+        workers.share(classes.iter_mut(), |classes| {
+            for class in classes.filter(|class| first_edge < Some(class.length as f64)) {
+                context.stop_if_interrupted();
+                model.plan(class);
+            }
+        });
+        Some(Self { texts, context, radius, grams, sketches, classes })
+    }
+}
+
+/// The classes that have pairs, with no keys yet. With two sets, equal lengths go to the first set's class.
+fn classes(texts: &Texts, radius: usize) -> Vec<Class> {
+    let (n, mut classes) = (texts.len(), Vec::new());
+    let sets = match texts.duplicates.split {
+        None if radius == 0 => Vec::new(),
+        None => vec![(0..n, 0..n, 1)],
+        Some(split) => vec![(0..split, split..n, 1), (split..n, 0..split, 0)],
+    };
+    for (mut own, others, equal) in sets {
+        while !own.is_empty() {
+            let length = texts.get(own.start).len();
+            let end = texts.first_of_length(own.clone(), length + 1);
+            let [first, last] = [length.saturating_sub(radius), length + equal]
+                .map(|length| texts.first_of_length(others.clone(), length));
+            classes.push(Class {
+                texts: own.start..end,
+                length,
+                probes: first..last,
+                keys: None,
+                is_boilerplate: false,
+                entries: 0,
+                cycles: 0.0,
+            });
+            own.start = end;
+        }
+    }
+    classes.retain(|class| class.pair_count() > 0.0);
+    classes
+}
+
+/// The grams and the width that make a scan cheapest, and the share of its pairs that they pass.
+fn best_sketch(
+    context: &Context,
+    texts: &Texts,
+    classes: &[Class],
+    radius: usize,
+) -> (Grams, usize, f64) {
+    let total: f64 = classes.iter().map(Class::pair_count).sum();
+    let wanted = TRIED_PAIRS.min(texts.len() / 32);
+    let (mut pairs, mut due) = (Vec::new(), 0.5);
+    for class in classes {
+        due += class.pair_count() / total * wanted as f64;
+        while (pairs.len() + 1) as f64 <= due {
+            let draw = |among: &Range<usize>, salt: u64| {
+                texts.get(
+                    among.start
+                        + mix(context.seed ^ salt, pairs.len() as u64) as usize % among.len(),
+                )
+            };
+            pairs.push((draw(&class.texts, 0), draw(&class.probes, 1 << 60)));
+        }
+    }
+    let mut best = (f64::INFINITY, (Grams::Singles, 1, 1.0));
+    for grams in [Grams::Singles, Grams::Neighbours].into_iter().filter(|_| !pairs.is_empty()) {
+        let mut sketcher = Sketcher::new(grams, texts.alphabet);
+        let sketches =
+            Vec::from_iter(pairs.iter().map(|(a, b)| [a, b].map(|text| sketcher.sketch(text))));
+        for width in [1, 2, WIDEST] {
+            let (mut cycles, mut passed) = (0.0, 0);
+            for ((long, short), both) in pairs.iter().zip(&sketches) {
+                let mut difference = [0; WIDEST];
+                both.iter().for_each(|sketch| fold(sketch, &mut difference[..width]));
+                let (bits, shorter) =
+                    (bits_between(&difference, &[0; WIDEST]), long.len() - short.len());
+                passed += usize::from(bits <= grams.limit(radius, shorter));
+                // No sketch helps at a huge radius, but a search that starts at one tightens.
+                let likely = radius.min(1 + long.len() / 3);
+                if shorter <= likely && bits <= grams.limit(likely, shorter) {
+                    cycles += cost::text_pair(long.len(), likely);
+                }
+            }
+            let cycles = cost::bit_pair(context.level, width) + cycles / pairs.len() as f64;
+            if cycles < best.0 {
+                best = (cycles, (grams, width, passed as f64 / pairs.len() as f64));
+            }
+        }
+    }
+    best.1
+}
+
+pub(super) struct Model<'a> {
+    pub(super) context: &'a Context,
+    pub(super) texts: &'a Texts,
+    pub(super) radius: usize,
+    pub(super) grams: Grams,
+    pub(super) sketches: &'a Sketches,
+    width: usize,
+    /// The share of all pairs that their sketches pass.
+    passing: f64,
+}
+
+impl Model<'_> {
+    /// Gives the class the cheapest of all pairs, deletions and segments.
+    fn plan(&self, class: &mut Class) {
+        let (radius, length, members) = (self.radius, class.length, class.texts.len() as f64);
+        let each_pair = cost::bit_pair(self.context.level, self.width)
+            + self.passing * cost::text_pair(length, radius);
+        class.cycles = class.pair_count() * each_pair;
+        if length <= radius
+            || class.cycles
+                < (members + class.probes.len() as f64) * cost::BUCKET_ITEM * (radius + 1) as f64
+        {
+            return;
+        }
+        let salt = mix(0, class.texts.start as u64);
+        let most =
+            (MOST_ENTRIES.0 + MOST_ENTRIES.1 * self.texts.len() as f64).min((1u64 << 31) as f64);
+        let bits = self.bits_by_place(class);
+        class.is_boilerplate = 2 * bits.iter().filter(|&&bits| bits < 1.0).count() > length;
+        for window in windows(&bits, radius) {
+            // A probe is shorter inside the window only by as much as it ends before the window does.
+            let variants = |shorter: usize| {
+                let missing = shorter.saturating_sub(length - window.end);
+                choices(window.len() - missing, radius - missing)
+            };
+            let (entries, probes) = (members * variants(0), self.over_probes(class, variants));
+            // Two keys agree by chance on what is left after the most telling characters are deleted.
+            let places = bits[window.clone()].iter().copied();
+            let left = places.clone().sum::<f64>() - radius as f64 * places.fold(0.0, f64::max);
+            let share = if window.len() == length { 1.0 } else { INDEPENDENCE };
+            let candidates = entries * probes / 2.0 * (-share * left.max(0.0)).exp2();
+            let cycles = cost::BUCKET_ITEM * (entries + probes) + cost::TEXT_CANDIDATE * candidates;
+            if entries <= most && cycles < class.cycles {
+                let keys = Some(Keys::deletions(window, radius, salt));
+                (class.keys, class.entries, class.cycles) = (keys, entries as usize, cycles);
+            }
+        }
+
+        let entries = members * (radius + 1) as f64;
+        let places =
+            |shorter: usize| ((radius * radius - shorter * shorter) / 2 + radius + 1) as f64;
+        let reading = (members + class.probes.len() as f64) * (50 + 4 * length) as f64;
+        let least = reading + cost::BUCKET_ITEM * (entries + self.over_probes(class, places));
+        if least >= class.cycles || entries > (1u64 << 31) as f64 {
+            return;
+        }
+        let trial = Trial::new(self, class);
+        // Shifted places meet fewer texts than the segment's own place does.
+        let weight = class.pair_count() * (1.0 + places(0) / (radius + 1) as f64) / 2.0;
+        let mut consider = |cuts: Vec<usize>| {
+            let segments = || cuts.windows(2).map(|two| two[0]..two[1]);
+            let cycles =
+                least + weight * segments().map(|places| trial.cycles(places)).sum::<f64>();
+            if cycles < class.cycles {
+                let keys =
+                    Keys::Segments(segments().map(|places| Segment::new(places, salt)).collect());
+                (class.keys, class.entries, class.cycles) = (Some(keys), entries as usize, cycles);
+            }
+            class.cycles
+        };
+        let best = consider((0..=radius + 1).map(|cut| cut * length / (radius + 1)).collect());
+        if best > 2.0 * least && best > 4.0 * trial.balancing_cycles() {
+            consider(trial.balanced_cuts());
+        }
+    }
+
+    /// For each place, −log₂ of the chance that two texts of the class agree there.
+    fn bits_by_place(&self, class: &Class) -> Vec<f64> {
+        const PAIRS: usize = 64;
+        let mut agreeing = crate::support::memory::zeroed::<f64>(class.length);
+        for turn in 0..PAIRS.min(class.texts.len()) as u64 {
+            let draw = |salt: u64| {
+                self.texts.get(
+                    class.texts.start
+                        + mix(self.context.seed ^ salt, turn) as usize % class.texts.len(),
+                )
+            };
+            agreeing
+                .iter_mut()
+                .zip(draw(1).iter().zip(draw(2)))
+                .for_each(|(count, (a, b))| *count += f64::from(a == b));
+        }
+        let pairs = PAIRS.min(class.texts.len()) as f64;
+        agreeing.iter_mut().for_each(|count| *count = ((pairs + 1.0) / (*count + 1.0)).log2());
+        agreeing
+    }
+
+    /// The sum over the probes of a number that depends on how much shorter each is.
+    fn over_probes(&self, class: &Class, each: impl Fn(usize) -> f64) -> f64 {
+        let (mut rest, mut sum) = (class.probes.clone(), 0.0);
+        while !rest.is_empty() {
+            let length = self.texts.get(rest.start).len();
+            let end = self.texts.first_of_length(rest.clone(), length + 1);
+            sum += (end - rest.start) as f64 * each(class.length - length);
+            rest.start = end;
+        }
+        sum
+    }
+}
+
+/// For each width above the radius, the window whose places tell texts apart best.
+fn windows(bits: &[f64], radius: usize) -> impl Iterator<Item = Range<usize>> {
+    (radius + 1..=bits.len().min(WIDEST_WINDOW)).map(|width| {
+        let (mut gain, mut best) = (0.0, (0.0, 0));
+        for (start, (left, entered)) in bits.iter().zip(&bits[width..]).enumerate() {
+            gain += entered - left;
+            best = if gain > best.0 { (gain, start + 1) } else { best };
+        }
+        best.1..best.1 + width
+    })
+}
+
+/// The ways to choose `k` of `n`.
+fn choices(n: usize, k: usize) -> f64 {
+    (0..k.min(n - k).min(64)).fold(1.0, |ways, at| ways * (n - at) as f64 / (at + 1) as f64)
+}

@@ -1,0 +1,98 @@
+//! Texts under the Levenshtein distance.
+//!
+//! The texts of one length form a *class*. Each class is met by its *probes*: the texts that are
+//! shorter by at most the radius, and the earlier ones of its own length. A plan gives each class
+//! the cheapest way to find candidates: by deletions or by segments (see [`keys`]), or else all pairs.
+//! A [`sketch`] then rules most of them out, and the kernel measures the rest.
+//!
+//! - A pair belongs to the class of its longer text, and one probe meets all its candidates there
+//!   at once. So a pair that shares several keys is still reported once.
+//! - Keys are hashed, but a collision only adds a candidate.
+
+mod cost;
+mod keys;
+mod prober;
+mod sketch;
+mod table;
+mod trial;
+
+use std::borrow::Cow;
+use std::ops::Range;
+
+use closepairs_core::Step;
+
+use super::{Flow, Index, Join};
+use crate::data::Texts;
+use crate::kernel::bits::Sketches;
+use crate::support::Context;
+use keys::Keys;
+use sketch::Grams;
+use table::Table;
+
+/// A round takes classes until it has so many entries. Its table then still fits the cache.
+const ROUND_ENTRIES: usize = 1 << 17;
+
+/// The texts of one set and one length, and how they are searched.
+#[derive(Debug)]
+struct Class {
+    texts: Range<usize>,
+    length: usize,
+    probes: Range<usize>,
+    /// `None` if every probe meets every text.
+    keys: Option<Keys>,
+    /// Whether most of each text is the same as in the others.
+    is_boilerplate: bool,
+    /// At most so many entries in the table.
+    entries: usize,
+    cycles: f64,
+}
+
+impl Class {
+    /// The texts that a probe is paired with.
+    fn partners(&self, probe: usize) -> Range<usize> {
+        if self.texts.contains(&probe) { probe + 1..self.texts.end } else { self.texts.clone() }
+    }
+
+    fn pair_count(&self) -> f64 {
+        let (own, all) = (self.texts.len() as f64, self.probes.len() as f64);
+        own * all
+            - if self.probes.contains(&self.texts.start) { own * (own + 1.0) / 2.0 } else { 0.0 }
+    }
+}
+
+pub(crate) struct EditIndex<'a> {
+    texts: &'a Texts,
+    context: &'a Context,
+    radius: usize,
+    grams: Grams,
+    sketches: Sketches,
+    classes: Vec<Class>,
+}
+
+impl Index for EditIndex<'_> {
+    fn cycles(&self) -> f64 {
+        let classes = self.classes.iter().map(|class| class.cycles).sum::<f64>();
+        classes + crate::cost::TEXT_SYMBOL * self.texts.total_length() as f64
+    }
+
+    fn join(&self, join: &mut Join) -> Flow {
+        join.observer.work(self.texts.len());
+        for Class { texts, length, keys, entries, .. } in &self.classes {
+            let values = [("distinct", texts.len()), ("length", *length), ("radius", self.radius)];
+            let name = keys.as_ref().map_or("text scan", Keys::name);
+            join.observer.step(Step::new(name, &values.map(|(name, count)| (name, count as f64))));
+            join.observer.work(*entries);
+        }
+        join.duplicates_round(&self.texts.duplicates)?;
+        let mut entries = 0;
+        let mut rounds = self.classes.split_inclusive(|class| {
+            entries = class.entries + if entries < ROUND_ENTRIES { entries } else { 0 };
+            entries >= ROUND_ENTRIES
+        });
+        rounds.try_for_each(|classes| Table::new(self, classes, join.workers).join(join))
+    }
+
+    fn order(&self) -> Option<Cow<'_, [u32]>> {
+        Some(self.texts.duplicates.order[..].into())
+    }
+}

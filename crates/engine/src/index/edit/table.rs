@@ -1,0 +1,68 @@
+//! One round: some classes, the keys of their texts in one table, and their probes as units.
+
+use std::ops::Range;
+
+use super::prober::Prober;
+use super::{Class, EditIndex};
+use crate::index::{Flow, Join};
+use crate::kernel::LANES;
+use crate::support::buckets::{Buckets, entry};
+use crate::support::{Workers, memory};
+
+pub(super) struct Table<'a> {
+    pub(super) index: &'a EditIndex<'a>,
+    classes: &'a [Class],
+    pub(super) buckets: Buckets,
+    /// Where each class's units end. A unit is eight probes.
+    ends: Vec<usize>,
+}
+
+impl<'a> Table<'a> {
+    pub(super) fn new(index: &'a EditIndex<'a>, classes: &'a [Class], workers: Workers) -> Self {
+        let keyed = || classes.iter().filter_map(|class| Some((class, class.keys.as_ref()?)));
+        let parts = workers.map(0..workers.count(), |worker| {
+            let share =
+                |class: &Class| workers.shares(class.texts.len()).nth(worker).unwrap_or(0..0);
+            let room =
+                keyed().map(|(class, _)| class.entries / class.texts.len() * share(class).len());
+            let (mut entries, mut scratch, mut own) =
+                (memory::with_capacity(room.sum()), Vec::new(), Vec::new());
+
+            for (class, keys) in keyed() {
+                for text in share(class).map(|at| class.texts.start + at) {
+                    keys.of_member(index.texts.get(text), &mut scratch, &mut own);
+                    entries.extend(own.drain(..).map(|key| entry(key, text)));
+                }
+                index.context.stop_if_interrupted();
+            }
+            entries
+        });
+        let add = |end: &mut usize, class: &Class| {
+            *end += class.probes.len().div_ceil(LANES);
+            Some(*end)
+        };
+        let ends = classes.iter().scan(0, add).collect();
+        Self { index, classes, buckets: Buckets::of_parts(workers, parts), ends }
+    }
+
+    /// The class of a unit, and its probes.
+    pub(super) fn unit(&self, unit: usize) -> (&'a Class, Range<usize>) {
+        let at = self.ends.partition_point(|&end| end <= unit);
+        let Range { start, end } = self.classes[at].probes;
+        let first =
+            start + LANES * (unit - at.checked_sub(1).map_or(0, |before| self.ends[before]));
+        (&self.classes[at], first..end.min(first + LANES))
+    }
+
+    pub(super) fn join(&self, join: &mut Join) -> Flow {
+        let (units, keyed) = (
+            self.ends.last().copied().unwrap_or(0),
+            self.classes.iter().filter(|class| class.keys.is_some()),
+        );
+        let largest = keyed.map(|class| class.texts.len()).max().unwrap_or(0);
+        let items = (&self.index.texts.duplicates).into();
+        join.item_round(items, (units, (units / 256).min(32)), &|| {
+            Box::new(Prober::new(self, largest))
+        })
+    }
+}

@@ -1,0 +1,271 @@
+//! The plain scan of all pairs, a tile at a time, for every kind of data. The planner measures each
+//! other index against it.
+//!
+//! A tile is some *rows* against some *columns*, each a list of items. What is wanted is read afresh
+//! for each tile, so a radius, a floor or a point's own limit tightens as the scan goes.
+
+mod bits;
+mod coordinates;
+mod texts;
+mod whole;
+
+use std::borrow::Cow;
+use std::ops::Range;
+
+use closepairs_core::{Result, Step};
+
+use super::hits::{Items, Pairing};
+use super::{Flow, Goal, Hit, HitBuffer, Index, ItemSearch, Join};
+use crate::cost;
+use crate::data::{Distances, Duplicates};
+use crate::support::Context;
+pub(crate) use coordinates::{Coordinates, is_bulky};
+
+/// A tile takes about so many processor cycles at most, and has at most so many rows and columns.
+const TILE_CYCLES: f64 = 8e6;
+const MOST_ROWS: usize = 256;
+const MOST_COLUMNS: usize = 128;
+/// A search that may tighten or end begins with so many rows and columns, and doubles them.
+const FIRST_SIDE: usize = 8;
+/// A job is one tile's rows against so many columns.
+const JOB_COLUMNS: usize = 4096;
+
+/// What a kind of data gives the scan.
+pub(crate) trait Scannable: Sync {
+    /// The step that the observer is told.
+    fn step(&self) -> &'static str;
+
+    /// The processor cycles for an average pair.
+    fn pair_cycles(&self, context: &Context, goal: Goal) -> f64;
+
+    /// `None` if the items are the points themselves.
+    fn duplicates(&self) -> Option<&Duplicates>;
+
+    fn comparer<'s>(&'s self, context: &'s Context) -> Box<dyn Comparer + 's>;
+}
+
+/// One worker's buffers.
+pub(crate) trait Comparer: Send {
+    /// Prepares the rows of the next tiles.
+    fn load(&mut self, _rows: &[u32]) {}
+
+    /// Adds the pairs of the tile that are wanted. It may add others.
+    fn compare(&mut self, tile: &Tile, hits: &mut HitBuffer) -> Result<()>;
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Tile<'a> {
+    items: Items<'a>,
+    rows: &'a [u32],
+    columns: &'a [u32],
+    /// For each row, and for each column, the last pair that it wants: a distance, and the partner that
+    /// ties at that distance must not exceed. A pair is wanted if either of its items wants it.
+    limits: [&'a [(f64, u32)]; 2],
+    /// How many of the rows pair with the first column. Each later column pairs with one more.
+    first_rows: usize,
+}
+
+impl Tile<'_> {
+    /// How many of the rows pair with a column.
+    #[inline]
+    fn rows_of(&self, column: usize) -> usize {
+        self.rows.len().min(self.first_rows + column)
+    }
+
+    #[inline]
+    fn wants(&self, row: usize, column: usize, distance: f64) -> bool {
+        distance <= self.limits[0][row].0 || distance <= self.limits[1][column].0
+    }
+
+    fn pair_count(&self) -> u64 {
+        (0..self.columns.len()).map(|column| self.rows_of(column) as u64).sum()
+    }
+}
+
+pub(crate) struct Scan<'a> {
+    data: Box<dyn Scannable + 'a>,
+    points: Distances<'a>,
+    pair_cycles: f64,
+}
+
+impl<'a> Scan<'a> {
+    pub(crate) fn new(
+        context: &Context,
+        data: impl Scannable + 'a,
+        points: Distances<'a>,
+        goal: Goal,
+    ) -> Self {
+        Self { pair_cycles: data.pair_cycles(context, goal), data: Box::new(data), points }
+    }
+
+    fn items(&self) -> Items<'_> {
+        self.data.duplicates().map_or(self.points.into(), Items::from)
+    }
+
+    /// Scans the pairs among the rows, or between them and the columns.
+    fn part(&self, join: &mut Join, rows: &[u32], columns: Option<&[u32]>) -> Flow {
+        // The longer list fills the lanes, whichever set it is.
+        let (rows, columns) = match columns {
+            Some(columns) if columns.len() > rows.len() => (columns, Some(rows)),
+            columns => (rows, columns),
+        };
+        let side = ((TILE_CYCLES / self.pair_cycles).sqrt() as usize).clamp(FIRST_SIDE, MOST_ROWS);
+        let height = 1 << side.min((rows.len() / 16).max(32)).ilog2();
+        let goal = join.request.goal;
+        let is_cautious = matches!(goal, Goal::Closest | Goal::Farthest | Goal::Link(_));
+        let next = |&top: &usize| {
+            let height = if is_cautious { top.clamp(FIRST_SIDE, height) } else { height };
+            (top < rows.len()).then(|| rows.len().min(top + height))
+        };
+        let tops = Vec::from_iter(std::iter::successors(Some(0), next));
+        let spans = columns.unwrap_or(rows).len().div_ceil(JOB_COLUMNS);
+        let part = &Part {
+            items: self.items(),
+            rows,
+            columns,
+            tops,
+            spans,
+            width: side.min(MOST_COLUMNS),
+        };
+        let (context, width) = (join.context, if is_cautious { FIRST_SIDE } else { part.width });
+        join.item_round(part.items, ((part.tops.len() - 1) * spans, 1), &|| {
+            let (rows, columns, limits) = Default::default();
+            Box::new(Scanner {
+                part,
+                comparer: self.data.comparer(context),
+                width,
+                rows,
+                columns,
+                limits,
+            })
+        })
+    }
+}
+
+impl Index for Scan<'_> {
+    fn cycles(&self) -> f64 {
+        let pairs = self.points.scope.pair_count(self.points.len) as f64;
+        self.pair_cycles * self.data.duplicates().map_or(pairs, Duplicates::pair_count)
+    }
+
+    fn join(&self, join: &mut Join) -> Flow {
+        let len = self.items().len();
+        join.observer.step(Step::new(
+            self.data.step(),
+            &[("distinct", len as f64), ("radius", join.request.bounds.radius)],
+        ));
+        join.observer.work(len);
+        self.data.duplicates().map_or(Ok(()), |all| join.duplicates_round(all))?;
+        let Pairing { own, others, is_one_set } = self.items().pairing(join.request.goal);
+        if is_one_set {
+            self.part(join, &own, None)?;
+        }
+        if others.is_empty() { Ok(()) } else { self.part(join, &own, Some(&others)) }
+    }
+
+    fn order(&self) -> Option<Cow<'_, [u32]>> {
+        self.data.duplicates().map(|all| all.order[..].into())
+    }
+}
+
+/// One round of a scan. A unit is the rows between two `tops`, against one of the spans of columns.
+struct Part<'a> {
+    items: Items<'a>,
+    rows: &'a [u32],
+    /// `None` if each row pairs with the later rows.
+    columns: Option<&'a [u32]>,
+    tops: Vec<usize>,
+    spans: usize,
+    /// The columns in a tile.
+    width: usize,
+}
+
+struct Scanner<'a> {
+    part: &'a Part<'a>,
+    comparer: Box<dyn Comparer + 'a>,
+    width: usize,
+    /// The rows of the unit, and the columns that they have yet to meet.
+    rows: Range<usize>,
+    columns: Range<usize>,
+    limits: [Vec<(f64, u32)>; 2],
+}
+
+impl ItemSearch for Scanner<'_> {
+    fn find(&mut self, units: &mut Range<usize>, hits: &mut HitBuffer) -> Result<()> {
+        let Part { items, rows, columns, ref tops, spans, width } = *self.part;
+        if self.columns.is_empty() {
+            // For neighbours, every row meets its first span before any meets its second. So all the
+            // limits fall early.
+            let (tile, span) = match hits.goal {
+                Goal::Neighbors(_) => {
+                    (units.start % (tops.len() - 1), units.start / (tops.len() - 1))
+                }
+                _ => (units.start / spans, units.start % spans),
+            };
+            self.rows = tops[tile]..tops[tile + 1];
+            let start = span * JOB_COLUMNS + if columns.is_some() { 0 } else { self.rows.start };
+            self.columns = start..columns.unwrap_or(rows).len().min(start + JOB_COLUMNS);
+            if !self.columns.is_empty() {
+                self.comparer.load(&rows[self.rows.clone()]);
+            }
+        }
+        if !self.columns.is_empty() {
+            let (start, end) =
+                (self.columns.start, self.columns.end.min(self.columns.start + self.width));
+            (self.columns.start, self.width) = (end, width.min(2 * self.width));
+            let first_rows =
+                if columns.is_some() { self.rows.len() } else { start - self.rows.start };
+            let (rows, columns) = (&rows[self.rows.clone()], &columns.unwrap_or(rows)[start..end]);
+            for (own, list) in self.limits.iter_mut().zip([rows, columns]) {
+                own.clear();
+                match hits.goal {
+                    Goal::Neighbors(limits) => {
+                        own.extend(list.iter().map(|&item| limits.get(items.first(item))))
+                    }
+                    _ => own.resize(list.len(), (hits.bounds.radius, u32::MAX)),
+                }
+            }
+            let limits = self.limits.each_ref().map(Vec::as_slice);
+            self.comparer.compare(&Tile { items, rows, columns, limits, first_rows }, hits)?;
+        }
+        units.start += usize::from(self.columns.is_empty());
+        Ok(())
+    }
+}
+
+impl Scannable for Distances<'_> {
+    fn step(&self) -> &'static str {
+        "scan"
+    }
+
+    fn pair_cycles(&self, _: &Context, _: Goal) -> f64 {
+        cost::CALL
+    }
+
+    fn duplicates(&self) -> Option<&Duplicates> {
+        None
+    }
+
+    fn comparer<'s>(&'s self, context: &'s Context) -> Box<dyn Comparer + 's> {
+        Box::new((context, *self))
+    }
+}
+
+/// One call of the caller's function for each pair.
+impl Comparer for (&Context, Distances<'_>) {
+    fn compare(&mut self, tile: &Tile, hits: &mut HitBuffer) -> Result<()> {
+        let (context, points) = *self;
+        hits.evaluations += tile.pair_count();
+        for (column, &b) in tile.columns.iter().enumerate() {
+            for (row, &a) in tile.rows[..tile.rows_of(column)].iter().enumerate() {
+                context.check()?;
+                let key = points.key(a, b)?;
+                let distance = points.space.distance_of(key);
+                if tile.wants(row, column, distance) && hits.bounds.hold(distance) {
+                    hits.add(Hit { a, b, key, distance });
+                }
+            }
+        }
+        Ok(())
+    }
+}

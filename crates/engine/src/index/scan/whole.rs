@@ -1,0 +1,161 @@
+//! The scan of any data whose distances are whole numbers. The metric fills in a tile's distances, and
+//! vector instructions pick out the ones that are wanted.
+
+use closepairs_core::{Candidate, Result};
+use fearless_simd::prelude::*;
+use fearless_simd::{dispatch, i32x16};
+
+use super::{Comparer, Tile};
+use crate::index::{Goal, HitBuffer};
+use crate::support::Context;
+
+const LANES: usize = 16;
+/// The distance of a pair that was not measured, because it is beyond its limits.
+pub(super) const TOO_FAR: u32 = i32::MAX as u32;
+/// Pairs at distances below this are counted in a table, and never become hits.
+const TABLE: usize = 512;
+
+pub(super) trait WholeMetric: Send {
+    /// Prepares the rows of the next tiles.
+    fn load(&mut self, _rows: &[u32]) {}
+
+    /// No pair of these items is farther apart than this.
+    fn widest(&self, tile: &Tile) -> usize;
+
+    /// Writes the distance of each pair, or [`TOO_FAR`] if it is beyond the limits of both its row and
+    /// its column. `distances` has one list for each column, with room for 32 more than the rows.
+    fn fill(&mut self, tile: &Tile, limits: &[Vec<i32>; 2], distances: &mut [u32], stride: usize);
+}
+
+pub(super) struct Whole<'a, M> {
+    metric: M,
+    selector: Selector<'a>,
+}
+
+struct Selector<'a> {
+    context: &'a Context,
+    /// For each row and each column, the largest distance that it wants.
+    limits: [Vec<i32>; 2],
+    /// For the same, a label. Two with one label are not wanted as a pair.
+    labels: [Vec<i32>; 2],
+    /// For the same, the points that it stands for.
+    sizes: [Vec<u64>; 2],
+    /// No distance up to this is wanted.
+    floor: i32,
+    distances: Vec<u32>,
+}
+
+impl<'a, M> Whole<'a, M> {
+    pub(super) fn new(context: &'a Context, metric: M) -> Self {
+        let (limits, labels, sizes, floor, distances) = Default::default();
+        Self { metric, selector: Selector { context, limits, labels, sizes, floor, distances } }
+    }
+}
+
+impl<M: WholeMetric> Comparer for Whole<'_, M> {
+    fn load(&mut self, rows: &[u32]) {
+        self.metric.load(rows);
+    }
+
+    fn compare(&mut self, tile: &Tile, hits: &mut HitBuffer) -> Result<()> {
+        let (Self { metric, selector }, stride) =
+            (self, tile.rows.len().next_multiple_of(LANES) + 32);
+        if selector.prepare(tile, metric.widest(tile), hits) {
+            hits.evaluations += tile.pair_count();
+            selector.distances.resize(selector.distances.len().max(stride * tile.columns.len()), 0);
+            metric.fill(tile, &selector.limits, &mut selector.distances, stride);
+            selector.select(tile, stride, hits);
+        }
+        Ok(())
+    }
+}
+
+impl Selector<'_> {
+    /// Works out what is wanted of the tile. Returns whether that may be any pair.
+    fn prepare(&mut self, tile: &Tile, widest: usize, hits: &HitBuffer) -> bool {
+        let (Tile { items, rows, columns, .. }, bounds) = (*tile, hits.bounds);
+        // Whole distances tie by the million. A tie that would lose is ruled out with the rest.
+        let lowest = [rows, columns]
+            .map(|list| list.iter().map(|&item| items.first(item)).fold(u32::MAX, u32::min));
+        let ties_lose = bounds
+            .last
+            .is_some_and(|last| bounds.loses_tie(Candidate::new(last.key(), lowest[0], lowest[1])));
+        let is_farthest = matches!(hits.goal, Goal::Farthest);
+        self.floor =
+            bounds.floor.map_or(-1, |floor| floor as i32 + i32::from(ties_lose && is_farthest));
+        for (side, list) in [rows, columns].into_iter().enumerate() {
+            let limit = |&(distance, partner): &(f64, u32)| {
+                let is_strict = (ties_lose && !is_farthest || partner < lowest[1 - side])
+                    && distance.fract() == 0.0;
+                (distance.min(widest as f64 + 1.0) as i32).min(TOO_FAR as i32 - 1)
+                    - i32::from(is_strict)
+            };
+            let label = |&item: &u32| match hits.goal {
+                Goal::Link(sets) => sets.find(items.positions(item).start as u32) as i32,
+                _ => side as i32,
+            };
+            let len = list.len().next_multiple_of(LANES);
+            refill(&mut self.limits[side], tile.limits[side].iter().map(limit), len);
+            refill(&mut self.labels[side], list.iter().map(label), len);
+            refill(
+                &mut self.sizes[side],
+                list.iter().map(|&item| items.positions(item).len() as u64),
+                list.len(),
+            );
+        }
+        let (labels, limits) =
+            (self.labels.iter().zip([rows, columns]), self.limits.iter().flatten());
+        let is_linked = labels
+            .flat_map(|(labels, list)| &labels[..list.len()])
+            .all(|&label| label == self.labels[0][0]);
+        // The distinct items of one set are at least 1 apart.
+        let least =
+            i32::from(items.duplicates.is_some_and(|all| all.split.is_none())).max(self.floor + 1);
+        !is_linked && least as usize <= widest && limits.copied().fold(-1, i32::max) >= least
+    }
+
+    /// Adds the pairs that are wanted, or their counts.
+    fn select(&self, tile: &Tile, stride: usize, hits: &mut HitBuffer) {
+        let Self { limits, labels, sizes, .. } = self;
+        let mut table = hits.first_edge().map(|_| [0u64; TABLE]);
+        // Where each row is one point, the pairs in the first bin are counted a vector at a time.
+        let first_edge = hits.first_edge().filter(|_| sizes[0].iter().all(|&size| size == 1));
+        let (first_edge, mut in_first) =
+            (first_edge.map_or(-1, |edge| edge.min(TOO_FAR as f64 - 1.0) as i32), 0);
+        dispatch!(self.context.level, simd => for (column, distances) in self.distances.chunks(stride).take(tile.columns.len()).enumerate() {
+            let (distances, rows): (&[i32], _) = (bytemuck::cast_slice(distances), tile.rows_of(column));
+            for start in (0..rows).step_by(LANES) {
+                let [found, limit, label] = [distances, &limits[0], &labels[0]].map(|all| i32x16::from_slice(simd, &all[start..start + LANES]));
+                let is_wanted = found.simd_le(limit.max(limits[1][column])) & found.simd_gt(self.floor) & !label.simd_eq(labels[1][column]);
+                let mut lanes = is_wanted.to_bitmask() & ((1 << (rows - start).min(LANES)) - 1);
+                if lanes == 0 {
+                    continue;
+                }
+                let counted = lanes & found.simd_le(first_edge).to_bitmask();
+                (in_first, lanes) = (in_first + u64::from(counted.count_ones()) * sizes[1][column], lanes ^ counted);
+                while lanes != 0 {
+                    let row = start + lanes.trailing_zeros() as usize;
+                    let distance = distances[row] as usize;
+                    match table.as_mut().and_then(|table| table.get_mut(distance)) {
+                        Some(pairs) => *pairs += sizes[0][row] * sizes[1][column],
+                        None => hits.add_whole(tile.rows[row], tile.columns[column], distance),
+                    }
+                    lanes &= lanes - 1;
+                }
+            }
+        });
+        hits.add_count(0.0, in_first);
+        table
+            .iter()
+            .flatten()
+            .zip(0..)
+            .for_each(|(&pairs, distance)| hits.add_count(distance.into(), pairs));
+    }
+}
+
+/// Replaces the contents, and pads them to `len` with zeros.
+fn refill<T: Clone + Default>(buffer: &mut Vec<T>, values: impl Iterator<Item = T>, len: usize) {
+    buffer.clear();
+    buffer.extend(values);
+    buffer.resize(len, T::default());
+}

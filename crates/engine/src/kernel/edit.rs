@@ -1,0 +1,214 @@
+//! The kernel for texts: a few *patterns* in the lanes of a vector, against one other text.
+//!
+//! This is Myers's bit-parallel recurrence, in Hyyrö's form. That of `rapidfuzz` can neither stop
+//! early nor fill lanes, and is left the long texts, for which it has a band.
+
+use std::num::Wrapping;
+use std::ops::{Add, BitAnd, BitOr, BitXor, Not};
+
+use fearless_simd::prelude::*;
+use fearless_simd::{u16x32, u32x16, u64x8};
+use rapidfuzz::distance::levenshtein;
+
+use super::LANES;
+use crate::support::{Context, memory};
+
+/// A text of up to so many characters has one bit of a lane for each.
+pub(crate) const SHORT: usize = 64;
+/// The lanes of a vector, where they are narrowest.
+pub(crate) const MOST_LANES: usize = 32;
+
+pub(crate) struct Patterns<'a> {
+    texts: [&'a [u32]; MOST_LANES],
+    /// The bits in a lane: 16, 32 or 64.
+    width: usize,
+    /// For each symbol, the places where each pattern has it.
+    places: Vec<[u64; LANES]>,
+    /// The places that each pattern has.
+    rows: [u64; LANES],
+}
+
+/// A column of the table of distances, as the rows where it rises and where it falls.
+struct Column<T>(T, T);
+
+impl<T: Copy + Add<Output = T> + Not<Output = T>> Column<T>
+where
+    T: BitAnd<Output = T> + BitOr<Output = T> + BitXor<Output = T>,
+{
+    /// Moves on by a symbol that the pattern has at these places. Returns the rows that equal their
+    /// upper left neighbour.
+    #[inline(always)]
+    fn advance(&mut self, places: T, one: T) -> T {
+        let Self(rises, falls) = *self;
+        let free = places | falls;
+        let same = (((free & rises) + rises) ^ rises) | free;
+        let (up, down) = (falls | !(same | rises), same & rises);
+        let (up, down) = ((up + up) | one, down + down);
+        *self = Self(down | !(same | up), up & same);
+        same
+    }
+}
+
+impl<'a> Patterns<'a> {
+    /// Eight empty patterns, in lanes of 64 bits.
+    pub(crate) fn new(alphabet: usize) -> Self {
+        let places = memory::zeroed(alphabet);
+        Self { texts: [&[]; MOST_LANES], width: SHORT, places, rows: [0; LANES] }
+    }
+
+    /// Empties the patterns, and makes the lanes wide enough for this length. Returns their number.
+    pub(crate) fn reset(&mut self, longest: usize) -> usize {
+        (0..SHORT * LANES / self.width).for_each(|lane| self.set(lane, &[]));
+        self.width = longest.next_power_of_two().clamp(16, SHORT);
+        SHORT * LANES / self.width
+    }
+
+    /// The text must fit the lane.
+    #[inline]
+    pub(crate) fn set(&mut self, lane: usize, text: &'a [u32]) {
+        let flip = |words: &mut [u64; LANES], bits: u64| match self.width {
+            16 => bytemuck::cast_mut::<_, [u16; 32]>(words)[lane] ^= bits as u16,
+            32 => bytemuck::cast_mut::<_, [u32; 16]>(words)[lane] ^= bits as u32,
+            _ => words[lane] ^= bits,
+        };
+        // Flipping the bits of the old text a second time clears them.
+        for text in [std::mem::replace(&mut self.texts[lane], text), text] {
+            for (place, &symbol) in text.iter().enumerate() {
+                flip(&mut self.places[symbol as usize], 1 << place);
+            }
+            flip(&mut self.rows, !u64::MAX.unbounded_shl(text.len() as u32));
+        }
+    }
+
+    /// The distance from one pattern to a text that is no shorter, if that is at most the radius. The
+    /// lanes must be 64 bits wide. This follows the diagonal that ends in the answer, along which the
+    /// distance never falls, and so stops after a few mismatches.
+    #[inline(always)]
+    pub(crate) fn distance(&self, lane: usize, other: &[u32], radius: usize) -> Option<usize> {
+        let mut distance =
+            Some(other.len() - self.texts[lane].len()).filter(|&gap| gap <= radius)?;
+        let mut column = Column(Wrapping(u64::MAX), Wrapping(0));
+        let mut advance = |symbol: u32| {
+            column.advance(Wrapping(self.places[symbol as usize][lane]), Wrapping(1)).0
+        };
+        let (before, along) = other.split_at(distance);
+        before.iter().for_each(|&symbol| _ = advance(symbol));
+        for (row, &symbol) in along.iter().enumerate() {
+            distance += (!advance(symbol) >> row & 1) as usize;
+            if distance > radius {
+                return None;
+            }
+        }
+        Some(distance)
+    }
+
+    /// As [`Patterns::distance`], for two texts of any length. It overwrites the first pattern. The
+    /// start and the end that the two share change no distance, and are left out.
+    pub(crate) fn between(
+        &mut self,
+        context: &Context,
+        [a, b]: [&'a [u32]; 2],
+        radius: usize,
+    ) -> Option<usize> {
+        let [short, long] = if a.len() <= b.len() { [a, b] } else { [b, a] };
+        if long.len() - short.len() > radius {
+            return None;
+        }
+        let start = short.iter().zip(long).take_while(|(a, b)| a == b).count();
+        let ends = short[start..].iter().rev().zip(long.iter().rev());
+        let end = ends.take_while(|(a, b)| a == b).count();
+        let [short, long] = [short, long].map(|text| &text[start..text.len() - end]);
+        if short.len() <= SHORT {
+            self.set(0, short);
+            return self.distance(0, long, radius);
+        }
+        // One pair of long texts can take seconds, so each symbol that is read looks for an interrupt.
+        let symbols =
+            |text: &'a [u32]| text.iter().copied().inspect(|_| context.stop_if_interrupted());
+        let cutoff = levenshtein::Args::default().score_cutoff(radius);
+        levenshtein::distance_with_args(symbols(short), symbols(long), &cutoff)
+    }
+
+    /// Writes the distance from each pattern.
+    #[inline(always)]
+    pub(crate) fn distances<S: Simd>(&self, simd: S, other: &[u32], distances: &mut [u32]) {
+        macro_rules! in_lanes {
+            ($vector:ident, $lane:ty) => {{
+                let (none, one) = ($vector::splat(simd, 0), $vector::splat(simd, 1));
+                let mut column = Column(!none, none);
+                for &symbol in other {
+                    let places = bytemuck::cast(self.places[symbol as usize]);
+                    column.advance($vector::load_array(simd, places), one);
+                }
+                let rows = $vector::load_array(simd, bytemuck::cast(self.rows));
+                // Adding the width keeps the sum from falling below 0.
+                let rises = (column.0 & rows).count_ones() + <$lane>::BITS as $lane;
+                let sums = (rises - (column.1 & rows).count_ones()).to_array();
+                let start = (other.len() as u32).wrapping_sub(<$lane>::BITS);
+                for (distance, sum) in distances[..sums.len()].iter_mut().zip(sums) {
+                    *distance = start.wrapping_add(sum as u32);
+                }
+            }};
+        }
+        match self.width {
+            16 => in_lanes!(u16x32, u16),
+            32 => in_lanes!(u32x16, u32),
+            _ => in_lanes!(u64x8, u64),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::support::hash::mix;
+
+    fn by_definition(a: &[u32], b: &[u32]) -> usize {
+        let mut row = Vec::from_iter(0..=b.len());
+        for (i, x) in a.iter().enumerate() {
+            let mut corner = std::mem::replace(&mut row[0], i + 1);
+            for (j, y) in b.iter().enumerate() {
+                let best = (corner + usize::from(x != y)).min(row[j].min(row[j + 1]) + 1);
+                corner = std::mem::replace(&mut row[j + 1], best);
+            }
+        }
+        row[b.len()]
+    }
+
+    #[test]
+    fn the_distance_is_that_of_the_definition_on_both_sides_of_the_radius() {
+        for seed in 0..3000 {
+            let draw = |at: usize, below: usize| mix(seed, at as u64) as usize % below;
+            let alphabet = [2, 4, 300][draw(0, 3)];
+            let symbol = |at: usize| draw(at + 9, alphabet) as u32;
+            let first = Vec::from_iter(
+                (0..[draw(1, 9), 60 + draw(1, 9), draw(1, 300)][draw(2, 3)]).map(symbol),
+            );
+            let mut second = first.clone();
+            for edit in (0..draw(3, 60)).map(|edit| 1000 + 3 * edit) {
+                let at = draw(edit, second.len() + 1);
+                let end = second.len().min(at + draw(edit + 1, 2));
+                second.splice(at..end, (0..draw(edit + 2, 2)).map(|_| symbol(edit)));
+            }
+            let (short, long) =
+                if first.len() <= second.len() { (&first, &second) } else { (&second, &first) };
+            let (expected, mut pattern) = (by_definition(short, long), Patterns::new(alphabet));
+            for radius in [0, 3, 31, expected.saturating_sub(1), expected, expected + 1, 400] {
+                let found = pattern.between(&Context::default(), [&first, &second], radius);
+                assert_eq!(found, Some(expected).filter(|&d| d <= radius), "{seed} {radius}");
+            }
+            for (own, other) in
+                [(short, long), (long, short)].into_iter().filter(|two| two.0.len() <= SHORT)
+            {
+                let (lane, mut all) = (draw(4, pattern.reset(own.len())), [0; MOST_LANES]);
+                pattern.set(lane, own);
+                fearless_simd::dispatch!(fearless_simd::Level::new(), simd => pattern.distances(simd, other, &mut all));
+                assert_eq!(
+                    [all[lane], all[lane ^ 1]],
+                    [expected as u32, other.len() as u32],
+                    "{seed}"
+                );
+            }
+        }
+    }
+}

@@ -1,0 +1,94 @@
+//! The planner: the only place that knows every index. It asks each that could serve a request what it
+//! would cost, and builds the cheapest. The plain scan is always among them, so no request costs much
+//! more than that.
+
+mod coordinates;
+mod guess;
+
+use closepairs_core::Observer;
+
+use crate::data::{Dataset, Kind};
+use crate::index::edit::EditIndex;
+use crate::index::hamming::HammingIndex;
+use crate::index::pivots::Pivots;
+use crate::index::scan::Scan;
+use crate::index::{Goal, Index, Request, slabs};
+use crate::support::Context;
+pub(crate) use guess::{Guess, guess};
+
+/// A scan of fewer processor cycles is over before a plan is made.
+const ALWAYS_SCAN: f64 = 20_000.0;
+
+pub(crate) type Built<'a> = Box<dyn Index + 'a>;
+
+/// The cheapest index for the request.
+pub(crate) fn index<'a>(
+    context: &'a Context,
+    data: Dataset<'a>,
+    request: Request,
+    observer: &mut dyn Observer,
+) -> Built<'a> {
+    let (points, goal) = (data.distances, request.goal);
+    let scan = match data.kind {
+        Kind::Coordinates(view) => return coordinates::index(context, view, request, observer),
+        Kind::Bits(rows) => Scan::new(context, rows, points, goal),
+        Kind::Texts(texts) => Scan::new(context, texts, points, goal),
+        Kind::Opaque => Scan::new(context, points, points, goal),
+    };
+    // A filter needs one radius, and one that leaves out some pairs.
+    let has_radius = !matches!(goal, Goal::Farthest | Goal::Neighbors(_))
+        && data
+            .widest_whole()
+            .is_none_or(|widest| request.bounds.radius < widest && scan.cycles() > ALWAYS_SCAN);
+    let filter = has_radius.then(|| filter(context, data, request, scan.cycles()));
+    filter.flatten().unwrap_or_else(|| Box::new(scan))
+}
+
+/// An index that filters the pairs at the radius of the request, if one takes at most so many cycles.
+pub(crate) fn filter<'a>(
+    context: &'a Context,
+    data: Dataset<'a>,
+    request: Request,
+    budget: f64,
+) -> Option<Built<'a>> {
+    let whole =
+        || data.widest_whole().map_or(0, |widest| widest.min(request.bounds.radius) as usize);
+    let index: Built = match data.kind {
+        Kind::Coordinates(view) => return coordinates::filter(context, view, request, budget),
+        Kind::Bits(rows) => Box::new(HammingIndex::new(context, rows, whole())),
+        Kind::Texts(texts) => {
+            Box::new(EditIndex::new(context, texts, whole(), request.first_edge(), budget)?)
+        }
+        // Only the search shows what pivots spare. At worst they measure each pair once, as a scan does.
+        Kind::Opaque => return Some(Box::new(Pivots::new(context, data.distances))),
+    };
+    (index.cycles() <= budget).then_some(index)
+}
+
+/// The index for counts at every radius, if one serves them all well.
+pub(crate) fn for_any_radius<'a>(
+    context: &'a Context,
+    data: Dataset<'a>,
+    observer: &mut dyn Observer,
+) -> Option<Built<'a>> {
+    match data.kind {
+        Kind::Coordinates(view) => coordinates::for_any_radius(context, view, observer),
+        Kind::Bits(_) | Kind::Texts(_) | Kind::Opaque => None,
+    }
+}
+
+/// Overlapping subsets that together hold every pair within the radius, each in several lists. `None`
+/// unless searching those one by one is the best way to `k` close pairs.
+pub(crate) fn subsets(
+    context: &Context,
+    data: Dataset,
+    radius: f64,
+    k: usize,
+) -> Option<Vec<Vec<Vec<u32>>>> {
+    match data.kind {
+        Kind::Coordinates(view) if view.is_plain() && radius > 0.0 && k <= data.len() / 1024 => {
+            slabs::slabs(context, view.space, radius)
+        }
+        Kind::Coordinates(_) | Kind::Bits(_) | Kind::Texts(_) | Kind::Opaque => None,
+    }
+}

@@ -1,0 +1,106 @@
+//! Counts at any number of radii in one pass, with or without weights.
+
+use closepairs_core::{ExactSum, Observer, Result, WeightedCount};
+
+use super::Query;
+use crate::collect::count::{self, Mass};
+use crate::index::{Bins, Histogram, Index, Request};
+use crate::support::memory;
+
+impl Query<'_> {
+    /// The number of pairs within each radius.
+    pub(crate) fn counts(self, radii: &[f64], observer: &mut dyn Observer) -> Result<Vec<u64>> {
+        self.counts_in(None, radii, observer)
+    }
+
+    /// The same, in an index that is built for these radii, if there is one.
+    pub(super) fn counts_in(
+        self,
+        index: Option<&dyn Index>,
+        radii: &[f64],
+        observer: &mut dyn Observer,
+    ) -> Result<Vec<u64>> {
+        let edges = self.edges(radii);
+        let counts = self.with_duplicates(index, &edges, observer)?;
+        let skipped = || if self.data.scope().skips_duplicates() { counts[0] } else { 0 };
+        let bins = Bins { edges: &edges, ..Bins::default() };
+        Ok(memory::collect(radii.iter().map(|&radius| counts[bins.of(radius)] - skipped())))
+    }
+
+    /// The number of pairs within each of the ascending edges, duplicates included.
+    pub(super) fn with_duplicates(
+        self,
+        index: Option<&dyn Index>,
+        edges: &[f64],
+        observer: &mut dyn Observer,
+    ) -> Result<Vec<u64>> {
+        let histogram = self.histogram(index, Bins { edges, ..Bins::default() }, observer)?;
+        Ok(self.cumulative(&histogram, edges.len()))
+    }
+
+    /// The number of pairs within each radius, and the sum of their products of weights.
+    pub(crate) fn weighted_counts(
+        self,
+        radii: &[f64],
+        weights: &[f64],
+        observer: &mut dyn Observer,
+    ) -> Result<Vec<WeightedCount>> {
+        let (edges, skips) = (self.edges(radii), self.data.scope().skips_duplicates());
+        let bins = Bins { edges: &edges, weights: Some(weights), lists_band: false };
+        let histogram = self.histogram(None, bins, observer)?;
+        let (counts, mut sum) = (self.cumulative(&histogram, edges.len()), ExactSum::default());
+        let mut all = memory::with_capacity(edges.len());
+        for (bin, &count) in counts.iter().enumerate() {
+            match histogram.sums.get(bin) {
+                Some(_) if skips && bin == 0 => {}
+                Some(more) => sum.merge(more),
+                None if bin == histogram.sums.len() => {
+                    sum = ExactSum::default();
+                    sum.add(Mass::of_all_pairs(weights, self.data.scope()));
+                }
+                None => {}
+            }
+            all.push(WeightedCount::new(count - if skips { counts[0] } else { 0 }, sum.value()?));
+        }
+        Ok(memory::collect(radii.iter().map(|&radius| all[bins.of(radius)])))
+    }
+
+    /// The distinct radii in order. Duplicates that are skipped get the first bin.
+    fn edges(self, radii: &[f64]) -> Vec<f64> {
+        let zero = (self.data.scope().skips_duplicates() && !radii.is_empty()).then_some(0.0);
+        let mut edges = memory::collect(radii.iter().copied().chain(zero));
+        edges.sort_unstable_by(f64::total_cmp);
+        edges.dedup();
+        edges
+    }
+
+    /// The first of the bins. Any later edge is known to hold every pair.
+    fn histogram<'b>(
+        self,
+        index: Option<&dyn Index>,
+        bins: Bins<'b>,
+        observer: &mut dyn Observer,
+    ) -> Result<Histogram<'b>> {
+        // To take the duplicates off the weight of all the pairs could cancel all its digits.
+        let needs_all = bins.weights.is_some() && self.data.scope().skips_duplicates();
+        let below = |bins: Bins<'b>, widest: f64| Bins {
+            edges: &bins.edges[..bins.edges.partition_point(|&edge| edge < widest || needs_all)],
+            ..bins
+        };
+        let bins = below(bins, self.data.widest_whole().unwrap_or(f64::INFINITY));
+        let own = (index.is_none() && !bins.edges.is_empty())
+            .then(|| self.index(Request::count(bins), observer));
+        let index = index.or(own.as_deref());
+        let bins = below(bins, index.map_or(f64::INFINITY, Index::widest));
+        match index.filter(|_| !bins.edges.is_empty()) {
+            Some(index) => count::histogram(self.context, index, bins, observer),
+            None => Ok(Histogram::new(bins)),
+        }
+    }
+
+    fn cumulative(self, histogram: &Histogram, edges: usize) -> Vec<u64> {
+        memory::collect(
+            histogram.counts().chain(std::iter::repeat(self.data.pair_count())).take(edges),
+        )
+    }
+}
