@@ -87,6 +87,12 @@ def jobs() -> Iterator[Job]:
         for radius in radii:
             peers = {peer.__name__[:-1]: partial(peer, texts, radius)}
             yield Job(f"{name}, r = {radius}", partial(ours, texts, radius), {**peers})
+    short = ["".join(rng.choices("ACGT", k=12)) for _ in range(20_000)]
+    yield Job(
+        "20,000 reads of 12 bases, count at r = 5",
+        lambda: float(closepairs.count_within(short, 5, metric="levenshtein")),
+        {"rapidfuzz": partial(rapidfuzzs, short, 5)},
+    )
 
 
 if __name__ == "__main__":

@@ -3,6 +3,8 @@
 
 mod generator;
 pub mod hashes;
+#[doc(hidden)]
+pub mod plain;
 mod shapes;
 pub mod texts;
 pub mod vectors;

@@ -35,6 +35,8 @@ pub(crate) const VECTOR_AXIS: f64 = 3.0;
 /// To sort one vector into its tile.
 pub(crate) const VECTOR_TILE: f64 = 400.0;
 
+/// For each bit of a hash, to weigh it on a sample when tables are planned.
+pub(crate) const PLAN_BIT: f64 = 600.0;
 /// To start on one table of hashes.
 pub(crate) const TABLE: f64 = 20_000.0;
 /// To decide a pair of hashes that passes a filter: a fixed part, and one for each word.

@@ -1,5 +1,6 @@
 //! The public face: each question of `closepairs_core`, put to checked input.
 
+use std::cell::RefCell;
 use std::ops::ControlFlow;
 
 use closepairs_core::{
@@ -10,11 +11,11 @@ use closepairs_core::{
 
 use crate::collect::stream::Outlet;
 use crate::data::{
-    Dataset, ImageSearch, ListVisitor, Measure, NeighborList, Scene, Searchable, Tiled,
+    Dataset, ImageSearch, ListVisitor, Measure, NeighborList, Query, Scene, Searchable, Tiled,
     images_by_brute_force,
 };
-use crate::query::{Query, images};
-use crate::support::{Context, Interrupt, Progress, memory, sort};
+use crate::query::images;
+use crate::support::{Context, Interrupt, Log, Progress, memory, sort};
 
 /// The tuned search. See the [crate documentation](crate).
 #[derive(Clone, Debug)]
@@ -56,10 +57,24 @@ impl Engine {
     fn ask<R>(
         &self,
         space: &(impl Searchable + ?Sized),
+        observer: &mut dyn Observer,
         question: impl FnOnce(Query) -> Result<R>,
     ) -> Result<R> {
-        let context = &self.context;
-        context.guard(|| space.ask(context, |data| question(Query { context, data })))
+        let (context, log) = (&self.context, &RefCell::new(observer));
+        context.guard(|| space.ask(context, |data| question(Query { context, data, log })))
+    }
+
+    /// Puts a question about every periodic image to a scene.
+    fn ask_images<R>(
+        &self,
+        scene: &Scene,
+        cutoff: Cutoff,
+        observer: &mut dyn Observer,
+        question: impl FnOnce(&Tiled, &dyn Log) -> Result<R>,
+    ) -> Result<R> {
+        self.context.guard(|| {
+            question(&Tiled::new(scene, cutoff, &mut Vec::new())?, &RefCell::new(observer))
+        })
     }
 
     /// Streams the pairs within the radius as bytes. `encode` appends those of a batch, on the thread
@@ -72,7 +87,7 @@ impl Engine {
         write: &mut dyn FnMut(&[u8], usize) -> ControlFlow<()>,
         observer: &mut dyn Observer,
     ) -> Result<()> {
-        self.ask(space, |query| query.stream(radius.get(), Outlet::Bytes(encode, write), observer))
+        self.ask(space, observer, |query| query.stream(radius.get(), Outlet::Bytes(encode, write)))
     }
 
     /// Orders pairs of a space as [`KClosest`] does: by their keys, and then by their indices.
@@ -111,7 +126,7 @@ impl<S: Searchable + ?Sized> KClosest<S> for Engine {
         k: usize,
         observer: &mut impl Observer,
     ) -> Result<Vec<Pair>> {
-        self.ask(space, |query| query.k_closest(k, observer))
+        self.ask(space, observer, |query| query.k_closest(k))
     }
 }
 
@@ -122,7 +137,7 @@ impl<S: Searchable + ?Sized> KthDistance<S> for Engine {
         k: u64,
         observer: &mut impl Observer,
     ) -> Result<Option<f64>> {
-        self.ask(space, |query| Ok(query.kth_distances(&[k], observer)?[0]))
+        self.ask(space, observer, |query| Ok(query.kth_distances(&[k])?[0]))
     }
 
     fn kth_distances_observed(
@@ -131,7 +146,7 @@ impl<S: Searchable + ?Sized> KthDistance<S> for Engine {
         ranks: &[u64],
         observer: &mut impl Observer,
     ) -> Result<Vec<Option<f64>>> {
-        self.ask(space, |query| query.kth_distances(ranks, observer))
+        self.ask(space, observer, |query| query.kth_distances(ranks))
     }
 }
 
@@ -143,7 +158,7 @@ impl<S: Searchable + ?Sized> Within<S> for Engine {
         visit: Visitor<'_>,
         observer: &mut impl Observer,
     ) -> Result<()> {
-        self.ask(space, |query| query.stream(radius.get(), Outlet::Pairs(visit), observer))
+        self.ask(space, observer, |query| query.stream(radius.get(), Outlet::Pairs(visit)))
     }
 
     fn within_observed(
@@ -152,7 +167,7 @@ impl<S: Searchable + ?Sized> Within<S> for Engine {
         radius: Radius,
         observer: &mut impl Observer,
     ) -> Result<Vec<Pair>> {
-        self.ask(space, |query| query.within(radius.get(), observer))
+        self.ask(space, observer, |query| query.within(radius.get()))
     }
 
     fn count_within_observed(
@@ -171,7 +186,7 @@ impl<S: Searchable + ?Sized> Within<S> for Engine {
         observer: &mut impl Observer,
     ) -> Result<Vec<u64>> {
         let radii: Vec<f64> = radii.iter().map(|radius| radius.get()).collect();
-        self.ask(space, |query| query.counts(&radii, observer))
+        self.ask(space, observer, |query| query.counts(&radii))
     }
 }
 
@@ -183,7 +198,7 @@ impl<S: Searchable + ?Sized> Nearest<S> for Engine {
         radius: Radius,
         observer: &mut impl Observer,
     ) -> Result<Neighbors> {
-        self.ask(space, |query| query.nearest(k, radius.get(), observer))
+        self.ask(space, observer, |query| query.nearest(k, radius.get()))
     }
 }
 
@@ -194,7 +209,7 @@ impl<S: Searchable + ?Sized> Groups<S> for Engine {
         radius: Radius,
         observer: &mut impl Observer,
     ) -> Result<Vec<u32>> {
-        self.ask(space, |query| query.groups(radius.get(), observer))
+        self.ask(space, observer, |query| query.groups(radius.get()))
     }
 }
 
@@ -205,7 +220,7 @@ impl<S: Searchable + ?Sized> KFarthest<S> for Engine {
         k: usize,
         observer: &mut impl Observer,
     ) -> Result<Vec<Pair>> {
-        self.ask(space, |query| query.k_farthest(k, observer))
+        self.ask(space, observer, |query| query.k_farthest(k))
     }
 }
 
@@ -217,7 +232,7 @@ impl<S: Searchable + ?Sized> Touching<S> for Engine {
         visit: Visitor<'_>,
         observer: &mut impl Observer,
     ) -> Result<()> {
-        self.ask(space, |query| query.for_each_touching(cutoff, visit, observer))
+        self.ask(space, observer, |query| query.for_each_touching(cutoff, visit))
     }
 
     fn touching_observed(
@@ -226,7 +241,7 @@ impl<S: Searchable + ?Sized> Touching<S> for Engine {
         cutoff: Cutoff,
         observer: &mut impl Observer,
     ) -> Result<Vec<Pair>> {
-        self.ask(space, |query| query.touching(cutoff, observer))
+        self.ask(space, observer, |query| query.touching(cutoff))
     }
 }
 
@@ -239,8 +254,8 @@ impl<S: Searchable + ?Sized> WeightedCounts<S> for Engine {
         observer: &mut impl Observer,
     ) -> Result<Vec<WeightedCount>> {
         let radii: Vec<f64> = radii.iter().map(|radius| radius.get()).collect();
-        self.ask(space, |query| {
-            query.weighted_counts(&radii, weights.fit(query.data.len())?, observer)
+        self.ask(space, observer, |query| {
+            query.weighted_counts(&radii, weights.fit(query.data.len())?)
         })
     }
 }
@@ -276,15 +291,9 @@ impl AllImages for Engine {
         cutoff: Cutoff,
         observer: &mut dyn Observer,
     ) -> Result<NeighborList> {
-        self.context.guard(|| {
-            let mut scratch = Vec::new();
-            let tiled = Tiled::new(scene, cutoff, &mut scratch)?;
+        self.ask_images(scene, cutoff, observer, |tiled, log| {
             tiled.check_room()?;
-            images::neighbor_list(
-                &self.context,
-                &ImageSearch::new(&self.context, &tiled, observer)?,
-                observer,
-            )
+            images::neighbor_list(&self.context, log, &ImageSearch::new(&self.context, tiled, log)?)
         })
     }
 
@@ -295,14 +304,12 @@ impl AllImages for Engine {
         visit: ListVisitor<'_>,
         observer: &mut dyn Observer,
     ) -> Result<()> {
-        self.context.guard(|| {
-            let mut scratch = Vec::new();
-            let tiled = Tiled::new(scene, cutoff, &mut scratch)?;
+        self.ask_images(scene, cutoff, observer, |tiled, log| {
             images::for_each(
                 &self.context,
-                &ImageSearch::new(&self.context, &tiled, observer)?,
+                log,
+                &ImageSearch::new(&self.context, tiled, log)?,
                 visit,
-                observer,
             )
         })
     }

@@ -13,6 +13,7 @@ mod hard_inputs;
 mod hashes;
 mod images;
 mod periodic;
+mod planner;
 mod ranks;
 mod scopes;
 mod texts;

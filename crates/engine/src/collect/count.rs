@@ -6,48 +6,46 @@ use std::collections::HashMap;
 use std::ops::Range;
 use std::sync::Mutex;
 
-use closepairs_core::{Observer, Result, Scope};
+use closepairs_core::{Result, Scope};
 
+use crate::data::Query;
 use crate::index::{
     Batch, Bins, Collector, Flow, Histogram, Index, NodePair, Request, Stop, Verdict,
 };
+use crate::support::memory;
 use crate::support::workers::lock;
-use crate::support::{Context, memory};
 
 /// Distances, and how many pairs have each.
 pub(crate) type Band = Vec<(f64, u64)>;
 
 /// The pairs in each bin.
 pub(crate) fn histogram<'b>(
-    context: &Context,
+    query: Query,
     index: &dyn Index,
     bins: Bins<'b>,
-    observer: &mut dyn Observer,
 ) -> Result<Histogram<'b>> {
-    Ok(run(context, index, bins, None, observer)?.expect("only a band ends a count early"))
+    Ok(run(query, index, bins, None)?.expect("only a band ends a count early"))
 }
 
 /// The distances beyond the first edge and within the second. If there is `room` for all that are
 /// found, also the number of pairs within the first.
 pub(crate) fn band(
-    context: &Context,
+    query: Query,
     index: &dyn Index,
     edges: [f64; 2],
     room: usize,
-    observer: &mut dyn Observer,
 ) -> Result<(Band, Option<u64>)> {
     let (bins, band) = (Bins { edges: &edges, weights: None, lists_band: true }, Mutex::default());
-    let counted = run(context, index, bins, Some((&band, room)), observer)?;
+    let counted = run(query, index, bins, Some((&band, room)))?;
     let band = std::mem::take(&mut *lock(&band));
     Ok((band, counted.and_then(|histogram| histogram.counts().next())))
 }
 
 fn run<'b>(
-    context: &Context,
+    query: Query,
     index: &dyn Index,
     bins: Bins<'b>,
     band: Option<(&Mutex<Band>, usize)>,
-    observer: &mut dyn Observer,
 ) -> Result<Option<Histogram<'b>>> {
     let order = bins.weights.and_then(|_| index.order());
     let new = || Count {
@@ -56,7 +54,7 @@ fn run<'b>(
         masses: HashMap::new(),
         band,
     };
-    let parts = index.collect(context, Request::count(bins), observer, new)?;
+    let parts = index.collect(query, Request::count(bins), new)?;
     Ok(parts
         .and_then(|parts| parts.into_iter().map(|part| part.histogram).reduce(Histogram::merged)))
 }

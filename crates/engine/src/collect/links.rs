@@ -3,27 +3,41 @@
 //! The sets are of positions and not of points, so that neighbours in space are near in memory.
 
 use std::ops::Range;
+
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicU32, AtomicUsize, Ordering::Relaxed};
 
-use closepairs_core::{Observer, Result};
+use closepairs_core::Result;
 
+use crate::data::Query;
 use crate::index::{Batch, Bounds, Collector, Flow, Index, NodePair, Request, Stop, Verdict};
+use crate::support::memory;
 use crate::support::union_find::UnionFind;
-use crate::support::{Context, memory};
 
-/// Joins the two positions of each pair of the request. There are `n`, each still a set of its own.
+/// A worker takes its merges off the shared count so many at a time.
+const REPORTED: usize = 4096;
+
+/// Joins the two positions of each pair of the request. Each is still a set of its own.
 pub(crate) fn link(
-    context: &Context,
+    query: Query,
     index: &dyn Index,
     request: Request,
-    (sets, n): (&UnionFind, usize),
-    observer: &mut dyn Observer,
+    sets: &UnionFind,
 ) -> Result<()> {
+    let n = query.data.len();
     let (runs, left) = (&OnceLock::new(), &AtomicUsize::new(n));
-    let new =
-        || Links { bounds: request.bounds, sets, n, runs, left, merges: 0, pairs: Vec::new() };
-    index.collect(context, request, observer, new).map(drop)
+    let workers = index.workers(query.context).count();
+    let new = || Links {
+        bounds: request.bounds,
+        sets,
+        runs,
+        n,
+        left,
+        merges: 0,
+        workers,
+        pairs: Vec::new(),
+    };
+    index.collect(query, request, new).map(drop)
 }
 
 /// From the first position of each position's set, to the lowest point of each point's.
@@ -42,22 +56,26 @@ pub(crate) fn by_point(order: &[u32], firsts: &[u32]) -> Vec<u32> {
 struct Links<'a> {
     bounds: Bounds,
     sets: &'a UnionFind,
-    n: usize,
     /// For each position, the end of a run from there that is known to be in one set. Whichever of two
     /// writes wins, it is true.
     runs: &'a OnceLock<Vec<AtomicU32>>,
+    n: usize,
     /// The number of sets, and the merges that this worker has yet to take off it.
     left: &'a AtomicUsize,
     merges: usize,
+    workers: usize,
     pairs: Vec<[u32; 2]>,
 }
 
 impl Links<'_> {
     /// Whether a node is in one set. If `unites`, it is made so. Each call goes on where the last stopped.
+    #[inline]
     fn is_one_set(&mut self, node: &Range<usize>, unites: bool) -> bool {
-        let runs =
-            self.runs.get_or_init(|| memory::collect((1..=self.n as u32).map(AtomicU32::new)));
-        let (first, known) = (node.start as u32, runs[node.start].load(Relaxed));
+        let runs = self
+            .runs
+            .get_or_init(|| memory::collect((0..self.n as u32).map(|at| AtomicU32::new(at + 1))));
+        let end_of = |start: u32| runs[start as usize].load(Relaxed);
+        let (first, known) = (node.start as u32, end_of(node.start as u32));
         let mut end = known;
         while (end as usize) < node.end {
             if unites {
@@ -65,7 +83,7 @@ impl Links<'_> {
             } else if self.sets.find(first) != self.sets.find(end) {
                 break;
             }
-            end = runs[end as usize].load(Relaxed);
+            end = end_of(end);
         }
         if end > known {
             runs[node.start].store(end, Relaxed);
@@ -73,7 +91,7 @@ impl Links<'_> {
         end as usize >= node.end
     }
 
-    fn are_two_sets(&mut self, nodes: &NodePair) -> bool {
+    fn are_united(&mut self, nodes: &NodePair) -> bool {
         self.is_one_set(&nodes.a, false) && self.is_one_set(&nodes.b, false)
     }
 }
@@ -86,7 +104,7 @@ impl Collector for Links<'_> {
             self.merges += usize::from(self.sets.join(a, b));
             return Ok(Verdict::Prune);
         }
-        let is_linked = self.are_two_sets(nodes) && self.sets.find(a) == self.sets.find(b);
+        let is_linked = self.sets.find(a) == self.sets.find(b) && self.are_united(nodes);
         Ok(if is_linked { Verdict::Prune } else { Verdict::Descend })
     }
 
@@ -96,14 +114,18 @@ impl Collector for Links<'_> {
         // The most merges that these pairs can make.
         let mut most = usize::MAX;
         match batch.nodes() {
-            Some(nodes) if self.are_two_sets(&nodes) => self.pairs.truncate(1),
+            Some(nodes) if self.are_united(&nodes) => self.pairs.truncate(1),
             Some(nodes) if nodes.is_within_one => most = nodes.a.len() - 1,
             Some(_) => {}
             // Fetched all at once, their cache misses overlap.
             None => self.pairs.iter().flatten().for_each(|&end| self.sets.prefetch(end as usize)),
         }
         self.merges += self.pairs.iter().filter(|&&[a, b]| self.sets.join(a, b)).take(most).count();
-        // Once all are one set, no pair can matter.
+        // Once all are one set, no pair can matter. The count is shared between the workers, so each writes
+        // to it only now and then, or when the end is near.
+        if self.merges < REPORTED && self.left.load(Relaxed) > REPORTED * self.workers {
+            return Ok(());
+        }
         match std::mem::take(&mut self.merges) {
             merges @ 1.. if self.left.fetch_sub(merges, Relaxed) == merges + 1 => Err(Stop::Enough),
             _ => Ok(()),

@@ -4,13 +4,14 @@ use std::collections::BinaryHeap;
 use std::ops::Range;
 use std::sync::Mutex;
 
-use closepairs_core::{Candidate, Key, Observer, Result};
+use closepairs_core::{Candidate, Key, Result};
 
+use crate::data::Query;
 use crate::index::{
     Batch, Bounds, Collector, Flow, Goal, Index, Limits, NodePair, Request, Verdict,
 };
+use crate::support::memory;
 use crate::support::workers::lock;
-use crate::support::{Context, memory};
 
 /// A neighbour's key, its index, and the bits of its distance.
 type Neighbor = (Key, u32, u64);
@@ -24,6 +25,10 @@ pub(crate) struct Neighborhoods {
 impl Neighborhoods {
     pub(crate) fn new(len: usize) -> Self {
         Self { limits: Limits::new(len), best: memory::collect((0..len).map(|_| Mutex::default())) }
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        self.best.len()
     }
 
     /// Makes these points want neighbours within the radius.
@@ -41,17 +46,16 @@ impl Neighborhoods {
     /// Finds up to `k` neighbours for each of the open points, which are so many.
     pub(crate) fn search(
         &self,
-        context: &Context,
+        query: Query,
         index: &dyn Index,
         bounds: Bounds,
         (open, k): (usize, usize),
-        observer: &mut dyn Observer,
     ) -> Result<()> {
         memory::require::<Neighbor>(open.saturating_mul(k + 1));
         let (order, request) =
             (index.order(), Request { bounds, goal: Goal::Neighbors(&self.limits) });
         let new = || Nearest { all: self, k, order: order.as_deref(), batch: Vec::new() };
-        index.collect(context, request, observer, new).map(drop)
+        index.collect(query, request, new).map(drop)
     }
 }
 

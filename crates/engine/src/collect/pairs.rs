@@ -3,25 +3,24 @@
 use std::mem::MaybeUninit;
 use std::ops::Range;
 
-use closepairs_core::{Error, Observer, Pair, Result, reserve_pairs};
+use closepairs_core::{Error, Pair, Result, reserve_pairs};
 
-use crate::data::Measure;
+use crate::data::{Measure, Query};
 use crate::index::{Batch, Collector, Flow, Index, Request, Stop};
+use crate::support::memory;
 use crate::support::workers::Queue;
-use crate::support::{Context, memory};
 
 /// The most pairs that a worker claims at once: one huge page, so that two seldom wait on one.
 const LARGEST_CHUNK: usize = 1 << 17;
 
 /// The pairs of the request, in a vector that grows. This is for so few points that any answer is small.
 pub(crate) fn few(
-    context: &Context,
-    (index, request): (&dyn Index, Request),
+    query: Query,
+    index: &dyn Index,
+    request: Request,
     measure: Measure,
-    observer: &mut dyn Observer,
 ) -> Result<Vec<Pair>> {
-    let parts =
-        index.collect(context, request, observer, || List(Vec::with_capacity(256), measure))?;
+    let parts = index.collect(query, request, || List(Vec::with_capacity(256), measure))?;
     let mut parts = Vec::from_iter(parts.into_iter().flatten().map(|part| part.0));
     Ok(if parts.len() == 1 { parts.swap_remove(0) } else { memory::concat(parts) })
 }
@@ -37,12 +36,12 @@ impl Collector for List {
 /// The pairs of the request, or `None` if they did not fit in room for `expected`.
 #[allow(unsafe_code)]
 pub(crate) fn fill(
-    context: &Context,
-    (index, request): (&dyn Index, Request),
+    query: Query,
+    index: &dyn Index,
+    request: Request,
     (expected, measure): (u64, Measure),
-    observer: &mut dyn Observer,
 ) -> Result<Option<Vec<Pair>>> {
-    let workers = index.workers(context);
+    let workers = index.workers(query.context);
     let chunk = (expected / (16 * workers.count() as u64)).clamp(64, LARGEST_CHUNK as u64);
     let mut pairs: Vec<Pair> = reserve_pairs(expected + (workers.count() as u64 + 1) * chunk)
         .ok()
@@ -52,7 +51,7 @@ pub(crate) fn fill(
     let chunks =
         &Queue::new(pairs.spare_capacity_mut().chunks_exact_mut(chunk as usize).enumerate());
     let new = || Writer { chunks, free: &mut [], end: 0, batch: List(Vec::new(), measure) };
-    let Some(writers) = index.collect(context, request, observer, new)? else { return Ok(None) };
+    let Some(writers) = index.collect(query, request, new)? else { return Ok(None) };
     let mut paddings = workers.map(writers, Writer::finish);
     paddings.sort_unstable_by_key(|padding| std::cmp::Reverse(padding.end));
     // SAFETY: chunks are claimed in order from the start of the spare capacity, and this is the

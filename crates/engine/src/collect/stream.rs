@@ -3,11 +3,11 @@
 
 use std::ops::ControlFlow;
 
-use closepairs_core::{Observer, Pair, Result, Visitor};
+use closepairs_core::{Pair, Result, Visitor};
 
-use crate::data::Measure;
+use crate::data::{Measure, Query};
 use crate::index::{Batch, Collector, Flow, Index, Request, Schedule, Stop, Worker};
-use crate::support::{Context, Workers, memory};
+use crate::support::{Workers, memory};
 
 /// A worker's turn ends at about this many pairs,
 const TURN_PAIRS: usize = 1 << 16;
@@ -69,14 +69,14 @@ impl Producer<'_, '_> {
 
 /// Streams the pairs of the request.
 pub(crate) fn for_each(
-    context: &Context,
-    (index, request): (&dyn Index, Request),
+    query: Query,
+    index: &dyn Index,
+    request: Request,
     mut outlet: Outlet,
-    observer: &mut dyn Observer,
 ) -> Result<()> {
-    let threads = index.workers(context);
+    let threads = index.workers(query.context);
     let mut drive = |workers: &mut [Worker]| take_turns(threads, workers, &mut outlet);
-    index.drive(context, (request, Schedule::Static), observer, &mut drive).map(drop)
+    index.drive(query, (request, Schedule::Static), &mut drive).map(drop)
 }
 
 fn take_turns(threads: Workers, workers: &mut [Worker], outlet: &mut Outlet) -> Flow {

@@ -4,12 +4,12 @@
 use std::cmp::Reverse;
 use std::sync::Mutex;
 
-use closepairs_core::{Candidate, Key, Observer, Result, TopK};
+use closepairs_core::{Candidate, Key, Result, TopK};
 
-use crate::data::Dataset;
+use crate::data::{Dataset, Query};
 use crate::index::{Batch, Bounds, Collector, Flow, Index, Request};
+use crate::support::memory;
 use crate::support::workers::lock;
-use crate::support::{Context, memory};
 
 /// An order of pairs, with the best first.
 pub(crate) trait Rank: Ord + Copy + Send {
@@ -58,22 +58,16 @@ impl Rank for Farthest {
 
 /// The best `k` pairs of the request, in order.
 pub(crate) fn best<R: Rank>(
-    context: &Context,
-    data: Dataset,
-    (index, request): (&dyn Index, Request),
+    query @ Query { data, .. }: Query,
+    index: &dyn Index,
+    request: Request,
     k: usize,
-    observer: &mut dyn Observer,
 ) -> Result<Vec<R>> {
     let all = Mutex::new(TopK::new(k, data.pair_count())?);
     if !memory::has_headroom(data.pair_count().min(k as u64) * size_of::<R>() as u64) {
         memory::refuse::<R>(k);
     }
-    index.collect(context, request, observer, || Best {
-        data,
-        all: &all,
-        last: None,
-        batch: Vec::new(),
-    })?;
+    index.collect(query, request, || Best { data, all: &all, last: None, batch: Vec::new() })?;
     Ok(all.into_inner().unwrap_or_else(|poisoned| poisoned.into_inner()).into_sorted())
 }
 

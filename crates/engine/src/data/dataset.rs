@@ -3,6 +3,7 @@
 use closepairs_core::{Candidate, Key, MetricSpace, Pair, Result, Scope};
 
 use super::{BitRows, Texts, View, scope_among};
+use crate::support::records::read_one;
 use crate::support::{Context, memory};
 
 /// Numbered points, the pairs of them that are asked about, and their distances.
@@ -116,7 +117,7 @@ impl Dataset<'_> {
         match self.kind {
             Kind::Coordinates(view) => {
                 let points = view.space.points();
-                Ok(view.key(points.read(a..a + 1, one), points.read(b..b + 1, other)))
+                Ok(view.key(read_one(points, a, one), read_one(points, b, other)))
             }
             Kind::Bits(_) | Kind::Texts(_) | Kind::Opaque => self.distances.key(a as u32, b as u32),
         }

@@ -9,6 +9,7 @@ use closepairs_core::pair_count;
 
 use super::View;
 use crate::support::buckets::{Buckets, key_of};
+use crate::support::records::read_one;
 use crate::support::simd::dispatch;
 use crate::support::{Context, Workers, hash, memory};
 
@@ -91,7 +92,7 @@ impl Duplicates {
     ) -> Self {
         let points = view.space.points();
         let equal = |a: usize, b: usize| {
-            points.read(a..a + 1, &mut Vec::new()) == points.read(b..b + 1, &mut Vec::new())
+            read_one(points, a, &mut Vec::new()) == read_one(points, b, &mut Vec::new())
         };
         Self::new(workers, (points.len(), view.scope.split()), key, &equal, &|_| {})
     }
@@ -99,7 +100,7 @@ impl Duplicates {
     /// For points of many dimensions.
     pub(crate) fn of_vectors(context: &Context, view: View) -> Self {
         let (points, level) = (view.space.points(), context.level);
-        let read = |at: usize| dispatch!(level, _simd => hash::long_fingerprint(points.read(at..at + 1, &mut Vec::new())));
+        let read = |at: usize| dispatch!(level, _simd => hash::long_fingerprint(read_one(points, at,  &mut Vec::new())));
         let workers = context.workers((points.len() * points.dimension()) as f64);
         Self::of_points(workers, view, |at| hash::of_words([read(at)].into_iter()))
     }

@@ -4,6 +4,7 @@ use closepairs_core::{Key, Pair, Result};
 
 use super::{Dataset, Kind, View};
 use crate::cost;
+use crate::support::records::read_one;
 use crate::support::{Context, memory, sort};
 
 /// A worker breaks the ties of about so many pairs at a time.
@@ -69,9 +70,9 @@ fn break_ties(view: View, pairs: &mut [Pair]) {
     for batch in ranked.chunks_mut(64) {
         // The points lie all over memory. Fetched before any is copied, their cache misses overlap.
         let indices = || batch.iter().flat_map(|(_, pair)| [pair.i(), pair.j() + second]);
-        indices().for_each(|at| memory::prefetch(points.read(at..at + 1, &mut scratch), 0));
+        indices().for_each(|at| memory::prefetch(read_one(points, at, &mut scratch), 0));
         ends.clear();
-        indices().for_each(|at| ends.extend_from_slice(points.read(at..at + 1, &mut scratch)));
+        indices().for_each(|at| ends.extend_from_slice(read_one(points, at, &mut scratch)));
         for ((key, _), ends) in batch.iter_mut().zip(ends.chunks_exact(2 * points.dimension())) {
             let (a, b) = ends.split_at(points.dimension());
             *key = view.key(a, b);

@@ -3,14 +3,14 @@
 use std::borrow::Cow;
 use std::sync::OnceLock;
 
-use closepairs_core::{Observer, Pair, Points, Scope, Step, pair_count};
+use closepairs_core::{Pair, Points, Scope, pair_count};
 use hashbrown::HashTable;
 
 use super::{Flow, HitBuffer, Index, Join};
 use crate::data::{Duplicates, View};
 use crate::support::hash::fingerprint;
-use crate::support::records::read_in_pieces;
-use crate::support::{Context, memory};
+use crate::support::records::{read_in_pieces, read_one};
+use crate::support::{Context, Log, memory};
 
 /// For open space, under a metric that puts only equal points at distance 0.
 pub(crate) struct Equal<'a> {
@@ -37,8 +37,7 @@ impl Index for Equal<'_> {
 
     fn join(&self, join: &mut Join) -> Flow {
         let (all, view) = (self.duplicates(), self.view);
-        join.observer.step(Step::new("duplicates", &[("pairs", all.pairs_inside as f64)]));
-        join.observer.work(view.space.len());
+        join.log.step("duplicates", &[("pairs", all.pairs_inside as f64)], view.space.len());
         let Some(split) = view.scope.split() else { return join.duplicates_round(all) };
         let twins = &all.twins(
             &Duplicates::of_vectors(self.context, View { scope: Scope::default(), ..view }),
@@ -52,10 +51,13 @@ impl Index for Equal<'_> {
         Some(self.duplicates().order[..].into())
     }
 
-    fn closest(&self, k: usize, observer: &mut dyn Observer) -> Option<Vec<Pair>> {
+    fn closest(&self, k: usize, log: &dyn Log) -> Option<Vec<Pair>> {
         let pairs = self.view.is_plain().then(|| equal_pairs(self.view.space.points(), k))?;
-        observer.work(self.view.space.len() + pairs.len());
-        observer.step(Step::new("duplicates", &[("pairs", pairs.len() as f64)]));
+        log.step(
+            "duplicates",
+            &[("pairs", pairs.len() as f64)],
+            self.view.space.len() + pairs.len(),
+        );
         Some(pairs)
     }
 }
@@ -117,7 +119,7 @@ fn groups(points: &Points, prefix: usize) -> (Vec<(u32, u32)>, Vec<u32>) {
             let equal = |&(other_hash, group): &(u32, u32)| {
                 other_hash == hash && {
                     let first = firsts[group as usize] as usize;
-                    points.read(first..first + 1, &mut scratch) == point
+                    read_one(points, first, &mut scratch) == point
                 }
             };
             let group = match table.find(spread(hash), equal) {

@@ -2,11 +2,12 @@
 
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 
-use closepairs_core::{Error, Observer, Result};
+use closepairs_core::{Error, Result};
 
 use super::{Bounds, Collector, Index, Request};
+use crate::data::Query;
 use crate::support::workers::Padded;
-use crate::support::{Context, Workers};
+use crate::support::{Context, Log, Workers};
 
 /// Why a search ends early.
 pub(crate) enum Stop {
@@ -49,7 +50,7 @@ pub(crate) struct Join<'j> {
     pub(crate) context: &'j Context,
     pub(crate) request: Request<'j>,
     pub(crate) workers: Workers,
-    pub(crate) observer: &'j mut dyn Observer,
+    pub(crate) log: &'j dyn Log,
     schedule: Schedule,
     drive: &'j mut dyn FnMut(&mut [Worker]) -> Flow,
 }
@@ -75,7 +76,7 @@ impl Join<'_> {
         };
         let mut workers = Vec::from_iter((0..count).map(worker));
         let flow = (self.drive)(&mut workers);
-        self.observer.distances(workers.iter().map(Worker::evaluations).sum());
+        self.log.distances(workers.iter().map(Worker::evaluations).sum());
         flow
     }
 }
@@ -122,13 +123,12 @@ impl dyn Index + '_ {
     /// Lets `drive` move the workers of each round. Returns whether the search ran to its end.
     pub(crate) fn drive(
         &self,
-        context: &Context,
+        Query { context, log, .. }: Query,
         (request, schedule): (Request, Schedule),
-        observer: &mut dyn Observer,
         drive: &mut dyn FnMut(&mut [Worker]) -> Flow,
     ) -> Result<bool> {
         let workers = self.workers(context);
-        match self.join(&mut Join { context, request, workers, observer, schedule, drive }) {
+        match self.join(&mut Join { context, request, workers, log, schedule, drive }) {
             Ok(()) => Ok(true),
             Err(Stop::Enough) => Ok(false),
             Err(Stop::Failed(error)) => Err(error),
@@ -138,27 +138,26 @@ impl dyn Index + '_ {
     /// Feeds a new collector for each worker. Returns them, or `None` if one stopped the search.
     pub(crate) fn collect<C: Collector>(
         &self,
-        context: &Context,
+        query: Query,
         request: Request,
-        observer: &mut dyn Observer,
         new: impl Fn() -> C,
     ) -> Result<Option<Vec<C>>> {
-        let mut all = Vec::from_iter((0..self.workers(context).count()).map(|_| Padded(new())));
+        let mut all =
+            Vec::from_iter((0..self.workers(query.context).count()).map(|_| Padded(new())));
         let mut each = Vec::from_iter(all.iter_mut().map(|own| &mut own.0 as &mut dyn Collector));
-        let is_done = self.feed(context, request, observer, &mut each)?;
+        let is_done = self.feed(query, request, &mut each)?;
         Ok(is_done.then(|| all.into_iter().map(|own| own.0).collect()))
     }
 
     /// The part of that which is compiled once for all collectors.
     fn feed(
         &self,
-        context: &Context,
+        query: Query,
         request: Request,
-        observer: &mut dyn Observer,
         collectors: &mut [&mut dyn Collector],
     ) -> Result<bool> {
-        let (threads, is_stopped) = (self.workers(context), AtomicBool::new(false));
-        self.drive(context, (request, Schedule::Dynamic), observer, &mut |workers| {
+        let (threads, is_stopped) = (self.workers(query.context), AtomicBool::new(false));
+        self.drive(query, (request, Schedule::Dynamic), &mut |workers| {
             let flows =
                 threads.map(workers.iter_mut().zip(&mut *collectors), |(worker, collector)| {
                     let stop = |_: &Stop| is_stopped.store(true, Relaxed);

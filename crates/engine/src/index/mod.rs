@@ -27,7 +27,7 @@ pub(crate) mod vectors;
 use std::borrow::Cow;
 use std::ops::Range;
 
-use closepairs_core::{Candidate, Key, Observer, Pair, Result, pair_count};
+use closepairs_core::{Candidate, Key, Pair, Result, pair_count};
 
 pub(crate) use histogram::{Bins, Histogram};
 use hits::{Hit, HitBuffer, ItemSearch};
@@ -35,6 +35,7 @@ pub(crate) use join::{Flow, Join, Schedule, Stop, Worker};
 pub(crate) use request::{Bounds, Goal, Limits, Request};
 
 use crate::data::{Measure, Rows};
+use crate::support::Log;
 
 pub(crate) trait Index: Sync {
     /// The estimated cost of a join, in processor cycles.
@@ -56,7 +57,7 @@ pub(crate) trait Index: Sync {
 
     /// Room that probably holds the pairs of the request, among so many points. `None` if they are
     /// known to be so many that they should be counted first.
-    fn room(&self, _request: &Request, points: usize, _observer: &mut dyn Observer) -> Option<u64> {
+    fn room(&self, _request: &Request, points: usize, _log: &dyn Log) -> Option<u64> {
         // Memory that is never written costs nothing.
         Some(64 * points as u64 + (1 << 20))
     }
@@ -68,17 +69,12 @@ pub(crate) trait Index: Sync {
     }
 
     /// The `k` closest pairs in order, if there is a quicker way to them than a join.
-    fn closest(&self, _k: usize, _observer: &mut dyn Observer) -> Option<Vec<Pair>> {
+    fn closest(&self, _k: usize, _log: &dyn Log) -> Option<Vec<Pair>> {
         None
     }
 
     /// Writes each point's nearest neighbours, if there is a quicker way to them than a join.
-    fn nearest(
-        &self,
-        _radius: f64,
-        _rows: &Rows,
-        _observer: &mut dyn Observer,
-    ) -> Option<Result<()>> {
+    fn nearest(&self, _radius: f64, _rows: &Rows, _log: &dyn Log) -> Option<Result<()>> {
         None
     }
 }

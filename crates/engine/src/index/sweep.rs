@@ -201,9 +201,21 @@ impl<'a> Sweep<'a> {
         comparison.find(rows, &mut self.hits);
     }
 
-    /// The pairs of the batch, each decided by its true key, and their distances.
-    fn decided(&mut self) -> impl Iterator<Item = (Candidate, f64)> {
-        let (mut filter, Layout { view, records, .. }) = (self.choose(self.filters), self.layout);
+    /// The hits, each decided by its true key, and their distances.
+    fn decided(&self) -> impl Iterator<Item = (Candidate, f64)> {
+        let Layout { view, records, .. } = self.layout;
+        self.hits.iter().filter_map(move |(_, a, b)| {
+            let key = self.key(a, b)?;
+            let distance = view.space.distance_of(key);
+            self.bounds
+                .hold(distance)
+                .then(|| (Candidate::new(key, records.index(a), records.index(b)), distance))
+        })
+    }
+
+    /// The filter of the task, without the ties that would lose.
+    fn strict_filter(&self) -> Filter {
+        let (mut filter, view) = (self.choose(self.filters), self.layout.view);
         // Under L1, parallel diagonals tie by the billion. Ties that would lose stay in the kernel.
         if let Some((last, Leaves { lowest: [a, b], .. })) =
             self.bounds.last.zip(self.leaves.as_ref())
@@ -213,14 +225,7 @@ impl<'a> Sweep<'a> {
         {
             filter.limit = key.next_down();
         }
-        self.find(filter);
-        let sweep = &*self;
-        sweep.hits.iter().filter_map(move |(_, a, b)| {
-            let key = sweep.key(a, b)?;
-            let distance = view.space.distance_of(key);
-            let candidate = || Candidate::new(key, records.index(a), records.index(b));
-            sweep.bounds.hold(distance).then(|| (candidate(), distance))
-        })
+        filter
     }
 
     /// Counts the batch for the `open` edges. If `is_trusted`, the task owns every pair within them.
@@ -265,13 +270,13 @@ impl Batch for Sweep<'_> {
         let (filter, Layout { context, view, records, .. }) =
             (self.choose(self.filters), self.layout);
         let second = view.second_start();
+        self.find(filter);
         if !filter.exact {
             return self.decided().try_for_each(|(candidate, distance)| {
                 let (i, j) = candidate.points();
                 Pair::new(i, j - second, distance).finite().map(|pair| memory::push(pairs, pair))
             });
         }
-        self.find(filter);
         match (measure, filter.norm) {
             (Measure::Distance, _) if view.space.exponent().is_none() => {
                 self.hits.convert(context.level, |key| view.space.distance_of_plain(key));
@@ -290,7 +295,16 @@ impl Batch for Sweep<'_> {
     }
 
     fn candidates(&mut self, candidates: &mut Vec<(Candidate, f64)>) {
-        candidates.extend(self.decided());
+        let (filter, Layout { view, records, .. }) = (self.strict_filter(), self.layout);
+        self.find(filter);
+        if !filter.exact {
+            return candidates.extend(self.decided());
+        }
+        candidates.extend(self.hits.iter().map(|(norm, a, b)| {
+            let pair =
+                Candidate::new(view.space.key_of_plain(norm), records.index(a), records.index(b));
+            (pair, view.space.distance_of_plain(norm))
+        }));
     }
 
     fn positions(&mut self, positions: &mut Vec<[u32; 2]>) {

@@ -4,8 +4,9 @@
 //! early nor fill lanes, and is left the long texts, for which it has a band.
 
 use std::num::Wrapping;
-use std::ops::{Add, BitAnd, BitOr, BitXor, Not};
+use std::ops::{Add, BitAnd, BitOr, BitXor, BitXorAssign, Not, Shl};
 
+use bytemuck::Pod;
 use fearless_simd::prelude::*;
 use fearless_simd::{u16x32, u32x16, u64x8};
 use rapidfuzz::distance::levenshtein;
@@ -66,17 +67,26 @@ impl<'a> Patterns<'a> {
     /// The text must fit the lane.
     #[inline]
     pub(crate) fn set(&mut self, lane: usize, text: &'a [u32]) {
-        let flip = |words: &mut [u64; LANES], bits: u64| match self.width {
-            16 => bytemuck::cast_mut::<_, [u16; 32]>(words)[lane] ^= bits as u16,
-            32 => bytemuck::cast_mut::<_, [u32; 16]>(words)[lane] ^= bits as u32,
-            _ => words[lane] ^= bits,
-        };
-        // Flipping the bits of the old text a second time clears them.
-        for text in [std::mem::replace(&mut self.texts[lane], text), text] {
+        let old = std::mem::replace(&mut self.texts[lane], text);
+        match self.width {
+            16 => self.flip::<u16>(lane, [old, text]),
+            32 => self.flip::<u32>(lane, [old, text]),
+            _ => self.flip::<u64>(lane, [old, text]),
+        }
+    }
+
+    /// Flips the bits of some texts in a lane of this type. A second flip clears them.
+    fn flip<T: Pod + From<bool> + BitXorAssign + Shl<usize, Output = T>>(
+        &mut self,
+        lane: usize,
+        texts: [&[u32]; 2],
+    ) {
+        for text in texts {
             for (place, &symbol) in text.iter().enumerate() {
-                flip(&mut self.places[symbol as usize], 1 << place);
+                for words in [&mut self.places[symbol as usize], &mut self.rows] {
+                    bytemuck::cast_slice_mut::<_, T>(words)[lane] ^= T::from(true) << place;
+                }
             }
-            flip(&mut self.rows, !u64::MAX.unbounded_shl(text.len() as u32));
         }
     }
 
@@ -117,7 +127,7 @@ impl<'a> Patterns<'a> {
         let start = short.iter().zip(long).take_while(|(a, b)| a == b).count();
         let ends = short[start..].iter().rev().zip(long.iter().rev());
         let end = ends.take_while(|(a, b)| a == b).count();
-        let [short, long] = [short, long].map(|text| &text[start..text.len() - end]);
+        let (short, long) = (&short[start..short.len() - end], &long[start..long.len() - end]);
         if short.len() <= SHORT {
             self.set(0, short);
             return self.distance(0, long, radius);

@@ -1,10 +1,8 @@
 //! The choice among the indexes for coordinates.
 
-use closepairs_core::{Observer, Step};
-
 use super::Built;
 use crate::cost;
-use crate::data::{Dataset, View, scope_among};
+use crate::data::{Query, View, scope_among};
 use crate::index::equal::Equal;
 use crate::index::grid::{Grid, GridPlan};
 use crate::index::kd_tree::{BoxPair, KdTree, LEAF, TreePlan, suits_tiles};
@@ -27,29 +25,22 @@ const MANY_TO_LINK: f64 = 40.0;
 const LEAF_TO_LINK: usize = 32;
 
 pub(super) fn index<'a>(
-    context: &'a Context,
+    Query { context, data, log }: Query<'a>,
     view: View<'a>,
     request: Request,
-    observer: &mut dyn Observer,
 ) -> Built<'a> {
     let (Request { bounds, goal }, n, dimension) =
         (request, view.space.len() as f64, view.space.dimension());
-    let tree = |cycles: f64| TreePlan { context, view, radius: bounds.radius, cycles };
-    let scan = || {
-        Box::new(Scan::new(
-            context,
-            Coordinates::new(context, view),
-            Dataset::from(view).distances,
-            goal,
-        ))
-    };
+    let tree = |cycles: f64| TreePlan { context, log, view, radius: bounds.radius, cycles };
+    let scan =
+        || Box::new(Scan::new(context, Coordinates::new(context, view), data.distances, goal));
     let all_pairs = view.pair_count() as f64 * cost::coordinate_pair(dimension);
     match goal {
         Goal::Neighbors(_) => {
             let is_small = dimension <= MOST_FOR_A_TREE
                 || view.pair_count().saturating_mul(dimension as u64) <= FEW_TERMS;
             return if is_small || !vectors::suits(view) {
-                Box::new(tree(1000.0 * n).build(LEAF, observer))
+                Box::new(tree(1000.0 * n).build(LEAF))
             } else {
                 scan()
             };
@@ -63,7 +54,7 @@ pub(super) fn index<'a>(
             return scan();
         }
         Goal::Farthest => {
-            return Box::new(tree(1000.0 * n).beyond(bounds.floor.unwrap_or(0.0), observer));
+            return Box::new(tree(1000.0 * n).beyond(bounds.floor.unwrap_or(0.0)));
         }
         Goal::List | Goal::Closest | Goal::Count(_) | Goal::Link(_) => {}
     }
@@ -85,7 +76,7 @@ pub(super) fn index<'a>(
     }
     // In a crowd only a tree can pass over the pairs that are linked already.
     if matches!(goal, Goal::Link(_)) && (plan.is_crowded || plan.has_many_links()) {
-        return Box::new(tree.build(LEAF_TO_LINK, observer));
+        return Box::new(tree.build(LEAF_TO_LINK));
     }
     // A wide copy of many dimensions must earn its memory.
     let is_open = |boxes: &BoxPair| boxes.least <= bounds.radius && boxes.most > bounds.radius;
@@ -98,10 +89,10 @@ pub(super) fn index<'a>(
     if let Goal::Count(bins) = goal {
         let is_dense = grid.comparing > DENSE * n && suits_tiles(view);
         if plan.is_crowded || is_dense && (bins.edges.len() > 2 || !bins.are_plain()) {
-            return Box::new(tree.for_counts(bins.edges, observer));
+            return Box::new(tree.for_counts(bins.edges));
         }
     }
-    plan.grid_or_tree(tree, observer)
+    plan.grid_or_tree(tree)
 }
 
 /// See [`super::filter`].
@@ -121,13 +112,12 @@ pub(super) fn filter<'a>(
 
 /// See [`super::for_any_radius`].
 pub(super) fn for_any_radius<'a>(
-    context: &'a Context,
+    Query { context, log, .. }: Query<'a>,
     view: View<'a>,
-    observer: &mut dyn Observer,
 ) -> Option<Built<'a>> {
-    let tree = TreePlan { context, view, radius: f64::INFINITY, cycles: view.pair_count() as f64 };
-    (!vectors::suits(view) && !is_bulky(view))
-        .then(|| Box::new(tree.build(LEAF, observer)) as Built)
+    let tree =
+        TreePlan { context, log, view, radius: f64::INFINITY, cycles: view.pair_count() as f64 };
+    (!vectors::suits(view) && !is_bulky(view)).then(|| Box::new(tree.build(LEAF)) as Built)
 }
 
 /// What a sample says of a grid and a tree.
@@ -176,29 +166,25 @@ impl<'a> Plan<'a> {
         let fraction = 4.0 / (n as f64).sqrt();
         let space = &view.subset(&sample(n, fraction, context.seed));
         let view = View { space, cell: None, ..view };
-        let sample = Grid::new(
-            context,
-            view,
-            &GridPlan::without_cells(view, request.bounds.radius),
-            &mut (),
-        );
-        let pairs = sample.most_pairs(&request, 1, &mut ()) as f64 / (fraction * fraction);
+        let sample =
+            Grid::new(context, view, &GridPlan::without_cells(view, request.bounds.radius), &());
+        let pairs = sample.most_pairs(&request, 1, &()) as f64 / (fraction * fraction);
         pairs * cost::USE_PAIR > grid.cycles / 4.0
     }
 
     /// The plan saw only a sample, one axis at a time, so the grid is built and asked what it will really
     /// cost. If that dwarfs the building of a tree, one is tried.
-    fn grid_or_tree<'t>(&self, tree: TreePlan<'t>, observer: &mut dyn Observer) -> Built<'t> {
-        let (TreePlan { context, view, radius, .. }, bounds) = (tree, self.request.bounds);
+    fn grid_or_tree<'t>(&self, tree: TreePlan<'t>) -> Built<'t> {
+        let (TreePlan { context, log, view, radius, .. }, bounds) = (tree, self.request.bounds);
         if self.needs_tree {
-            return Box::new(tree.build(LEAF, observer));
+            return Box::new(tree.build(LEAF));
         }
         let all_pairs = view.pair_count() as f64 * cost::coordinate_pair(view.space.dimension());
         let deserves_a_try = |cycles: f64| cycles > 2.0 * tree_cycles(view) || self.has_full_cells;
         let mut grid = None;
         // In a crowd most of the compared pairs are wanted, and no index spares them.
         if !self.is_crowded && deserves_a_try(all_pairs) {
-            grid = self.grid.has_cells().then(|| Grid::new(context, view, &self.grid, observer));
+            grid = self.grid.has_cells().then(|| Grid::new(context, view, &self.grid, log));
             let cycles = grid.as_ref().map_or(all_pairs, Grid::probed_cycles);
             // The probe can miss the few points of one set that lie beside a clump of the other.
             let to_beat = (cycles / 2.0).max(if self.has_full_cells { self.cycles } else { 0.0 });
@@ -206,16 +192,14 @@ impl<'a> Plan<'a> {
                 tree.costs_under(to_beat, |boxes| bounds.overlap(boxes.least, boxes.most))
             };
             if deserves_a_try(cycles)
-                && let Some(tree) = Some(tree.build(LEAF, observer)).filter(is_cheaper)
+                && let Some(tree) = Some(tree.build(LEAF)).filter(is_cheaper)
             {
-                observer
-                    .step(Step::new("new plan", &[("planned", self.cycles), ("found", cycles)]));
+                log.step("new plan", &[("planned", self.cycles), ("found", cycles)], 0);
                 return Box::new(tree);
             }
         }
         Box::new(
-            grid.unwrap_or_else(|| Grid::new(context, view, &self.grid, observer))
-                .with_seam(radius),
+            grid.unwrap_or_else(|| Grid::new(context, view, &self.grid, log)).with_seam(radius),
         )
     }
 }
@@ -235,7 +219,7 @@ fn tree_beats(plan: TreePlan, cycles: f64, are_wanted: impl Fn(&BoxPair) -> bool
     let chosen = sample(view.space.len(), ONE_IN.recip(), context.seed);
     let view =
         View { space: &view.subset(&chosen), scope: scope_among(view.scope, &chosen), ..view };
-    TreePlan { view, ..plan }
-        .build(LEAF, &mut ())
+    TreePlan { view, log: &(), ..plan }
+        .build(LEAF)
         .costs_under(cycles / (ONE_IN * ONE_IN), &are_wanted)
 }

@@ -4,6 +4,7 @@ use closepairs_core::{MetricSpace, Space, pair_count};
 
 use crate::data::{Dataset, Kind};
 use crate::index::grid::ALWAYS_SCAN;
+use crate::support::records::read;
 
 pub(crate) enum Guess {
     /// No guess is worth its cost.
@@ -13,8 +14,8 @@ pub(crate) enum Guess {
     /// From the closest pairs of a sample, of this fraction of the points.
     Sample(f64),
     /// Upwards from 0. One more on a whole radius can multiply the cost, so a sample's overshoot
-    /// would be dear.
-    Climb,
+    /// would be dear. If the climb grows dear itself, from a sample of this fraction.
+    Climb(f64),
 }
 
 pub(crate) fn guess(data: Dataset, k: usize) -> Guess {
@@ -24,7 +25,7 @@ pub(crate) fn guess(data: Dataset, k: usize) -> Guess {
             .map_or(Guess::None, |radius| Guess::Radius(radius, view.space.dimension() as f64)),
         (Kind::Coordinates(view), false) => Guess::Sample(sample_fraction(view.space, k)),
         (Kind::Bits(_) | Kind::Texts(_) | Kind::Opaque, true) => Guess::None,
-        (Kind::Bits(_) | Kind::Texts(_), false) => Guess::Climb,
+        (Kind::Bits(_) | Kind::Texts(_), false) => Guess::Climb(1.0 / 8.0),
         (Kind::Opaque, false) => Guess::Sample(1.0 / 8.0),
     }
 }
@@ -52,7 +53,7 @@ fn quick_guess(space: &Space, k: usize) -> Option<f64> {
         return None;
     }
     let mut scratch = Vec::new();
-    let points = space.points().read(0..space.len(), &mut scratch).chunks_exact(space.dimension());
+    let points = read(space.points(), 0..space.len(), &mut scratch).chunks_exact(space.dimension());
     let mut keys = Vec::with_capacity(2 * space.len());
     for apart in [1, 2] {
         keys.extend(points.clone().zip(points.clone().skip(apart)).map(|(a, b)| space.key(a, b)));

@@ -5,15 +5,13 @@
 mod coordinates;
 mod guess;
 
-use closepairs_core::Observer;
-
-use crate::data::{Dataset, Kind};
+use crate::data::{Kind, Query};
 use crate::index::edit::EditIndex;
 use crate::index::hamming::HammingIndex;
 use crate::index::pivots::Pivots;
 use crate::index::scan::Scan;
 use crate::index::{Goal, Index, Request, slabs};
-use crate::support::Context;
+
 pub(crate) use guess::{Guess, guess};
 
 /// A scan of fewer processor cycles is over before a plan is made.
@@ -23,14 +21,12 @@ pub(crate) type Built<'a> = Box<dyn Index + 'a>;
 
 /// The cheapest index for the request.
 pub(crate) fn index<'a>(
-    context: &'a Context,
-    data: Dataset<'a>,
+    query @ Query { context, data, .. }: Query<'a>,
     request: Request,
-    observer: &mut dyn Observer,
 ) -> Built<'a> {
     let (points, goal) = (data.distances, request.goal);
     let scan = match data.kind {
-        Kind::Coordinates(view) => return coordinates::index(context, view, request, observer),
+        Kind::Coordinates(view) => return coordinates::index(query, view, request),
         Kind::Bits(rows) => Scan::new(context, rows, points, goal),
         Kind::Texts(texts) => Scan::new(context, texts, points, goal),
         Kind::Opaque => Scan::new(context, points, points, goal),
@@ -40,14 +36,13 @@ pub(crate) fn index<'a>(
         && data
             .widest_whole()
             .is_none_or(|widest| request.bounds.radius < widest && scan.cycles() > ALWAYS_SCAN);
-    let filter = has_radius.then(|| filter(context, data, request, scan.cycles()));
+    let filter = has_radius.then(|| filter(query, request, scan.cycles()));
     filter.flatten().unwrap_or_else(|| Box::new(scan))
 }
 
 /// An index that filters the pairs at the radius of the request, if one takes at most so many cycles.
 pub(crate) fn filter<'a>(
-    context: &'a Context,
-    data: Dataset<'a>,
+    Query { context, data, .. }: Query<'a>,
     request: Request,
     budget: f64,
 ) -> Option<Built<'a>> {
@@ -56,9 +51,7 @@ pub(crate) fn filter<'a>(
     let index: Built = match data.kind {
         Kind::Coordinates(view) => return coordinates::filter(context, view, request, budget),
         Kind::Bits(rows) => Box::new(HammingIndex::new(context, rows, whole())),
-        Kind::Texts(texts) => {
-            Box::new(EditIndex::new(context, texts, whole(), request.first_edge(), budget)?)
-        }
+        Kind::Texts(texts) => Box::new(EditIndex::new(context, texts, whole(), request, budget)?),
         // Only the search shows what pivots spare. At worst they measure each pair once, as a scan does.
         Kind::Opaque => return Some(Box::new(Pivots::new(context, data.distances))),
     };
@@ -66,13 +59,9 @@ pub(crate) fn filter<'a>(
 }
 
 /// The index for counts at every radius, if one serves them all well.
-pub(crate) fn for_any_radius<'a>(
-    context: &'a Context,
-    data: Dataset<'a>,
-    observer: &mut dyn Observer,
-) -> Option<Built<'a>> {
-    match data.kind {
-        Kind::Coordinates(view) => coordinates::for_any_radius(context, view, observer),
+pub(crate) fn for_any_radius<'a>(query: Query<'a>) -> Option<Built<'a>> {
+    match query.data.kind {
+        Kind::Coordinates(view) => coordinates::for_any_radius(query, view),
         Kind::Bits(_) | Kind::Texts(_) | Kind::Opaque => None,
     }
 }
@@ -80,8 +69,7 @@ pub(crate) fn for_any_radius<'a>(
 /// Overlapping subsets that together hold every pair within the radius, each in several lists. `None`
 /// unless searching those one by one is the best way to `k` close pairs.
 pub(crate) fn subsets(
-    context: &Context,
-    data: Dataset,
+    Query { context, data, .. }: Query,
     radius: f64,
     k: usize,
 ) -> Option<Vec<Vec<Vec<u32>>>> {

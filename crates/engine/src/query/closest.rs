@@ -2,15 +2,17 @@
 //!
 //! Any radius that holds k pairs holds the k closest, so a guess is checked by the search itself.
 
-use closepairs_core::{Candidate, Counter, Error, Observer, Pair, Result, Step, TopK};
+use std::cell::RefCell;
 
-use super::{Query, next_whole};
+use closepairs_core::{Candidate, Counter, Error, Observer, Pair, Result, TopK};
+
+use super::Query;
 use crate::collect::pairs;
 use crate::collect::top_k::{self, Closest};
 use crate::cost;
 use crate::index::{Goal, Index};
 use crate::plan::{self, Guess};
-use crate::support::{Context, memory, sample};
+use crate::support::{Context, memory};
 
 /// From this many pairs for each point, listing all within the radius and ranking them at once is
 /// quicker than a buffer that tightens.
@@ -22,10 +24,10 @@ const FEW_PAIRS: u64 = 1 << 13;
 type Outcome = std::result::Result<Vec<Pair>, usize>;
 
 impl Query<'_> {
-    pub(crate) fn k_closest(self, k: usize, observer: &mut dyn Observer) -> Result<Vec<Pair>> {
+    pub(crate) fn k_closest(self, k: usize) -> Result<Vec<Pair>> {
         let mut pairs = self.data.pair_count();
         if self.data.scope().skips_duplicates() && k / 4 > self.data.len() {
-            pairs = self.counts(&[f64::INFINITY], observer)?[0];
+            pairs = self.counts(&[f64::INFINITY])?[0];
         }
         let k = pairs.min(k as u64) as usize;
         if k == 0 {
@@ -35,32 +37,28 @@ impl Query<'_> {
         drop(TopK::<Candidate>::new(k, pairs)?);
         let guessed = match plan::guess(self.data, k) {
             Guess::None => None,
-            Guess::Radius(radius, power) => self.by_two_tries(k, radius, power, observer)?,
-            Guess::Sample(fraction) => self.by_sample(k, fraction, observer)?,
-            Guess::Climb => self.by_climbing(k, observer)?,
+            Guess::Radius(radius, power) => self.by_two_tries(k, radius, power)?,
+            Guess::Sample(fraction) => self.by_sample(k, fraction)?,
+            Guess::Climb(fraction) => match self.by_climbing(k)? {
+                None => self.by_sample(k, fraction)?,
+                found => found,
+            },
         };
-        guessed.map_or_else(
-            || self.best_within(k, f64::INFINITY, observer).map(Outcome::unwrap_or_default),
-            Ok,
-        )
+        match guessed {
+            Some(pairs) => Ok(pairs),
+            None => Ok(self.best_within(k, f64::INFINITY)?.unwrap_or_default()),
+        }
     }
 
     /// Takes the radius from the closest pairs of a sample. `None` if the sample has too few.
-    fn by_sample(
-        self,
-        k: usize,
-        fraction: f64,
-        observer: &mut dyn Observer,
-    ) -> Result<Option<Vec<Pair>>> {
-        let chosen = sample(self.data.len(), fraction, !self.context.seed);
-        observer.step(Step::new("sample", &[]).on(&chosen));
-        self.on_subset(&chosen, |sample| {
+    fn by_sample(self, k: usize, fraction: f64) -> Result<Option<Vec<Pair>>> {
+        self.on_sample(fraction, |sample| {
             let (mut rank, mut too_small) = (rank_in_sample(k, fraction), None);
             // This ends: the sample's own k-th distance is large enough.
-            while let Some(radius) = sample.distance_at(rank, observer)? {
+            while let Some(radius) = sample.distance_at(rank)? {
                 let mut growth = 2.0;
                 if too_small.is_none_or(|too_small| radius > too_small) {
-                    match self.best_within(k, radius, observer)? {
+                    match self.best_within(k, radius)? {
                         Ok(pairs) => return Ok(Some(pairs)),
                         Err(found) => growth = (1.15 * k as f64 / found as f64).clamp(1.25, growth),
                     }
@@ -73,25 +71,19 @@ impl Query<'_> {
     }
 
     /// The distance with this rank, if there is one and it is finite.
-    fn distance_at(self, rank: usize, observer: &mut dyn Observer) -> Result<Option<f64>> {
+    fn distance_at(self, rank: usize) -> Result<Option<f64>> {
         if rank as u64 > self.data.pair_count() {
             return Ok(None);
         }
-        match self.k_closest(rank, observer) {
+        match self.k_closest(rank) {
             Err(Error::DistanceOverflow { .. }) => Ok(None),
             pairs => Ok(pairs?.get(rank - 1).map(Pair::distance)),
         }
     }
 
-    fn by_two_tries(
-        self,
-        k: usize,
-        mut radius: f64,
-        power: f64,
-        observer: &mut dyn Observer,
-    ) -> Result<Option<Vec<Pair>>> {
+    fn by_two_tries(self, k: usize, mut radius: f64, power: f64) -> Result<Option<Vec<Pair>>> {
         for _ in 0..2 {
-            match self.best_within(k, radius, observer)? {
+            match self.best_within(k, radius)? {
                 Ok(pairs) => return Ok(Some(pairs)),
                 Err(found) => radius *= (1.4 * k as f64 / found.max(1) as f64).powf(power.recip()),
             }
@@ -99,70 +91,55 @@ impl Query<'_> {
         Ok(None)
     }
 
-    /// `None` once the tries would together cost half as much as a search with no radius.
-    fn by_climbing(self, k: usize, observer: &mut dyn Observer) -> Result<Option<Vec<Pair>>> {
-        let (Self { context, data }, mut radius) = (self, 0.0);
+    /// `None` once the tries would together cost a quarter of a search with no radius.
+    fn by_climbing(self, k: usize) -> Result<Option<Vec<Pair>>> {
+        let (data, mut radius) = (self.data, 0.0);
         let mut budget =
-            self.index(self.request(Goal::Closest, f64::INFINITY), observer).cycles() / 2.0;
+            plan::index(self, self.request(Goal::Closest, f64::INFINITY)).cycles() / 4.0;
         while data.widest_whole().is_some_and(|widest| radius < widest)
-            && let Some(index) =
-                plan::filter(context, data, self.request(Goal::Closest, radius), budget)
+            && let Some(index) = plan::filter(self, self.request(Goal::Closest, radius), budget)
         {
-            if let Ok(pairs) = self.best_in(&*index, k, radius, observer)? {
+            if let Ok(pairs) = self.best_in(&*index, k, radius)? {
                 return Ok(Some(pairs));
             }
-            (radius, budget) = (next_whole(radius), budget - index.cycles());
+            // Steps grow, so that a large radius takes few tries.
+            (radius, budget) = (radius + 1.0 + (radius / 6.0).floor(), budget - index.cycles());
         }
         Ok(None)
     }
 
-    fn best_within(self, k: usize, radius: f64, observer: &mut dyn Observer) -> Result<Outcome> {
-        if let Some(subsets) = plan::subsets(self.context, self.data, radius, k) {
-            let best = self.best_of_subsets(subsets, k, radius, observer)?;
-            return Ok(outcome(self.data.report(best.into_iter())?, k, radius, observer));
+    fn best_within(self, k: usize, radius: f64) -> Result<Outcome> {
+        if let Some(subsets) = plan::subsets(self, radius, k) {
+            let best = self.best_of_subsets(subsets, k, radius)?;
+            return Ok(self.outcome(self.data.report(best.into_iter())?, k, radius));
         }
-        self.best_in(
-            &*self.index(self.request(Goal::Closest, radius), observer),
-            k,
-            radius,
-            observer,
-        )
+        self.best_in(&*plan::index(self, self.request(Goal::Closest, radius)), k, radius)
     }
 
-    fn best_in(
-        self,
-        index: &dyn Index,
-        k: usize,
-        radius: f64,
-        observer: &mut dyn Observer,
-    ) -> Result<Outcome> {
-        let (Self { context, data }, n) = (self, self.data.len());
-        if let Some(pairs) = index.closest(k, observer) {
-            return Ok(outcome(pairs, k, radius, observer));
+    fn best_in(self, index: &dyn Index, k: usize, radius: f64) -> Result<Outcome> {
+        let (Self { context, data, .. }, n) = (self, self.data.len());
+        if let Some(pairs) = index.closest(k, self.log) {
+            return Ok(self.outcome(pairs, k, radius));
         }
-        let search = (index, self.request(Goal::List, radius));
+        let (request, room) = (self.request(Goal::List, radius), (3 * k + n / 4 + 256) as u64);
         if let Some(measure) = index
             .ranks_by(radius)
             .filter(|_| k as f64 >= LIST_FROM * n as f64 && radius.is_finite())
         {
             // If masses of pairs tie at the radius, they outgrow this room.
             let listed = match data.pair_count() {
-                ..=FEW_PAIRS => pairs::few(context, search, measure, observer).ok(),
-                _ => {
-                    pairs::fill(context, search, ((3 * k + n / 4 + 256) as u64, measure), observer)
-                        .unwrap_or(None)
-                }
+                ..=FEW_PAIRS => pairs::few(self, index, request, measure).ok(),
+                _ => pairs::fill(self, index, request, (room, measure)).unwrap_or(None),
             };
             if let Some(pairs) = listed {
-                return outcome(pairs, k, radius, observer).map_or_else(
-                    |found| Ok(Err(found)),
-                    |pairs| data.rank(context, pairs, measure, k).map(Ok),
-                );
+                return match self.outcome(pairs, k, radius) {
+                    Ok(pairs) => data.rank(context, pairs, measure, k).map(Ok),
+                    too_few => Ok(too_few),
+                };
             }
         }
-        let best: Vec<Closest> =
-            top_k::best(context, data, (index, self.request(Goal::Closest, radius)), k, observer)?;
-        Ok(outcome(data.report(best.into_iter())?, k, radius, observer))
+        let best: Vec<Closest> = top_k::best(self, index, self.request(Goal::Closest, radius), k)?;
+        Ok(self.outcome(data.report(best.into_iter())?, k, radius))
     }
 
     /// Searches each subset on one thread, where its copy fits the cache.
@@ -171,30 +148,21 @@ impl Query<'_> {
         subsets: Vec<Vec<Vec<u32>>>,
         k: usize,
         radius: f64,
-        observer: &mut dyn Observer,
     ) -> Result<Vec<Candidate>> {
-        let (Self { context, data }, request) = (self, self.request(Goal::Closest, radius));
-        let alone =
-            Query { context: &Context { threads: 1, progress: None, ..context.clone() }, data };
+        let (Self { context, data, .. }, request) = (self, self.request(Goal::Closest, radius));
+        let alone = &Context { threads: 1, progress: None, ..context.clone() };
         let search = |lists: Vec<Vec<u32>>| -> Result<(Vec<Candidate>, u64)> {
             let (members, mut counter) = (memory::concat(lists), Counter::default());
-            let mut best: Vec<Closest> = alone.on_subset(&members, |part| {
-                top_k::best(
-                    part.context,
-                    part.data,
-                    (&*part.index(request, &mut counter), request),
-                    k,
-                    &mut counter,
-                )
+            let best: Vec<Closest> = data.on_subset(alone, &members, |data| {
+                let log = &RefCell::new(&mut counter as &mut dyn Observer);
+                let part = Query { context: alone, data, log };
+                top_k::best(part, &*plan::index(part, request), request, k)
             })?;
-            for pair in &mut best {
-                *pair = Candidate::new(
-                    pair.key(),
-                    members[pair.points().0 as usize],
-                    members[pair.points().1 as usize],
-                );
-            }
-            Ok((best, counter.evaluations()))
+            let restore = |pair: &Candidate| {
+                let (i, j) = pair.points();
+                Candidate::new(pair.key(), members[i as usize], members[j as usize])
+            };
+            Ok((best.iter().map(restore).collect(), counter.evaluations()))
         };
         let workers = context.workers(cost::BUCKET_ITEM * data.len() as f64);
         let mut best = Vec::new();
@@ -204,26 +172,25 @@ impl Query<'_> {
             .flatten()
         {
             let (pairs, evaluations) = found?;
-            observer.distances(evaluations);
+            self.log.distances(evaluations);
             best.extend(pairs);
         }
-        observer.work(data.len());
+        self.log.with(&mut |log| log.work(data.len()));
         // A pair in an overlap is found twice.
         best.sort_unstable();
         best.dedup();
         best.truncate(k);
         Ok(best)
     }
-}
 
-/// The pairs, if they are `k` or all that there are.
-fn outcome(pairs: Vec<Pair>, k: usize, radius: f64, observer: &mut dyn Observer) -> Outcome {
-    if pairs.len() >= k || radius.is_infinite() {
-        return Ok(pairs);
+    /// The pairs, if they are `k` or all that there are.
+    fn outcome(self, pairs: Vec<Pair>, k: usize, radius: f64) -> Outcome {
+        if pairs.len() >= k || radius.is_infinite() {
+            return Ok(pairs);
+        }
+        self.log.step("radius too small", &[("radius", radius), ("pairs", pairs.len() as f64)], 0);
+        Err(pairs.len())
     }
-    observer
-        .step(Step::new("radius too small", &[("radius", radius), ("pairs", pairs.len() as f64)]));
-    Err(pairs.len())
 }
 
 /// The rank in a sample whose distance is too small for `k` pairs about once in a hundred

@@ -1,27 +1,23 @@
 //! Counts at any number of radii in one pass, with or without weights.
 
-use closepairs_core::{ExactSum, Observer, Result, WeightedCount};
+use closepairs_core::{ExactSum, Result, WeightedCount};
 
 use super::Query;
 use crate::collect::count::{self, Mass};
 use crate::index::{Bins, Histogram, Index, Request};
+use crate::plan;
 use crate::support::memory;
 
 impl Query<'_> {
     /// The number of pairs within each radius.
-    pub(crate) fn counts(self, radii: &[f64], observer: &mut dyn Observer) -> Result<Vec<u64>> {
-        self.counts_in(None, radii, observer)
+    pub(crate) fn counts(self, radii: &[f64]) -> Result<Vec<u64>> {
+        self.counts_in(None, radii)
     }
 
     /// The same, in an index that is built for these radii, if there is one.
-    pub(super) fn counts_in(
-        self,
-        index: Option<&dyn Index>,
-        radii: &[f64],
-        observer: &mut dyn Observer,
-    ) -> Result<Vec<u64>> {
+    pub(super) fn counts_in(self, index: Option<&dyn Index>, radii: &[f64]) -> Result<Vec<u64>> {
         let edges = self.edges(radii);
-        let counts = self.with_duplicates(index, &edges, observer)?;
+        let counts = self.with_duplicates(index, &edges)?;
         let skipped = || if self.data.scope().skips_duplicates() { counts[0] } else { 0 };
         let bins = Bins { edges: &edges, ..Bins::default() };
         Ok(memory::collect(radii.iter().map(|&radius| counts[bins.of(radius)] - skipped())))
@@ -32,9 +28,8 @@ impl Query<'_> {
         self,
         index: Option<&dyn Index>,
         edges: &[f64],
-        observer: &mut dyn Observer,
     ) -> Result<Vec<u64>> {
-        let histogram = self.histogram(index, Bins { edges, ..Bins::default() }, observer)?;
+        let histogram = self.histogram(index, Bins { edges, ..Bins::default() })?;
         Ok(self.cumulative(&histogram, edges.len()))
     }
 
@@ -43,11 +38,10 @@ impl Query<'_> {
         self,
         radii: &[f64],
         weights: &[f64],
-        observer: &mut dyn Observer,
     ) -> Result<Vec<WeightedCount>> {
         let (edges, skips) = (self.edges(radii), self.data.scope().skips_duplicates());
         let bins = Bins { edges: &edges, weights: Some(weights), lists_band: false };
-        let histogram = self.histogram(None, bins, observer)?;
+        let histogram = self.histogram(None, bins)?;
         let (counts, mut sum) = (self.cumulative(&histogram, edges.len()), ExactSum::default());
         let mut all = memory::with_capacity(edges.len());
         for (bin, &count) in counts.iter().enumerate() {
@@ -75,12 +69,7 @@ impl Query<'_> {
     }
 
     /// The first of the bins. Any later edge is known to hold every pair.
-    fn histogram<'b>(
-        self,
-        index: Option<&dyn Index>,
-        bins: Bins<'b>,
-        observer: &mut dyn Observer,
-    ) -> Result<Histogram<'b>> {
+    fn histogram<'b>(self, index: Option<&dyn Index>, bins: Bins<'b>) -> Result<Histogram<'b>> {
         // To take the duplicates off the weight of all the pairs could cancel all its digits.
         let needs_all = bins.weights.is_some() && self.data.scope().skips_duplicates();
         let below = |bins: Bins<'b>, widest: f64| Bins {
@@ -89,11 +78,11 @@ impl Query<'_> {
         };
         let bins = below(bins, self.data.widest_whole().unwrap_or(f64::INFINITY));
         let own = (index.is_none() && !bins.edges.is_empty())
-            .then(|| self.index(Request::count(bins), observer));
+            .then(|| plan::index(self, Request::count(bins)));
         let index = index.or(own.as_deref());
         let bins = below(bins, index.map_or(f64::INFINITY, Index::widest));
         match index.filter(|_| !bins.edges.is_empty()) {
-            Some(index) => count::histogram(self.context, index, bins, observer),
+            Some(index) => count::histogram(self, index, bins),
             None => Ok(Histogram::new(bins)),
         }
     }

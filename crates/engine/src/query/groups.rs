@@ -1,20 +1,21 @@
 //! The groups that the pairs within a radius link.
 
-use closepairs_core::{Observer, Result};
+use closepairs_core::Result;
 
 use super::Query;
 use crate::collect::links;
 use crate::index::Goal;
+use crate::plan;
 use crate::support::union_find::UnionFind;
 
 impl Query<'_> {
     /// The lowest point of each point's group.
-    pub(crate) fn groups(self, radius: f64, observer: &mut dyn Observer) -> Result<Vec<u32>> {
+    pub(crate) fn groups(self, radius: f64) -> Result<Vec<u32>> {
         self.data.scope().check_for_groups()?;
         let sets = UnionFind::new(self.data.len());
         let request = self.request(Goal::Link(&sets), radius);
-        let index = self.index(request, observer);
-        links::link(self.context, &*index, request, (&sets, self.data.len()), observer)?;
+        let index = plan::index(self, request);
+        links::link(self, &*index, request, &sets)?;
         let firsts = sets.into_names();
         Ok(match index.order() {
             Some(order) => links::by_point(&order, &firsts),

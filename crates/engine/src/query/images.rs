@@ -2,19 +2,19 @@
 
 use std::ops::ControlFlow;
 
-use closepairs_core::{Observer, Pair, Result};
+use closepairs_core::{Pair, Result};
 
 use super::Query;
 use crate::data::{ImageSearch, ListVisitor, NeighborList};
-use crate::support::Context;
+use crate::support::{Context, Log};
 
 pub(crate) fn neighbor_list(
     context: &Context,
+    log: &dyn Log,
     search: &ImageSearch,
-    observer: &mut dyn Observer,
 ) -> Result<NeighborList> {
-    let mut find = |with_ghosts| {
-        search.on(with_ghosts, |data, cutoff| Query { context, data }.touching(cutoff, observer))
+    let find = |with_ghosts| {
+        search.on(with_ghosts, |data, cutoff| Query { context, data, log }.touching(cutoff))
     };
     let among = find(false)?;
     search.decide(among, &if search.has_ghosts() { find(true)? } else { Vec::new() })
@@ -23,9 +23,9 @@ pub(crate) fn neighbor_list(
 /// Streams the list in parts that are never empty.
 pub(crate) fn for_each(
     context: &Context,
+    log: &dyn Log,
     search: &ImageSearch,
     visit: ListVisitor<'_>,
-    observer: &mut dyn Observer,
 ) -> Result<()> {
     let mut flow = Ok(ControlFlow::Continue(()));
     for with_ghosts in [false, true] {
@@ -40,7 +40,7 @@ pub(crate) fn for_each(
             *flow.as_ref().unwrap_or(&ControlFlow::Break(()))
         };
         search.on(with_ghosts, |data, cutoff| {
-            Query { context, data }.for_each_touching(cutoff, &mut pass_on, observer)
+            Query { context, data, log }.for_each_touching(cutoff, &mut pass_on)
         })?;
         if flow.clone()?.is_break() || !search.has_ghosts() {
             break;

@@ -4,121 +4,146 @@
 //! that search is a scan of all pairs, a filter at a small radius may first answer most points for a
 //! fraction of its cost: a point that has k neighbours within any radius has its nearest.
 
-use closepairs_core::{Neighbors, Observer, Result, Step};
+use closepairs_core::{Key, Neighbors, Result};
 
-use super::{Query, next_whole};
+use super::Query;
 use crate::collect::nearest::Neighborhoods;
 use crate::data::Rows;
-use crate::index::{Bounds, Goal, Index, Limits};
-use crate::plan;
+use crate::index::{Bounds, Goal, Index, Limits, Request};
+use crate::plan::{self, Built};
 use crate::support::{hash, memory};
 
 /// So many of the waiting points are sample queries, to choose a filter's radius.
-const SAMPLE_QUERIES: usize = 12;
-/// That radius gives them so many times the neighbours that they need. Less leaves more points
-/// waiting, and more means more pairs to measure.
+const SAMPLE_QUERIES: usize = 32;
+/// Unless distances are whole, that radius gives them so many times the neighbours that they need.
+/// Less leaves more points waiting, and more means more pairs to measure.
 const SURPLUS: usize = 4;
 
 impl Query<'_> {
-    pub(crate) fn nearest(
-        self,
-        k: usize,
-        radius: f64,
-        observer: &mut dyn Observer,
-    ) -> Result<Neighbors> {
+    pub(crate) fn nearest(self, k: usize, radius: f64) -> Result<Neighbors> {
         let mut table = Neighbors::new(self.data.len(), self.data.scope(), k)?;
         if table.is_empty() || table.columns() == 0 {
             return Ok(table);
         }
-        let rows = Rows::new(&mut table, self.data.scope());
-        let index = self.index(self.request(Goal::Neighbors(&Limits::new(0)), radius), observer);
-        match index.nearest(radius, &rows, observer) {
+        let rows = &Rows::new(&mut table, self.data.scope());
+        let index = &*plan::index(self, self.request(Goal::Neighbors(&Limits::new(0)), radius));
+        match index.nearest(radius, rows, self.log) {
             Some(outcome) => outcome?,
-            None => self.collect_rows(&*index, radius, &rows, observer)?,
+            None => Passes {
+                query: self,
+                scan: index,
+                found: Neighborhoods::new(rows.len),
+                k: rows.k,
+                radius,
+            }
+            .fill(rows)?,
         }
         Ok(table)
     }
+}
 
-    fn collect_rows(
-        self,
-        scan: &dyn Index,
-        radius: f64,
-        rows: &Rows,
-        observer: &mut dyn Observer,
-    ) -> Result<()> {
-        let (Self { context, data }, found) = (self, Neighborhoods::new(rows.len));
-        let (mut waiting, mut tried) = (memory::collect(0..rows.len as u32), None);
-        // All the filters together may cost half as much as the scan.
-        let mut budget = scan.cycles() / 2.0;
+/// Any number of filters, and then the scan for the points that still wait.
+struct Passes<'a> {
+    query: Query<'a>,
+    scan: &'a dyn Index,
+    found: Neighborhoods,
+    k: usize,
+    radius: f64,
+}
+
+impl<'a> Passes<'a> {
+    fn fill(&self, rows: &Rows) -> Result<()> {
+        let Self { query: query @ Query { data, log, .. }, scan, k, radius, .. } = *self;
+        let (mut waiting, mut tried) = (memory::collect(0..rows.len as u32), f64::NEG_INFINITY);
         while !waiting.is_empty() {
-            let guess = match data.widest_whole() {
-                _ if waiting.len() <= 4 * SAMPLE_QUERIES => None,
-                Some(_) => Some(tried.map_or(1.0, next_whole)),
-                None => self.sampled_radius(scan, &found, &waiting, rows.k, observer)?,
+            let filter = if waiting.len() > 4 * SAMPLE_QUERIES {
+                self.filter(&waiting, tried)?
+            } else {
+                None
             };
-            // Those that wait have fewer than k within the last radius, so this one must be larger.
-            let guess = guess.map(|guess| {
-                tried.filter(|&tried| guess <= tried).map_or(guess, |tried| 2.0 * tried).min(radius)
-            });
-            found.open(&waiting, radius);
-            let request = |radius| self.request(Goal::Neighbors(&found.limits), radius);
-            // A filter must cost well below what is left of the scan.
-            let most = budget.min(
-                scan.cycles() * request(radius).share_of_pairs(data.len(), data.scope()) / 2.0,
-            );
-            let filter = guess.and_then(|reach| {
-                Some((plan::filter(context, data, request(reach), most)?, reach))
-            });
             let (index, reach) =
                 filter.as_ref().map_or((scan, radius), |(filter, reach)| (&**filter, *reach));
-            observer
-                .step(Step::new("waiting", &[("points", waiting.len() as f64), ("radius", reach)]));
-            found.search(
-                context,
-                index,
-                request(reach).bounds,
-                (waiting.len(), rows.k),
-                observer,
-            )?;
-            let (is_last, mut outcome) =
-                (reach >= radius.min(data.widest_whole().unwrap_or(radius)), Ok(()));
+            log.step("waiting", &[("points", waiting.len() as f64), ("radius", reach)], 0);
+            self.found.open(&waiting, radius);
+            self.found.search(query, index, self.request(reach).bounds, (waiting.len(), k))?;
+            let mut outcome = Ok(());
             waiting.retain(|&point| {
-                let best = found.close(point);
-                let is_done = is_last || best.len() == rows.k;
+                let best = self.found.close(point);
+                let is_done = reach >= radius || best.len() == k;
                 if is_done && outcome.is_ok() {
                     outcome = rows.set(point, &best, |key| data.distance_of(key));
                 }
                 !is_done
             });
             outcome?;
-            (tried, budget) = (Some(reach), budget - index.cycles());
+            tried = reach;
         }
         Ok(())
     }
 
-    /// A radius that suits some of the waiting points, if they have any neighbours but duplicates. Those
-    /// are paired all at once, and so say nothing of a filter's cost.
-    fn sampled_radius(
-        self,
-        scan: &dyn Index,
-        found: &Neighborhoods,
-        waiting: &[u32],
-        k: usize,
-        observer: &mut dyn Observer,
-    ) -> Result<Option<f64>> {
-        let draw = |turn: usize| {
-            waiting[hash::mix(self.context.seed ^ turn as u64, waiting.len() as u64) as usize
-                % waiting.len()]
+    fn request(&self, radius: f64) -> Request<'_> {
+        self.query.request(Goal::Neighbors(&self.found.limits), radius)
+    }
+
+    /// A filter and its radius, which is above the last one `tried`, if some filter spares the scan more
+    /// than it costs.
+    fn filter(&self, waiting: &[u32], tried: f64) -> Result<Option<(Built<'a>, f64)>> {
+        let Self { query: query @ Query { data, .. }, k, radius, .. } = *self;
+        let radii = match data.widest_whole() {
+            // One more on a whole radius can multiply the cost, so each that a query needs is priced.
+            Some(_) => {
+                let rows = self.sample(waiting, self.request(f64::INFINITY).bounds.floor, k)?;
+                Vec::from_iter(rows.iter().filter_map(|row| row.get(k - 1)).map(|last| last.0))
+            }
+            // Duplicates are paired all at once, and so say nothing of a filter's cost.
+            None => {
+                let enough = data.len().min(SAMPLE_QUERIES * SURPLUS * k);
+                let mut all = memory::concat(self.sample(waiting, Some(0.0), enough)?);
+                all.sort_unstable();
+                Vec::from_iter(all.get(enough - 1).or(all.last()).map(|last| last.0))
+            }
         };
+        let mut radii =
+            Vec::from_iter(radii.into_iter().map(|key| data.distance_of(key).min(radius)));
+        radii.sort_unstable_by(f64::total_cmp);
+
+        self.found.open(waiting, radius);
+        let share = waiting.len() as f64 / self.found.len() as f64;
+        // In one set, a pair is scanned if either of its points waits.
+        let scan = |share: f64| {
+            self.scan.cycles()
+                * if data.scope().split().is_some() { share } else { share * (2.0 - share) }
+        };
+        // The sample is small, so a filter must win by a margin.
+        let (mut best, mut least, mut answered) = (None, 0.7 * scan(share), 0);
+        for same in radii.chunk_by(|a, b| a == b) {
+            answered += same.len();
+            let rest = scan(share * (1.0 - answered as f64 / radii.len() as f64));
+            let reach = if same[0] > tried { same[0] } else { radius.min(2.0 * tried) };
+            if rest < least && reach > tried {
+                // A larger radius costs no less, so after one filter is too dear the rest are.
+                let Some(filter) = plan::filter(query, self.request(reach), least) else { break };
+                if rest == 0.0 || filter.cycles() + rest < least {
+                    (least, best) = (filter.cycles() + rest, Some((filter, reach)));
+                }
+            }
+        }
+        Ok(best)
+    }
+
+    /// The `k` nearest beyond a floor, for some of the waiting points.
+    fn sample(
+        &self,
+        waiting: &[u32],
+        floor: Option<f64>,
+        k: usize,
+    ) -> Result<Vec<Vec<(Key, u32)>>> {
+        let seed = hash::mix(self.query.context.seed, waiting.len() as u64);
+        let draw = |turn: usize| waiting[hash::mix(seed, turn as u64) as usize % waiting.len()];
         let queries: [u32; SAMPLE_QUERIES] = std::array::from_fn(draw);
-        let (enough, bounds) = (
-            self.data.len().min(SAMPLE_QUERIES * SURPLUS * k),
-            Bounds { floor: Some(0.0), radius: f64::INFINITY, last: None },
-        );
-        found.open(&queries, bounds.radius);
-        found.search(self.context, scan, bounds, (SAMPLE_QUERIES, enough), observer)?;
-        let mut keys = memory::concat(queries.map(|query| found.close(query)).into());
-        keys.sort_unstable();
-        Ok(keys.get(enough - 1).or(keys.last()).map(|&(key, _)| self.data.distance_of(key)))
+        self.found.open(&queries, f64::INFINITY);
+        let bounds = Bounds { floor, radius: f64::INFINITY, last: None };
+        self.found.search(self.query, self.scan, bounds, (SAMPLE_QUERIES, k))?;
+        Ok(queries.map(|query| self.found.close(query)).into())
     }
 }

@@ -1,7 +1,7 @@
 //! The k-th smallest distance for any k, in O(n) memory: bracket it by sampling, narrow the bracket
 //! by counting, and list only the last thin band.
 
-use closepairs_core::{Observer, Pair, Result, Step};
+use closepairs_core::{Pair, Result};
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
@@ -21,40 +21,28 @@ struct Mark {
 
 impl Query<'_> {
     /// The distance with each of these ranks, counting from 1.
-    pub(crate) fn kth_distances(
-        self,
-        ranks: &[u64],
-        observer: &mut dyn Observer,
-    ) -> Result<Vec<Option<f64>>> {
+    pub(crate) fn kth_distances(self, ranks: &[u64]) -> Result<Vec<Option<f64>>> {
         let (few, total) = (2 * self.data.len() as u64, self.data.pair_count());
         let occurring = ranks.iter().copied().filter(|rank| (1..=total).contains(rank));
-        let closest = self.k_closest(
-            occurring.clone().filter(|&rank| rank <= few).max().unwrap_or(0) as usize,
-            observer,
-        )?;
+        let closest = self
+            .k_closest(occurring.clone().filter(|&rank| rank <= few).max().unwrap_or(0) as usize)?;
         let needs_index = occurring.clone().any(|rank| rank > few);
-        let index =
-            needs_index.then(|| plan::for_any_radius(self.context, self.data, observer)).flatten();
+        let index = needs_index.then(|| plan::for_any_radius(self)).flatten();
         let distance = |&rank: &u64| match rank {
             _ if !(1..=total).contains(&rank) => Ok(None),
             _ if rank <= few => Ok(closest.get(rank as usize - 1).map(Pair::distance)),
-            _ => self.select(index.as_deref(), rank, observer),
+            _ => self.select(index.as_deref(), rank),
         };
         ranks.iter().map(distance).collect()
     }
 
-    fn select(
-        self,
-        index: Option<&dyn Index>,
-        k: u64,
-        observer: &mut dyn Observer,
-    ) -> Result<Option<f64>> {
+    fn select(self, index: Option<&dyn Index>, k: u64) -> Result<Option<f64>> {
         let (total, room) = (self.data.pair_count(), 2 * self.data.len() + (1 << 16));
         // The answer is above `low` and at most `high`.
         let mut low = Mark { radius: f64::NEG_INFINITY, pairs: 0 };
         let mut high = Mark { radius: f64::INFINITY, pairs: total };
         if self.data.scope().skips_duplicates() {
-            low = Mark { radius: 0.0, pairs: self.with_duplicates(index, &[0.0], observer)?[0] };
+            low = Mark { radius: 0.0, pairs: self.with_duplicates(index, &[0.0])?[0] };
         }
         let Some(k) = k.checked_add(low.pairs).filter(|&k| k <= total) else { return Ok(None) };
         let (mut probes, bend) = if total > room as u64 {
@@ -68,9 +56,7 @@ impl Query<'_> {
             probes.retain(|&radius| radius >= 0.0 && radius > low.radius && radius < high.radius);
             probes.sort_unstable_by(f64::total_cmp);
             probes.dedup();
-            for (&radius, pairs) in
-                probes.iter().zip(self.with_duplicates(index, &probes, observer)?)
-            {
+            for (&radius, pairs) in probes.iter().zip(self.with_duplicates(index, &probes)?) {
                 if pairs < k {
                     low = Mark { radius, pairs };
                 } else if radius < high.radius {
@@ -79,21 +65,21 @@ impl Query<'_> {
             }
             if low.radius == f64::MAX {
                 // The distance is too large for a float. So is that of the farthest pair, which names one.
-                return self.k_farthest(1, observer).map(|_| None);
+                return self.k_farthest(1).map(|_| None);
             } else if high.radius.is_infinite() {
                 probes = vec![f64::MAX];
                 continue;
             }
             let (start, band) = (low.radius.max(0.0), high.pairs - low.pairs);
-            observer.step(Step::new(
+            self.log.step(
                 "bracket",
                 &[("above", low.radius), ("at most", high.radius), ("pairs", band as f64)],
-            ));
+                0,
+            );
             if high.radius == 0.0 || low.radius.next_up() == high.radius {
                 return Ok(Some(high.radius));
             } else if band <= room as u64 {
-                let (mut distances, below) =
-                    self.band(index, [start, high.radius], usize::MAX, observer)?;
+                let (mut distances, below) = self.band(index, [start, high.radius], usize::MAX)?;
                 // With no mark below, the pairs at 0 are in the bracket too.
                 return Ok(
                     with_rank(&mut distances, k.saturating_sub(below.unwrap_or(0))).or(Some(0.0))
@@ -114,7 +100,7 @@ impl Query<'_> {
             if band > before / 8 {
                 // A mass of ties shows among any of the band's distances, and a count on each side of it
                 // isolates it. Halving the floats between the marks bounds the rounds by 64.
-                let (seen, _) = self.band(index, [start, high.radius], 1 << 12, observer)?;
+                let (seen, _) = self.band(index, [start, high.radius], 1 << 12)?;
                 probes.extend(
                     seen.iter()
                         .step_by(seen.len() / 3 + 1)
@@ -122,7 +108,7 @@ impl Query<'_> {
                 );
                 probes.push(f64::from_bits(start.to_bits().midpoint(high.radius.to_bits())));
             } else if ends[0] < ends[1]
-                && let (mut distances, Some(below)) = self.band(index, ends, room, observer)?
+                && let (mut distances, Some(below)) = self.band(index, ends, room)?
             {
                 // The two ends were counted in the same pass, so a miss is not wasted.
                 let within = below + distances.iter().map(|tie| tie.1).sum::<u64>();
@@ -143,12 +129,11 @@ impl Query<'_> {
         index: Option<&dyn Index>,
         edges: [f64; 2],
         room: usize,
-        observer: &mut dyn Observer,
     ) -> Result<(Band, Option<u64>)> {
         let (request, own) =
             (Request::count(Bins { edges: &edges, weights: None, lists_band: true }), &mut None);
-        let index = index.unwrap_or_else(|| &**own.insert(self.index(request, observer)));
-        count::band(self.context, index, edges, room, observer)
+        let index = index.unwrap_or_else(|| &**own.insert(plan::index(self, request)));
+        count::band(self, index, edges, room)
     }
 }
 

@@ -4,7 +4,7 @@
 use std::ops::ControlFlow;
 use std::rc::Rc;
 
-use closepairs_core::{Cutoff, Error, Observer, Pair, Result, Scope, Step, Visitor};
+use closepairs_core::{Cutoff, Error, Pair, Result, Scope, Visitor};
 
 use super::Query;
 use crate::collect::stream::Outlet;
@@ -83,12 +83,7 @@ impl Part {
     }
 
     /// Whether one search at the greatest cutoff wastes little, by a sample.
-    fn is_tight(
-        &self,
-        Query { context, data }: Query,
-        gap: f64,
-        observer: &mut dyn Observer,
-    ) -> Result<bool> {
+    fn is_tight(&self, query @ Query { context, data, .. }: Query, gap: f64) -> Result<bool> {
         let (len, [least, most]) =
             (self.classes().map(|class| class.members.len()).sum::<usize>(), self.cutoffs(gap));
         let scope = self
@@ -109,7 +104,7 @@ impl Part {
             }
         });
         let counts = data.among(context, &chosen, scope, |sample| {
-            Query { context, data: sample }.counts(&[least.max(0.0), most], observer)
+            Query { data: sample, ..query }.counts(&[least.max(0.0), most])
         })?;
         let sure = if least < 0.0 { 0.0 } else { counts[0] as f64 };
         Ok((counts[1] as f64 - SURPLUS * sure) * pairs
@@ -120,18 +115,16 @@ impl Part {
 /// Keeps the pairs of a search that touch, under the caller's indices.
 type Sieve<'s> = &'s dyn Fn(&mut Vec<Pair>);
 
-type Search<'s> =
-    &'s mut dyn FnMut(Query, f64, Sieve, &mut dyn Observer) -> Result<ControlFlow<()>>;
+type Search<'s> = &'s mut dyn FnMut(Query, f64, Sieve) -> Result<ControlFlow<()>>;
 
 /// Calls `search` with subsets and radii whose sieved pairs are the answer, until it breaks.
 fn in_parts(
-    query @ Query { context, data }: Query,
+    query @ Query { context, data, .. }: Query,
     cutoff: Cutoff,
-    observer: &mut dyn Observer,
     search: Search,
 ) -> Result<()> {
     let Some(radii) = cutoff.fit(data.len())?.radii() else {
-        return search(query, cutoff.gap(), &|_| (), observer).map(drop);
+        return search(query, cutoff.gap(), &|_| ()).map(drop);
     };
     let (n, split) = (data.len() as u32, data.scope().split());
     let class = |points: std::ops::Range<u32>| Class::new(memory::collect(points), radii);
@@ -140,13 +133,13 @@ fn in_parts(
         let radius = part.cutoffs(cutoff.gap())[1];
         if part.classes().any(|class| class.members.is_empty()) || radius < 0.0 || radius.is_nan() {
             continue;
-        } else if !part.is_tight(query, cutoff.gap(), observer)? {
+        } else if !part.is_tight(query, cutoff.gap())? {
             parts.extend(part.split(radii));
             continue;
         }
         let (points, scope) =
             part.points(data.scope(), |members| memory::collect(members.iter().copied()));
-        observer.step(Step::new("class", &[("points", points.len() as f64), ("radius", radius)]));
+        query.log.step("class", &[("points", points.len() as f64), ("radius", radius)], 0);
         let second = scope.split().unwrap_or(0) as usize;
         let restore = |pair: &mut Pair| {
             let (a, b) = (points[pair.i()], points[pair.j() + second]);
@@ -154,7 +147,7 @@ fn in_parts(
             pair.distance() <= cutoff.between(a as usize, b as usize)
         };
         let mut search = |data: Dataset| {
-            search(Query { context, data }, radius, &|pairs| pairs.retain_mut(restore), observer)
+            search(Query { data, ..query }, radius, &|pairs| pairs.retain_mut(restore))
         };
         let is_whole = points.len() == data.len() && scope == data.scope();
         if if is_whole { search(data) } else { data.among(context, &points, scope, search) }?
@@ -178,24 +171,19 @@ fn append(all: &mut Vec<Pair>, mut more: Vec<Pair>) -> Result<()> {
 }
 
 impl Query<'_> {
-    pub(crate) fn touching(self, cutoff: Cutoff, observer: &mut dyn Observer) -> Result<Vec<Pair>> {
+    pub(crate) fn touching(self, cutoff: Cutoff) -> Result<Vec<Pair>> {
         let mut all = Vec::new();
-        in_parts(self, cutoff, observer, &mut |part, radius, sieve, observer| {
-            let mut pairs = part.within(radius, observer)?;
+        in_parts(self, cutoff, &mut |part, radius, sieve| {
+            let mut pairs = part.within(radius)?;
             sieve(&mut pairs);
             append(&mut all, pairs).map(ControlFlow::Continue)
         })?;
         Ok(all)
     }
 
-    pub(crate) fn for_each_touching(
-        self,
-        cutoff: Cutoff,
-        visit: Visitor<'_>,
-        observer: &mut dyn Observer,
-    ) -> Result<()> {
+    pub(crate) fn for_each_touching(self, cutoff: Cutoff, visit: Visitor<'_>) -> Result<()> {
         let mut kept = Vec::new();
-        in_parts(self, cutoff, observer, &mut |part, radius, sieve, observer| {
+        in_parts(self, cutoff, &mut |part, radius, sieve| {
             let mut flow = ControlFlow::Continue(());
             let mut pass_on = |batch: &[Pair]| {
                 batch.clone_into(&mut kept);
@@ -203,7 +191,7 @@ impl Query<'_> {
                 flow = if kept.is_empty() { flow } else { visit(&kept) };
                 flow
             };
-            part.stream(radius, Outlet::Pairs(&mut pass_on), observer).map(|()| flow)
+            part.stream(radius, Outlet::Pairs(&mut pass_on)).map(|()| flow)
         })
     }
 }

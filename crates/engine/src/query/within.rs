@@ -1,45 +1,41 @@
 //! The pairs within a radius, as one list or as a stream.
 
-use closepairs_core::{Error, Observer, Pair, Result};
+use closepairs_core::{Error, Pair, Result};
 
 use super::Query;
 use crate::collect::pairs;
 use crate::collect::stream::{self, Outlet};
 use crate::data::Measure;
 use crate::index::Goal;
+use crate::plan;
 
 /// Up to so many pairs in all, a search on one thread lets its list grow.
 const FEW_PAIRS: u64 = 1 << 22;
 
 impl Query<'_> {
-    pub(crate) fn within(self, radius: f64, observer: &mut dyn Observer) -> Result<Vec<Pair>> {
-        let (Self { context, data }, request) = (self, self.request(Goal::List, radius));
-        let index = self.index(request, observer);
-        let search = (&*index, request);
+    pub(crate) fn within(self, radius: f64) -> Result<Vec<Pair>> {
+        let (Self { context, data, .. }, request) = (self, self.request(Goal::List, radius));
+        let index = plan::index(self, request);
+
         if index.workers(context).count() == 1 && data.pair_count() <= FEW_PAIRS {
-            return pairs::few(context, search, Measure::Distance, observer);
+            return pairs::few(self, &*index, request, Measure::Distance);
         }
         let room =
-            index.room(&request, data.len(), observer).map(|room| room.min(data.pair_count()));
-        match room.map(|room| pairs::fill(context, search, (room, Measure::Distance), observer)) {
+            index.room(&request, data.len(), self.log).map(|room| room.min(data.pair_count()));
+        match room.map(|room| pairs::fill(self, &*index, request, (room, Measure::Distance))) {
             Some(Ok(Some(pairs))) => return Ok(pairs),
             None | Some(Ok(None) | Err(Error::AnswerTooLarge { .. })) => {}
             Some(Err(error)) => return Err(error),
         }
         // Where the pairs are known to be very many, another index may count them sooner.
-        let pairs = self.counts_in(room.map(|_| &*index), &[radius], observer)?[0];
+        let pairs = self.counts_in(room.map(|_| &*index), &[radius])?[0];
         // Only a metric that changes its mind can outgrow an exact count.
-        pairs::fill(context, search, (pairs, Measure::Distance), observer)?
+        pairs::fill(self, &*index, request, (pairs, Measure::Distance))?
             .ok_or(Error::AnswerTooLarge { pairs })
     }
 
-    pub(crate) fn stream(
-        self,
-        radius: f64,
-        outlet: Outlet,
-        observer: &mut dyn Observer,
-    ) -> Result<()> {
+    pub(crate) fn stream(self, radius: f64, outlet: Outlet) -> Result<()> {
         let request = self.request(Goal::List, radius);
-        stream::for_each(self.context, (&*self.index(request, observer), request), outlet, observer)
+        stream::for_each(self, &*plan::index(self, request), request, outlet)
     }
 }

@@ -35,7 +35,7 @@ impl Default for Context {
 }
 
 /// The best vector instructions at hand, or AVX2 if `CLOSEPAIRS_NO_AVX512` is set.
-fn best_level() -> Level {
+pub(super) fn best_level() -> Level {
     static BEST: LazyLock<Level> = LazyLock::new(|| {
         let best = Level::new();
         #[cfg(target_arch = "x86_64")]

@@ -4,8 +4,10 @@
 
 pub(crate) mod buckets;
 mod context;
+pub(crate) mod halving;
 pub(crate) mod hash;
 mod interrupt;
+mod log;
 pub(crate) mod matrix;
 pub(crate) mod memory;
 pub(crate) mod partition;
@@ -21,6 +23,7 @@ pub(crate) use context::Context;
 #[cfg(feature = "_back-ends")]
 pub(crate) use context::every_level;
 pub use interrupt::Interrupt;
+pub(crate) use log::Log;
 pub use progress::Progress;
 pub(crate) use sample::sample;
 pub(crate) use workers::Workers;

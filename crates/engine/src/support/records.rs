@@ -4,6 +4,8 @@ use std::ops::Range;
 
 use closepairs_core::Points;
 
+use super::context::best_level;
+use super::simd::dispatch;
 use super::{Workers, memory};
 
 /// Points in search order. Each record is the bits of the coordinates and then a tag, so that
@@ -51,6 +53,27 @@ pub(crate) fn swap(words: &mut [u64], stride: usize, a: usize, b: usize) {
     whole!(2 3 4 5 6);
 }
 
+/// As [`Points::read`], which is inlined with a loop for each scalar. Compiled once here, with vector
+/// instructions, it costs the build far less.
+#[inline(never)]
+pub(crate) fn read<'s>(
+    points: &'s Points,
+    run: Range<usize>,
+    scratch: &'s mut Vec<f64>,
+) -> &'s [f64] {
+    dispatch!(best_level(), _simd => points.read(run, scratch))
+}
+
+/// The same, for one point.
+#[inline]
+pub(crate) fn read_one<'s>(
+    points: &'s Points,
+    index: usize,
+    scratch: &'s mut Vec<f64>,
+) -> &'s [f64] {
+    read(points, index..index + 1, scratch)
+}
+
 /// Passes a run of points to `visit` as `f64`, in pieces that stay in the first-level cache.
 #[inline(always)]
 pub(crate) fn read_in_pieces(
@@ -62,7 +85,7 @@ pub(crate) fn read_in_pieces(
         (2048usize.div_ceil(points.dimension()).next_multiple_of(32), Vec::new());
     for start in run.clone().step_by(step) {
         let piece = start..run.end.min(start + step);
-        let flat = points.read(piece.clone(), &mut scratch);
+        let flat = read(points, piece.clone(), &mut scratch);
         visit(piece, flat);
     }
 }

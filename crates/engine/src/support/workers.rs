@@ -37,17 +37,6 @@ pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// Runs `work` on each number below `len`, all at once. It is not generic, so that rayon's part is
-/// compiled only once.
-#[cfg(feature = "threads")]
-fn in_parallel(len: usize, work: &(dyn Fn(usize) + Sync)) {
-    // The caller takes the first itself, and so need not sleep and be woken.
-    rayon::in_place_scope(|scope| {
-        (1..len).for_each(|at| scope.spawn(move |_| work(at)));
-        (0..len.min(1)).for_each(work);
-    });
-}
-
 impl Workers {
     /// At most `threads` workers (0 for no limit), for a job of about so many processor cycles.
     pub(crate) fn new(threads: usize, cycles: f64) -> Self {
@@ -90,31 +79,33 @@ impl Workers {
         items: impl IntoIterator<Item = T>,
         work: impl Fn(T) -> R + Sync,
     ) -> Vec<R> {
-        // Inlined, the work would be compiled once for one worker and twice more for several.
-        #[inline(never)]
-        fn call<T, R>(work: &impl Fn(T) -> R, item: T) -> R {
-            work(item)
-        }
-        let mut results = Vec::with_capacity(self.count);
-        #[cfg(feature = "threads")]
-        if self.count > 1 {
-            let mut slots = Vec::with_capacity(self.count);
-            for item in items {
-                slots.push(Mutex::new((Some(item), None)));
-            }
-            in_parallel(slots.len(), &|at| {
-                let (item, result) = &mut *lock(&slots[at]);
-                *result = item.take().map(|item| call(&work, item));
-            });
-            for slot in &slots {
-                results.push(lock(slot).1.take().expect("each item was worked on"));
-            }
-            return results;
-        }
+        let mut slots = Vec::with_capacity(self.count);
         for item in items {
-            results.push(call(&work, item));
+            slots.push(Mutex::new((Some(item), None)));
+        }
+        self.each(slots.len(), &|at| {
+            let (item, result) = &mut *lock(&slots[at]);
+            *result = item.take().map(&work);
+        });
+        let mut results = Vec::with_capacity(slots.len());
+        for slot in &slots {
+            results.push(lock(slot).1.take().expect("each item was worked on"));
         }
         results
+    }
+
+    /// Runs `work` on each number below `len`. It is not generic, so that rayon's part is compiled only once.
+    #[inline(never)]
+    fn each(self, len: usize, work: &(dyn Fn(usize) + Sync)) {
+        #[cfg(feature = "threads")]
+        if self.count > 1 {
+            // The caller takes the first itself, and so need not sleep and be woken.
+            return rayon::in_place_scope(|scope| {
+                (1..len).for_each(|at| scope.spawn(move |_| work(at)));
+                (0..len.min(1)).for_each(work);
+            });
+        }
+        (0..len).for_each(work);
     }
 
     /// Runs `work` on each item. The calling thread is one of the workers, but does `own` first,
@@ -158,11 +149,10 @@ impl Workers {
         [first, second]: [T; 2],
         work: impl Fn(Self, T) -> R + Sync,
     ) -> [R; 2] {
-        #[cfg(feature = "threads")]
         if self.count > 1 {
-            let (more, fewer) = (self.count.div_ceil(2), self.count / 2);
-            let work = |count, item| work(Self { count }, item);
-            return rayon::join(|| work(more, first), || work(fewer, second)).into();
+            let halves = [(self.count.div_ceil(2), first), (self.count / 2, second)];
+            let results = self.map(halves, |(count, item)| work(Self { count }, item));
+            return results.try_into().ok().expect("one for each half");
         }
         [work(self, first), work(self, second)]
     }

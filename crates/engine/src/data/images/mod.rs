@@ -7,13 +7,12 @@ mod list;
 use std::ops::ControlFlow;
 
 use closepairs_core::{
-    Cutoff, Error, MetricSpace, Observer, Pair, Points, Radius, Result, Scope, Space, Step,
-    reserve_pairs,
+    Cutoff, Error, MetricSpace, Pair, Points, Radius, Result, Scope, Space, reserve_pairs,
 };
 
 use super::{Dataset, Extent, Scene, Spread, Tiling, View};
-use crate::support::records::{Dimension, with_dimension};
-use crate::support::{Context, memory};
+use crate::support::records::{Dimension, read, with_dimension};
+use crate::support::{Context, Log, memory};
 pub(crate) use brute_force::images_by_brute_force;
 pub use list::NeighborList;
 use list::is_forward;
@@ -53,7 +52,7 @@ impl<'a> Tiled<'a> {
         }
         memory::require::<f64>(points.len() * points.dimension());
         // A set with no points has the dimension of its box.
-        let (flat, dimension) = (points.read(0..points.len(), scratch), scene.space().dimension());
+        let (flat, dimension) = (read(points, 0..points.len(), scratch), scene.space().dimension());
         let largest = cutoff
             .fit(points.len())?
             .radii()
@@ -111,18 +110,13 @@ pub(crate) struct ImageSearch<'a> {
 }
 
 impl<'a> ImageSearch<'a> {
-    pub(crate) fn new(
-        context: &'a Context,
-        given: &'a Tiled,
-        observer: &mut dyn Observer,
-    ) -> Result<Self> {
+    pub(crate) fn new(context: &'a Context, given: &'a Tiled, log: &dyn Log) -> Result<Self> {
         let Tiled { space, flat, extent, tiling, scope, cutoff, largest, widest } = given;
         let own_radius = |at: usize| {
             cutoff.radii().map_or(*widest, |radii| (radii[at] + largest + cutoff.gap()).max(0.0))
         };
         let spread = tiling.spread(space, (flat, extent), *scope, *widest, own_radius)?;
-        observer.step(Step::new("ghosts", &[("points", spread.origins.len() as f64)]));
-        observer.work(spread.origins.len());
+        log.step("ghosts", &[("points", spread.origins.len() as f64)], spread.origins.len());
         Ok(Self { context, given, spread })
     }
 

@@ -1,5 +1,6 @@
 //! Chooses the sketch, and the keys of each class, from samples. A poor choice costs time, never a pair.
 
+use std::cell::OnceCell;
 use std::ops::Range;
 
 use super::keys::{Keys, Segment};
@@ -8,31 +9,46 @@ use super::trial::Trial;
 use super::{Class, EditIndex};
 use crate::cost;
 use crate::data::Texts;
+use crate::index::{Goal, Request};
 use crate::kernel::bits::{Sketches, bits_between, fold};
-use crate::support::Context;
 use crate::support::hash::mix;
+use crate::support::{Context, memory};
 
 /// A class may have so many entries, and so many more for each text that there is.
 const MOST_ENTRIES: (f64, f64) = ((1 << 24) as f64, 32.0);
 
 /// The most pairs that the sketches are tried on.
-const TRIED_PAIRS: usize = 2048;
+pub(super) const TRIED_PAIRS: usize = 2048;
 /// The widest window for deletions.
 const WIDEST_WINDOW: usize = 64;
-/// Neighbouring characters are not independent, so they tell texts apart by only about this share of
-/// what each does alone.
-const INDEPENDENCE: f64 = 0.75;
+/// So many windows of a class may be tried on a sample.
+const TRIED_WINDOWS: usize = 3;
+/// After so many places that tell nothing, it pays to skip the start that two texts share.
+const BOILERPLATE: usize = 16;
 
 impl<'a> EditIndex<'a> {
-    /// `None` if it cannot cost less than the `budget`. The pairs within `first_edge` need only be counted.
+    /// `None` if it cannot cost less than the `budget`.
     pub(crate) fn new(
         context: &'a Context,
         texts: &'a Texts,
         radius: usize,
-        first_edge: Option<f64>,
+        request: Request,
         budget: f64,
     ) -> Option<Self> {
         let mut classes = classes(texts, radius);
+        let is_open = |text: usize| request.goal.is_open(texts.duplicates.first(text as u32));
+        let open = (matches!(request.goal, Goal::Neighbors(_)) && !(0..texts.len()).all(is_open))
+            .then(|| memory::collect((0..texts.len()).map(is_open)));
+        if let Some(open) = &open {
+            let closed = |texts: &Range<usize>| {
+                open[texts.clone()].iter().filter(|&&is_open| !is_open).count() as f64
+                    / texts.len() as f64
+            };
+            classes
+                .iter_mut()
+                .for_each(|class| class.share = 1.0 - closed(&class.texts) * closed(&class.probes));
+            classes.retain(|class| class.share > 0.0);
+        }
         if !classes.is_empty() && budget < cost::TEXT_SYMBOL * texts.total_length() as f64 {
             return None;
         }
@@ -48,12 +64,12 @@ impl<'a> EditIndex<'a> {
         };
         let model = Model { context, texts, radius, grams, sketches: &sketches, width, passing };
         workers.share(classes.iter_mut(), |classes| {
-            for class in classes.filter(|class| first_edge < Some(class.length as f64)) {
+            for class in classes.filter(|class| request.first_edge() < Some(class.length as f64)) {
                 context.stop_if_interrupted();
                 model.plan(class);
             }
         });
-        Some(Self { texts, context, radius, grams, sketches, classes })
+        Some(Self { texts, context, radius, grams, sketches, classes, open })
     }
 }
 
@@ -77,6 +93,7 @@ fn classes(texts: &Texts, radius: usize) -> Vec<Class> {
                 probes: first..last,
                 keys: None,
                 is_boilerplate: false,
+                share: 1.0,
                 entries: 0,
                 cycles: 0.0,
             });
@@ -145,7 +162,7 @@ pub(super) struct Model<'a> {
     pub(super) sketches: &'a Sketches,
     width: usize,
     /// The share of all pairs that their sketches pass.
-    passing: f64,
+    pub(super) passing: f64,
 }
 
 impl Model<'_> {
@@ -153,7 +170,7 @@ impl Model<'_> {
     fn plan(&self, class: &mut Class) {
         let (radius, length, members) = (self.radius, class.length, class.texts.len() as f64);
         let each_pair = cost::bit_pair(self.context.level, self.width)
-            + self.passing * cost::text_pair(length, radius);
+            + class.share * self.passing * cost::text_pair(length, radius);
         class.cycles = class.pair_count() * each_pair;
         if length <= radius
             || class.cycles
@@ -161,30 +178,11 @@ impl Model<'_> {
         {
             return;
         }
-        let salt = mix(0, class.texts.start as u64);
-        let most =
-            (MOST_ENTRIES.0 + MOST_ENTRIES.1 * self.texts.len() as f64).min((1u64 << 31) as f64);
+        let (salt, texts) = (mix(0, class.texts.start as u64), class.texts.clone());
+        let trial = OnceCell::new();
+        let trial = || trial.get_or_init(|| Trial::new(self, texts.clone(), length));
         let bits = self.bits_by_place(class);
-        class.is_boilerplate = 2 * bits.iter().filter(|&&bits| bits < 1.0).count() > length;
-        for window in windows(&bits, radius) {
-            // A probe is shorter inside the window only by as much as it ends before the window does.
-            let variants = |shorter: usize| {
-                let missing = shorter.saturating_sub(length - window.end);
-                choices(window.len() - missing, radius - missing)
-            };
-            let (entries, probes) = (members * variants(0), self.over_probes(class, variants));
-            // Two keys agree by chance on what is left after the most telling characters are deleted.
-            let places = bits[window.clone()].iter().copied();
-            let left = places.clone().sum::<f64>() - radius as f64 * places.fold(0.0, f64::max);
-            let share = if window.len() == length { 1.0 } else { INDEPENDENCE };
-            let candidates = entries * probes / 2.0 * (-share * left.max(0.0)).exp2();
-            let cycles = cost::BUCKET_ITEM * (entries + probes) + cost::TEXT_CANDIDATE * candidates;
-            if entries <= most && cycles < class.cycles {
-                let keys = Some(Keys::deletions(window, radius, salt));
-                (class.keys, class.entries, class.cycles) = (keys, entries as usize, cycles);
-            }
-        }
-
+        self.plan_deletions(class, &bits, &trial);
         let entries = members * (radius + 1) as f64;
         let places =
             |shorter: usize| ((radius * radius - shorter * shorter) / 2 + radius + 1) as f64;
@@ -193,13 +191,14 @@ impl Model<'_> {
         if least >= class.cycles || entries > (1u64 << 31) as f64 {
             return;
         }
-        let trial = Trial::new(self, class);
+        let trial = trial();
         // Shifted places meet fewer texts than the segment's own place does.
-        let weight = class.pair_count() * (1.0 + places(0) / (radius + 1) as f64) / 2.0;
+        let weight =
+            class.share * class.pair_count() * (1.0 + places(0) / (radius + 1) as f64) / 2.0;
         let mut consider = |cuts: Vec<usize>| {
             let segments = || cuts.windows(2).map(|two| two[0]..two[1]);
             let cycles =
-                least + weight * segments().map(|places| trial.cycles(places)).sum::<f64>();
+                least + weight * segments().map(|places| trial.segment_cycles(places)).sum::<f64>();
             if cycles < class.cycles {
                 let keys =
                     Keys::Segments(segments().map(|places| Segment::new(places, salt)).collect());
@@ -208,15 +207,71 @@ impl Model<'_> {
             class.cycles
         };
         let best = consider((0..=radius + 1).map(|cut| cut * length / (radius + 1)).collect());
-        if best > 2.0 * least && best > 4.0 * trial.balancing_cycles() {
-            consider(trial.balanced_cuts());
+        if best > 2.0 * least {
+            consider(balanced_cuts(&bits, radius + 1));
+        }
+    }
+
+    /// Gives the class the best window for deletions, if that is cheaper than what it has.
+    fn plan_deletions<'t>(
+        &self,
+        class: &mut Class,
+        bits: &[f64],
+        trial: &dyn Fn() -> &'t Trial<'t>,
+    ) {
+        let (radius, length, salt) = (self.radius, class.length, mix(0, class.texts.start as u64));
+        let most =
+            (MOST_ENTRIES.0 + MOST_ENTRIES.1 * self.texts.len() as f64).min((1u64 << 31) as f64);
+        let most_telling = (0..length).fold(0, |a, b| if bits[b] > bits[a] { b } else { a });
+        class.is_boilerplate =
+            bits[..most_telling].iter().filter(|&&bits| bits < 1.0).count() >= BOILERPLATE;
+        let estimate = |window: Range<usize>| {
+            // A probe is shorter inside the window only by as much as it ends before the window does.
+            let variants = |shorter: usize| {
+                let missing = shorter.saturating_sub(length - window.end);
+                choices(window.len() - missing, radius - missing)
+            };
+            let (entries, probes) =
+                (class.texts.len() as f64 * variants(0), self.over_probes(class, variants));
+            // Were the places independent, two keys would agree by this chance.
+            let chance = (-bits[window.clone()].iter().sum::<f64>()
+                * (1.0 - radius as f64 / window.len() as f64))
+                .exp2();
+            let (keying, at_best) = (
+                cost::BUCKET_ITEM * (entries + probes),
+                cost::TEXT_CANDIDATE * class.share * chance * entries * probes / 2.0,
+            );
+            (entries <= most).then_some((window, entries, keying, keying + at_best))
+        };
+        let mut windows = Vec::from_iter(windows(bits, radius).filter_map(estimate));
+        // A part of the texts must save half the keys of the whole, to be worth a trial.
+        let whole = windows
+            .last()
+            .filter(|window| window.0.len() == length)
+            .map_or(f64::INFINITY, |window| window.3);
+        windows.retain(|window| window.3 == whole || window.3 < whole / 2.0);
+        windows.sort_by_cached_key(|window| (window.3 != whole, window.3.to_bits()));
+        for (window, entries, keying, at_best) in windows.into_iter().take(TRIED_WINDOWS) {
+            if at_best < class.cycles {
+                let is_sparse = window.len() == length && at_best < 1.1 * keying;
+                let keys = Keys::deletions(window, radius, salt);
+                let cycles = if is_sparse {
+                    at_best
+                } else {
+                    keying + class.share * class.pair_count() * trial().deletion_cycles(&keys)
+                };
+                if cycles < class.cycles {
+                    (class.keys, class.entries, class.cycles) =
+                        (Some(keys), entries as usize, cycles);
+                }
+            }
         }
     }
 
     /// For each place, −log₂ of the chance that two texts of the class agree there.
     fn bits_by_place(&self, class: &Class) -> Vec<f64> {
         const PAIRS: usize = 64;
-        let mut agreeing = crate::support::memory::zeroed::<f64>(class.length);
+        let mut agreeing = memory::zeroed::<f64>(class.length);
         for turn in 0..PAIRS.min(class.texts.len()) as u64 {
             let draw = |salt: u64| {
                 self.texts.get(
@@ -259,7 +314,26 @@ fn windows(bits: &[f64], radius: usize) -> impl Iterator<Item = Range<usize>> {
     })
 }
 
+/// Cuts that share out what tells the texts apart, so that no segment is all boilerplate.
+fn balanced_cuts(bits: &[f64], segments: usize) -> Vec<usize> {
+    // Edits shift the boilerplate of a few texts, which tells the others apart no better.
+    let bits = Vec::from_iter(bits.iter().map(|&bits| if bits < 1.0 { 1e-3 } else { bits }));
+    let (share, mut cuts, mut sum) = (bits.iter().sum::<f64>() / segments as f64, vec![0], 0.0);
+    for (end, own) in (1..bits.len()).zip(&bits) {
+        sum += own;
+        // Each later segment must still get a place.
+        let is_due = sum + bits[end] / 2.0 >= share * cuts.len() as f64
+            || bits.len() - end == segments - cuts.len();
+        if is_due && cuts.len() < segments {
+            cuts.push(end);
+        }
+    }
+    cuts.push(bits.len());
+    cuts
+}
+
 /// The ways to choose `k` of `n`.
+#[inline(never)]
 fn choices(n: usize, k: usize) -> f64 {
-    (0..k.min(n - k).min(64)).fold(1.0, |ways, at| ways * (n - at) as f64 / (at + 1) as f64)
+    (0..k.min(n - k)).fold(1.0, |ways, at| ways * (n - at) as f64 / (at + 1) as f64)
 }

@@ -8,6 +8,8 @@
 //! - A pair belongs to the class of its longer text, and one probe meets all its candidates there
 //!   at once. So a pair that shares several keys is still reported once.
 //! - Keys are hashed, but a collision only adds a candidate.
+//! - Where only some texts want pairs, those are in the table a second time, under other keys. A probe
+//!   that wants none looks up only these.
 
 mod cost;
 mod keys;
@@ -18,8 +20,6 @@ mod trial;
 
 use std::borrow::Cow;
 use std::ops::Range;
-
-use closepairs_core::Step;
 
 use super::{Flow, Index, Join};
 use crate::data::Texts;
@@ -40,8 +40,10 @@ struct Class {
     probes: Range<usize>,
     /// `None` if every probe meets every text.
     keys: Option<Keys>,
-    /// Whether most of each text is the same as in the others.
+    /// Whether the texts mostly share a long start.
     is_boilerplate: bool,
+    /// The share of its pairs that have a text which wants them.
+    share: f64,
     /// At most so many entries in the table.
     entries: usize,
     cycles: f64,
@@ -67,6 +69,8 @@ pub(crate) struct EditIndex<'a> {
     grams: Grams,
     sketches: Sketches,
     classes: Vec<Class>,
+    /// Whether each text wants pairs, unless all do.
+    open: Option<Vec<bool>>,
 }
 
 impl Index for EditIndex<'_> {
@@ -76,12 +80,14 @@ impl Index for EditIndex<'_> {
     }
 
     fn join(&self, join: &mut Join) -> Flow {
-        join.observer.work(self.texts.len());
         for Class { texts, length, keys, entries, .. } in &self.classes {
             let values = [("distinct", texts.len()), ("length", *length), ("radius", self.radius)];
             let name = keys.as_ref().map_or("text scan", Keys::name);
-            join.observer.step(Step::new(name, &values.map(|(name, count)| (name, count as f64))));
-            join.observer.work(*entries);
+            join.log.step(
+                name,
+                &values.map(|(name, count)| (name, count as f64)),
+                texts.len() + entries,
+            );
         }
         join.duplicates_round(&self.texts.duplicates)?;
         let mut entries = 0;

@@ -6,7 +6,7 @@ use closepairs_core::Result;
 use fearless_simd::{Simd, dispatch};
 
 use super::keys::Keys;
-use super::table::Table;
+use super::table::{OPEN, Table};
 use super::{Class, EditIndex};
 use crate::index::{HitBuffer, ItemSearch};
 use crate::kernel::LANES;
@@ -76,6 +76,8 @@ impl<'a> Prober<'a> {
         let EditIndex { context, sketches, .. } = self.table.index;
         let strip = BitStrip { rows: class.partners(probes.start), block: probes };
         sketches.find(context.level, std::slice::from_ref(&strip), limit, &mut self.passed);
+        self.passed
+            .retain(|&(a, b)| self.table.is_open(a as usize) || self.table.is_open(b as usize));
         strip.pair_count()
     }
 
@@ -142,6 +144,9 @@ impl<'a> Prober<'a> {
         keys.clear();
         for (lane, probe) in probes.clone().enumerate() {
             kind.of_probe(texts.get(probe), scratch, keys);
+            if !table.is_open(probe) {
+                keys[ends[lane]..].iter_mut().for_each(|key| *key ^= OPEN);
+            }
             keys[ends[lane]..].iter().for_each(|&key| buckets.prefetch(key));
             ends[lane + 1] = keys.len();
         }

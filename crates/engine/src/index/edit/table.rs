@@ -9,9 +9,13 @@ use crate::kernel::LANES;
 use crate::support::buckets::{Buckets, entry};
 use crate::support::{Workers, memory};
 
+/// Turns the key of a text into its second key.
+pub(super) const OPEN: u32 = 0x9E37_79B9;
+
 pub(super) struct Table<'a> {
     pub(super) index: &'a EditIndex<'a>,
     classes: &'a [Class],
+
     pub(super) buckets: Buckets,
     /// Where each class's units end. A unit is eight probes.
     ends: Vec<usize>,
@@ -19,6 +23,7 @@ pub(super) struct Table<'a> {
 
 impl<'a> Table<'a> {
     pub(super) fn new(index: &'a EditIndex<'a>, classes: &'a [Class], workers: Workers) -> Self {
+        let open = index.open.as_ref();
         let keyed = || classes.iter().filter_map(|class| Some((class, class.keys.as_ref()?)));
         let parts = workers.map(0..workers.count(), |worker| {
             let share =
@@ -31,6 +36,10 @@ impl<'a> Table<'a> {
             for (class, keys) in keyed() {
                 for text in share(class).map(|at| class.texts.start + at) {
                     keys.of_member(index.texts.get(text), &mut scratch, &mut own);
+                    memory::reserve(&mut entries, own.len() * (1 + usize::from(open.is_some())));
+                    if open.is_some_and(|open| open[text]) {
+                        entries.extend(own.iter().map(|key| entry(key ^ OPEN, text)));
+                    }
                     entries.extend(own.drain(..).map(|key| entry(key, text)));
                 }
                 index.context.stop_if_interrupted();
@@ -43,6 +52,11 @@ impl<'a> Table<'a> {
         };
         let ends = classes.iter().scan(0, add).collect();
         Self { index, classes, buckets: Buckets::of_parts(workers, parts), ends }
+    }
+
+    #[inline]
+    pub(super) fn is_open(&self, text: usize) -> bool {
+        self.index.open.as_ref().is_none_or(|open| open[text])
     }
 
     /// The class of a unit, and its probes.

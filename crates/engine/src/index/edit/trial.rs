@@ -1,12 +1,11 @@
-//! Tries segments on a sample of a class, to see how many candidates they give.
+//! Tries keys on a sample of a class, to see how many candidates they give.
 
 use std::ops::Range;
 
 use closepairs_core::pair_count;
 
-use super::Class;
-use super::cost::Model;
-use super::keys::{Segment, prefixes};
+use super::cost::{Model, TRIED_PAIRS};
+use super::keys::{Keys, Segment, prefixes};
 use crate::cost;
 use crate::kernel::bits::bits_between;
 use crate::support::{memory, sample};
@@ -19,72 +18,57 @@ pub(super) struct Trial<'a> {
 }
 
 impl<'a> Trial<'a> {
-    pub(super) fn new(model: &'a Model<'a>, class: &Class) -> Self {
-        let n = class.texts.len();
+    pub(super) fn new(model: &'a Model<'a>, class: Range<usize>, length: usize) -> Self {
+        let n = class.len();
         let chosen = sample(n, (3.0 / (n as f64).sqrt()).min(0.9), model.context.seed);
-        memory::require::<u64>(chosen.len() * (class.length + 8));
+        memory::require::<u64>(chosen.len() * (length + 8));
         let hashed = |at: u32| {
-            let (text, mut hashes) = (class.texts.start + at as usize, Vec::new());
+            let (text, mut hashes) = (class.start + at as usize, Vec::new());
             prefixes(model.texts.get(text), &mut hashes);
             (text, hashes)
         };
-        Self { model, length: class.length, texts: chosen.into_iter().map(hashed).collect() }
-    }
-
-    /// The sample, in the order of its keys for one segment.
-    fn keyed(&self, places: Range<usize>) -> Vec<(u32, usize)> {
-        let segment = Segment::new(places.clone(), 0);
-        let key =
-            |(text, prefixes): &(usize, Vec<u64>)| (segment.key(prefixes, places.start), *text);
-        let mut keyed = Vec::from_iter(self.texts.iter().map(key));
-        keyed.sort_unstable_by_key(|entry| entry.0);
-        keyed
-    }
-
-    fn collisions(&self, places: Range<usize>) -> u64 {
-        self.keyed(places).chunk_by(|a, b| a.0 == b.0).map(|run| pair_count(run.len())).sum()
+        Self { model, length, texts: chosen.into_iter().map(hashed).collect() }
     }
 
     /// What one segment's candidates cost, for an average pair.
-    pub(super) fn cycles(&self, places: Range<usize>) -> f64 {
+    pub(super) fn segment_cycles(&self, places: Range<usize>) -> f64 {
+        let segment = Segment::new(places.clone(), 0);
+        let key =
+            |(text, prefixes): &(usize, Vec<u64>)| (segment.key(prefixes, places.start), *text);
+        self.cycles(self.texts.iter().map(key).collect(), 1.0)
+    }
+
+    /// The same, for deletions.
+    pub(super) fn deletion_cycles(&self, keys: &Keys) -> f64 {
+        let (mut keyed, mut scratch, mut own) = (Vec::new(), Vec::new(), Vec::new());
+        for &(text, _) in &self.texts {
+            keys.of_member(self.model.texts.get(text), &mut scratch, &mut own);
+            memory::reserve(&mut keyed, own.len());
+            keyed.extend(own.drain(..).map(|key| (key, text)));
+        }
+        // A pair may share many keys, but is measured only once.
+        self.cycles(keyed, self.model.passing.max(1.0 / TRIED_PAIRS as f64))
+    }
+
+    /// The same, for any keys of the sample, each with its text. At most a share of the pairs
+    /// are `measured`.
+    fn cycles(&self, mut keyed: Vec<(u32, usize)>, measured: f64) -> f64 {
+        keyed.sort_unstable();
+        keyed.dedup();
         let Model { radius, grams, sketches, .. } = *self.model;
-        let cycles_of = |run: &[(u32, usize)]| {
+        let (all, mut candidates, mut passing) =
+            (pair_count(self.texts.len()).max(1) as f64, 0.0, 0.0f64);
+        for run in keyed.chunk_by(|a, b| a.0 == b.0).filter(|run| run.len() > 1) {
             let passes = |at: &usize| {
                 let [a, b] =
                     [*at, (at + run.len() / 2) % run.len()].map(|at| sketches.get(run[at].1));
                 bits_between(a, b) <= grams.limit(radius, 0)
             };
             let share = (0..run.len()).filter(passes).count() as f64 / run.len() as f64;
-            pair_count(run.len()) as f64
-                * (cost::TEXT_CANDIDATE + share * cost::text_pair(self.length, radius))
-        };
-        let keyed = self.keyed(places);
-        let runs = keyed.chunk_by(|a, b| a.0 == b.0).filter(|run| run.len() > 1);
-        runs.map(cycles_of).sum::<f64>() / pair_count(self.texts.len()).max(1) as f64
-    }
-
-    pub(super) fn balancing_cycles(&self) -> f64 {
-        let sorts = 6 * (self.model.radius + 1) * (1 + self.length.ilog2() as usize);
-        (50 * sorts * self.texts.len()) as f64
-    }
-
-    /// Cuts that share out what tells the texts apart, so that no segment is all boilerplate.
-    pub(super) fn balanced_cuts(&self) -> Vec<usize> {
-        let within = |allowed: u64| {
-            let mut cuts = vec![0];
-            for cut in 1..=self.model.radius {
-                // The shortest segment that is good enough, leaving a character for each later one.
-                let start = cuts[cut - 1];
-                let ends = Vec::from_iter(start + 1..self.length - (self.model.radius - cut));
-                cuts.push(
-                    *ends
-                        .get(ends.partition_point(|&end| self.collisions(start..end) > allowed))?,
-                );
-            }
-            let is_good = self.collisions(cuts[self.model.radius]..self.length) <= allowed;
-            is_good.then(|| [cuts, vec![self.length]].concat())
-        };
-        // This ends, since there are only so many pairs to collide.
-        (0..).find_map(|step| within((1 << (2 * step)) - 1)).unwrap_or_default()
+            candidates += pair_count(run.len()) as f64 / all;
+            passing += pair_count(run.len()) as f64 / all * share;
+        }
+        cost::TEXT_CANDIDATE * candidates
+            + passing.min(measured) * cost::text_pair(self.length, radius)
     }
 }

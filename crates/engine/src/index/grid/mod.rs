@@ -14,8 +14,6 @@ mod tests;
 
 use std::ops::Range;
 
-use closepairs_core::{Observer, Step};
-
 use cells::Cells;
 pub(crate) use cost::{ALWAYS_SCAN, GridPlan};
 pub(super) use tasks::Task;
@@ -28,7 +26,7 @@ use super::{Bounds, Collector, Flow, Index, Join, Request};
 use crate::data::{Measure, View};
 use crate::kernel::coarse::Coarse;
 use crate::support::records::Records;
-use crate::support::{Context, hash};
+use crate::support::{Context, Log, hash};
 
 /// The size of an answer is estimated from one block in so many.
 const ONE_IN: usize = 32;
@@ -61,7 +59,7 @@ impl<'a> Grid<'a> {
         context: &'a Context,
         view: View<'a>,
         plan: &GridPlan,
-        observer: &mut dyn Observer,
+        log: &dyn Log,
     ) -> Self {
         let (points, workers) = (view.space.points(), context.workers(plan.cycles));
         let (axes, first) = plan
@@ -71,10 +69,9 @@ impl<'a> Grid<'a> {
         let [n, axes, first] = [points.len(), axes, first].map(|count| count as f64);
         let values =
             [("points", n), ("radius", plan.radius), ("axes", axes), ("first axis", first)];
-        observer.step(Step::new("grid", &values));
-        observer.work(points.len());
+        log.step("grid", &values, points.len());
         let coarse = plan.coarse_reach.map(|reach| {
-            observer.step(Step::new("coarse copy", &[]));
+            log.step("coarse copy", &[], 0);
             Coarse::new(points.len(), points.dimension(), reach)
         });
         let (records, table) = match &plan.cells {
@@ -139,12 +136,7 @@ impl<'a> Grid<'a> {
     }
 
     /// About how many pairs inside the box pass the kernel's filter, from one block in so many.
-    pub(crate) fn most_pairs(
-        &self,
-        request: &Request,
-        one_in: usize,
-        observer: &mut dyn Observer,
-    ) -> u64 {
+    pub(crate) fn most_pairs(&self, request: &Request, one_in: usize, log: &dyn Log) -> u64 {
         let tasks = self.tasks();
         let parts = self.context.workers(self.cycles).share(0..tasks.len(), |jobs| {
             let (mut sweep, mut pairs) = (Sweep::new(self.layout(), request, &[]), 0);
@@ -157,7 +149,7 @@ impl<'a> Grid<'a> {
             }
             (pairs, sweep.evaluations)
         });
-        observer.distances(parts.iter().map(|part| part.1).sum());
+        log.distances(parts.iter().map(|part| part.1).sum());
         one_in as u64 * parts.iter().map(|part| part.0).sum::<u64>()
     }
 }
@@ -175,11 +167,10 @@ impl Index for Grid<'_> {
         self.seam.as_ref().map_or(Ok(()), |seam| seam.join(join))
     }
 
-    fn room(&self, request: &Request, _: usize, observer: &mut dyn Observer) -> Option<u64> {
+    fn room(&self, request: &Request, _: usize, log: &dyn Log) -> Option<u64> {
         // A point near a face has fewer pairs across it than inside.
         let factor = if self.seam.is_some() { 4 } else { 3 };
-        (!self.is_crowded)
-            .then(|| factor * self.most_pairs(request, ONE_IN, observer) / 2 + (1 << 14))
+        (!self.is_crowded).then(|| factor * self.most_pairs(request, ONE_IN, log) / 2 + (1 << 14))
     }
 
     fn ranks_by(&self, radius: f64) -> Option<Measure> {

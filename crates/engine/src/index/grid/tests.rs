@@ -53,7 +53,7 @@ fn sorted<'a>(space: &'a Space, cells: &Cells, split: Option<u32>) -> Grid<'a> {
     let (cells, coarse_reach) = (Some(cells.clone()), Some(space.reach(REACH)));
     // So much work makes several tasks, on several threads.
     let plan = GridPlan { cells, coarse_reach, cycles: 500_000.0, ..plan(space, REACH) };
-    Grid::new(&CONTEXT, view(space, split), &plan, &mut ())
+    Grid::new(&CONTEXT, view(space, split), &plan, &())
 }
 
 fn tasks(grid: &Grid) -> impl Iterator<Item = Task> {
@@ -126,7 +126,7 @@ fn check_strips(sorted: &Grid, split: Option<u32>, budget: usize, thins: bool) {
 fn strips_meet_all_neighbours_once_within_any_budget() {
     each_grid(|space, sorted, split| {
         let plan = GridPlan { cells: None, ..plan(space, REACH) };
-        let scan = Grid::new(&CONTEXT, view(space, split), &plan, &mut ());
+        let scan = Grid::new(&CONTEXT, view(space, split), &plan, &());
         for (sorted, budget) in [(sorted, 7), (sorted, 512), (&scan, 50)] {
             check_strips(sorted, split, budget, false);
             check_strips(sorted, split, budget, true);
@@ -199,6 +199,6 @@ fn a_few_points_with_many_partners_make_many_tasks() {
     let (space, split) = (uniform(20_000, 2), 500);
     let view = view(&space, Some(split));
     let plan = GridPlan::new(view, 0.05, 1);
-    let sorted = Grid::new(&CONTEXT, view, &plan, &mut ());
+    let sorted = Grid::new(&CONTEXT, view, &plan, &());
     assert!(plan.has_cells() && sorted.tasks().len() >= 16);
 }

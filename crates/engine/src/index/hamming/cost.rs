@@ -44,17 +44,21 @@ impl<'a> HammingIndex<'a> {
         };
         let mut shapes = Vec::from_iter(shapes(radius).map(at_best));
         shapes.sort_by_cached_key(|(cycles, _)| cycles.to_bits());
+        // Planning is paid for too, since a search that climbs makes many plans.
+        let mut planning = cost::PLAN_BIT * hashes.bits() as f64;
         for (at_best, shape) in shapes {
-            if at_best >= best.cycles {
+            if at_best >= best.cycles || planning > best.cycles / 2.0 && best.scheme.is_some() {
                 break;
             }
+            planning += cost::PLAN_BIT / 8.0 * hashes.bits() as f64
+                + (TRIED * model.sample.len()) as f64 * 2.0 * model.hit_cycles();
             let scheme = Scheme::new(shape, &weights);
             let cycles = at_best.max(cycles(shape, model.cycles_in_a_table(&scheme, pair_cycles)));
             if cycles < best.cycles {
                 (best.scheme, best.cycles) = (Some(scheme), cycles);
             }
         }
-        best
+        Self { cycles: best.cycles + planning, ..best }
     }
 }
 
@@ -115,12 +119,19 @@ impl Model<'_> {
     /// For each bit, −log₂ of the chance that two hashes agree on it.
     fn weights(&self) -> Vec<f64> {
         let some = Vec::from_iter(self.sample.iter().step_by(self.sample.len() / 512 + 1));
-        let weight = |bit: usize| {
-            let ones = some.iter().map(|hash| hash[bit / 64] >> (bit % 64) & 1);
-            let share = ones.sum::<u64>() as f64 / some.len().max(1) as f64;
+        let mut ones = vec![0u32; self.hashes.bits()];
+        for hash in &some {
+            for (ones, word) in ones.chunks_exact_mut(64).zip(hash.iter()) {
+                ones.iter_mut()
+                    .enumerate()
+                    .for_each(|(bit, ones)| *ones += (word >> bit & 1) as u32);
+            }
+        }
+        let weight = |ones: u32| {
+            let share = f64::from(ones) / some.len().max(1) as f64;
             -(share * share + (1.0 - share) * (1.0 - share)).log2()
         };
-        (0..self.hashes.bits()).map(weight).collect()
+        ones.into_iter().map(weight).collect()
     }
 
     /// What an average pair costs in one table. One within the radius is decided in each that it meets.

@@ -14,8 +14,6 @@ mod table;
 
 use std::borrow::Cow;
 
-use closepairs_core::Step;
-
 use super::{Flow, Index, Join};
 use crate::data::BitRows;
 use crate::support::Context;
@@ -43,8 +41,11 @@ impl Index for HammingIndex<'_> {
         let values =
             [("distinct", items), ("radius", self.radius), ("tables", tables.unwrap_or(0))];
         let name = if tables.is_some() { "blocks" } else { "bit scan" };
-        join.observer.step(Step::new(name, &values.map(|(name, count)| (name, count as f64))));
-        join.observer.work(items * (tables.unwrap_or(0) + 1));
+        join.log.step(
+            name,
+            &values.map(|(name, count)| (name, count as f64)),
+            items * (tables.unwrap_or(0) + 1),
+        );
         join.duplicates_round(&self.hashes.duplicates)?;
         (0..tables.unwrap_or(1))
             .try_for_each(|number| Table::new(self, number, join.workers).join(join))

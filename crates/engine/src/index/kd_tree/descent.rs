@@ -1,9 +1,9 @@
 //! The dual-tree descent, which serves every question. Two boxes are passed over if the bounds rule
 //! them out or the collector prunes them. Otherwise they are split, down to leaves for the kernel.
 
-use std::cmp::{Ordering, Reverse};
+use std::cmp::Ordering;
 
-use closepairs_core::{MetricSpace, Step};
+use closepairs_core::MetricSpace;
 
 use super::ball::Ball;
 use super::tiles::{Placed, TileCount, Tiles};
@@ -43,9 +43,9 @@ pub(super) fn join(tree: &KdTree, join: &mut Join) -> Flow {
         Goal::List | Goal::Closest | Goal::Link(_) | Goal::Neighbors(_) => {}
     }
     let tile_edges = shared.tiles.as_ref().map(Tiles::edge_count);
-    tile_edges
-        .iter()
-        .for_each(|&edges| join.observer.step(Step::new("sheets", &[("edges", edges as f64)])));
+    if let Some(edges) = tile_edges {
+        join.log.step("sheets", &[("edges", edges as f64)], 0);
+    }
     let jobs = shared.jobs(request.bounds);
     join.round(jobs.len(), &|| {
         let (sweep, findings) =
@@ -186,10 +186,17 @@ impl Cursor for Descent<'_> {
             });
             if let Some(parts) = parts {
                 let before = self.stack.len();
-                self.stack.extend(parts.into_iter().flatten());
-                if !matches!(shared.goal, Goal::Count(_)) {
-                    self.stack[before..]
-                        .sort_unstable_by_key(|part| Reverse(shared.priority(part)));
+                for part in parts.into_iter().flatten() {
+                    // An insertion sort, since there are at most three. A count takes them in any order.
+                    let mut at = self.stack.len();
+                    self.stack.push(part);
+                    while at > before
+                        && !matches!(shared.goal, Goal::Count(_))
+                        && shared.priority(&self.stack[at - 1]) < shared.priority(&part)
+                    {
+                        self.stack.swap(at - 1, at);
+                        at -= 1;
+                    }
                 }
             } else if let Some(two) = [[a, b], [b, a]]
                 .into_iter()

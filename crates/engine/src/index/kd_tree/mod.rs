@@ -20,18 +20,19 @@ mod tiles;
 use std::borrow::Cow;
 use std::ops::Range;
 
-use closepairs_core::{Observer, Result, Step};
+use closepairs_core::Result;
 
 pub(crate) use bounds::BoxPair;
+use node::Growth;
 pub(crate) use node::LEAF;
-use node::{Growth, Node};
+pub(super) use node::Node;
 pub(crate) use tiles::suits_tiles;
 
 use super::sweep::Layout;
 use super::{Flow, Index, Join, Request};
 use crate::data::{Images, Measure, Rows, View};
 use crate::support::records::Records;
-use crate::support::{Context, memory};
+use crate::support::{Context, Log, memory};
 
 pub(crate) struct KdTree<'a> {
     context: &'a Context,
@@ -48,6 +49,7 @@ pub(crate) struct KdTree<'a> {
 /// What a tree is to be built for.
 #[derive(Clone, Copy)]
 pub(crate) struct TreePlan<'a> {
+    pub(crate) log: &'a dyn Log,
     pub(crate) context: &'a Context,
     pub(crate) view: View<'a>,
     /// No request will have a larger radius.
@@ -57,8 +59,8 @@ pub(crate) struct TreePlan<'a> {
 
 impl<'a> TreePlan<'a> {
     /// A tree with at most so many points in a leaf.
-    pub(crate) fn build(self, leaf: usize, observer: &mut dyn Observer) -> KdTree<'a> {
-        self.announce(self.view.space.len(), observer);
+    pub(crate) fn build(self, leaf: usize) -> KdTree<'a> {
+        self.announce(self.view.space.len());
         let sets = sets(self.view.space.len(), self.view.scope.split().map(|at| at as usize));
         let growth =
             Growth { leaf, workers: self.context.workers(self.cycles), context: self.context };
@@ -67,8 +69,8 @@ impl<'a> TreePlan<'a> {
     }
 
     /// A tree to count within these edges. Its roots are split only if they leave some count open.
-    pub(crate) fn for_counts(self, edges: &[f64], observer: &mut dyn Observer) -> KdTree<'a> {
-        self.announce(self.view.space.len(), observer);
+    pub(crate) fn for_counts(self, edges: &[f64]) -> KdTree<'a> {
+        self.announce(self.view.space.len());
         let roots = self.roots(None);
         let is_settled = |boxes: BoxPair| {
             edges.iter().all(|&edge| edge < boxes.least || boxes.owns_all && edge >= boxes.most)
@@ -77,21 +79,23 @@ impl<'a> TreePlan<'a> {
     }
 
     /// A tree for the pairs beyond a floor. It leaves out the points that are not so far from any other.
-    pub(crate) fn beyond(self, floor: f64, observer: &mut dyn Observer) -> KdTree<'a> {
+    pub(crate) fn beyond(self, floor: f64) -> KdTree<'a> {
         let Some(chosen) = rim::points(self.context, self.view, floor) else {
-            return self.build(LEAF, observer);
+            return self.build(LEAF);
         };
-        observer.step(Step::new("rim", &[("distance", floor), ("points", chosen.len() as f64)]));
-        observer.work(self.view.space.len());
-        self.announce(chosen.len(), observer);
+        self.log.step(
+            "rim",
+            &[("distance", floor), ("points", chosen.len() as f64)],
+            self.view.space.len(),
+        );
+        self.announce(chosen.len());
         Self { cycles: self.cycles * chosen.len() as f64 / self.view.space.len() as f64, ..self }
             .roots(Some(&chosen))
             .grown()
     }
 
-    fn announce(self, n: usize, observer: &mut dyn Observer) {
-        observer.step(Step::new("tree", &[("points", n as f64), ("radius", self.radius)]));
-        observer.work(n);
+    fn announce(self, n: usize) {
+        self.log.step("tree", &[("points", n as f64), ("radius", self.radius)], n);
     }
 
     /// The roots alone, over all the points or over the chosen ones, which are in ascending order.
@@ -111,7 +115,7 @@ impl<'a> TreePlan<'a> {
     }
 
     fn tree(self, records: Records, roots: Vec<Node>, is_whole: bool) -> KdTree<'a> {
-        let Self { context, view, radius, cycles } = self;
+        let Self { context, view, radius, cycles, .. } = self;
         let images = images(view, &roots, radius, roots.len() > 1);
         KdTree { context, view, records, roots, images, is_whole, cycles }
     }
@@ -127,7 +131,7 @@ impl<'a> KdTree<'a> {
     ) -> Option<Self> {
         let (points, reach) = (view.space.points(), view.space.reach(radius));
         let near = view.cell?.near_faces(points, reach, context.workers(cycles));
-        let mut tree = TreePlan { context, view, radius, cycles }.roots(Some(&near));
+        let mut tree = TreePlan { context, log: &(), view, radius, cycles }.roots(Some(&near));
         tree.images.list.retain(|image| !image.offset.is_empty());
         Some(tree.grown())
     }
@@ -163,15 +167,21 @@ impl Index for KdTree<'_> {
     }
 
     fn order(&self) -> Option<Cow<'_, [u32]>> {
-        let points = (0..self.records.len()).map(|position| self.records.index(position));
-        self.is_whole.then(|| memory::collect(points).into())
+        let mut points = self.is_whole.then(|| memory::zeroed(self.records.len()))?;
+        self.context.workers(self.cycles).fill(&mut points, 1, |positions, points| {
+            points
+                .iter_mut()
+                .zip(positions)
+                .for_each(|(point, at)| *point = self.records.index(at));
+        });
+        Some(points.into())
     }
 
     fn widest(&self) -> f64 {
         self.widest_pair()
     }
 
-    fn room(&self, _: &Request, points: usize, _: &mut dyn Observer) -> Option<u64> {
+    fn room(&self, _: &Request, points: usize, _: &dyn Log) -> Option<u64> {
         Some(16 * points as u64)
     }
 
@@ -179,8 +189,8 @@ impl Index for KdTree<'_> {
         Some(Layout::measure(self.view, radius))
     }
 
-    fn nearest(&self, radius: f64, rows: &Rows, observer: &mut dyn Observer) -> Option<Result<()>> {
-        Some(nearest::fill(self, radius, rows, observer))
+    fn nearest(&self, radius: f64, rows: &Rows, log: &dyn Log) -> Option<Result<()>> {
+        Some(nearest::fill(self, radius, rows, log))
     }
 }
 

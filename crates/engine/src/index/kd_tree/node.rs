@@ -31,8 +31,8 @@ impl Growth<'_> {
 }
 
 #[derive(Debug)]
-pub(super) struct Node {
-    pub(super) positions: Range<usize>,
+pub(in crate::index) struct Node {
+    pub(in crate::index) positions: Range<usize>,
     pub(super) lowest_index: u32,
     is_one_point: bool,
     /// The lowest corner, then the highest.
@@ -48,6 +48,17 @@ impl Node {
         with_dimension!(records.dimension, dimension => Self::leaf(dimension, words, positions.start))
     }
 
+    /// A leaf with this box, for an index that orders its own points.
+    pub(in crate::index) fn with_corners(positions: Range<usize>, corners: &[f64]) -> Self {
+        Self {
+            positions,
+            lowest_index: 0,
+            is_one_point: false,
+            corners: corners.into(),
+            halves: None,
+        }
+    }
+
     /// A tree over these records, of which the first is at position `first`. It reorders them.
     pub(super) fn grown(words: &mut [u64], dimension: usize, first: usize, growth: Growth) -> Self {
         with_dimension!(dimension, dimension => {
@@ -58,7 +69,7 @@ impl Node {
     }
 
     /// The parent of two nodes whose positions follow each other, and which share no point.
-    pub(super) fn over(left: Self, right: Self) -> Self {
+    pub(in crate::index) fn over(left: Self, right: Self) -> Self {
         let ((low, high), (other_low, other_high)) = (left.bounds(), right.bounds());
         let lows = low.iter().zip(other_low).map(|(a, b)| a.min(*b));
         Self {
@@ -161,13 +172,13 @@ impl Node {
     }
 
     #[inline(always)]
-    pub(super) fn halves(&self) -> Option<&[Node; 2]> {
+    pub(in crate::index) fn halves(&self) -> Option<&[Node; 2]> {
         self.halves.as_deref()
     }
 
     /// The lowest corner and the highest.
     #[inline(always)]
-    pub(super) fn bounds(&self) -> (&[f64], &[f64]) {
+    pub(in crate::index) fn bounds(&self) -> (&[f64], &[f64]) {
         self.corners.split_at(self.corners.len() / 2)
     }
 

@@ -18,7 +18,7 @@ fn each_tree(mut check: impl FnMut(View, &KdTree)) {
         for cell in [None, Some(&cell)] {
             for scope in [Scope::default(), Scope::default().between(150)] {
                 let view = View { space: &space, cell, scope };
-                let plan = TreePlan { context, view, radius: f64::INFINITY, cycles: 0.0 };
+                let plan = TreePlan { context, log: &(), view, radius: f64::INFINITY, cycles: 0.0 };
                 check(view, &plan.roots(None).grown());
             }
         }

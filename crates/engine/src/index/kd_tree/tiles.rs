@@ -16,6 +16,7 @@ use crate::kernel::histogram::{
     BLOCK, Corners, Cut, Findings, NOWHERE, TILE, Table, Tile, TilePair, Undecided, Values, Window,
 };
 use crate::kernel::{Filter, Norm};
+use crate::support::halving::{Tagged, corners, into_runs};
 use crate::support::records::{Records, point_of};
 use crate::support::{Workers, memory};
 
@@ -310,18 +311,16 @@ fn frame(node: &Node, scale: f64) -> ([f64; 3], f64) {
     (centre, length(half))
 }
 
-type Slot = ([f32; 3], u8);
-
 fn place(node: &Node, records: &Records, scale: f64, weights: Option<&[f64]>) -> Placed {
     let ((centre, extent), start, len) = (frame(node, scale), node.positions.start, node.len());
-    let mut slots: Values<Slot> = [([NOWHERE; 3], 0); TILE];
+    let mut slots: Values<Tagged<u8, 3>> = [([NOWHERE; 3], 0); TILE];
     for (offset, slot) in slots[..len].iter_mut().enumerate() {
         let point = point_of(records.get(start + offset));
         let local =
             |axis: usize| point.get(axis).map_or(0.0, |x| ((x - centre[axis]) * scale) as f32);
         *slot = (std::array::from_fn(local), offset as u8);
     }
-    into_blocks(&mut slots[..len]);
+    into_runs(&mut slots[..len], BLOCK);
     let mut blocks = [Corners::default(); TILE / BLOCK];
     blocks
         .iter_mut()
@@ -337,26 +336,4 @@ fn place(node: &Node, records: &Records, scale: f64, weights: Option<&[f64]>) ->
         }),
     };
     Placed { tile, start, centre, extent, offsets: slots.map(|slot| slot.1) }
-}
-
-fn corners(slots: &[Slot]) -> Corners {
-    slots.iter().fold([slots[0].0; 2], |[low, high], (point, _)| {
-        let axes = [0, 1, 2];
-        [
-            axes.map(|at| if point[at] < low[at] { point[at] } else { low[at] }),
-            axes.map(|at| if point[at] > high[at] { point[at] } else { high[at] }),
-        ]
-    })
-}
-
-/// Halves the slots along their widest axis, at a multiple of a block, until each block is compact.
-fn into_blocks(slots: &mut [Slot]) {
-    if slots.len() > BLOCK {
-        let ([low, high], middle) = (corners(slots), slots.len().div_ceil(BLOCK) / 2 * BLOCK);
-        let axis = (0..3).fold(0, |a, b| if high[b] - low[b] > high[a] - low[a] { b } else { a });
-        slots.select_nth_unstable_by(middle, |a, b| a.0[axis].total_cmp(&b.0[axis]));
-        let (left, right) = slots.split_at_mut(middle);
-        into_blocks(left);
-        into_blocks(right);
-    }
 }

@@ -11,7 +11,7 @@
 mod task;
 mod walker;
 
-use closepairs_core::{Error, Key, Result, Step};
+use closepairs_core::{Error, Key, Result};
 
 use super::hits::Items;
 use super::{Flow, Index, Join};
@@ -86,8 +86,7 @@ impl Index for Pivots<'_> {
 
     fn join(&self, join: &mut Join) -> Flow {
         let (items, radius) = (Items::from(self.points), join.request.bounds.radius);
-        join.observer
-            .step(Step::new("pivots", &[("points", items.len() as f64), ("radius", radius)]));
+        join.log.step("pivots", &[("points", items.len() as f64), ("radius", radius)], 0);
         // The lists of the tasks that wait hold each point a few times.
         memory::require::<Near>(8 * items.len());
         let mut large = Task::all(items.pairing(join.request.goal));
@@ -104,7 +103,7 @@ impl Index for Pivots<'_> {
                 false => large.extend(self.divide(task, radius, join.workers, &mut evaluations)?),
             }
         }
-        join.observer.distances(evaluations);
+        join.log.distances(evaluations);
         tasks.sort_by_cached_key(|task| !task.pair_count());
 
         join.item_round(items, (tasks.len(), 1), &|| Box::new(Walker::new(self, &tasks)))

@@ -66,8 +66,7 @@ impl<'a> Coordinates<'a> {
 
     #[inline(always)]
     fn read<'s>(&'s self, item: u32, scratch: &'s mut Vec<f64>) -> &'s [f64] {
-        let point = self.duplicates.first(item) as usize;
-        self.view.space.points().read(point..point + 1, scratch)
+        records::read_one(self.view.space.points(), self.duplicates.first(item) as usize, scratch)
     }
 }
 
@@ -149,7 +148,7 @@ impl Comparer for Widener<'_> {
             return Ok(());
         }
         let [one, other] = &mut self.scratch;
-        dispatch!(self.context.level, _simd => for pairs in self.passed.chunk_by(|a, b| a.1 == b.1) {
+        for pairs in self.passed.chunk_by(|a, b| a.1 == b.1) {
             let (column, b) = (pairs[0].1, tile.columns[pairs[0].1]);
             let second = all.read(b, other);
             for &(row, _) in pairs {
@@ -159,7 +158,7 @@ impl Comparer for Widener<'_> {
                     hits.add(hit);
                 }
             }
-        });
+        }
         Ok(())
     }
 }
@@ -232,9 +231,9 @@ impl Widener<'_> {
         records.words.resize(end * stride, 0);
         let slots =
             tile.rows.iter().chain(tile.columns).zip(records.words.chunks_exact_mut(stride));
-        dispatch!(context.level, _simd => for (&item, slot) in slots.skip(skip) {
-            records::write(slot, all.read(item, &mut scratch[0]), 0);
-        });
+        slots
+            .skip(skip)
+            .for_each(|(&item, slot)| records::write(slot, all.read(item, &mut scratch[0]), 0));
         let first_bin = hits
             .first_edge()
             .map(|edge| Filter::new(space, edge))

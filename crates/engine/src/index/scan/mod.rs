@@ -12,7 +12,7 @@ mod whole;
 use std::borrow::Cow;
 use std::ops::Range;
 
-use closepairs_core::{Result, Step};
+use closepairs_core::Result;
 
 use super::hits::{Items, Pairing};
 use super::{Flow, Goal, Hit, HitBuffer, Index, ItemSearch, Join};
@@ -150,11 +150,11 @@ impl Index for Scan<'_> {
 
     fn join(&self, join: &mut Join) -> Flow {
         let len = self.items().len();
-        join.observer.step(Step::new(
+        join.log.step(
             self.data.step(),
             &[("distinct", len as f64), ("radius", join.request.bounds.radius)],
-        ));
-        join.observer.work(len);
+            len,
+        );
         self.data.duplicates().map_or(Ok(()), |all| join.duplicates_round(all))?;
         let Pairing { own, others, is_one_set } = self.items().pairing(join.request.goal);
         if is_one_set {

@@ -14,6 +14,7 @@ use crate::index::hits::Pairing;
 use crate::kernel::codes::MOST_AXES;
 use crate::support::hash::long_fingerprint;
 use crate::support::matrix::squared_distance;
+use crate::support::records::read;
 use crate::support::simd::dispatch;
 use crate::support::{Context, Workers, memory, sample};
 
@@ -82,7 +83,7 @@ impl VectorPlan {
 
 fn flat(points: &Points, chosen: &[u32]) -> Vec<f64> {
     memory::require::<f64>(4 * chosen.len() * points.dimension());
-    points.subset(chosen).read(0..chosen.len(), &mut Vec::new()).to_vec()
+    read(&points.subset(chosen), 0..chosen.len(), &mut Vec::new()).to_vec()
 }
 
 struct Trial<'a> {

@@ -14,6 +14,7 @@ use closepairs_core::Points;
 use super::basis::{Basis, Projected};
 use crate::kernel::codes::ALWAYS;
 use crate::support::matrix::dot;
+use crate::support::records::read;
 use crate::support::simd::dispatch;
 use crate::support::{Context, Workers, hash, memory};
 
@@ -88,7 +89,7 @@ impl Encoder {
             for (piece, (codes, notes)) in pieces {
                 context.stop_if_interrupted();
                 dispatch!(context.level, _simd => {
-                    let vectors = points.read(piece * rows..piece * rows + notes.len(), &mut scratch);
+                    let vectors = read(points, piece * rows..piece * rows + notes.len(), &mut scratch);
                     self.basis.project(vectors, self.axes, &mut projected);
                     self.encode(&projected, codes, notes);
                     for (note, vector) in notes.iter_mut().zip(vectors.chunks_exact(dimension)) {

@@ -19,12 +19,13 @@ mod tiles;
 use std::borrow::Cow;
 use std::ops::Range;
 
-use closepairs_core::{MetricSpace, Result, Space, Step};
+use closepairs_core::{MetricSpace, Result, Space};
 
 use super::hits::Items;
 use super::{Flow, Goal, Hit, HitBuffer, Index, ItemSearch, Join};
 use crate::data::{Duplicates, View};
 use crate::support::matrix::squared_distance;
+use crate::support::records::read_one;
 use crate::support::simd::dispatch;
 use crate::support::{Context, hash, memory};
 pub(crate) use cost::{VectorPlan, suits};
@@ -69,8 +70,7 @@ impl Index for Vectors<'_> {
             ("axes", axes),
             ("principal", encoder.basis.is_principal().into()),
         ];
-        join.observer.step(Step::new("codes", &values));
-        join.observer.work(self.space.len());
+        join.log.step("codes", &values, self.space.len());
         join.duplicates_round(&self.duplicates)?;
         // A unit is one tile of rows.
         join.item_round((&self.duplicates).into(), (self.tiles.rows(), 1), &|| {
@@ -103,6 +103,7 @@ impl ItemSearch for Decider<'_> {
             && let Some(columns) = self.columns.pop()
         {
             hits.evaluations += tiles.find(context.level, units.start, columns, &mut self.passed);
+            self.passed.sort_unstable();
             dispatch!(context.level, _simd => self.decide(hits));
         }
         units.start += usize::from(self.columns.is_empty());
@@ -119,13 +120,13 @@ impl Decider<'_> {
         // A key adds its terms one after another. A sum in lanes is several times as quick, and
         // differs by far less than the margin of a reach. Below this radius squares might underflow.
         let limit = space.reach(hits.bounds.radius).max(1e-100).powi(2);
-        let run = |item: u32| duplicates.first(item) as usize..duplicates.first(item) as usize + 1;
-        self.passed.sort_unstable();
+        let point = |item: u32| duplicates.first(item) as usize;
+
         for pairs in self.passed.chunk_by(|a, b| a.0 == b.0) {
             context.stop_if_interrupted();
-            let first = points.read(run(pairs[0].0), one);
+            let first = read_one(points, point(pairs[0].0), one);
             for &(a, b) in pairs {
-                let second = points.read(run(b), other);
+                let second = read_one(points, point(b), other);
                 if squared_distance(first, second) <= limit {
                     let key = space.key(first, second);
                     hits.add(Hit { a, b, key, distance: space.distance_of(key) });

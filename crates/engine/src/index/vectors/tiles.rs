@@ -12,7 +12,9 @@ use fearless_simd::Level;
 
 use super::encoder::{Encoded, LEADING, Note};
 use crate::index::hits::Pairing;
+use crate::index::kd_tree::Node;
 use crate::kernel::codes::{GROUP, Panels, ROWS};
+use crate::support::halving::{Tagged, halve, into_runs};
 use crate::support::simd::dispatch;
 use crate::support::{Workers, memory};
 
@@ -22,20 +24,13 @@ pub(super) const TILE: usize = 2 * GROUP;
 /// Fills the last group of a set.
 const GAP: u32 = u32::MAX;
 
-#[derive(Clone)]
-struct Bounds {
-    positions: Range<usize>,
-    low: [f64; LEADING],
-    high: [f64; LEADING],
-}
-
 /// The lowest and highest value of each block of a tile, on each axis.
 struct Blocks([[[f32; TILE / ROWS]; 2]; LEADING]);
 
 impl Blocks {
     fn new(members: &[Member]) -> Self {
         let mut axes = [[[f32::INFINITY; TILE / ROWS], [f32::NEG_INFINITY; TILE / ROWS]]; LEADING];
-        for (at, Member { leading, error, .. }) in members.iter().enumerate() {
+        for (at, (leading, (_, error))) in members.iter().enumerate() {
             for ([low, high], x) in axes.iter_mut().zip(leading) {
                 low[at / ROWS] = low[at / ROWS].min((x - error).next_down());
                 high[at / ROWS] = high[at / ROWS].max((x + error).next_up());
@@ -46,11 +41,12 @@ impl Blocks {
 
     /// A bit for each block that may be within reach of a box.
     #[inline(always)]
-    fn near(&self, other: &Bounds, reach: f64) -> u32 {
+    fn near(&self, other: &Node, reach: f64) -> u32 {
+        let (other_low, other_high) = other.bounds();
         let mut squares = [0.0f32; TILE / ROWS];
         for (axis, [low, high]) in self.0.iter().enumerate() {
             let (below, above) =
-                ((other.low[axis] as f32).next_down(), (other.high[axis] as f32).next_up());
+                ((other_low[axis] as f32).next_down(), (other_high[axis] as f32).next_up());
             for (at, square) in squares.iter_mut().enumerate() {
                 let (one, another) = (low[at] - above, below - high[at]);
                 let gap = if one > another { one } else { another };
@@ -65,25 +61,15 @@ impl Blocks {
 /// A tile of columns, and a bit for each block of rows that meets it.
 pub(super) type Columns = (Range<usize>, u32);
 
-struct Node {
-    bounds: Bounds,
-    halves: Option<Box<[Node; 2]>>,
-}
-
-/// An item, with what the tree needs of it at hand.
-#[derive(Clone, Copy)]
-struct Member {
-    item: u32,
-    leading: [f32; LEADING],
-    error: f32,
-}
+/// The leading coordinates of an item, the item, and the error of each coordinate.
+type Member = Tagged<(u32, f32), LEADING>;
 
 pub(super) struct Tiles {
     panels: Panels,
     /// The item at each position.
     items: Vec<u32>,
     /// The leaves of the first set, and the trees that they are paired with.
-    rows: Vec<(Bounds, Blocks)>,
+    rows: Vec<(Node, Blocks)>,
     columns: Vec<Node>,
     reach: f64,
 }
@@ -101,20 +87,20 @@ impl Tiles {
         let mut build = |set: &[u32], has_rows: bool| {
             let member = |&item: &u32| {
                 let Note { leading, error, .. } = encoded.notes[vectors[item as usize]];
-                Member { item, leading, error }
+                (leading, (item, error))
             };
             let mut members = memory::collect(set.iter().map(member));
             memory::reserve(&mut items, members.len() + GROUP);
             memory::require::<[Blocks; 2]>(members.len() / GROUP);
-            let root = Node::new(&mut members, items.len(), workers);
+            let root = tree(&mut members, items.len(), workers);
             if has_rows {
-                root.visit(&|_| true, &mut |leaf| {
+                visit(&root, &|_| true, &mut |leaf| {
                     let own = &members[leaf.positions.start..leaf.positions.end.min(members.len())];
-                    rows.push((leaf.clone(), Blocks::new(own)));
+                    rows.push((leaf_of(own, leaf.positions.start), Blocks::new(own)));
                 });
             }
-            items.extend(members.iter().map(|member| member.item));
-            items.resize(root.bounds.positions.end, GAP);
+            items.extend(members.iter().map(|(_, (item, _))| item));
+            items.resize(root.positions.end, GAP);
             root
         };
         let own = Some(build(&pairing.own, true)).filter(|_| pairing.is_one_set);
@@ -145,16 +131,18 @@ impl Tiles {
     pub(super) fn near(&self, level: Level, row: usize, columns: &mut Vec<Columns>) {
         let (own, blocks) = &self.rows[row];
         let filled = !u32::MAX.unbounded_shl((own.positions.len() / ROWS) as u32);
-        let may_meet = |other: &Bounds| {
+        let (low, high) = own.bounds();
+        let may_meet = |other: &Node| {
+            let (other_low, other_high) = other.bounds();
             let gap = |axis: usize| {
-                (own.low[axis] - other.high[axis]).max(other.low[axis] - own.high[axis]).max(0.0)
+                (low[axis] - other_high[axis]).max(other_low[axis] - high[axis]).max(0.0)
             };
             other.positions.end > own.positions.start
                 && (0..LEADING).map(|axis| gap(axis).powi(2)).sum::<f64>()
                     <= self.reach * self.reach
         };
-        for tree in &self.columns {
-            tree.visit(&may_meet, &mut |leaf| {
+        for root in &self.columns {
+            visit(root, &may_meet, &mut |leaf| {
                 let wanted = filled & dispatch!(level, _simd => blocks.near(leaf, self.reach));
                 columns.extend((wanted != 0).then(|| (leaf.positions.clone(), wanted)));
             });
@@ -186,80 +174,39 @@ impl Tiles {
     }
 }
 
-impl Node {
-    /// Sorts the members, of which the first is at position `first`.
-    fn new(members: &mut [Member], first: usize, workers: Workers) -> Self {
-        let positions = first..first + members.len().next_multiple_of(GROUP);
-        let mut bounds = Bounds { positions, low: [f64::MAX; LEADING], high: [f64::MIN; LEADING] };
-        if members.len() <= TILE {
-            into_blocks(members);
-            for Member { leading, error, .. } in members {
-                let error = f64::from(*error);
-                bounds.widen(
-                    leading.map(|x| f64::from(x) - error),
-                    leading.map(|x| f64::from(x) + error),
-                );
-            }
-            return Self { bounds, halves: None };
-        }
-        let axis = widest_axis(members);
-        let middle = (members.len() / 2).next_multiple_of(TILE);
-        members.select_nth_unstable_by(middle, |a, b| a.leading[axis].total_cmp(&b.leading[axis]));
-        let (left, right) = members.split_at_mut(middle);
-        let halves = workers
-            .halve([(left, first), (right, first + middle)], |workers, (members, first)| {
-                Self::new(members, first, workers)
-            });
-        halves.iter().for_each(|half| bounds.widen(half.bounds.low, half.bounds.high));
-        Self { bounds, halves: Some(Box::new(halves)) }
+/// Orders the members, of which the first is at position `first`.
+fn tree(members: &mut [Member], first: usize, workers: Workers) -> Node {
+    if members.len() <= TILE {
+        into_runs(members, ROWS);
+        return leaf_of(members, first);
     }
-
-    /// Passes on the leaves that are wanted, as all their ancestors are.
-    fn visit(&self, is_wanted: &impl Fn(&Bounds) -> bool, leaf: &mut impl FnMut(&Bounds)) {
-        match self.halves.as_deref() {
-            _ if !is_wanted(&self.bounds) => {}
-            Some(halves) => halves.iter().for_each(|half| half.visit(is_wanted, leaf)),
-            None => leaf(&self.bounds),
-        }
+    // By how much some pairs differ, and not by the box, which one outlier would decide.
+    let (some, mut spread) = (members.iter().step_by(members.len() / 64), [0.0; LEADING]);
+    for ((a, _), (b, _)) in some.clone().zip(some.skip(32)) {
+        spread = std::array::from_fn(|axis| spread[axis] + (a[axis] - b[axis]).abs());
     }
+    let [left, right] = halve(members, TILE, spread);
+    let halves = [(first + left.len(), right), (first, left)];
+    let [right, left] = workers.halve(halves, |workers, (first, half)| tree(half, first, workers));
+    Node::over(left, right)
 }
 
-impl Bounds {
-    fn widen(&mut self, low: [f64; LEADING], high: [f64; LEADING]) {
-        self.low = std::array::from_fn(|axis| self.low[axis].min(low[axis]));
-        self.high = std::array::from_fn(|axis| self.high[axis].max(high[axis]));
-    }
-}
-
-/// Halves the members along their widest axis until each block is compact.
-fn into_blocks(members: &mut [Member]) {
-    if members.len() > ROWS {
-        let (mut low, mut high) = (members[0].leading, members[0].leading);
-        for Member { leading, .. } in &*members {
-            low = std::array::from_fn(|axis| {
-                if leading[axis] < low[axis] { leading[axis] } else { low[axis] }
-            });
-            high = std::array::from_fn(|axis| {
-                if leading[axis] > high[axis] { leading[axis] } else { high[axis] }
-            });
+fn leaf_of(members: &[Member], first: usize) -> Node {
+    let mut corners = [[f64::MAX; LEADING], [f64::MIN; LEADING]];
+    for &(leading, (_, error)) in members {
+        for (axis, x) in leading.into_iter().enumerate() {
+            corners[0][axis] = corners[0][axis].min(f64::from(x) - f64::from(error));
+            corners[1][axis] = corners[1][axis].max(f64::from(x) + f64::from(error));
         }
-        let axis =
-            (0..LEADING).fold(0, |a, b| if high[b] - low[b] > high[a] - low[a] { b } else { a });
-        let middle = members.len().div_ceil(ROWS) / 2 * ROWS;
-        members.select_nth_unstable_by(middle, |a, b| a.leading[axis].total_cmp(&b.leading[axis]));
-        let (left, right) = members.split_at_mut(middle);
-        into_blocks(left);
-        into_blocks(right);
     }
+    Node::with_corners(first..first + members.len().next_multiple_of(GROUP), corners.as_flattened())
 }
 
-/// The axis on which some pairs of the members differ most.
-fn widest_axis(members: &[Member]) -> usize {
-    let some = members.iter().step_by(members.len() / 64);
-    let mut spreads = [0.0; LEADING];
-    for (a, b) in some.clone().zip(some.skip(32)) {
-        spreads =
-            std::array::from_fn(|axis| spreads[axis] + (a.leading[axis] - b.leading[axis]).abs());
+/// Passes on the leaves that are wanted, as all their ancestors are.
+fn visit(node: &Node, is_wanted: &impl Fn(&Node) -> bool, leaf: &mut impl FnMut(&Node)) {
+    match node.halves() {
+        _ if !is_wanted(node) => {}
+        Some(halves) => halves.iter().for_each(|half| visit(half, is_wanted, leaf)),
+        None => leaf(node),
     }
-    (0..LEADING).max_by(|&a, &b| spreads[a].total_cmp(&spreads[b])).unwrap_or(0)
 }

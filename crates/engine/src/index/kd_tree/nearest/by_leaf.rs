@@ -11,7 +11,7 @@ use fearless_simd::{f64x8, mask64x8};
 
 use super::{KdTree, Node};
 use crate::data::Images;
-use crate::kernel::terms::{Folded, Squares, Terms};
+use crate::kernel::terms::{Folded, Max, Squares, Sum, Terms};
 use crate::kernel::top_lanes::{NOTHING, TopLanes};
 use crate::kernel::{LANES, Norm, Row};
 use crate::support::records::{Dimension, with_dimension};
@@ -84,10 +84,13 @@ impl<'a> LeafSearch<'a> {
 dispatch!(level, simd => self.walk(simd, ($terms, $dimension), (leaf, first), wanted, answer))
 };
 }
+            let is_plain = sides.is_empty() && !is_old(level);
             match wanted.norm {
-                Norm::Squares if sides.is_empty() && !is_old(level) => {
+                Norm::Squares if is_plain => {
                     with_dimension!(dimension, axes => walk!(Squares, axes); 2 3)
                 }
+                Norm::Sum if is_plain => walk!(Sum, dimension),
+                Norm::Max if is_plain => walk!(Max, dimension),
                 norm => walk!(Folded { norm, sides }, dimension),
             }
         }

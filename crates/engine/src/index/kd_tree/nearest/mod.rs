@@ -7,7 +7,7 @@
 mod by_leaf;
 mod by_point;
 
-use closepairs_core::{Key, MetricSpace, Observer, Result};
+use closepairs_core::{Key, MetricSpace, Result};
 
 use by_leaf::{LeafSearch, MOST_IN_LANES, Wanted};
 use by_point::PointSearch;
@@ -15,7 +15,8 @@ use by_point::PointSearch;
 use super::{KdTree, Node, images};
 use crate::data::{Images, Rows, View};
 use crate::kernel::{Filter, Norm};
-use crate::support::records::point_of;
+use crate::support::Log;
+use crate::support::records::{point_of, read_one};
 
 /// A worker takes subtrees of about so many points.
 const JOB: usize = 2048;
@@ -24,12 +25,7 @@ const NEAR_ON_THE_GLOBE: f64 = 1.99;
 /// Up to so many rows of a leaf are searched one by one sooner than the leaf is searched again.
 const FEW_LEFT: usize = 2;
 
-pub(super) fn fill(
-    tree: &KdTree,
-    radius: f64,
-    rows: &Rows,
-    observer: &mut dyn Observer,
-) -> Result<()> {
+pub(super) fn fill(tree: &KdTree, radius: f64, rows: &Rows, log: &dyn Log) -> Result<()> {
     let (KdTree { context, view, .. }, workers) = (tree, tree.context.workers(tree.cycles));
     let mut images = images(*view, &tree.roots, radius, true);
     images.list.sort_by_cached_key(|image| {
@@ -67,7 +63,7 @@ pub(super) fn fill(
             }
             Ok(together.evaluations + alone.evaluations)
         });
-    observer.distances(evaluations.into_iter().sum::<Result<u64>>()?);
+    log.distances(evaluations.into_iter().sum::<Result<u64>>()?);
     Ok(())
 }
 
@@ -147,8 +143,8 @@ impl Judge<'_> {
         let (point, own) = (point_of(records.get(position)), records.index(position));
         self.keys.clear();
         for &(_, other) in candidates.iter().filter(|candidate| candidate.1 != own) {
-            let run = other as usize..other as usize + 1;
-            let key = view.key(point, view.space.points().read(run, &mut self.scratch));
+            let key =
+                view.key(point, read_one(view.space.points(), other as usize, &mut self.scratch));
             self.keys.push((key, other));
         }
         // In a skewed box a point can come through several images.

@@ -1,16 +1,17 @@
-//! The time of each hard input, as a multiple of uniform input with the same n and answer size.
+//! Each generator of points, beside uniform points with the same n and answer size.
 
 use closepairs::Search;
 use closepairs_benches::best_of;
 use closepairs_datasets::Kind;
 
+use crate::RUNS;
+
 const N: usize = 1_000_000;
-const RUNS: usize = 3;
 
 /// A `within` with more pairs than this is not listed.
 const MOST_PAIRS: u64 = 60_000_000;
 
-fn main() -> closepairs::Result<()> {
+pub(crate) fn table() -> closepairs::Result<()> {
     println!("{:16} dim   k = 10    k = n   within    count", "");
     for dimension in 2..=3 {
         let flat = Kind::UNIFORM.generate(N, dimension, 1);

@@ -1,0 +1,156 @@
+//! Under a cap on memory, every question gives its answer or an error. An allocation that could not
+//! fail softly would abort this test. The file holds one test, so nothing else runs.
+
+use std::alloc::{GlobalAlloc, Layout, System};
+use std::ops::ControlFlow;
+use std::ptr::null_mut;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+use closepairs::metric::{Cosine, Minkowski};
+use closepairs::{Error, PeriodicBox, Points, Result, Search};
+use closepairs_datasets::{Kind, hashes, plain, texts};
+
+static HELD: AtomicUsize = AtomicUsize::new(0);
+static CAP: AtomicUsize = AtomicUsize::new(usize::MAX);
+
+/// Counts so many more bytes, if they fit under the cap.
+fn admits(bytes: usize) -> bool {
+    let more = |held: usize| held.checked_add(bytes).filter(|&sum| sum <= CAP.load(Relaxed));
+    HELD.fetch_update(Relaxed, Relaxed, more).is_ok()
+}
+
+struct Capped;
+
+#[global_allocator]
+static HEAP: Capped = Capped;
+
+// SAFETY: each method refuses, or passes its arguments on to the system's.
+#[allow(unsafe_code, clippy::undocumented_unsafe_blocks)]
+unsafe impl GlobalAlloc for Capped {
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        if admits(layout.size()) { unsafe { System.alloc(layout) } } else { null_mut() }
+    }
+
+    unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
+        if !admits(size.saturating_sub(layout.size())) {
+            return null_mut();
+        }
+        HELD.fetch_sub(layout.size().saturating_sub(size), Relaxed);
+        unsafe { System.realloc(block, layout, size) }
+    }
+
+    unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
+        HELD.fetch_sub(layout.size(), Relaxed);
+        unsafe { System.dealloc(block, layout) }
+    }
+}
+
+/// A question at a radius, with one number for each point, and a digest of its answer.
+type Question = fn(&Search, f64, &[f64]) -> Result<usize>;
+
+const QUESTIONS: [(&str, Question); 12] = [
+    ("closest", |search, _, _| Ok(search.k_closest(3)?[2].j())),
+    ("n closest", |search, _, each| Ok(search.k_closest(each.len() / 2)?.len())),
+    ("within", |search, radius, _| Ok(search.within_sorted(radius)?.len())),
+    ("stream", |search, radius, _| {
+        let mut pairs = 0;
+        let count = |batch: &[_]| {
+            pairs += batch.len();
+            ControlFlow::Continue(())
+        };
+        search.for_each_within(radius, count).map(|()| pairs)
+    }),
+    ("count", |search, radius, _| Ok(search.count_within(radius)? as usize)),
+    ("weights", |search, radius, each| {
+        Ok(search.weighted_counts_within(&[radius], each)?[0].weight() as usize)
+    }),
+    ("select", |search, _, each| {
+        Ok(search.kth_distance(3 * each.len() as u64)?.map_or(0, f64::to_bits) as usize)
+    }),
+    ("nearest", |search, radius, _| Ok(search.nearest_within(4, radius)?.pairs().count())),
+    ("groups", |search, radius, _| {
+        Ok(search.groups(radius)?.iter().map(|&group| group as usize).sum())
+    }),
+    ("farthest", |search, _, _| Ok(search.k_farthest(3)?[2].j())),
+    ("touching", |search, radius, each| Ok(search.touching(each, radius / 2.0)?.len())),
+    ("images", |search, radius, _| Ok(search.neighbor_list(radius)?.into_full()?.len())),
+];
+
+#[test]
+fn every_question_answers_or_fails_with_an_error_under_any_cap() {
+    const N: usize = 120_000;
+    let points = |kind: Kind, dimension| {
+        Search::from(Points::from_vec(kind.generate(N, dimension, 1), dimension).unwrap())
+    };
+    let cube =
+        points(Kind::UNIFORM, 3).periodic(PeriodicBox::rectangular(&[1.0; 3]).unwrap()).unwrap();
+    let vectors = Vec::from_iter(plain::gaussian(2500, 256, 0.0, 1).into_iter().map(|x| x as f32));
+    let line = Kind::UNIFORM.generate(N, 1, 1);
+    // The questions that would measure all the pairs of a large set are left to the smaller ones.
+    let quadratic = ["select", "farthest", "images"];
+    for (name, search, n, radius, left_out) in [
+        (
+            "repeats",
+            points(Kind::REPEATS, 2).metric(Minkowski::new(1.0).unwrap()),
+            N,
+            1e-3,
+            &[][..],
+        ),
+        ("a box", cube, N, 0.02, &["farthest"]),
+        (
+            "vectors",
+            Search::from_flat(&vectors, 256).unwrap().metric(Cosine),
+            2500,
+            0.8,
+            &["images"],
+        ),
+        (
+            "hashes",
+            Search::from_hashes(hashes::PERCEPTUAL.generate(N, 8, 1)).unwrap(),
+            N,
+            2.0,
+            &quadratic,
+        ),
+        (
+            "few hashes",
+            Search::from_hashes(plain::hashes(9000, 8, 1)).unwrap(),
+            9000,
+            19.0,
+            &["images"],
+        ),
+        ("texts", Search::from_texts(texts::READS.generate(N / 2, 16, 1)), N / 2, 1.0, &quadratic),
+        (
+            "distances",
+            Search::from_fn(N / 4, |i, j| (line[i] - line[j]).abs()),
+            N / 4,
+            1e-5,
+            &quadratic,
+        ),
+    ] {
+        let each = Vec::from_iter(line[..n].iter().map(|x| x * radius / 4.0));
+        let (search, mut refusals) = (search.threads(2), 0);
+        for (question, ask) in
+            QUESTIONS.into_iter().filter(|(question, _)| !left_out.contains(question))
+        {
+            let expected = ask(&search, radius, &each).unwrap();
+            // The engine keeps 2 MB free for its small buffers.
+            for room in std::iter::successors(Some(2_200_000), |room| Some(room + room / 7)) {
+                CAP.store(HELD.load(Relaxed) + room, Relaxed);
+                let answer = ask(&search, radius, &each);
+                CAP.store(usize::MAX, Relaxed);
+                match answer {
+                    Err(
+                        Error::OutOfMemory { .. }
+                        | Error::AnswerTooLarge { .. }
+                        | Error::TooManyNeighbors { .. },
+                    ) => refusals += 1,
+                    answer => {
+                        assert_eq!(answer, Ok(expected), "{question} of {name}");
+                        break;
+                    }
+                }
+            }
+        }
+        assert!(refusals > 0, "{name}");
+    }
+}
