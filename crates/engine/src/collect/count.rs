@@ -62,7 +62,7 @@ fn run<'b>(
 struct Count<'b, 'a> {
     histogram: Histogram<'b>,
     order: Option<&'a [u32]>,
-    /// The masses of the larger nodes that this worker has met.
+    /// The total weights of the larger nodes that this worker has met, so that each is summed once.
     masses: HashMap<Range<usize>, Mass>,
     /// The band of all the workers, and its room.
     band: Option<(&'a Mutex<Band>, usize)>,

@@ -40,7 +40,7 @@ pub(crate) fn link(
     index.collect(query, request, new).map(drop)
 }
 
-/// From the first position of each position's set, to the lowest point of each point's.
+/// Turns labels of positions into labels of points: each set is then named by its lowest point.
 pub(crate) fn by_point(order: &[u32], firsts: &[u32]) -> Vec<u32> {
     let mut lowest = memory::collect(std::iter::repeat_n(u32::MAX, firsts.len()));
     let mut groups = memory::zeroed(firsts.len());
@@ -56,8 +56,8 @@ pub(crate) fn by_point(order: &[u32], firsts: &[u32]) -> Vec<u32> {
 struct Links<'a> {
     bounds: Bounds,
     sets: &'a UnionFind,
-    /// For each position, the end of a run from there that is known to be in one set. Whichever of two
-    /// writes wins, it is true.
+    /// For each position, the end of a run from there that is known to be in one set. Two workers may
+    /// race to write it, which is harmless, since sets never split.
     runs: &'a OnceLock<Vec<AtomicU32>>,
     n: usize,
     /// The number of sets, and the merges that this worker has yet to take off it.
@@ -68,7 +68,8 @@ struct Links<'a> {
 }
 
 impl Links<'_> {
-    /// Whether a node is in one set. If `unites`, it is made so. Each call goes on where the last stopped.
+    /// Whether all the positions of a node are in one set. If `unites`, they are first joined. Runs that
+    /// are known to be in one set are skipped.
     #[inline]
     fn is_one_set(&mut self, node: &Range<usize>, unites: bool) -> bool {
         let runs = self

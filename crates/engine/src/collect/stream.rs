@@ -81,7 +81,7 @@ pub(crate) fn for_each(
 
 fn take_turns(threads: Workers, workers: &mut [Worker], outlet: &mut Outlet) -> Flow {
     let encoder = if let Outlet::Bytes(encoder, _) = *outlet { Some(encoder) } else { None };
-    // A search that is worth sharing is worth buffers that seldom grow.
+    // A search on several threads is large, so its buffers start at full size.
     let room = if threads.count() > 1 { 2 * TURN_PAIRS } else { 0 };
     let (pairs, bytes) = if encoder.is_some() { (0, 24 * room) } else { (room, 0) };
     let buffer = || Buffer {

@@ -21,7 +21,7 @@ impl<'a> Request<'a> {
         Self { bounds: Bounds { floor, radius, last: None }, goal }
     }
 
-    /// For a histogram. That has duplicates too, since to leave them out would split whole nodes.
+    /// For a histogram. Duplicates are always counted, since a node pair could not else be taken whole.
     pub(crate) fn count(bins: Bins<'a>) -> Self {
         Self::new(Goal::Count(bins), Scope::default(), bins.edges.last().copied().unwrap_or(0.0))
     }

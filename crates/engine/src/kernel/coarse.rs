@@ -28,7 +28,7 @@ pub(crate) const WINDOW: f64 = (2 * TICKS + 1) as f64 / TICKS as f64;
 /// The share of far points that pass on an axis, as the bytes come round.
 pub(crate) const STRAYS: f64 = (2 * TICKS + 1) as f64 / 256.0;
 
-/// A window on this fails the first rows of a vector: those that do not come after a lane's point.
+/// A slice of this masks out the first rows of a vector: those that do not come after a lane's point.
 const FAILING: [u8; 2 * LANES + WIDTH] = {
     let mut bytes = [0; 2 * LANES + WIDTH];
     *bytes.first_chunk_mut().unwrap() = [u8::MAX; LANES];

@@ -58,7 +58,7 @@ pub(super) fn index<'a>(
         }
         Goal::List | Goal::Closest | Goal::Count(_) | Goal::Link(_) => {}
     }
-    // Packing bounds the ties of one open set at any other radius, but not at 0.
+    // Only so many distinct points fit at one distance from a point, but any number may be at 0.
     let wants_first_ties = matches!(goal, Goal::Closest) && view.is_plain();
     if bounds.radius == 0.0 && (is_bulky(view) || wants_first_ties) && view.space.separates_points()
     {
@@ -74,11 +74,11 @@ pub(super) fn index<'a>(
     {
         return Box::new(Vectors::new(context, view, goal, vectors));
     }
-    // In a crowd only a tree can pass over the pairs that are linked already.
+    // Where pairs far outnumber points, only a tree can pass over the pairs that are linked already.
     if matches!(goal, Goal::Link(_)) && (plan.is_crowded || plan.has_many_links()) {
         return Box::new(tree.build(LEAF_TO_LINK));
     }
-    // A wide copy of many dimensions must earn its memory.
+    // A tree copies the points as `f64`. In many dimensions that is much memory, so it must win clearly.
     let is_open = |boxes: &BoxPair| boxes.least <= bounds.radius && boxes.most > bounds.radius;
     if is_bulky(view)
         && grid.cycles > all_pairs / 2.0
@@ -182,7 +182,7 @@ impl<'a> Plan<'a> {
         let all_pairs = view.pair_count() as f64 * cost::coordinate_pair(view.space.dimension());
         let deserves_a_try = |cycles: f64| cycles > 2.0 * tree_cycles(view) || self.has_full_cells;
         let mut grid = None;
-        // In a crowd most of the compared pairs are wanted, and no index spares them.
+        // Where points are dense, most of the compared pairs are wanted, and no index spares them.
         if !self.is_crowded && deserves_a_try(all_pairs) {
             grid = self.grid.has_cells().then(|| Grid::new(context, view, &self.grid, log));
             let cycles = grid.as_ref().map_or(all_pairs, Grid::probed_cycles);

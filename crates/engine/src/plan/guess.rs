@@ -13,8 +13,8 @@ pub(crate) enum Guess {
     Radius(f64, f64),
     /// From the closest pairs of a sample, of this fraction of the points.
     Sample(f64),
-    /// Upwards from 0. One more on a whole radius can multiply the cost, so a sample's overshoot
-    /// would be dear. If the climb grows dear itself, from a sample of this fraction.
+    /// Try the radii 0, 1, 2 and so on. Where distances are whole, one more can multiply the cost, so a
+    /// sample that overshoots is expensive. If the tries grow expensive too, sample this fraction.
     Climb(f64),
 }
 
@@ -47,7 +47,7 @@ fn sample_fraction(space: &Space, k: usize) -> f64 {
 }
 
 /// A radius from the pairs of points that are next to each other in the input, or next but one.
-/// It spares a large buffer its rounds of tightening, and is too small about once in fifty searches.
+/// With it, a large top-k buffer is seldom trimmed. It is too small about once in fifty searches.
 fn quick_guess(space: &Space, k: usize) -> Option<f64> {
     if k < 16 || space.len() < 32 {
         return None;

@@ -121,7 +121,7 @@ impl<'a> Passes<'a> {
             let rest = scan(share * (1.0 - answered as f64 / radii.len() as f64));
             let reach = if same[0] > tried { same[0] } else { radius.min(2.0 * tried) };
             if rest < least && reach > tried {
-                // A larger radius costs no less, so after one filter is too dear the rest are.
+                // A larger radius costs no less, so once one filter is too expensive, so are the rest.
                 let Some(filter) = plan::filter(query, self.request(reach), least) else { break };
                 if rest == 0.0 || filter.cycles() + rest < least {
                     (least, best) = (filter.cycles() + rest, Some((filter, reach)));

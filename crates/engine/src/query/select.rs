@@ -80,7 +80,7 @@ impl Query<'_> {
                 return Ok(Some(high.radius));
             } else if band <= room as u64 {
                 let (mut distances, below) = self.band(index, [start, high.radius], usize::MAX)?;
-                // With no mark below, the pairs at 0 are in the bracket too.
+                // Until a count has been made below the answer, the pairs at 0 are in the bracket too.
                 return Ok(
                     with_rank(&mut distances, k.saturating_sub(below.unwrap_or(0))).or(Some(0.0))
                 );
@@ -99,7 +99,7 @@ impl Query<'_> {
             let ends = [probes[0].max(start), probes[1].min(high.radius)];
             if band > before / 8 {
                 // A mass of ties shows among any of the band's distances, and a count on each side of it
-                // isolates it. Halving the floats between the marks bounds the rounds by 64.
+                // isolates it. Halving the floats between the two ends bounds the rounds by 64.
                 let (seen, _) = self.band(index, [start, high.radius], 1 << 12)?;
                 probes.extend(
                     seen.iter()

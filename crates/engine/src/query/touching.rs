@@ -117,7 +117,7 @@ type Sieve<'s> = &'s dyn Fn(&mut Vec<Pair>);
 
 type Search<'s> = &'s mut dyn FnMut(Query, f64, Sieve) -> Result<ControlFlow<()>>;
 
-/// Calls `search` with subsets and radii whose sieved pairs are the answer, until it breaks.
+/// Calls `search` with some subsets and radii, until it breaks. Their pairs that touch are the answer.
 fn in_parts(
     query @ Query { context, data, .. }: Query,
     cutoff: Cutoff,

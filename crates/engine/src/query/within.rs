@@ -29,7 +29,7 @@ impl Query<'_> {
         }
         // Where the pairs are known to be very many, another index may count them sooner.
         let pairs = self.counts_in(room.map(|_| &*index), &[radius])?[0];
-        // Only a metric that changes its mind can outgrow an exact count.
+        // The list outgrows an exact count only if a user's metric gives one pair two distances.
         pairs::fill(self, &*index, request, (pairs, Measure::Distance))?
             .ok_or(Error::AnswerTooLarge { pairs })
     }

@@ -84,7 +84,7 @@ impl Buckets {
         self.starts[bucket] as usize..self.starts[bucket + 1] as usize
     }
 
-    /// Duplicates the entries of this key and these items, from their bucket, and returns how many there
+    /// Copies the entries of this key and these items, from their bucket, and returns how many there
     /// are. `found` has room for the bucket and a [`WINDOW`]. Most buckets fit one window, and so
     /// cost no branch that is hard to predict.
     #[inline(always)]

@@ -121,7 +121,7 @@ fn sorted_sample(pairs: &[Pair]) -> Vec<u128> {
     sample
 }
 
-/// The pairs in rising partitions, and the size of each.
+/// The pairs in partitions of ascending distance, and the size of each.
 fn partitioned(pairs: Vec<Pair>, workers: Workers) -> (Vec<Pair>, Vec<usize>) {
     let sample = sorted_sample(&pairs);
     // A few tiny distances must not stretch the range, so they share the first bin. Where most

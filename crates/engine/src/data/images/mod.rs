@@ -1,5 +1,6 @@
-//! Every periodic image, as two plain searches: among the points, and between them and their ghosts.
-//! Their cutoff is wider than any rounding. Each pair is then decided where its points were given.
+//! Every periodic image, as two plain searches: among the points, and between them and their *ghosts*,
+//! which are the images that lie near the cell. Both use a slightly wider cutoff, to cover rounding.
+//! Each pair is then decided from the coordinates that the caller gave.
 
 mod brute_force;
 mod list;
@@ -88,7 +89,7 @@ impl<'a> Tiled<'a> {
     /// its pairs would take minutes.
     pub(crate) fn check_room(&self) -> Result<()> {
         let pairs = self.scope.pair_count(self.space.len());
-        // Small structures come by the million, and their images alone say when to refuse.
+        // A small structure skips this estimate, to save time. Too many ghosts will stop it soon enough.
         if pairs < 1 << 12 || self.space.exponent().is_none() || self.cutoff.gap() <= 0.0 {
             return Ok(());
         }

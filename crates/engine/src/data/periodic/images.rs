@@ -151,7 +151,7 @@ fn most_steps(lattice: &Lattice, dual: &[f64], reach: f64) -> i32 {
     (1.001 + ever.min(reach * dot(dual, dual).sqrt())) as i32
 }
 
-/// Every choice of one number from each range, in rising order.
+/// Every choice of one number from each range, in ascending order.
 fn all_shifts(ranges: impl Iterator<Item = std::ops::RangeInclusive<i32>>) -> Vec<Shift> {
     ranges.enumerate().fold(vec![NO_SHIFT], |shifts, (k, range)| {
         let with = |shift: Shift| {

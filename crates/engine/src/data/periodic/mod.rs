@@ -192,7 +192,7 @@ impl PeriodicBox {
     }
 
     fn move_inside(&self, point: &mut [f64]) -> bool {
-        // Each round takes some fifty bits off a point that is very far away.
+        // A point that is very far away needs several rounds: each brings it about 2^50 times nearer.
         for _ in 0..24 {
             if self.holds(point) {
                 return true;

@@ -23,7 +23,7 @@ pub(super) const TRIED_PAIRS: usize = 2048;
 const WIDEST_WINDOW: usize = 64;
 /// So many windows of a class may be tried on a sample.
 const TRIED_WINDOWS: usize = 3;
-/// After so many places that tell nothing, it pays to skip the start that two texts share.
+/// Where the texts agree in so many leading places, it pays to skip the start that two texts share.
 const BOILERPLATE: usize = 16;
 
 impl<'a> EditIndex<'a> {
@@ -139,7 +139,8 @@ fn best_sketch(
                 let (bits, shorter) =
                     (bits_between(&difference, &[0; WIDEST]), long.len() - short.len());
                 passed += usize::from(bits <= grams.limit(radius, shorter));
-                // No sketch helps at a huge radius, but a search that starts at one tightens.
+                // No sketch helps at a huge radius. A search that starts with one soon lowers it,
+                // so this prices a moderate radius.
                 let likely = radius.min(1 + long.len() / 3);
                 if shorter <= likely && bits <= grams.limit(likely, shorter) {
                     cycles += cost::text_pair(long.len(), likely);
@@ -316,7 +317,7 @@ fn windows(bits: &[f64], radius: usize) -> impl Iterator<Item = Range<usize>> {
 
 /// Cuts that share out what tells the texts apart, so that no segment is all boilerplate.
 fn balanced_cuts(bits: &[f64], segments: usize) -> Vec<usize> {
-    // Edits shift the boilerplate of a few texts, which tells the others apart no better.
+    // A place where nearly all the texts agree counts as one where all do.
     let bits = Vec::from_iter(bits.iter().map(|&bits| if bits < 1.0 { 1e-3 } else { bits }));
     let (share, mut cuts, mut sum) = (bits.iter().sum::<f64>() / segments as f64, vec![0], 0.0);
     for (end, own) in (1..bits.len()).zip(&bits) {

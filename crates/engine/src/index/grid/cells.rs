@@ -207,7 +207,7 @@ impl Cells {
         buckets.iter_mut().for_each(|bucket| *bucket &= (self.buckets - 1) as u32);
     }
 
-    /// Disjoint rising ranges that hold `b - a`, modulo the number of buckets, for any two
+    /// Disjoint ascending ranges that hold `b - a`, modulo the number of buckets, for any two
     /// neighbouring points in buckets `a` and `b`. With two tables, they hold it with no modulus.
     pub(crate) fn offsets(&self) -> Vec<Range<usize>> {
         let buckets = self.buckets;

@@ -114,7 +114,7 @@ impl<'a> Grid<'a> {
         }
     }
 
-    /// What the tasks will really cost, from the ranges of evenly spaced points. A crowd that adds
+    /// What the tasks will really cost, from the ranges of evenly spaced points. A cluster that adds
     /// thousands of pairs a point holds some 100√n points, and so several of these.
     pub(crate) fn probed_cycles(&self) -> f64 {
         let (n, split) = (self.records.len(), self.view.scope.split().map(|split| split as usize));

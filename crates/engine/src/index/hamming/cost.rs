@@ -44,7 +44,7 @@ impl<'a> HammingIndex<'a> {
         };
         let mut shapes = Vec::from_iter(shapes(radius).map(at_best));
         shapes.sort_by_cached_key(|(cycles, _)| cycles.to_bits());
-        // Planning is paid for too, since a search that climbs makes many plans.
+        // The plan's own cost counts too, since a search for the closest pairs may try many radii.
         let mut planning = cost::PLAN_BIT * hashes.bits() as f64;
         for (at_best, shape) in shapes {
             if at_best >= best.cycles || planning > best.cycles / 2.0 && best.scheme.is_some() {

@@ -1,8 +1,8 @@
 //! Which blocks of bits there are, which of them make each table, and which table owns a pair.
 //!
-//! The r + 1 differences that a pair must *not* have are shared among some groups. If a group gets
-//! s of them and has s − 1 + t blocks, then in some group a pair within r differs in fewer than s
-//! bits, and so agrees on t whole blocks. There is a table for each t blocks of each group. A pair
+//! The bits are split into groups, and r + 1 is split into a share s for each. A pair within r differs
+//! in fewer than s bits of some group, or it would differ in r + 1. That group has s − 1 + t blocks, so
+//! the pair agrees on t whole blocks of it. There is a table for each t blocks of each group. A pair
 //! belongs to the first such group, and there to the first t blocks on which it agrees.
 
 use std::ops::Range;
@@ -56,7 +56,7 @@ impl Scheme {
         bits.sort_by_cached_key(|&bit| (((1.0 - weights[bit]) * 8.0) as u32, mix(0, bit as u64)));
         let mut masks = vec![0; blocks * width];
         for (turn, bit) in bits.into_iter().enumerate() {
-            // There and back again, so that no block always chooses first.
+            // The blocks take bits in the order 0, 1, 2, 2, 1, 0, so that none always gets the better bit.
             let block = (turn % (2 * blocks)).min(2 * blocks - 1 - turn % (2 * blocks));
             masks[block * width + bit / 64] |= 1 << (bit % 64);
         }

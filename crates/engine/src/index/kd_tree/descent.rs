@@ -178,7 +178,7 @@ impl Cursor for Descent<'_> {
             {
                 return collector.count(&mut |histogram| tiles.count(histogram)).map(|()| true);
             }
-            // A tile stays whole until the other node is split down to one.
+            // Tiles are compared with tiles, so a node that is one is not split before the other is one too.
             let parts =
                 tree.parts(&boxes, |node| shared.splits(node) && shared.tile(node).is_none());
             let parts = parts.or_else(|| {

@@ -1,4 +1,4 @@
-//! A k-d tree of tight boxes over the records. Equal points are parted only when they are alone.
+//! A k-d tree of tight boxes over the records. Equal points stay in one node until it holds no others.
 
 use std::ops::Range;
 

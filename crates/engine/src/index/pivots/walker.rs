@@ -65,7 +65,8 @@ impl<'a> Walker<'a> {
             }
         }
         let point = task.own.swap_remove(at);
-        // Pivots that fail come ever more seldom, so a task that has no cut costs what a scan does.
+        // After each pivot that finds no cut, the wait for the next grows. So a task that cannot be cut
+        // costs what a scan does.
         task.rows += 1;
         let is_pivot = points.space.obeys_triangle_inequality()
             && task.own.len() >= FEW_ROWS

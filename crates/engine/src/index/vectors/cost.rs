@@ -68,7 +68,7 @@ impl VectorPlan {
         if let Some(count) =
             [128, 48, 16].map(|count| dimension.min(count)).into_iter().find(is_worth)
         {
-            // A sample of its own, so that the axes do not flatter themselves in the trial.
+            // A sample of its own, since the axes would look too good on the one that chose them.
             let chosen =
                 sample(n as usize, (taught as f64 / n).min(0.5), context.seed.wrapping_add(1));
             let vectors =

@@ -1,11 +1,11 @@
-//! The kernel for counts in a crowd: single precision settles all but the pairs near an edge.
+//! The kernel for counts among dense points: single precision settles all but the pairs near an edge.
 //!
 //! A *tile* is up to 256 neighbouring points, as `f32` about their own centre, in compact *blocks*
 //! of sixteen. One block sits in the lanes, and each *row* of another tile is first measured against
 //! its box. Only the rows whose bounds straddle an edge are then compared with the lanes.
 //!
-//! An edge is a [`Window`] that is wider than the rounding. A pair inside one is a [`Undecided`], which
-//! the caller decides by its key.
+//! An edge is a [`Window`] that is wider than the rounding. A pair inside one is [`Undecided`], and
+//! the caller decides it by its key.
 
 mod block;
 mod table;
@@ -72,7 +72,7 @@ pub(crate) struct TilePair<'a> {
     pub(crate) cuts: &'a [Cut],
     /// More than the rounding of a cut.
     pub(crate) cut_error: f32,
-    /// The rising edges, of which the first has the number `first`.
+    /// The ascending edges, of which the first has the number `first`.
     pub(crate) windows: &'a [Window],
     pub(crate) first: usize,
     /// Weights need it, and many edges are quicker with it.

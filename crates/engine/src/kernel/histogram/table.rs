@@ -22,7 +22,7 @@ fn slot(bits: u32) -> usize {
 }
 
 impl Table {
-    /// `None` if the rising windows are too many. None reaches [`UNDECIDED`].
+    /// `None` if the windows, which are in ascending order, are too many. None reaches [`UNDECIDED`].
     pub(crate) fn new(windows: &[Window]) -> Option<Self> {
         let (mut bins, mut start) = (vec![NO_BIN; 1 << 16], 0);
         for (bin, window) in (0..u16::try_from(windows.len()).ok()?).zip(windows) {

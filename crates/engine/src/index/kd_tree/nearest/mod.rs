@@ -43,7 +43,7 @@ pub(super) fn fill(tree: &KdTree, radius: f64, rows: &Rows, log: &dyn Log) -> Re
             let mut judge =
                 Judge { tree, images: &images, radius, rows, filter, keys, scratch, left };
             for job in jobs {
-                // What one leaf needed, its neighbours are likely to need too.
+                // The next leaf is likely to need as many candidates as this one did.
                 let mut kept =
                     rows.k + usize::from(filter.is_none() && !view.space.points().is_on_globe());
                 for leaf in subtrees(job, 0) {
