@@ -3,7 +3,6 @@
 //! The sets are of positions and not of points, so that neighbours in space are near in memory.
 
 use std::ops::Range;
-
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicU32, AtomicUsize, Ordering::Relaxed};
 

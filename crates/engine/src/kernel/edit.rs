@@ -81,13 +81,15 @@ impl<'a> Patterns<'a> {
         lane: usize,
         texts: [&[u32]; 2],
     ) {
+        let mut rows = T::from(false);
         for text in texts {
             for (place, &symbol) in text.iter().enumerate() {
-                for words in [&mut self.places[symbol as usize], &mut self.rows] {
-                    bytemuck::cast_slice_mut::<_, T>(words)[lane] ^= T::from(true) << place;
-                }
+                let bit = T::from(true) << place;
+                bytemuck::cast_slice_mut::<_, T>(&mut self.places[symbol as usize])[lane] ^= bit;
+                rows ^= bit;
             }
         }
+        bytemuck::cast_slice_mut::<_, T>(&mut self.rows)[lane] ^= rows;
     }
 
     /// The distance from one pattern to a text that is no shorter, if that is at most the radius. The

@@ -52,7 +52,7 @@ impl<'a> EditIndex<'a> {
         if !classes.is_empty() && budget < cost::TEXT_SYMBOL * texts.total_length() as f64 {
             return None;
         }
-        let (grams, width, passing) = best_sketch(context, texts, &classes, radius);
+        let (grams, width) = best_sketch(context, texts, &classes, radius);
         let workers = context.workers(if classes.is_empty() {
             0.0
         } else {
@@ -62,7 +62,7 @@ impl<'a> EditIndex<'a> {
             true => Sketches::zeroed(0, width),
             false => grams.of_all(texts, width, workers),
         };
-        let model = Model { context, texts, radius, grams, sketches: &sketches, width, passing };
+        let model = Model { context, texts, radius, grams, sketches: &sketches, width };
         workers.share(classes.iter_mut(), |classes| {
             for class in classes.filter(|class| request.first_edge() < Some(class.length as f64)) {
                 context.stop_if_interrupted();
@@ -104,41 +104,35 @@ fn classes(texts: &Texts, radius: usize) -> Vec<Class> {
     classes
 }
 
-/// The grams and the width that make a scan cheapest, and the share of its pairs that they pass.
+/// The grams and the width that make a scan cheapest.
 fn best_sketch(
     context: &Context,
     texts: &Texts,
     classes: &[Class],
     radius: usize,
-) -> (Grams, usize, f64) {
+) -> (Grams, usize) {
     let total: f64 = classes.iter().map(Class::pair_count).sum();
     let wanted = TRIED_PAIRS.min(texts.len() / 32);
     let (mut pairs, mut due) = (Vec::new(), 0.5);
     for class in classes {
         due += class.pair_count() / total * wanted as f64;
         while (pairs.len() + 1) as f64 <= due {
-            let draw = |among: &Range<usize>, salt: u64| {
-                texts.get(
-                    among.start
-                        + mix(context.seed ^ salt, pairs.len() as u64) as usize % among.len(),
-                )
-            };
-            pairs.push((draw(&class.texts, 0), draw(&class.probes, 1 << 60)));
+            pairs.push(draw_pair(context, class, pairs.len()).map(|text| texts.get(text)));
         }
     }
-    let mut best = (f64::INFINITY, (Grams::Singles, 1, 1.0));
+    let mut best = (f64::INFINITY, (Grams::Singles, 1));
     for grams in [Grams::Singles, Grams::Neighbours].into_iter().filter(|_| !pairs.is_empty()) {
         let mut sketcher = Sketcher::new(grams, texts.alphabet);
         let sketches =
-            Vec::from_iter(pairs.iter().map(|(a, b)| [a, b].map(|text| sketcher.sketch(text))));
+            Vec::from_iter(pairs.iter().map(|pair| pair.map(|text| sketcher.sketch(text))));
         for width in [1, 2, WIDEST] {
-            let (mut cycles, mut passed) = (0.0, 0);
-            for ((long, short), both) in pairs.iter().zip(&sketches) {
+            let mut cycles = 0.0;
+            for ([long, short], both) in pairs.iter().zip(&sketches) {
                 let mut difference = [0; WIDEST];
                 both.iter().for_each(|sketch| fold(sketch, &mut difference[..width]));
                 let (bits, shorter) =
                     (bits_between(&difference, &[0; WIDEST]), long.len() - short.len());
-                passed += usize::from(bits <= grams.limit(radius, shorter));
+
                 // No sketch helps at a huge radius. A search that starts with one soon lowers it,
                 // so this prices a moderate radius.
                 let likely = radius.min(1 + long.len() / 3);
@@ -148,11 +142,18 @@ fn best_sketch(
             }
             let cycles = cost::bit_pair(context.level, width) + cycles / pairs.len() as f64;
             if cycles < best.0 {
-                best = (cycles, (grams, width, passed as f64 / pairs.len() as f64));
+                best = (cycles, (grams, width));
             }
         }
     }
     best.1
+}
+
+/// A random text of the class, and a random one of its probes.
+fn draw_pair(context: &Context, class: &Class, turn: usize) -> [usize; 2] {
+    [(&class.texts, 0), (&class.probes, 1 << 60)].map(|(among, salt)| {
+        among.start + mix(context.seed ^ salt, turn as u64) as usize % among.len()
+    })
 }
 
 pub(super) struct Model<'a> {
@@ -162,16 +163,15 @@ pub(super) struct Model<'a> {
     pub(super) grams: Grams,
     pub(super) sketches: &'a Sketches,
     width: usize,
-    /// The share of all pairs that their sketches pass.
-    pub(super) passing: f64,
 }
 
 impl Model<'_> {
     /// Gives the class the cheapest of all pairs, deletions and segments.
     fn plan(&self, class: &mut Class) {
         let (radius, length, members) = (self.radius, class.length, class.texts.len() as f64);
+        let passing = self.passing(class);
         let each_pair = cost::bit_pair(self.context.level, self.width)
-            + class.share * self.passing * cost::text_pair(length, radius);
+            + class.share * passing * cost::text_pair(length, radius);
         class.cycles = class.pair_count() * each_pair;
         if length <= radius
             || class.cycles
@@ -181,7 +181,7 @@ impl Model<'_> {
         }
         let (salt, texts) = (mix(0, class.texts.start as u64), class.texts.clone());
         let trial = OnceCell::new();
-        let trial = || trial.get_or_init(|| Trial::new(self, texts.clone(), length));
+        let trial = || trial.get_or_init(|| Trial::new(self, texts.clone(), length, passing));
         let bits = self.bits_by_place(class);
         self.plan_deletions(class, &bits, &trial);
         let entries = members * (radius + 1) as f64;
@@ -211,6 +211,18 @@ impl Model<'_> {
         if best > 2.0 * least {
             consider(balanced_cuts(&bits, radius + 1));
         }
+    }
+
+    /// The share of the class's pairs that their sketches pass. It is far higher among short texts.
+    fn passing(&self, class: &Class) -> f64 {
+        let tried = TRIED_PAIRS.min(1 + class.probes.len() / 8);
+        let passes = |&[long, short]: &[usize; 2]| {
+            let shorter = class.length - self.texts.get(short).len();
+            let bits = bits_between(self.sketches.get(long), self.sketches.get(short));
+            long != short && bits <= self.grams.limit(self.radius, shorter)
+        };
+        let pairs = (0..tried).map(|turn| draw_pair(self.context, class, turn));
+        pairs.filter(passes).count() as f64 / tried as f64
     }
 
     /// Gives the class the best window for deletions, if that is cheaper than what it has.

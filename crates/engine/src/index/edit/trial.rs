@@ -13,12 +13,19 @@ use crate::support::{memory, sample};
 pub(super) struct Trial<'a> {
     model: &'a Model<'a>,
     length: usize,
+    /// The share of the pairs of the class that their sketches pass.
+    passing: f64,
     /// Each text, and the hashes of its prefixes.
     texts: Vec<(usize, Vec<u64>)>,
 }
 
 impl<'a> Trial<'a> {
-    pub(super) fn new(model: &'a Model<'a>, class: Range<usize>, length: usize) -> Self {
+    pub(super) fn new(
+        model: &'a Model<'a>,
+        class: Range<usize>,
+        length: usize,
+        passing: f64,
+    ) -> Self {
         let n = class.len();
         let chosen = sample(n, (3.0 / (n as f64).sqrt()).min(0.9), model.context.seed);
         memory::require::<u64>(chosen.len() * (length + 8));
@@ -27,7 +34,7 @@ impl<'a> Trial<'a> {
             prefixes(model.texts.get(text), &mut hashes);
             (text, hashes)
         };
-        Self { model, length, texts: chosen.into_iter().map(hashed).collect() }
+        Self { model, length, passing, texts: chosen.into_iter().map(hashed).collect() }
     }
 
     /// What one segment's candidates cost, for an average pair.
@@ -47,7 +54,7 @@ impl<'a> Trial<'a> {
             keyed.extend(own.drain(..).map(|key| (key, text)));
         }
         // A pair may share many keys, but is measured only once.
-        self.cycles(keyed, self.model.passing.max(1.0 / TRIED_PAIRS as f64))
+        self.cycles(keyed, self.passing.max(1.0 / TRIED_PAIRS as f64))
     }
 
     /// The same, for any keys of the sample, each with its text. At most a share of the pairs
