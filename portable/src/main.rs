@@ -77,8 +77,10 @@ impl Observer for Impatient {
 
 fn main() -> Result<()> {
     coordinates()?;
-    let embeddings = Search::from_rows(&vectors::ISOTROPIC.generate(1200, 48, 1))?;
-    check(&embeddings.metric(Cosine), 1200, "codes")?;
+    // Without AVX2, codes win only where they can leave out most of the axes.
+    for (kind, step) in [(vectors::PADDED, "codes"), (vectors::ISOTROPIC, "tile scan")] {
+        check(&Search::from_rows(&kind.generate(1200, 48, 1))?.metric(Cosine), 1200, step)?;
+    }
     check(&Search::from_hashes(hashes::PERCEPTUAL.generate(2000, 8, 1))?, 2000, "bit scan")?;
     check(&Search::from_texts(texts::WORDS.generate(600, 6, 1)), 600, "text scan")?;
     check(&Search::from_fn(600, |i, j| (j as f64).sqrt() - (i as f64).sqrt()), 600, "pivots")?;
