@@ -57,12 +57,9 @@ impl Search<'_> {
     /// ```
     pub fn quantiles(&self, quantiles: &[f64]) -> Result<Vec<Option<f64>>> {
         let ranks = self.quantile_ranks(quantiles)?;
-        let mut distinct = Vec::new();
-        for &rank in &ranks {
-            if let Err(at) = distinct.binary_search(&rank) {
-                distinct.insert(at, rank);
-            }
-        }
+        let mut distinct = ranks.clone();
+        distinct.sort_unstable();
+        distinct.dedup();
         let distances = self.ask(request::KthDistances { ranks: &distinct })?;
         let distance = |&rank| distances[distinct.partition_point(|&other| other < rank)];
         Ok(ranks.iter().map(distance).collect())

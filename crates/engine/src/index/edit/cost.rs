@@ -149,11 +149,16 @@ fn best_sketch(
     best.1
 }
 
-/// A random text of the class, and a random one of its probes.
-fn draw_pair(context: &Context, class: &Class, turn: usize) -> [usize; 2] {
-    [(&class.texts, 0), (&class.probes, 1 << 60)].map(|(among, salt)| {
+/// One random text from each of two ranges. Each range has a salt, which makes the draws independent.
+fn draw_two(context: &Context, ranges: [(&Range<usize>, u64); 2], turn: usize) -> [usize; 2] {
+    ranges.map(|(among, salt)| {
         among.start + mix(context.seed ^ salt, turn as u64) as usize % among.len()
     })
+}
+
+/// A random text of the class, and a random one of its probes.
+fn draw_pair(context: &Context, class: &Class, turn: usize) -> [usize; 2] {
+    draw_two(context, [(&class.texts, 0), (&class.probes, 1 << 60)], turn)
 }
 
 pub(super) struct Model<'a> {
@@ -285,16 +290,12 @@ impl Model<'_> {
     fn bits_by_place(&self, class: &Class) -> Vec<f64> {
         const PAIRS: usize = 64;
         let mut agreeing = memory::zeroed::<f64>(class.length);
-        for turn in 0..PAIRS.min(class.texts.len()) as u64 {
-            let draw = |salt: u64| {
-                self.texts.get(
-                    class.texts.start
-                        + mix(self.context.seed ^ salt, turn) as usize % class.texts.len(),
-                )
-            };
+        for turn in 0..PAIRS.min(class.texts.len()) {
+            let [a, b] = draw_two(self.context, [(&class.texts, 1), (&class.texts, 2)], turn)
+                .map(|text| self.texts.get(text));
             agreeing
                 .iter_mut()
-                .zip(draw(1).iter().zip(draw(2)))
+                .zip(a.iter().zip(b))
                 .for_each(|(count, (a, b))| *count += f64::from(a == b));
         }
         let pairs = PAIRS.min(class.texts.len()) as f64;

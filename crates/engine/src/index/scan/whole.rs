@@ -122,31 +122,37 @@ impl Selector<'_> {
         let first_edge = hits.first_edge().filter(|_| sizes[0].iter().all(|&size| size == 1));
         let (first_edge, mut in_first) =
             (first_edge.map_or(-1, |edge| edge.min(TOO_FAR as f64 - 1.0) as i32), 0);
-        dispatch!(self.context.level, simd => for (column, distances) in self.distances.chunks(stride).take(tile.columns.len()).enumerate() {
-                    let (distances, rows): (&[i32], _) = (bytemuck::cast_slice(distances), tile.rows_of(column));
-                    let (own_limit, own_label) = (limits[1][column], labels[1][column]);
-        let blocks = distances.as_chunks::<LANES>().0.iter().zip(limits[0].as_chunks::<LANES>().0).zip(labels[0].as_chunks::<LANES>().0);
-        for (start, ((&found, &limit), &label)) in (0..rows).step_by(LANES).zip(blocks) {
-        let found = i32x16::load_array(simd, found);
-        let is_near = found.simd_le(i32x16::load_array(simd, limit).max(own_limit)) & found.simd_gt(self.floor);
-        let is_wanted = is_near & !i32x16::load_array(simd, label).simd_eq(own_label);
-                        let mut lanes = is_wanted.to_bitmask() & ((1 << (rows - start).min(LANES)) - 1);
-                        if lanes == 0 {
-                            continue;
-                        }
-                        let counted = lanes & found.simd_le(first_edge).to_bitmask();
-                        (in_first, lanes) = (in_first + u64::from(counted.count_ones()) * sizes[1][column], lanes ^ counted);
-                        while lanes != 0 {
-                            let row = start + lanes.trailing_zeros() as usize;
-                            let distance = distances[row] as usize;
-                            match table.as_mut().and_then(|table| table.get_mut(distance)) {
-                                Some(pairs) => *pairs += sizes[0][row] * sizes[1][column],
-                                None => hits.add_whole(tile.rows[row], tile.columns[column], distance),
-                            }
-                            lanes &= lanes - 1;
-                        }
+        let columns = self.distances.chunks(stride).take(tile.columns.len()).enumerate();
+        dispatch!(self.context.level, simd => for (column, distances) in columns {
+            let distances: &[i32] = bytemuck::cast_slice(distances);
+            let rows = tile.rows_of(column);
+            let (own_limit, own_label) = (limits[1][column], labels[1][column]);
+            let blocks = distances.as_chunks::<LANES>().0.iter()
+                .zip(limits[0].as_chunks::<LANES>().0)
+                .zip(labels[0].as_chunks::<LANES>().0);
+            for (start, ((&found, &limit), &label)) in (0..rows).step_by(LANES).zip(blocks) {
+                let found = i32x16::load_array(simd, found);
+                let limit = i32x16::load_array(simd, limit).max(own_limit);
+                let is_near = found.simd_le(limit) & found.simd_gt(self.floor);
+                let is_wanted = is_near & !i32x16::load_array(simd, label).simd_eq(own_label);
+                let mut lanes = is_wanted.to_bitmask() & ((1 << (rows - start).min(LANES)) - 1);
+                if lanes == 0 {
+                    continue;
+                }
+                let counted = lanes & found.simd_le(first_edge).to_bitmask();
+                in_first += u64::from(counted.count_ones()) * sizes[1][column];
+                lanes ^= counted;
+                while lanes != 0 {
+                    let row = start + lanes.trailing_zeros() as usize;
+                    let distance = distances[row] as usize;
+                    match table.as_mut().and_then(|table| table.get_mut(distance)) {
+                        Some(pairs) => *pairs += sizes[0][row] * sizes[1][column],
+                        None => hits.add_whole(tile.rows[row], tile.columns[column], distance),
                     }
-                });
+                    lanes &= lanes - 1;
+                }
+            }
+        });
         hits.add_count(0.0, in_first);
         table
             .iter()
