@@ -1,5 +1,7 @@
 //! What every fuzz target does.
 
+pub mod index;
+
 use closepairs_io::{InputFormat, Items, Label, Options};
 
 /// Reading must not panic. The length of the input chooses the options.

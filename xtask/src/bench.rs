@@ -15,7 +15,9 @@ pub(crate) struct Args {
 }
 
 /// The suites that are programs in `benches/python`, since users and peers come by Python.
-const SCRIPTS: [&str; 4] = ["texts", "hashes", "vectors", "physics"];
+const SCRIPTS: [&str; 5] = ["texts", "hashes", "vectors", "physics", "index"];
+
+const BENCHES: &str = "run --quiet --release --package closepairs-benches --features peers";
 
 fn prepared_python() -> Result<PathBuf> {
     let python = python::environment(&shell::target().join("bench-venv"))?;
@@ -27,11 +29,13 @@ pub(crate) fn run(args: &Args) -> Result<()> {
         && flag == "--suite"
         && SCRIPTS.contains(&suite.as_str())
     {
+        if suite == "index" && rest.is_empty() {
+            shell::run(&mut shell::cargo(&format!("{BENCHES} --bin index")))?;
+        }
         let script = shell::root().join(format!("benches/python/{suite}.py"));
         return shell::run(Command::new(prepared_python()?).arg(script).args(rest));
     }
-    let mut compare =
-        shell::cargo("run --quiet --release --package closepairs-benches --features peers --");
+    let mut compare = shell::cargo(&format!("{BENCHES} --"));
     compare.args(&args.arguments).arg("--out").arg(shell::target().join("bench"));
     if !args.arguments.iter().any(|argument| argument == "--help" || argument == "-h") {
         shell::run(&mut shell::cargo("build --quiet --release --package closepairs-cli"))?;

@@ -26,7 +26,7 @@ use suites::Suite;
 #[derive(Parser)]
 #[command(name = "cargo xtask bench")]
 struct Args {
-    /// Run only these suites. Four more run each by itself: texts, hashes, vectors and physics
+    /// Run only these suites. Five more run each by itself: texts, hashes, vectors, physics and index
     #[arg(long, value_delimiter = ',')]
     suite: Vec<Suite>,
     /// A fiftieth of the points, to see that everything works

@@ -9,6 +9,7 @@ use closepairs::{Algorithm, Unit};
 use closepairs_datasets::Kind;
 use closepairs_io::{Decimal, Encoding, HashBase, InputFormat, OutputFormat, ReferenceSystem};
 
+use crate::index::Saved;
 use crate::radius::Radius;
 
 /// Which points are close to each other? Exact answers, fast.
@@ -129,6 +130,14 @@ Examples:
     /// The farthest pairs, farthest first
     #[command(after_help = "Example:\n  closepairs farthest airports.csv -k 10 --metric haversine")]
     Farthest(Ranking),
+    /// Save an index, which any command then takes as a file; or change one
+    #[command(after_help = "\
+Examples:
+  closepairs index cloud.las -o cloud.cpx
+  closepairs nearest scan.las --to cloud.cpx
+  closepairs index shops.csv --metric haversine --label name -o shops.cpx
+  closepairs index shops.cpx --add new.csv --label name --remove 7,12")]
+    Index(IndexArgs),
     /// Every algorithm that applies, side by side
     #[command(after_help = "\
 Examples:
@@ -158,6 +167,46 @@ Examples:
     /// Print a completion script for a shell
     #[command(after_help = "Example:\n  source <(closepairs completions bash)")]
     Completions { shell: clap_complete::Shell },
+}
+
+impl Command {
+    /// The files of a search.
+    pub(crate) fn source_mut(&mut self) -> Option<&mut Source> {
+        match self {
+            Self::Closest(Ranking { common, .. })
+            | Self::Farthest(Ranking { common, .. })
+            | Self::Within(Within { common, .. })
+            | Self::Count { common, .. }
+            | Self::Select { common, .. }
+            | Self::Nearest { common, .. }
+            | Self::Groups { common, .. } => Some(&mut common.source),
+            Self::Compare(Compare { source, .. }) => Some(source),
+            Self::Index(_)
+            | Self::Explain(_)
+            | Self::Inspect(_)
+            | Self::Generate(_)
+            | Self::Completions { .. } => None,
+        }
+    }
+}
+
+#[derive(Args)]
+#[command(mut_args(|arg| match arg.get_id().as_str() {
+    "to" | "skip_duplicates" | "seed" => arg.hide(true),
+    _ => arg,
+}))]
+pub(crate) struct IndexArgs {
+    /// Write the index here [default: over FILE, if that is an index to be changed]
+    #[arg(short, long, value_name = "FILE.cpx")]
+    pub(crate) output: Option<PathBuf>,
+    /// Also the points of this file, numbered on from the last number ever given
+    #[arg(long, value_name = "FILE2")]
+    pub(crate) add: Option<PathBuf>,
+    /// Without the points of these numbers. The others keep theirs
+    #[arg(long, value_name = "I,J,..", value_delimiter = ',')]
+    pub(crate) remove: Vec<usize>,
+    #[command(flatten)]
+    pub(crate) source: Source,
 }
 
 #[derive(Args)]
@@ -321,12 +370,13 @@ pub(crate) struct Common {
 #[derive(Args)]
 pub(crate) struct Source {
     /// A table, array, cloud, mesh or molecule (see --input-format), gzipped or not; a folder of
-    /// Parquet files; or - for standard input
+    /// Parquet files; a saved index; or - for standard input
     pub(crate) file: PathBuf,
     /// euclidean, manhattan, chebyshev, minkowski:P or cosine for coordinates; haversine for
     /// latitude and longitude, or ra and dec; hamming for hashes and levenshtein for texts, one a line or in a column
-    #[arg(long, value_name = "NAME", default_value = "euclidean", help_heading = "Search")]
-    pub(crate) metric: Named,
+    /// [default: euclidean, or that of an index]
+    #[arg(long, value_name = "NAME", help_heading = "Search")]
+    pub(crate) metric: Option<Named>,
     /// Only the pairs between FILE and this second file, which is read with the same options
     #[arg(long, value_name = "FILE2", help_heading = "Search")]
     pub(crate) to: Option<PathBuf>,
@@ -353,6 +403,9 @@ pub(crate) struct Source {
     pub(crate) seed: u64,
     #[command(flatten)]
     pub(crate) reading: Reading,
+    /// For each file, the index that it is, once they are opened.
+    #[arg(skip)]
+    pub(crate) indexes: Vec<Option<Saved>>,
 }
 
 #[derive(Args)]
@@ -408,6 +461,9 @@ pub(crate) struct Reading {
         ("binary", "", HashBase::Binary),
     ]))]
     pub(crate) hash_base: Option<HashBase>,
+    /// Open a saved index at once, without reading all of it for its checksums
+    #[arg(long)]
+    pub(crate) no_verify: bool,
 }
 
 #[derive(Args)]

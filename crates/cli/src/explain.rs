@@ -8,6 +8,7 @@ use closepairs_io::{OutputFormat, printable};
 
 use crate::args::Explain;
 use crate::failure::{Failure, Result};
+use crate::index;
 use crate::input::{self, Wishes, is_standard};
 use crate::output::Output;
 
@@ -80,7 +81,22 @@ fn form(name: &Path, has_step: bool) -> Result<Form> {
 
 fn read(path: &Path, args: &Explain) -> Result<Subject> {
     let (metric, wishes) = (args.metric.into(), Wishes { labels: true, ..Wishes::default() });
-    let file = input::read(path, &args.reading, metric, wishes)?;
+    let file = match index::open(path, &args.reading, 0)? {
+        None => input::read(path, &args.reading, metric, wishes)?,
+        Some(saved)
+            if saved.metric().minkowski() == Some(args.metric)
+                && saved.index.kept().metric().cell().is_none() =>
+        {
+            saved.to_file(0)?
+        }
+        Some(saved) => {
+            let own = saved.metric();
+            return Err(Failure::Usage(format!(
+                "{} measures by {own}; explain needs the same --metric, and no periodic box",
+                saved.name
+            )));
+        }
+    };
     let refuse = |cause: String| Failure::data(input::name(path), cause);
     let points = file
         .points()

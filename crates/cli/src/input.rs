@@ -25,6 +25,10 @@ pub(crate) struct Wishes<'a> {
     pub(crate) threads: usize,
     /// Leave out the file's periodic cell.
     pub(crate) own_cell: bool,
+    /// Leave places as latitudes and longitudes, and vectors at their own length.
+    pub(crate) as_given: bool,
+    /// The file that is an index whose points are not to be read.
+    pub(crate) in_place: Option<usize>,
 }
 
 pub(crate) fn is_standard(path: &Path) -> bool {

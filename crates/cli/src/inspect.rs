@@ -3,17 +3,62 @@
 use std::io::{self, Write};
 
 use closepairs::Points;
+use closepairs::kept::VERSION;
 use closepairs_io::{Content, PointFile, Value, printable};
 
 use crate::args::Inspect;
 use crate::failure::Result;
+use crate::index::{self, Saved};
 use crate::input::{self, Wishes, flag};
 
 /// So many points, and so many columns or axes, are shown.
 const POINTS: usize = 5;
 const COLUMNS: usize = 40;
 
+/// A title, and its lines.
+type Section = (&'static str, Vec<String>);
+
 pub(crate) fn inspect(args: &Inspect) -> Result<()> {
+    let mut sections = match index::open(&args.file, &args.reading, 0)? {
+        Some(saved) => of_index(&saved, !args.reading.no_verify)?,
+        None => of_file(args)?,
+    };
+    sections.retain(|section| !section.1.is_empty());
+    let width = sections.iter().map(|section| section.0.len()).max().unwrap_or(0);
+    let mut out = io::stdout().lock();
+    for (title, lines) in sections {
+        for (at, line) in lines.iter().enumerate() {
+            writeln!(out, "{:width$}  {}", if at == 0 { title } else { "" }, printable(line))?;
+        }
+    }
+    Ok(())
+}
+
+fn of_index(saved: &Saved, is_verified: bool) -> Result<Vec<Section>> {
+    let (kept, metric) = (saved.index.kept(), saved.index.kept().metric());
+    let first = saved.part(kept.numbers(POINTS)?)?;
+    let checksums = if is_verified { "all match" } else { "not verified" };
+    let size = |(name, bytes): (&str, usize)| format!("{name}: {bytes} bytes");
+    let (next, gone) = (kept.next_number(), kept.next_number() - kept.len());
+    Ok(vec![
+        ("format", vec![format!("saved index, version {VERSION}")]),
+        ("checksums", vec![checksums.into()]),
+        ("metric", vec![saved.metric().to_string()]),
+        ("unit", Vec::from_iter(metric.unit().map(|unit| unit.to_string()))),
+        ("periodic cell", Vec::from_iter(metric.cell_text())),
+        (
+            "reference system",
+            Vec::from_iter(first.reference_system.as_ref().map(ToString::to_string)),
+        ),
+        ("points", vec![format!("{} ({})", kept.len(), kind(&first))]),
+        ("numbers", vec![format!("the next is {next}; {gone} were removed or skipped")]),
+        ("labels", vec![if kept.has_labels() { "yes" } else { "no" }.into()]),
+        ("first points", first_points(&first)),
+        ("sections", kept.file_sections().map(size).collect()),
+    ])
+}
+
+fn of_file(args: &Inspect) -> Result<Vec<Section>> {
     let wishes = Wishes { labels: true, ..Wishes::default() };
     let file = input::parse(&args.file, &args.reading, args.metric, wishes)?;
     let mut sections =
@@ -28,13 +73,10 @@ pub(crate) fn inspect(args: &Inspect) -> Result<()> {
                 .filter(|all| !all.is_empty())
                 .unwrap_or(vec!["nothing".into()]),
         ),
-        ("points", vec![count(&file)]),
+        ("points", vec![format!("{} ({})", file.point_count(), kind(&file))]),
         ("periodic cell", cell(&file)),
         ("bounds", file.points().map_or(Vec::new(), bounds)),
-        (
-            "first points",
-            (0..file.point_count().min(POINTS)).filter_map(|at| point(&file, at)).collect(),
-        ),
+        ("first points", first_points(&file)),
         (
             "notes",
             file.notices
@@ -44,15 +86,11 @@ pub(crate) fn inspect(args: &Inspect) -> Result<()> {
                 .collect(),
         ),
     ]);
-    sections.retain(|section| !section.1.is_empty());
-    let width = sections.iter().map(|section| section.0.len()).max().unwrap_or(0);
-    let mut out = io::stdout().lock();
-    for (title, lines) in sections {
-        for (at, line) in lines.iter().enumerate() {
-            writeln!(out, "{:width$}  {}", if at == 0 { title } else { "" }, printable(line))?;
-        }
-    }
-    Ok(())
+    Ok(sections)
+}
+
+fn first_points(file: &PointFile) -> Vec<String> {
+    (0..file.point_count().min(POINTS)).filter_map(|at| point(file, at)).collect()
 }
 
 /// The first of many lines, and how many more there are.
@@ -68,8 +106,8 @@ fn columns(file: &PointFile) -> Vec<String> {
     }))
 }
 
-fn count(file: &PointFile) -> String {
-    let kind = match &file.content {
+fn kind(file: &PointFile) -> String {
+    match &file.content {
         Content::Points(points) if points.is_integer() => {
             format!("{}-D, whole numbers", points.dimension())
         }
@@ -79,8 +117,7 @@ fn count(file: &PointFile) -> String {
         }
         Content::Texts => "texts".into(),
         _ => "a matrix of their distances".into(),
-    };
-    format!("{} ({kind})", file.point_count())
+    }
 }
 
 fn numbers(values: &[f64]) -> String {

@@ -3,14 +3,16 @@
 use std::path::Path;
 
 use closepairs::annulus::spaces::DistanceMatrix;
+use closepairs::kept::Items;
 use closepairs::metric::{DataKind, Dataset, Named};
 use closepairs::spaces::{Hamming, Levenshtein};
-use closepairs::{Error, Metric, PeriodicBox, Points, Search};
-use closepairs_io::{Content, Lattice, Names, PointFile};
+use closepairs::{Error, Metric, Points, Search};
+use closepairs_io::{Content, Names, PointFile, ReferenceSystem};
 
 use crate::args::Source;
+use crate::cell::Cell;
 use crate::failure::{Failure, Result, say};
-use crate::input::{self, Wishes, is_standard};
+use crate::input::{self, Wishes};
 
 pub(crate) struct Loaded {
     pub(crate) search: Search<'static>,
@@ -34,6 +36,29 @@ impl Data {
     pub(crate) fn is_matrix(&self) -> bool {
         matches!(self.contents[0], Content::Matrix { .. })
     }
+
+    /// The points of one file, as an index takes them.
+    pub(crate) fn take_items(&mut self, file: usize) -> Result<Items<'static>> {
+        Ok(match std::mem::replace(&mut self.contents[file], Content::Texts) {
+            Content::Points(points) => Items::Points(points),
+            Content::Hashes(mut hashes) => {
+                // A file's hashes have their lowest byte first, and those of an index their highest.
+                hashes.iter_mut().for_each(|hash| hash.reverse());
+                Items::Hashes(Hamming::new(hashes)?.into())
+            }
+            Content::Texts => {
+                let own = (self.lens[..file].iter().sum()..).take(self.lens[file]);
+                Items::Texts(
+                    Levenshtein::new(own.map(|at| String::from_iter(self.texts.chars(at)))).into(),
+                )
+            }
+            _ => {
+                return usage(
+                    "a file that holds distances cannot go into an index, or be paired with one",
+                );
+            }
+        })
+    }
 }
 
 /// All that the files hold.
@@ -41,11 +66,10 @@ pub(crate) struct Files {
     pub(crate) data: Data,
     pub(crate) sets: Vec<Set>,
     pub(crate) cell: Option<Cell>,
+    /// The first that a file declares.
+    pub(crate) system: Option<ReferenceSystem>,
     values: Vec<f64>,
 }
-
-/// A periodic box, and the file that it is from unless it was given by `--box`.
-pub(crate) type Cell = (PeriodicBox, Option<String>);
 
 pub(crate) struct Set {
     pub(crate) names: Names,
@@ -54,12 +78,8 @@ pub(crate) struct Set {
     pub(crate) coordinates: Option<Points<'static>>,
 }
 
-fn usage<T>(message: impl Into<String>) -> Result<T> {
+pub(crate) fn usage<T>(message: impl Into<String>) -> Result<T> {
     Err(Failure::Usage(message.into()))
-}
-
-fn bad_cell(file: Option<&str>, error: &Error) -> Failure {
-    file.map_or_else(|| Failure::Usage(error.to_string()), |name| Failure::data(name, error))
 }
 
 impl Source {
@@ -67,34 +87,69 @@ impl Source {
         [Some(&*self.file), self.to.as_deref()].into_iter().flatten().collect()
     }
 
+    pub(crate) fn metric(&self) -> Named {
+        self.metric.unwrap_or_default()
+    }
+
+    /// Of two sets, one that is an index is searched where it lies. Otherwise an index is read whole, since
+    /// the question or its picture is about all of its points.
     pub(crate) fn load(&self, wishes: Wishes) -> Result<Loaded> {
-        let Files { data, sets, cell, values } = self.read(wishes)?;
-        Ok(Loaded { is_matrix: data.is_matrix(), search: self.search(data, cell)?, sets, values })
+        let is_paired = self.to.is_some() && !wishes.coordinates;
+        let in_place = self.indexes.iter().rposition(Option::is_some).filter(|_| is_paired);
+        let Files { mut data, sets, cell, values, .. } =
+            self.read(Wishes { in_place, ..wishes })?;
+        let Some((at, saved)) = in_place.and_then(|at| Some((at, self.indexes[at].as_ref()?)))
+        else {
+            return Ok(Loaded {
+                is_matrix: data.is_matrix(),
+                search: self.search(data, cell)?,
+                sets,
+                values,
+            });
+        };
+        let (index, others) = (saved.index, data.take_items(1 - at)?);
+        let search = if at == 0 { index.search_to(others) } else { index.search_from(others) };
+        let search =
+            self.with_options(search.map_err(|error| Failure::data(&saved.name, error))?)?;
+        Ok(Loaded { is_matrix: false, search, sets, values })
     }
 
     pub(crate) fn read(&self, wishes: Wishes) -> Result<Files> {
-        if self.paths().into_iter().filter(|path| is_standard(path)).count() > 1 {
-            return usage("only one of the two files can be standard input");
-        }
         let wishes = Wishes {
             threads: self.threads.unwrap_or(0),
             own_cell: !self.cell.is_empty(),
             ..wishes
         };
-        if self.unit.is_some() && self.metric.data_kind() != DataKind::Places {
+        if self.unit.is_some() && self.metric().data_kind() != DataKind::Places {
             return usage("--unit needs --metric haversine");
         }
-        let (mut files, mut sets) = (Vec::new(), Vec::new());
-        for path in self.paths() {
-            let mut file = input::read(path, &self.reading, self.metric, wishes)?;
-            let (len, dimension) = (file.point_count(), file.points().map(Points::dimension));
+        let (mut files, mut sets, mut lens) = (Vec::new(), Vec::new(), Vec::new());
+        for (at, (path, saved)) in self.paths().into_iter().zip(&self.indexes).enumerate() {
+            let mut file = match (saved, wishes.value) {
+                (None, _) => input::read(path, &self.reading, self.metric(), wishes)?,
+                (Some(saved), Some(column)) => {
+                    return usage(format!(
+                        "{} is an index, which has no column {column}",
+                        saved.name
+                    ));
+                }
+                (Some(saved), None) if wishes.in_place == Some(at) => saved.part(Vec::new())?,
+                (Some(saved), None) => saved.to_file(wishes.threads)?,
+            };
+            let len = saved.as_ref().map_or(file.point_count(), |saved| saved.index.len());
+            let dimension = file.points().map(Points::dimension);
             let coordinates = file.points().filter(|_| wishes.coordinates).cloned();
             if let Content::Points(points) = file.content {
-                let points = as_measured(points, self.metric, &file.names);
-                file.content = Content::Points(
-                    points.map_err(|cause| Failure::data(input::name(path), cause))?,
-                );
+                let at_fault = |cause| Failure::data(input::name(path), cause);
+                file.content = Content::Points(if wishes.as_given {
+                    as_measured(points.run(0..points.len()), self.metric(), &file.names)
+                        .map_err(at_fault)?;
+                    points
+                } else {
+                    as_measured(points, self.metric(), &file.names).map_err(at_fault)?
+                });
             }
+            lens.push(file.point_count());
             sets.push(Set { names: Names::default(), len, dimension, coordinates });
             files.push(file);
         }
@@ -121,15 +176,19 @@ impl Source {
                 .map_err(|error| Failure::Data(error.with_names(input::flag)))?;
             notice.into_iter().for_each(|notice| say(format_args!("note: {notice}")));
         }
-        let data = Data { contents, lens: sets.iter().map(|set| set.len).collect(), texts };
-        Ok(Files { data, cell: self.periodic_cell(&sets, &lattices)?, sets, values })
+        let (data, system) = (Data { contents, lens, texts }, systems.into_iter().next());
+        Ok(Files { data, cell: self.periodic_cell(&sets, &lattices)?, system, sets, values })
     }
 
     pub(crate) fn search(&self, data: Data, cell: Option<Cell>) -> Result<Search<'static>> {
         let mut search = self.open_search(data)?;
-        if let Some((cell, file)) = cell {
-            search = search.periodic(cell).map_err(|error| bad_cell(file.as_deref(), &error))?;
+        if let Some(cell) = cell {
+            search = search.periodic(cell.periodic.clone()).map_err(|error| cell.blame(&error))?;
         }
+        self.with_options(search)
+    }
+
+    fn with_options(&self, search: Search<'static>) -> Result<Search<'static>> {
         let search = self.unit.into_iter().try_fold(search, Search::unit)?;
         let search = search.skip_duplicates(self.skip_duplicates).seed(self.seed);
         Ok(search.threads(self.threads.unwrap_or(0)))
@@ -137,11 +196,11 @@ impl Source {
 
     fn open_search(&self, Data { contents, lens, texts }: Data) -> Result<Search<'static>> {
         let mut contents = contents.into_iter();
-        let is_euclidean = self.metric.minkowski().is_some_and(|lp| lp.exponent() == Some(2.0));
+        let is_euclidean = self.metric().minkowski().is_some_and(|lp| lp.exponent() == Some(2.0));
         let dataset = match (contents.next(), contents.next()) {
             (Some(Content::Points(points)), None) => Dataset::Points(points, None),
             (Some(Content::Points(points)), Some(Content::Points(others))) => {
-                return Ok(self.metric.search(Dataset::Points(points, Some(others)))?);
+                return Ok(self.metric().search(Dataset::Points(points, Some(others)))?);
             }
             (Some(Content::Hashes(first)), second) => {
                 let second =
@@ -162,79 +221,17 @@ impl Source {
             (_, None) => return usage("the file holds distances, so --metric does not apply"),
             _ => return usage("a file that holds distances cannot be paired with another"),
         };
-        let search = self.metric.search(dataset)?;
+        let search = self.metric().search(dataset)?;
         Ok(if lens.len() > 1 { search.split_at(lens[0])? } else { search })
-    }
-
-    /// That of `--box`, or else the files' own lattice.
-    fn periodic_cell(&self, sets: &[Set], lattices: &[(String, Lattice)]) -> Result<Option<Cell>> {
-        if !self.cell.is_empty() {
-            let (numbers, filled) = (self.cell.len(), sets.iter().find(|set| set.len > 0));
-            let cell = match filled.and_then(|set| set.dimension).unwrap_or(numbers) {
-                d if d == numbers => {
-                    let repeats = self.repeats(vec![true; d])?;
-                    let side = |(&side, repeats): (&f64, bool)| if repeats { side } else { 0.0 };
-                    PeriodicBox::rectangular(&Vec::from_iter(
-                        self.cell.iter().zip(repeats).map(side),
-                    ))
-                }
-                d if d * d == numbers => {
-                    let vectors = Vec::from_iter(self.cell.chunks(d));
-                    let is_filled = |vector: &&[f64]| vector.iter().any(|&x| x != 0.0);
-                    PeriodicBox::partly_periodic(
-                        &vectors,
-                        &self.repeats(vectors.iter().map(is_filled).collect())?,
-                    )
-                }
-                d => {
-                    return usage(format!(
-                        "--box has {numbers} numbers; {d}-D points need {d} lengths, or {} for cell vectors",
-                        d * d
-                    ));
-                }
-            };
-            return Ok(Some((cell.map_err(|error| bad_cell(None, &error))?, None)));
-        }
-        let Some((name, lattice)) = lattices.first() else {
-            return if self.pbc.contains(&true) {
-                usage("--pbc needs --box, or a file with a cell")
-            } else {
-                Ok(None)
-            };
-        };
-        if let Some((other, _)) = lattices.iter().find(|other| other.1 != *lattice) {
-            return Err(Failure::Data(format!(
-                "{name} and {other} have different lattices; choose one with --box"
-            )));
-        }
-        let open = vec!["0"; sets[0].dimension.unwrap_or(3)].join(",");
-        say(format_args!("note: {name}: periodic in its own cell; --box {open} turns that off"));
-        let cell = PeriodicBox::partly_periodic(
-            lattice.vectors.as_chunks::<3>().0,
-            &self.repeats(lattice.periodic.into())?,
-        );
-        Ok(Some((cell.map_err(|error| bad_cell(Some(name), &error))?, Some(name.clone()))))
-    }
-
-    /// Whether each cell vector repeats: by `--pbc`, or else as the cell says.
-    fn repeats(&self, own: Vec<bool>) -> Result<Vec<bool>> {
-        match (&self.pbc[..], own.len()) {
-            ([], _) => Ok(own),
-            (&[all], axes) => Ok(vec![all; axes]),
-            (each, axes) if each.len() == axes => Ok(each.into()),
-            (each, axes) => {
-                usage(format!("--pbc has {} entries, but the cell has {axes} vectors", each.len()))
-            }
-        }
     }
 }
 
 /// Places or directions, if the metric measures those. An error counts the skipped rows too.
-fn as_measured(
-    points: Points<'static>,
+fn as_measured<'p>(
+    points: Points<'p>,
     metric: Named,
     names: &Names,
-) -> std::result::Result<Points<'static>, String> {
+) -> std::result::Result<Points<'p>, String> {
     metric.prepare(points).map_err(|error| match error {
         Error::ZeroVector { point } => Error::ZeroVector { point: names.row(point) }.to_string(),
         Error::InvalidLatitude { point, value } => {

@@ -2,10 +2,12 @@
 
 mod args;
 mod calls;
+mod cell;
 mod compare;
 mod explain;
 mod failure;
 mod generate;
+mod index;
 mod input;
 mod inspect;
 mod loaded;
@@ -57,7 +59,8 @@ fn main() -> ExitCode {
     }
 }
 
-fn dispatch(command: Command) -> Result<()> {
+fn dispatch(mut command: Command) -> Result<()> {
+    command.source_mut().map_or(Ok(()), args::Source::open_indexes)?;
     match command {
         Command::Closest(Ranking { common, k, plot }) => {
             Run::with(&common, plot.map(Request::Pairs), |run| run.closest(k))
@@ -89,6 +92,7 @@ fn dispatch(command: Command) -> Result<()> {
         Command::Farthest(Ranking { common, k, plot }) => {
             Run::with(&common, plot.map(Request::Farthest), |run| run.farthest(k))
         }
+        Command::Index(mut args) => index::index(&mut args),
         Command::Compare(args) => compare::compare(&args),
         Command::Explain(args) => explain::explain(&args),
         Command::Inspect(args) => inspect::inspect(&args),

@@ -21,7 +21,7 @@ impl Radius {
         if self.value < 0.0 {
             return Err(Failure::Usage(format!("{EXPECTED}, but -r is {}", self.value)));
         }
-        if let Some(counted) = source.metric.counts()
+        if let Some(counted) = source.metric().counts()
             && self.value > 0.0
             && self.value < 1.0
         {
@@ -36,7 +36,7 @@ impl Radius {
     /// The same, where it is added to the points' own radii, and so may be negative.
     pub(crate) fn as_gap(self, source: &Source) -> Result<f64> {
         let Some(unit) = self.unit else { return Ok(self.value) };
-        if source.metric.data_kind() != DataKind::Places {
+        if source.metric().data_kind() != DataKind::Places {
             return Err(Failure::Usage("a radius with a unit needs --metric haversine".into()));
         } else if unit.is_angle() && source.unit.is_none() {
             static ONCE: std::sync::Once = std::sync::Once::new();

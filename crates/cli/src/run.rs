@@ -76,7 +76,7 @@ impl<'a> Run<'a> {
         })?;
         stats.end_reading();
         plot.iter_mut()
-            .try_for_each(|plot| plot.take_points(&mut sets, source.metric.data_kind()))?;
+            .try_for_each(|plot| plot.take_points(&mut sets, source.metric().data_kind()))?;
 
         let is_annulus = [Algorithm::ANNULUS, Algorithm::ANNULUS_PAPER].contains(algorithm);
         if is_matrix && is_annulus {
@@ -203,13 +203,14 @@ impl<'a> Run<'a> {
     }
 
     fn is_labelled(&self) -> bool {
-        let Source { reading, metric, .. } = &self.common.source;
-        let is_always_labelled = match metric.data_kind() {
+        let source @ Source { reading, indexes, .. } = &self.common.source;
+        let is_always_labelled = match source.metric().data_kind() {
             DataKind::Bits | DataKind::Texts => true,
             DataKind::Coordinates | DataKind::Places => false,
         };
         reading.label.is_some()
             || is_always_labelled
+            || indexes.iter().flatten().any(|saved| saved.index.kept().has_labels())
             || self.sets.iter().any(|set| set.names.label(0).is_some())
     }
 

@@ -1,7 +1,7 @@
 use std::sync::Arc;
 
 use closepairs_core::spaces::{Hamming, Levenshtein};
-use closepairs_core::{Candidate, Key, MetricSpace, Result, Scope, Space};
+use closepairs_core::{Candidate, FromFn, Key, MetricSpace, Result, Scope, Space};
 use closepairs_engine::Scene;
 
 /// What is searched.
@@ -33,6 +33,12 @@ pub struct Distances<'a> {
 }
 
 impl<'a> Input<'a> {
+    /// No points, and no coordinates.
+    pub(crate) fn nothing() -> Self {
+        let space = Arc::new(FromFn::new(0, |_, _| 0.0));
+        Self::Distances(Distances { space, scope: Scope::default() })
+    }
+
     pub(crate) fn scene(&self) -> Option<&Scene<'a>> {
         match self {
             Self::Coordinates(scene) => Some(scene),

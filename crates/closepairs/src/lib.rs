@@ -2,6 +2,7 @@
 //! [`Algorithm`]: Algorithm
 //! [`Counter`]: Counter
 //! [`Error`]: Error
+//! [`Index`]: Index
 //! [`LatLon`]: LatLon
 //! [`Pair`]: Pair
 //! [`Point`]: Point
@@ -33,6 +34,7 @@
 mod algorithm;
 mod bits;
 mod entry;
+mod index;
 mod input;
 pub mod metric;
 mod named_metric;
@@ -57,6 +59,8 @@ pub use closepairs_core::{
 pub use closepairs_divide as divide;
 #[cfg(feature = "dynamic")]
 pub use closepairs_dynamic as dynamic;
+#[doc(hidden)]
+pub use closepairs_engine::kept;
 pub use closepairs_engine::{
     AllImages, Engine, Interrupt, ListVisitor, NeighborList, PeriodicBox, Progress, Scene,
 };
@@ -66,5 +70,6 @@ pub use closepairs_lenhof_smid as lenhof_smid;
 pub use closepairs_random_grid as random_grid;
 #[cfg(feature = "salowe")]
 pub use closepairs_salowe as salowe;
+pub use index::{Index, IndexBuilder, Item, Items};
 pub use request::Question;
 pub use search::Search;

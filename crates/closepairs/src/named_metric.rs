@@ -3,6 +3,7 @@
 //! The enums here are exhaustive on purpose: a new kind of data must fail to compile wherever it is
 //! not yet handled.
 
+use std::fmt;
 use std::str::FromStr;
 use std::sync::Arc;
 
@@ -145,6 +146,22 @@ fn of_sets<'a>(first: Points<'a>, second: Option<Points<'a>>) -> Result<Search<'
 impl From<Minkowski> for Named {
     fn from(metric: Minkowski) -> Self {
         Self { names: &["minkowski"], counts: None, measure: Measure::Lp(metric) }
+    }
+}
+
+impl Default for Named {
+    fn default() -> Self {
+        Minkowski::new(2.0).expect("2 is at least 1").into()
+    }
+}
+
+/// The one name that it has among those that it parses from.
+impl fmt::Display for Named {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.minkowski() {
+            Some(lp) => lp.fmt(f),
+            None => f.pad(self.name()),
+        }
     }
 }
 

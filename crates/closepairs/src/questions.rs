@@ -7,8 +7,9 @@ use closepairs_engine::Engine;
 
 use crate::algorithm::Algorithm;
 use crate::entry::Job;
+use crate::index::ViaIndex;
 use crate::input::Input;
-use crate::request::{self, Question, Request, Within};
+use crate::request::{self, Question, Within};
 use crate::search::Search;
 use crate::watcher::watched;
 
@@ -79,7 +80,10 @@ impl Search<'_> {
         let space = self.input.space();
         let pairs = match space.scope() {
             scope if scope.skips_duplicates() => self.count_within(f64::INFINITY)?,
-            scope => scope.pair_count(space.indices()?.len()),
+            scope => match &self.indexed {
+                Some(sets) => sets.pair_count(),
+                None => scope.pair_count(space.indices()?.len()),
+            },
         };
         Ok(quantiles.iter().map(|&quantile| ceiling_of(quantile, pairs).max(1)).collect())
     }
@@ -132,7 +136,7 @@ impl Search<'_> {
 
     /// Not generic, so that the search is compiled here and not in each caller's crate.
     fn write_within(&self, radius: f64, encode: Encoder<'_>, write: Writer<'_>) -> Result<()> {
-        if self.algorithm != Algorithm::AUTO {
+        if self.algorithm != Algorithm::AUTO || self.indexed.is_some() {
             let mut bytes = Vec::new();
             return self.for_each_within(radius, |batch| {
                 bytes.clear();
@@ -206,14 +210,19 @@ impl Search<'_> {
         self.ask(request::KFarthest { k })
     }
 
-    pub(crate) fn sorted(&self, pairs: Vec<Pair>) -> Result<Vec<Pair>> {
-        match self.input.scene() {
-            Some(scene) => self.engine().rank(scene, pairs),
-            None => self.engine().sort(pairs),
+    pub(crate) fn sorted(&self, mut pairs: Vec<Pair>) -> Result<Vec<Pair>> {
+        match (self.input.scene(), &self.indexed) {
+            (Some(_), Some(sets)) => {
+                let (search, numbering) = sets.reduced_to(self, Some(&pairs))?;
+                pairs.iter_mut().for_each(|pair| *pair = numbering.indices(*pair));
+                Ok(numbering.pairs(search.sorted(pairs)?))
+            }
+            (Some(scene), None) => self.engine().rank(scene, pairs),
+            (None, _) => self.engine().sort(pairs),
         }
     }
 
-    fn engine(&self) -> Engine {
+    pub(crate) fn engine(&self) -> Engine {
         Engine::new()
             .threads(self.threads)
             .seed(self.seed)
@@ -226,8 +235,11 @@ impl Search<'_> {
     }
 
     /// Puts a request to the search's algorithm.
-    pub(crate) fn ask<R: Request>(&self, request: R) -> Result<R::Answer> {
+    pub(crate) fn ask<R: ViaIndex>(&self, request: R) -> Result<R::Answer> {
         self.supports(R::QUESTION)?;
+        if let Some(sets) = &self.indexed {
+            return request.via_index(sets, self);
+        }
         let function =
             R::function(&self.algorithm.0.functions).expect("a supported question has a function");
         let (mut request, mut answer) = (Some(request), None);

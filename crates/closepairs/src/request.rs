@@ -1,7 +1,7 @@
 //! The one table of questions, and the trait method that answers each.
 //!
-//! A new question needs a row in the table, a request with its [`Put`], and a method of
-//! [`Search`](crate::Search) that asks it. The registry then says which algorithms answer it.
+//! A new question needs a row in the table, a request with its [`Put`] and its `ViaIndex`, and a
+//! method of [`Search`](crate::Search) that asks it. The registry then says which algorithms answer it.
 
 use std::fmt;
 

@@ -1,3 +1,4 @@
+use std::borrow::Cow;
 use std::fmt;
 use std::sync::{Arc, Mutex};
 
@@ -6,10 +7,12 @@ use closepairs_core::spaces::Levenshtein;
 use closepairs_core::{
     Error, FromFn, MetricSpace, Observer, Pair, Point, Points, Result, Scalar, Space, Unit,
 };
+use closepairs_engine::kept::Items;
 use closepairs_engine::{Interrupt, PeriodicBox, Progress, Scene};
 
 use crate::algorithm::Algorithm;
 use crate::bits::{Bits, hamming};
+use crate::index::Indexed;
 use crate::input::{Distances, Input, Unruly};
 use crate::metric::AnyMetric;
 use crate::watcher::Watcher;
@@ -21,6 +24,8 @@ use crate::watcher::Watcher;
 #[must_use]
 pub struct Search<'a> {
     pub(crate) input: Input<'a>,
+    /// The sets, if one is an [`Index`](crate::Index). The input is then a stand-in with no points.
+    pub(crate) indexed: Option<Box<Indexed<'a>>>,
     /// Why no question can be answered, from an option that cannot fail itself.
     fault: Option<Error>,
     /// Whether a second set was added, which then stays the second.
@@ -115,9 +120,18 @@ impl<'a> Search<'a> {
         self.fault.clone().map_or(Ok(()), Err)
     }
 
-    fn of(input: Input<'a>) -> Self {
+    /// The same options, for other points.
+    pub(crate) fn with_input(&self, input: Input<'a>) -> Self {
+        let Self { algorithm, threads, seed, .. } = *self;
+        let (interrupt, progress, observer) =
+            (self.interrupt.clone(), self.progress.clone(), self.observer.clone());
+        Self { algorithm, threads, seed, interrupt, progress, observer, ..Self::of(input) }
+    }
+
+    pub(crate) fn of(input: Input<'a>) -> Self {
         Self {
             input,
+            indexed: None,
             fault: None,
             is_paired: false,
             algorithm: Algorithm::AUTO,
@@ -132,11 +146,24 @@ impl<'a> Search<'a> {
     /// Measures coordinates by this metric. Places on the globe, and points that have only
     /// distances, have their own: with another, every question is an error.
     pub fn metric(self, metric: impl AnyMetric + 'a) -> Self {
-        // What has failed holds no points, and fails every question.
-        let nothing = || Self::from_fn(0, |_, _| 0.0).input;
-        match metric.measure(self.input) {
+        let named = |input: &Input| {
+            let space = input.scene()?.space();
+            Some((space.exponent(), space.points().are_directions()))
+                .filter(|&name| name != (None, false))
+        };
+        let own = named(&self.input);
+        let measured = metric.measure(self.input).and_then(|input| match self.indexed {
+            Some(_) if own.is_none() || named(&input) != own => {
+                Err(Error::IndexConflict { reason: "it was built for another metric".into() })
+            }
+            _ => Ok(input),
+        });
+        match measured {
             Ok(input) => Self { input, ..self },
-            Err(error) => Self { input: nothing(), fault: self.fault.or(Some(error)), ..self },
+            // What has failed holds no points, and fails every question.
+            Err(error) => {
+                Self { input: Input::nothing(), fault: self.fault.or(Some(error)), ..self }
+            }
         }
     }
 
@@ -155,12 +182,19 @@ impl<'a> Search<'a> {
 
     /// As [`Search::to`], for points in any other layout.
     pub fn to_points(self, others: &Points) -> Result<Self> {
-        self.with_second_set(|scene| scene.to(others))
+        match self.indexed {
+            Some(_) => self.paired_with(others.copied_in::<()>()),
+            None => self.with_second_set(|scene| scene.to(others)),
+        }
     }
 
     /// As [`Search::to_points`], with no copy if both sets have one scalar.
-    pub fn paired_with(self, others: Points<'a>) -> Result<Self> {
-        self.with_second_set(|scene| scene.paired_with(others))
+    pub fn paired_with(mut self, others: Points<'a>) -> Result<Self> {
+        let Some(indexed) = self.indexed.take() else {
+            return self.with_second_set(|scene| scene.paired_with(others));
+        };
+        let indexed = Some(Box::new(indexed.to(Items::Points(others))?));
+        Ok(Self { indexed, ..self.split_at(0)? })
     }
 
     fn with_second_set(self, add: impl FnOnce(Scene<'a>) -> Result<Scene<'a>>) -> Result<Self> {
@@ -177,7 +211,9 @@ impl<'a> Search<'a> {
     pub fn split_at(self, len: usize) -> Result<Self> {
         self.check()?;
         let scope = self.input.space().scope().between(len.try_into().unwrap_or(u32::MAX));
-        if self.is_paired && scope != self.input.space().scope() {
+        if self.indexed.is_some() {
+            return Err(Error::InvalidSets { reason: "an index cannot be split".into() });
+        } else if self.is_paired && scope != self.input.space().scope() {
             return Err(Error::InvalidSets { reason: "there is a second set already".into() });
         }
         Ok(Self { input: self.input.with_scope(scope)?, ..self })
@@ -198,6 +234,7 @@ impl<'a> Search<'a> {
     /// ```
     pub fn periodic(self, cell: PeriodicBox) -> Result<Self> {
         self.check()?;
+        self.indexed.iter().try_for_each(|indexed| indexed.metric.check_cell(Some(&cell)))?;
         let Input::Coordinates(scene) = self.input else {
             return Err(Error::InvalidBox { reason: "the points have no coordinates".into() });
         };
@@ -215,8 +252,11 @@ impl<'a> Search<'a> {
     /// assert!((pair.distance() - 30.0).abs() < 1e-12);
     /// # Ok::<(), closepairs::Error>(())
     /// ```
-    pub fn unit(self, unit: Unit) -> Result<Self> {
+    pub fn unit(mut self, unit: Unit) -> Result<Self> {
         self.check()?;
+        if let Some(indexed) = &mut self.indexed {
+            indexed.metric = Cow::Owned(indexed.metric.in_unit(unit)?);
+        }
         let Input::Coordinates(scene) = self.input else { return Err(Error::UnitOffGlobe) };
         Ok(Self { input: Input::Coordinates(scene.in_unit(unit)?), ..self })
     }
@@ -224,7 +264,12 @@ impl<'a> Search<'a> {
     /// How many of each cell vector, added to point `j` as it was given, bring it nearest to point
     /// `i`. `None` if no axis is periodic, or the pair is not of these points.
     pub fn image_shift(&self, pair: &Pair) -> Option<Vec<i64>> {
-        self.input.scene()?.image_shift(pair)
+        let scene = self.input.scene().filter(|scene| scene.is_periodic())?;
+        let Some(indexed) = &self.indexed else { return scene.image_shift(pair) };
+        let (search, numbering) = indexed.reduced_to(self, Some(&[*pair])).ok()?;
+        let own = numbering.indices(*pair);
+        let shift = search.image_shift(&own)?;
+        (numbering.pairs(vec![own]) == [*pair]).then_some(shift)
     }
 
     /// Whether to leave out the pairs at distance 0. The default algorithm never visits them.
@@ -287,7 +332,10 @@ impl<'a> From<Points<'a>> for Search<'a> {
 impl fmt::Debug for Search<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Search")
-            .field("points", &self.input.space().len())
+            .field(
+                "points",
+                &self.indexed.as_ref().map_or(self.input.space().len(), |sets| sets.len()),
+            )
             .field("algorithm", &self.algorithm)
             .finish_non_exhaustive()
     }

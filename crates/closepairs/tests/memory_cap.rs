@@ -6,8 +6,10 @@ use std::ops::ControlFlow;
 use std::ptr::null_mut;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
+use closepairs::kept::Items;
 use closepairs::metric::{Cosine, Minkowski};
-use closepairs::{Error, PeriodicBox, Points, Result, Search};
+use closepairs::spaces::{Hamming, Levenshtein};
+use closepairs::{Error, Index, PeriodicBox, Points, Result, Search};
 use closepairs_datasets::{Kind, hashes, plain, texts};
 
 static HELD: AtomicUsize = AtomicUsize::new(0);
@@ -152,5 +154,46 @@ fn every_question_answers_or_fails_with_an_error_under_any_cap() {
             }
         }
         assert!(refusals > 0, "{name}");
+    }
+    an_index_is_changed_whole_or_not_at_all();
+}
+
+/// Points in sorted order make an index rebuild large parts of itself in the middle of a change.
+fn an_index_is_changed_whole_or_not_at_all() {
+    const N: usize = 150_000;
+    let (points, words) = (Kind::SORTED.generate(N, 3, 1), texts::WORDS.generate(N, 9, 1));
+    let (vectors, bits) = (plain::gaussian(N, 17, 0.0, 1), Vec::from_iter(plain::hashes(N, 8, 1)));
+    let kinds: [&dyn Fn(usize, usize) -> Items<'static>; 4] = [
+        &|start, end| {
+            Items::Points(Points::from_vec(points[3 * start..3 * end].into(), 3).unwrap())
+        },
+        &|start, end| {
+            Items::Points(Points::from_vec(vectors[17 * start..17 * end].into(), 17).unwrap())
+        },
+        &|start, end| Items::Hashes(Hamming::new(&bits[start..end]).unwrap().into()),
+        &|start, end| Items::Texts(Levenshtein::new(&words[start..end]).into()),
+    ];
+    for items in kinds {
+        let (mut index, mut refusals) = (Index::new(items(0, N / 3)).unwrap(), 0);
+        for end in [N / 2, 2 * N / 3, N] {
+            let (start, more) = (index.len(), items(index.len(), end));
+            // The points on either side of the last that the index has had.
+            let nearest =
+                |index: &Index| index.search_from(items(start - 9, start + 9))?.nearest(2);
+            let before = nearest(&index);
+            for room in std::iter::successors(Some(2_200_000), |room| Some(room + room / 3)) {
+                CAP.store(HELD.load(Relaxed) + room, Relaxed);
+                let added = index.add(more.borrowed());
+                CAP.store(usize::MAX, Relaxed);
+                if added == Ok(start..end) {
+                    break;
+                }
+                assert!(matches!(added, Err(Error::OutOfMemory { .. })), "{added:?}");
+                assert_eq!((index.next_number(), &nearest(&index)), (start, &before));
+                refusals += 1;
+            }
+            assert_eq!(nearest(&index), nearest(&Index::new(items(0, end)).unwrap()));
+        }
+        assert!(refusals > 0, "{index:?}");
     }
 }

@@ -1,5 +1,7 @@
 //! Vectors as directions: the unit vector of each, made whenever it is read.
 
+use crate::{Error, Result};
+
 /// What takes one vector to its unit vector.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Scale {
@@ -27,6 +29,13 @@ impl Scale {
             *x = if unit.abs() < 1e-90 { 0.0 } else { unit };
         }
     }
+}
+
+/// Turns point number `point` into its unit vector. This serves the engine, and is no part of the
+/// public API.
+#[inline]
+pub fn to_direction(point: usize, vector: &mut [f64]) -> Result<()> {
+    Scale::of(vector).map(|scale| scale.apply(vector)).ok_or(Error::ZeroVector { point })
 }
 
 /// Eight folds side by side, which vectorise, and yet have one order on every processor.

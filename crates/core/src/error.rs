@@ -131,4 +131,16 @@ pub enum Error {
 
     #[error("the search needs {} MB of working memory, and that is not free", .bytes.div_ceil(1_000_000))]
     OutOfMemory { bytes: u64 },
+
+    #[error("the index has no point {number}: it was removed, or never added")]
+    NoSuchPoint { number: usize },
+
+    #[error("the index cannot take this: {reason}")]
+    IndexConflict { reason: String },
+
+    #[error("cannot read the index: {reason}")]
+    InvalidIndex { reason: String },
+
+    #[error("{}: {message}", .path.display())]
+    Io { path: std::path::PathBuf, kind: std::io::ErrorKind, message: String },
 }

@@ -33,8 +33,8 @@ impl Point for LatLon {
     }
 }
 
-/// The unit vector of point number `point`.
-pub(crate) fn unit_vector(point: usize, latitude: f64, longitude: f64) -> Result<[f64; 3]> {
+/// The unit vector of point number `point`. This serves the engine, and is no part of the public API.
+pub fn unit_vector(point: usize, latitude: f64, longitude: f64) -> Result<[f64; 3]> {
     if latitude.abs() > 90.0 {
         return Err(Error::InvalidLatitude { point, value: latitude });
     }

@@ -70,9 +70,13 @@ mod unit;
 
 pub use arrangement::{Arrangement, Block};
 pub use brute_force::BruteForce;
+#[doc(hidden)]
+pub use direction::to_direction;
 pub use error::{Error, Result};
 pub use exact_sum::ExactSum;
 pub use globe::LatLon;
+#[doc(hidden)]
+pub use globe::unit_vector;
 pub use key::{Candidate, Key};
 pub use metric::Metric;
 pub use metric_space::{FromFn, MetricSpace};

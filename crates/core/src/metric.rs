@@ -209,6 +209,18 @@ impl std::str::FromStr for Minkowski {
     }
 }
 
+/// The name that it is read from, and the shortest of those.
+impl std::fmt::Display for Minkowski {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self.p {
+            1.0 => f.pad("manhattan"),
+            2.0 => f.pad("euclidean"),
+            f64::INFINITY => f.pad("chebyshev"),
+            p => f.pad(&format!("minkowski:{p}")),
+        }
+    }
+}
+
 impl Metric for Minkowski {
     fn term(&self, _axis: usize, gap: f64) -> f64 {
         match self.whole() {

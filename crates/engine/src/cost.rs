@@ -50,6 +50,27 @@ pub(crate) const TEXT_SYMBOL: f64 = 10.0;
 /// To test one distance of a plain scan against what is wanted.
 pub(crate) const SCAN_TEST: f64 = 0.5;
 
+/// For each coordinate, to build the tree of a kept index.
+pub(crate) const KEPT_TREE_VALUE: f64 = 50.0;
+/// To put one place on the globe.
+pub(crate) const KEPT_PLACE: f64 = 120.0;
+/// An ordinary query of that tree. Then its parts: to reach a leaf, to compare a coordinate there, and to
+/// decide and keep a neighbour.
+pub(crate) const KEPT_QUERY: f64 = 1500.0;
+pub(crate) const KEPT_LEAF: f64 = 150.0;
+pub(crate) const KEPT_VALUE: f64 = 1.5;
+pub(crate) const KEPT_HIT: f64 = 60.0;
+/// To follow a link to a place that is not in the cache, and to scan one word of a hash.
+pub(crate) const KEPT_LINK: f64 = 150.0;
+pub(crate) const KEPT_WORD: f64 = 2.0;
+
+/// The least that a search of two sets without a kept index takes, with the copy of its points: for each
+/// word of a record, for each axis of a vector, for each hash and for each text.
+pub(crate) const SEARCH_VALUE: f64 = 100.0;
+pub(crate) const SEARCH_VECTOR_AXIS: f64 = 20.0;
+pub(crate) const SEARCH_HASH: f64 = 500.0;
+pub(crate) const SEARCH_TEXT: f64 = 3000.0;
+
 /// The figure for AVX-512, for AVX2, or for shorter vectors.
 fn by_level(level: Level, figures: [f64; 3]) -> f64 {
     #[cfg(target_arch = "x86_64")]
@@ -67,6 +88,11 @@ pub(crate) fn coordinate_pair(dimension: usize) -> f64 {
 /// To compare two vectors by a matrix product in single precision.
 pub(crate) fn product_pair(dimension: usize) -> f64 {
     2.0 + dimension as f64 / 12.0
+}
+
+/// To compare a query with the 8-bit codes of a vector in a kept index.
+pub(crate) fn kept_code_pair(axes: usize) -> f64 {
+    6.0 + axes as f64 / 16.0
 }
 
 /// To compare the 7-bit codes of two vectors.

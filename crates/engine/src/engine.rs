@@ -20,7 +20,7 @@ use crate::support::{Context, Interrupt, Log, Progress, memory, sort};
 /// The tuned search. See the [crate documentation](crate).
 #[derive(Clone, Debug)]
 pub struct Engine {
-    context: Context,
+    pub(crate) context: Context,
 }
 
 impl Engine {

@@ -4,13 +4,15 @@
 #![doc = include_str!("figure.md")]
 #![doc = include_str!("../README.md")]
 
-// From the top: engine, query, plan, collect, index, data, kernel, support, cost. Each uses only
-// those below it, which `tests/layers.rs` checks.
+// From the top: kept, engine, query, plan, collect, index, data, kernel, support, cost. Each uses
+// only those below it, which `tests/layers.rs` checks.
 mod collect;
 mod cost;
 mod data;
 mod engine;
 mod index;
+#[doc(hidden)]
+pub mod kept;
 mod kernel;
 mod plan;
 mod query;

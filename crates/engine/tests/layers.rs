@@ -3,8 +3,8 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-const FROM_THE_TOP: [&str; 9] =
-    ["engine", "query", "plan", "collect", "index", "data", "kernel", "support", "cost"];
+const FROM_THE_TOP: [&str; 10] =
+    ["kept", "engine", "query", "plan", "collect", "index", "data", "kernel", "support", "cost"];
 
 fn files(path: PathBuf) -> Vec<PathBuf> {
     match fs::read_dir(&path) {

@@ -1,5 +1,9 @@
 //! What a point file holds.
 
+use std::fmt::Debug;
+use std::panic::RefUnwindSafe;
+use std::sync::Arc;
+
 use closepairs_core::Points;
 
 use crate::error::Result;
@@ -70,7 +74,7 @@ impl PointFile {
     pub fn point_count(&self) -> usize {
         match &self.content {
             Content::Points(points) => points.len(),
-            Content::Texts => self.names.labels.len(),
+            Content::Texts => self.texts.as_ref().unwrap_or(&self.names.labels).len(),
             Content::Hashes(hashes) => hashes.len(),
             Content::Matrix { points, .. } => *points,
         }
@@ -80,6 +84,14 @@ impl PointFile {
     pub fn text(&self, point: usize) -> Option<&str> {
         let texts = self.texts.as_ref().unwrap_or(&self.names.labels);
         texts.get(point).filter(|_| matches!(self.content, Content::Texts))
+    }
+
+    /// Points that were not read by this crate. This serves the command, and is no part of the public API.
+    #[doc(hidden)]
+    pub fn from_parts(content: Content, names: Names, texts: &[String]) -> Result<Self> {
+        let mut all = Strings::default();
+        texts.iter().try_for_each(|text| all.push(text))?;
+        Ok(Self { names, texts: Some(all), ..Self::new(content, Account::default()) })
     }
 
     pub(crate) fn new(content: Content, Account { report, notices }: Account) -> Self {
@@ -94,18 +106,43 @@ pub struct Names {
     /// For each skipped row, the number of points before it.
     pub(crate) skipped: Vec<usize>,
     pub(crate) labels: Strings,
+    /// In place of those two: the row of each point, unless this is empty, and the label of each row.
+    rows: Vec<u32>,
+    labels_by_row: Option<Arc<dyn Labels>>,
+}
+
+/// Labels that are kept elsewhere. This serves the command, and is no part of the public API.
+#[doc(hidden)]
+pub trait Labels: Debug + Send + Sync + RefUnwindSafe {
+    fn label(&self, row: usize) -> Option<&str>;
 }
 
 impl Names {
+    /// This serves the command, and is no part of the public API.
+    #[doc(hidden)]
+    pub fn from_parts(rows: Vec<u32>, labels: impl Labels + 'static) -> Self {
+        Self { rows, labels_by_row: Some(Arc::new(labels)), ..Self::default() }
+    }
+
+    /// Whether each point's row is its own number.
+    pub(crate) fn skips_none(&self) -> bool {
+        self.skipped.is_empty() && self.rows.is_empty()
+    }
+
     /// The data row of a point, from 0. Skipped rows keep their numbers.
     #[inline]
     pub fn row(&self, point: usize) -> usize {
-        point + self.skipped.partition_point(|&before| before <= point)
+        match self.rows.get(point) {
+            Some(&row) => row as usize,
+            None => point + self.skipped.partition_point(|&before| before <= point),
+        }
     }
 
     /// The label of a point, if the points have labels.
     pub fn label(&self, point: usize) -> Option<&str> {
-        self.labels.get(point)
+        self.labels_by_row
+            .as_ref()
+            .map_or_else(|| self.labels.get(point), |labels| labels.label(self.row(point)))
     }
 }
 

@@ -32,6 +32,8 @@ pub use closepairs_core;
 pub use columns::roles::place_columns;
 pub use decode::Encoding;
 pub use error::{Error, ErrorKind, Place};
+#[doc(hidden)]
+pub use file::Labels;
 pub use file::{Content, Lattice, Names, PointFile};
 pub use formats::{read, read_path};
 pub use message::{Notice, Setting};

@@ -5,6 +5,8 @@
 
 mod arrow;
 mod batches;
+mod held;
+mod index;
 mod pool;
 mod query;
 mod route;
@@ -56,5 +58,7 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(arrow::read_arrow, module)?)?;
     module.add_function(wrap_pyfunction!(sparse::compress_rows, module)?)?;
     module.add_class::<texts::Texts>()?;
+    module.add_class::<index::Kept>()?;
+    module.add_class::<index::Snapshot>()?;
     module.add_class::<query::Query>()
 }

@@ -2,30 +2,20 @@
 
 use std::sync::Arc;
 
+use closepairs::kept::Items;
 use closepairs::metric::{DataKind, Dataset, Named};
-use closepairs::spaces::{Hamming, Levenshtein};
-use closepairs::{Algorithm, Error, Interrupt, PeriodicBox, Points, Question, Search, Unit};
-use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1, PyReadonlyArray2, PyUntypedArrayMethods};
+
+use closepairs::{Algorithm, Error, Interrupt, PeriodicBox, Question, Search, Unit};
+use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
 use pyo3::exceptions::{PyMemoryError, PyValueError};
 use pyo3::prelude::*;
 
 use crate::batches::Batches;
+use crate::held::{Held, Lent};
 use crate::run::{Bar, PATIENCE, Watch, exception, interruptibly, to_array};
-use crate::texts::Texts;
 
 /// Up to so many points and coordinates, most searches end soon, and threads cost more than they save.
 const SMALL: (usize, usize) = (2048, 16_384);
-
-/// Points as Python holds them. Arrays are in C order.
-#[derive(FromPyObject)]
-enum Held<'py> {
-    F64(PyReadonlyArray2<'py, f64>),
-    F32(PyReadonlyArray2<'py, f32>),
-    I64(PyReadonlyArray2<'py, i64>),
-    I32(PyReadonlyArray2<'py, i32>),
-    Hashes(PyReadonlyArray2<'py, u8>),
-    Texts(Bound<'py, Texts>),
-}
 
 /// The distances and indices of neighbours, row after row; their shape; and the index that pads.
 type Table<'py> = (Bound<'py, PyArray1<f64>>, Bound<'py, PyArray1<u32>>, (usize, usize), u32);
@@ -36,38 +26,8 @@ type Images<'py> = (Bound<'py, PyArray1<u64>>, Bound<'py, PyArray1<i32>>, usize)
 /// A weight or a radius for each point.
 type PerPoint<'py> = PyReadonlyArray1<'py, f64>;
 
-/// Validates borrowed coordinates, when it is called without the GIL.
-type Coordinates<'a> = Box<dyn Fn() -> closepairs::Result<Points<'a>> + Send + Sync + 'a>;
-
-/// Points that another thread may read.
-enum Lent<'a> {
-    Coordinates(Coordinates<'a>, [usize; 2]),
-    Texts(&'a Arc<Levenshtein>),
-    Hashes(&'a [u8], [usize; 2]),
-}
-
-impl Held<'_> {
-    fn lend(&self) -> PyResult<Lent<'_>> {
-        macro_rules! coordinates {
-            ($array:ident) => {{
-                let (flat, shape) = ($array.as_slice()?, [$array.shape()[0], $array.shape()[1]]);
-                Lent::Coordinates(Box::new(move || Points::from_flat(flat, shape[1])), shape)
-            }};
-        }
-        Ok(match self {
-            Self::F64(array) => coordinates!(array),
-            Self::F32(array) => coordinates!(array),
-            Self::I64(array) => coordinates!(array),
-            Self::I32(array) => coordinates!(array),
-            Self::Texts(texts) => Lent::Texts(&texts.get().0),
-            Self::Hashes(bytes) => {
-                Lent::Hashes(bytes.as_slice()?, [bytes.shape()[0], bytes.shape()[1]])
-            }
-        })
-    }
-}
-
-/// Points, and how they are to be searched. Texts and hashes of two sets come as one list.
+/// Points, and how they are to be searched. Texts and hashes of two sets come as one list, unless
+/// one set is an index.
 #[pyclass(frozen, module = "closepairs._native")]
 pub(crate) struct Query {
     sets: Vec<Py<PyAny>>,
@@ -83,10 +43,20 @@ pub(crate) struct Query {
 }
 
 #[derive(FromPyObject)]
-enum Cell {
+pub(crate) enum Cell {
     /// With whether each repeats.
     Vectors((Vec<Vec<f64>>, Vec<bool>)),
     Lengths(Vec<f64>),
+}
+
+impl Cell {
+    pub(crate) fn into_box(self) -> PyResult<PeriodicBox> {
+        match self {
+            Self::Vectors((vectors, repeats)) => PeriodicBox::partly_periodic(&vectors, &repeats),
+            Self::Lengths(lengths) => PeriodicBox::rectangular(&lengths),
+        }
+        .map_err(exception)
+    }
 }
 
 #[pymethods]
@@ -106,11 +76,7 @@ impl Query {
         bar: Option<Py<PyAny>>,
     ) -> PyResult<Self> {
         let metric = metric.parse().map_err(PyValueError::new_err)?;
-        let cell = cell.map(|cell| match cell {
-            Cell::Vectors((vectors, repeats)) => PeriodicBox::partly_periodic(&vectors, &repeats),
-            Cell::Lengths(lengths) => PeriodicBox::rectangular(&lengths),
-        });
-        let cell = cell.transpose().map_err(exception)?;
+        let cell = cell.map(Cell::into_box).transpose()?;
         let algorithm =
             algorithm.parse().map_err(|error| PyValueError::new_err(format!("{error}")))?;
         let unit = unit.map(str::parse).transpose().map_err(exception)?;
@@ -258,10 +224,17 @@ impl Query {
         work: impl for<'s> FnOnce(&'s (dyn Fn() -> closepairs::Result<Search<'s>> + Sync), bool) -> R
         + Send,
     ) -> PyResult<R> {
-        let held = self.sets.iter().map(|set| set.extract(py)).collect::<PyResult<Vec<Held>>>()?;
+        let held =
+            self.sets.iter().map(|set| Held::new(set.bind(py))).collect::<PyResult<Vec<Held>>>()?;
         let lent = held.iter().map(Held::lend).collect::<PyResult<Vec<_>>>()?;
         let is_small = |set: &Lent| matches!(set, Lent::Coordinates(_, [n, d]) if *n <= SMALL.0 && n * d <= SMALL.1);
-        Ok(py.detach(|| work(&|| self.search(&lent), lent.iter().all(is_small))))
+        let is_small = match &lent[..] {
+            [queries, Lent::Index(index)] | [Lent::Index(index), queries] => {
+                index.kept().is_quick(queries.len())
+            }
+            all => all.iter().all(is_small),
+        };
+        Ok(py.detach(|| work(&|| self.search(&lent), is_small)))
     }
 
     fn ask<R: Send>(
@@ -286,19 +259,22 @@ impl Query {
     }
 
     fn search<'s>(&self, sets: &[Lent<'s>]) -> closepairs::Result<Search<'s>> {
-        let mut search = self.metric.search(match &sets[0] {
-            Lent::Coordinates(first, _) => {
-                let second = match sets.get(1) {
-                    Some(Lent::Coordinates(second, _)) => Some(second),
-                    _ => None,
-                };
-                Dataset::Points(first()?, second.map(|second| second()).transpose()?)
-            }
-            &Lent::Texts(texts) => Dataset::Texts(texts.clone()),
-            &Lent::Hashes(bytes, [n, each]) => {
-                Dataset::Bits(Hamming::new((0..n).map(|at| &bytes[at * each..][..each]))?)
-            }
-        })?;
+        let mut search = match sets {
+            [Lent::Index(index)] => index.search(),
+            [Lent::Index(first), Lent::Index(second)] => second.search_from(*first)?,
+            [queries, Lent::Index(index)] => index.search_from(queries.items()?)?,
+            [Lent::Index(index), others] => index.search_to(others.items()?)?,
+            _ => self.metric.search(
+                match (sets[0].items()?, sets.get(1).map(Lent::items).transpose()?) {
+                    (Items::Points(first), Some(Items::Points(second))) => {
+                        Dataset::Points(first, Some(second))
+                    }
+                    (Items::Points(first), _) => Dataset::Points(first, None),
+                    (Items::Texts(texts), _) => Dataset::Texts(texts),
+                    (Items::Hashes(hashes), _) => Dataset::Bits(Arc::unwrap_or_clone(hashes)),
+                },
+            )?,
+        };
         if let Some(split) = self.split {
             search = search.split_at(split)?;
         }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::time::Duration;
 
-use closepairs::{Error, Interrupt, Pair, Progress, Search};
+use closepairs::{Engine, Error, Interrupt, Pair, Progress, Search};
 use numpy::{IntoPyArray, PyArray1};
 use pyo3::exceptions::{PyMemoryError, PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
@@ -56,6 +56,7 @@ pub(crate) fn exception(error: Error) -> PyErr {
             PyMemoryError::new_err(error.to_string().replace("for_each_within", "iter_within"))
         }
         Error::OutOfMemory { .. } => PyMemoryError::new_err(error.to_string()),
+        Error::Io { kind, .. } => std::io::Error::new(kind, error.to_string()).into(),
         _ => PyValueError::new_err(error.to_string()),
     }
 }
@@ -93,6 +94,24 @@ pub(crate) fn interruptibly<R: Send>(
     watch.close(waited.is_ok())?;
     waited?;
     outcome.ok_or_else(|| PyRuntimeError::new_err("the search ended without an answer"))
+}
+
+/// Runs `work` so that Ctrl-C can stop it. If it `is_quick`, it is first tried on this thread, where no
+/// signal is seen, and starts again on others if it goes on. The caller does not hold the GIL.
+pub(crate) fn on_engine<R: Send>(
+    threads: usize,
+    is_quick: bool,
+    mut work: impl FnMut(&Engine) -> closepairs::Result<R> + Send,
+) -> PyResult<R> {
+    if is_quick {
+        match work(&Engine::new().threads(1).interrupt(Some(Interrupt::after(PATIENCE)))) {
+            Err(Error::Interrupted) => {}
+            outcome => return outcome.map_err(exception),
+        }
+    }
+    let watch = Watch::new(None);
+    let engine = Engine::new().interrupt(Some(watch.interrupt.clone()));
+    interruptibly(threads, &watch, || work(&engine))?.map_err(exception)
 }
 
 /// Hands the pairs' own memory to NumPy, as two words a pair: the indices, and the distance.

@@ -5,6 +5,7 @@ mod commands;
 mod declared;
 mod errors;
 mod further;
+mod index;
 #[cfg(target_os = "linux")]
 mod memory;
 mod metrics;

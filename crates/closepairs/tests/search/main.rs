@@ -12,6 +12,8 @@ mod growth;
 mod hard_inputs;
 mod hashes;
 mod images;
+mod index;
+mod index_file;
 mod periodic;
 mod planner;
 mod ranks;

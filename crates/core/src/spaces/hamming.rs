@@ -13,6 +13,7 @@ use crate::{Error, MetricSpace, Result};
 pub struct Hamming {
     words: Vec<u64>,
     words_each: usize,
+    bytes_each: usize,
     len: usize,
 }
 
@@ -25,14 +26,10 @@ impl Hamming {
             if len > 0 && found != expected {
                 return Err(Error::DimensionMismatch { point: len, expected, found });
             }
-            let (whole, rest) = string.as_ref().as_chunks::<8>();
-            words.extend(whole.iter().map(|&bytes| u64::from_be_bytes(bytes)));
-            if !rest.is_empty() {
-                words.push(rest.iter().fold(0, |word, &byte| word << 8 | u64::from(byte)));
-            }
+            Self::pack(string.as_ref(), &mut words);
             (expected, len) = (found, len + 1);
         }
-        Ok(Self { words, words_each: expected.div_ceil(8), len })
+        Ok(Self { words, words_each: expected.div_ceil(8), bytes_each: expected, len })
     }
 
     /// One string, in words of eight bytes, of which the last may hold fewer.
@@ -43,11 +40,41 @@ impl Hamming {
     pub fn words(&self, index: usize) -> &[u64] {
         &self.words[index * self.words_each..][..self.words_each]
     }
+}
 
-    /// All the strings, end to end. This serves the engine, and is no part of the public API.
-    #[doc(hidden)]
+/// These serve the engine, and are no part of the public API.
+#[doc(hidden)]
+impl Hamming {
+    /// Appends the words of one string.
+    #[inline]
+    pub fn pack(string: &[u8], words: &mut Vec<u64>) {
+        let (whole, rest) = string.as_chunks::<8>();
+        words.extend(whole.iter().map(|&bytes| u64::from_be_bytes(bytes)));
+        if !rest.is_empty() {
+            words.push(rest.iter().fold(0, |word, &byte| word << 8 | u64::from(byte)));
+        }
+    }
+
+    /// `len` strings that are packed already.
+    pub fn from_words(words: Vec<u64>, bytes_each: usize, len: usize) -> Self {
+        assert_eq!(words.len(), len * bytes_each.div_ceil(8));
+        Self { words, words_each: bytes_each.div_ceil(8), bytes_each, len }
+    }
+
+    /// All the strings, end to end.
     pub fn all_words(&self) -> &[u64] {
         &self.words
+    }
+
+    pub fn bytes_each(&self) -> usize {
+        self.bytes_each
+    }
+
+    /// The bytes of one string, as they were given.
+    pub fn bytes(&self, index: usize) -> impl Iterator<Item = u8> {
+        self.words(index).iter().zip((0..self.bytes_each).rev().step_by(8)).flat_map(
+            |(word, later)| word.to_be_bytes().into_iter().skip(7usize.saturating_sub(later)),
+        )
     }
 }
 

@@ -1,4 +1,4 @@
-use crate::MetricSpace;
+use crate::{MetricSpace, Reserve};
 
 /// Texts, as far apart as the fewest insertions, deletions and substitutions that make them equal.
 ///
@@ -32,6 +32,18 @@ impl Levenshtein {
     #[inline]
     pub fn chars(&self, index: usize) -> &[char] {
         &self.chars[self.starts[index]..self.starts[index + 1]]
+    }
+
+    /// A copy of these texts, followed by the `others`. This serves the engine, and is no part of
+    /// the public API.
+    #[doc(hidden)]
+    pub fn followed_by_in<R: Reserve>(&self, others: &Self) -> Self {
+        let mut chars = R::reserve(self.chars.len() + others.chars.len());
+        let mut starts = R::reserve(self.starts.len() + others.len());
+        chars.extend(self.chars.iter().chain(&others.chars));
+        starts.extend(&self.starts);
+        starts.extend(others.starts[1..].iter().map(|start| start + self.chars.len()));
+        Self { chars, starts }
     }
 }
 

@@ -145,6 +145,24 @@ pub(crate) fn all_distances<'s>(
     });
 }
 
+/// Calls `hit` with the number and the distance of each of `len` rows that differs from the query in at
+/// most `limit` bits. It returns the limit from then on.
+pub(crate) fn for_each_within(
+    level: Level,
+    query: &[u64],
+    rows: &[u64],
+    len: usize,
+    mut limit: usize,
+    hit: &mut dyn FnMut(usize, usize) -> usize,
+) {
+    with_dimension!(query.len(), width => dispatch!(level, _simd => for row in 0..len {
+        let distance = bits_between(&query[..width.get()], &rows[row * width.get()..][..width.get()]);
+        if distance <= limit {
+            limit = hit(row, distance);
+        }
+    }); 1 4);
+}
+
 #[inline(always)]
 fn differing<S: Simd>(simd: S, block: &[u64x8<S>], row: &[u64]) -> u64x8<S> {
     let mut counts = (block[0] ^ u64x8::splat(simd, row[0])).count_ones();

@@ -170,6 +170,60 @@ impl<'a> Patterns<'a> {
     }
 }
 
+/// The sum of the differences between two rows of counts. The compiler finds the one instruction for
+/// that only in some loops, and a search of texts takes half as long again without it.
+#[inline(always)]
+#[allow(unsafe_code)]
+pub(crate) fn differences(a: &[u8; 32], b: &[u8; 32]) -> u32 {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: every x86-64 has these instructions, and they touch no memory.
+    return unsafe {
+        use std::arch::x86_64::*;
+        let [a, b]: [[__m128i; 2]; 2] = [bytemuck::cast(*a), bytemuck::cast(*b)];
+        let sums = _mm_add_epi32(_mm_sad_epu8(a[0], b[0]), _mm_sad_epu8(a[1], b[1]));
+        _mm_cvtsi128_si32(_mm_add_epi32(sums, _mm_unpackhi_epi64(sums, sums))) as u32
+    };
+    #[cfg(not(target_arch = "x86_64"))]
+    return a.iter().zip(b).map(|(a, b)| u32::from(a.abs_diff(*b))).sum();
+}
+
+/// One pattern of any characters, which needs no alphabet and no allocation.
+pub(crate) struct Pattern<'a> {
+    chars: &'a [char],
+    /// The places of each ASCII character, if the pattern is short.
+    places: [u64; 128],
+}
+
+impl<'a> Pattern<'a> {
+    pub(crate) fn new(chars: &'a [char]) -> Self {
+        let mut places = [0; 128];
+        for (place, &char) in chars.iter().take(SHORT).enumerate().filter(|at| at.1.is_ascii()) {
+            places[char as usize] |= 1 << place;
+        }
+        Self { chars, places }
+    }
+
+    /// The distance to a text, if that is at most the radius.
+    #[inline]
+    pub(crate) fn distance(&self, context: &Context, text: &str, radius: usize) -> Option<usize> {
+        if self.chars.len() > SHORT {
+            let cutoff = levenshtein::Args::default().score_cutoff(radius);
+            let text = text.chars().inspect(|_| context.stop_if_interrupted());
+            return levenshtein::distance_with_args(self.chars.iter().copied(), text, &cutoff);
+        }
+        let (mut column, mut len) = (Column(Wrapping(u64::MAX), Wrapping(0)), 0);
+        for char in text.chars() {
+            let find = || self.chars.iter().rfold(0, |all, &own| all << 1 | u64::from(own == char));
+            let places = self.places.get(char as usize).copied().unwrap_or_else(find);
+            column.advance(Wrapping(places), Wrapping(1));
+            len += 1;
+        }
+        let rows = !u64::MAX.unbounded_shl(self.chars.len() as u32);
+        let [rises, falls] = [column.0, column.1].map(|bits| (bits.0 & rows).count_ones() as usize);
+        Some(len + rises - falls).filter(|&distance| distance <= radius)
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -208,6 +262,13 @@ mod tests {
             for radius in [0, 3, 31, expected.saturating_sub(1), expected, expected + 1, 400] {
                 let found = pattern.between(&Context::default(), [&first, &second], radius);
                 assert_eq!(found, Some(expected).filter(|&d| d <= radius), "{seed} {radius}");
+                let letter = |&symbol: &u32| char::from_u32(126 + symbol).unwrap();
+                let chars = Vec::from_iter(first.iter().map(letter));
+                let text = String::from_iter(second.iter().map(letter));
+                assert_eq!(
+                    Pattern::new(&chars).distance(&Context::default(), &text, radius),
+                    found
+                );
             }
             for (own, other) in
                 [(short, long), (long, short)].into_iter().filter(|two| two.0.len() <= SHORT)

@@ -12,6 +12,7 @@
 pub(crate) mod bits;
 pub(crate) mod coarse;
 pub(crate) mod codes;
+pub(crate) mod dots;
 pub(crate) mod edit;
 mod filter;
 pub(crate) mod histogram;

@@ -7,7 +7,7 @@
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
 use bytemuck::Zeroable;
-use closepairs_core::{Error, Result, reserve_pairs};
+use closepairs_core::{Error, Reserve, Result, reserve_pairs};
 
 /// What is left free after a large buffer, for the small ones of the workers.
 const HEADROOM: usize = 2 << 20;
@@ -63,6 +63,15 @@ pub(crate) fn reserve<T>(buffer: &mut Vec<T>, more: usize) {
     }
     if buffer.capacity() - buffer.len() < more {
         grow(buffer, more);
+    }
+}
+
+/// Room for the large copies that `closepairs_core` makes.
+pub(crate) struct Guarded;
+
+impl Reserve for Guarded {
+    fn reserve<T>(len: usize) -> Vec<T> {
+        with_capacity(len)
     }
 }
 
@@ -122,6 +131,13 @@ pub(crate) fn prefer_huge_pages<T>(buffer: &mut [T]) {
 
 #[cfg(not(target_os = "linux"))]
 pub(crate) fn prefer_huge_pages<T>(_buffer: &mut [T]) {}
+
+/// Starts loading all these items, so that their cache misses overlap.
+#[inline(always)]
+pub(crate) fn prefetch_all<T>(items: &[T]) {
+    let lines = (size_of_val(items) + items.as_ptr().addr() % 64).div_ceil(64);
+    (0..lines).for_each(|line| prefetch(items, 64 * line));
+}
 
 /// Starts loading the cache line so many bytes past the start of `items`, if there is one.
 #[inline(always)]

@@ -40,7 +40,7 @@ pub(crate) fn write(record: &mut [u64], point: &[f64], tag: u64) {
 
 /// Exchanges two records of `stride` words.
 #[inline(always)]
-pub(crate) fn swap(words: &mut [u64], stride: usize, a: usize, b: usize) {
+pub(crate) fn swap<T>(words: &mut [T], stride: usize, a: usize, b: usize) {
     // Moved as a whole, a short record is one load and one store.
     macro_rules! whole {
         ($($words:literal)*) => {
@@ -50,7 +50,7 @@ pub(crate) fn swap(words: &mut [u64], stride: usize, a: usize, b: usize) {
             }
         };
     }
-    whole!(2 3 4 5 6);
+    whole!(2 3 4 5 6 32);
 }
 
 /// As [`Points::read`], which is inlined with a loop for each scalar. Compiled once here, with vector

@@ -192,6 +192,26 @@ impl ReferenceSystem {
     }
 }
 
+/// These serve the command, and are no part of the public API.
+#[doc(hidden)]
+impl ReferenceSystem {
+    /// What [`ReferenceSystem::check_against`] needs of it, as a text to be saved.
+    pub fn to_note(&self) -> String {
+        let kind = KINDS.iter().find(|kind| kind.1 == self.kind).map_or("unknown", |kind| kind.0);
+        format!("{kind} {} {}", self.code.map_or("-".into(), |code| code.to_string()), self.name)
+    }
+
+    pub fn from_note(note: &str) -> Self {
+        let mut words = note.splitn(3, ' ');
+        let [kind, code, name] = [(); 3].map(|()| words.next().unwrap_or_default());
+        let kind =
+            KINDS.iter().find(|known| known.0 == kind).map_or(Kind::Unknown, |known| known.1);
+        Self { code: code.parse().ok(), ..Self::new(name, kind) }
+    }
+}
+
+const KINDS: [(&str, Kind); 2] = [("geographic", Kind::Geographic), ("projected", Kind::Projected)];
+
 impl FromStr for ReferenceSystem {
     type Err = Error;
 

@@ -57,7 +57,7 @@ impl<'n> Rows<'n> {
                 let start = bytes.len();
                 bytes.resize(start + 24 * pairs.len(), 0);
                 let rows = bytes[start..].as_chunks_mut().0.as_chunks_mut().0.iter_mut().zip(pairs);
-                if first.skipped.is_empty() && second.skipped.is_empty() {
+                if first.skips_none() && second.skips_none() {
                     rows.for_each(|(row, pair)| *row = words(pair.i(), pair.j(), pair));
                 } else {
                     rows.for_each(|(row, pair)| {

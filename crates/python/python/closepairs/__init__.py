@@ -5,7 +5,8 @@
 Pair(i=1, j=2, distance=1.0)
 
 Points are any array-like or tensor with one row a point, a table, a column of vectors or a
-`SkyCoord`; a 1-D array is points on a line. Every search takes these keywords:
+`SkyCoord`; a 1-D array is points on a line. An `Index` keeps points ready for many searches, and
+goes wherever they go. Every search takes these keywords:
 
 metric
     "euclidean", "manhattan", "chebyshev" or "minkowski:P"; "cosine", which is 1 - cos θ;
@@ -48,6 +49,7 @@ does not fit raises MemoryError. A search releases the GIL and reads the array i
 thread may change it meanwhile.
 """
 
+from closepairs._index import Index
 from closepairs._native import __version__
 from closepairs._questions import (
     closest,
@@ -66,6 +68,7 @@ from closepairs._results import NeighborList, Neighbors, Pair, Pairs
 from closepairs._scipy import query_pairs
 
 __all__ = [
+    "Index",
     "NeighborList",
     "Neighbors",
     "Pair",

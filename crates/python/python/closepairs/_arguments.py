@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from closepairs._column import warn
 from closepairs._coordinates import LARGEST
+from closepairs._indexed import Incoming, IndexBase, check_alike, incoming
 from closepairs._intake import columns_of, is_sky
 from closepairs._items import hashes, texts
 from closepairs._metric import Metric, look_up
@@ -17,7 +18,7 @@ from closepairs._points import point_sets
 from closepairs._progress import Bar
 from closepairs._results import Numbering
 
-Points: TypeAlias = ArrayLike | Iterable[Any]
+Points: TypeAlias = ArrayLike | Iterable[Any] | IndexBase
 
 # A number; or on the globe a text such as "2km", or an Astropy quantity.
 Radius: TypeAlias = SupportsFloat | str
@@ -31,6 +32,9 @@ _ALIASES = {
     "infinity": "chebyshev",
     "p": "minkowski",
 }
+
+
+_EXPONENTS = {"manhattan": 1, "euclidean": 2, "chebyshev": np.inf}
 
 
 class Options(TypedDict, total=False):
@@ -146,9 +150,13 @@ def query(
     progress: bool = False,
 ) -> Prepared:
     given = [points] if to is None else [points, to]
-    if metric is None and p is None and any(map(is_sky, given)):
-        metric, unit = "haversine", unit or "deg"
-    chosen = look_up(metric_name(metric, p))
+    index = to if isinstance(to, IndexBase) else points if isinstance(points, IndexBase) else None
+    if index is None:
+        chosen, unit = chosen_metric(given, metric, p, unit)
+    else:
+        chosen, unit, threads = index._metric, unit or index._unit, threads or index._threads
+        if metric is not None or p is not None or pbc is not True:
+            _check_against(index, metric, p, box, pbc)
     name, measures = chosen.name, chosen.measures
 
     def search(sets: list[Any], split: int | None = None) -> Query:
@@ -165,20 +173,68 @@ def query(
             Bar() if progress else None,
         )
 
+    if index is not None:
+        sets, numbering = _with_index(given, chosen, skip_invalid)
+        return Prepared(search(sets), numbering, chosen)
     if measures == "bits" or measures == "texts":
         joined, masks = (hashes if measures == "bits" else texts)(given, name, skip_invalid)
         numbering = Numbering.of([len(mask) for mask in masks], masks)
         native = search([joined], None if to is None else int(masks[0].sum()))
     elif measures == "coordinates" or measures == "places":
-        sets = point_sets(given, name, skip_invalid)
-        numbering = Numbering.of([len(one.rows) for one in sets], [one.is_valid for one in sets])
+        each = point_sets(given, name, skip_invalid)
+        numbering = Numbering.of([len(one.rows) for one in each], [one.is_valid for one in each])
         if numbering.all_valid() is not None:
             # This only validates, while each point still has the user's number.
-            search([one.mended() for one in sets]).validate()
-        native = search([one.valid() for one in sets])
+            search([one.mended() for one in each]).validate()
+        native = search([one.valid() for one in each])
     else:
         assert_never(measures)
     return Prepared(native, numbering, chosen)
+
+
+def _with_index(given: list[Any], metric: Metric, skips: bool) -> tuple[list[Any], Numbering]:
+    """The native sets, of which one or both are an index. An index numbers its own points."""
+    first, last = given[0], given[-1]
+    index = (last if isinstance(last, IndexBase) else first)._kept.snapshot()
+    sets, sizes, rows = [], [], []
+    for one in given:
+        if isinstance(one, IndexBase):
+            now = index if one is last or not isinstance(last, IndexBase) else one._kept.snapshot()
+            new = Incoming(now, now.next_number, None, {})
+            if now is not index:
+                check_alike(now, index)
+        else:
+            new = incoming(one, metric, index, skips)
+        sets.append(new.points)
+        sizes.append(new.size)
+        rows.append(new.rows)
+    return sets, Numbering(sizes, rows)
+
+
+def _check_against(
+    index: IndexBase, metric: str | None, p: float | None, box: ArrayLike | None, pbc: ArrayLike
+) -> None:
+    """The native search compares a box that is given."""
+    if metric is not None or p is not None:
+        own, asked = index._metric.name, look_up(metric_name(metric, p)).name
+        if _exponent(own) != _exponent(asked):
+            raise ValueError(f"the index measures by {own}, and not by {asked}")
+    if pbc is not True and box is None and index._is_periodic:
+        raise ValueError("the index brings its own periodic box, so pbc does not apply")
+
+
+def _exponent(name: str) -> float | str:
+    """That of an Lp metric, or else the name."""
+    return _EXPONENTS.get(name) or (float(name[10:]) if name.startswith("minkowski:") else name)
+
+
+def chosen_metric(
+    sets: list[Any], metric: str | None, p: float | None, unit: str | None
+) -> tuple[Metric, str | None]:
+    """The metric and the unit. Places on the sky have their own."""
+    if metric is None and p is None and any(map(is_sky, sets)):
+        metric, unit = "haversine", unit or "deg"
+    return look_up(metric_name(metric, p)), None if unit is None else str(unit)
 
 
 def metric_name(metric: str | None, p: float | None) -> str:
@@ -192,7 +248,7 @@ def metric_name(metric: str | None, p: float | None) -> str:
     name = _ALIASES.get(name, name)
     if name == "minkowski":
         return f"minkowski:{2 if p is None else float(p)}"
-    if p is not None and {"manhattan": 1, "euclidean": 2, "chebyshev": np.inf}.get(name) != p:
+    if p is not None and _EXPONENTS.get(name) != p:
         raise ValueError(f"p={p} does not go with the metric {name}; use minkowski")
     return name
 
@@ -214,7 +270,8 @@ def periodic_cell(
     if cell.ndim > 2:
         raise ValueError(f"box must be lengths or cell vectors, not of shape {cell.shape}")
     if cell.ndim == 0:
-        cell = np.full(max((np.shape(one) or [1])[-1] for one in sets), cell)
+        widths = (getattr(one, "width", None) or (np.shape(one) or [1])[-1] for one in sets)
+        cell = np.full(max(widths), cell)
     if repeats.ndim and len(repeats) != len(cell):
         raise ValueError(f"pbc has {len(repeats)} entries, but the box has {len(cell)} axes")
     each = [bool(one) for one in repeats] if repeats.ndim else [bool(repeats)] * len(cell)

@@ -24,11 +24,11 @@ def chosen(columns: Sequence[Column], metric: str, is_order_given: bool = False)
     return _on_globe(columns, is_order_given) if measures_places(metric) else _flat(columns)
 
 
-def like(columns: list[Column], first: Sequence[Column]) -> list[Column]:
-    """The columns of a second table in the order of the first, if only their order differs."""
-    by_name = {column.name: column for column in columns}
-    is_alike = len(by_name) == len(columns) == len(first) and set(by_name) == set(_names(first))
-    return [by_name[column.name] for column in first] if is_alike else columns
+def like(columns: list[Column], names: Sequence[Hashable]) -> list[Column]:
+    """The columns of a second table in the order of the first's names, if only that differs."""
+    by_name = {str(column.name): column for column in columns}
+    is_alike = len(by_name) == len(columns) == len(names) and set(by_name) == set(map(str, names))
+    return [by_name[str(name)] for name in names] if is_alike else columns
 
 
 def names_a_position(columns: Sequence[Column]) -> bool:

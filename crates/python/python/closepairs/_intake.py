@@ -49,6 +49,8 @@ def refuse_mistakes(data: Any) -> None:
             f"a {type(data).__name__} is the result of a search, and not a set of points; "
             "pass the points themselves, or those that its indices choose"
         )
+    if hasattr(type(data), "_is_closepairs_index"):
+        raise ValueError("an Index is not taken here; pass its points, `index.take(index.ids)`")
     if hasattr(type(data), "todense"):
         raise ValueError(
             "a sparse matrix is not taken as points; pass its `.toarray()`, if that fits in memory"

@@ -1,3 +1,4 @@
+import os
 from collections.abc import Iterator, Sequence
 from typing import Any, Literal
 
@@ -28,6 +29,43 @@ def compress_rows(
 
 class Texts:
     def __new__(cls, sets: Sequence[list[object]], metric: str) -> Texts: ...
+
+class Kept:
+    def __new__(
+        cls,
+        points: object,
+        rows: tuple[NDArray[np.uint32], int] | None,
+        notes: dict[str, str],
+        metric: str,
+        cell: Sequence[float] | tuple[Sequence[Sequence[float]], Sequence[bool]] | None,
+        unit: str | None,
+        threads: int,
+    ) -> Kept: ...
+    @staticmethod
+    def load(path: str | os.PathLike[str], verify: bool, threads: int) -> Kept: ...
+    @staticmethod
+    def from_bytes(bytes: bytes, threads: int) -> Kept: ...
+    def snapshot(self) -> Snapshot: ...
+    def add(
+        self,
+        points: object,
+        rows: tuple[NDArray[np.uint32], int] | None,
+        notes: dict[str, str],
+        threads: int,
+    ) -> tuple[int, int]: ...
+    def remove(self, numbers: NDArray[np.uint32], threads: int) -> None: ...
+
+class Snapshot:
+    next_number: int
+    width: int
+    notes: dict[str, str]
+    def __len__(self) -> int: ...
+    def __contains__(self, number: int, /) -> bool: ...
+    def space(self) -> tuple[str, str | None, str | None]: ...
+    def numbers(self) -> NDArray[np.uint32]: ...
+    def take(self, numbers: NDArray[np.uint32]) -> NDArray[Any] | list[str]: ...
+    def save(self, path: str | os.PathLike[str], threads: int) -> None: ...
+    def to_bytes(self, threads: int) -> bytes: ...
 
 class Query:
     def __new__(

@@ -1,6 +1,6 @@
 """From the sets that a user passes to the arrays or lists that the native search takes."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -18,6 +18,8 @@ class PointSet(NamedTuple):
 
     rows: NDArray[Any]
     is_valid: NDArray[np.bool_] | None = None
+    # Those of the columns that it came in.
+    names: tuple[str, ...] = ()
 
     def valid(self) -> NDArray[Any]:
         return self.rows if self.is_valid is None else self.rows[self.is_valid]
@@ -30,7 +32,10 @@ class PointSet(NamedTuple):
         return self.rows[np.where(self.is_valid, own, self.is_valid.argmax())]
 
 
-def point_sets(sets: list[Any], metric: str, skip_invalid: bool = False) -> list[PointSet]:
+def point_sets(
+    sets: list[Any], metric: str, skip_invalid: bool = False, order: Sequence[str] = ()
+) -> list[PointSet]:
+    """Tables with the same names are read in the `order` of those, or else in the first's."""
     are_places = measures_places(metric)
     if not are_places and all(type(one) is np.ndarray and one.dtype.kind in "iuf" for one in sets):
         return [PointSet(*coordinates([Column(one)], skip_invalid)) for one in sets]
@@ -39,10 +44,15 @@ def point_sets(sets: list[Any], metric: str, skip_invalid: bool = False) -> list
     if len(sets) == 2 and all(map(is_sky, sets)):
         sets = [sets[0], sets[1].transform_to(sets[0])]
     tables = [_table(one) for one in sets]
+    names = order or [str(column.name) for column in tables[0]]
     return [
-        PointSet(*coordinates(chosen(like(table, tables[0]), metric), skip_invalid))
+        PointSet(*coordinates(chosen(like(table, names), metric), skip_invalid), _names(table))
         for table in tables
     ]
+
+
+def _names(table: list[Column]) -> tuple[str, ...]:
+    return tuple(str(column.name) for column in table)
 
 
 def _table(data: Any) -> list[Column]:

@@ -98,6 +98,12 @@ impl NeighborList {
         (self.pairs, self.shifts)
     }
 
+    /// Lets the front door renumber the points. This is no part of the public API.
+    #[doc(hidden)]
+    pub fn pairs_mut(&mut self) -> &mut [Pair] {
+        &mut self.pairs
+    }
+
     /// The full list, which has each pair both ways. A list between two sets is full already.
     pub fn into_full(mut self) -> Result<Self> {
         if std::mem::take(&mut self.is_half) {

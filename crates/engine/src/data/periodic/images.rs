@@ -35,6 +35,11 @@ impl Images {
         Self { list, walls: Vec::new(), error: vec![0.0; dimension] }
     }
 
+    /// Puts first the images that are likeliest to hold a point's nearest.
+    pub(crate) fn shortest_first(&mut self) {
+        self.list.sort_by_cached_key(|image| (dot(&image.offset, &image.offset) + 0.0).to_bits());
+    }
+
     /// Whether an image owns all (`Some(true)`), some or none (`None`) of the pairs whose
     /// translated differences lie in these ranges, one an axis.
     #[inline]

@@ -119,6 +119,34 @@ impl PeriodicBox {
         self.lengths.as_deref()
     }
 
+    pub(crate) fn dimension(&self) -> usize {
+        self.periodic.len()
+    }
+
+    /// The sides or, if the cell is skewed, its vectors end to end. What does not repeat is 0.
+    pub(crate) fn numbers(&self) -> Vec<f64> {
+        let (mut given, open) = (self.skewed.iter(), vec![0.0; self.dimension()]);
+        let vector = |&repeats: &bool| repeats.then(|| given.next()).flatten().unwrap_or(&open);
+        self.lengths
+            .clone()
+            .unwrap_or_else(|| self.periodic.iter().flat_map(vector).copied().collect())
+    }
+
+    /// Undoes [`PeriodicBox::numbers`].
+    pub(crate) fn from_numbers(numbers: &[f64], dimension: usize) -> Result<Self> {
+        if numbers.len() == dimension {
+            return Self::rectangular(numbers);
+        }
+        let vectors = Vec::from_iter(numbers.chunks(dimension.max(1)));
+        let repeats = |vector: &&[f64]| vector.iter().any(|&x| x != 0.0);
+        Self::partly_periodic(&vectors, &Vec::from_iter(vectors.iter().map(repeats)))
+    }
+
+    /// Whether integer points are still integers once they are wrapped.
+    pub(crate) fn keeps_integers(&self) -> bool {
+        self.lengths.as_ref().is_some_and(|all| all.iter().all(|&x| x.fract() == 0.0 && x < 9e15))
+    }
+
     pub(crate) fn is_open(&self) -> bool {
         !self.periodic.contains(&true)
     }
@@ -143,11 +171,7 @@ impl PeriodicBox {
             ));
         }
 
-        let whole = points.is_integer()
-            && self
-                .lengths
-                .as_ref()
-                .is_some_and(|all| all.iter().all(|&x| x.fract() == 0.0 && x < 9e15));
+        let whole = points.is_integer() && self.keeps_integers();
         if whole == points.is_integer() && self.holds_all(points) {
             return Ok(None);
         }
@@ -169,7 +193,7 @@ impl PeriodicBox {
         .map(Some)
     }
 
-    fn holds_all(&self, points: &Points) -> bool {
+    pub(crate) fn holds_all(&self, points: &Points) -> bool {
         let mut are_inside = true;
         read_in_pieces(points, 0..points.len(), |_, piece| {
             are_inside &= piece.chunks_exact(points.dimension()).all(|point| self.holds(point));
@@ -178,7 +202,7 @@ impl PeriodicBox {
     }
 
     #[inline]
-    fn holds(&self, point: &[f64]) -> bool {
+    pub(crate) fn holds(&self, point: &[f64]) -> bool {
         if let Some(lengths) = &self.lengths {
             return point
                 .iter()
@@ -191,7 +215,8 @@ impl PeriodicBox {
         })
     }
 
-    fn move_inside(&self, point: &mut [f64]) -> bool {
+    /// Returns false if the point is too far away for that.
+    pub(crate) fn move_inside(&self, point: &mut [f64]) -> bool {
         // A point that is very far away needs several rounds: each brings it about 2^50 times nearer.
         for _ in 0..24 {
             if self.holds(point) {

@@ -28,9 +28,7 @@ const FEW_LEFT: usize = 2;
 pub(super) fn fill(tree: &KdTree, radius: f64, rows: &Rows, log: &dyn Log) -> Result<()> {
     let (KdTree { context, view, .. }, workers) = (tree, tree.context.workers(tree.cycles));
     let mut images = images(*view, &tree.roots, radius, true);
-    images.list.sort_by_cached_key(|image| {
-        image.offset.iter().fold(0.0, |sum: f64, x| sum + x * x).to_bits()
-    });
+    images.shortest_first();
     let filter = Some(Filter::new(view.space, radius))
         .filter(|filter| filter.exact && !view.cell.is_some_and(|cell| cell.is_skewed()));
     let jobs = subtrees(tree.trees()[0], JOB.min(rows.len / (8 * workers.count())));

@@ -1,0 +1,148 @@
+//! Knows a saved index by its first bytes, and makes it look like any other file.
+
+use std::fs::File;
+use std::io::{self, BufRead, Read};
+use std::path::Path;
+
+use closepairs::kept::{Items, KeptIndex, MAGIC};
+use closepairs::metric::Named;
+use closepairs::{Engine, Index, MetricSpace};
+use closepairs_io::{Content, Labels, Names, PointFile, ReferenceSystem};
+
+use crate::args::{Reading, Source};
+use crate::failure::{Failure, Result};
+use crate::input::{self, is_standard};
+use crate::loaded::usage;
+use crate::progress::during;
+
+/// The key of the note that gives the reference system of an index's points.
+pub(crate) const REFERENCE_SYSTEM: &str = "crs";
+
+/// An index that lives as long as the command does.
+#[derive(Clone, Debug)]
+pub(crate) struct Saved {
+    pub(crate) index: &'static Index,
+    pub(crate) name: String,
+}
+
+pub(super) fn is_named_so(path: &Path) -> bool {
+    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("cpx"))
+}
+
+/// `None` if the file is no index. Any other reader then meets it unread, and reports why it cannot be read.
+pub(crate) fn open(path: &Path, reading: &Reading, threads: usize) -> Result<Option<Saved>> {
+    let (name, engine, verify) =
+        (input::name(path), &Engine::new().threads(threads), !reading.no_verify);
+    let starts_so = || {
+        let mut start = [0; MAGIC.len()];
+        path.is_file()
+            && File::open(path).and_then(|mut file| file.read_exact(&mut start)).is_ok()
+            && start == MAGIC
+    };
+    let index = if is_standard(path) {
+        let (mut input, mut bytes) = (io::stdin().lock(), Vec::new());
+        if !input.fill_buf().is_ok_and(|start| start.starts_with(&MAGIC[..4])) {
+            return Ok(None);
+        }
+        input.read_to_end(&mut bytes).map_err(|error| Failure::data(&name, error))?;
+        Index::from_kept(
+            KeptIndex::from_bytes(engine, &bytes, verify)
+                .map_err(|error| Failure::data(&name, error))?,
+            0,
+        )
+    } else if is_named_so(path) && reading.input_format.is_none() || starts_so() {
+        during(&format!("opening {name}"), || Index::load_with(engine, path, verify))?
+    } else {
+        return Ok(None);
+    };
+
+    Ok(Some(Saved { index: Box::leak(Box::new(index)), name }))
+}
+
+// It is only read.
+impl std::panic::RefUnwindSafe for Saved {}
+
+impl Labels for Saved {
+    fn label(&self, row: usize) -> Option<&str> {
+        self.index.kept().label(row)
+    }
+}
+
+impl Saved {
+    pub(crate) fn metric(&self) -> Named {
+        let name = self.index.kept().metric().name().unwrap_or_default();
+        name.parse().expect("only a metric with a name is saved")
+    }
+
+    /// Its points as a file, with their numbers as the rows.
+    pub(crate) fn to_file(&self, threads: usize) -> Result<PointFile> {
+        let all = self.index.kept().take_all(&Engine::new().threads(threads));
+        let (items, numbers) = all.map_err(|error| Failure::data(&self.name, error))?;
+        self.file_of(&items, numbers)
+    }
+
+    /// The same with only the points of these numbers. With none, its names serve a search of the index itself.
+    pub(crate) fn part(&self, numbers: Vec<u32>) -> Result<PointFile> {
+        let items =
+            self.index.kept().take(&numbers).map_err(|error| Failure::data(&self.name, error))?;
+        self.file_of(&items, numbers)
+    }
+
+    fn file_of(&self, items: &Items, mut rows: Vec<u32>) -> Result<PointFile> {
+        let (content, texts) = match items {
+            Items::Points(points) => (Content::Points(points.copied_in::<()>()), Vec::new()),
+            Items::Hashes(hashes) => {
+                let lowest_first =
+                    |at: usize| Vec::from_iter(hashes.bytes(at)).into_iter().rev().collect();
+                (Content::Hashes((0..hashes.len()).map(lowest_first).collect()), Vec::new())
+            }
+            Items::Texts(texts) => (
+                Content::Texts,
+                (0..texts.len()).map(|at| String::from_iter(texts.chars(at))).collect(),
+            ),
+        };
+        // One more gives the number of rows.
+        rows.extend((!rows.is_empty()).then_some(self.index.next_number() as u32));
+        let file = PointFile::from_parts(content, Names::from_parts(rows, self.clone()), &texts);
+        let mut file = file.map_err(|error| Failure::data(&self.name, error))?;
+        file.reference_system = self
+            .index
+            .kept()
+            .notes
+            .get(REFERENCE_SYSTEM)
+            .map(|note| ReferenceSystem::from_note(note));
+        Ok(file)
+    }
+}
+
+impl Source {
+    /// Opens the files that are indexes. They bring their metric, and their unit unless one is given.
+    pub(crate) fn open_indexes(&mut self) -> Result<()> {
+        if self.paths().into_iter().filter(|path| is_standard(path)).count() > 1 {
+            return usage("only one of the two files can be standard input");
+        }
+        let open = |path| open(path, &self.reading, self.threads.unwrap_or(0));
+        self.indexes = self.paths().into_iter().map(open).collect::<Result<_>>()?;
+        for saved in self.indexes.iter().flatten() {
+            let (own, name) = (saved.metric(), &saved.name);
+            if let Some(other) = self.metric.filter(|other| other.to_string() != own.to_string()) {
+                return usage(format!("{name} measures by {own}, and not by {other}"));
+            }
+            (self.metric, self.unit) = (
+                Some(own),
+                self.unit.or(saved
+                    .index
+                    .kept()
+                    .metric()
+                    .unit()
+                    .filter(|&unit| unit != Default::default())),
+            );
+        }
+        if self.indexes.iter().all(Option::is_some) && !self.reading.columns.is_empty() {
+            return usage(
+                "an index has no columns to choose from; give --columns when it is built",
+            );
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,385 @@
+//! A search of which one set, or both, is an index.
+//!
+//! Every question is answered by an ordinary search. The index only picks out the points that can matter,
+//! which for a few queries are few, and the answer is then given their numbers.
+
+use std::borrow::Cow;
+
+use closepairs_core::{Error, Neighbors, Observer, Pair, Result, Scope, reserve_pairs};
+use closepairs_engine::Engine;
+use closepairs_engine::kept::{Items, Lookup, Metric};
+
+use super::Index;
+use crate::algorithm::Algorithm;
+use crate::input::Input;
+use crate::search::Search;
+use crate::watcher::watched;
+
+#[derive(Clone)]
+#[allow(clippy::large_enum_variant, reason = "a search has at most two")]
+#[allow(unreachable_pub, missing_debug_implementations, reason = "named by the sealed trait")]
+pub enum Set<'a> {
+    Index(&'a Index),
+    Items(Items<'a>),
+}
+
+/// Some of the points of a set, and their numbers in ascending order unless those count from 0.
+type Chosen<'s> = (Items<'s>, Option<Vec<u32>>);
+
+impl Set<'_> {
+    pub(super) fn all(&self, engine: &Engine) -> Result<Chosen<'_>> {
+        match self {
+            Self::Items(items) => Ok((items.borrowed(), None)),
+            Self::Index(index) => {
+                let (items, numbers) = index.kept.take_all(engine)?;
+                Ok((items, Some(numbers).filter(|numbers| numbers.len() < index.next_number())))
+            }
+        }
+    }
+
+    /// At least the points of these numbers.
+    fn some(&self, engine: &Engine, numbers: impl Iterator<Item = usize>) -> Result<Chosen<'_>> {
+        match self {
+            Self::Index(index) if numbers.size_hint().0 <= index.len() / 4 => {
+                let mut numbers = Vec::from_iter(numbers.map(|number| number as u32));
+                numbers.sort_unstable();
+                numbers.dedup();
+                Ok((index.kept.take(&numbers)?, Some(numbers)))
+            }
+            Self::Index(_) | Self::Items(_) => self.all(engine),
+        }
+    }
+
+    fn len(&self) -> usize {
+        match self {
+            Self::Index(index) => index.len(),
+            Self::Items(items) => items.len(),
+        }
+    }
+
+    /// How many numbers it has given.
+    fn size(&self) -> usize {
+        if let Self::Index(index) = self { index.next_number() } else { self.len() }
+    }
+}
+
+#[derive(Clone)]
+pub(crate) struct Indexed<'a> {
+    /// The index that brought the metric.
+    index: &'a Index,
+    pub(crate) metric: Cow<'a, Metric>,
+    first: Set<'a>,
+    second: Option<Set<'a>>,
+}
+
+/// The pairs that a question is about.
+#[derive(Clone, Copy)]
+pub(crate) enum Need {
+    All,
+    Within(f64),
+    Closest(usize),
+}
+
+impl<'a> Search<'a> {
+    /// The input of this search is a stand-in with no points. It has the metric, the box and the scope, by
+    /// which an algorithm says whether it can answer.
+    pub(super) fn of_sets(
+        index: &'a Index,
+        first: Set<'a>,
+        second: Option<Set<'a>>,
+    ) -> Result<Self> {
+        let metric = index.kept.metric();
+        for set in [Some(&first), second.as_ref()].into_iter().flatten() {
+            match set {
+                Set::Items(items) => index.kept.check(items.shape(), items.len())?,
+                Set::Index(other) => {
+                    metric.check_against(other.kept.metric())?;
+                    index.kept.check(other.kept.shape(), other.next_number())?;
+                }
+            }
+        }
+        let none = index.kept.shape().no_items()?;
+        let input = input(metric, none.clone(), second.as_ref().map(|_| none))?;
+        let indexed = Indexed { index, metric: Cow::Borrowed(metric), first, second };
+        let mut search = Self::of(input).threads(index.threads);
+        search.indexed = Some(Box::new(indexed));
+        Ok(search)
+    }
+}
+
+/// The input of an ordinary search.
+fn input<'s>(metric: &Metric, first: Items<'s>, second: Option<Items<'s>>) -> Result<Input<'s>> {
+    let split = second.as_ref().map(|_| first.len());
+    let both = match (metric, first, second) {
+        (Metric::Coordinates(geometry), Items::Points(first), second) => {
+            let second = second.and_then(|items| {
+                if let Items::Points(points) = items { Some(points) } else { None }
+            });
+            return geometry.scene(first, second).map(Input::Coordinates);
+        }
+        (_, first, Some(second)) => first.followed_by(&second)?,
+        (_, first, None) => first,
+    };
+    let search = match both {
+        Items::Hashes(hashes) => Search::from_space(hashes),
+        Items::Texts(texts) => Search::from_space(texts),
+        Items::Points(_) => unreachable!("the metric was checked against the kind of data"),
+    };
+    split.into_iter().try_fold(search, Search::split_at).map(|search| search.input)
+}
+
+impl<'a> Indexed<'a> {
+    /// The same index, paired with a second set.
+    pub(crate) fn to(self, others: Items<'a>) -> Result<Self> {
+        if self.second.is_some() {
+            return Err(Error::InvalidSets { reason: "there is a second set already".into() });
+        }
+        self.index.kept.check(others.shape(), others.len())?;
+        Ok(Self { second: Some(Set::Items(others)), ..self })
+    }
+
+    fn sets(&self) -> impl Iterator<Item = &Set<'a>> {
+        std::iter::once(&self.first).chain(&self.second)
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        self.sets().map(Set::len).sum()
+    }
+
+    /// How many numbers each set has given.
+    pub(super) fn sizes(&self) -> (usize, Option<usize>) {
+        (self.first.size(), self.second.as_ref().map(Set::size))
+    }
+
+    /// The number of pairs, duplicates included.
+    pub(crate) fn pair_count(&self) -> u64 {
+        let first = self.first.len();
+        self.second
+            .as_ref()
+            .map_or(closepairs_core::pair_count(first), |second| first as u64 * second.len() as u64)
+    }
+
+    /// Calls `ask` with the points of one set as queries to the index that is the other. The second is the
+    /// index if `is_second`. `None` if it is none, or if another algorithm was chosen.
+    fn look_up<R>(
+        &self,
+        search: &Search,
+        is_second: bool,
+        ask: impl FnOnce(Lookup, &mut dyn Observer) -> Result<Option<R>>,
+    ) -> Result<Option<(R, Numbering)>> {
+        let (queries, index) = match (&self.first, &self.second) {
+            _ if search.algorithm != Algorithm::AUTO => return Ok(None),
+            (queries, Some(Set::Index(index))) if is_second => (queries, index),
+            (Set::Index(index), Some(queries)) if !is_second => (queries, index),
+            _ => return Ok(None),
+        };
+        let (engine, skips_duplicates) =
+            (&search.engine(), search.input.space().scope().skips_duplicates());
+        let (queries, numbers) = queries.all(engine)?;
+        let lookup = Lookup {
+            engine,
+            index: &index.kept,
+            metric: &self.metric,
+            queries: &queries,
+            skips_duplicates,
+        };
+        let numbering =
+            Numbering { numbers: [numbers, None], is_swapped: !is_second, sizes: self.sizes() };
+        let answer = watched(search.observer.as_deref(), |observer| {
+            ask(lookup, observer.unwrap_or(&mut ()))
+        });
+        Ok(answer.map_err(|error| numbering.error(error))?.map(|answer| (answer, numbering)))
+    }
+
+    /// Each point's nearest, if they are best looked up.
+    pub(super) fn nearest(
+        &self,
+        search: &Search,
+        k: usize,
+        radius: f64,
+    ) -> Result<Option<Neighbors>> {
+        let found =
+            self.look_up(search, true, |lookup, observer| lookup.nearest(k, radius, observer))?;
+        found.map(|(table, numbering)| numbering.neighbors(table)).transpose()
+    }
+
+    /// At least the pairs that are needed, if they are best looked up.
+    pub(super) fn pairs(&self, search: &Search, need: Need) -> Result<Option<Vec<Pair>>> {
+        // Of two indexes, the larger is the one to look in.
+        let is_second = match (&self.first, &self.second) {
+            (Set::Index(first), Some(Set::Index(second))) => first.len() <= second.len(),
+            (first, _) => matches!(first, Set::Items(_)),
+        };
+        let found = match need {
+            Need::All => None,
+            Need::Within(radius) => self.look_up(search, is_second, |lookup, observer| {
+                lookup.pairs(usize::MAX, radius, observer)
+            })?,
+            Need::Closest(k) => {
+                self.look_up(search, is_second, |lookup, observer| closest(lookup, k, observer))?
+            }
+        };
+        Ok(found.map(|(pairs, numbering)| numbering.pairs(pairs)))
+    }
+
+    /// An ordinary search that has the needed pairs.
+    pub(super) fn reduced<'s>(
+        &'s self,
+        search: &Search<'s>,
+        need: Need,
+    ) -> Result<(Search<'s>, Numbering)> {
+        self.reduced_to(search, self.pairs(search, need)?.as_deref())
+    }
+
+    /// An ordinary search that has these pairs, or else all.
+    pub(crate) fn reduced_to<'s>(
+        &'s self,
+        search: &Search<'s>,
+        pairs: Option<&[Pair]>,
+    ) -> Result<(Search<'s>, Numbering)> {
+        let engine = &search.engine();
+        let (first, second) = match (pairs.map(<[_]>::iter), &self.second) {
+            (None, second) => (self.first.all(engine)?, second.as_ref().map(|set| set.all(engine))),
+            (Some(pairs), None) => {
+                (self.first.some(engine, pairs.flat_map(|pair| [pair.i(), pair.j()]))?, None)
+            }
+            (Some(pairs), Some(second)) => (
+                self.first.some(engine, pairs.clone().map(Pair::i))?,
+                Some(second.some(engine, pairs.map(Pair::j))),
+            ),
+        };
+        let (second, second_numbers) = second.transpose()?.unzip();
+        let input = input(&self.metric, first.0, second)?;
+        let scope =
+            input.space().scope().skip_duplicates(search.input.space().scope().skips_duplicates());
+        let numbers = [first.1.clone(), second_numbers.unwrap_or(first.1)];
+        Ok((
+            search.with_input(input.with_scope(scope)?),
+            Numbering { numbers, is_swapped: false, sizes: self.sizes() },
+        ))
+    }
+}
+
+/// Pairs among which are the `k` closest. Each of those is among the `k` nearest of its query, and is within
+/// any radius that holds `k` pairs.
+fn closest(lookup: Lookup, k: usize, observer: &mut dyn Observer) -> Result<Option<Vec<Pair>>> {
+    if k >= lookup.index.len() {
+        return Ok(None);
+    }
+    let each = k.div_ceil(lookup.queries.len().max(1));
+    let Some(mut pairs) = lookup.pairs(each, f64::MAX, observer)?.filter(|pairs| pairs.len() >= k)
+    else {
+        return Ok(None);
+    };
+    let Some(last) = k.checked_sub(1) else { return Ok(Some(pairs)) };
+    let radius = pairs
+        .select_nth_unstable_by(last, |a, b| a.distance().total_cmp(&b.distance()))
+        .1
+        .distance();
+    pairs.retain(|pair| pair.distance() <= radius);
+    if each == k { Ok(Some(pairs)) } else { lookup.pairs(k, radius, observer) }
+}
+
+/// From the indices in an answer to the numbers that the user knows. It keeps their order, and so all ties.
+pub(crate) struct Numbering {
+    /// Those of `i` and of `j`, where they differ from the indices.
+    numbers: [Option<Vec<u32>>; 2],
+    /// Whether `i` and `j` then change places.
+    is_swapped: bool,
+    /// How many numbers each set has given.
+    sizes: (usize, Option<usize>),
+}
+
+impl Numbering {
+    #[inline]
+    fn number(&self, set: usize, index: usize) -> u32 {
+        self.numbers[set].as_ref().map_or(index as u32, |numbers| numbers[index])
+    }
+
+    #[inline]
+    fn pair(&self, pair: Pair) -> Pair {
+        let (i, j) = (self.number(0, pair.i()), self.number(1, pair.j()));
+        if self.is_swapped {
+            Pair::new(j, i, pair.distance())
+        } else {
+            Pair::new(i, j, pair.distance())
+        }
+    }
+
+    pub(crate) fn renumber(&self, pairs: &mut [Pair]) {
+        if self.is_swapped || self.numbers != [None, None] {
+            pairs.iter_mut().for_each(|pair| *pair = self.pair(*pair));
+        }
+    }
+
+    pub(crate) fn pairs(&self, mut pairs: Vec<Pair>) -> Vec<Pair> {
+        self.renumber(&mut pairs);
+        pairs
+    }
+
+    /// The other way, for a pair of points that the search has.
+    pub(crate) fn indices(&self, pair: Pair) -> Pair {
+        let index = |set: usize, number: usize| match &self.numbers[set] {
+            Some(numbers) => numbers.partition_point(|&other| (other as usize) < number) as u32,
+            None => number as u32,
+        };
+        Pair::new(index(0, pair.i()), index(1, pair.j()), pair.distance())
+    }
+
+    pub(super) fn error(&self, error: Error) -> Error {
+        let Error::DistanceOverflow { i, j } = error else { return error };
+        // A lookup names its point by its number already, and has no list of those.
+        let pair = self.pair(Pair::new(i as u32, j as u32, 0.0));
+        Error::DistanceOverflow { i: pair.i(), j: pair.j() }
+    }
+
+    /// With a row for each number of the first set.
+    pub(super) fn neighbors(&self, table: Neighbors) -> Result<Neighbors> {
+        let (rows, others) = self.sizes;
+        if self.numbers == [None, None] {
+            return Ok(table);
+        }
+        let scope = others.map_or(Scope::default(), |_| Scope::default().between(rows as u32));
+        let mut whole =
+            Neighbors::new(rows.saturating_add(others.unwrap_or(0)), scope, table.columns())?;
+        (0..rows).try_for_each(|row| whole.set(row, []))?;
+        for row in 0..table.len() {
+            let neighbors = table.of(row).map(|pair| (self.number(1, pair.j()), pair.distance()));
+            whole.set(self.number(0, row) as usize, neighbors)?;
+        }
+        Ok(whole)
+    }
+
+    /// With a group for each number.
+    pub(super) fn groups(&self, groups: Vec<u32>) -> Result<Vec<u32>> {
+        let Some(numbers) = &self.numbers[0] else { return Ok(groups) };
+        let len = self.sizes.0;
+        let mut whole =
+            reserve_pairs(len as u64).map_err(|_| Error::OutOfMemory { bytes: 4 * len as u64 })?;
+        whole.extend(0..len as u32);
+        numbers
+            .iter()
+            .zip(groups)
+            .for_each(|(&number, group)| whole[number as usize] = numbers[group as usize]);
+        Ok(whole)
+    }
+
+    /// Of one value for each number of both sets, those of the points that the search has.
+    pub(super) fn values(&self, values: &[f64]) -> Result<Vec<f64>> {
+        let (first, second) = values.split_at(self.sizes.0);
+        let sets = [first, second]
+            .into_iter()
+            .zip(&self.numbers)
+            .take(1 + usize::from(self.sizes.1.is_some()));
+        let len = sets
+            .clone()
+            .map(|(all, numbers)| numbers.as_ref().map_or(all.len(), Vec::len) as u64)
+            .sum();
+        let mut chosen = reserve_pairs(len).map_err(|_| Error::OutOfMemory { bytes: 8 * len })?;
+        sets.for_each(|(all, numbers)| match numbers {
+            Some(numbers) => chosen.extend(numbers.iter().map(|&number| all[number as usize])),
+            None => chosen.extend_from_slice(all),
+        });
+        Ok(chosen)
+    }
+}
