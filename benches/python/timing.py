@@ -47,6 +47,10 @@ def report(jobs: Iterable[Job]) -> None:
             times[name], theirs = best_time(peer)
             if abs(theirs - answer) > job.tolerance * answer:
                 sys.exit(f"{job.name}: we have {answer}, and {name} has {theirs}")
-        lead = f"**{min(times.values()) / own:.1f}×**" if times else ""
+        lead = (
+            f"**{min(times.values()) / own:.{1 if min(times.values()) > own else 2}f}×**"
+            if times
+            else ""
+        )
         peers = ", ".join(f"{name} {1000 * seconds:.0f}" for name, seconds in times.items())
         print(f"| {job.name} | {answer:.8g} | {lead} | {1000 * own:.1f} | {peers} |", flush=True)

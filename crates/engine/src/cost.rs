@@ -61,7 +61,7 @@ pub(crate) const KEPT_LEAF: f64 = 150.0;
 pub(crate) const KEPT_VALUE: f64 = 1.5;
 pub(crate) const KEPT_HIT: f64 = 60.0;
 /// To follow a link to a place that is not in the cache, and to scan one word of a hash.
-pub(crate) const KEPT_LINK: f64 = 150.0;
+pub(crate) const KEPT_LINK: f64 = 80.0;
 pub(crate) const KEPT_WORD: f64 = 2.0;
 
 /// The least that a search of two sets without a kept index takes, with the copy of its points: for each

@@ -10,14 +10,15 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use closepairs::kept::{Batch, Items, KeptIndex, Metric, Shape};
-use closepairs::{Engine, Error, Index, MetricSpace, Points};
-use numpy::{IntoPyArray, PyArray1, PyArrayMethods, PyReadonlyArray1};
+use closepairs::{Engine, Error, Index, MetricSpace, Pair, Points};
+use numpy::ndarray::Array2;
+use numpy::{IntoPyArray, PyArray1, PyArray2, PyArrayMethods, PyReadonlyArray1, ToPyArray};
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyList};
 
 use crate::held::Held;
 use crate::query::Cell;
-use crate::run::{PATIENCE, exception, on_engine};
+use crate::run::{PATIENCE, exception, on_engine, to_array};
 
 /// A change of up to so many points is mostly over too soon to be worth a second thread.
 const FEW: usize = 4096;
@@ -145,8 +146,59 @@ impl Kept {
     }
 }
 
+/// A row of distances, and one of numbers.
+type Row<'py> = (Bound<'py, PyArray2<f64>>, Bound<'py, PyArray2<u32>>);
+
+impl Snapshot {
+    /// The neighbours of a set of one point, nearest first.
+    fn look_up(
+        &self,
+        point: &Bound<'_, PyAny>,
+        k: usize,
+        radius: f64,
+    ) -> PyResult<Vec<(usize, f64)>> {
+        let held = Held::new(point)?;
+        let lent = held.lend()?;
+        let look_up = || {
+            self.0.kept().look_up(
+                &|single| lent.items().map(|items| single.set_first(&items)),
+                k,
+                radius,
+            )
+        };
+        point.py().detach(look_up).map_err(exception)
+    }
+}
+
 #[pymethods]
 impl Snapshot {
+    /// Whether a query is over too soon to be worth a second thread.
+    #[getter]
+    fn is_quick(&self) -> bool {
+        self.0.kept().is_quick(1)
+    }
+
+    fn within<'py>(
+        &self,
+        point: Bound<'py, PyAny>,
+        radius: f64,
+    ) -> PyResult<Bound<'py, PyArray1<u64>>> {
+        let found = self.look_up(&point, usize::MAX, radius)?.into_iter();
+        Ok(to_array(
+            point.py(),
+            found.map(|(j, distance)| Pair::new(0, j as u32, distance)).collect(),
+        ))
+    }
+
+    fn nearest<'py>(&self, point: Bound<'py, PyAny>, k: usize, radius: f64) -> PyResult<Row<'py>> {
+        let (found, py) = (self.look_up(&point, k, radius)?, point.py());
+        let cell =
+            |at: usize| found.get(at).copied().unwrap_or((self.0.next_number(), f64::INFINITY));
+        let distances = Array2::from_shape_fn([1, k], |(_, at)| cell(at).1);
+        let numbers = Array2::from_shape_fn([1, k], |(_, at)| cell(at).0 as u32);
+        Ok((distances.to_pyarray(py), numbers.to_pyarray(py)))
+    }
+
     fn __len__(&self) -> usize {
         self.0.len()
     }

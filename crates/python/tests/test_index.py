@@ -51,6 +51,11 @@ def test_a_changed_and_saved_index_answers_as_its_points_would(space, tmp_path):
         assert (found.distance == distance).all()
         assert (found.index == ids[j]).all()
         r = float(np.median(distance))
+        alone = closepairs.nearest(queries[:1], 3, r=r, to=kept)
+        assert alone.index.tolist() == np.where(distance <= r, ids[j], 680)[:1].tolist()
+        assert alone.to_sparse().shape == (1, 680)
+        expected = closepairs.within(queries[:1], r, to=kept, sorted=True, seed=1)
+        assert rows(closepairs.within(queries[:1], r, to=kept, sorted=True)) == rows(expected)
 
         i, j, distance = closepairs.within(left, r, to=queries, sorted=True, **options)
         expected = rows((ids[i], j, distance))

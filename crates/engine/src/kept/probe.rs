@@ -30,6 +30,7 @@ const MOST_KEPT: usize = 1 << 12;
 #[derive(Debug, Default)]
 pub struct Single {
     point: Vec<f64>,
+    widened: Vec<f64>,
     bytes: Vec<u8>,
     words: Vec<u64>,
     text: Vec<char>,
@@ -61,6 +62,19 @@ impl Single {
         self.is_place = is_place;
         let beyond = if are_integers { (1u64 << 53) as f64 } else { f64::INFINITY };
         !self.point.is_empty() && self.point.iter().all(|x| x.abs() < beyond)
+    }
+
+    /// The first of some points.
+    pub fn set_first(&mut self, items: &Items) {
+        match items {
+            Items::Points(points) => {
+                let point = read(points, 0..1, &mut self.widened);
+                point.clone_into(&mut self.point);
+            }
+            Items::Hashes(hashes) => hashes.words(0).clone_into(&mut self.words),
+            Items::Texts(texts) => texts.chars(0).clone_into(&mut self.text),
+        }
+        (self.shape, self.is_place) = (Some(items.shape()), false);
     }
 
     pub fn set_text(&mut self, text: &str) {

@@ -13,7 +13,7 @@ from closepairs._indexed import Incoming, IndexBase, check_alike, incoming
 from closepairs._intake import columns_of, is_sky
 from closepairs._items import hashes, texts
 from closepairs._metric import Metric, look_up
-from closepairs._native import Query
+from closepairs._native import Query, Snapshot
 from closepairs._points import point_sets
 from closepairs._progress import Bar
 from closepairs._results import Numbering
@@ -131,6 +131,21 @@ class Prepared(NamedTuple):
         if array.shape not in ((), (size,)):
             raise ValueError(f"{name} has the shape {array.shape}, but there are {size} points")
         return np.broadcast_to(array, size)
+
+
+def single(points: Points, r: Any, options: Options) -> tuple[Snapshot, Any] | None:
+    """The index and the native point, if this is one plain query. Most of the time of `query`, and
+    of a native search, would go to what one point does not need."""
+    index: Any = options.get("to")
+    if len(options) != 1 or not isinstance(index, IndexBase) or type(r) not in (float, int):
+        return None
+    now, metric = index._kept.snapshot(), index._metric
+    if type(points) is list or (type(points) is np.ndarray and points.ndim):
+        is_bare = metric.counts is None and len(points) == now.width
+        if (len(points) == 1 or is_bare) and now.is_quick and not (metric.counts and 0 < r < 1):
+            new = incoming(points, metric, now, False)
+            return (now, new.points) if new.size == 1 else None
+    return None
 
 
 def query(

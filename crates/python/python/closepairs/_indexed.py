@@ -75,7 +75,10 @@ def check_alike(first: Snapshot, second: Snapshot) -> None:
 def _numbered(
     points: Any, size: int, is_valid: NDArray[np.bool_] | None, notes: dict[str, str]
 ) -> Incoming:
-    return Incoming(points, size, Numbering.of([size], [is_valid]).rows[0], notes)
+    is_whole = is_valid is None or np.count_nonzero(is_valid) == size
+    return Incoming(
+        points, size, None if is_whole else Numbering.of([size], [is_valid]).rows[0], notes
+    )
 
 
 def _one_point(array: NDArray[Any], index: Snapshot | None) -> NDArray[Any]:
@@ -129,8 +132,9 @@ def _as_wide(hashes: Hashes, index: Snapshot | None) -> NDArray[np.uint8]:
     if index is None or not index.next_number:
         size = rows.shape[1] if bits is not None else max(-(-rows.shape[1] // 8), 1) * 8
     else:
-        size, own = index.width, index.notes.get("bits", str(8 * index.width))
-        if len(rows) and bits is not None and own not in ("any", str(bits)):
+        size = index.width
+        own = "any" if bits is None or not len(rows) else index.notes.get("bits", str(8 * size))
+        if own not in ("any", str(bits)):
             raise ValueError(f"the index has hashes of {own} bits, and these have {bits}")
     if (extra := rows.shape[1] - size) > 0:
         for at in np.flatnonzero(rows[:, :extra].any(axis=1))[:1]:

@@ -44,6 +44,8 @@ def is_sky(data: Any) -> bool:
 
 def refuse_mistakes(data: Any) -> None:
     """Says what is wrong with what is often passed for points, and is none."""
+    if type(data) is list:
+        return
     if isinstance(data, Pair | Pairs | Neighbors | NeighborList):
         raise ValueError(
             f"a {type(data).__name__} is the result of a search, and not a set of points; "

@@ -4,6 +4,7 @@ Each function takes one set or two, and gives them end to end without their inva
 comes, for each set, which of its items are valid.
 """
 
+import math
 import numbers
 import re
 from collections import Counter
@@ -68,7 +69,8 @@ def _listed(points: Any, metric: str) -> list[Any]:
 
 def _is_array(points: Any) -> bool:
     protocols = ("__array__", "__arrow_c_array__", "__arrow_c_stream__", "__dlpack__")
-    return any(hasattr(points, name) for name in protocols) and not isinstance(points, str | bytes)
+    is_plain = type(points) is list or isinstance(points, str | bytes)
+    return not is_plain and any(hasattr(points, name) for name in protocols)
 
 
 def _items(columns: list[Column], metric: str) -> list[Any]:
@@ -84,6 +86,8 @@ def one_set(
     points: Any, metric: str, skip_invalid: bool = False
 ) -> tuple[Hashes, NDArray[np.bool_]]:
     """The valid hashes, and which of the points those are."""
+    if type(points) is np.ndarray and points.dtype.kind in "biu" and points.ndim > 0:
+        return _of_array(points), np.ones(len(points), bool)
     if isinstance(points, Mapping):
         points = _of_mapping(points, metric)
     if not _is_array(points):
@@ -150,12 +154,13 @@ def _kind(bits: int | None) -> str:
 
 def _of_array(array: NDArray[Any]) -> Hashes:
     """The first axis numbers the hashes. Signed integers count by their two's complement."""
-    flat = array.reshape(len(array), int(np.prod(array.shape[1:])))
+    flat = array.reshape(len(array), math.prod(array.shape[1:]))
     if array.dtype.kind == "b":
         bits = flat.shape[1]
         return Hashes(np.packbits(np.pad(flat, [(0, 0), (-bits % 8, 0)]), axis=1), bits)
     rows = np.ascontiguousarray(flat, flat.dtype.newbyteorder(">")).view(np.uint8)
-    is_numbers = array.ndim == 1 and array.dtype.kind != "S" and not (array < 0).any()
+    kind = array.dtype.kind
+    is_numbers = array.ndim == 1 and (kind == "u" or (kind == "i" and array.min(initial=0) >= 0))
     return Hashes(rows, None if is_numbers else 8 * rows.shape[1])
 
 

@@ -6,8 +6,12 @@ from typing import Any, Unpack, overload
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from closepairs._arguments import Options, Points, Radii, Radius, query, whole
-from closepairs._results import NeighborList, Neighbors, Pair, Pairs
+from closepairs._arguments import Options, Points, Radii, Radius, query, single, whole
+from closepairs._results import NeighborList, Neighbors, Numbering, Pair, Pairs
+
+
+# A row of up to so many neighbours is allocated without asking whether it fits.
+_FEW = 1024
 
 
 def closest(points: Points, **options: Unpack[Options]) -> Pair | None:
@@ -48,6 +52,8 @@ def within(
     >>> within([0, 10, 11, 14], 0, radii=[9, 1, 0, 0], sorted=True).j.tolist()
     [2, 1]
     """
+    if radii is None and (one := single(points, r, options)):
+        return Numbering([1, one[0].next_number], [None, None]).pairs(one[0].within(one[1], r))
     search = query(points, **options)
     own = None if radii is None else search.per_point("radii", radii)
     return search.numbering.pairs(search.native.within(search.radius(r), own, bool(sorted)))
@@ -183,7 +189,12 @@ def nearest(
     >>> nearest([0, 10, 11, 14], 2, r=5).index.tolist()
     [[4, 4], [2, 3], [1, 3], [2, 1]]
     """
-    k, search = whole("k", k), query(points, **options)
+    k = whole("k", k)
+    if k <= _FEW and (one := single(points, r, options)):
+        found = Neighbors(*one[0].nearest(one[1], k, r))
+        found._sizes = [1, one[0].next_number]
+        return found
+    search = query(points, **options)
     distance, index, shape, padding = search.native.nearest(k, search.radius(r))
     found = Neighbors(distance.reshape(shape), index.reshape(shape))
     if shape[1] < k:

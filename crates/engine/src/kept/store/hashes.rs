@@ -146,79 +146,88 @@ impl Hashes {
         self.len += hashes.len();
     }
 
-    /// Searches level by level. Returns false if that would take more than so many cycles.
+    /// The buckets that a level looks in, were none of them the same. That is 0 once a table has no more
+    /// bits to flip.
+    fn probes(&self, level: usize) -> f64 {
+        let tables = self.next.len();
+        let bits: u32 = self.mask(level % tables).iter().map(|word| word.count_ones()).sum();
+        (0..level / tables)
+            .fold(1.0, |ways, flip| ways * (f64::from(bits) - flip as f64) / (flip + 1) as f64)
+    }
+
+    fn mask(&self, table: usize) -> &[u64] {
+        &self.masks[table * self.width..][..self.width]
+    }
+
+    /// The first level at which a query meets a hash.
+    fn level_of(&self, query: &[u64], hash: &[u64]) -> Option<usize> {
+        let level = |table: usize| {
+            let words = query.iter().zip(hash).zip(self.mask(table));
+            let flips: u32 = words.map(|((a, b), mask)| ((a ^ b) & mask).count_ones()).sum();
+            flips as usize * self.next.len() + table
+        };
+        (0..self.next.len()).map(level).min()
+    }
+
+    /// Searches level by level. Returns false if that would follow more than so many links.
     fn by_levels(
         &self,
         on: &Setting,
         query: &[u64],
         found: &mut Found,
-        probe: &mut Vec<u64>,
-        budget: f64,
+        scratch: &mut Scratch,
+        mut links: f64,
     ) -> Result<bool, Damaged> {
-        let (tables, width) = (self.next.len(), self.width);
-        let (words, masks, heads) = (&*self.words, &*self.masks, &*self.heads);
-        let cycles = |level: usize| {
-            let bits: u32 =
-                masks[level % tables * width..][..width].iter().map(|word| word.count_ones()).sum();
-            let choose =
-                |ways: f64, flip: usize| ways * (f64::from(bits) - flip as f64) / (flip + 1) as f64;
-            (0..level / tables).fold(1.0, choose) * 2.0 * cost::KEPT_LINK
-        };
+        let (tables, width, buckets) = (self.next.len(), self.width, self.buckets());
+        let (Scratch { words: probe, entries, .. }, words) = (scratch, &*self.words);
         // The k nearest may be found early, but all within a radius need every level.
         let is_too_far =
-            |radius: f64| radius >= (64 * width) as f64 || cycles(radius as usize) > budget;
+            |radius: f64| radius >= (64 * width) as f64 || self.probes(radius as usize) > links;
         if tables == 0 || found.wanted.k == usize::MAX && is_too_far(found.reach) {
             return Ok(false);
         }
         query.clone_into(probe);
-        let mut links = (budget / cost::KEPT_LINK) as i64;
-        for level in 0..=64 * width {
+        for level in 0.. {
             // A table that has no more bits to flip has shown every hash.
-            if level as f64 > found.reach || cycles(level) == 0.0 {
-                return Ok(true);
-            } else if cycles(level) > links as f64 * cost::KEPT_LINK {
+            if level as f64 > found.reach || self.probes(level) == 0.0 {
+                break;
+            } else if self.probes(level) > links {
                 return Ok(false);
             }
-            let (table, buckets) = (level % tables, self.buckets());
-            let (mask, next) = (&masks[table * width..][..width], &*self.next[table]);
+            let (table, mask) = (level % tables, self.mask(level % tables));
+            entries.clear();
             for_each_flip(probe, mask, 0, level / tables, &mut |probe| {
-                let mut entry = heads[table * buckets + bucket(probe, mask, buckets)] as usize;
-                links -= 1;
-                while entry > 0 && links >= 0 {
-                    let (slot, later) = (entry - 1, *next.get(entry - 1).ok_or(Damaged)? as usize);
+                memory::push(entries, bucket(probe, mask, buckets))
+            });
+            entries.sort_unstable();
+            entries.dedup();
+            let (heads, next) = (&self.heads[table * buckets..], &*self.next[table]);
+            entries.iter_mut().for_each(|entry| *entry = heads[*entry] as usize);
+            // The lists are followed side by side, so that their cache misses overlap.
+            while !entries.is_empty() {
+                links -= entries.len() as f64;
+                found.cycles += cost::KEPT_LINK * entries.len() as f64;
+                entries.retain(|&entry| entry > 0);
+                if links < 0.0 {
+                    return Ok(false);
+                }
+                for &entry in &*entries {
+                    memory::prefetch(words, (entry - 1).wrapping_mul(8 * width));
+                    memory::prefetch(next, (entry - 1).wrapping_mul(4));
+                }
+                found.evaluations += entries.len() as u64;
+                for entry in &mut *entries {
+                    let slot = *entry - 1;
+                    *entry = *next.get(slot).ok_or(Damaged)? as usize;
                     let hash = &words[slot * width..][..width];
-                    let differing = |a: &[u64], mask: &[u64]| -> usize {
-                        a.iter()
-                            .zip(hash)
-                            .zip(mask)
-                            .map(|((a, b), mask)| ((a ^ b) & mask).count_ones() as usize)
-                            .sum()
-                    };
-                    let first_level = || {
-                        masks
-                            .chunks(width)
-                            .zip(0..)
-                            .map(|(mask, table)| differing(query, mask) * tables + table)
-                            .min()
-                    };
                     let distance = bits_between(query, hash);
-                    // Other probes can share the bucket, and other levels can meet the hash.
                     if distance as f64 <= found.reach
-                        && differing(probe, mask) == 0
-                        && first_level() == Some(level)
+                        && self.level_of(query, hash) == Some(level)
                         && !on.numbers.is_removed(slot as u32)
                     {
                         found.offer_whole(distance, slot as u32);
                     }
-                    (entry, links) = (later, links - 1);
-                    found.evaluations += 1;
-                    found.cycles += cost::KEPT_LINK;
                 }
-                found.cycles += cost::KEPT_LINK;
-                Ok(())
-            })?;
-            if links < 0 {
-                return Ok(false);
             }
         }
         Ok(true)
@@ -231,8 +240,8 @@ fn for_each_flip(
     mask: &[u64],
     first: usize,
     flips: usize,
-    visit: &mut impl FnMut(&[u64]) -> Result<(), Damaged>,
-) -> Result<(), Damaged> {
+    visit: &mut impl FnMut(&[u64]),
+) {
     if flips == 0 {
         return visit(words);
     }
@@ -242,11 +251,10 @@ fn for_each_flip(
             let bit = bits.trailing_zeros() as usize;
             bits &= bits - 1;
             words[word] ^= 1 << bit;
-            for_each_flip(words, mask, 64 * word + bit + 1, flips - 1, visit)?;
+            for_each_flip(words, mask, 64 * word + bit + 1, flips - 1, visit);
             words[word] ^= 1 << bit;
         }
     }
-    Ok(())
 }
 
 impl Store for Hashes {
@@ -287,7 +295,7 @@ impl Store for Hashes {
         for (query, found) in queries.iter().zip(found) {
             let Item::Hash(query) = query else { unreachable!("the shapes were checked") };
             if self
-                .by_levels(on, query, found, &mut scratch.words, scan / 2.0)
+                .by_levels(on, query, found, scratch, scan / 2.0 / cost::KEPT_LINK)
                 .map_err(Damaged::error)?
             {
                 continue;

@@ -89,6 +89,7 @@ fn geometry_of(metric: &Metric) -> &Geometry {
 pub(super) struct Scratch {
     point: Vec<f64>,
     words: Vec<u64>,
+    entries: Vec<usize>,
     stack: Stack,
     codes: vectors::Queries,
 }

@@ -5,7 +5,9 @@
 //! proportional to its size, so a change costs O(log² n), amortised, in any order.
 
 use super::build::{Cut, Part};
-use super::{GROUP, Node, Summary, Tree, Value, block_len, leaf_len};
+use super::{
+    GROUP, Node, Nodes, Summary, Tree, Value, block_len, leaf_len, most_in_small, widen_box,
+};
 use crate::support::records::{Dimension, with_dimension};
 use crate::support::{Context, memory};
 
@@ -29,7 +31,7 @@ impl<T: Value> Tree<T> {
         }
         self.slot_limit += len;
         let part = Part { rows: &mut rows, slots: &mut slots };
-        with_dimension!(self.dimension, dimension => self.insert_below(context, dimension, 0, part, &mut Vec::new()); 2 3);
+        with_dimension!(self.dimension, dimension => self.insert_below(context, dimension, 0, part); 2 3);
     }
 
     /// Parts the rows among the halves of each node, until they are few.
@@ -39,17 +41,10 @@ impl<T: Value> Tree<T> {
         axes: impl Dimension,
         at: usize,
         mut part: Part<T>,
-        way: &mut Vec<usize>,
     ) {
         let node = self.nodes.list[at];
         if part.slots.len() <= GROUP {
-            self.prefetch_ways(axes, at, part.rows);
-            for (rows, slots) in
-                part.rows.chunks_exact_mut(axes.get()).zip(part.slots.chunks_mut(1))
-            {
-                self.insert_one(context, axes, at, Part { rows, slots }, way);
-            }
-            return;
+            return self.insert_few(context, axes, at, part);
         } else if node.is(Node::LEAF) {
             return self.rebuild(context, at, part);
         }
@@ -59,65 +54,95 @@ impl<T: Value> Tree<T> {
             return self.rebuild(context, at, part);
         }
         for (half, part) in (first..).zip(part.split_at(axes, below)) {
-            self.insert_below(context, axes, half, part, way);
+            self.insert_below(context, axes, half, part);
         }
         self.nodes.join_halves(axes, at);
     }
 
-    /// Most rows fall inside the box of their leaf. The nodes on their `way` then need only count them.
-    #[inline(always)]
-    fn insert_one(
-        &mut self,
-        context: &Context,
-        axes: impl Dimension,
-        mut at: usize,
-        one: Part<T>,
-        way: &mut Vec<usize>,
-    ) {
-        let (nodes, summaries) = (&*self.nodes.list, self.nodes.summaries.to_mut());
-        way.clear();
-        while !nodes[at].is(Node::LEAF) {
-            let (node, len) = (nodes[at], summaries[at][0] + 1);
-            let half = node.first as usize + usize::from(one.rows[node.axis()].into() >= node.cut);
-            if is_lopsided::<T>(axes, len as usize, summaries[half][0] as usize + 1) {
-                break;
+    #[inline(never)]
+    fn insert_few(&mut self, context: &Context, axes: impl Dimension, top: usize, part: Part<T>) {
+        let (leaves, lopsided) = self.count_down(axes, top, part.rows);
+        let rows = part.rows.chunks_exact_mut(axes.get()).zip(part.slots.chunks_mut(1));
+        for ((row, slot), mut at) in rows.zip(leaves) {
+            // An earlier row may have split the leaf.
+            while !self.nodes.list[at].is(Node::LEAF) {
+                self.nodes.summaries.to_mut()[at][0] += 1;
+                at = self.nodes.list[at].half_for(row);
             }
-            summaries[at][0] = len;
-            way.push(std::mem::replace(&mut at, half));
-        }
-        let (node, room) = (nodes[at], block_len::<T>(axes.get()));
-        let (low, high) = self.nodes.boxes[2 * axes.get() * at..].split_at(axes.get());
-        let is_inside = (0..axes.get())
-            .fold(true, |all, axis| all & (low[axis]..=high[axis]).contains(&one.rows[axis]));
-        if node.is(Node::BLOCK) && node.len() < room {
-            let (row, slot) = (&one.rows[..axes.get()], &one.slots[..1]);
-            self.write_block(axes, at, node.first as usize * room + node.len(), row, slot);
-            self.nodes.widen(axes, at, node, row, slot);
-            if is_inside {
-                return;
+            // Most rows fall inside the box of their leaf, and so inside all above it.
+            let (low, high) = self.nodes.boxes[2 * axes.get() * at..].split_at(axes.get());
+            if !(0..axes.get())
+                .fold(true, |all, axis| all & (low[axis]..=high[axis]).contains(&row[axis]))
+            {
+                self.widen_way(axes, top, row, slot[0]);
             }
-        } else {
-            self.rebuild(context, at, one);
+            let (leaf, room) = (self.nodes.list[at], block_len::<T>(axes.get()));
+            if leaf.is(Node::BLOCK) && leaf.len() < room {
+                let (row, slot) = (&row[..axes.get()], &slot[..1]);
+                self.write_block(axes, at, leaf.first as usize * room + leaf.len(), row, slot);
+                self.nodes.widen(axes, at, leaf, row, slot);
+            } else {
+                self.rebuild(context, at, Part { rows: row, slots: slot });
+            }
         }
-        way.iter().rev().for_each(|&above| self.nodes.join_halves(axes, above));
+        if let Some(at) = lopsided {
+            self.rebuild(context, at, Part { rows: &mut [], slots: &mut [] });
+        }
     }
 
-    /// Starts loading all that the insertion of a few rows will read and write.
-    fn prefetch_ways(&self, axes: impl Dimension, top: usize, rows: &[T]) {
-        let (view, room) = (self.view(axes), block_len::<T>(axes.get()));
-        view.descend_together(top, rows.chunks_exact(axes.get()), |node, side| {
-            let first = node.first as usize;
-            if node.is(Node::LEAF) {
-                let end = first * room + node.len();
-                memory::prefetch(view.blocks.0, end * axes.get() * size_of::<T>());
-                memory::prefetch(view.blocks.1, end * size_of::<u32>());
-            } else {
-                memory::prefetch(view.summaries, (first + side) * size_of::<Summary>());
-                if node.is(Node::SMALL) {
-                    view.prefetch_box(first + side);
+    /// Takes up to [`GROUP`] rows down to their leaves, side by side so that their cache misses overlap, and
+    /// counts them in each node on the way. Also returns the highest node that they leave lopsided.
+    #[inline(always)]
+    fn count_down(
+        &mut self,
+        axes: impl Dimension,
+        top: usize,
+        rows: &[T],
+    ) -> ([usize; GROUP], Option<usize>) {
+        let Nodes { list, summaries, boxes } = &mut self.nodes;
+        let (nodes, summaries, room) =
+            (&mut list.to_mut()[..], &mut summaries.to_mut()[..], block_len::<T>(axes.get()));
+        let (mut ends, mut lopsided, mut len) = ([top; GROUP], None, rows.len() / axes.get());
+        // Each row that is on its way, with the node above it and that node's size.
+        let mut walkers: [_; GROUP] = std::array::from_fn(|row| (row, top, 0));
+        while len > 0 {
+            for walker in 0..std::mem::take(&mut len) {
+                let (row, above, size_above) = walkers[walker];
+                let at = ends[row];
+                let (node, size) = (nodes[at], summaries[at][0] as usize + 1);
+                if size_above > 0 && is_lopsided::<T>(axes, size_above, size) {
+                    lopsided.get_or_insert(above);
                 }
+                if node.is(Node::LEAF) {
+                    let end = node.first as usize * room + node.len();
+                    memory::prefetch(&self.blocks.values, end * axes.get() * size_of::<T>());
+                    memory::prefetch(&self.blocks.slots, end * size_of::<u32>());
+                    memory::prefetch_all(&boxes[2 * axes.get() * at..][..2 * axes.get()]);
+                    continue;
+                } else if size == most_in_small::<T>(axes.get()) + 1 {
+                    nodes[at].kind &= !Node::SMALL;
+                }
+                summaries[at][0] = size as u32;
+                ends[row] = node.half_for(&rows[row * axes.get()..]);
+                memory::prefetch(nodes, ends[row] * size_of::<Node>());
+                memory::prefetch(summaries, ends[row] * size_of::<Summary>());
+                (walkers[len], len) = ((row, at, size), len + 1);
             }
-        });
+        }
+        (ends, lopsided)
+    }
+
+    /// Makes the boxes above the leaf of a row hold it.
+    #[inline(always)]
+    fn widen_way(&mut self, axes: impl Dimension, mut at: usize, row: &[T], slot: u32) {
+        let Nodes { list, summaries, boxes } = &mut self.nodes;
+        let (nodes, summaries, boxes) = (list.to_mut(), summaries.to_mut(), boxes.to_mut());
+        while !nodes[at].is(Node::LEAF) {
+            widen_box(axes, &mut boxes[2 * axes.get() * at..], &row[..axes.get()]);
+            nodes[at].kind &= !Node::DUPLICATES;
+            summaries[at][1] = summaries[at][1].min(slot);
+            at = nodes[at].half_for(row);
+        }
     }
 
     #[inline(always)]

@@ -2,7 +2,7 @@
 //! slot.
 //!
 //! - A node's box is the smallest that holds its rows. Rows that tie with a cut may lie on either side.
-//! - Neither half of a large node has less than a sixteenth of its rows after an insertion.
+//! - A large node is rebuilt when an insertion finds less than a sixteenth of its rows in one half.
 //! - A new tree's leaves are *packed* end to end. A leaf that grows moves to a *block* with room to spare.
 
 mod build;
@@ -77,6 +77,12 @@ impl Node {
         (self.kind % Self::SMALL) as usize
     }
 
+    /// The half that a new row goes to. A tie goes to the second, which has the higher slots.
+    #[inline(always)]
+    fn half_for<T: Value>(self, row: &[T]) -> usize {
+        self.first as usize + usize::from(row[self.axis()].into() >= self.cut)
+    }
+
     /// The number of rows of a leaf.
     #[inline(always)]
     fn len(self) -> usize {
@@ -134,6 +140,11 @@ pub(super) const MOST_IN_A_LEAF: usize = 192;
 
 /// In a new tree, the nodes above so many leaves lie together in a few cache lines.
 const FEW_LEAVES: usize = 24;
+
+/// The most rows below a [small](Node::SMALL) node. Leaves are about two thirds full.
+fn most_in_small<T>(dimension: usize) -> usize {
+    FEW_LEAVES * leaf_len::<T>(dimension) * 2 / 3
+}
 
 /// The rows that a block has room for.
 fn block_len<T>(dimension: usize) -> usize {
@@ -302,6 +313,19 @@ impl<T: Value> Tree<T> {
     }
 }
 
+/// Makes the first of some boxes hold these rows too.
+#[inline(always)]
+fn widen_box<T: Value>(dimension: impl Dimension, boxes: &mut [T], rows: &[T]) {
+    let (low, high) = boxes[..2 * dimension.get()].split_at_mut(dimension.get());
+    for row in rows.chunks_exact(dimension.get()) {
+        // Unlike `min` and `max`, these comparisons are one instruction each.
+        for ((low, high), &x) in low.iter_mut().zip(high.iter_mut()).zip(row) {
+            *low = if x < *low { x } else { *low };
+            *high = if x > *high { x } else { *high };
+        }
+    }
+}
+
 impl<T: Value> Nodes<T> {
     fn new() -> Self {
         Self { list: Buffer::default(), summaries: Buffer::default(), boxes: Buffer::default() }
@@ -355,15 +379,7 @@ impl<T: Value> Nodes<T> {
         rows: &[T],
         slots: &[u32],
     ) {
-        let corners = &mut self.boxes.to_mut()[2 * dimension.get() * at..][..2 * dimension.get()];
-        let (low, high) = corners.split_at_mut(dimension.get());
-        for row in rows.chunks_exact(dimension.get()) {
-            // Unlike `min` and `max`, these comparisons are one instruction each.
-            for ((low, high), &x) in low.iter_mut().zip(high.iter_mut()).zip(row) {
-                *low = if x < *low { x } else { *low };
-                *high = if x > *high { x } else { *high };
-            }
-        }
+        widen_box(dimension, &mut self.boxes.to_mut()[2 * dimension.get() * at..], rows);
         let [len, lowest] = &mut self.summaries.to_mut()[at];
         (*len, *lowest) =
             (*len + slots.len() as u32, slots.iter().copied().fold(*lowest, u32::min));
@@ -388,7 +404,7 @@ impl<T: Value> Nodes<T> {
             own[dimension + axis] = if a > b { a } else { b };
             is_one_point &= own[axis] == own[dimension + axis];
         }
-        let is_small = summaries[at][0] as usize <= FEW_LEAVES * leaf_len::<T>(dimension) * 2 / 3;
+        let is_small = summaries[at][0] as usize <= most_in_small::<T>(dimension);
         node.kind = node.axis() as u32
             | (u32::from(is_one_point) * Node::DUPLICATES)
             | (u32::from(is_small) * Node::SMALL);

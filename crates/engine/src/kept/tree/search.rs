@@ -40,45 +40,13 @@ impl<T: Value, D: Dimension> View<'_, T, D> {
         Ok((usize::from(is_above & !node.is(Node::DUPLICATES)), bound))
     }
 
-    /// Takes up to [`GROUP`] rows down from a node side by side, so that their cache misses overlap.
-    /// `visit` gets each node on their ways, and the half that the row goes to.
-    #[inline(always)]
-    pub(super) fn descend_together<'r, U: Value>(
-        &self,
-        top: usize,
-        rows: impl Iterator<Item = &'r [U]>,
-        visit: impl Fn(Node, usize),
-    ) {
-        let (mut walkers, mut len) = ([(&[][..], top); GROUP], 0);
-        for (walker, row) in walkers.iter_mut().zip(rows) {
-            (walker.0, len) = (row, len + 1);
-        }
-        // That is deep enough for most trees, and ends the loop in a damaged one.
-        for _ in 0..48 {
-            for walker in 0..std::mem::take(&mut len) {
-                let (row, at): (&[U], usize) = walkers[walker];
-                let Ok(node) = self.node(at) else { return };
-                if node.is(Node::LEAF) {
-                    visit(node, 0);
-                } else if let Ok((side, _)) =
-                    self.turn(node, |axis, cut| (row[axis].into() > cut, 0.0))
-                {
-                    let half = (node.first as usize).wrapping_add(side);
-                    self.prefetch_node(half);
-                    visit(node, side);
-                    (walkers[len], len) = ((row, half), len + 1);
-                }
-            }
-        }
-    }
-
     #[inline(always)]
     fn prefetch_node(&self, at: usize) {
         memory::prefetch(self.nodes, at.wrapping_mul(size_of::<Node>()));
     }
 
     #[inline(always)]
-    pub(super) fn prefetch_box(&self, at: usize) {
+    fn prefetch_box(&self, at: usize) {
         let bytes = 2 * self.dimension.get() * size_of::<T>();
         memory::prefetch(self.boxes, at.wrapping_mul(bytes));
         memory::prefetch(self.boxes, at.wrapping_mul(bytes).wrapping_add(bytes - 1));
@@ -178,20 +146,36 @@ impl<T: Value> Tree<T> {
         leaves.into_iter().try_for_each(|(rows, slots)| probe.scan(rows, slots))
     }
 
-    /// Starts loading the leaf that each of some queries falls into, and the way there.
+    /// Starts loading the leaf that each of up to [`GROUP`] queries falls into, and the way there. They go
+    /// down side by side, so that their cache misses overlap.
     #[inline]
     pub(in crate::kept) fn prefetch<'r>(
         &self,
         dimension: impl Dimension,
         queries: impl Iterator<Item = &'r [f64]>,
     ) {
-        let view = self.view(dimension);
-        view.descend_together(0, queries, |node, side| match node.is(Node::LEAF) {
-            true => view.leaf(node).into_iter().for_each(|leaf| view.prefetch_leaf(leaf)),
-            false if node.is(Node::SMALL) => {
-                view.prefetch_box((node.first as usize).wrapping_add(1 - side))
+        let (view, mut walkers, mut len) = (self.view(dimension), [(&[][..], 0); GROUP], 0);
+        for (walker, query) in walkers.iter_mut().zip(queries) {
+            (walker.0, len) = (query, len + 1);
+        }
+        // That is deep enough for most trees, and ends the loop in a damaged one.
+        for _ in 0..48 {
+            for walker in 0..std::mem::take(&mut len) {
+                let (query, at): (&[f64], usize) = walkers[walker];
+                let Ok(node) = view.node(at) else { return };
+                if node.is(Node::LEAF) {
+                    view.leaf(node).into_iter().for_each(|leaf| view.prefetch_leaf(leaf));
+                } else if let Ok((side, _)) = view.turn(node, |axis, cut| (query[axis] > cut, 0.0))
+                {
+                    let [near, far] =
+                        [side, 1 - side].map(|side| (node.first as usize).wrapping_add(side));
+                    view.prefetch_node(near);
+                    if node.is(Node::SMALL) {
+                        view.prefetch_box(far);
+                    }
+                    (walkers[len], len) = ((query, near), len + 1);
+                }
             }
-            false => {}
-        });
+        }
     }
 }
