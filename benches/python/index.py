@@ -8,6 +8,7 @@ import random
 import tempfile
 from collections.abc import Callable, Iterator
 from functools import cache, partial
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -137,17 +138,22 @@ def vectors() -> Iterator[Job]:
 
 def hashes() -> Iterator[Job]:
     kept = np.random.default_rng(4).integers(0, 2**64, 10**7, np.uint64)
-    queries = [kept[at : at + 1] ^ np.uint64(0x10001) for at in range(50)]
+    # Each run has new queries, so that none finds its buckets in the cache.
+    rest = (kept[at : at + 1] ^ np.uint64(0x10001) for at in range(len(kept)))
+
+    def calls(each: Callable[[Array], float]) -> Callable[[], float]:
+        return lambda: sum(map(each, islice(rest, 50)))
+
     flat = faiss.IndexBinaryFlat(64)
     flat.add(kept.view(np.uint8).reshape(-1, 8))
     yield Job(
         "hashes: 50 calls against 10⁷, within 3 bits",
-        total(partial(within, Index(kept, metric="hamming"), 3), queries),
+        calls(partial(within, Index(kept, metric="hamming"), 3)),
         {
-            "NumPy's scan": total(lambda one: (np.bitwise_count(kept ^ one) <= 3).sum(), queries),
+            "NumPy's scan": calls(lambda one: (np.bitwise_count(kept ^ one) <= 3).sum()),
             # Its radius is exclusive.
-            "faiss's scan": total(
-                lambda one: len(flat.range_search(one.view(np.uint8)[np.newaxis], 4)[2]), queries
+            "faiss's scan": calls(
+                lambda one: len(flat.range_search(one.view(np.uint8)[np.newaxis], 4)[2])
             ),
         },
     )

@@ -3,9 +3,12 @@
 //!
 //! It needs no input, output or clock. WebAssembly has none, and it has 32-bit sizes and no unwinding.
 
+use closepairs::kept::Items;
 use closepairs::metric::{Chebyshev, Cosine, Manhattan};
+use closepairs::spaces::{Hamming, Levenshtein};
 use closepairs::{
-    Algorithm, Counter, Error, Interrupt, Observer, PeriodicBox, Points, Result, Search, Step,
+    Algorithm, Counter, Error, Index, Interrupt, Observer, PeriodicBox, Points, Result, Search,
+    Step,
 };
 use closepairs_datasets::{Kind, hashes, texts, vectors};
 
@@ -57,6 +60,31 @@ fn coordinates() -> Result<()> {
     check(&Points::from_vec(Kind::UNIFORM.generate(500, 2, 1), 2)?.on_globe()?.into(), 500, "grid")
 }
 
+/// An index that is saved, opened and extended looks up what brute force finds.
+fn check_index(index: Index, more: Items) -> Result<()> {
+    let mut index = Index::from_bytes(&index.to_bytes()?)?;
+    index.add(more.clone())?;
+    index.add(more.clone())?;
+    let mut counter = Counter::default();
+    let search = index.search_from(more)?;
+    let scan = search.clone().algorithm(Algorithm::BRUTE_FORCE);
+    assert!(search.observer(&mut counter).nearest(4)? == scan.nearest(4)?, "{index:?}");
+    assert!(counter.steps("lookup") > 0);
+    Ok(())
+}
+
+fn indexes() -> Result<()> {
+    for dimension in [3, 40] {
+        let points =
+            |n, seed| Points::from_vec(Kind::UNIFORM.generate(n, dimension, seed), dimension);
+        check_index(Index::new(points(600, 1)?)?, Items::Points(points(7, 2)?))?;
+    }
+    let (hashes, words) =
+        (hashes::PERCEPTUAL.generate(9000, 3, 1), texts::WORDS.generate(600, 6, 1));
+    check_index(Index::from_hashes(&hashes)?, Items::Hashes(Hamming::new(&hashes[..7])?.into()))?;
+    check_index(Index::from_texts(&words)?, Items::Texts(Levenshtein::new(&words[..7]).into()))
+}
+
 /// More pairs than 32 bits hold are counted, and refused as a list.
 fn sizes() -> Result<()> {
     let copies = Search::from(Points::from_vec(vec![0u8; 1 << 19], 1)?);
@@ -84,6 +112,7 @@ fn main() -> Result<()> {
     check(&Search::from_hashes(hashes::PERCEPTUAL.generate(2000, 8, 1))?, 2000, "bit scan")?;
     check(&Search::from_texts(texts::WORDS.generate(600, 6, 1)), 600, "text scan")?;
     check(&Search::from_fn(600, |i, j| (j as f64).sqrt() - (i as f64).sqrt()), 600, "pivots")?;
+    indexes()?;
     sizes()?;
     let flag = Interrupt::new();
     let search =

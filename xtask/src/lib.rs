@@ -17,6 +17,7 @@ pages! {
     readme "README.md"
     algorithms "docs/algorithms.md"
     spaces "docs/spaces.md"
+    index "docs/guide/index.md"
 }
 
 #[cfg(test)]

@@ -1,6 +1,7 @@
 //! From the files to a search.
 
 use std::path::Path;
+use std::sync::Arc;
 
 use closepairs::annulus::spaces::DistanceMatrix;
 use closepairs::kept::Items;
@@ -29,7 +30,7 @@ pub(crate) struct Data {
     pub(crate) contents: Vec<Content>,
     pub(crate) lens: Vec<usize>,
     /// Those of both files, end to end.
-    pub(crate) texts: Levenshtein,
+    pub(crate) texts: Arc<Levenshtein>,
 }
 
 impl Data {
@@ -47,10 +48,8 @@ impl Data {
                 Items::Hashes(Hamming::new(hashes)?.into())
             }
             Content::Texts => {
-                let own = (self.lens[..file].iter().sum()..).take(self.lens[file]);
-                Items::Texts(
-                    Levenshtein::new(own.map(|at| String::from_iter(self.texts.chars(at)))).into(),
-                )
+                let own = (self.lens[..file].iter().sum::<usize>() as u32..).take(self.lens[file]);
+                Items::Texts(self.texts.clone()).subset(&Vec::from_iter(own))?
             }
             _ => {
                 return usage(
@@ -176,7 +175,8 @@ impl Source {
                 .map_err(|error| Failure::Data(error.with_names(input::flag)))?;
             notice.into_iter().for_each(|notice| say(format_args!("note: {notice}")));
         }
-        let (data, system) = (Data { contents, lens, texts }, systems.into_iter().next());
+        let (data, system) =
+            (Data { contents, lens, texts: texts.into() }, systems.into_iter().next());
         Ok(Files { data, cell: self.periodic_cell(&sets, &lattices)?, system, sets, values })
     }
 
@@ -214,7 +214,7 @@ impl Source {
                 }
                 Dataset::Bits(Hamming::new(first.into_iter().chain(second))?)
             }
-            (Some(Content::Texts), _) => Dataset::Texts(texts.into()),
+            (Some(Content::Texts), _) => Dataset::Texts(texts),
             (Some(Content::Matrix { points, condensed }), None) if is_euclidean => {
                 return Ok(Search::from_space(DistanceMatrix::from_condensed(points, condensed)?));
             }

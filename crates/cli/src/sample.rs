@@ -37,7 +37,7 @@ impl Data {
             earlier += len;
         }
         let text = |at| String::from_iter(self.texts.chars(at));
-        Self { contents, lens, texts: Levenshtein::new(texts.into_iter().map(text)) }
+        Self { contents, lens, texts: Levenshtein::new(texts.into_iter().map(text)).into() }
     }
 }
 

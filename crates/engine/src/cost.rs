@@ -59,14 +59,14 @@ pub(crate) const KEPT_PLACE: f64 = 120.0;
 pub(crate) const KEPT_QUERY: f64 = 1500.0;
 pub(crate) const KEPT_LEAF: f64 = 150.0;
 pub(crate) const KEPT_VALUE: f64 = 1.5;
-pub(crate) const KEPT_HIT: f64 = 60.0;
+pub(crate) const KEPT_HIT: f64 = 120.0;
 /// To follow a link to a place that is not in the cache, and to scan one word of a hash.
 pub(crate) const KEPT_LINK: f64 = 80.0;
 pub(crate) const KEPT_WORD: f64 = 2.0;
 
 /// The least that a search of two sets without a kept index takes, with the copy of its points: for each
 /// word of a record, for each axis of a vector, for each hash and for each text.
-pub(crate) const SEARCH_VALUE: f64 = 100.0;
+pub(crate) const SEARCH_VALUE: f64 = 80.0;
 pub(crate) const SEARCH_VECTOR_AXIS: f64 = 20.0;
 pub(crate) const SEARCH_HASH: f64 = 500.0;
 pub(crate) const SEARCH_TEXT: f64 = 3000.0;

@@ -159,6 +159,8 @@ def test_the_docstrings_are_true(module):
         "README.md",
         "docs/python.md",
         "docs/dask.md",
+        "docs/index-format.md",
+        "docs/guide/index.md",
         "docs/guide/near-duplicates.md",
         "docs/guide/simulation.md",
     ],

@@ -277,7 +277,16 @@ fn closest(lookup: Lookup, k: usize, observer: &mut dyn Observer) -> Result<Opti
         .1
         .distance();
     pairs.retain(|pair| pair.distance() <= radius);
-    if each == k { Ok(Some(pairs)) } else { lookup.pairs(k, radius, observer) }
+    if each == k {
+        return Ok(Some(pairs));
+    }
+    // Only a query whose nearest is within the radius has any pair there.
+    let mut near = Vec::from_iter(pairs.iter().map(|pair| pair.i() as u32));
+    near.sort_unstable();
+    near.dedup();
+    let queries = &lookup.queries.subset(&near)?;
+    let numbering = Numbering { numbers: [Some(near), None], is_swapped: false, sizes: (0, None) };
+    Ok(Lookup { queries, ..lookup }.pairs(k, radius, observer)?.map(|pairs| numbering.pairs(pairs)))
 }
 
 /// From the indices in an answer to the numbers that the user knows. It keeps their order, and so all ties.

@@ -89,6 +89,13 @@ impl<T: Pod> Deref for Buffer<T> {
     }
 }
 
+/// A copy of the chosen rows, of so many values each.
+pub(super) fn gather<T: Copy>(rows: &[T], width: usize, chosen: &[u32]) -> Vec<T> {
+    let mut copy = memory::with_capacity(chosen.len() * width);
+    chosen.iter().for_each(|&row| copy.extend_from_slice(&rows[row as usize * width..][..width]));
+    copy
+}
+
 /// Many texts in one array of UTF-8.
 #[derive(Clone, Default)]
 pub(super) struct Strings {

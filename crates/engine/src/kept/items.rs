@@ -5,6 +5,7 @@ use std::sync::Arc;
 use closepairs_core::spaces::{Hamming, Levenshtein};
 use closepairs_core::{Error, MetricSpace, Points, Result};
 
+use super::buffer::gather;
 use crate::support::memory::{self, Guarded};
 
 /// Any number of points, as the user gave them: places are latitudes and longitudes, and nothing is
@@ -130,6 +131,33 @@ impl Items<'_> {
             Self::Hashes(hashes) => Shape::Hashes { bytes: hashes.bytes_each() },
             Self::Texts(_) => Shape::Texts,
         }
+    }
+
+    /// A copy of the chosen ones.
+    pub fn subset(&self, chosen: &[u32]) -> Result<Items<'static>> {
+        let each = chosen.iter().map(|&at| at as usize);
+        memory::guard(|| {
+            Ok(match self {
+                Self::Points(points) => {
+                    memory::require::<f64>(chosen.len() * (points.dimension() + 2));
+                    Items::Points(points.subset(chosen))
+                }
+                Self::Hashes(hashes) => {
+                    let words = gather(hashes.all_words(), hashes.bytes_each().div_ceil(8), chosen);
+                    Items::Hashes(
+                        Hamming::from_words(words, hashes.bytes_each(), chosen.len()).into(),
+                    )
+                }
+                Self::Texts(texts) => {
+                    memory::require::<[char; 2]>(
+                        each.clone().map(|at| texts.chars(at).len() + 2).sum(),
+                    );
+                    Items::Texts(
+                        Levenshtein::new(each.map(|at| String::from_iter(texts.chars(at)))).into(),
+                    )
+                }
+            })
+        })
     }
 
     /// A copy of these and then the `others`. Fails unless their shapes agree, or either set is empty.

@@ -9,7 +9,6 @@ from numpy.typing import ArrayLike, NDArray
 from closepairs._arguments import Options, Points, Radii, Radius, query, single, whole
 from closepairs._results import NeighborList, Neighbors, Numbering, Pair, Pairs
 
-
 # A row of up to so many neighbours is allocated without asking whether it fits.
 _FEW = 1024
 

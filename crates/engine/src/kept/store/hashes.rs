@@ -8,10 +8,10 @@
 use closepairs_core::spaces::Hamming;
 use closepairs_core::{MetricSpace, Result};
 
-use super::table::{PLAIN, gather};
+use super::table::PLAIN;
 use super::{Costs, Scratch, Setting, Store};
 use crate::cost;
-use crate::kept::buffer::{Buffer, Damaged};
+use crate::kept::buffer::{Buffer, Damaged, gather};
 use crate::kept::file::{Reader, Section};
 use crate::kept::found::Found;
 use crate::kept::items::{Item, Items, Shape};

@@ -5,11 +5,11 @@
 
 use closepairs_core::{Key, MetricSpace, Points, Result, Space};
 
-use super::table::{self, Float, PLAIN, gather};
+use super::table::{self, Float, PLAIN};
 use super::{Costs, Scratch, Setting, Store, Table, geometry_of};
 use crate::cost;
 use crate::data::{Image, View};
-use crate::kept::buffer::Damaged;
+use crate::kept::buffer::{Damaged, gather};
 use crate::kept::file::{Reader, Section};
 use crate::kept::found::Found;
 use crate::kept::items::{Item, Items, Shape};

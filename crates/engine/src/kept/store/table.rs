@@ -3,7 +3,7 @@
 use closepairs_core::{Points, Result, Scalar};
 
 use crate::cost;
-use crate::kept::buffer::{Buffer, Damaged};
+use crate::kept::buffer::{Buffer, Damaged, gather};
 use crate::kept::file::Reader;
 use crate::kept::tree::Value;
 use crate::support::records::{read, read_in_pieces};
@@ -150,14 +150,6 @@ impl Table {
     pub(super) fn bytes(&self) -> &[u8] {
         with_values!(&self.values, all => all.bytes())
     }
-}
-
-pub(super) fn gather<T: Copy>(rows: &[T], width: usize, slots: &[u32]) -> Vec<T> {
-    let mut chosen = memory::with_capacity(slots.len() * width);
-    slots
-        .iter()
-        .for_each(|&slot| chosen.extend_from_slice(&rows[slot as usize * width..][..width]));
-    chosen
 }
 
 pub(super) fn read_plain(

@@ -6,7 +6,7 @@
 //! scaled codes, less their two errors. The distance between codes follows from their dot product, which
 //! is exact.
 
-use closepairs_core::{MetricSpace, Points, Result};
+use closepairs_core::{Key, MetricSpace, Points, Result};
 
 use super::table::PLAIN;
 use super::{Costs, Scratch, Setting, Store, Table, geometry_of};
@@ -153,11 +153,14 @@ impl Vectors {
             for (((query, found), products), &[scale, square, error]) in
                 queries.iter().zip(&mut *found).zip(&products).zip(&coded.notes)
             {
-                let Item::Point(query) = query else { unreachable!("the shapes were checked") };
+                let query = query.point();
                 let mut reach = space.reach(found.reach) + error;
                 for (slot, (note, &product)) in (start..).zip(notes.iter().zip(products)) {
                     let apart = square + note[1] - 2.0 * scale * note[0] * f64::from(product);
-                    if apart > (reach + note[2]).powi(2) || on.numbers.is_removed(slot as u32) {
+                    if apart > (reach + note[2]).powi(2)
+                        || on.numbers.is_removed(slot as u32)
+                        || found.is_beaten(Key::ZERO, slot as u32)
+                    {
                         continue;
                     }
                     self.given.copy_row(slot, vector);
@@ -227,7 +230,7 @@ impl Store for Vectors {
         // No sum of products may overflow 32 bits.
         let most = (i32::MAX as usize / (127 * stride)).min(i16::MAX as usize) as f64;
         for (query, codes) in queries.iter().zip(coded.codes.chunks_mut(stride)) {
-            let Item::Point(query) = query else { unreachable!("the shapes were checked") };
+            let query = query.point();
             point.clear();
             point.extend(query.iter().zip(&*self.centre).map(|(x, centre)| x - centre));
             coded.notes.push(encode(point, most, codes, |code| code as i16));

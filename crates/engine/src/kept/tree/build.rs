@@ -97,6 +97,8 @@ impl<'c, T: Value, D: Dimension> Builder<'c, T, D> {
     ) -> Self {
         let (nodes, (sample, values)) = (Nodes::new(), Default::default());
         let mut builder = Self { context, dimension, leaf_len, nodes, sample, values };
+        // Leaves are about two thirds full. Room that is not used costs nothing, and growing would copy.
+        builder.nodes.reserve(dimension.get(), 3 + 7 * part.slots.len() / (2 * leaf_len));
         builder.nodes.append(dimension.get(), 1);
         builder.grow(0, part, start, workers);
         builder

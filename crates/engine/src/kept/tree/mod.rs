@@ -129,10 +129,10 @@ pub(super) struct Tree<T> {
     slot_limit: usize,
 }
 
-/// The most rows in a new leaf. Its bytes are fixed, so that the nodes take about a sixth of the memory
+/// The most rows in a new leaf. Its bytes are fixed, so that the nodes take a fifth or less of the memory
 /// of the rows, whatever their type.
 fn leaf_len<T>(dimension: usize) -> usize {
-    (1152 / (dimension * size_of::<T>())).clamp(32, MOST_IN_A_LEAF * 3 / 4)
+    (1344 / (dimension * size_of::<T>())).clamp(32, MOST_IN_A_LEAF * 3 / 4)
 }
 
 /// No leaf has more rows, in a block or packed.

@@ -115,7 +115,11 @@ class Source:
         tables = [columns_of(one.empty[one.layout.columns]) for one in frames]
         for one, table in zip(frames, tables, strict=True):
             if self._metric.measures != "bits":
-                columns = chosen(like(table, tables[0]), self._metric.name, is_order_given)
+                columns = chosen(
+                    like(table, [column.name for column in tables[0]]),
+                    self._metric.name,
+                    is_order_given,
+                )
                 one.choose([column.name for column in columns])
 
     def _survey(self, options: dict[str, Any], size: int) -> list[list[Survey]]:
