@@ -1,6 +1,7 @@
 //! The grammar and help of the command line.
 
 use std::path::PathBuf;
+use std::sync::OnceLock;
 
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand};
@@ -403,9 +404,9 @@ pub(crate) struct Source {
     pub(crate) seed: u64,
     #[command(flatten)]
     pub(crate) reading: Reading,
-    /// For each file, the index that it is, once they are opened.
+    /// For each file, the index that it turns out to be.
     #[arg(skip)]
-    pub(crate) indexes: Vec<Option<Saved>>,
+    pub(crate) indexes: [OnceLock<Saved>; 2],
 }
 
 #[derive(Args)]

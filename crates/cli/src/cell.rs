@@ -40,7 +40,7 @@ impl Source {
         sets: &[Set],
         lattices: &[(String, Lattice)],
     ) -> Result<Option<Cell>> {
-        let mut indexes = self.indexes.iter().flatten().peekable();
+        let mut indexes = self.all_indexes().peekable();
         let mut cell = self.given_cell(sets, lattices, indexes.peek().is_none())?;
         let mut is_known = cell.is_some();
         for saved in indexes {

@@ -116,6 +116,7 @@ fn beside(
 }
 
 fn measure(args: &Compare, task: Task) -> Result<Timings> {
+    args.source.open_piped_index()?;
     let Files { data, cell, .. } = args.source.read(Wishes::default())?;
     let mut sizes = Vec::from_iter(args.sizes.iter().map(|&size| size as usize));
     sizes.sort_unstable();

@@ -1,7 +1,7 @@
 //! From the files to a search.
 
 use std::path::Path;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use closepairs::annulus::spaces::DistanceMatrix;
 use closepairs::kept::Items;
@@ -93,12 +93,13 @@ impl Source {
     /// Of two sets, one that is an index is searched where it lies. Otherwise an index is read whole, since
     /// the question or its picture is about all of its points.
     pub(crate) fn load(&self, wishes: Wishes) -> Result<Loaded> {
+        self.open_piped_index()?;
         let is_paired = self.to.is_some() && !wishes.coordinates;
-        let in_place = self.indexes.iter().rposition(Option::is_some).filter(|_| is_paired);
+        let in_place =
+            self.indexes.iter().rposition(|index| index.get().is_some()).filter(|_| is_paired);
         let Files { mut data, sets, cell, values, .. } =
             self.read(Wishes { in_place, ..wishes })?;
-        let Some((at, saved)) = in_place.and_then(|at| Some((at, self.indexes[at].as_ref()?)))
-        else {
+        let Some((at, saved)) = in_place.and_then(|at| Some((at, self.indexes[at].get()?))) else {
             return Ok(Loaded {
                 is_matrix: data.is_matrix(),
                 search: self.search(data, cell)?,
@@ -123,7 +124,9 @@ impl Source {
             return usage("--unit needs --metric haversine");
         }
         let (mut files, mut sets, mut lens) = (Vec::new(), Vec::new(), Vec::new());
-        for (at, (path, saved)) in self.paths().into_iter().zip(&self.indexes).enumerate() {
+        for (at, (path, saved)) in
+            self.paths().into_iter().zip(self.indexes.iter().map(OnceLock::get)).enumerate()
+        {
             let mut file = match (saved, wishes.value) {
                 (None, _) => input::read(path, &self.reading, self.metric(), wishes)?,
                 (Some(saved), Some(column)) => {
@@ -135,7 +138,7 @@ impl Source {
                 (Some(saved), None) if wishes.in_place == Some(at) => saved.part(Vec::new())?,
                 (Some(saved), None) => saved.to_file(wishes.threads)?,
             };
-            let len = saved.as_ref().map_or(file.point_count(), |saved| saved.index.len());
+            let len = saved.map_or(file.point_count(), |saved| saved.index.len());
             let dimension = file.points().map(Points::dimension);
             let coordinates = file.points().filter(|_| wishes.coordinates).cloned();
             if let Content::Points(points) = file.content {

@@ -203,14 +203,14 @@ impl<'a> Run<'a> {
     }
 
     fn is_labelled(&self) -> bool {
-        let source @ Source { reading, indexes, .. } = &self.common.source;
+        let source @ Source { reading, .. } = &self.common.source;
         let is_always_labelled = match source.metric().data_kind() {
             DataKind::Bits | DataKind::Texts => true,
             DataKind::Coordinates | DataKind::Places => false,
         };
         reading.label.is_some()
             || is_always_labelled
-            || indexes.iter().flatten().any(|saved| saved.index.kept().has_labels())
+            || source.all_indexes().any(|saved| saved.index.kept().has_labels())
             || self.sets.iter().any(|set| set.names.label(0).is_some())
     }
 

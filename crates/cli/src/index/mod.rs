@@ -27,8 +27,9 @@ pub(crate) fn index(args: &mut IndexArgs) -> Result<()> {
     // The two files must go together as they would in a search.
     args.source.to = args.add.clone();
     args.source.open_indexes()?;
-    let (source, old) = (&args.source, args.source.indexes[0].as_ref());
-    let (path, mut out) = open_output(args)?;
+    let (source, (path, mut out)) = (&args.source, open_output(args)?);
+    source.open_piped_index()?;
+    let old = source.indexes[0].get();
     let wishes = Wishes { as_given: true, in_place: old.map(|_| 0), ..Wishes::default() };
     let Files { mut data, sets, cell, system, .. } = source.read(wishes)?;
 
@@ -89,9 +90,8 @@ pub(crate) fn index(args: &mut IndexArgs) -> Result<()> {
 
 /// An index may replace the one that it was read from, and does unless it is told otherwise.
 fn open_output(IndexArgs { source, output, add, remove }: &IndexArgs) -> Result<(&Path, Output)> {
-    let is_old = source.indexes[0].is_some();
-    let own = Some(&source.file)
-        .filter(|file| is_old && !is_standard(file) && (add.is_some() || !remove.is_empty()));
+    let is_old = source.indexes[0].get().is_some();
+    let own = Some(&source.file).filter(|_| is_old && (add.is_some() || !remove.is_empty()));
     let Some(path) = output.as_ref().or(own) else {
         return usage("give -o FILE.cpx, for the index to be written to");
     };

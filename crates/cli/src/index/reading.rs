@@ -3,10 +3,11 @@
 use std::fs::File;
 use std::io::{self, BufRead, Read};
 use std::path::Path;
+use std::sync::OnceLock;
 
 use closepairs::kept::{Items, KeptIndex, MAGIC};
 use closepairs::metric::Named;
-use closepairs::{Engine, Index, MetricSpace};
+use closepairs::{Engine, Index, MetricSpace, Unit};
 use closepairs_io::{Content, Labels, Names, PointFile, ReferenceSystem};
 
 use crate::args::{Reading, Source};
@@ -74,6 +75,11 @@ impl Saved {
         name.parse().expect("only a metric with a name is saved")
     }
 
+    /// Its unit on the globe, unless that is the default.
+    fn unit(&self) -> Option<Unit> {
+        self.index.kept().metric().unit().filter(|&unit| unit != Unit::default())
+    }
+
     /// Its points as a file, with their numbers as the rows.
     pub(crate) fn to_file(&self, threads: usize) -> Result<PointFile> {
         let all = self.index.kept().take_all(&Engine::new().threads(threads));
@@ -116,33 +122,56 @@ impl Saved {
 }
 
 impl Source {
-    /// Opens the files that are indexes. They bring their metric, and their unit unless one is given.
+    /// Opens the named files that are indexes. They bring their metric, and their unit unless one is given.
     pub(crate) fn open_indexes(&mut self) -> Result<()> {
         if self.paths().into_iter().filter(|path| is_standard(path)).count() > 1 {
             return usage("only one of the two files can be standard input");
         }
-        let open = |path| open(path, &self.reading, self.threads.unwrap_or(0));
-        self.indexes = self.paths().into_iter().map(open).collect::<Result<_>>()?;
-        for saved in self.indexes.iter().flatten() {
-            let (own, name) = (saved.metric(), &saved.name);
-            if let Some(other) = self.metric.filter(|other| other.to_string() != own.to_string()) {
-                return usage(format!("{name} measures by {own}, and not by {other}"));
+        for at in 0..self.paths().len() {
+            if !is_standard(self.paths()[at])
+                && let Some(saved) = self.open_index(at)?
+            {
+                (self.metric, self.unit) = (Some(saved.metric()), self.unit.or(saved.unit()));
             }
-            (self.metric, self.unit) = (
-                Some(own),
-                self.unit.or(saved
-                    .index
-                    .kept()
-                    .metric()
-                    .unit()
-                    .filter(|&unit| unit != Default::default())),
-            );
         }
-        if self.indexes.iter().all(Option::is_some) && !self.reading.columns.is_empty() {
+        Ok(())
+    }
+
+    /// Opens standard input if it is an index. That may wait, so it is left until the options have been
+    /// checked and the outputs opened, and it is then too late to take the index's metric and unit.
+    pub(crate) fn open_piped_index(&self) -> Result<()> {
+        if let Some(at) = self.paths().into_iter().position(is_standard)
+            && let Some(saved) = self.open_index(at)?
+        {
+            let is_named = self.metric().to_string() == saved.metric().to_string();
+            if !is_named || self.unit.is_none() && saved.unit().is_some() {
+                let unit = saved.unit().map_or(String::new(), |unit| format!(" --unit {unit}"));
+                return usage(format!(
+                    "the index on standard input needs --metric {}{unit}",
+                    saved.metric()
+                ));
+            }
+        }
+        if self.all_indexes().count() == self.paths().len() && !self.reading.columns.is_empty() {
             return usage(
                 "an index has no columns to choose from; give --columns when it is built",
             );
         }
         Ok(())
+    }
+
+    fn open_index(&self, at: usize) -> Result<Option<Saved>> {
+        let Some(saved) = open(self.paths()[at], &self.reading, self.threads.unwrap_or(0))? else {
+            return Ok(None);
+        };
+        let (own, name) = (saved.metric(), &saved.name);
+        if let Some(other) = self.metric.filter(|other| other.to_string() != own.to_string()) {
+            return usage(format!("{name} measures by {own}, and not by {other}"));
+        }
+        Ok(Some(self.indexes[at].get_or_init(|| saved).clone()))
+    }
+
+    pub(crate) fn all_indexes(&self) -> impl Iterator<Item = &Saved> {
+        self.indexes.iter().filter_map(OnceLock::get)
     }
 }

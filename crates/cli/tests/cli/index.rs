@@ -51,7 +51,10 @@ fn an_index_gives_what_its_file_gives_as_either_set() {
             desk.ok(&format!("groups {file} -r {radius} {options}{reading}"))
         );
     }
-    let piped = desk.pipe(&desk.read("kept.cpx"), "nearest g.txt --to - --no-verify");
+    let piped = desk.pipe(&desk.read("kept.cpx"), "closest -");
+    assert!(piped.err.contains("needs --metric hamming"), "{piped:?}");
+    let piped =
+        desk.pipe(&desk.read("kept.cpx"), "nearest g.txt --to - --metric hamming --no-verify");
     assert_eq!(piped.out, "i,j,distance,label_i,label_j\n0,2,1,01ff03,00ff03\n");
 }
 

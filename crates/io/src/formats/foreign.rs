@@ -30,7 +30,13 @@ const LINES: usize = 80;
 type Foreign = (&'static str, &'static str, &'static [&'static [u8]], &'static str);
 
 /// A file with one of these signatures is no text.
-const BINARY: [Foreign; 20] = [
+const BINARY: [Foreign; 21] = [
+    (
+        "a saved index",
+        "open it with `Index::load`, or give the command the file itself, unpacked",
+        &[b"\x89CPX"],
+        "cpx",
+    ),
     ("an Excel workbook", "save the sheet as CSV", &[b"\xD0\xCF\x11\xE0"], "xls xlsx xlsm xlsb"),
     ("a zip archive", "unpack it first", &[b"PK\x03\x04"], "zip"),
     ("an HDF5 file", AS_TABLE, &[b"\x89HDF"], "h5 hdf5 hdf h5ad"),
