@@ -87,7 +87,7 @@ fn read(path: &Path, args: &Explain) -> Result<Subject> {
             if saved.metric().minkowski() == Some(args.metric)
                 && saved.index.kept().metric().cell().is_none() =>
         {
-            saved.to_file(0)?
+            saved.with_found_labels(true).to_file(0)?
         }
         Some(saved) => {
             let own = saved.metric();

@@ -36,7 +36,7 @@ pub(crate) fn inspect(args: &Inspect) -> Result<()> {
 
 fn of_index(saved: &Saved, is_verified: bool) -> Result<Vec<Section>> {
     let (kept, metric) = (saved.index.kept(), saved.index.kept().metric());
-    let first = saved.part(kept.numbers(POINTS)?)?;
+    let first = saved.with_found_labels(true).part(kept.numbers(POINTS)?)?;
     let checksums = if is_verified { "all match" } else { "not verified" };
     let size = |(name, bytes): (&str, usize)| format!("{name}: {bytes} bytes");
     let (next, gone) = (kept.next_number(), kept.next_number() - kept.len());

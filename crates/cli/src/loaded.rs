@@ -127,7 +127,8 @@ impl Source {
         for (at, (path, saved)) in
             self.paths().into_iter().zip(self.indexes.iter().map(OnceLock::get)).enumerate()
         {
-            let mut file = match (saved, wishes.value) {
+            let saved = saved.map(|saved| saved.with_found_labels(wishes.labels));
+            let mut file = match (&saved, wishes.value) {
                 (None, _) => input::read(path, &self.reading, self.metric(), wishes)?,
                 (Some(saved), Some(column)) => {
                     return usage(format!(

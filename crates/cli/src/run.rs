@@ -210,7 +210,10 @@ impl<'a> Run<'a> {
         };
         reading.label.is_some()
             || is_always_labelled
-            || source.all_indexes().any(|saved| saved.index.kept().has_labels())
+            || source.all_indexes().any(|saved| {
+                saved.index.kept().has_labels()
+                    && (saved.shows_labels || self.format == OutputFormat::Table)
+            })
             || self.sets.iter().any(|set| set.names.label(0).is_some())
     }
 

@@ -88,6 +88,10 @@ fn every_question_answers_or_fails_with_an_error_under_any_cap() {
         points(Kind::UNIFORM, 3).periodic(PeriodicBox::rectangular(&[1.0; 3]).unwrap()).unwrap();
     let vectors = Vec::from_iter(plain::gaussian(2500, 256, 0.0, 1).into_iter().map(|x| x as f32));
     let line = Kind::UNIFORM.generate(N, 1, 1);
+    let flat = Kind::UNIFORM.generate(N - 1000, 2, 2);
+    let (mut index, queries) =
+        (Index::new(flat.as_chunks::<2>().0).unwrap(), &flat.as_chunks::<2>().0[..1000]);
+    index.remove((0..N / 2).step_by(3)).unwrap();
     // The questions that would measure all the pairs of a large set are left to the smaller ones.
     let quadratic = ["select", "farthest", "images"];
     for (name, search, n, radius, left_out) in [
@@ -99,6 +103,8 @@ fn every_question_answers_or_fails_with_an_error_under_any_cap() {
             &[][..],
         ),
         ("a box", cube, N, 0.02, &["farthest"]),
+        ("an index", index.search(), N - 1000, 1e-3, &["select"]),
+        ("its queries", index.search_from(queries).unwrap(), N, 0.03, &["select", "groups"]),
         (
             "vectors",
             Search::from_flat(&vectors, 256).unwrap().metric(Cosine),

@@ -30,7 +30,8 @@ pub(crate) fn index(args: &mut IndexArgs) -> Result<()> {
     let (source, (path, mut out)) = (&args.source, open_output(args)?);
     source.open_piped_index()?;
     let old = source.indexes[0].get();
-    let wishes = Wishes { as_given: true, in_place: old.map(|_| 0), ..Wishes::default() };
+    let wishes =
+        Wishes { labels: true, as_given: true, in_place: old.map(|_| 0), ..Wishes::default() };
     let Files { mut data, sets, cell, system, .. } = source.read(wishes)?;
 
     let (engine, mut kept) = (
@@ -48,22 +49,31 @@ pub(crate) fn index(args: &mut IndexArgs) -> Result<()> {
             rows: rows.as_ref().map(|rows| (&rows[..], set.names.row(set.len))),
             labels: labels.as_deref(),
         };
+        let had_labels = kept.as_ref().is_some_and(KeptIndex::has_labels);
         if let Some(kept) = &mut kept {
-            if kept.has_labels() && batch.labels.is_none() && set.dimension.is_some() {
+            if had_labels && batch.labels.is_none() && set.dimension.is_some() && set.len > 0 {
                 say(format_args!(
                     "note: the index has labels, and the new points get none without --label"
                 ));
             }
             during("adding", || kept.add(engine, batch)).map_err(at_fault)?;
-            continue;
+        } else {
+            let mut metric = Metric::named(&source.metric().to_string(), items.shape())?;
+            metric =
+                source.unit.into_iter().try_fold(metric, |metric, unit| metric.in_unit(unit))?;
+            if let Some(cell) = &cell {
+                metric =
+                    metric.periodic(cell.periodic.clone()).map_err(|error| cell.blame(&error))?;
+            }
+            kept = Some(
+                during("building", || KeptIndex::new(engine, metric, batch)).map_err(at_fault)?,
+            );
         }
-        let mut metric = Metric::named(&source.metric().to_string(), items.shape())?;
-        metric = source.unit.into_iter().try_fold(metric, |metric, unit| metric.in_unit(unit))?;
-        if let Some(cell) = &cell {
-            metric = metric.periodic(cell.periodic.clone()).map_err(|error| cell.blame(&error))?;
+        let are_found =
+            batch.labels.is_some() && source.reading.label.is_none() && set.dimension.is_some();
+        if let Some(kept) = kept.as_mut().filter(|_| are_found && !had_labels) {
+            kept.notes.insert(reading::FOUND_LABELS.into(), "found".into());
         }
-        kept =
-            Some(during("building", || KeptIndex::new(engine, metric, batch)).map_err(at_fault)?);
     }
     let mut kept = kept.expect("the first file is an index, or has become one");
     if source.unit != kept.metric().unit() && source.unit.is_some() {

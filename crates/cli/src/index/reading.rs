@@ -6,7 +6,7 @@ use std::path::Path;
 use std::sync::OnceLock;
 
 use closepairs::kept::{Items, KeptIndex, MAGIC};
-use closepairs::metric::Named;
+use closepairs::metric::{DataKind, Named};
 use closepairs::{Engine, Index, MetricSpace, Unit};
 use closepairs_io::{Content, Labels, Names, PointFile, ReferenceSystem};
 
@@ -19,11 +19,16 @@ use crate::progress::during;
 /// The key of the note that gives the reference system of an index's points.
 pub(crate) const REFERENCE_SYSTEM: &str = "crs";
 
+/// The key of a note that says that its labels are a column that nobody asked for. They are then shown only
+/// where those of the file would be.
+pub(super) const FOUND_LABELS: &str = "labels";
+
 /// An index that lives as long as the command does.
 #[derive(Clone, Debug)]
 pub(crate) struct Saved {
     pub(crate) index: &'static Index,
     pub(crate) name: String,
+    pub(crate) shows_labels: bool,
 }
 
 pub(super) fn is_named_so(path: &Path) -> bool {
@@ -57,7 +62,8 @@ pub(crate) fn open(path: &Path, reading: &Reading, threads: usize) -> Result<Opt
         return Ok(None);
     };
 
-    Ok(Some(Saved { index: Box::leak(Box::new(index)), name }))
+    let shows_labels = reading.label.is_some() || !index.kept().notes.contains_key(FOUND_LABELS);
+    Ok(Some(Saved { index: Box::leak(Box::new(index)), name, shows_labels }))
 }
 
 // It is only read.
@@ -65,7 +71,7 @@ impl std::panic::RefUnwindSafe for Saved {}
 
 impl Labels for Saved {
     fn label(&self, row: usize) -> Option<&str> {
-        self.index.kept().label(row)
+        self.index.kept().label(row).filter(|_| self.shows_labels)
     }
 }
 
@@ -73,6 +79,11 @@ impl Saved {
     pub(crate) fn metric(&self) -> Named {
         let name = self.index.kept().metric().name().unwrap_or_default();
         name.parse().expect("only a metric with a name is saved")
+    }
+
+    /// The same, with any labels that were found too, if those are wanted.
+    pub(crate) fn with_found_labels(&self, are_wanted: bool) -> Self {
+        Self { shows_labels: self.shows_labels || are_wanted, ..self.clone() }
     }
 
     /// Its unit on the globe, unless that is the default.
@@ -152,10 +163,17 @@ impl Source {
                 ));
             }
         }
-        if self.all_indexes().count() == self.paths().len() && !self.reading.columns.is_empty() {
+        let lacks_labels = |saved: &Saved| {
+            !saved.index.kept().has_labels() && saved.metric().data_kind() != DataKind::Texts
+        };
+        if self.all_indexes().count() < self.paths().len() {
+            return Ok(());
+        } else if !self.reading.columns.is_empty() {
             return usage(
                 "an index has no columns to choose from; give --columns when it is built",
             );
+        } else if self.reading.label.is_some() && self.all_indexes().all(lacks_labels) {
+            return usage("the index has no labels; give --label when it is built");
         }
         Ok(())
     }

@@ -95,6 +95,18 @@ fn an_index_is_extended_in_place_and_keeps_its_numbers_and_labels() {
 }
 
 #[test]
+fn labels_that_were_only_found_are_shown_where_the_file_would_show_them() {
+    let desk = Desk::new().with("homes.csv", HOMES);
+    desk.ok("index homes.csv -o homes.cpx");
+    for (options, has_labels) in [("-k 1", false), ("--format table", true), ("--label name", true)]
+    {
+        let pairs = desk.ok(&format!("closest homes.cpx {options}"));
+        assert_eq!(pairs, desk.ok(&format!("closest homes.csv {options}")));
+        assert_eq!(pairs.contains("yours"), has_labels);
+    }
+}
+
+#[test]
 fn what_conflicts_with_an_index_is_refused_and_leaves_it_whole() {
     let atom = "1\nLattice=\"5 0 0 0 5 0 0 0 5\"\nH 1 1 1\n";
     let desk = Desk::new()
@@ -112,6 +124,7 @@ fn what_conflicts_with_an_index_is_refused_and_leaves_it_whole() {
     desk.fails("closest square.cpx --box 20,20", 2, "built without a periodic box");
     desk.fails("nearest atom.xyz --to wide.cpx", 1, "atom.xyz has its own cell");
     desk.fails("closest square.cpx --columns 1", 2, "no columns");
+    desk.fails("closest square.cpx --label name", 2, "no labels");
     desk.fails("count square.cpx -r 1 --weights w", 2, "has no column w");
     desk.fails(
         "nearest wide.csv --to square.cpx",

@@ -5,7 +5,8 @@ use std::ops::ControlFlow;
 use closepairs_core::{Cutoff, Pair, Result, Visitor, Weights};
 use closepairs_engine::NeighborList as List;
 
-use super::sets::{Indexed, Need, Numbering};
+use super::numbering::Numbering;
+use super::sets::{Indexed, Need};
 use crate::request::*;
 use crate::search::Search;
 

@@ -3,6 +3,7 @@
 mod answers;
 mod builder;
 mod items;
+mod numbering;
 mod saving;
 mod sets;
 

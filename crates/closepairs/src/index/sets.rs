@@ -4,12 +4,14 @@
 //! which for a few queries are few, and the answer is then given their numbers.
 
 use std::borrow::Cow;
+use std::sync::Arc;
 
-use closepairs_core::{Error, Neighbors, Observer, Pair, Result, Scope, reserve_pairs};
+use closepairs_core::{Error, Neighbors, Observer, Pair, Result};
 use closepairs_engine::Engine;
 use closepairs_engine::kept::{Items, Lookup, Metric};
 
 use super::Index;
+use super::numbering::{Numbering, room};
 use crate::algorithm::Algorithm;
 use crate::input::Input;
 use crate::search::Search;
@@ -24,7 +26,16 @@ pub enum Set<'a> {
 }
 
 /// Some of the points of a set, and their numbers in ascending order unless those count from 0.
-type Chosen<'s> = (Items<'s>, Option<Vec<u32>>);
+type Chosen<'s> = (Items<'s>, Option<Arc<Vec<u32>>>);
+
+/// Each of the numbers once, in ascending order. The iterator knows how many it has.
+fn distinct(numbers: impl Iterator<Item = usize>) -> Result<Vec<u32>> {
+    let mut all = room(numbers.size_hint().0)?;
+    all.extend(numbers.map(|number| number as u32));
+    all.sort_unstable();
+    all.dedup();
+    Ok(all)
+}
 
 impl Set<'_> {
     pub(super) fn all(&self, engine: &Engine) -> Result<Chosen<'_>> {
@@ -32,7 +43,12 @@ impl Set<'_> {
             Self::Items(items) => Ok((items.borrowed(), None)),
             Self::Index(index) => {
                 let (items, numbers) = index.kept.take_all(engine)?;
-                Ok((items, Some(numbers).filter(|numbers| numbers.len() < index.next_number())))
+                Ok((
+                    items,
+                    Some(numbers)
+                        .filter(|numbers| numbers.len() < index.next_number())
+                        .map(Arc::new),
+                ))
             }
         }
     }
@@ -41,10 +57,8 @@ impl Set<'_> {
     fn some(&self, engine: &Engine, numbers: impl Iterator<Item = usize>) -> Result<Chosen<'_>> {
         match self {
             Self::Index(index) if numbers.size_hint().0 <= index.len() / 4 => {
-                let mut numbers = Vec::from_iter(numbers.map(|number| number as u32));
-                numbers.sort_unstable();
-                numbers.dedup();
-                Ok((index.kept.take(&numbers)?, Some(numbers)))
+                let numbers = distinct(numbers)?;
+                Ok((index.kept.take(&numbers)?, Some(numbers.into())))
             }
             Self::Index(_) | Self::Items(_) => self.all(engine),
         }
@@ -281,114 +295,9 @@ fn closest(lookup: Lookup, k: usize, observer: &mut dyn Observer) -> Result<Opti
         return Ok(Some(pairs));
     }
     // Only a query whose nearest is within the radius has any pair there.
-    let mut near = Vec::from_iter(pairs.iter().map(|pair| pair.i() as u32));
-    near.sort_unstable();
-    near.dedup();
+    let near = distinct(pairs.iter().map(Pair::i))?;
     let queries = &lookup.queries.subset(&near)?;
-    let numbering = Numbering { numbers: [Some(near), None], is_swapped: false, sizes: (0, None) };
+    let numbering =
+        Numbering { numbers: [Some(near.into()), None], is_swapped: false, sizes: (0, None) };
     Ok(Lookup { queries, ..lookup }.pairs(k, radius, observer)?.map(|pairs| numbering.pairs(pairs)))
-}
-
-/// From the indices in an answer to the numbers that the user knows. It keeps their order, and so all ties.
-pub(crate) struct Numbering {
-    /// Those of `i` and of `j`, where they differ from the indices.
-    numbers: [Option<Vec<u32>>; 2],
-    /// Whether `i` and `j` then change places.
-    is_swapped: bool,
-    /// How many numbers each set has given.
-    sizes: (usize, Option<usize>),
-}
-
-impl Numbering {
-    #[inline]
-    fn number(&self, set: usize, index: usize) -> u32 {
-        self.numbers[set].as_ref().map_or(index as u32, |numbers| numbers[index])
-    }
-
-    #[inline]
-    fn pair(&self, pair: Pair) -> Pair {
-        let (i, j) = (self.number(0, pair.i()), self.number(1, pair.j()));
-        if self.is_swapped {
-            Pair::new(j, i, pair.distance())
-        } else {
-            Pair::new(i, j, pair.distance())
-        }
-    }
-
-    pub(crate) fn renumber(&self, pairs: &mut [Pair]) {
-        if self.is_swapped || self.numbers != [None, None] {
-            pairs.iter_mut().for_each(|pair| *pair = self.pair(*pair));
-        }
-    }
-
-    pub(crate) fn pairs(&self, mut pairs: Vec<Pair>) -> Vec<Pair> {
-        self.renumber(&mut pairs);
-        pairs
-    }
-
-    /// The other way, for a pair of points that the search has.
-    pub(crate) fn indices(&self, pair: Pair) -> Pair {
-        let index = |set: usize, number: usize| match &self.numbers[set] {
-            Some(numbers) => numbers.partition_point(|&other| (other as usize) < number) as u32,
-            None => number as u32,
-        };
-        Pair::new(index(0, pair.i()), index(1, pair.j()), pair.distance())
-    }
-
-    pub(super) fn error(&self, error: Error) -> Error {
-        let Error::DistanceOverflow { i, j } = error else { return error };
-        // A lookup names its point by its number already, and has no list of those.
-        let pair = self.pair(Pair::new(i as u32, j as u32, 0.0));
-        Error::DistanceOverflow { i: pair.i(), j: pair.j() }
-    }
-
-    /// With a row for each number of the first set.
-    pub(super) fn neighbors(&self, table: Neighbors) -> Result<Neighbors> {
-        let (rows, others) = self.sizes;
-        if self.numbers == [None, None] {
-            return Ok(table);
-        }
-        let scope = others.map_or(Scope::default(), |_| Scope::default().between(rows as u32));
-        let mut whole =
-            Neighbors::new(rows.saturating_add(others.unwrap_or(0)), scope, table.columns())?;
-        (0..rows).try_for_each(|row| whole.set(row, []))?;
-        for row in 0..table.len() {
-            let neighbors = table.of(row).map(|pair| (self.number(1, pair.j()), pair.distance()));
-            whole.set(self.number(0, row) as usize, neighbors)?;
-        }
-        Ok(whole)
-    }
-
-    /// With a group for each number.
-    pub(super) fn groups(&self, groups: Vec<u32>) -> Result<Vec<u32>> {
-        let Some(numbers) = &self.numbers[0] else { return Ok(groups) };
-        let len = self.sizes.0;
-        let mut whole =
-            reserve_pairs(len as u64).map_err(|_| Error::OutOfMemory { bytes: 4 * len as u64 })?;
-        whole.extend(0..len as u32);
-        numbers
-            .iter()
-            .zip(groups)
-            .for_each(|(&number, group)| whole[number as usize] = numbers[group as usize]);
-        Ok(whole)
-    }
-
-    /// Of one value for each number of both sets, those of the points that the search has.
-    pub(super) fn values(&self, values: &[f64]) -> Result<Vec<f64>> {
-        let (first, second) = values.split_at(self.sizes.0);
-        let sets = [first, second]
-            .into_iter()
-            .zip(&self.numbers)
-            .take(1 + usize::from(self.sizes.1.is_some()));
-        let len = sets
-            .clone()
-            .map(|(all, numbers)| numbers.as_ref().map_or(all.len(), Vec::len) as u64)
-            .sum();
-        let mut chosen = reserve_pairs(len).map_err(|_| Error::OutOfMemory { bytes: 8 * len })?;
-        sets.for_each(|(all, numbers)| match numbers {
-            Some(numbers) => chosen.extend(numbers.iter().map(|&number| all[number as usize])),
-            None => chosen.extend_from_slice(all),
-        });
-        Ok(chosen)
-    }
 }

@@ -14,10 +14,11 @@ mod buffer;
 mod file;
 mod found;
 mod items;
+mod lookup;
 mod metric;
 mod numbers;
-mod probe;
 mod saved;
+mod single;
 mod store;
 mod tree;
 
@@ -32,10 +33,11 @@ use file::Reader;
 pub use file::{MAGIC, VERSION};
 use items::conflict;
 pub use items::{Items, Shape};
+pub use lookup::Lookup;
 pub use metric::{Geometry, Metric};
 use numbers::{Ascending, Numbers};
-pub use probe::{Lookup, Single};
 pub use saved::Saving;
+pub use single::Single;
 use store::Store;
 
 use crate::data::PeriodicBox;

@@ -2,6 +2,7 @@
 //! It knows no question and no radius.
 
 mod hashes;
+mod near;
 mod points;
 mod table;
 mod texts;
