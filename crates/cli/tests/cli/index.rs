@@ -137,7 +137,7 @@ fn what_conflicts_with_an_index_is_refused_and_leaves_it_whole() {
     desk.fails("index square.cpx --remove 4", 1, "no point 4");
     desk.fails("index square.csv", 2, "give -o FILE.cpx");
     desk.fails("index square.csv -o pairs.csv", 2, "end it in .cpx");
-    desk.fails("closest square.cpx -o square.cpx", 2, "is the input");
+    desk.fails("closest square.cpx -o square.cpx --format csv", 2, "is the input");
     assert!(desk.read("square.cpx") == before && desk.files() == files);
     desk.ok("closest square.cpx --metric minkowski:2");
     desk.ok("explain square.cpx --algorithm kleinberg-tardos -o steps.csv");
