@@ -2,7 +2,7 @@
 //! `closepairs::Index`, and is no part of the public API.
 //!
 //! It answers one question, which the others are reduced to: the k nearest points within a radius of a
-//! query. A [`Store`] does that for one kind of data. All else is written once, here: numbers, labels,
+//! query. A *store* does that for one kind of data. All else is written once, here: numbers, labels,
 //! changes, threads and the file.
 //!
 //! A change goes into the store in place. Now and then the whole index is rebuilt beside the old one,
