@@ -16,7 +16,8 @@ pub(crate) fn products<const ROWS: usize>(
     stride: usize,
     products: &mut [[i32; ROWS]],
 ) {
-    let (rows, queries, steps) = (rows.as_chunks().0, queries.as_chunks().0, stride / STEP);
+    let (rows, queries) = (rows.as_chunks::<STEP>().0, queries.as_chunks::<STEP>().0);
+    let steps = stride / STEP;
     #[cfg(target_arch = "x86_64")]
     if let Some(simd) = level.as_avx2() {
         return simd.vectorize(
