@@ -5,7 +5,7 @@ use std::str::FromStr;
 use closepairs_core::{Error, Result, Scope};
 
 use crate::entry::{Entry, Needs};
-use crate::input::Input;
+use crate::input::{BY_KEY, Input};
 use crate::request::Question;
 
 /// A way to search, for [`Search::algorithm`](crate::Search::algorithm).
@@ -53,6 +53,12 @@ impl Algorithm {
             _ if !self.answers(question) => Some(format!("cannot find {question}")),
             _ if needs == Needs::Coordinates && input.complication().is_some() => {
                 input.complication().map(|what| format!("cannot {what}"))
+            }
+            _ if input.space().part_numbers().is_some()
+                && needs != Needs::Engine
+                && !self.is_quadratic() =>
+            {
+                Some(format!("cannot {BY_KEY}"))
             }
             _ if self.0.whole_set_only && input.space().scope() != Scope::default() => {
                 Some("searches all the pairs of one set".into())

@@ -4,6 +4,9 @@ use closepairs_core::spaces::{Hamming, Levenshtein};
 use closepairs_core::{Candidate, FromFn, Key, MetricSpace, Result, Scope, Space};
 use closepairs_engine::Scene;
 
+/// What an algorithm must do for [`Search::by`](crate::Search::by).
+pub(crate) const BY_KEY: &str = "pair only equal keys";
+
 /// What is searched.
 #[derive(Clone)]
 #[allow(
@@ -30,13 +33,15 @@ pub trait Measures {
 pub struct Distances<'a> {
     pub(crate) space: Arc<dyn MetricSpace + Send + Sync + 'a>,
     pub(crate) scope: Scope,
+    /// See [`MetricSpace::part_numbers`].
+    pub(crate) parts: Option<Arc<Vec<u32>>>,
 }
 
 impl<'a> Input<'a> {
     /// No points, and no coordinates.
     pub(crate) fn nothing() -> Self {
         let space = Arc::new(FromFn::new(0, |_, _| 0.0));
-        Self::Distances(Distances { space, scope: Scope::default() })
+        Self::Distances(Distances { space, scope: Scope::default(), parts: None })
     }
 
     pub(crate) fn scene(&self) -> Option<&Scene<'a>> {
@@ -58,6 +63,7 @@ impl<'a> Input<'a> {
         match self.space().scope() {
             scope if scope.split().is_some() => Some("search two sets"),
             scope if scope.skips_duplicates() => Some("skip duplicates"),
+            _ if self.space().part_numbers().is_some() => Some(BY_KEY),
             _ => self.scene().filter(|scene| scene.is_periodic()).map(|_| "search a periodic box"),
         }
     }
@@ -70,10 +76,18 @@ impl<'a> Input<'a> {
     pub(crate) fn with_scope(self, scope: Scope) -> Result<Self> {
         Ok(match self {
             Self::Coordinates(scene) => Self::Coordinates(scene.with_scope(scope)?),
-            Self::Distances(Distances { space, .. }) => {
-                Self::Distances(Distances { scope: scope.fit(space.len())?, space })
+            Self::Distances(distances) => {
+                Self::Distances(Distances { scope: scope.fit(distances.len())?, ..distances })
             }
         })
+    }
+
+    /// The same points, of which only those with one number pair.
+    pub(crate) fn in_parts(self, parts: Option<Arc<Vec<u32>>>) -> Self {
+        match self {
+            Self::Coordinates(scene) => Self::Coordinates(scene.in_parts(parts)),
+            Self::Distances(distances) => Self::Distances(Distances { parts, ..distances }),
+        }
     }
 }
 
@@ -92,6 +106,10 @@ impl MetricSpace for Distances<'_> {
 
     fn scope(&self) -> Scope {
         self.scope
+    }
+
+    fn part_numbers(&self) -> Option<&[u32]> {
+        self.parts.as_deref().map(Vec::as_slice)
     }
 
     fn try_measure(&self, a: u32, b: u32) -> Result<Candidate> {

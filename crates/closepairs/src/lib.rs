@@ -34,6 +34,7 @@
 mod algorithm;
 mod bits;
 mod entry;
+mod finished;
 mod index;
 mod input;
 pub mod metric;
@@ -50,10 +51,11 @@ pub use bits::Bits;
 #[cfg(feature = "annulus")]
 pub use closepairs_annulus as annulus;
 pub use closepairs_core::{
-    self, BruteForce, Candidate, ClosestPair, Counter, Cutoff, Error, FromFn, Groups, KClosest,
-    KFarthest, Key, KthDistance, LatLon, Metric, MetricSpace, Nearest, Neighbors, Observer, Pair,
-    Point, Points, Radius, Result, Scalar, Scope, Space, Step, Touching, Unit, Visitor,
-    WeightedCount, WeightedCounts, Weights, Within, differences, prelude, spaces,
+    self, BruteForce, Candidate, ClosestPair, CountNeighbors, Counter, Cutoff, Dbscan, Error,
+    FromFn, Groups, KClosest, KFarthest, Key, KthDistance, LatLon, Matching, Metric, MetricSpace,
+    Nearest, Neighbors, Observer, Pair, Point, Points, Priorities, Radius, Result, Scalar, Scope,
+    Space, SpanningTree, Step, Thin, Touching, Unit, Visitor, WeightedCount, WeightedCounts,
+    Weights, Within, differences, prelude, spaces,
 };
 #[cfg(feature = "divide")]
 pub use closepairs_divide as divide;

@@ -79,7 +79,9 @@ impl Search<'_> {
         self.check()?;
         let space = self.input.space();
         let pairs = match space.scope() {
-            scope if scope.skips_duplicates() => self.count_within(f64::INFINITY)?,
+            scope if scope.skips_duplicates() || space.part_numbers().is_some() => {
+                self.count_within(f64::INFINITY)?
+            }
             scope => match &self.indexed {
                 Some(sets) => sets.pair_count(),
                 None => scope.pair_count(space.indices()?.len()),

@@ -4,9 +4,10 @@
 //! method of [`Search`](crate::Search) that asks it. The registry then says which algorithms answer it.
 
 use std::fmt;
+use std::num::NonZeroUsize;
 
 use closepairs_core::{self as traits, Cutoff, Neighbors, Observer, Pair, Radius, Result};
-use closepairs_core::{Visitor, WeightedCount, Weights};
+use closepairs_core::{Priorities, Visitor, WeightedCount, Weights};
 use closepairs_engine::{AllImages, ListVisitor};
 
 use crate::entry::Job;
@@ -92,6 +93,16 @@ questions! {
     /// Every periodic image within a cutoff.
     NeighborList "every periodic image",
         neighbor_list: NeighborList<'_> => Option<closepairs_engine::NeighborList>;
+    /// The number of points within a radius of each.
+    CountNeighbors "each point's count of neighbours", count_neighbors: CountNeighbors => Vec<u32>;
+    /// The points that stay, if no two may be within a radius.
+    Thin "the points to keep", thin: Thin<'_> => Vec<u32>;
+    /// Density clusters.
+    Dbscan "density clusters", dbscan: Dbscan => Vec<Option<u32>>;
+    /// The minimum spanning tree.
+    SpanningTree "the spanning tree", spanning_tree: SpanningTree => Vec<Pair>;
+    /// One partner for each point.
+    Matching "a matching", matching: Matching => Vec<Pair>;
 }
 
 pub(crate) struct Closest;
@@ -220,5 +231,57 @@ impl<A: AllImages, S: ?Sized> Put<A, S> for NeighborList<'_> {
             return algorithm.neighbor_list_observed(scene, cutoff, observer).map(Some);
         };
         algorithm.for_each_image_observed(scene, cutoff, visit, observer).map(|()| None)
+    }
+}
+
+pub(crate) struct CountNeighbors {
+    pub(crate) radius: Radius,
+}
+
+impl<A: traits::CountNeighbors<S>, S: ?Sized> Put<A, S> for CountNeighbors {
+    fn put(self, algorithm: &A, space: &S, observer: &mut impl Observer) -> Result<Self::Answer> {
+        algorithm.count_neighbors_observed(space, self.radius, observer)
+    }
+}
+
+pub(crate) struct Thin<'r> {
+    pub(crate) radius: Radius,
+    pub(crate) priorities: Option<Priorities<'r>>,
+}
+
+impl<A: traits::Thin<S>, S: ?Sized> Put<A, S> for Thin<'_> {
+    fn put(self, algorithm: &A, space: &S, observer: &mut impl Observer) -> Result<Self::Answer> {
+        algorithm.thin_observed(space, self.radius, self.priorities, observer)
+    }
+}
+
+pub(crate) struct Dbscan {
+    pub(crate) radius: Radius,
+    pub(crate) min_samples: NonZeroUsize,
+}
+
+impl<A: traits::Dbscan<S>, S: ?Sized> Put<A, S> for Dbscan {
+    fn put(self, algorithm: &A, space: &S, observer: &mut impl Observer) -> Result<Self::Answer> {
+        algorithm.dbscan_observed(space, self.radius, self.min_samples, observer)
+    }
+}
+
+pub(crate) struct SpanningTree {
+    pub(crate) min_samples: NonZeroUsize,
+}
+
+impl<A: traits::SpanningTree<S>, S: ?Sized> Put<A, S> for SpanningTree {
+    fn put(self, algorithm: &A, space: &S, observer: &mut impl Observer) -> Result<Self::Answer> {
+        algorithm.spanning_tree_observed(space, self.min_samples, observer)
+    }
+}
+
+pub(crate) struct Matching {
+    pub(crate) radius: Radius,
+}
+
+impl<A: traits::Matching<S>, S: ?Sized> Put<A, S> for Matching {
+    fn put(self, algorithm: &A, space: &S, observer: &mut impl Observer) -> Result<Self::Answer> {
+        algorithm.matching_observed(space, self.radius, observer)
     }
 }

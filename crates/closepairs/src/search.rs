@@ -1,5 +1,7 @@
 use std::borrow::Cow;
+use std::collections::HashMap;
 use std::fmt;
+use std::hash::Hash;
 use std::sync::{Arc, Mutex};
 
 use closepairs_core::metric::Euclidean;
@@ -12,7 +14,7 @@ use closepairs_engine::{Interrupt, PeriodicBox, Progress, Scene};
 
 use crate::algorithm::Algorithm;
 use crate::bits::{Bits, hamming};
-use crate::index::Indexed;
+use crate::index::{Indexed, room};
 use crate::input::{Distances, Input, Unruly};
 use crate::metric::AnyMetric;
 use crate::watcher::Watcher;
@@ -96,7 +98,11 @@ impl<'a> Search<'a> {
 
     /// Searches points that have only distances. Several threads may ask for them at once.
     pub fn from_space(space: impl MetricSpace + Send + Sync + 'a) -> Self {
-        Self::of(Input::Distances(Distances { scope: space.scope(), space: Arc::new(space) }))
+        Self::of(Input::Distances(Distances {
+            scope: space.scope(),
+            space: Arc::new(space),
+            parts: None,
+        }))
     }
 
     /// Searches `len` points with `distance(i, j)`, which must obey the triangle inequality.
@@ -117,7 +123,15 @@ impl<'a> Search<'a> {
     }
 
     pub(crate) fn check(&self) -> Result<()> {
-        self.fault.clone().map_or(Ok(()), Err)
+        self.fault.clone().map_or(Ok(()), Err)?;
+        let (keys, points) = match &self.indexed {
+            Some(sets) => (sets.parts.as_deref().map(Vec::as_slice), sets.size()),
+            None => (self.input.space().part_numbers(), self.input.space().len()),
+        };
+        match keys.map(<[u32]>::len).filter(|&found| found != points) {
+            Some(found) => Err(Error::LengthMismatch { what: "keys", found, points }),
+            None => Ok(()),
+        }
     }
 
     /// The same options, for other points.
@@ -276,6 +290,44 @@ impl<'a> Search<'a> {
     pub fn skip_duplicates(self, skip: bool) -> Self {
         let scope = self.input.space().scope().skip_duplicates(skip);
         Self { input: self.input.with_scope(scope).expect("the sets are as they were"), ..self }
+    }
+
+    /// Pairs only the points whose keys are equal, in every question, at about the cost of a search
+    /// for each key. Fails unless there is one key for each point. Those of a second set follow those
+    /// of the first, so add that set before. An index takes one for each number that it has given.
+    ///
+    /// ```
+    /// let towns = closepairs::Search::new(&[0, 1, 5])?.by(["fr", "de", "fr"])?;
+    /// assert_eq!(towns.closest()?, Some(closepairs::Pair::new(0, 2, 5.0)));
+    /// # Ok::<(), closepairs::Error>(())
+    /// ```
+    pub fn by(self, keys: impl IntoIterator<Item = impl Hash + Eq>) -> Result<Self> {
+        let (keys, mut numbers) = (keys.into_iter(), HashMap::new());
+        let mut parts = room(keys.size_hint().0)?;
+        for key in keys {
+            let next = numbers.len() as u32;
+            let bytes = 2 * (numbers.len() + 1) as u64 * (size_of_val(&key) + 4) as u64;
+            numbers
+                .try_reserve(1)
+                .and(parts.try_reserve(1))
+                .map_err(|_| Error::OutOfMemory { bytes })?;
+            parts.push(*numbers.entry(key).or_insert(next));
+        }
+        self.by_numbers(parts)
+    }
+
+    /// As [`Search::by`], for keys that are numbers not much above the number of points. This is no
+    /// part of the public API.
+    #[doc(hidden)]
+    pub fn by_numbers(mut self, parts: Vec<u32>) -> Result<Self> {
+        self.check()?;
+        let mut parts = Arc::new(parts);
+        // The input that stands in for an index has no points, and so gets no keys.
+        if let Some(indexed) = &mut self.indexed {
+            indexed.parts = Some(std::mem::take(&mut parts));
+        }
+        let search = Self { input: self.input.in_parts(Some(parts)), ..self };
+        search.check().map(|()| search)
     }
 
     /// Lets another thread end a question early.

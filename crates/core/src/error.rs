@@ -143,4 +143,13 @@ pub enum Error {
 
     #[error("{}: {message}", .path.display())]
     Io { path: std::path::PathBuf, kind: std::io::ErrorKind, message: String },
+
+    #[error("point {point}: the priority is NaN, which has no place in an order")]
+    InvalidPriority { point: usize },
+
+    #[error("min_samples counts the point itself, so it must be 1 or more")]
+    InvalidMinSamples,
+
+    #[error("pair {pair} names point {point}, but its set has {points} points")]
+    InvalidPair { pair: usize, point: usize, points: usize },
 }

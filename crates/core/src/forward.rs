@@ -1,11 +1,13 @@
 //! A reference or a pointer to a point or an algorithm is one too.
 
+use std::num::NonZeroUsize;
 use std::rc::Rc;
 use std::sync::Arc;
 
 use crate::{
-    ClosestPair, Cutoff, Groups, KClosest, KFarthest, KthDistance, Nearest, Neighbors, Observer,
-    Pair, Point, Radius, Result, Touching, Visitor, WeightedCount, WeightedCounts, Weights, Within,
+    ClosestPair, CountNeighbors, Cutoff, Dbscan, Groups, KClosest, KFarthest, KthDistance,
+    Matching, Nearest, Neighbors, Observer, Pair, Point, Priorities, Radius, Result, SpanningTree,
+    Thin, Touching, Visitor, WeightedCount, WeightedCounts, Weights, Within,
 };
 
 macro_rules! points {
@@ -50,6 +52,11 @@ questions! {
     Nearest { nearest_observed(k: usize, radius: Radius) -> Neighbors; }
     Groups { groups_observed(radius: Radius) -> Vec<u32>; }
     KFarthest { k_farthest_observed(k: usize) -> Vec<Pair>; }
+    CountNeighbors { count_neighbors_observed(radius: Radius) -> Vec<u32>; }
+    Thin { thin_observed(radius: Radius, priorities: Option<Priorities>) -> Vec<u32>; }
+    Dbscan { dbscan_observed(radius: Radius, min_samples: NonZeroUsize) -> Vec<Option<u32>>; }
+    SpanningTree { spanning_tree_observed(min_samples: NonZeroUsize) -> Vec<Pair>; }
+    Matching { matching_observed(radius: Radius) -> Vec<Pair>; }
     Touching {
         for_each_touching_observed(cutoff: Cutoff, visit: Visitor<'_>) -> ();
         touching_observed(cutoff: Cutoff) -> Vec<Pair>;

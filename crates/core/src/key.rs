@@ -73,6 +73,13 @@ impl Candidate {
         (self.i, self.j)
     }
 
+    /// The same pair, if its points are places in this list. This is no part of the public API.
+    #[doc(hidden)]
+    #[inline]
+    pub fn among(self, points: &[u32]) -> Self {
+        Self::new(self.key, points[self.i as usize], points[self.j as usize])
+    }
+
     /// The pair as it is reported. Fails if its distance is too large for an `f64`.
     #[inline]
     pub fn report(self, space: &(impl MetricSpace + ?Sized)) -> Result<Pair> {

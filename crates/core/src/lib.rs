@@ -42,6 +42,7 @@ pub mod differences;
 mod direction;
 mod error;
 mod exact_sum;
+mod finished;
 mod forward;
 mod globe;
 pub mod grid;
@@ -74,6 +75,7 @@ pub use brute_force::BruteForce;
 pub use direction::to_direction;
 pub use error::{Error, Result};
 pub use exact_sum::ExactSum;
+pub use finished::{CountNeighbors, Dbscan, Matching, SpanningTree, Thin};
 pub use globe::LatLon;
 #[doc(hidden)]
 pub use globe::unit_vector;
@@ -83,7 +85,7 @@ pub use metric_space::{FromFn, MetricSpace};
 pub use neighbors::Neighbors;
 pub use observer::{Counter, Observer, Step};
 pub use pair::{Pair, pair_count, reserve_pairs};
-pub use per_point::{Cutoff, WeightedCount, Weights};
+pub use per_point::{Cutoff, Priorities, WeightedCount, Weights};
 pub use point::Point;
 pub use points::Points;
 pub use question::{

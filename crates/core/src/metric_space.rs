@@ -43,6 +43,14 @@ pub trait MetricSpace {
         Scope::default()
     }
 
+    /// If only the points of one *part* pair with each other, the part of each: a small number. The
+    /// front door sets these, for the engine and brute force. This is no part of the public API.
+    #[doc(hidden)]
+    #[inline]
+    fn part_numbers(&self) -> Option<&[u32]> {
+        None
+    }
+
     /// Measures two points, given in either order, with one call of [`MetricSpace::distance`].
     /// Fails if the distance is NaN or negative. There is no need to implement this.
     #[inline]
@@ -99,6 +107,11 @@ macro_rules! forward {
             #[inline]
             fn scope(&self) -> Scope {
                 (**self).scope()
+            }
+
+            #[inline]
+            fn part_numbers(&self) -> Option<&[u32]> {
+                (**self).part_numbers()
             }
 
             #[inline]

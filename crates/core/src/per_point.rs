@@ -1,4 +1,4 @@
-//! One number for each point: a radius, or a weight.
+//! One number for each point: a radius, a weight or a priority.
 
 use crate::{Error, Radius, Result};
 
@@ -63,6 +63,25 @@ impl<'w> Weights<'w> {
     /// The weights, if there is one for each of `n` points.
     pub fn fit(self, n: usize) -> Result<&'w [f64]> {
         check_len("weights", self.0, n).map(|()| self.0)
+    }
+}
+
+/// Validated priorities: any numbers but NaN. The highest comes first.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Priorities<'p>(&'p [f64]);
+
+impl<'p> Priorities<'p> {
+    /// Fails if one is NaN.
+    pub fn new(priorities: &'p [f64]) -> Result<Self> {
+        match priorities.iter().position(|priority| priority.is_nan()) {
+            Some(point) => Err(Error::InvalidPriority { point }),
+            None => Ok(Self(priorities)),
+        }
+    }
+
+    /// The priorities, if there is one for each of `n` points.
+    pub fn fit(self, n: usize) -> Result<&'p [f64]> {
+        check_len("priorities", self.0, n).map(|()| self.0)
     }
 }
 

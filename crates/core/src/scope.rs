@@ -39,6 +39,13 @@ impl Scope {
         self.split.map_or(Ok(()), |_| Err(Error::InvalidSets { reason: reason.into() }))
     }
 
+    /// Fails if there are two sets, in the name of a question. This is no part of the public API.
+    #[doc(hidden)]
+    pub fn check_one_set(self, question: &str) -> Result<()> {
+        let reason = || format!("{question} is defined for one set, so join them into one");
+        self.split.map_or(Ok(()), |_| Err(Error::InvalidSets { reason: reason() }))
+    }
+
     /// Where the second set starts, if there is one.
     #[inline]
     pub fn split(self) -> Option<u32> {

@@ -50,6 +50,11 @@ pub(crate) const TEXT_SYMBOL: f64 = 10.0;
 /// To test one distance of a plain scan against what is wanted.
 pub(crate) const SCAN_TEST: f64 = 0.5;
 
+/// Three searches from one point, in units of what a point costs a search for the closest pairs. In a
+/// scan there is a fixed part, and one for each other point.
+pub(crate) const PROBES_IN_TREE: f64 = 12.0;
+pub(crate) const PROBES_IN_SCAN: (f64, f64) = (4.0, 0.002);
+
 /// For each coordinate, to build the tree of a kept index.
 pub(crate) const KEPT_TREE_VALUE: f64 = 50.0;
 /// To put one place on the globe.

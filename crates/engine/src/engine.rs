@@ -1,12 +1,13 @@
 //! The public face: each question of `closepairs_core`, put to checked input.
 
 use std::cell::RefCell;
+use std::num::NonZeroUsize;
 use std::ops::ControlFlow;
 
 use closepairs_core::{
-    BruteForce, ClosestPair, Cutoff, Groups, KClosest, KFarthest, KthDistance, Nearest, Neighbors,
-    Observer, Pair, Radius, Result, Touching, Visitor, WeightedCount, WeightedCounts, Weights,
-    Within,
+    BruteForce, ClosestPair, CountNeighbors, Cutoff, Dbscan, Groups, KClosest, KFarthest,
+    KthDistance, Matching, Nearest, Neighbors, Observer, Pair, Priorities, Radius, Result,
+    SpanningTree, Thin, Touching, Visitor, WeightedCount, WeightedCounts, Weights, Within,
 };
 
 use crate::collect::stream::Outlet;
@@ -98,6 +99,15 @@ impl Engine {
         self.context.guard(|| {
             Dataset::from(scene.view()).rank(&self.context, pairs, Measure::Distance, usize::MAX)
         })
+    }
+
+    /// The distance of each pair, whose own is ignored. This is no part of the public API.
+    ///
+    /// # Panics
+    /// If a pair is not of this space.
+    #[doc(hidden)]
+    pub fn measure(&self, space: &(impl Searchable + ?Sized), pairs: &[Pair]) -> Result<Vec<f64>> {
+        self.context.guard(|| space.as_given()?.measure(&self.context, pairs))
     }
 
     /// Orders pairs by distance, and by their indices where distances tie.
@@ -257,6 +267,66 @@ impl<S: Searchable + ?Sized> WeightedCounts<S> for Engine {
         self.ask(space, observer, |query| {
             query.weighted_counts(&radii, weights.fit(query.data.len())?)
         })
+    }
+}
+
+impl<S: Searchable + ?Sized> CountNeighbors<S> for Engine {
+    fn count_neighbors_observed(
+        &self,
+        space: &S,
+        radius: Radius,
+        observer: &mut impl Observer,
+    ) -> Result<Vec<u32>> {
+        self.ask(space, observer, |query| query.count_neighbors(radius.get()))
+    }
+}
+
+impl<S: Searchable + ?Sized> Thin<S> for Engine {
+    fn thin_observed(
+        &self,
+        space: &S,
+        radius: Radius,
+        priorities: Option<Priorities>,
+        observer: &mut impl Observer,
+    ) -> Result<Vec<u32>> {
+        self.ask(space, observer, |query| {
+            query.data.scope().check_one_set("thinning")?;
+            query.thin(radius.get(), priorities.map(|all| all.fit(query.data.len())).transpose()?)
+        })
+    }
+}
+
+impl<S: Searchable + ?Sized> Dbscan<S> for Engine {
+    fn dbscan_observed(
+        &self,
+        space: &S,
+        radius: Radius,
+        min_samples: NonZeroUsize,
+        observer: &mut impl Observer,
+    ) -> Result<Vec<Option<u32>>> {
+        self.ask(space, observer, |query| query.dbscan(radius.get(), min_samples.get()))
+    }
+}
+
+impl<S: Searchable + ?Sized> SpanningTree<S> for Engine {
+    fn spanning_tree_observed(
+        &self,
+        space: &S,
+        min_samples: NonZeroUsize,
+        observer: &mut impl Observer,
+    ) -> Result<Vec<Pair>> {
+        self.ask(space, observer, |query| query.spanning_tree(min_samples.get()))
+    }
+}
+
+impl<S: Searchable + ?Sized> Matching<S> for Engine {
+    fn matching_observed(
+        &self,
+        space: &S,
+        radius: Radius,
+        observer: &mut impl Observer,
+    ) -> Result<Vec<Pair>> {
+        self.ask(space, observer, |query| query.matching(radius.get()))
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::ops::ControlFlow;
 
-use closepairs_core::{Cutoff, Pair, Result, Visitor, Weights};
+use closepairs_core::{Cutoff, Pair, Priorities, Result, Visitor, Weights};
 use closepairs_engine::NeighborList as List;
 
 use super::numbering::Numbering;
@@ -27,11 +27,6 @@ impl Indexed<'_> {
     ) -> Result<R> {
         let (search, numbering) = self.reduced(search, need)?;
         ask(&search, &numbering).map_err(|error| numbering.error(error))
-    }
-
-    /// How many numbers both sets have given. A value for each point has one for each of those.
-    fn size(&self) -> usize {
-        self.sizes().0 + self.sizes().1.unwrap_or(0)
     }
 }
 
@@ -124,7 +119,7 @@ impl ViaIndex for Nearest {
 
 impl ViaIndex for Groups {
     fn via_index(self, sets: &Indexed, search: &Search) -> Result<Self::Answer> {
-        sets.ask(search, Need::All, |search, to| to.groups(search.ask(self)?))
+        sets.ask(search, Need::All, |search, to| to.names(search.ask(self)?))
     }
 }
 
@@ -184,5 +179,43 @@ impl ViaIndex for NeighborList<'_> {
                     .map(renumbered))
             })
         })
+    }
+}
+
+impl ViaIndex for CountNeighbors {
+    fn via_index(self, sets: &Indexed, search: &Search) -> Result<Self::Answer> {
+        let need = Need::within_largest([self.radius.get()].into_iter());
+        sets.ask(search, need, |search, to| to.each(search.ask(self)?, |_| 0))
+    }
+}
+
+impl ViaIndex for Thin<'_> {
+    fn via_index(self, sets: &Indexed, search: &Search) -> Result<Self::Answer> {
+        search.input.space().scope().check_one_set("thinning")?;
+        let priorities = self.priorities.map(|all| all.fit(sets.size())).transpose()?;
+        sets.ask(search, Need::All, |search, to| {
+            let chosen = priorities.map(|all| to.values(all)).transpose()?;
+            let priorities = chosen.as_deref().map(Priorities::new).transpose()?;
+            to.names(search.ask(Thin { priorities, ..self })?)
+        })
+    }
+}
+
+impl ViaIndex for Dbscan {
+    fn via_index(self, sets: &Indexed, search: &Search) -> Result<Self::Answer> {
+        sets.ask(search, Need::All, |search, to| to.each(search.ask(self)?, |_| None))
+    }
+}
+
+impl ViaIndex for SpanningTree {
+    fn via_index(self, sets: &Indexed, search: &Search) -> Result<Self::Answer> {
+        sets.ask(search, Need::All, |search, to| Ok(to.pairs(search.ask(self)?)))
+    }
+}
+
+impl ViaIndex for Matching {
+    fn via_index(self, sets: &Indexed, search: &Search) -> Result<Self::Answer> {
+        let need = Need::within_largest([self.radius.get()].into_iter());
+        sets.ask(search, need, |search, to| Ok(to.pairs(search.ask(self)?)))
     }
 }

@@ -18,6 +18,7 @@ use closepairs_engine::kept::{Batch, KeptIndex};
 pub(crate) use answers::ViaIndex;
 pub use builder::IndexBuilder;
 pub use items::{Item, Items};
+pub(crate) use numbering::room;
 pub(crate) use sets::{Indexed, Set};
 
 use crate::bits::{Bits, hamming};

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use closepairs_core::{Error, Neighbors, Pair, Result, Scope, reserve_pairs};
 
 /// An empty vector with room for so many values, or an error and no abort.
-pub(super) fn room<T>(len: usize) -> Result<Vec<T>> {
+pub(crate) fn room<T>(len: usize) -> Result<Vec<T>> {
     reserve_pairs(len as u64)
         .map_err(|_| Error::OutOfMemory { bytes: len as u64 * size_of::<T>() as u64 })
 }
@@ -56,7 +56,7 @@ impl Numbering {
         Pair::new(index(0, pair.i()), index(1, pair.j()), pair.distance())
     }
 
-    pub(super) fn error(&self, error: Error) -> Error {
+    pub(crate) fn error(&self, error: Error) -> Error {
         let Error::DistanceOverflow { i, j } = error else { return error };
         // A lookup names its point by its number already, and has no list of those.
         let pair = self.pair(Pair::new(i as u32, j as u32, 0.0));
@@ -80,21 +80,24 @@ impl Numbering {
         Ok(whole)
     }
 
-    /// With a group for each number.
-    pub(super) fn groups(&self, groups: Vec<u32>) -> Result<Vec<u32>> {
-        let Some(numbers) = &self.numbers[0] else { return Ok(groups) };
-        let len = self.sizes.0;
-        let mut whole = room(len)?;
-        whole.extend(0..len as u32);
-        numbers
-            .iter()
-            .zip(groups)
-            .for_each(|(&number, group)| whole[number as usize] = numbers[group as usize]);
+    /// Of one value for each point of the first set, one for each of its numbers. A number that the
+    /// search lacks gets `absent` of itself.
+    pub(super) fn each<T>(&self, values: Vec<T>, absent: impl Fn(u32) -> T) -> Result<Vec<T>> {
+        let Some(numbers) = &self.numbers[0] else { return Ok(values) };
+        let mut whole = room(self.sizes.0)?;
+        whole.extend((0..self.sizes.0 as u32).map(absent));
+        numbers.iter().zip(values).for_each(|(&number, value)| whole[number as usize] = value);
         Ok(whole)
     }
 
+    /// The same, for values that name points. A number that the search lacks names itself.
+    pub(super) fn names(&self, mut names: Vec<u32>) -> Result<Vec<u32>> {
+        names.iter_mut().for_each(|name| *name = self.number(0, *name as usize));
+        self.each(names, |number| number)
+    }
+
     /// Of one value for each number of both sets, those of the points that the search has.
-    pub(super) fn values(&self, values: &[f64]) -> Result<Vec<f64>> {
+    pub(super) fn values<T: Copy>(&self, values: &[T]) -> Result<Vec<T>> {
         let (first, second) = values.split_at(self.sizes.0);
         let sets = [first, second]
             .into_iter()

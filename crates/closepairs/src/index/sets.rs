@@ -84,6 +84,8 @@ pub(crate) struct Indexed<'a> {
     pub(crate) metric: Cow<'a, Metric>,
     first: Set<'a>,
     second: Option<Set<'a>>,
+    /// From [`Search::by`]: one for each number of both sets.
+    pub(crate) parts: Option<Arc<Vec<u32>>>,
 }
 
 /// The pairs that a question is about.
@@ -114,7 +116,7 @@ impl<'a> Search<'a> {
         }
         let none = index.kept.shape().no_items()?;
         let input = input(metric, none.clone(), second.as_ref().map(|_| none))?;
-        let indexed = Indexed { index, metric: Cow::Borrowed(metric), first, second };
+        let indexed = Indexed { index, metric: Cow::Borrowed(metric), first, second, parts: None };
         let mut search = Self::of(input).threads(index.threads);
         search.indexed = Some(Box::new(indexed));
         Ok(search)
@@ -161,8 +163,26 @@ impl<'a> Indexed<'a> {
     }
 
     /// How many numbers each set has given.
-    pub(super) fn sizes(&self) -> (usize, Option<usize>) {
+    pub(crate) fn sizes(&self) -> (usize, Option<usize>) {
         (self.first.size(), self.second.as_ref().map(Set::size))
+    }
+
+    /// How many numbers both sets have given. A value for each point has one for each of those.
+    pub(crate) fn size(&self) -> usize {
+        self.sizes().0 + self.sizes().1.unwrap_or(0)
+    }
+
+    /// Fails if a pair names a point that an index has lost.
+    pub(crate) fn check_numbers(&self, pairs: &[Pair]) -> Result<()> {
+        let sets = [&self.first, self.second.as_ref().unwrap_or(&self.first)];
+        for (set, number) in
+            pairs.iter().flat_map(|pair| sets.into_iter().zip([pair.i(), pair.j()]))
+        {
+            if matches!(set, Set::Index(index) if !index.contains(number)) {
+                return Err(Error::NoSuchPoint { number });
+            }
+        }
+        Ok(())
     }
 
     /// The number of pairs, duplicates included.
@@ -212,6 +232,10 @@ impl<'a> Indexed<'a> {
         k: usize,
         radius: f64,
     ) -> Result<Option<Neighbors>> {
+        // The nearest that a lookup finds may have other keys.
+        if self.parts.is_some() {
+            return Ok(None);
+        }
         let found =
             self.look_up(search, true, |lookup, observer| lookup.nearest(k, radius, observer))?;
         found.map(|(table, numbering)| numbering.neighbors(table)).transpose()
@@ -226,6 +250,7 @@ impl<'a> Indexed<'a> {
         };
         let found = match need {
             Need::All => None,
+            Need::Closest(_) if self.parts.is_some() => None,
             Need::Within(radius) => self.look_up(search, is_second, |lookup, observer| {
                 lookup.pairs(usize::MAX, radius, observer)
             })?,
@@ -233,7 +258,12 @@ impl<'a> Indexed<'a> {
                 self.look_up(search, is_second, |lookup, observer| closest(lookup, k, observer))?
             }
         };
-        Ok(found.map(|(pairs, numbering)| numbering.pairs(pairs)))
+        let mut found = found.map(|(pairs, numbering)| numbering.pairs(pairs));
+        if let Some((pairs, parts)) = found.as_mut().zip(self.parts.as_ref()) {
+            let (first, second) = parts.split_at(self.sizes().0);
+            pairs.retain(|pair| first[pair.i()] == second[pair.j()]);
+        }
+        Ok(found)
     }
 
     /// An ordinary search that has the needed pairs.
@@ -267,10 +297,9 @@ impl<'a> Indexed<'a> {
         let scope =
             input.space().scope().skip_duplicates(search.input.space().scope().skips_duplicates());
         let numbers = [first.1.clone(), second_numbers.unwrap_or(first.1)];
-        Ok((
-            search.with_input(input.with_scope(scope)?),
-            Numbering { numbers, is_swapped: false, sizes: self.sizes() },
-        ))
+        let numbering = Numbering { numbers, is_swapped: false, sizes: self.sizes() };
+        let parts = self.parts.as_ref().map(|parts| numbering.values(parts)).transpose()?;
+        Ok((search.with_input(input.with_scope(scope)?.in_parts(parts.map(Arc::new))), numbering))
     }
 }
 

@@ -3,14 +3,14 @@
 //! The sets are of positions and not of points, so that neighbours in space are near in memory.
 
 use std::ops::Range;
-use std::sync::OnceLock;
-use std::sync::atomic::{AtomicU32, AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use closepairs_core::Result;
 
 use crate::data::Query;
 use crate::index::{Batch, Bounds, Collector, Flow, Index, NodePair, Request, Stop, Verdict};
 use crate::support::memory;
+use crate::support::runs::Runs;
 use crate::support::union_find::UnionFind;
 
 /// A worker takes its merges off the shared count so many at a time.
@@ -24,13 +24,12 @@ pub(crate) fn link(
     sets: &UnionFind,
 ) -> Result<()> {
     let n = query.data.len();
-    let (runs, left) = (&OnceLock::new(), &AtomicUsize::new(n));
+    let (runs, left) = (&Runs::new(n), &AtomicUsize::new(n));
     let workers = index.workers(query.context).count();
     let new = || Links {
         bounds: request.bounds,
         sets,
         runs,
-        n,
         left,
         merges: 0,
         workers,
@@ -55,10 +54,8 @@ pub(crate) fn by_point(order: &[u32], firsts: &[u32]) -> Vec<u32> {
 struct Links<'a> {
     bounds: Bounds,
     sets: &'a UnionFind,
-    /// For each position, the end of a run from there that is known to be in one set. Two workers may
-    /// race to write it, which is harmless, since sets never split.
-    runs: &'a OnceLock<Vec<AtomicU32>>,
-    n: usize,
+    /// Runs of positions that are known to be in one set.
+    runs: &'a Runs,
     /// The number of sets, and the merges that this worker has yet to take off it.
     left: &'a AtomicUsize,
     merges: usize,
@@ -71,24 +68,11 @@ impl Links<'_> {
     /// are known to be in one set are skipped.
     #[inline]
     fn is_one_set(&mut self, node: &Range<usize>, unites: bool) -> bool {
-        let runs = self
-            .runs
-            .get_or_init(|| memory::collect((0..self.n as u32).map(|at| AtomicU32::new(at + 1))));
-        let end_of = |start: u32| runs[start as usize].load(Relaxed);
-        let (first, known) = (node.start as u32, end_of(node.start as u32));
-        let mut end = known;
-        while (end as usize) < node.end {
-            if unites {
-                self.merges += usize::from(self.sets.join(first, end));
-            } else if self.sets.find(first) != self.sets.find(end) {
-                break;
-            }
-            end = end_of(end);
-        }
-        if end > known {
-            runs[node.start].store(end, Relaxed);
-        }
-        end as usize >= node.end
+        let (sets, first) = (self.sets, node.start as u32);
+        self.runs.span(node, |next| {
+            self.merges += usize::from(unites && sets.join(first, next));
+            unites || sets.find(first) == sets.find(next)
+        })
     }
 
     fn are_united(&mut self, nodes: &NodePair) -> bool {
@@ -99,7 +83,7 @@ impl Links<'_> {
 impl Collector for Links<'_> {
     fn score(&mut self, nodes: &NodePair) -> Flow<Verdict> {
         let [a, b] = [nodes.a.start as u32, nodes.b.start as u32];
-        if nodes.is_whole && self.bounds.hold(nodes.least) && self.bounds.hold(nodes.most) {
+        if self.bounds.hold_all(nodes) {
             [&nodes.a, &nodes.b].into_iter().for_each(|node| _ = self.is_one_set(node, true));
             self.merges += usize::from(self.sets.join(a, b));
             return Ok(Verdict::Prune);

@@ -4,6 +4,10 @@
 //! None knows which index feeds it, or what kind of data the points are.
 
 pub(crate) mod count;
+pub(crate) mod cover;
+pub(crate) mod degrees;
+pub(crate) mod edges;
+pub(crate) mod lightest;
 pub(crate) mod links;
 pub(crate) mod nearest;
 pub(crate) mod pairs;

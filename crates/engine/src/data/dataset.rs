@@ -1,8 +1,10 @@
 //! Any kind of data, as the queries see it.
 
 use closepairs_core::{Candidate, Key, MetricSpace, Pair, Result, Scope};
+use rand::{Rng, RngExt};
 
-use super::{BitRows, Texts, View, scope_among};
+use super::{BitRows, Parts, Texts, View, scope_among};
+use crate::cost;
 use crate::support::records::read_one;
 use crate::support::{Context, memory};
 
@@ -12,6 +14,8 @@ use crate::support::{Context, memory};
 pub struct Dataset<'a> {
     pub(crate) kind: Kind<'a>,
     pub(crate) distances: Distances<'a>,
+    /// In a search by key. Such a question goes to each part, and never to an index of the whole.
+    pub(crate) parts: Option<&'a Parts>,
 }
 
 /// What the points are. Only this folder and the planner match on it, and never with a wildcard, so
@@ -45,11 +49,12 @@ impl Distances<'_> {
     #[inline]
     pub(crate) fn key(self, a: u32, b: u32) -> Result<Key> {
         let [a, b] = [a, b].map(|point| self.original(point as usize) as u32);
-        self.space.try_measure(a, b).map(Candidate::key)
+        // A point may be chosen for both sets, and a space is never asked for its distance from itself.
+        if a == b { Ok(Key::ZERO) } else { self.space.try_measure(a, b).map(Candidate::key) }
     }
 
     /// Runs `work` on these points, prepared as whatever kind their space says that they are.
-    fn prepared<R>(self, context: &Context, work: impl FnOnce(Dataset) -> R) -> R {
+    pub(super) fn prepared<R>(self, context: &Context, work: impl FnOnce(Dataset) -> R) -> R {
         let (space, bits, texts) =
             (self.space, self.space.as_hamming(), self.space.as_levenshtein());
         let (rows, symbols);
@@ -62,27 +67,29 @@ impl Distances<'_> {
         } else {
             Kind::Opaque
         };
-        work(Dataset { kind, distances: self })
+        work(Dataset { kind, distances: self, parts: None })
     }
 }
 
 impl<'a> From<View<'a>> for Dataset<'a> {
     fn from(view @ View { space, scope, .. }: View<'a>) -> Self {
         let distances = Distances { space, chosen: None, len: space.len(), scope };
-        Self { kind: Kind::Coordinates(view), distances }
+        Self { kind: Kind::Coordinates(view), distances, parts: None }
     }
 }
 
-impl Dataset<'_> {
-    /// Runs `work` on a space without coordinates. Fails if it has too many points.
-    pub(super) fn of_space<R>(
-        context: &Context,
-        space: &(dyn MetricSpace + Sync),
-        work: impl FnOnce(Dataset) -> Result<R>,
-    ) -> Result<R> {
+impl<'a> Dataset<'a> {
+    /// A space without coordinates, taken as bare distances. Fails if it has too many points.
+    pub(super) fn opaque(space: &'a (dyn MetricSpace + Sync)) -> Result<Self> {
         let len = space.indices()?.len();
-        Distances { space, chosen: None, len, scope: space.scope().fit(len)? }
-            .prepared(context, work)
+        let distances = Distances { space, chosen: None, len, scope: space.scope().fit(len)? };
+        Ok(Self { kind: Kind::Opaque, distances, parts: None })
+    }
+
+    /// Runs `work` on the same points, with the number of each one's part if there are such.
+    pub(super) fn in_parts<R>(self, numbers: Option<&[u32]>, work: impl FnOnce(Dataset) -> R) -> R {
+        let parts = numbers.map(|numbers| Parts::new(numbers, self.scope()));
+        work(Dataset { parts: parts.as_ref(), ..self })
     }
 
     pub(crate) fn len(self) -> usize {
@@ -95,7 +102,22 @@ impl Dataset<'_> {
 
     /// The number of pairs, duplicates included.
     pub(crate) fn pair_count(self) -> u64 {
-        self.scope().pair_count(self.len())
+        self.parts.map_or(self.scope().pair_count(self.len()), Parts::pair_count)
+    }
+
+    /// Any of those pairs, each as likely. There must be one.
+    pub(crate) fn random_pair(self, rng: &mut impl Rng) -> [usize; 2] {
+        let part = self.parts.map(|parts| parts.with_pair(rng.random_range(0..parts.pair_count())));
+        let (n, scope) =
+            part.map_or((self.len(), self.scope()), |part| (part.members.len(), part.scope));
+        let ends = match scope.split().map(|split| split as usize) {
+            Some(split) => [rng.random_range(0..split), rng.random_range(split..n)],
+            None => {
+                let a = rng.random_range(0..n);
+                [a, (a + rng.random_range(1..n)) % n]
+            }
+        };
+        ends.map(|end| part.map_or(end, |part| part.members[end] as usize))
     }
 
     /// If all distances are whole numbers, one that none exceeds.
@@ -123,18 +145,40 @@ impl Dataset<'_> {
         }
     }
 
+    /// The distance of each pair, whose own is ignored. Fails if one is too large for an `f64`.
+    pub(crate) fn measure(self, context: &Context, pairs: &[Pair]) -> Result<Vec<f64>> {
+        let (second, mut all) =
+            (self.scope().split().unwrap_or(0) as usize, memory::zeroed(pairs.len()));
+        let jobs = context.pass(pairs.chunks(1024).zip(all.chunks_mut(1024)));
+        let outcomes = context.workers(cost::CALL * pairs.len() as f64).share(jobs, |jobs| {
+            let mut scratch = Default::default();
+            jobs.flat_map(|(pairs, distances)| pairs.iter().zip(distances)).try_for_each(
+                |(pair, to)| {
+                    *to = self.distance_of(self.key(pair.i(), pair.j() + second, &mut scratch)?);
+                    Pair::new(pair.i() as u32, pair.j() as u32, *to).finite().map(drop)
+                },
+            )
+        });
+        outcomes.into_iter().collect::<Result<()>>()?;
+        context.check().map(|()| all)
+    }
+
     /// The pairs as the caller gets them. Fails if a distance is too large for an `f64`.
     pub(crate) fn report(
         self,
         pairs: impl ExactSizeIterator<Item = Candidate>,
     ) -> Result<Vec<Pair>> {
-        let second = self.scope().split().unwrap_or(0);
         let mut reported = closepairs_core::reserve_pairs(pairs.len() as u64)?;
         for pair in pairs {
-            let (i, j) = pair.points();
-            reported.push(Pair::new(i, j - second, self.distance_of(pair.key())).finite()?);
+            reported.push(self.reported(pair)?);
         }
         Ok(reported)
+    }
+
+    #[inline]
+    pub(crate) fn reported(self, pair: Candidate) -> Result<Pair> {
+        let ((i, j), second) = (pair.points(), self.scope().split().unwrap_or(0));
+        Pair::new(i, j - second, self.distance_of(pair.key())).finite()
     }
 
     /// Runs `work` on the chosen points, which are in ascending order, numbered from 0.

@@ -5,10 +5,12 @@
 //! images.
 
 mod bit_rows;
+mod copies;
 mod dataset;
 mod duplicates;
 mod images;
 mod neighbors;
+mod parts;
 mod periodic;
 mod query;
 mod ranking;
@@ -18,11 +20,13 @@ mod texts;
 mod view;
 
 pub(crate) use bit_rows::BitRows;
+pub(crate) use copies::Copies;
 pub(crate) use dataset::{Dataset, Distances, Kind};
 pub(crate) use duplicates::Duplicates;
 pub(crate) use images::{ImageSearch, Tiled, images_by_brute_force};
 pub use images::{ListVisitor, NeighborList};
 pub(crate) use neighbors::Rows;
+pub(crate) use parts::{Part, Parts};
 pub use periodic::PeriodicBox;
 pub(crate) use periodic::{Extent, Image, Images, Spread, Tiling, invalid};
 pub(crate) use query::Query;

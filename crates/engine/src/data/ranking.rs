@@ -1,6 +1,6 @@
 //! Puts a list of pairs in the order of their keys.
 
-use closepairs_core::{Key, Pair, Result};
+use closepairs_core::{Candidate, Key, Pair, Result};
 
 use super::{Dataset, Kind, View};
 use crate::cost;
@@ -19,6 +19,30 @@ pub(crate) enum Measure {
 }
 
 impl Dataset<'_> {
+    /// Fewer than 2^32 pairs whose keys are known, as the caller gets them, in order.
+    pub(crate) fn report_in_order(
+        self,
+        context: &Context,
+        pairs: &[Candidate],
+    ) -> Result<Vec<Pair>> {
+        // The quick sort goes by distances, so it is given those, each with the place of its pair.
+        let place =
+            |(at, pair): (usize, &Candidate)| Pair::new(at as u32, 0, self.distance_of(pair.key()));
+        let places = memory::collect(pairs.iter().enumerate().map(place));
+        let mut sorted = sort::smallest(context, places, usize::MAX, &|distance| distance)?;
+        let mut ties = Vec::new();
+        for run in sorted.chunk_by_mut(|a, b| a.distance() == b.distance()) {
+            ties.clear();
+            memory::reserve(&mut ties, run.len());
+            ties.extend(run.iter().map(|place| pairs[place.i()]));
+            ties.sort_unstable();
+            for (to, &pair) in run.iter_mut().zip(&ties) {
+                *to = self.reported(pair)?;
+            }
+        }
+        Ok(sorted)
+    }
+
     /// The `k` first pairs in order, each with its distance.
     pub(crate) fn rank(
         self,

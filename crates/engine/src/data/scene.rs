@@ -1,5 +1,7 @@
 //! What the engine searches: points, and the options that change which pairs there are.
 
+use std::sync::Arc;
+
 use closepairs_core::metric::Euclidean;
 use closepairs_core::{
     Candidate, Error, Key, Metric, MetricSpace, Pair, Points, Reserve, Result, Scope, Space, Unit,
@@ -19,12 +21,14 @@ pub struct Scene<'a> {
     wrapped: Option<Space<'a>>,
     cell: Option<PeriodicBox>,
     scope: Scope,
+    /// See [`MetricSpace::part_numbers`].
+    parts: Option<Arc<Vec<u32>>>,
 }
 
 impl<'a> Scene<'a> {
     /// All the pairs of a space.
     pub fn new(space: Space<'a>) -> Self {
-        Self { given: space, wrapped: None, cell: None, scope: Scope::default() }
+        Self { given: space, wrapped: None, cell: None, scope: Scope::default(), parts: None }
     }
 
     /// The same scene under another metric.
@@ -45,7 +49,11 @@ impl<'a> Scene<'a> {
             .into_points()
             .into_directions()
             .map_err(|error| in_its_set(error, second))?;
-        let scene = Self { scope: self.scope, ..Self::new(Space::new(points, Euclidean)) };
+        let scene = Self {
+            scope: self.scope,
+            parts: self.parts,
+            ..Self::new(Space::new(points, Euclidean))
+        };
         self.cell.into_iter().try_fold(scene, Self::periodic)
     }
 
@@ -57,6 +65,13 @@ impl<'a> Scene<'a> {
     /// The same scene, with only the pairs of this scope. Fails if it splits beyond the points.
     pub fn with_scope(self, scope: Scope) -> Result<Self> {
         Ok(Self { scope: scope.fit(self.len())?, ..self })
+    }
+
+    /// The same scene, in which only points with one number pair. The front door checks that there is one
+    /// for each point. This is no part of the public API.
+    #[doc(hidden)]
+    pub fn in_parts(self, parts: Option<Arc<Vec<u32>>>) -> Self {
+        Self { parts, ..self }
     }
 
     /// Pairs these points with the `others`. Fails if there are two sets already.
@@ -73,8 +88,13 @@ impl<'a> Scene<'a> {
         let (len, given) = (self.len(), self.given.with_points(self.given.points().subset(&[])));
         let joined = self.given.into_points().chain_in::<HugePages>(others);
         let given = given.with_points(joined.map_err(|error| in_its_set(error, Some(len)))?);
-        let scene =
-            Self { given, wrapped: None, cell: None, scope: self.scope.between(len as u32) };
+        let scene = Self {
+            given,
+            wrapped: None,
+            cell: None,
+            scope: self.scope.between(len as u32),
+            parts: self.parts,
+        };
         match self.cell {
             Some(cell) => scene.periodic(cell),
             None => Ok(scene),
@@ -145,6 +165,11 @@ impl MetricSpace for Scene<'_> {
     #[inline]
     fn scope(&self) -> Scope {
         self.scope
+    }
+
+    #[inline]
+    fn part_numbers(&self) -> Option<&[u32]> {
+        self.parts.as_deref().map(Vec::as_slice)
     }
 
     #[inline]

@@ -11,9 +11,16 @@ use crate::support::Context;
 pub trait Searchable {
     /// Checks the input, and puts the question to it.
     fn ask<R>(&self, context: &Context, question: impl FnOnce(Dataset) -> Result<R>) -> Result<R>;
+
+    /// Checks the input, and gives it with no preparation, which serves to measure single pairs.
+    fn as_given(&self) -> Result<Dataset<'_>>;
 }
 
 impl Searchable for Space<'_> {
+    fn as_given(&self) -> Result<Dataset<'_>> {
+        self.check().map(|()| View { space: self, cell: None, scope: Scope::default() }.into())
+    }
+
     fn ask<R>(&self, _: &Context, question: impl FnOnce(Dataset) -> Result<R>) -> Result<R> {
         self.check()?;
         let view = View { space: self, cell: None, scope: Scope::default() };
@@ -22,10 +29,14 @@ impl Searchable for Space<'_> {
 }
 
 impl Searchable for Scene<'_> {
-    fn ask<R>(&self, _: &Context, question: impl FnOnce(Dataset) -> Result<R>) -> Result<R> {
+    fn as_given(&self) -> Result<Dataset<'_>> {
         self.check()?;
-        self.space().check()?;
-        self.view().balanced(|view| question(view.into()))
+        self.space().check().map(|()| self.view().into())
+    }
+
+    fn ask<R>(&self, _: &Context, question: impl FnOnce(Dataset) -> Result<R>) -> Result<R> {
+        self.as_given()?;
+        self.view().balanced(|view| Dataset::from(view).in_parts(self.part_numbers(), question))
     }
 }
 
@@ -33,7 +44,12 @@ macro_rules! without_coordinates {
     ($($space:ty),*) => {$(
         impl Searchable for $space {
             fn ask<R>(&self, context: &Context, question: impl FnOnce(Dataset) -> Result<R>) -> Result<R> {
-                Dataset::of_space(context, self, question)
+                let points = self.as_given()?.distances;
+                points.prepared(context, |data| data.in_parts(self.part_numbers(), question))
+            }
+
+            fn as_given(&self) -> Result<Dataset<'_>> {
+                Dataset::opaque(self)
             }
         }
     )*};

@@ -18,6 +18,7 @@ mod hits;
 mod join;
 pub(crate) mod kd_tree;
 pub(crate) mod pivots;
+mod probe;
 mod request;
 pub(crate) mod scan;
 pub(crate) mod slabs;
@@ -32,7 +33,8 @@ use closepairs_core::{Candidate, Key, Pair, Result, pair_count};
 pub(crate) use histogram::{Bins, Histogram};
 use hits::{Hit, HitBuffer, ItemSearch};
 pub(crate) use join::{Flow, Join, Schedule, Stop, Worker};
-pub(crate) use request::{Bounds, Goal, Limits, Request};
+pub(crate) use probe::{Probe, Seeker};
+pub(crate) use request::{Bounds, Degrees, Goal, Limits, Request};
 
 use crate::data::{Measure, Rows};
 use crate::support::Log;
@@ -75,6 +77,11 @@ pub(crate) trait Index: Sync {
 
     /// Writes each point's nearest neighbours, if there is a quicker way to them than a join.
     fn nearest(&self, _radius: f64, _rows: &Rows, _log: &dyn Log) -> Option<Result<()>> {
+        None
+    }
+
+    /// Searches from one point at a time, as far as the radius, if the index is quick at that.
+    fn probe(&self, _radius: f64) -> Option<Box<dyn Probe + '_>> {
         None
     }
 }

@@ -1,10 +1,10 @@
 //! What is asked of an index.
 
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::{AtomicU32, AtomicU64, Ordering::Relaxed};
 
 use closepairs_core::{Candidate, Scope};
 
-use super::Bins;
+use super::{Bins, NodePair};
 use crate::support::memory;
 use crate::support::union_find::UnionFind;
 
@@ -57,6 +57,12 @@ impl Bounds {
         self.overlap(distance, distance)
     }
 
+    /// Whether they hold every pair of two nodes.
+    #[inline]
+    pub(crate) fn hold_all(self, nodes: &NodePair) -> bool {
+        nodes.is_whole && self.hold(nodes.least) && self.hold(nodes.most)
+    }
+
     /// Whether they hold some distance from `least` to `most`.
     #[inline]
     pub(crate) fn overlap(self, least: f64, most: f64) -> bool {
@@ -85,6 +91,8 @@ pub(crate) enum Goal<'a> {
     Link(&'a UnionFind),
     /// Only those within the limit of one of their points.
     Neighbors(&'a Limits),
+    /// Only how many each point has, until that is enough.
+    Degrees(&'a Degrees),
 }
 
 impl Goal<'_> {
@@ -94,28 +102,71 @@ impl Goal<'_> {
     }
 }
 
+/// For each position, some of the pairs that it is known to have. Once they are enough, it wants no
+/// more. Duplicates always have the same count.
+pub(crate) struct Degrees {
+    counts: Vec<AtomicU32>,
+    pub(crate) enough: u32,
+}
+
+impl Degrees {
+    pub(crate) fn new(len: usize, enough: u32) -> Self {
+        Self { counts: memory::collect((0..len).map(|_| AtomicU32::new(0))), enough }
+    }
+
+    #[inline]
+    pub(crate) fn get(&self, position: usize) -> u32 {
+        self.counts[position].load(Relaxed)
+    }
+
+    #[inline]
+    pub(crate) fn is_full(&self, position: usize) -> bool {
+        self.get(position) >= self.enough
+    }
+
+    #[inline]
+    pub(crate) fn add(&self, position: usize, pairs: u32) {
+        if !self.is_full(position) {
+            self.counts[position].fetch_add(pairs, Relaxed);
+        }
+    }
+}
+
 /// For each point, the last neighbour that it may still want. A limit only falls, so a stale read
 /// costs time and nothing else.
 ///
 /// Duplicates have the same neighbours, so an index may read the limit of their lowest for them all.
-pub(crate) struct Limits(Vec<AtomicU64>);
+pub(crate) struct Limits {
+    packed: Vec<AtomicU64>,
+    /// Unless it is empty, the component of each point. Two points of one do not want each other.
+    pub(super) components: Vec<u32>,
+}
 
 impl Limits {
     /// No point wants any neighbour. Points from `len` on never will.
     pub(crate) fn new(len: usize) -> Self {
-        Self(memory::collect((0..len).map(|_| AtomicU64::new(pack(-1.0, 0)))))
+        let packed = memory::collect((0..len).map(|_| AtomicU64::new(pack(-1.0, 0))));
+        Self { packed, components: Vec::new() }
+    }
+
+    /// The same, for the pairs between components. Duplicates must be in one.
+    pub(crate) fn between(components: &[u32]) -> Self {
+        Self {
+            components: memory::collect(components.iter().copied()),
+            ..Self::new(components.len())
+        }
     }
 
     /// A negative distance means that the point wants none.
     #[inline]
     pub(crate) fn set(&self, point: u32, distance: f64, neighbor: u32) {
-        self.0[point as usize].store(pack(distance, neighbor), Relaxed);
+        self.packed[point as usize].store(pack(distance, neighbor), Relaxed);
     }
 
     /// No less than the distance that was set, and the index of that neighbour.
     #[inline]
     pub(crate) fn get(&self, point: u32) -> (f64, u32) {
-        let bits = self.0.get(point as usize).map_or(pack(-1.0, 0), |bits| bits.load(Relaxed));
+        let bits = self.packed.get(point as usize).map_or(pack(-1.0, 0), |bits| bits.load(Relaxed));
         (f32::from_bits((bits >> 32) as u32).into(), bits as u32)
     }
 }

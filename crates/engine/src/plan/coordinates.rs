@@ -37,9 +37,7 @@ pub(super) fn index<'a>(
     let all_pairs = view.pair_count() as f64 * cost::coordinate_pair(dimension);
     match goal {
         Goal::Neighbors(_) => {
-            let is_small = dimension <= MOST_FOR_A_TREE
-                || view.pair_count().saturating_mul(dimension as u64) <= FEW_TERMS;
-            return if is_small || !vectors::suits(view) {
+            return if has_tree_for_neighbors(view) {
                 Box::new(tree(1000.0 * n).build(LEAF))
             } else {
                 scan()
@@ -56,7 +54,7 @@ pub(super) fn index<'a>(
         Goal::Farthest => {
             return Box::new(tree(1000.0 * n).beyond(bounds.floor.unwrap_or(0.0)));
         }
-        Goal::List | Goal::Closest | Goal::Count(_) | Goal::Link(_) => {}
+        Goal::List | Goal::Closest | Goal::Count(_) | Goal::Link(_) | Goal::Degrees(_) => {}
     }
     // Only so many distinct points fit at one distance from a point, but any number may be at 0.
     let wants_first_ties = matches!(goal, Goal::Closest) && view.is_plain();
@@ -78,6 +76,12 @@ pub(super) fn index<'a>(
     if matches!(goal, Goal::Link(_)) && (plan.is_crowded || plan.has_many_links()) {
         return Box::new(tree.build(LEAF_TO_LINK));
     }
+    // Likewise for the pairs of points that have enough, and for those that can be counted by the box.
+    if let Goal::Degrees(degrees) = goal
+        && (plan.is_crowded || plan.has_many_links())
+    {
+        return Box::new(tree.build(if degrees.enough < u32::MAX { LEAF_TO_LINK } else { LEAF }));
+    }
     // A tree copies the points as `f64`. In many dimensions that is much memory, so it must win clearly.
     let is_open = |boxes: &BoxPair| boxes.least <= bounds.radius && boxes.most > bounds.radius;
     if is_bulky(view)
@@ -93,6 +97,18 @@ pub(super) fn index<'a>(
         }
     }
     plan.grid_or_tree(tree)
+}
+
+fn has_tree_for_neighbors(view: View) -> bool {
+    let dimension = view.space.dimension();
+    dimension <= MOST_FOR_A_TREE
+        || view.pair_count().saturating_mul(dimension as u64) <= FEW_TERMS
+        || !vectors::suits(view)
+}
+
+/// Whether a search from one point goes through a tree, and measures few of the others.
+pub(super) fn has_quick_probes(view: View) -> bool {
+    view.space.dimension() <= MOST_FOR_A_TREE
 }
 
 /// See [`super::filter`].

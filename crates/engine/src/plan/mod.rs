@@ -5,12 +5,15 @@
 mod coordinates;
 mod guess;
 
-use crate::data::{Kind, Query};
+use crate::cost;
+use crate::data::{Dataset, Kind, Query};
 use crate::index::edit::EditIndex;
 use crate::index::hamming::HammingIndex;
 use crate::index::pivots::Pivots;
-use crate::index::scan::Scan;
-use crate::index::{Goal, Index, Request, slabs};
+use crate::index::scan::{Scan, ScanProbe};
+use crate::index::{Goal, Index, Limits, Probe, Request, slabs};
+
+use crate::support::memory;
 
 pub(crate) use guess::{Guess, guess};
 
@@ -24,6 +27,7 @@ pub(crate) fn index<'a>(
     query @ Query { context, data, .. }: Query<'a>,
     request: Request,
 ) -> Built<'a> {
+    assert!(data.parts.is_none(), "a search by key goes to each part");
     let (points, goal) = (data.distances, request.goal);
     let scan = match data.kind {
         Kind::Coordinates(view) => return coordinates::index(query, view, request),
@@ -61,9 +65,48 @@ pub(crate) fn filter<'a>(
 /// The index for counts at every radius, if one serves them all well.
 pub(crate) fn for_any_radius<'a>(query: Query<'a>) -> Option<Built<'a>> {
     match query.data.kind {
-        Kind::Coordinates(view) => coordinates::for_any_radius(query, view),
-        Kind::Bits(_) | Kind::Texts(_) | Kind::Opaque => None,
+        Kind::Coordinates(view) if query.data.parts.is_none() => {
+            coordinates::for_any_radius(query, view)
+        }
+        Kind::Coordinates(_) | Kind::Bits(_) | Kind::Texts(_) | Kind::Opaque => None,
     }
+}
+
+/// Whether a search from one point need not measure all the others.
+fn has_quick_probes(data: Dataset) -> bool {
+    match data.kind {
+        Kind::Coordinates(view) => coordinates::has_quick_probes(view),
+        Kind::Bits(_) | Kind::Texts(_) | Kind::Opaque => false,
+    }
+}
+
+/// Runs `work` with searches from one point at a time, as far as the radius, and with the point at each
+/// of their positions.
+pub(crate) fn with_probe<R>(
+    query: Query,
+    radius: f64,
+    work: impl FnOnce(&mut dyn Probe, &[u32]) -> R,
+) -> R {
+    let Query { context, data, .. } = query;
+    let limits = Limits::new(0);
+    let built = has_quick_probes(data)
+        .then(|| index(query, Request::new(Goal::Neighbors(&limits), data.scope(), radius)));
+    match built.as_ref().and_then(|index| index.probe(radius).zip(index.order())) {
+        Some((mut probe, order)) => work(&mut *probe, &order),
+        None => work(&mut ScanProbe::new(context, data), &memory::collect(0..data.len() as u32)),
+    }
+}
+
+/// What a few such searches from each of so many points cost, in units of one point of an ordinary
+/// search for the closest pairs.
+pub(crate) fn probes_cost(data: Dataset, points: usize) -> f64 {
+    let points = points as f64;
+    points
+        * if has_quick_probes(data) {
+            cost::PROBES_IN_TREE
+        } else {
+            cost::PROBES_IN_SCAN.0 + cost::PROBES_IN_SCAN.1 * points
+        }
 }
 
 /// Overlapping subsets that together hold every pair within the radius, each in several lists. `None`

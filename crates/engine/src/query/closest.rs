@@ -33,6 +33,11 @@ impl Query<'_> {
         if k == 0 {
             return Ok(Vec::new());
         }
+        if let Some(by_key) = self.by_key() {
+            return self.data.report(
+                by_key.best::<Closest>(k, &|part, last| part.best_of_part(k, last))?.into_iter(),
+            );
+        }
         // An answer that cannot be held fails here, before any work on a sample.
         drop(TopK::<Candidate>::new(k, pairs)?);
         let guessed = match plan::guess(self.data, k) {
@@ -48,6 +53,36 @@ impl Query<'_> {
             Some(pairs) => Ok(pairs),
             None => Ok(self.best_within(k, f64::INFINITY)?.unwrap_or_default()),
         }
+    }
+
+    /// The `k` closest pairs with their keys, in a search by key. None beyond the `last` distance is needed.
+    fn best_of_part(self, k: usize, last: Option<f64>) -> Result<Vec<Candidate>> {
+        let (data, radius) = (self.data, last.unwrap_or(f64::INFINITY));
+        let by_top_k = |k| {
+            let request = self.request(Goal::Closest, radius);
+            top_k::best(self, &*plan::index(self, request), request, k)
+        };
+        if data.pair_count() <= FEW_PAIRS {
+            return by_top_k(k);
+        }
+        // Where `k` is large, most parts have far fewer pairs that matter.
+        let k = if last.is_some() && k > data.len() {
+            self.counts(&[radius])?[0].min(k as u64) as usize
+        } else {
+            k
+        };
+        let pairs = match self.k_closest(k) {
+            Err(Error::DistanceOverflow { .. }) => return by_top_k(k),
+            pairs => pairs?,
+        };
+        let (second, mut scratch) =
+            (data.scope().split().unwrap_or(0) as usize, Default::default());
+        let mut best = memory::with_capacity(pairs.len());
+        for pair in pairs.iter().take_while(|pair| pair.distance() <= radius) {
+            let (a, b) = (pair.i(), pair.j() + second);
+            best.push(Candidate::new(data.key(a, b, &mut scratch)?, a as u32, b as u32));
+        }
+        Ok(best)
     }
 
     /// Takes the radius from the closest pairs of a sample. `None` if the sample has too few.
@@ -158,11 +193,7 @@ impl Query<'_> {
                 let part = Query { context: alone, data, log };
                 top_k::best(part, &*plan::index(part, request), request, k)
             })?;
-            let restore = |pair: &Candidate| {
-                let (i, j) = pair.points();
-                Candidate::new(pair.key(), members[i as usize], members[j as usize])
-            };
-            Ok((best.iter().map(restore).collect(), counter.evaluations()))
+            Ok((best.iter().map(|pair| pair.among(&members)).collect(), counter.evaluations()))
         };
         let workers = context.workers(cost::BUCKET_ITEM * data.len() as f64);
         let mut best = Vec::new();

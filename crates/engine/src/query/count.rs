@@ -1,5 +1,7 @@
 //! Counts at any number of radii in one pass, with or without weights.
 
+use std::sync::Mutex;
+
 use closepairs_core::{ExactSum, Result, WeightedCount};
 
 use super::Query;
@@ -7,6 +9,7 @@ use crate::collect::count::{self, Mass};
 use crate::index::{Bins, Histogram, Index, Request};
 use crate::plan;
 use crate::support::memory;
+use crate::support::workers::lock;
 
 impl Query<'_> {
     /// The number of pairs within each radius.
@@ -29,6 +32,15 @@ impl Query<'_> {
         index: Option<&dyn Index>,
         edges: &[f64],
     ) -> Result<Vec<u64>> {
+        if let Some(by_key) = self.by_key() {
+            let all = Mutex::new(memory::zeroed(edges.len()));
+            by_key.each(&|part, _| {
+                let counts = part.with_duplicates(None, edges)?;
+                lock(&all).iter_mut().zip(counts).for_each(|(all, count)| *all += count);
+                Ok(())
+            })?;
+            return Ok(std::mem::take(&mut *lock(&all)));
+        }
         let histogram = self.histogram(index, Bins { edges, ..Bins::default() })?;
         Ok(self.cumulative(&histogram, edges.len()))
     }
@@ -39,6 +51,21 @@ impl Query<'_> {
         radii: &[f64],
         weights: &[f64],
     ) -> Result<Vec<WeightedCount>> {
+        if let Some(by_key) = self.by_key() {
+            let all = Mutex::new(memory::collect(radii.iter().map(|_| (0, ExactSum::default()))));
+            by_key.each(&|query, part| {
+                let counts = query.weighted_counts(radii, &part.values(weights))?;
+                for ((count, sum), own) in lock(&all).iter_mut().zip(counts) {
+                    *count += own.count();
+                    sum.add(own.weight());
+                }
+                Ok(())
+            })?;
+            return lock(&all)
+                .iter()
+                .map(|(count, sum)| Ok(WeightedCount::new(*count, sum.value()?)))
+                .collect();
+        }
         let (edges, skips) = (self.edges(radii), self.data.scope().skips_duplicates());
         let bins = Bins { edges: &edges, weights: Some(weights), lists_band: false };
         let histogram = self.histogram(None, bins)?;

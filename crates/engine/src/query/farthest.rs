@@ -21,6 +21,9 @@ impl Query<'_> {
         let (data, mut request) = (self.data, self.request(Goal::Farthest, f64::INFINITY));
         if k == 0 || data.pair_count() == 0 {
             return Ok(Vec::new());
+        } else if let Some(by_key) = self.by_key() {
+            return by_key
+                .best(k, &|part, _| Ok(part.farthest(k)?.into_iter().map(Rank::pair).collect()));
         } else if data.len() >= WORTH_A_SAMPLE
             && k as u64 <= data.pair_count() / (ONE_IN * ONE_IN * 16) as u64
         {

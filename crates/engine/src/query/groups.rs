@@ -6,12 +6,17 @@ use super::Query;
 use crate::collect::links;
 use crate::index::Goal;
 use crate::plan;
+use crate::support::memory;
 use crate::support::union_find::UnionFind;
 
 impl Query<'_> {
     /// The lowest point of each point's group.
     pub(crate) fn groups(self, radius: f64) -> Result<Vec<u32>> {
         self.data.scope().check_for_groups()?;
+        if let Some(by_key) = self.by_key() {
+            return by_key
+                .names(memory::collect(0..self.data.len() as u32), &|part, _| part.groups(radius));
+        }
         let sets = UnionFind::new(self.data.len());
         let request = self.request(Goal::Link(&sets), radius);
         let index = plan::index(self, request);

@@ -3,21 +3,46 @@
 //! The answer is that of brute force, bit for bit. Samples and estimates choose radii and sizes, and
 //! whatever rests on one is checked, and done again if it was wrong.
 
+mod by_key;
 mod closest;
 mod count;
+mod dbscan;
 mod farthest;
 mod groups;
 pub(crate) mod images;
+mod matching;
 mod nearest;
 mod select;
+mod spanning;
+mod thin;
 mod touching;
 mod within;
 
-use crate::data::Query;
+use closepairs_core::Result;
+
+use crate::data::{Query, scope_among};
 use crate::index::{Goal, Request};
+use crate::support::sample;
+
+/// Up to so many points, their pairs are too few to be worth an estimate.
+const FEW_POINTS: usize = 64;
 
 impl Query<'_> {
     fn request<'g>(self, goal: Goal<'g>, radius: f64) -> Request<'g> {
         Request::new(goal, self.data.scope(), radius)
+    }
+
+    /// About how many pairs of the chosen points, which are in ascending order, are within the radius.
+    fn estimate_pairs(self, chosen: &[u32], radius: f64) -> Result<f64> {
+        if chosen.len() <= FEW_POINTS {
+            return Ok(0.0);
+        }
+        // One pair of 4√n sampled points stands for n/16 pairs, which is too few to matter.
+        let fraction = 4.0 / (chosen.len() as f64).sqrt();
+        let mut some = sample(chosen.len(), fraction, self.context.seed);
+        some.iter_mut().for_each(|at| *at = chosen[*at as usize]);
+        let counts = self
+            .among(&some, scope_among(self.data.scope(), &some), |some| some.counts(&[radius]))?;
+        Ok(counts[0] as f64 / (fraction * fraction))
     }
 }

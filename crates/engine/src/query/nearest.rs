@@ -19,26 +19,49 @@ const SAMPLE_QUERIES: usize = 32;
 /// Less leaves more points waiting, and more means more pairs to measure.
 const SURPLUS: usize = 4;
 
-impl Query<'_> {
+impl<'a> Query<'a> {
     pub(crate) fn nearest(self, k: usize, radius: f64) -> Result<Neighbors> {
-        let mut table = Neighbors::new(self.data.len(), self.data.scope(), k)?;
-        if table.is_empty() || table.columns() == 0 {
-            return Ok(table);
+        if let Some(by_key) = self.by_key() {
+            return self.with_table(k, |rows| {
+                (0..rows.len as u32).for_each(|point| rows.write(point, std::iter::empty()));
+                by_key.each(&|query, part| {
+                    let table = query.nearest(k, radius)?;
+                    for (row, &point) in part.members[..table.len()].iter().enumerate() {
+                        rows.write(
+                            point,
+                            table.of(row).map(|pair| (part.ends(pair)[1], pair.distance())),
+                        );
+                    }
+                    Ok(())
+                })
+            });
         }
-        let rows = &Rows::new(&mut table, self.data.scope());
-        let index = &*plan::index(self, self.request(Goal::Neighbors(&Limits::new(0)), radius));
-        match index.nearest(radius, rows, self.log) {
-            Some(outcome) => outcome?,
-            None => Passes {
-                query: self,
-                scan: index,
-                found: Neighborhoods::new(rows.len),
-                k: rows.k,
-                radius,
-            }
-            .fill(rows)?,
+        self.with_table(k, |rows| self.fill(&*self.index_for_neighbors(radius), radius, rows))
+    }
+
+    pub(super) fn index_for_neighbors(self, radius: f64) -> Built<'a> {
+        plan::index(self, self.request(Goal::Neighbors(&Limits::new(0)), radius))
+    }
+
+    /// The same, in an index that is built for neighbours.
+    pub(super) fn nearest_in(self, index: &dyn Index, k: usize, radius: f64) -> Result<Neighbors> {
+        self.with_table(k, |rows| self.fill(index, radius, rows))
+    }
+
+    /// A new table, which `fill` writes unless it has no cells.
+    fn with_table(self, k: usize, fill: impl FnOnce(&Rows) -> Result<()>) -> Result<Neighbors> {
+        let mut table = Neighbors::new(self.data.len(), self.data.scope(), k)?;
+        if !table.is_empty() && table.columns() > 0 {
+            fill(&Rows::new(&mut table, self.data.scope()))?;
         }
         Ok(table)
+    }
+
+    fn fill(self, index: &dyn Index, radius: f64, rows: &Rows) -> Result<()> {
+        index.nearest(radius, rows, self.log).unwrap_or_else(|| {
+            let found = Neighborhoods::new(rows.len);
+            Passes { query: self, scan: index, found, k: rows.k, radius }.fill(rows)
+        })
     }
 }
 

@@ -1,8 +1,10 @@
 //! The k-th smallest distance for any k, in O(n) memory: bracket it by sampling, narrow the bracket
 //! by counting, and list only the last thin band.
 
+use std::sync::Mutex;
+
 use closepairs_core::{Pair, Result};
-use rand::{RngExt, SeedableRng};
+use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 
 use super::Query;
@@ -11,6 +13,7 @@ use crate::data::Dataset;
 use crate::index::{Bins, Index, Request};
 use crate::plan;
 use crate::support::memory;
+use crate::support::workers::lock;
 
 /// A radius, and how many pairs are within it.
 #[derive(Clone, Copy)]
@@ -130,6 +133,21 @@ impl Query<'_> {
         edges: [f64; 2],
         room: usize,
     ) -> Result<(Band, Option<u64>)> {
+        if let Some(by_key) = self.by_key() {
+            let all = Mutex::new((Band::new(), Some(0)));
+            by_key.each(&|part, _| {
+                if lock(&all).1.is_some() {
+                    let ((mut own, below), (band, all_below)) =
+                        (part.band(None, edges, room)?, &mut *lock(&all));
+                    memory::reserve(band, own.len());
+                    band.append(&mut own);
+                    *all_below =
+                        all_below.zip(below).map(|(a, b)| a + b).filter(|_| band.len() <= room);
+                }
+                Ok(())
+            })?;
+            return Ok(std::mem::take(&mut *lock(&all)));
+        }
         let (request, own) =
             (Request::count(Bins { edges: &edges, weights: None, lists_band: true }), &mut None);
         let index = index.unwrap_or_else(|| &**own.insert(plan::index(self, request)));
@@ -157,13 +175,7 @@ fn from_sample(data: Dataset, k: u64, seed: u64) -> Result<(Vec<f64>, f64)> {
     let (n, mut rng, mut scratch) =
         (data.len(), ChaCha8Rng::seed_from_u64(seed), Default::default());
     let draw = |_| {
-        let (a, b) = match data.scope().split().map(|split| split as usize) {
-            Some(split) => (rng.random_range(0..split), rng.random_range(split..n)),
-            None => {
-                let a = rng.random_range(0..n);
-                (a, (a + rng.random_range(1..n)) % n)
-            }
-        };
+        let [a, b] = data.random_pair(&mut rng);
         data.key(a, b, &mut scratch).map(|key| data.distance_of(key))
     };
     let mut distances = memory::with_capacity((2 * n).min(1 << 20));

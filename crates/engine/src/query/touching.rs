@@ -4,9 +4,10 @@
 use std::ops::ControlFlow;
 use std::rc::Rc;
 
-use closepairs_core::{Cutoff, Error, Pair, Result, Scope, Visitor};
+use closepairs_core::{Cutoff, Pair, Result, Scope, Visitor};
 
 use super::Query;
+use super::by_key::append;
 use crate::collect::stream::Outlet;
 use crate::data::Dataset;
 use crate::support::{memory, sample};
@@ -159,19 +160,24 @@ fn in_parts(
     Ok(())
 }
 
-/// Joins two lists in either order, or fails if there is no memory.
-fn append(all: &mut Vec<Pair>, mut more: Vec<Pair>) -> Result<()> {
-    if more.len() > all.len() {
-        std::mem::swap(all, &mut more);
-    }
-    let pairs = (all.len() + more.len()) as u64;
-    all.try_reserve_exact(more.len()).map_err(|_| Error::AnswerTooLarge { pairs })?;
-    all.extend(more);
-    Ok(())
+/// Runs `work` with the cutoff of the chosen points.
+fn with_own<R>(
+    cutoff: Cutoff,
+    chosen: &[u32],
+    work: impl FnOnce(Cutoff) -> Result<R>,
+) -> Result<R> {
+    let Some(radii) = cutoff.radii() else { return work(cutoff) };
+    work(Cutoff::new(&memory::collect(chosen.iter().map(|&at| radii[at as usize])), cutoff.gap())?)
 }
 
 impl Query<'_> {
     pub(crate) fn touching(self, cutoff: Cutoff) -> Result<Vec<Pair>> {
+        if let Some(by_key) = self.by_key() {
+            let cutoff = cutoff.fit(self.data.len())?;
+            return by_key.pairs(&|query, part| {
+                with_own(cutoff, part.members, |cutoff| query.touching(cutoff))
+            });
+        }
         let mut all = Vec::new();
         in_parts(self, cutoff, &mut |part, radius, sieve| {
             let mut pairs = part.within(radius)?;
@@ -182,6 +188,15 @@ impl Query<'_> {
     }
 
     pub(crate) fn for_each_touching(self, cutoff: Cutoff, visit: Visitor<'_>) -> Result<()> {
+        if let Some(by_key) = self.by_key() {
+            let cutoff = cutoff.fit(self.data.len())?;
+            return by_key.stream(Outlet::Pairs(visit), &|query, part, outlet| {
+                let Outlet::Pairs(visit) = outlet else {
+                    unreachable!("the outlet keeps its kind")
+                };
+                with_own(cutoff, part.members, |cutoff| query.for_each_touching(cutoff, visit))
+            });
+        }
         let mut kept = Vec::new();
         in_parts(self, cutoff, &mut |part, radius, sieve| {
             let mut flow = ControlFlow::Continue(());

@@ -14,6 +14,9 @@ const FEW_PAIRS: u64 = 1 << 22;
 
 impl Query<'_> {
     pub(crate) fn within(self, radius: f64) -> Result<Vec<Pair>> {
+        if let Some(by_key) = self.by_key() {
+            return by_key.pairs(&|part, _| part.within(radius));
+        }
         let (Self { context, data, .. }, request) = (self, self.request(Goal::List, radius));
         let index = plan::index(self, request);
 
@@ -35,6 +38,9 @@ impl Query<'_> {
     }
 
     pub(crate) fn stream(self, radius: f64, outlet: Outlet) -> Result<()> {
+        if let Some(by_key) = self.by_key() {
+            return by_key.stream(outlet, &|part, _, outlet| part.stream(radius, outlet));
+        }
         let request = self.request(Goal::List, radius);
         stream::for_each(self, &*plan::index(self, request), request, outlet)
     }

@@ -13,6 +13,7 @@ pub(crate) mod memory;
 pub(crate) mod partition;
 mod progress;
 pub(crate) mod records;
+pub(crate) mod runs;
 mod sample;
 pub(crate) mod simd;
 pub(crate) mod sort;

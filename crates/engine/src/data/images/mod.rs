@@ -31,6 +31,8 @@ pub(crate) struct Tiled<'a> {
     extent: Extent,
     tiling: Tiling,
     scope: Scope,
+    /// The number of each point's part, in a search by key.
+    parts: Option<&'a [u32]>,
     cutoff: Cutoff<'a>,
     /// The largest of the points' own radii.
     largest: f64,
@@ -69,6 +71,7 @@ impl<'a> Tiled<'a> {
             extent: tiling.extent(flat),
             tiling,
             scope,
+            parts: scene.part_numbers(),
             cutoff,
             largest,
             widest,
@@ -90,7 +93,11 @@ impl<'a> Tiled<'a> {
     pub(crate) fn check_room(&self) -> Result<()> {
         let pairs = self.scope.pair_count(self.space.len());
         // A small structure skips this estimate, to save time. Too many ghosts will stop it soon enough.
-        if pairs < 1 << 12 || self.space.exponent().is_none() || self.cutoff.gap() <= 0.0 {
+        if pairs < 1 << 12
+            || self.parts.is_some()
+            || self.space.exponent().is_none()
+            || self.cutoff.gap() <= 0.0
+        {
             return Ok(());
         }
         // One image of a pair may be at distance 0, and be skipped.
@@ -100,7 +107,9 @@ impl<'a> Tiled<'a> {
 
     #[inline(always)]
     fn admits(&self, a: usize, b: usize, distance: f64) -> bool {
-        distance <= self.cutoff.between(a, b) && self.scope.admits(distance)
+        distance <= self.cutoff.between(a, b)
+            && self.scope.admits(distance)
+            && self.parts.is_none_or(|parts| parts[a] == parts[b])
     }
 }
 
@@ -112,7 +121,7 @@ pub(crate) struct ImageSearch<'a> {
 
 impl<'a> ImageSearch<'a> {
     pub(crate) fn new(context: &'a Context, given: &'a Tiled, log: &dyn Log) -> Result<Self> {
-        let Tiled { space, flat, extent, tiling, scope, cutoff, largest, widest } = given;
+        let Tiled { space, flat, extent, tiling, scope, cutoff, largest, widest, .. } = given;
         let own_radius = |at: usize| {
             cutoff.radii().map_or(*widest, |radii| (radii[at] + largest + cutoff.gap()).max(0.0))
         };
@@ -132,26 +141,25 @@ impl<'a> ImageSearch<'a> {
         search: impl FnOnce(Dataset, Cutoff) -> Result<R>,
     ) -> Result<R> {
         let (
-            Tiled { space, flat, scope, cutoff, .. },
+            Tiled { space, flat, scope, cutoff, parts, .. },
             Spread { moved, ghosts, origins, error, .. },
         ) = (self.given, &self.spread);
         let first = scope.split().map_or(space.len(), |split| split as usize);
         let mut points =
             Points::from_flat(if moved.is_empty() { flat } else { &moved[..] }, space.dimension())?;
-        let (mut error, mut radii, mut scope) = (
-            *error,
-            cutoff.radii().map(|all| memory::collect(all.iter().copied())),
-            scope.skip_duplicates(false),
+        let (mut error, mut scope) = (*error, scope.skip_duplicates(false));
+        // The point that each of the search's own stands for.
+        let given = (0..if has_ghosts { first } else { space.len() }).chain(
+            origins.iter().take(if has_ghosts { usize::MAX } else { 0 }).map(|&at| at as usize),
         );
+        let radii = cutoff.radii().map(|all| memory::collect(given.clone().map(|at| all[at])));
+        let parts = parts.map(|all| memory::collect(given.map(|at| all[at])));
         if has_ghosts {
             let inside =
                 &if moved.is_empty() { flat } else { &moved[..] }[..first * space.dimension()];
             points = Points::from_flat(inside, space.dimension())?
                 .chain_in::<()>(Points::from_flat(ghosts, space.dimension())?)?;
-            radii = cutoff.radii().map(|all| {
-                let of_ghosts = origins.iter().map(|&at| all[at as usize]);
-                memory::collect(all[..first].iter().copied().chain(of_ghosts))
-            });
+
             scope = scope.between(first as u32);
         } else if moved.is_empty() {
             // The points are as they were given, so this search decides its own pairs.
@@ -161,8 +169,9 @@ impl<'a> ImageSearch<'a> {
         let wider = radii
             .as_ref()
             .map_or_else(|| Radius::new(gap).map(Cutoff::from), |radii| Cutoff::new(radii, gap))?;
-        View { space: &space.with_points(points), cell: None, scope }
-            .balanced(|view| search(view.into(), wider))
+        View { space: &space.with_points(points), cell: None, scope }.balanced(|view| {
+            Dataset::from(view).in_parts(parts.as_deref(), |data| search(data, wider))
+        })
     }
 
     /// The list that comes of the pairs among the points, and of those with ghosts.

@@ -40,7 +40,7 @@ pub(super) fn join(tree: &KdTree, join: &mut Join) -> Flow {
     match request.goal {
         Goal::Farthest => (shared.ball, shared.widest) = (Ball::round(tree), tree.widest_pair()),
         Goal::Count(bins) => shared.tiles = Tiles::new(tree, bins, &edges, join.workers),
-        Goal::List | Goal::Closest | Goal::Link(_) | Goal::Neighbors(_) => {}
+        Goal::List | Goal::Closest | Goal::Link(_) | Goal::Neighbors(_) | Goal::Degrees(_) => {}
     }
     let tile_edges = shared.tiles.as_ref().map(Tiles::edge_count);
     if let Some(edges) = tile_edges {
@@ -84,7 +84,8 @@ impl<'a> Shared<'a> {
 
     /// Duplicates stay together for a collector that takes them all at once.
     fn splits(&self, node: &Node) -> bool {
-        let takes_all = matches!(self.goal, Goal::Count(_) | Goal::Link(_)) && self.tree.is_whole;
+        let takes_all = matches!(self.goal, Goal::Count(_) | Goal::Link(_) | Goal::Degrees(_))
+            && self.tree.is_whole;
         !takes_all || node.only_point().is_none()
     }
 

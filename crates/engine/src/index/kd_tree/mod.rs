@@ -16,6 +16,7 @@ mod rim;
 #[cfg(test)]
 mod tests;
 mod tiles;
+mod walk;
 
 use std::borrow::Cow;
 use std::ops::Range;
@@ -29,7 +30,7 @@ pub(super) use node::Node;
 pub(crate) use tiles::suits_tiles;
 
 use super::sweep::Layout;
-use super::{Flow, Index, Join, Request};
+use super::{Flow, Index, Join, Probe, Request};
 use crate::data::{Images, Measure, Rows, View};
 use crate::support::records::Records;
 use crate::support::{Context, Log, memory};
@@ -191,6 +192,10 @@ impl Index for KdTree<'_> {
 
     fn nearest(&self, radius: f64, rows: &Rows, log: &dyn Log) -> Option<Result<()>> {
         Some(nearest::fill(self, radius, rows, log))
+    }
+
+    fn probe(&self, radius: f64) -> Option<Box<dyn Probe + '_>> {
+        Some(Box::new(walk::Walk::new(self, radius)))
     }
 }
 

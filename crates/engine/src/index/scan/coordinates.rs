@@ -215,7 +215,7 @@ impl Widener<'_> {
             for start in (0..len).step_by(32) {
                 let some = start..len.min(start + 32);
                 if some.clone().fold(false, |any, row| any | passes(row)) {
-                    passed.extend(some.filter(|&row| passes(row)).map(|row| (row, column)));
+                    passed.extend(some.filter(|&row| passes(row) && tile.are_apart(row, column)).map(|row| (row, column)));
                 }
             }
         });

@@ -6,6 +6,7 @@
 
 mod bits;
 mod coordinates;
+mod probe;
 mod texts;
 mod whole;
 
@@ -20,6 +21,7 @@ use crate::cost;
 use crate::data::{Distances, Duplicates};
 use crate::support::Context;
 pub(crate) use coordinates::{Coordinates, is_bulky};
+pub(crate) use probe::ScanProbe;
 
 /// A tile takes about so many processor cycles at most, and has at most so many rows and columns.
 const TILE_CYCLES: f64 = 8e6;
@@ -61,6 +63,8 @@ pub(crate) struct Tile<'a> {
     /// For each row, and for each column, the last pair that it wants: a distance, and the partner that
     /// ties at that distance must not exceed. A pair is wanted if either of its items wants it.
     limits: [&'a [(f64, u32)]; 2],
+    /// For the same, a label. Two with one label are not wanted as a pair.
+    labels: [&'a [u32]; 2],
     /// How many of the rows pair with the first column. Each later column pairs with one more.
     first_rows: usize,
 }
@@ -74,7 +78,13 @@ impl Tile<'_> {
 
     #[inline]
     fn wants(&self, row: usize, column: usize, distance: f64) -> bool {
-        distance <= self.limits[0][row].0 || distance <= self.limits[1][column].0
+        (distance <= self.limits[0][row].0 || distance <= self.limits[1][column].0)
+            && self.are_apart(row, column)
+    }
+
+    #[inline]
+    fn are_apart(&self, row: usize, column: usize) -> bool {
+        self.labels[0][row] != self.labels[1][column]
     }
 
     fn pair_count(&self) -> u64 {
@@ -112,7 +122,8 @@ impl<'a> Scan<'a> {
         let side = ((TILE_CYCLES / self.pair_cycles).sqrt() as usize).clamp(FIRST_SIDE, MOST_ROWS);
         let height = 1 << side.min((rows.len() / 16).max(32)).ilog2();
         let goal = join.request.goal;
-        let is_cautious = matches!(goal, Goal::Closest | Goal::Farthest | Goal::Link(_));
+        let is_cautious =
+            matches!(goal, Goal::Closest | Goal::Farthest | Goal::Link(_) | Goal::Degrees(_));
         let next = |&top: &usize| {
             let height = if is_cautious { top.clamp(FIRST_SIDE, height) } else { height };
             (top < rows.len()).then(|| rows.len().min(top + height))
@@ -129,7 +140,7 @@ impl<'a> Scan<'a> {
         };
         let (context, width) = (join.context, if is_cautious { FIRST_SIDE } else { part.width });
         join.item_round(part.items, ((part.tops.len() - 1) * spans, 1), &|| {
-            let (rows, columns, limits) = Default::default();
+            let (rows, columns, limits, labels) = Default::default();
             Box::new(Scanner {
                 part,
                 comparer: self.data.comparer(context),
@@ -137,6 +148,7 @@ impl<'a> Scan<'a> {
                 rows,
                 columns,
                 limits,
+                labels,
             })
         })
     }
@@ -188,6 +200,7 @@ struct Scanner<'a> {
     rows: Range<usize>,
     columns: Range<usize>,
     limits: [Vec<(f64, u32)>; 2],
+    labels: [Vec<u32>; 2],
 }
 
 impl ItemSearch for Scanner<'_> {
@@ -216,17 +229,36 @@ impl ItemSearch for Scanner<'_> {
             let first_rows =
                 if columns.is_some() { self.rows.len() } else { start - self.rows.start };
             let (rows, columns) = (&rows[self.rows.clone()], &columns.unwrap_or(rows)[start..end]);
-            for (own, list) in self.limits.iter_mut().zip([rows, columns]) {
-                own.clear();
-                match hits.goal {
-                    Goal::Neighbors(limits) => {
-                        own.extend(list.iter().map(|&item| limits.get(items.first(item))))
+            let (goal, radius) = (hits.goal, hits.bounds.radius);
+            for (side, list) in [rows, columns].into_iter().enumerate() {
+                let limit = |&item: &u32| match goal {
+                    Goal::Neighbors(limits) => limits.get(items.first(item)),
+                    Goal::Degrees(degrees) if degrees.is_full(items.positions(item).start) => {
+                        (-1.0, 0)
                     }
-                    _ => own.resize(list.len(), (hits.bounds.radius, u32::MAX)),
-                }
+                    _ => (radius, u32::MAX),
+                };
+                let label = |&item: &u32| match goal {
+                    Goal::Link(sets) => sets.find(items.positions(item).start as u32),
+                    Goal::Neighbors(limits) if !limits.components.is_empty() => {
+                        limits.components[items.first(item) as usize]
+                    }
+                    _ => side as u32,
+                };
+                self.limits[side].clear();
+                self.limits[side].extend(list.iter().map(limit));
+                self.labels[side].clear();
+                self.labels[side].extend(list.iter().map(label));
             }
-            let limits = self.limits.each_ref().map(Vec::as_slice);
-            self.comparer.compare(&Tile { items, rows, columns, limits, first_rows }, hits)?;
+            let (limits, labels) = (
+                self.limits.each_ref().map(Vec::as_slice),
+                self.labels.each_ref().map(Vec::as_slice),
+            );
+            let tile = Tile { items, rows, columns, limits, labels, first_rows };
+            let is_one_label = labels.into_iter().flatten().all(|&label| label == labels[0][0]);
+            if !is_one_label && limits.into_iter().flatten().any(|limit| limit.0 >= 0.0) {
+                self.comparer.compare(&tile, hits)?;
+            }
         }
         units.start += usize::from(self.columns.is_empty());
         Ok(())
@@ -258,6 +290,9 @@ impl Comparer for (&Context, Distances<'_>) {
         hits.evaluations += tile.pair_count();
         for (column, &b) in tile.columns.iter().enumerate() {
             for (row, &a) in tile.rows[..tile.rows_of(column)].iter().enumerate() {
+                if !tile.wants(row, column, 0.0) {
+                    continue;
+                }
                 context.check()?;
                 let key = points.key(a, b)?;
                 let distance = points.space.distance_of(key);

@@ -90,28 +90,26 @@ impl Selector<'_> {
                 (distance.min(widest as f64 + 1.0) as i32).min(TOO_FAR as i32 - 1)
                     - i32::from(is_strict)
             };
-            let label = |&item: &u32| match hits.goal {
-                Goal::Link(sets) => sets.find(items.positions(item).start as u32) as i32,
-                _ => side as i32,
-            };
+
             let len = list.len().next_multiple_of(LANES);
             refill(&mut self.limits[side], tile.limits[side].iter().map(limit), len);
-            refill(&mut self.labels[side], list.iter().map(label), len);
+            refill(
+                &mut self.labels[side],
+                tile.labels[side].iter().map(|&label| label as i32),
+                len,
+            );
             refill(
                 &mut self.sizes[side],
                 list.iter().map(|&item| items.positions(item).len() as u64),
                 list.len(),
             );
         }
-        let (labels, limits) =
-            (self.labels.iter().zip([rows, columns]), self.limits.iter().flatten());
-        let is_linked = labels
-            .flat_map(|(labels, list)| &labels[..list.len()])
-            .all(|&label| label == self.labels[0][0]);
+
         // The distinct items of one set are at least 1 apart.
         let least =
             i32::from(items.duplicates.is_some_and(|all| all.split.is_none())).max(self.floor + 1);
-        !is_linked && least as usize <= widest && limits.copied().fold(-1, i32::max) >= least
+        least as usize <= widest
+            && self.limits.iter().flatten().copied().fold(-1, i32::max) >= least
     }
 
     /// Adds the pairs that are wanted, or their counts.

@@ -10,10 +10,11 @@ mod by_point;
 use closepairs_core::{Key, MetricSpace, Result};
 
 use by_leaf::{LeafSearch, MOST_IN_LANES, Wanted};
-use by_point::PointSearch;
 
+use super::walk::Walk;
 use super::{KdTree, Node, images};
 use crate::data::{Images, Rows, View};
+use crate::index::Probe;
 use crate::kernel::{Filter, Norm};
 use crate::support::Log;
 use crate::support::records::{point_of, read_one};
@@ -36,7 +37,7 @@ pub(super) fn fill(tree: &KdTree, radius: f64, rows: &Rows, log: &dyn Log) -> Re
     let evaluations =
         workers.share(jobs.inspect(|job| context.advance(job.len())), |jobs| -> Result<u64> {
             let mut together = LeafSearch::new(tree, &images, rows.k);
-            let mut alone = PointSearch::new(tree, &images, rows.k, radius);
+            let mut alone = Walk::new(tree, radius);
             let (keys, scratch, left) = Default::default();
             let mut judge =
                 Judge { tree, images: &images, radius, rows, filter, keys, scratch, left };
@@ -52,14 +53,14 @@ pub(super) fn fill(tree: &KdTree, radius: f64, rows: &Rows, log: &dyn Log) -> Re
                     judge.search(leaf, &mut together, &mut kept);
                     for position in judge.left.drain(..) {
                         context.check()?;
-                        let best = alone.search(position);
+                        let best = by_point::search(tree, &mut alone, position, rows.k, radius);
                         rows.set(tree.records.index(position), &best, |key| {
                             view.space.distance_of(key)
                         })?;
                     }
                 }
             }
-            Ok(together.evaluations + alone.evaluations)
+            Ok(together.evaluations + alone.evaluations())
         });
     log.distances(evaluations.into_iter().sum::<Result<u64>>()?);
     Ok(())

@@ -1,3 +1,5 @@
+mod finished;
+
 use std::cmp::Reverse;
 use std::ops::ControlFlow;
 
@@ -13,6 +15,34 @@ use crate::{
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct BruteForce;
 
+/// The pair of two points, if it is asked about and within the radius. In two sets, they are one of each.
+#[inline]
+fn pair_within<S: MetricSpace + ?Sized>(
+    space: &S,
+    [a, b]: [u32; 2],
+    radius: f64,
+    observer: &mut impl Observer,
+) -> Result<Option<Candidate>> {
+    if !share_a_part(space, a, b) {
+        return Ok(None);
+    }
+    observer.distance(a, b);
+    let pair = space.try_measure(a, b)?;
+    let distance = space.distance_of(pair.key());
+    Ok(Some(pair).filter(|_| distance <= radius && space.scope().admits(distance)))
+}
+
+#[inline]
+fn share_a_part<S: MetricSpace + ?Sized>(space: &S, a: u32, b: u32) -> bool {
+    space.part_numbers().is_none_or(|parts| parts[a as usize] == parts[b as usize])
+}
+
+/// The later points that point `i` is paired with.
+#[inline]
+fn partners<S: MetricSpace + ?Sized>(space: &S, i: u32) -> impl Iterator<Item = u32> {
+    space.scope().partners(i, space.len() as u32).filter(move |&j| share_a_part(space, i, j))
+}
+
 /// The `k` pairs with the smallest `rank`.
 fn smallest<S: MetricSpace + ?Sized, T: Ord + Copy>(
     space: &S,
@@ -23,8 +53,8 @@ fn smallest<S: MetricSpace + ?Sized, T: Ord + Copy>(
     let (indices, scope) = (space.indices()?, space.scope());
     let mut best = TopK::new(k, scope.pair_count(space.len()))?;
     if k > 0 {
-        for i in indices.clone() {
-            for j in scope.partners(i, indices.end) {
+        for i in indices {
+            for j in partners(space, i) {
                 observer.distance(i, j);
                 let pair = space.try_measure(i, j)?;
                 if !scope.skips_duplicates() || scope.admits(space.distance_of(pair.key())) {
@@ -81,7 +111,7 @@ impl<S: MetricSpace + ?Sized> Within<S> for BruteForce {
         let indices = space.indices()?;
         Stream::run(space, radius, visit, |stream| {
             for i in indices.clone() {
-                for j in space.scope().partners(i, indices.end) {
+                for j in partners(space, i) {
                     observer.distance(i, j);
                     let candidate = stream.or_stop(space.try_measure(i, j))?;
                     stream.offer(candidate)?;
@@ -132,10 +162,8 @@ impl<S: MetricSpace + ?Sized> Nearest<S> for BruteForce {
         for i in 0..table.len() as u32 {
             let mut best = TopK::new(table.columns(), n.into())?;
             for j in (second..n).filter(|&j| j != i && k > 0) {
-                observer.distance(i, j);
-                let key = space.try_measure(i, j)?.key();
-                if space.distance_of(key) <= radius.get() && scope.admits(space.distance_of(key)) {
-                    best.offer((key, j - second));
+                if let Some(pair) = pair_within(space, [i, j], radius.get(), observer)? {
+                    best.offer((pair.key(), j - second));
                 }
             }
             table.set(
@@ -163,10 +191,8 @@ impl<S: MetricSpace + ?Sized> Groups<S> for BruteForce {
             while let Some(point) = reached.pop() {
                 groups[point as usize] = lowest;
                 for other in std::mem::take(&mut left) {
-                    observer.distance(point, other);
-                    let distance = space.distance_of(space.try_measure(point, other)?.key());
-                    let is_linked = distance <= radius.get() && space.scope().admits(distance);
-                    if is_linked { &mut reached } else { &mut left }.push(other);
+                    let pair = pair_within(space, [point, other], radius.get(), observer)?;
+                    if pair.is_some() { &mut reached } else { &mut left }.push(other);
                 }
             }
         }
@@ -181,8 +207,8 @@ fn each_pair<S: MetricSpace + ?Sized>(
     mut visit: impl FnMut(Candidate, f64) -> Result<ControlFlow<()>>,
 ) -> Result<()> {
     let (indices, scope) = (space.indices()?, space.scope());
-    for i in indices.clone() {
-        for j in scope.partners(i, indices.end) {
+    for i in indices {
+        for j in partners(space, i) {
             observer.distance(i, j);
             let pair = space.try_measure(i, j)?;
             let distance = space.distance_of(pair.key());
