@@ -15,7 +15,7 @@ pub(crate) struct Args {
 }
 
 /// The suites that are programs in `benches/python`, since users and peers come by Python.
-const SCRIPTS: [&str; 5] = ["texts", "hashes", "vectors", "physics", "index"];
+const SCRIPTS: [&str; 6] = ["texts", "hashes", "vectors", "physics", "index", "finished"];
 
 const BENCHES: &str = "run --quiet --release --package closepairs-benches --features peers";
 

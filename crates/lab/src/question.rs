@@ -27,6 +27,15 @@ pub(crate) enum Ask {
     /// Among so many points, whose radii are mostly below this one, and for one is a hundred times it.
     Touching(usize, f64),
     Images(f64),
+    CountNeighbors(f64),
+    /// With priorities for so many points, or with none.
+    Thin(Option<usize>, f64),
+    /// With `min_samples`.
+    Dbscan(f64, usize),
+    SpanningTree(usize),
+    Matching(f64),
+    /// With keys for so many points: the closest pairs, each point's nearest, and a matching.
+    ByKey(usize, f64),
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -34,7 +43,9 @@ pub(crate) enum Answer {
     Pairs(Vec<Pair>),
     Distance(Option<f64>),
     Counts(Vec<u64>),
+    /// A number for each point.
     Groups(Vec<u32>),
+    Clusters(Vec<Option<u32>>),
     Weighted(Vec<WeightedCount>),
     Images(Vec<Image>),
 }
@@ -55,6 +66,11 @@ impl Ask {
             Self::Weighted(..) => Question::WeightedCounts,
             Self::Touching(..) => Question::Touching,
             Self::Images(_) => Question::NeighborList,
+            Self::CountNeighbors(_) => Question::CountNeighbors,
+            Self::Thin(..) => Question::Thin,
+            Self::Dbscan(..) => Question::Dbscan,
+            Self::SpanningTree(_) => Question::SpanningTree,
+            Self::Matching(_) | Self::ByKey(..) => Question::Matching,
         }
     }
 
@@ -71,6 +87,11 @@ impl Ask {
             Question::WeightedCounts => Self::Weighted(n, radius()?),
             Question::Touching => Self::Touching(n, radius()? / 2.0),
             Question::NeighborList => Self::Images(radius()?),
+            Question::CountNeighbors => Self::CountNeighbors(radius()?),
+            Question::Thin => Self::Thin(None, radius()?),
+            Question::Dbscan => Self::Dbscan(radius()?, 5),
+            Question::SpanningTree => Self::SpanningTree(1),
+            Question::Matching => Self::Matching(radius()?),
             _ => Self::Closest,
         })
     }
@@ -132,6 +153,16 @@ impl Ask {
                 Answer::Images(images(&search.neighbor_list(radius)?.into_sorted()?))
             }
             Self::CountAll => Answer::Counts(vec![search.count_within(f64::INFINITY)?]),
+            Self::CountNeighbors(radius) => Answer::Groups(search.count_neighbors(radius)?),
+            Self::Thin(n, radius) => Answer::Groups(search.thin(radius, n.map(weights).as_deref())?),
+            Self::Dbscan(radius, least) => Answer::Clusters(search.dbscan(radius, least)?),
+            Self::SpanningTree(least) => Answer::Pairs(search.spanning_tree(least)?),
+            Self::Matching(radius) => Answer::Pairs(search.matching(radius)?),
+            Self::ByKey(n, radius) => {
+                let search = search.clone().by((0..n).map(|at| (at + 1).trailing_zeros()))?;
+                let nearest = Vec::from_iter(search.nearest(1)?.pairs());
+                Answer::Pairs([search.k_closest(20)?, nearest, search.matching(radius)?].concat())
+            }
         })
     }
 }
@@ -199,6 +230,12 @@ pub(crate) fn asks(
     if is_small {
         add(Question::KthDistance, &mut || vec![Ask::Far(*middle, *far)]);
         add(Question::Within, &mut || vec![Ask::CountAll]);
+        // The median radius takes the ways that do not list the pairs.
+        add(Question::CountNeighbors, &mut || [*kth, *far].map(Ask::CountNeighbors).into());
+        add(Question::Thin, &mut || vec![Ask::Thin(Some(n), *kth), Ask::Thin(None, *far)]);
+        add(Question::Dbscan, &mut || vec![Ask::Dbscan(*kth, 3), Ask::Dbscan(*far, 1 + n / 2)]);
+        add(Question::SpanningTree, &mut || [1, 5].map(Ask::SpanningTree).into());
+        add(Question::Matching, &mut || vec![Ask::Matching(*kth), Ask::Matching(*far), Ask::ByKey(n, *kth)]);
     }
     add(Question::WeightedCounts, &mut || {
         vec![Ask::Weighted(n, if is_small { *far } else { 3.0 * *kth })]

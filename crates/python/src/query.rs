@@ -6,7 +6,7 @@ use closepairs::kept::Items;
 use closepairs::metric::{DataKind, Dataset, Named};
 
 use closepairs::{Algorithm, Error, Interrupt, PeriodicBox, Question, Search, Unit};
-use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
+use numpy::{IntoPyArray, PyArray1, PyArrayMethods, PyReadonlyArray1};
 use pyo3::exceptions::{PyMemoryError, PyValueError};
 use pyo3::prelude::*;
 
@@ -23,7 +23,9 @@ type Table<'py> = (Bound<'py, PyArray1<f64>>, Bound<'py, PyArray1<u32>>, (usize,
 /// The words of some pairs, their shifts end to end, and the length of one shift.
 type Images<'py> = (Bound<'py, PyArray1<u64>>, Bound<'py, PyArray1<i32>>, usize);
 
-/// A weight or a radius for each point.
+type Indices<'py> = PyReadonlyArray1<'py, u32>;
+
+/// A weight, a radius or a priority for each point.
 type PerPoint<'py> = PyReadonlyArray1<'py, f64>;
 
 /// Points, and how they are to be searched. Texts and hashes of two sets come as one list, unless
@@ -40,6 +42,8 @@ pub(crate) struct Query {
     pub(crate) threads: usize,
     seed: u64,
     pub(crate) bar: Bar,
+/// From `by`, the number of each point's key.
+parts: Option<Vec<u32>>,
 }
 
 #[derive(FromPyObject)]
@@ -62,6 +66,7 @@ impl Cell {
 #[pymethods]
 impl Query {
     #[new]
+#[pyo3(signature = (sets, split, metric, cell, unit, skip_duplicates, algorithm, threads, seed, bar, parts=None))]
     #[allow(clippy::too_many_arguments, reason = "these are the package's keywords")]
     fn new(
         sets: Vec<Py<PyAny>>,
@@ -74,6 +79,7 @@ impl Query {
         threads: usize,
         seed: u64,
         bar: Option<Py<PyAny>>,
+parts: Option<Indices>,
     ) -> PyResult<Self> {
         let metric = metric.parse().map_err(PyValueError::new_err)?;
         let cell = cell.map(Cell::into_box).transpose()?;
@@ -91,6 +97,7 @@ impl Query {
             threads,
             seed,
             bar: bar.map(Into::into),
+parts: parts.map(|parts| parts.to_vec()).transpose()?,
         })
     }
 
@@ -183,6 +190,35 @@ impl Query {
 
     fn groups<'py>(&self, py: Python<'py>, radius: f64) -> PyResult<Bound<'py, PyArray1<u32>>> {
         Ok(self.ask(py, |search| search.groups(radius))?.into_pyarray(py))
+    }
+
+    fn count_neighbors<'py>(&self, py: Python<'py>, radius: f64) -> PyResult<Bound<'py, PyArray1<i64>>> {
+        let wide = |counts: Vec<u32>| Vec::from_iter(counts.into_iter().map(i64::from));
+        Ok(self.ask(py, |search| search.count_neighbors(radius).map(wide))?.into_pyarray(py))
+    }
+
+    fn thin<'py>(&self, py: Python<'py>, radius: f64, priority: Option<PerPoint>) -> PyResult<Bound<'py, PyArray1<u32>>> {
+        let priority = priority.as_ref().map(PerPoint::as_slice).transpose()?;
+        Ok(self.ask(py, |search| search.thin(radius, priority))?.into_pyarray(py))
+    }
+
+    fn dbscan<'py>(&self, py: Python<'py>, radius: f64, min_samples: usize) -> PyResult<Bound<'py, PyArray1<i64>>> {
+        let clusters = self.ask(py, |search| search.dbscan(radius, min_samples))?;
+        Ok(PyArray1::from_iter(py, clusters.into_iter().map(|cluster| cluster.map_or(-1, i64::from))))
+    }
+
+    fn spanning_tree<'py>(&self, py: Python<'py>, min_samples: usize) -> PyResult<Bound<'py, PyArray1<u64>>> {
+        Ok(to_array(py, self.ask(py, |search| search.spanning_tree(min_samples))?))
+    }
+
+    fn matching<'py>(&self, py: Python<'py>, radius: f64) -> PyResult<Bound<'py, PyArray1<u64>>> {
+        Ok(to_array(py, self.ask(py, |search| search.matching(radius))?))
+    }
+
+    fn distances<'py>(&self, py: Python<'py>, i: Indices, j: Indices) -> PyResult<Bound<'py, PyArray1<f64>>> {
+        let (i, j) = (i.as_slice()?, j.as_slice()?);
+        let pairs = || i.iter().zip(j).map(|(&i, &j)| (i as usize, j as usize));
+        Ok(self.ask(py, |search| search.distances(pairs()))?.into_pyarray(py))
     }
 
     fn counts_within(&self, py: Python<'_>, radii: Vec<f64>) -> PyResult<Vec<u64>> {
@@ -282,6 +318,7 @@ impl Query {
         if let Some(cell) = &self.cell {
             search = search.periodic(cell.clone())?;
         }
-        Ok(search.skip_duplicates(self.skip_duplicates).algorithm(self.algorithm).seed(self.seed))
+        search = self.parts.clone().into_iter().try_fold(search, Search::by_numbers)?;
+Ok(search.skip_duplicates(self.skip_duplicates).algorithm(self.algorithm).seed(self.seed))
     }
 }

@@ -147,9 +147,18 @@ def test_query_pairs_is_scipys(p, boxsize):
         assert (ours.dtype, sorted(ours.tolist())) == (theirs.dtype, sorted(theirs.tolist()))
 
 
-@pytest.mark.parametrize("module", [closepairs, closepairs._questions, closepairs._scipy])
+@pytest.mark.parametrize(
+    "module",
+    [
+        closepairs,
+        closepairs._finished,
+        closepairs._questions,
+        closepairs._results,
+        closepairs._scipy,
+    ],
+)
 def test_the_docstrings_are_true(module):
-    failed, tried = doctest.testmod(module)
+    failed, tried = doctest.testmod(module, extraglobs={"closepairs": closepairs})
     assert (failed, tried > 0) == (0, True)
 
 
@@ -161,6 +170,7 @@ def test_the_docstrings_are_true(module):
         "docs/dask.md",
         "docs/index-format.md",
         "docs/guide/index.md",
+        "docs/guide/jobs.md",
         "docs/guide/near-duplicates.md",
         "docs/guide/simulation.md",
     ],

@@ -1,11 +1,13 @@
 //! The contract, through the front door.
 
+mod by_key;
 mod cliffs;
 mod contract;
 mod counts;
 mod distances;
 mod ecosystem;
 mod engine;
+mod finished;
 mod further;
 mod globe;
 mod growth;

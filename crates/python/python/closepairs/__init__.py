@@ -18,6 +18,10 @@ p
     The exponent of the metric "minkowski", which it implies.
 to
     A second set. Only pairs between the sets count, and `j` is an index into this one.
+by
+    A key for each point, such as its country: only points with equal keys pair. Several columns
+    make one key. With `to`, give `by=(first, second)`. A missing key is an error, unless invalid
+    rows are skipped: that point then pairs with none.
 box
     A periodic box: a length for each axis, with 0 for an open one, or a matrix of cell vectors.
 pbc
@@ -49,6 +53,7 @@ does not fit raises MemoryError. A search releases the GIL and reads the array i
 thread may change it meanwhile.
 """
 
+from closepairs._finished import count_neighbors, dbscan, distances, match, spanning_tree, thin
 from closepairs._index import Index
 from closepairs._native import __version__
 from closepairs._questions import (
@@ -75,15 +80,21 @@ __all__ = [
     "Pairs",
     "__version__",
     "closest",
+    "count_neighbors",
     "count_within",
+    "dbscan",
+    "distances",
     "groups",
     "iter_within",
     "k_closest",
     "k_farthest",
     "kth_distance",
+    "match",
     "nearest",
     "neighbor_list",
     "quantile",
     "query_pairs",
+    "spanning_tree",
+    "thin",
     "within",
 ]

@@ -12,6 +12,7 @@ from closepairs._coordinates import LARGEST
 from closepairs._indexed import Incoming, IndexBase, check_alike, incoming
 from closepairs._intake import columns_of, is_sky
 from closepairs._items import hashes, texts
+from closepairs._keys import part_numbers
 from closepairs._metric import Metric, look_up
 from closepairs._native import Query, Snapshot
 from closepairs._points import point_sets
@@ -43,6 +44,7 @@ class Options(TypedDict, total=False):
     metric: str
     p: float | None
     to: Points | None
+    by: Any
     box: ArrayLike | None
     pbc: ArrayLike
     unit: str | None
@@ -154,6 +156,7 @@ def query(
     metric: str | None = None,
     p: float | None = None,
     to: Points | None = None,
+    by: Any = None,
     box: ArrayLike | None = None,
     pbc: ArrayLike = True,
     unit: str | None = None,
@@ -174,7 +177,7 @@ def query(
             _check_against(index, metric, p, box, pbc)
     name, measures = chosen.name, chosen.measures
 
-    def search(sets: list[Any], split: int | None = None) -> Query:
+    def search(sets: list[Any], numbering: Numbering | None, split: int | None = None) -> Query:
         return Query(
             sets,
             split,
@@ -186,22 +189,23 @@ def query(
             whole("threads", threads or 0),
             whole("seed", seed),
             Bar() if progress else None,
+            None if by is None or numbering is None else part_numbers(by, numbering, skip_invalid),
         )
 
     if index is not None:
         sets, numbering = _with_index(given, chosen, skip_invalid)
-        return Prepared(search(sets), numbering, chosen)
+        return Prepared(search(sets, numbering), numbering, chosen)
     if measures == "bits" or measures == "texts":
         joined, masks = (hashes if measures == "bits" else texts)(given, name, skip_invalid)
         numbering = Numbering.of([len(mask) for mask in masks], masks)
-        native = search([joined], None if to is None else int(masks[0].sum()))
+        native = search([joined], numbering, None if to is None else int(masks[0].sum()))
     elif measures == "coordinates" or measures == "places":
         each = point_sets(given, name, skip_invalid)
         numbering = Numbering.of([len(one.rows) for one in each], [one.is_valid for one in each])
         if numbering.all_valid() is not None:
             # This only validates, while each point still has the user's number.
-            search([one.mended() for one in each]).validate()
-        native = search([one.valid() for one in each])
+            search([one.mended() for one in each], None).validate()
+        native = search([one.valid() for one in each], numbering)
     else:
         assert_never(measures)
     return Prepared(native, numbering, chosen)

@@ -208,7 +208,8 @@ def nearest(
 def groups(points: Points, r: Radius, **options: Unpack[Options]) -> NDArray[np.uint32]:
     """Each point's group: all that pairs within `r` link it to, step by step.
 
-    A group is named by its lowest index, so `groups == arange(n)` keeps one point of each.
+    A group is named by its lowest index. A chain of close points is one group, however far apart
+    its ends are, so to remove near-duplicates use `thin`.
 
     >>> groups([0, 10, 1, 2, 14], 1).tolist()
     [0, 1, 0, 0, 4]

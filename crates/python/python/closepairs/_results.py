@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
-from closepairs._native import compress_rows
+from closepairs._native import compress_rows, link, linkage
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -42,6 +42,59 @@ class Pairs(_Pairs):
     def size(self) -> int:
         """The number of pairs."""
         return len(self.distance)
+
+    def where(self, mask: ArrayLike) -> "Pairs":
+        """The pairs at which a mask of `bool` is true, in their order.
+
+        >>> pairs = closepairs.within([0, 1, 3], 2, sorted=True)
+        >>> pairs.where(pairs.distance > 1).j.tolist()
+        [2]
+        """
+        chosen = np.asarray(mask)
+        if chosen.shape != (self.size,) or (chosen.dtype != np.bool_ and self.size):
+            raise ValueError(
+                f"the mask must be {self.size} values of bool, one for each pair, "
+                f"not {chosen.dtype} of shape {chosen.shape}"
+            )
+        found = Pairs(*(np.asarray(column)[chosen.astype(np.bool_, copy=False)] for column in self))
+        found._sizes = self._sizes
+        return found
+
+    def groups(self, n: int | None = None) -> NDArray[np.uint32]:
+        """Each point's group: all that these pairs link it to, named by its lowest index.
+
+        Pairs that no search made need `n`, the number of points.
+
+        >>> closepairs.within([0, 10, 1], 2).groups().tolist()
+        [0, 1, 0]
+        """
+        i, j = indices(self.i, self.j)
+        return link(i, j, self._points(n))
+
+    def to_linkage(self, n: int | None = None) -> NDArray[np.float64]:
+        """SciPy's linkage matrix for single linkage over these pairs, such as a spanning tree's.
+
+        Groups that no pair links are joined last, at an infinite distance. `n` is as for `groups`.
+
+        >>> closepairs.spanning_tree([0, 10, 1]).to_linkage().tolist()
+        [[0.0, 2.0, 1.0, 2.0], [1.0, 3.0, 9.0, 3.0]]
+        """
+        (i, j), distance = indices(self.i, self.j), np.asarray(self.distance, np.float64)
+        if distance.shape != i.shape or np.isnan(distance).any():
+            raise ValueError("each pair needs a distance that is a number")
+        order = np.argsort(distance, kind="stable")
+        return linkage(i[order], j[order], distance[order], self._points(n)).reshape(-1, 4)
+
+    def _points(self, n: int | None) -> int:
+        if self._sizes is not None and len(self._sizes) > 1:
+            raise ValueError(
+                "these pairs are between two sets, and a group is of one; join the sets"
+            )
+        if n is not None:
+            return n
+        if self._sizes is None:
+            raise ValueError("these pairs do not know their number of points; give `n`")
+        return self._sizes[0]
 
     def to_sparse(
         self, shape: int | tuple[int, int] | None = None, *, include_self: bool = False
@@ -160,6 +213,14 @@ class Numbering(NamedTuple):
         found._sizes = self.sizes
         return found
 
+    def each(self, values: NDArray[np.int64], skipped: int) -> NDArray[np.int64]:
+        """From one value for each valid point of the first set, one for each of its rows."""
+        if self.rows[0] is None:
+            return values
+        whole = np.full(self.sizes[0], skipped, np.int64)
+        whole[self.rows[0]] = values
+        return whole
+
     def groups(self, names: NDArray[np.uint32]) -> NDArray[np.uint32]:
         """A row that was skipped is a group of its own."""
         is_valid = self.all_valid()
@@ -168,6 +229,19 @@ class Numbering(NamedTuple):
         whole = np.arange(len(is_valid), dtype=np.uint32)
         whole[is_valid] = whole[is_valid][names]
         return whole
+
+
+def indices(i: ArrayLike, j: ArrayLike) -> list[NDArray[np.uint32]]:
+    """The two ends of some pairs, as the native module takes them."""
+    ends = [np.asarray(i), np.asarray(j)]
+    if ends[0].ndim != 1 or ends[0].shape != ends[1].shape:
+        raise ValueError("i and j must be 1-D arrays of one length")
+    for end in (end for end in ends if end.dtype != np.uint32 and end.size):
+        if end.dtype.kind not in "iu":
+            raise ValueError(f"i and j must be integers, not {end.dtype}")
+        for at in np.flatnonzero((end < 0) | (end.astype(np.uint64) >> np.uint64(32) > 0))[:1]:
+            raise ValueError(f"pair {at} names point {end[at]}, which no set has")
+    return [end.astype(np.uint32, copy=False) for end in ends]
 
 
 def _sparse(
