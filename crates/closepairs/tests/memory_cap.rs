@@ -50,7 +50,7 @@ unsafe impl GlobalAlloc for Capped {
 /// A question at a radius, with one number for each point, and a digest of its answer.
 type Question = fn(&Search, f64, &[f64]) -> Result<usize>;
 
-const QUESTIONS: [(&str, Question); 12] = [
+const QUESTIONS: [(&str, Question); 20] = [
     ("closest", |search, _, _| Ok(search.k_closest(3)?[2].j())),
     ("n closest", |search, _, each| Ok(search.k_closest(each.len() / 2)?.len())),
     ("within", |search, radius, _| Ok(search.within_sorted(radius)?.len())),
@@ -71,12 +71,27 @@ const QUESTIONS: [(&str, Question); 12] = [
     }),
     ("nearest", |search, radius, _| Ok(search.nearest_within(4, radius)?.pairs().count())),
     ("groups", |search, radius, _| {
-        Ok(search.groups(radius)?.iter().map(|&group| group as usize).sum())
+        Ok(digest(search.groups(radius)?))
     }),
     ("farthest", |search, _, _| Ok(search.k_farthest(3)?[2].j())),
     ("touching", |search, radius, each| Ok(search.touching(each, radius / 2.0)?.len())),
     ("images", |search, radius, _| Ok(search.neighbor_list(radius)?.into_full()?.len())),
+    ("each", |search, radius, _| Ok(digest(search.count_neighbors(radius)?))),
+    ("thin", |search, radius, each| Ok(digest(search.thin(radius, Some(each))?))),
+    ("thin many", |search, radius, _| Ok(digest(search.thin(5.0 * radius, None)?))),
+    ("dbscan", |search, radius, _| Ok(search.dbscan(radius, 3)?.iter().flatten().count())),
+    ("tree", |search, _, _| Ok(search.spanning_tree(3)?.iter().map(|edge| edge.j()).sum())),
+    ("match", |search, radius, _| Ok(search.matching(radius)?.len())),
+    ("match all", |search, _, _| Ok(search.matching(f64::INFINITY)?[99].j())),
+    ("by key", |search, radius, each| {
+        let keys = (0..each.len()).map(|at| if at % 2 == 0 { 0 } else { at % 9973 });
+        Ok(search.clone().by(keys)?.within(radius)?.len())
+    }),
 ];
+
+fn digest(numbers: Vec<u32>) -> usize {
+    numbers.into_iter().map(|number| number as usize).sum()
+}
 
 #[test]
 fn every_question_answers_or_fails_with_an_error_under_any_cap() {
@@ -93,7 +108,7 @@ fn every_question_answers_or_fails_with_an_error_under_any_cap() {
         (Index::new(flat.as_chunks::<2>().0).unwrap(), &flat.as_chunks::<2>().0[..1000]);
     index.remove((0..N / 2).step_by(3)).unwrap();
     // The questions that would measure all the pairs of a large set are left to the smaller ones.
-    let quadratic = ["select", "farthest", "images"];
+    let quadratic = ["select", "farthest", "images", "tree", "thin many", "match all"];
     for (name, search, n, radius, left_out) in [
         (
             "repeats",
@@ -102,15 +117,14 @@ fn every_question_answers_or_fails_with_an_error_under_any_cap() {
             1e-3,
             &[][..],
         ),
-        ("a box", cube, N, 0.02, &["farthest"]),
-        ("an index", index.search(), N - 1000, 1e-3, &["select"]),
-        ("its queries", index.search_from(queries).unwrap(), N, 0.03, &["select", "groups"]),
+        ("a box", cube, N, 0.02, &["farthest", "tree", "by key"]),
+        ("an index", index.search(), N - 1000, 1e-3, &["select", "tree", "match all"]),
+        ("its queries", index.search_from(queries).unwrap(), N, 0.03, &["select", "groups", "thin", "thin many", "dbscan", "tree"]),
         (
             "vectors",
             Search::from_flat(&vectors, 256).unwrap().metric(Cosine),
             2500,
-            0.8,
-            &["images"],
+            0.8, &["images", "match all"],
         ),
         (
             "hashes",

@@ -154,7 +154,9 @@ impl Ask {
             }
             Self::CountAll => Answer::Counts(vec![search.count_within(f64::INFINITY)?]),
             Self::CountNeighbors(radius) => Answer::Groups(search.count_neighbors(radius)?),
-            Self::Thin(n, radius) => Answer::Groups(search.thin(radius, n.map(weights).as_deref())?),
+            Self::Thin(n, radius) => {
+                Answer::Groups(search.thin(radius, n.map(weights).as_deref())?)
+            }
             Self::Dbscan(radius, least) => Answer::Clusters(search.dbscan(radius, least)?),
             Self::SpanningTree(least) => Answer::Pairs(search.spanning_tree(least)?),
             Self::Matching(radius) => Answer::Pairs(search.matching(radius)?),
@@ -235,7 +237,9 @@ pub(crate) fn asks(
         add(Question::Thin, &mut || vec![Ask::Thin(Some(n), *kth), Ask::Thin(None, *far)]);
         add(Question::Dbscan, &mut || vec![Ask::Dbscan(*kth, 3), Ask::Dbscan(*far, 1 + n / 2)]);
         add(Question::SpanningTree, &mut || [1, 5].map(Ask::SpanningTree).into());
-        add(Question::Matching, &mut || vec![Ask::Matching(*kth), Ask::Matching(*far), Ask::ByKey(n, *kth)]);
+        add(Question::Matching, &mut || {
+            vec![Ask::Matching(*kth), Ask::Matching(*far), Ask::ByKey(n, *kth)]
+        });
     }
     add(Question::WeightedCounts, &mut || {
         vec![Ask::Weighted(n, if is_small { *far } else { 3.0 * *kth })]

@@ -59,8 +59,8 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(arrow::read_arrow, module)?)?;
     module.add_function(wrap_pyfunction!(sparse::compress_rows, module)?)?;
     module.add_function(wrap_pyfunction!(linkage::link, module)?)?;
-module.add_function(wrap_pyfunction!(linkage::linkage, module)?)?;
-module.add_class::<texts::Texts>()?;
+    module.add_function(wrap_pyfunction!(linkage::linkage, module)?)?;
+    module.add_class::<texts::Texts>()?;
     module.add_class::<index::Kept>()?;
     module.add_class::<index::Snapshot>()?;
     module.add_class::<query::Query>()

@@ -11,7 +11,8 @@ struct UnionFind(Vec<u32>);
 
 fn filled<T>(items: impl ExactSizeIterator<Item = T>) -> PyResult<Vec<T>> {
     let mut all = Vec::new();
-    all.try_reserve_exact(items.len()).map_err(|error| PyMemoryError::new_err(error.to_string()))?;
+    all.try_reserve_exact(items.len())
+        .map_err(|error| PyMemoryError::new_err(error.to_string()))?;
     all.extend(items);
     Ok(all)
 }
@@ -28,11 +29,19 @@ impl UnionFind {
 
     /// Joins the sets of the pairs in turn. `on_merge` is told the place of each pair that joins two, and
     /// their names, the lower first.
-    fn of_pairs(i: &Ends, j: &Ends, n: u32, mut on_merge: impl FnMut(usize, [usize; 2])) -> PyResult<Self> {
+    fn of_pairs(
+        i: &Ends,
+        j: &Ends,
+        n: u32,
+        mut on_merge: impl FnMut(usize, [usize; 2]),
+    ) -> PyResult<Self> {
         let mut sets = Self(filled(0..n)?);
         for (at, (&a, &b)) in i.as_array().iter().zip(j.as_array()).enumerate() {
             if a.max(b) >= n {
-                return Err(PyValueError::new_err(format!("pair {at} names point {}, but there are {n} points", a.max(b))));
+                return Err(PyValueError::new_err(format!(
+                    "pair {at} names point {}, but there are {n} points",
+                    a.max(b)
+                )));
             }
             let (a, b) = (sets.find(a), sets.find(b));
             if a != b {
@@ -56,7 +65,12 @@ pub(crate) fn link<'py>(i: Ends<'py>, j: Ends<'py>, n: u32) -> PyResult<Bound<'p
 /// The rows of SciPy's linkage matrix, end to end, from pairs that are in order of distance. What they
 /// leave apart is joined at infinity.
 #[pyfunction]
-pub(crate) fn linkage<'py>(i: Ends<'py>, j: Ends<'py>, distances: PyReadonlyArray1<'py, f64>, n: u32) -> PyResult<Bound<'py, PyArray1<f64>>> {
+pub(crate) fn linkage<'py>(
+    i: Ends<'py>,
+    j: Ends<'py>,
+    distances: PyReadonlyArray1<'py, f64>,
+    n: u32,
+) -> PyResult<Bound<'py, PyArray1<f64>>> {
     // For the name of each set, its number as a cluster, and its size.
     let mut clusters = filled((0..n).map(|point| (f64::from(point), 1.0)))?;
     let (mut rows, mut done) = (filled((1..n).map(|_| [0.0; 4]))?, 0);
@@ -68,6 +82,8 @@ pub(crate) fn linkage<'py>(i: Ends<'py>, j: Ends<'py>, distances: PyReadonlyArra
     };
     let distances = distances.as_array();
     let sets = UnionFind::of_pairs(&i, &j, n, |at, names| merge(distances[at], names))?;
-    (1..n as usize).filter(|&point| sets.0[point] as usize == point).for_each(|name| merge(f64::INFINITY, [0, name]));
+    (1..n as usize)
+        .filter(|&point| sets.0[point] as usize == point)
+        .for_each(|name| merge(f64::INFINITY, [0, name]));
     Ok(rows.into_flattened().into_pyarray(i.py()))
 }

@@ -42,8 +42,8 @@ pub(crate) struct Query {
     pub(crate) threads: usize,
     seed: u64,
     pub(crate) bar: Bar,
-/// From `by`, the number of each point's key.
-parts: Option<Vec<u32>>,
+    /// From `by`, the number of each point's key.
+    parts: Option<Vec<u32>>,
 }
 
 #[derive(FromPyObject)]
@@ -66,7 +66,7 @@ impl Cell {
 #[pymethods]
 impl Query {
     #[new]
-#[pyo3(signature = (sets, split, metric, cell, unit, skip_duplicates, algorithm, threads, seed, bar, parts=None))]
+    #[pyo3(signature = (sets, split, metric, cell, unit, skip_duplicates, algorithm, threads, seed, bar, parts=None))]
     #[allow(clippy::too_many_arguments, reason = "these are the package's keywords")]
     fn new(
         sets: Vec<Py<PyAny>>,
@@ -79,7 +79,7 @@ impl Query {
         threads: usize,
         seed: u64,
         bar: Option<Py<PyAny>>,
-parts: Option<Indices>,
+        parts: Option<Indices>,
     ) -> PyResult<Self> {
         let metric = metric.parse().map_err(PyValueError::new_err)?;
         let cell = cell.map(Cell::into_box).transpose()?;
@@ -97,7 +97,7 @@ parts: Option<Indices>,
             threads,
             seed,
             bar: bar.map(Into::into),
-parts: parts.map(|parts| parts.to_vec()).transpose()?,
+            parts: parts.map(|parts| parts.to_vec()).transpose()?,
         })
     }
 
@@ -192,22 +192,43 @@ parts: parts.map(|parts| parts.to_vec()).transpose()?,
         Ok(self.ask(py, |search| search.groups(radius))?.into_pyarray(py))
     }
 
-    fn count_neighbors<'py>(&self, py: Python<'py>, radius: f64) -> PyResult<Bound<'py, PyArray1<i64>>> {
+    fn count_neighbors<'py>(
+        &self,
+        py: Python<'py>,
+        radius: f64,
+    ) -> PyResult<Bound<'py, PyArray1<i64>>> {
         let wide = |counts: Vec<u32>| Vec::from_iter(counts.into_iter().map(i64::from));
         Ok(self.ask(py, |search| search.count_neighbors(radius).map(wide))?.into_pyarray(py))
     }
 
-    fn thin<'py>(&self, py: Python<'py>, radius: f64, priority: Option<PerPoint>) -> PyResult<Bound<'py, PyArray1<u32>>> {
+    fn thin<'py>(
+        &self,
+        py: Python<'py>,
+        radius: f64,
+        priority: Option<PerPoint>,
+    ) -> PyResult<Bound<'py, PyArray1<u32>>> {
         let priority = priority.as_ref().map(PerPoint::as_slice).transpose()?;
         Ok(self.ask(py, |search| search.thin(radius, priority))?.into_pyarray(py))
     }
 
-    fn dbscan<'py>(&self, py: Python<'py>, radius: f64, min_samples: usize) -> PyResult<Bound<'py, PyArray1<i64>>> {
+    fn dbscan<'py>(
+        &self,
+        py: Python<'py>,
+        radius: f64,
+        min_samples: usize,
+    ) -> PyResult<Bound<'py, PyArray1<i64>>> {
         let clusters = self.ask(py, |search| search.dbscan(radius, min_samples))?;
-        Ok(PyArray1::from_iter(py, clusters.into_iter().map(|cluster| cluster.map_or(-1, i64::from))))
+        Ok(PyArray1::from_iter(
+            py,
+            clusters.into_iter().map(|cluster| cluster.map_or(-1, i64::from)),
+        ))
     }
 
-    fn spanning_tree<'py>(&self, py: Python<'py>, min_samples: usize) -> PyResult<Bound<'py, PyArray1<u64>>> {
+    fn spanning_tree<'py>(
+        &self,
+        py: Python<'py>,
+        min_samples: usize,
+    ) -> PyResult<Bound<'py, PyArray1<u64>>> {
         Ok(to_array(py, self.ask(py, |search| search.spanning_tree(min_samples))?))
     }
 
@@ -215,7 +236,12 @@ parts: parts.map(|parts| parts.to_vec()).transpose()?,
         Ok(to_array(py, self.ask(py, |search| search.matching(radius))?))
     }
 
-    fn distances<'py>(&self, py: Python<'py>, i: Indices, j: Indices) -> PyResult<Bound<'py, PyArray1<f64>>> {
+    fn distances<'py>(
+        &self,
+        py: Python<'py>,
+        i: Indices,
+        j: Indices,
+    ) -> PyResult<Bound<'py, PyArray1<f64>>> {
         let (i, j) = (i.as_slice()?, j.as_slice()?);
         let pairs = || i.iter().zip(j).map(|(&i, &j)| (i as usize, j as usize));
         Ok(self.ask(py, |search| search.distances(pairs()))?.into_pyarray(py))
@@ -319,6 +345,6 @@ impl Query {
             search = search.periodic(cell.clone())?;
         }
         search = self.parts.clone().into_iter().try_fold(search, Search::by_numbers)?;
-Ok(search.skip_duplicates(self.skip_duplicates).algorithm(self.algorithm).seed(self.seed))
+        Ok(search.skip_duplicates(self.skip_duplicates).algorithm(self.algorithm).seed(self.seed))
     }
 }

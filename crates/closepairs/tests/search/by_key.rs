@@ -26,11 +26,20 @@ fn check(whole: &Search, keys: &[usize], split: usize) {
             assert!(search.k_closest(k).unwrap() == all[..k.min(all.len())], "{search:?}, k = {k}");
         }
         assert!(search.within_sorted(radius).unwrap() == near, "{search:?}");
-        assert_eq!(search.counts_within(&[radius, f64::INFINITY]), Ok(vec![near.len() as u64, all.len() as u64]));
+        assert_eq!(
+            search.counts_within(&[radius, f64::INFINITY]),
+            Ok(vec![near.len() as u64, all.len() as u64])
+        );
         assert_eq!(search.weighted_counts_within(&[radius], &weights).unwrap()[0].weight(), weight);
         assert_eq!(search.quantile(0.5), Ok(Some(all[all.len().div_ceil(2) - 1].distance())));
         assert_eq!(search.kth_distance(all.len() as u64 + 1), Ok(None));
-        assert!(crate::distances(&search.k_farthest(9).unwrap()).into_iter().eq(all.iter().rev().take(9).map(Pair::distance)));
+        assert!(
+            crate::distances(&search.k_farthest(9).unwrap()).into_iter().eq(all
+                .iter()
+                .rev()
+                .take(9)
+                .map(Pair::distance))
+        );
 
         let (mut streamed, mut written) = (Vec::new(), Vec::new());
         let keep = |batch: &[Pair]| {
@@ -38,7 +47,9 @@ fn check(whole: &Search, keys: &[usize], split: usize) {
             ControlFlow::Continue(())
         };
         search.for_each_within(radius, keep).unwrap();
-        let encode = |batch: &[Pair], bytes: &mut Vec<u8>| bytes.extend(batch.iter().map(|pair| pair.j() as u8));
+        let encode = |batch: &[Pair], bytes: &mut Vec<u8>| {
+            bytes.extend(batch.iter().map(|pair| pair.j() as u8))
+        };
         let write = |bytes: &[u8], _| {
             written.extend_from_slice(bytes);
             ControlFlow::Continue(())
@@ -51,7 +62,8 @@ fn check(whole: &Search, keys: &[usize], split: usize) {
         let touches = |pair: &&Pair| pair.distance() <= radii[pair.i()] + radii[pair.j() + split];
         assert!(search.touching_sorted(&radii, 0.0).unwrap().iter().eq(all.iter().filter(touches)));
     }
-    let [own, brute] = [Algorithm::AUTO, Algorithm::BRUTE_FORCE].map(|algorithm| whole.clone().by(keys).unwrap().algorithm(algorithm));
+    let [own, brute] = [Algorithm::AUTO, Algorithm::BRUTE_FORCE]
+        .map(|algorithm| whole.clone().by(keys).unwrap().algorithm(algorithm));
     assert!(own.nearest(3) == brute.nearest(3) && own.groups(radius) == brute.groups(radius));
     assert!(own.k_farthest(9) == brute.k_farthest(9));
     let images = |search: &Search| search.neighbor_list(radius).and_then(|list| list.into_sorted());
@@ -62,7 +74,8 @@ fn check(whole: &Search, keys: &[usize], split: usize) {
 #[test]
 fn every_question_gives_the_pairs_of_equal_keys() {
     const N: usize = 360;
-    let (cell, line) = (PeriodicBox::rectangular(&[1.0, 0.1]).unwrap(), Kind::ROUNDED.generate(N, 1, 2));
+    let (cell, line) =
+        (PeriodicBox::rectangular(&[1.0, 0.1]).unwrap(), Kind::ROUNDED.generate(N, 1, 2));
     for whole in [
         generated(Kind::REPEATS, N, 2),
         generated(Kind::UNIFORM, N, 2).periodic(cell).unwrap(),
@@ -92,7 +105,9 @@ fn the_work_is_that_of_the_separate_searches() {
     let (flat, radius) = (Kind::UNIFORM.generate(N, 2, 1), 0.01);
     let points = flat.as_chunks::<2>().0;
     for count in [3, 300, N / 3] {
-        let ask = |search: &Search| Ok((search.within(radius)?.len(), search.k_closest(5)?, search.nearest(1)?));
+        let ask = |search: &Search| {
+            Ok((search.within(radius)?.len(), search.k_closest(5)?, search.nearest(1)?))
+        };
         let search = Search::new(points).unwrap().by((0..N).map(|at| at % count)).unwrap();
         let ((pairs, ..), together) = counted(&search, ask);
         let (mut all_pairs, mut apart) = (0, 0);
@@ -101,7 +116,10 @@ fn the_work_is_that_of_the_separate_searches() {
             let ((pairs, ..), counter) = counted(&Search::new(&own).unwrap(), ask);
             (all_pairs, apart) = (all_pairs + pairs, apart + counter.evaluations());
         }
-        assert!(pairs == all_pairs && together.evaluations() <= 2 * apart, "{count}: {together:?}, {apart}");
+        assert!(
+            pairs == all_pairs && together.evaluations() <= 2 * apart,
+            "{count}: {together:?}, {apart}"
+        );
     }
     // The median of so many pairs is found by counting, and not from a list.
     let search = Search::new(&points[..6000]).unwrap().by(keys(6000)).unwrap();
@@ -122,6 +140,9 @@ fn keys_that_do_not_fit_are_an_error_and_are_never_dropped() {
     assert_eq!(closest, Ok(Some(Pair::new(0, 2, 0.0))));
     for &algorithm in &Algorithm::ALL[2..] {
         let message = keyed.clone().algorithm(algorithm).closest().unwrap_err().to_string();
-        assert!(message.contains("cannot pair only equal keys; use auto or brute-force"), "{message}");
+        assert!(
+            message.contains("cannot pair only equal keys; use auto or brute-force"),
+            "{message}"
+        );
     }
 }

@@ -8,12 +8,15 @@ use crate::{SKEWED, Weighted, counted, generated};
 
 /// Few values, so that they tie, and both zeros.
 fn priorities(n: usize) -> Vec<f64> {
-    (0..n).map(|at| [0.0, 3.5, -0.0, f64::NEG_INFINITY, -2.0, 1e300, 3.5][at * at % 13 % 7]).collect()
+    (0..n)
+        .map(|at| [0.0, 3.5, -0.0, f64::NEG_INFINITY, -2.0, 1e300, 3.5][at * at % 13 % 7])
+        .collect()
 }
 
 /// Each question against brute force, at radii that hold from no pair to all. Returns the engine's work.
 pub(crate) fn check(search: &Search, n: usize, case: &str) -> Counter {
-    let (brute, mut counter) = (search.clone().algorithm(Algorithm::BRUTE_FORCE), Counter::default());
+    let (brute, mut counter) =
+        (search.clone().algorithm(Algorithm::BRUTE_FORCE), Counter::default());
     let (own, priorities) = (search.clone().observer(&mut counter), priorities(n));
     let closest = brute.k_closest(25 * n).unwrap();
     let radius = |rank: usize| closest.get(rank).or(closest.last()).map_or(1.0, Pair::distance);
@@ -24,7 +27,10 @@ pub(crate) fn check(search: &Search, n: usize, case: &str) -> Counter {
             assert!(own.thin(r, priority) == brute.thin(r, priority), "thin at {r}, {case}");
         }
         for least in [3, 50] {
-            assert!(own.dbscan(r, least) == brute.dbscan(r, least), "dbscan {least} at {r}, {case}");
+            assert!(
+                own.dbscan(r, least) == brute.dbscan(r, least),
+                "dbscan {least} at {r}, {case}"
+            );
         }
     }
     for least in [1, 5, 40] {
@@ -56,11 +62,22 @@ fn every_kind_of_points_agrees_with_brute_force() {
 #[test]
 fn every_space_and_source_agrees_with_brute_force() {
     for n in [0, 1, 2, 7, 260] {
-        let places = Vec::from_iter(Kind::UNIFORM.generate(n, 2, 3).iter().map(|x| (9.0 * x).round() * 20.0 - 90.0));
-        let boxed = |kind, sides: &[f64]| generated(kind, n, sides.len()).periodic(PeriodicBox::rectangular(sides).unwrap()).unwrap();
+        let places = Vec::from_iter(
+            Kind::UNIFORM.generate(n, 2, 3).iter().map(|x| (9.0 * x).round() * 20.0 - 90.0),
+        );
+        let boxed = |kind, sides: &[f64]| {
+            generated(kind, n, sides.len())
+                .periodic(PeriodicBox::rectangular(sides).unwrap())
+                .unwrap()
+        };
         let line = Kind::ROUNDED.generate(n, 1, 2);
         for (case, search) in [
-            ("skewed", generated(Kind::UNIFORM, n, 3).periodic(PeriodicBox::triclinic(&SKEWED).unwrap()).unwrap()),
+            (
+                "skewed",
+                generated(Kind::UNIFORM, n, 3)
+                    .periodic(PeriodicBox::triclinic(&SKEWED).unwrap())
+                    .unwrap(),
+            ),
             ("slab", boxed(Kind::BLOBS, &[0.5, 0.0])),
             ("lattice", boxed(Kind::LATTICE, &[8.0; 3]).metric(Manhattan)),
             ("weighted", generated(Kind::ROUNDED, n, 2).metric(Weighted([50.0, 0.0]))),
@@ -68,7 +85,13 @@ fn every_space_and_source_agrees_with_brute_force() {
             ("globe", Points::from_vec(places, 2).unwrap().on_globe().unwrap().into()),
             ("hashes", Search::from_hashes(hashes::IDENTICAL.generate(n, 2, 1)).unwrap()),
             ("texts", Search::from_texts(texts::WORDS.generate(n, 3, 1))),
-            ("function", Search::from_fn(n, |i, j| { assert!(i < j); (line[i] - line[j]).abs() })),
+            (
+                "function",
+                Search::from_fn(n, |i, j| {
+                    assert!(i < j);
+                    (line[i] - line[j]).abs()
+                }),
+            ),
             ("squares", Search::from_dissimilarity(n, |i, j| (line[i] - line[j]).powi(2))),
         ] {
             check_scopes(&search, n, case);
@@ -79,7 +102,8 @@ fn every_space_and_source_agrees_with_brute_force() {
 #[test]
 fn clusters_of_embeddings_are_joined_by_a_scan() {
     const N: usize = 420;
-    let (mut rows, centres) = (vectors::DECAYING.generate(N, 400, 1), plain::gaussian(5, 400, 0.0, 2));
+    let (mut rows, centres) =
+        (vectors::DECAYING.generate(N, 400, 1), plain::gaussian(5, 400, 0.0, 2));
     for (row, centre) in rows.iter_mut().zip(centres.chunks(400).cycle()) {
         row.iter_mut().zip(centre).for_each(|(x, centre)| *x += 9.0 * centre);
     }
@@ -119,7 +143,15 @@ fn work(search: &Search, n: usize, radius: f64) -> [u64; 5] {
 #[test]
 fn work_follows_the_points_however_many_pairs_are_within_the_radius() {
     const N: usize = 40_000;
-    for kind in [Kind::UNIFORM, Kind::BLOBS, Kind::COPIES, Kind::REPEATS, Kind::LATTICE, Kind::OUTLIER, Kind::EXPONENTIAL] {
+    for kind in [
+        Kind::UNIFORM,
+        Kind::BLOBS,
+        Kind::COPIES,
+        Kind::REPEATS,
+        Kind::LATTICE,
+        Kind::OUTLIER,
+        Kind::EXPONENTIAL,
+    ] {
         let search = generated(kind, N, 2);
         for radius in [search.quantile(0.1).unwrap().unwrap(), f64::INFINITY] {
             // A tenth of the pairs would be 2,000 for each point.
@@ -132,7 +164,9 @@ fn work_follows_the_points_however_many_pairs_are_within_the_radius() {
 #[test]
 fn large_sets_agree_with_their_pairs() {
     const N: usize = 30_000;
-    for (kind, dimension, each) in [(Kind::UNIFORM, 3, 2), (Kind::BLOBS, 2, 60), (Kind::ROUNDED, 2, 20)] {
+    for (kind, dimension, each) in
+        [(Kind::UNIFORM, 3, 2), (Kind::BLOBS, 2, 60), (Kind::ROUNDED, 2, 20)]
+    {
         let search = generated(kind, N, dimension);
         let radius = search.kth_distance((each * N) as u64).unwrap().unwrap();
         let pairs = search.within_sorted(radius).unwrap();
@@ -146,14 +180,18 @@ fn large_sets_agree_with_their_pairs() {
 
         let names = search.thin(radius, None).unwrap();
         let is_kept = |point: &usize| names[*point] as usize == *point;
-        let first = |point: usize| rows[point].iter().copied().filter(is_kept).fold(point, usize::min);
+        let first =
+            |point: usize| rows[point].iter().copied().filter(is_kept).fold(point, usize::min);
         assert!((0..N).all(|point| names[point] as usize == first(point)), "{kind}");
 
-        let (clusters, is_core) = (search.dbscan(radius, 6).unwrap(), |point: usize| rows[point].len() >= 5);
+        let (clusters, is_core) =
+            (search.dbscan(radius, 6).unwrap(), |point: usize| rows[point].len() >= 5);
         for (point, row) in rows.iter().enumerate() {
             let mut cores = row.iter().filter(|&&other| is_core(other)).map(|&core| clusters[core]);
             match is_core(point) {
-                true => assert!(clusters[point].is_some() && cores.all(|other| other == clusters[point])),
+                true => assert!(
+                    clusters[point].is_some() && cores.all(|other| other == clusters[point])
+                ),
                 false => assert_eq!(clusters[point], cores.next().flatten(), "{kind}"),
             }
         }
@@ -177,10 +215,17 @@ fn large_sets_agree_with_their_pairs() {
             a != b
         });
         let tree = search.spanning_tree(1).unwrap();
-        assert!(tree.len() == N - 1 && kruskal.eq(tree.iter().copied().take_while(|edge| edge.distance() <= radius)), "{kind}");
+        assert!(
+            tree.len() == N - 1
+                && kruskal.eq(tree.iter().copied().take_while(|edge| edge.distance() <= radius)),
+            "{kind}"
+        );
 
         let alone = search.clone().threads(1).seed(7);
-        assert!(alone.spanning_tree(5) == search.spanning_tree(5) && alone.dbscan(radius, 6) == Ok(clusters));
+        assert!(
+            alone.spanning_tree(5) == search.spanning_tree(5)
+                && alone.dbscan(radius, 6) == Ok(clusters)
+        );
     }
 }
 
@@ -191,7 +236,10 @@ fn a_matching_whose_closest_pairs_crowd_on_one_point_ends_by_a_chain() {
         let both = spread.into_iter().chain(tight.into_iter().map(|x| x * 1e-7)).collect();
         Search::from(Points::from_vec(both, 2).unwrap()).split_at(n).unwrap()
     };
-    let (small, words) = (sets(400), Vec::from_iter((0..3000).map(|at| char::from_u32(0x4E00 + at).unwrap().to_string())));
+    let (small, words) = (
+        sets(400),
+        Vec::from_iter((0..3000).map(|at| char::from_u32(0x4E00 + at).unwrap().to_string())),
+    );
     let boxed = small.clone().periodic(PeriodicBox::rectangular(&[1.0, 0.7]).unwrap()).unwrap();
     for search in [small, boxed, Search::from_texts(&words[..700])] {
         let (pairs, counter) = counted(&search, |search| search.matching(f64::INFINITY));
@@ -212,39 +260,68 @@ fn an_index_answers_as_its_points_would_under_their_numbers() {
     let left = Vec::from_iter(numbers.iter().map(|&number| points[number as usize]));
     let (plain, kept, radius) = (Search::new(&left).unwrap(), index.search(), 0.06);
     let renumbered = |pairs: Result<Vec<Pair>>, first: &dyn Fn(usize) -> u32| {
-        pairs.map(|pairs| Vec::from_iter(pairs.iter().map(|pair| Pair::new(first(pair.i()), numbers[pair.j()], pair.distance()))))
+        pairs.map(|pairs| {
+            Vec::from_iter(
+                pairs
+                    .iter()
+                    .map(|pair| Pair::new(first(pair.i()), numbers[pair.j()], pair.distance())),
+            )
+        })
     };
-    fn spread<T: Copy>(values: Result<Vec<T>>, numbers: &[u32], absent: impl Fn(u32) -> T) -> Result<Vec<T>> {
+    fn spread<T: Copy>(
+        values: Result<Vec<T>>,
+        numbers: &[u32],
+        absent: impl Fn(u32) -> T,
+    ) -> Result<Vec<T>> {
         let values = values?;
-        Ok((0..880).map(|number| numbers.binary_search(&number).map_or(absent(number), |at| values[at])).collect())
+        Ok((0..880)
+            .map(|number| numbers.binary_search(&number).map_or(absent(number), |at| values[at]))
+            .collect())
     }
-    assert_eq!(kept.count_neighbors(radius), spread(plain.count_neighbors(radius), &numbers, |_| 0));
+    assert_eq!(
+        kept.count_neighbors(radius),
+        spread(plain.count_neighbors(radius), &numbers, |_| 0)
+    );
     assert_eq!(kept.dbscan(radius, 7), spread(plain.dbscan(radius, 7), &numbers, |_| None));
     let own = Vec::from_iter(numbers.iter().map(|&number| all[number as usize]));
-    let names = plain.thin(radius, Some(&own)).map(|names| names.iter().map(|&name| numbers[name as usize]).collect());
+    let names = plain
+        .thin(radius, Some(&own))
+        .map(|names| names.iter().map(|&name| numbers[name as usize]).collect());
     assert_eq!(kept.thin(radius, Some(&all)), spread(names, &numbers, |number| number));
     assert_eq!(kept.spanning_tree(4), renumbered(plain.spanning_tree(4), &|i| numbers[i]));
     assert_eq!(kept.matching(radius), renumbered(plain.matching(radius), &|i| numbers[i]));
 
-    let (plain, kept) = (Search::new(queries).unwrap().to(&left).unwrap(), index.search_from(queries).unwrap());
+    let (plain, kept) =
+        (Search::new(queries).unwrap().to(&left).unwrap(), index.search_from(queries).unwrap());
     for radius in [0.01, radius, f64::INFINITY] {
         assert_eq!(kept.count_neighbors(radius), plain.count_neighbors(radius));
         assert_eq!(kept.matching(radius), renumbered(plain.matching(radius), &|i| i as u32));
     }
-    assert_eq!(kept.distances([(19, 1), (0, 878)]), plain.distances([(19, 0), (0, left.len() - 1)]));
+    assert_eq!(
+        kept.distances([(19, 1), (0, 878)]),
+        plain.distances([(19, 0), (0, left.len() - 1)])
+    );
     assert_eq!(kept.distances([(0, 3)]), Err(Error::NoSuchPoint { number: 3 }));
 }
 
 #[test]
 fn given_pairs_have_the_distances_that_a_search_reports() {
     let boxed = generated(Kind::UNIFORM, 200, 3).periodic(PeriodicBox::triclinic(&SKEWED).unwrap());
-    for search in [boxed.unwrap().split_at(50).unwrap(), Search::from_texts(texts::WORDS.generate(200, 6, 1))] {
+    for search in
+        [boxed.unwrap().split_at(50).unwrap(), Search::from_texts(texts::WORDS.generate(200, 6, 1))]
+    {
         let pairs = search.k_closest(5000).unwrap();
-        assert_eq!(search.distances(pairs.iter().map(|pair| (pair.i(), pair.j()))), Ok(crate::distances(&pairs)));
+        assert_eq!(
+            search.distances(pairs.iter().map(|pair| (pair.i(), pair.j()))),
+            Ok(crate::distances(&pairs))
+        );
     }
     let line = Search::new(&[-1e308, 0.0, 1e308]).unwrap();
     assert_eq!(line.distances([(1, 1), (2, 1)]), Ok(vec![0.0, 1e308]));
-    assert_eq!(line.distances([(0, 1), (0, 3)]), Err(Error::InvalidPair { pair: 1, point: 3, points: 3 }));
+    assert_eq!(
+        line.distances([(0, 1), (0, 3)]),
+        Err(Error::InvalidPair { pair: 1, point: 3, points: 3 })
+    );
     assert_eq!(line.distances([(0, 2)]), Err(Error::DistanceOverflow { i: 0, j: 2 }));
 }
 
@@ -262,7 +339,10 @@ fn a_distance_that_overflows_is_an_error_only_in_the_answer() {
 #[test]
 fn bad_arguments_are_errors_that_say_why() {
     let search = Search::new(&[0, 1, 2]).unwrap();
-    assert_eq!(search.thin(1.0, Some(&[0.0, f64::NAN, 0.0])), Err(Error::InvalidPriority { point: 1 }));
+    assert_eq!(
+        search.thin(1.0, Some(&[0.0, f64::NAN, 0.0])),
+        Err(Error::InvalidPriority { point: 1 })
+    );
     let short = Error::LengthMismatch { what: "priorities", found: 1, points: 3 };
     assert_eq!(search.thin(1.0, Some(&[0.0])), Err(short));
     assert_eq!(search.dbscan(1.0, 0), Err(Error::InvalidMinSamples));

@@ -14,7 +14,7 @@ use crate::support::runs::Runs;
 /// Up to so many positions of a node are counted one by one.
 const FEW: usize = 8;
 
-/// The count of each point, which is exact unless it is enough.
+/// The count of each position, which is exact unless it is enough.
 pub(crate) fn count(
     query: Query,
     index: &dyn Index,
@@ -44,10 +44,7 @@ pub(crate) fn count(
         level = level.wrapping_add(step.load(Relaxed));
         *count = count.saturating_add(level);
     }
-    let Some(order) = index.order() else { return Ok(counts) };
-    let mut by_point = memory::zeroed(n);
-    order.iter().zip(counts).for_each(|(&point, count)| by_point[point as usize] = count);
-    Ok(by_point)
+    Ok(counts)
 }
 
 /// A position's count is the sum of three: the shared one, each worker's own, and the steps up to it.

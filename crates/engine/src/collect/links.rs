@@ -23,19 +23,8 @@ pub(crate) fn link(
     request: Request,
     sets: &UnionFind,
 ) -> Result<()> {
-    let n = query.data.len();
-    let (runs, left) = (&Runs::new(n), &AtomicUsize::new(n));
-    let workers = index.workers(query.context).count();
-    let new = || Links {
-        bounds: request.bounds,
-        sets,
-        runs,
-        left,
-        merges: 0,
-        workers,
-        pairs: Vec::new(),
-    };
-    index.collect(query, request, new).map(drop)
+    let forest = &Forest::new(query, index, sets);
+    index.collect(query, request, || Links::new(forest, request.bounds)).map(drop)
 }
 
 /// Turns labels of positions into labels of points: each set is then named by its lowest point.
@@ -51,25 +40,42 @@ pub(crate) fn by_point(order: &[u32], firsts: &[u32]) -> Vec<u32> {
     groups
 }
 
-struct Links<'a> {
-    bounds: Bounds,
+/// What all the workers share.
+pub(super) struct Forest<'a> {
     sets: &'a UnionFind,
     /// Runs of positions that are known to be in one set.
-    runs: &'a Runs,
-    /// The number of sets, and the merges that this worker has yet to take off it.
-    left: &'a AtomicUsize,
-    merges: usize,
+    runs: Runs,
+    /// The number of sets.
+    left: AtomicUsize,
     workers: usize,
+}
+
+impl<'a> Forest<'a> {
+    pub(super) fn new(query: Query, index: &dyn Index, sets: &'a UnionFind) -> Self {
+        let (n, workers) = (query.data.len(), index.workers(query.context).count());
+        Self { sets, runs: Runs::new(n), left: AtomicUsize::new(n), workers }
+    }
+}
+
+pub(super) struct Links<'a> {
+    forest: &'a Forest<'a>,
+    bounds: Bounds,
+    /// The merges that this worker has yet to take off the number of sets.
+    merges: usize,
     pairs: Vec<[u32; 2]>,
 }
 
-impl Links<'_> {
+impl<'a> Links<'a> {
+    pub(super) fn new(forest: &'a Forest, bounds: Bounds) -> Self {
+        Self { forest, bounds, merges: 0, pairs: Vec::new() }
+    }
+
     /// Whether all the positions of a node are in one set. If `unites`, they are first joined. Runs that
     /// are known to be in one set are skipped.
     #[inline]
     fn is_one_set(&mut self, node: &Range<usize>, unites: bool) -> bool {
-        let (sets, first) = (self.sets, node.start as u32);
-        self.runs.span(node, |next| {
+        let (sets, first) = (self.forest.sets, node.start as u32);
+        self.forest.runs.span(node, |next| {
             self.merges += usize::from(unites && sets.join(first, next));
             unites || sets.find(first) == sets.find(next)
         })
@@ -78,41 +84,50 @@ impl Links<'_> {
     fn are_united(&mut self, nodes: &NodePair) -> bool {
         self.is_one_set(&nodes.a, false) && self.is_one_set(&nodes.b, false)
     }
+
+    /// Joins the two positions of each pair. They are all of these nodes, if there are such.
+    pub(super) fn join(&mut self, mut pairs: &[[u32; 2]], nodes: Option<NodePair>) -> Flow {
+        let Forest { sets, left, workers, .. } = self.forest;
+        // The most merges that these pairs can make.
+        let mut most = usize::MAX;
+        match nodes {
+            Some(nodes) if self.are_united(&nodes) => pairs = &pairs[..pairs.len().min(1)],
+            Some(nodes) if nodes.is_within_one => most = nodes.a.len() - 1,
+            Some(_) => {}
+            // Fetched all at once, their cache misses overlap.
+            None => pairs.iter().flatten().for_each(|&end| sets.prefetch(end as usize)),
+        }
+        self.merges += pairs.iter().filter(|&&[a, b]| sets.join(a, b)).take(most).count();
+        // Once all are one set, no pair can matter. The count is shared between the workers, so each writes
+        // to it only now and then, or when the end is near.
+        if self.merges < REPORTED && left.load(Relaxed) > REPORTED * workers {
+            return Ok(());
+        }
+        match std::mem::take(&mut self.merges) {
+            merges @ 1.. if left.fetch_sub(merges, Relaxed) == merges + 1 => Err(Stop::Enough),
+            _ => Ok(()),
+        }
+    }
 }
 
 impl Collector for Links<'_> {
     fn score(&mut self, nodes: &NodePair) -> Flow<Verdict> {
-        let [a, b] = [nodes.a.start as u32, nodes.b.start as u32];
+        let (sets, [a, b]) = (self.forest.sets, [nodes.a.start as u32, nodes.b.start as u32]);
         if self.bounds.hold_all(nodes) {
             [&nodes.a, &nodes.b].into_iter().for_each(|node| _ = self.is_one_set(node, true));
-            self.merges += usize::from(self.sets.join(a, b));
+            self.merges += usize::from(sets.join(a, b));
             return Ok(Verdict::Prune);
         }
-        let is_linked = self.sets.find(a) == self.sets.find(b) && self.are_united(nodes);
+        let is_linked = sets.find(a) == sets.find(b) && self.are_united(nodes);
         Ok(if is_linked { Verdict::Prune } else { Verdict::Descend })
     }
 
     fn take(&mut self, batch: &mut dyn Batch) -> Flow {
-        self.pairs.clear();
-        batch.positions(&mut self.pairs);
-        // The most merges that these pairs can make.
-        let mut most = usize::MAX;
-        match batch.nodes() {
-            Some(nodes) if self.are_united(&nodes) => self.pairs.truncate(1),
-            Some(nodes) if nodes.is_within_one => most = nodes.a.len() - 1,
-            Some(_) => {}
-            // Fetched all at once, their cache misses overlap.
-            None => self.pairs.iter().flatten().for_each(|&end| self.sets.prefetch(end as usize)),
-        }
-        self.merges += self.pairs.iter().filter(|&&[a, b]| self.sets.join(a, b)).take(most).count();
-        // Once all are one set, no pair can matter. The count is shared between the workers, so each writes
-        // to it only now and then, or when the end is near.
-        if self.merges < REPORTED && self.left.load(Relaxed) > REPORTED * self.workers {
-            return Ok(());
-        }
-        match std::mem::take(&mut self.merges) {
-            merges @ 1.. if self.left.fetch_sub(merges, Relaxed) == merges + 1 => Err(Stop::Enough),
-            _ => Ok(()),
-        }
+        let mut pairs = std::mem::take(&mut self.pairs);
+        pairs.clear();
+        batch.positions(&mut pairs);
+        let flow = self.join(&pairs, batch.nodes());
+        self.pairs = pairs;
+        flow
     }
 }

@@ -3,6 +3,7 @@
 //!
 //! None knows which index feeds it, or what kind of data the points are.
 
+pub(crate) mod clusters;
 pub(crate) mod count;
 pub(crate) mod cover;
 pub(crate) mod degrees;

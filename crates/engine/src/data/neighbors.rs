@@ -5,7 +5,9 @@ use std::sync::atomic::{AtomicU32, AtomicU64, Ordering::Relaxed};
 use closepairs_core::{Key, Neighbors, Pair, Result, Scope};
 
 use crate::support::memory;
+use crate::support::records::Records;
 
+#[derive(Clone, Copy)]
 pub(crate) struct Rows<'t> {
     distances: &'t [AtomicU64],
     indices: &'t [AtomicU32],
@@ -15,6 +17,8 @@ pub(crate) struct Rows<'t> {
     /// Where the candidates start among the points.
     pub(crate) second: u32,
     padding: u32,
+    /// Whether a tree puts the rows in its own order.
+    is_by_position: bool,
 }
 
 impl<'t> Rows<'t> {
@@ -29,7 +33,25 @@ impl<'t> Rows<'t> {
         let (distances, indices) =
             unsafe { (distances.align_to_mut().1, indices.align_to_mut().1) };
         assert!(distances.len() == len * k && indices.len() == len * k);
-        Self { distances, indices, len, k, second: scope.split().unwrap_or(0), padding }
+        Self {
+            distances,
+            indices,
+            len,
+            k,
+            second: scope.split().unwrap_or(0),
+            padding,
+            is_by_position: false,
+        }
+    }
+
+    pub(crate) fn by_position(self) -> Self {
+        Self { is_by_position: true, ..self }
+    }
+
+    /// The row for the point at a position of a tree.
+    #[inline(always)]
+    pub(crate) fn of(&self, records: &Records, position: usize) -> u32 {
+        if self.is_by_position { position as u32 } else { records.index(position) }
     }
 
     /// Starts loading a row. Rows are written in no order, so each would wait for memory.

@@ -30,17 +30,26 @@ impl Dataset<'_> {
             |(at, pair): (usize, &Candidate)| Pair::new(at as u32, 0, self.distance_of(pair.key()));
         let places = memory::collect(pairs.iter().enumerate().map(place));
         let mut sorted = sort::smallest(context, places, usize::MAX, &|distance| distance)?;
-        let mut ties = Vec::new();
-        for run in sorted.chunk_by_mut(|a, b| a.distance() == b.distance()) {
-            ties.clear();
-            memory::reserve(&mut ties, run.len());
-            ties.extend(run.iter().map(|place| pairs[place.i()]));
-            ties.sort_unstable();
-            for (to, &pair) in run.iter_mut().zip(&ties) {
-                *to = self.reported(pair)?;
+        let workers = context.workers(cost::RANK_PAIR * pairs.len() as f64);
+        let outcomes = workers.share(between_ties(&mut sorted, usize::MAX), |chunks| {
+            let mut own = Vec::new();
+            for chunk in chunks {
+                // Copied in a loop of their own, their cache misses overlap.
+                own.clear();
+                memory::reserve(&mut own, chunk.len());
+                own.extend(chunk.iter().map(|place| pairs[place.i()]));
+                let mut rest = &mut own[..];
+                for run in chunk.chunk_by_mut(|a, b| a.distance() == b.distance()) {
+                    let ties = rest.split_off_mut(..run.len()).expect("one for each place");
+                    ties.sort_unstable();
+                    for (to, &pair) in run.iter_mut().zip(&*ties) {
+                        *to = self.reported(pair)?;
+                    }
+                }
             }
-        }
-        Ok(sorted)
+            Ok(())
+        });
+        outcomes.into_iter().collect::<Result<()>>().map(|()| sorted)
     }
 
     /// The `k` first pairs in order, each with its distance.
@@ -64,18 +73,23 @@ impl Dataset<'_> {
         // Different keys can round to one distance, so pairs that tie in distance are measured again.
         let mut pairs = sort::smallest(context, pairs, usize::MAX, &|distance| distance)?;
         let workers = context.workers(cost::RANK_PAIR * k.min(pairs.len()) as f64);
-        let (mut rest, mut before) = (&mut pairs[..], 0);
-        // Chunks that end between ties, until they hold k pairs.
-        let chunks = std::iter::from_fn(|| {
-            let last = rest.get(CHUNK).or(rest.last()).filter(|_| before < k)?.distance();
-            let len = rest.partition_point(|pair| pair.distance() <= last);
-            before += len;
-            rest.split_off_mut(..len)
+        workers.share(between_ties(&mut pairs, k), |chunks| {
+            chunks.for_each(|chunk| break_ties(view, chunk))
         });
-        workers.share(chunks, |chunks| chunks.for_each(|chunk| break_ties(view, chunk)));
         pairs.truncate(k);
         Ok(pairs)
     }
+}
+
+/// Cuts pairs that are in order of distance into chunks that end between ties, until they hold `k`.
+fn between_ties(mut rest: &mut [Pair], k: usize) -> impl Iterator<Item = &mut [Pair]> {
+    let mut before = 0;
+    std::iter::from_fn(move || {
+        let last = rest.get(CHUNK).or(rest.last()).filter(|_| before < k)?.distance();
+        let len = rest.partition_point(|pair| pair.distance() <= last);
+        before += len;
+        rest.split_off_mut(..len)
+    })
 }
 
 /// Puts each run of equal distances in the order of its keys.

@@ -6,6 +6,9 @@ use closepairs_core::{Key, Result};
 
 /// One worker's searches in an index. In two sets, a point meets those of the other set.
 pub(crate) trait Probe: Send {
+    /// The key of the points at two positions.
+    fn key(&mut self, a: usize, b: usize) -> Result<Key>;
+
     /// Offers the seeker every point that it wants within its reach of the point at a position. Returns a
     /// lower bound on the distances of all the points that it wants.
     fn search(&mut self, position: usize, seeker: &mut dyn Seeker) -> Result<f64>;
@@ -27,7 +30,7 @@ pub(crate) trait Seeker {
     fn next(&mut self, position: usize) -> usize;
 
     /// Returns false if a copy of the point with a higher index would be of no use either.
-    fn offer(&mut self, point: u32, key: Key, distance: f64) -> bool;
+    fn offer(&mut self, position: usize, key: Key, distance: f64) -> bool;
 
     /// The key and the index of a point that beats all that rank after it.
     fn last(&self) -> Option<(Key, u32)> {

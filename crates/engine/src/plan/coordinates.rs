@@ -77,10 +77,14 @@ pub(super) fn index<'a>(
         return Box::new(tree.build(LEAF_TO_LINK));
     }
     // Likewise for the pairs of points that have enough, and for those that can be counted by the box.
-    if let Goal::Degrees(degrees) = goal
-        && (plan.is_crowded || plan.has_many_links())
-    {
-        return Box::new(tree.build(if degrees.enough < u32::MAX { LEAF_TO_LINK } else { LEAF }));
+    match goal {
+        Goal::Degrees(degrees)
+            if degrees.enough < u32::MAX && (plan.is_crowded || plan.has_many_links()) =>
+        {
+            return Box::new(tree.build(LEAF_TO_LINK));
+        }
+        Goal::Degrees(_) if plan.is_crowded => return Box::new(tree.build(LEAF)),
+        _ => {}
     }
     // A tree copies the points as `f64`. In many dimensions that is much memory, so it must win clearly.
     let is_open = |boxes: &BoxPair| boxes.least <= bounds.radius && boxes.most > bounds.radius;

@@ -13,7 +13,7 @@ use crate::index::pivots::Pivots;
 use crate::index::scan::{Scan, ScanProbe};
 use crate::index::{Goal, Index, Limits, Probe, Request, slabs};
 
-use crate::support::memory;
+use crate::support::{Context, memory};
 
 pub(crate) use guess::{Guess, guess};
 
@@ -93,8 +93,13 @@ pub(crate) fn with_probe<R>(
         .then(|| index(query, Request::new(Goal::Neighbors(&limits), data.scope(), radius)));
     match built.as_ref().and_then(|index| index.probe(radius).zip(index.order())) {
         Some((mut probe, order)) => work(&mut *probe, &order),
-        None => work(&mut ScanProbe::new(context, data), &memory::collect(0..data.len() as u32)),
+        None => work(&mut *scan_probe(context, data), &memory::collect(0..data.len() as u32)),
     }
+}
+
+/// Such searches for any data. The positions are the points.
+pub(crate) fn scan_probe<'a>(context: &'a Context, data: Dataset<'a>) -> Box<dyn Probe + 'a> {
+    Box::new(ScanProbe::new(context, data))
 }
 
 /// What a few such searches from each of so many points cost, in units of one point of an ordinary

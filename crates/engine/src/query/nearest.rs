@@ -43,9 +43,15 @@ impl<'a> Query<'a> {
         plan::index(self, self.request(Goal::Neighbors(&Limits::new(0)), radius))
     }
 
-    /// The same, in an index that is built for neighbours.
-    pub(super) fn nearest_in(self, index: &dyn Index, k: usize, radius: f64) -> Result<Neighbors> {
-        self.with_table(k, |rows| self.fill(index, radius, rows))
+    /// The same, in an index that is built for neighbours. If that can be probed, each row is at the
+    /// position of its point.
+    pub(super) fn nearest_by_position(
+        self,
+        index: &dyn Index,
+        k: usize,
+        radius: f64,
+    ) -> Result<Neighbors> {
+        self.with_table(k, |rows| self.fill(index, radius, &rows.by_position()))
     }
 
     /// A new table, which `fill` writes unless it has no cells.

@@ -12,6 +12,7 @@ use super::Query;
 use crate::collect::{cover, edges};
 use crate::index::Goal;
 use crate::plan;
+use crate::support::bit_set::BitSet;
 use crate::support::{memory, sort};
 
 /// Up to so many pairs a point, listing them is quicker than another pass over the points.
@@ -19,6 +20,8 @@ const FEW_PAIRS: f64 = 6.0;
 /// Each prefix is at least so many times the share of the points that the last was, up to a half. In
 /// sorted input a short prefix covers little, so this bounds the passes.
 const GROWTH: f64 = 8.0;
+/// The pairs of a list are sorted into at most so many runs, each of one range of points.
+const SPANS: usize = 256;
 /// The end of a list, or no point.
 const NONE: u32 = u32::MAX;
 
@@ -109,20 +112,46 @@ impl Query<'_> {
         let Some(lists) = edges::list(self, &*plan::index(self, request), request, room)? else {
             return Ok(None);
         };
-        // Each point's later neighbours, as a linked list: a neighbour, and where the next is.
-        let mut heads = memory::collect(std::iter::repeat_n(NONE, n));
-        let mut links = memory::with_capacity(lists.iter().map(Vec::len).sum());
-        for [earlier, later] in lists.into_iter().flatten() {
-            let next = std::mem::replace(&mut heads[earlier as usize], links.len() as u32);
-            links.push([later, next]);
+        Ok(Some(visit(n, lists)))
+    }
+}
+
+/// Thins `n` points, given their pairs.
+///
+/// The pairs are sorted by the *span* of their earlier point. The later neighbours of each point in one
+/// span are then put in linked lists, which stay in the cache. One set of lists for all the points
+/// took five times as long.
+fn visit(n: usize, lists: Vec<Vec<[u32; 2]>>) -> Vec<u32> {
+    let span = (n / SPANS + 1).next_power_of_two();
+    let span_of = |point: u32| point as usize >> span.ilog2();
+    // Where the next pair of each span goes, and in the end where its pairs end.
+    let mut ends = [0; SPANS + 1];
+    lists.iter().flatten().for_each(|&[earlier, _]| ends[span_of(earlier) + 1] += 1);
+    (0..SPANS).for_each(|at| ends[at + 1] += ends[at]);
+    let mut sorted: Vec<[u32; 2]> = memory::zeroed(ends[SPANS]);
+    for pair @ [earlier, _] in lists.into_iter().flatten() {
+        sorted[ends[span_of(earlier)]] = pair;
+        ends[span_of(earlier)] += 1;
+    }
+    let (mut names, mut dropped) = (memory::collect(0..n as u32), BitSet::new(n));
+    let (mut heads, mut start) = (memory::collect(std::iter::repeat_n(NONE, span)), 0);
+    for (first, end) in (0..n).step_by(span).zip(ends) {
+        // In place of its earlier point, a pair gets the place of that point's next pair.
+        let links = &mut sorted[std::mem::replace(&mut start, end)..end];
+        for (at, [earlier, _]) in links.iter_mut().enumerate() {
+            *earlier = std::mem::replace(&mut heads[*earlier as usize - first], at as u32);
         }
-        let mut names = memory::collect(0..n as u32);
-        for (point, head) in (0..n as u32).zip(heads) {
-            let mut at = if names[point as usize] == point { head } else { NONE };
-            while let Some(&[later, next]) = links.get(at as usize) {
-                (names[later as usize], at) = (names[later as usize].min(point), next);
+        for (point, head) in (first..n).zip(&mut heads) {
+            let mut at = std::mem::replace(head, NONE);
+            while !dropped.contains(point)
+                && let Some(&[next, later]) = links.get(at as usize)
+            {
+                if dropped.insert(later as usize) {
+                    names[later as usize] = point as u32;
+                }
+                at = next;
             }
         }
-        Ok(Some(names))
     }
+    names
 }

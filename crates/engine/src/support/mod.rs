@@ -2,6 +2,7 @@
 //!
 //! No result depends on the number of workers, and a worker's panic reaches the caller.
 
+pub(crate) mod bit_set;
 pub(crate) mod buckets;
 mod context;
 pub(crate) mod halving;

@@ -3,7 +3,7 @@
 
 use std::ops::Range;
 
-use closepairs_core::{MetricSpace, Result};
+use closepairs_core::{Key, MetricSpace, Result};
 
 use super::bounds::nearest;
 use super::{KdTree, Node, images};
@@ -36,17 +36,25 @@ impl<'a> Walk<'a> {
         Self { tree, images, has_squares, stack: Vec::new(), evaluations: 0 }
     }
 
-    /// The gap from a translation of a box to a node.
-    #[inline]
-    fn gap(&self, (low, high): Corners, image: &Image, node: &Node) -> f64 {
-        let ((other_low, other_high), view) = (node.bounds(), self.tree.view);
-        let range = |axis: usize| (low[axis] - other_high[axis], high[axis] - other_low[axis]);
+    /// The gap from a translation of a box to another.
+    #[inline(always)]
+    fn gap(&self, (low, high): Corners, image: &Image, (other_low, other_high): Corners) -> f64 {
+        let view = self.tree.view;
+
         if self.has_squares {
-            return (0..low.len()).map(|axis| nearest(range(axis)).powi(2)).sum();
+            let ranges = low.iter().zip(high).zip(other_low.iter().zip(other_high));
+            // `max` would look for NaN, which doubles the time.
+            let larger = |a: f64, b: f64| if a > b { a } else { b };
+            return ranges.fold(0.0, |sum, ((low, high), (other_low, other_high))| {
+                sum + larger(larger(low - other_high, other_low - high), 0.0).powi(2)
+            });
         }
         let gap = |axis: usize| {
             let (offset, error) = (image.offset.get(axis).unwrap_or(&0.0), self.images.error[axis]);
-            let range = (range(axis).0 + offset - error, range(axis).1 + offset + error);
+            let range = (
+                low[axis] - other_high[axis] + offset - error,
+                high[axis] - other_low[axis] + offset + error,
+            );
             let round = view
                 .cell
                 .and_then(|cell| cell.unlisted_side(axis))
@@ -75,21 +83,21 @@ impl<'a> Walk<'a> {
     }
 
     /// Gives `visit` each leaf, or node of duplicates, that has a wanted point and is within the seeker's
-    /// reach of a box, unless `is_beaten`. Returns the least gap of the other wanted nodes, or `None` once
-    /// `visit` does.
+    /// reach of a box, unless `is_beaten`. `visit` gives the least gap of the leaf's wanted points. Returns
+    /// the least gap of all, or `None` once `visit` does.
     #[inline(always)]
     fn leaves<S: Seeker + ?Sized>(
         &mut self,
         (position, corners): (usize, Corners),
         seeker: &mut S,
         is_beaten: impl Fn(&S, &Node, f64) -> bool,
-        mut visit: impl FnMut(&Self, &mut S, &Image, &Node) -> Option<()>,
+        mut visit: impl FnMut(&Self, &mut S, &Image, &Node) -> Option<f64>,
     ) -> Option<f64> {
         let ([first, last], mut stack) = (self.tree.trees(), std::mem::take(&mut self.stack));
         let root = if first.positions.contains(&position) { last } else { first };
         let (mut widest, mut least) = (self.widest_gap(seeker.reach()), Some(f64::INFINITY));
         for image in &self.images.list {
-            stack.push((root, self.gap(corners, image, root)));
+            stack.push((root, self.gap(corners, image, root.bounds())));
             while let Some((node, gap)) = stack.pop() {
                 let Some(known) = least else { continue };
                 if gap > widest && gap >= known
@@ -102,7 +110,7 @@ impl<'a> Walk<'a> {
                     node.halves().filter(|_| node.only_point().is_none())
                 {
                     let [left, right] =
-                        [left, right].map(|half| (half, self.gap(corners, image, half)));
+                        [left, right].map(|half| (half, self.gap(corners, image, half.bounds())));
                     let order = |(half, gap): (&Node, f64)| (gap.to_bits(), half.lowest_index);
                     stack.extend(if order(left) < order(right) {
                         [right, left]
@@ -110,7 +118,7 @@ impl<'a> Walk<'a> {
                         [left, right]
                     });
                 } else {
-                    least = visit(self, seeker, image, node).and(least);
+                    least = visit(self, seeker, image, node).map(|gap| known.min(gap));
                     widest = self.widest_gap(seeker.reach());
                 }
             }
@@ -136,22 +144,18 @@ impl<'a> Walk<'a> {
                 .last()
                 .is_some_and(|last| key().is_some_and(|key| (key, node.lowest_index) > last))
         };
-        // Of the wanted points in the leaves: the least distance that was measured, and the least gap of
-        // the others.
-        let (mut nearest, mut least, mut evaluations) = (f64::INFINITY, f64::INFINITY, 0);
-        let of_nodes = self.leaves(
+        // The least distance that was measured. Such a point needs no gap.
+        let (mut nearest, mut evaluations) = (f64::INFINITY, 0);
+        let least = self.leaves(
             (position, (point, point)),
             seeker,
             is_beaten,
             |walk, seeker, image, leaf| {
-                let (mut widest, mut from) =
-                    (walk.widest_gap(seeker.reach()), leaf.positions.start);
-                while from < leaf.positions.end
-                    && let at = seeker.next(from)
-                    && at < leaf.positions.end
-                {
+                let (mut widest, mut least) = (walk.widest_gap(seeker.reach()), f64::INFINITY);
+                let mut from = leaf.positions.start;
+                while let Some(at) = next_in(leaf, &mut from, seeker) {
                     let other = point_of(records.get(at));
-                    (from, evaluations) = (at + 1, evaluations + 1);
+                    evaluations += 1;
                     if walk.has_squares && leaf.halves().is_none() {
                         let square: f64 =
                             point.iter().zip(other).map(|(a, b)| (a - b) * (a - b)).sum();
@@ -169,8 +173,7 @@ impl<'a> Walk<'a> {
                     let is_of_use = found.filter(|found| view.scope.admits(found.1)).is_some_and(
                         |(key, distance)| {
                             nearest = nearest.min(distance);
-                            distance <= seeker.reach()
-                                && seeker.offer(records.index(at), key, distance)
+                            distance <= seeker.reach() && seeker.offer(at, key, distance)
                         },
                     );
                     // The duplicates in an inner node are in ascending order.
@@ -179,29 +182,56 @@ impl<'a> Walk<'a> {
                     }
                     widest = walk.widest_gap(seeker.reach());
                 }
-                Some(())
+                Some(least)
             },
         );
         self.evaluations += evaluations;
-        nearest.min(self.least_distance(least.min(of_nodes.unwrap_or(0.0))))
+        nearest.min(self.least_distance(least.unwrap_or(0.0)))
     }
 }
 
+/// The next position of a node that the seeker wants, from one that it then moves on.
+#[inline(always)]
+fn next_in(node: &Node, from: &mut usize, seeker: &mut (impl Seeker + ?Sized)) -> Option<usize> {
+    let at = node.positions.contains(from).then(|| seeker.next(*from))?;
+    *from = at + 1;
+    node.positions.contains(&at).then_some(at)
+}
+
 impl Probe for Walk<'_> {
+    fn key(&mut self, a: usize, b: usize) -> Result<Key> {
+        let KdTree { view, records, .. } = self.tree;
+        Ok(view.key(point_of(records.get(a)), point_of(records.get(b))))
+    }
+
     fn search(&mut self, position: usize, seeker: &mut dyn Seeker) -> Result<f64> {
         self.tree.context.check()?;
         Ok(self.around(position, seeker))
     }
 
     fn clearance(&mut self, positions: Range<usize>, seeker: &mut dyn Seeker) -> Option<f64> {
-        let node = Node::root(&self.tree.records, positions);
+        let records = &self.tree.records;
+        let (own, mut evaluations) = (Node::root(records, positions), 0);
         let gap = self.leaves(
-            (node.positions.start, node.bounds()),
+            (own.positions.start, own.bounds()),
             seeker,
             |_, _, _| false,
-            |_, _, _, _| None,
-        )?;
-        Some(self.least_distance(gap))
+            |walk, seeker, image, leaf| {
+                let (widest, mut least, mut from) =
+                    (walk.widest_gap(seeker.reach()), f64::INFINITY, leaf.positions.start);
+                while let Some(at) = next_in(leaf, &mut from, seeker) {
+                    let other = point_of(records.get(at));
+                    evaluations += 1;
+                    least = least.min(
+                        Some(walk.gap(own.bounds(), image, (other, other)))
+                            .filter(|&gap| gap > widest)?,
+                    );
+                }
+                Some(least)
+            },
+        );
+        self.evaluations += evaluations;
+        gap.map(|gap| self.least_distance(gap))
     }
 
     fn evaluations(&self) -> u64 {

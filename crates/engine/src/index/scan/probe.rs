@@ -23,6 +23,10 @@ impl<'a> ScanProbe<'a> {
 }
 
 impl Probe for ScanProbe<'_> {
+    fn key(&mut self, a: usize, b: usize) -> Result<Key> {
+        self.data.key(a, b, &mut self.scratch)
+    }
+
     fn search(&mut self, position: usize, seeker: &mut dyn Seeker) -> Result<f64> {
         let (n, scope) = (self.data.len(), self.data.scope());
         let Range { start: mut from, end } = match scope.split().map(|split| split as usize) {
@@ -39,13 +43,13 @@ impl Probe for ScanProbe<'_> {
                 return Ok(0.0);
             }
             self.context.check()?;
-            let key = self.data.key(position, other, &mut self.scratch)?;
+            let key = self.key(position, other)?;
             let distance = self.data.distance_of(key);
             (from, self.evaluations) = (other + 1, self.evaluations + 1);
             if other != position && scope.admits(distance) {
                 least = least.min(distance);
                 if distance <= seeker.reach() {
-                    seeker.offer(other as u32, key, distance);
+                    seeker.offer(other, key, distance);
                 }
             }
         }

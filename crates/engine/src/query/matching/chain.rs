@@ -22,10 +22,9 @@ fn follow(
     order: &[u32],
 ) -> Result<Vec<Candidate>> {
     let (n, split) = (query.data.len(), query.data.scope().split().map(|split| split as usize));
-    let mut positions: Vec<u32> = memory::zeroed(n);
-    order.iter().zip(0..).for_each(|(&point, position)| positions[point as usize] = position);
 
-    let mut free = Free { next: memory::collect(0..n as u32 + 1), best: None, reach: radius };
+    let mut free =
+        Free { order, next: memory::collect(0..n as u32 + 1), best: None, reach: radius };
     let (mut pairs, mut chain) = (Vec::new(), Vec::new());
     // Every pair has a point in the smaller set. Each set keeps its own range of positions.
     let starts = split.map_or(0..n, |split| if 2 * split <= n { 0..split } else { split..n });
@@ -35,8 +34,7 @@ fn follow(
             (free.best, free.reach) = (None, radius);
             probe.search(top, &mut free)?;
             let mut done = 1;
-            if let Some((key, nearest)) = free.best {
-                let position = positions[nearest as usize] as usize;
+            if let Some((key, nearest, position)) = free.best {
                 if chain.iter().nth_back(1) != Some(&position) {
                     memory::push(&mut chain, position);
                     continue;
@@ -52,14 +50,16 @@ fn follow(
 }
 
 /// Wants the nearest free point.
-struct Free {
+struct Free<'a> {
+    order: &'a [u32],
     /// For each position, itself if it is free, and else a later one that may be.
     next: Vec<u32>,
-    best: Option<(Key, u32)>,
+    /// Its key, its index and its position.
+    best: Option<(Key, u32, usize)>,
     reach: f64,
 }
 
-impl Seeker for Free {
+impl Seeker for Free<'_> {
     fn reach(&self) -> f64 {
         self.reach
     }
@@ -73,14 +73,15 @@ impl Seeker for Free {
         position
     }
 
-    fn offer(&mut self, point: u32, key: Key, distance: f64) -> bool {
-        if self.best.is_none_or(|best| (key, point) < best) {
-            (self.best, self.reach) = (Some((key, point)), distance);
+    fn offer(&mut self, position: usize, key: Key, distance: f64) -> bool {
+        let offer = (key, self.order[position], position);
+        if self.best.is_none_or(|best| offer < best) {
+            (self.best, self.reach) = (Some(offer), distance);
         }
         false
     }
 
     fn last(&self) -> Option<(Key, u32)> {
-        self.best
+        self.best.map(|(key, point, _)| (key, point))
     }
 }

@@ -9,6 +9,7 @@ use std::collections::BinaryHeap;
 use closepairs_core::{Candidate, Pair, Result};
 
 use crate::data::{Copies, Dataset};
+use crate::support::bit_set::BitSet;
 use crate::support::memory;
 
 /// A pair that waits, and the first copy of each of its points.
@@ -86,8 +87,14 @@ impl<'a> Stock<'a> {
     pub(super) fn take(&mut self, firsts: &[u32], pairs: &[Pair], is_all: bool) -> Result<()> {
         let second = self.data.scope().split().unwrap_or(0);
         let skipped = firsts.partition_point(|&point| point < second);
+        // The places in `firsts` of the points that are known to have no free copy.
+        let mut spent = BitSet::new(firsts.len());
         for pair in pairs {
-            let ends @ [a, b] = [firsts[pair.i()], firsts[pair.j() + skipped]];
+            let places = [pair.i(), pair.j() + skipped];
+            if places.iter().any(|&place| spent.contains(place)) {
+                continue;
+            }
+            let ends @ [a, b] = places.map(|place| firsts[place]);
             if !self.queue.is_empty() {
                 let key = self.data.key(a as usize, b as usize, &mut Default::default())?;
                 self.serve(Some(Candidate::new(key, a, b)))?;
@@ -96,6 +103,11 @@ impl<'a> Stock<'a> {
                 self.pair_off(ends, Pair::new(a, b - second, pair.distance()));
             }
             self.enqueue(ends)?;
+            for (place, end) in places.into_iter().zip(ends) {
+                if self.fronts[end as usize] == Copies::NONE {
+                    spent.insert(place);
+                }
+            }
         }
         if is_all { self.serve(None) } else { Ok(()) }
     }

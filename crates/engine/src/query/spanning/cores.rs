@@ -1,7 +1,8 @@
 //! Core distances: the least radius around each point that holds so many others.
 
-use closepairs_core::{Key, Neighbors, Pair, Result};
+use closepairs_core::{Key, Result};
 
+use super::table::Table;
 use crate::collect::lightest::Cores;
 use crate::data::Query;
 use crate::support::memory;
@@ -9,53 +10,58 @@ use crate::support::memory;
 /// A search for far cores holds so many neighbours for each point at a time.
 const ROOM: usize = 8;
 
-/// The cores of distinct points, of which each stands for `sizes` copies. The table has the nearest of
-/// each, which may be too few.
-pub(super) fn find(query: Query, table: &Neighbors, sizes: &[u32], others: usize) -> Result<Cores> {
-    let Query { context, data, .. } = query;
-    let n = data.len();
+/// The core of each slot. `sizes` says how many copies each point stands for, and is empty if none has any.
+pub(super) fn find(query: Query, table: &Table, sizes: &[u32], others: usize) -> Result<Cores> {
+    let (data, n, probe) = (query.data, table.len(), table.probe(query));
     if others == 0 {
         return Ok(Cores::default());
     }
-    // The neighbour that makes enough, or else the last; and whether there were enough.
-    let at_core = |point: usize, row: &mut dyn Iterator<Item = Pair>| {
-        let own = if data.scope().admits(0.0) { sizes[point] as usize - 1 } else { 0 };
-        let (mut count, mut last) = (own, point);
+    let size = |point: u32| sizes.get(point as usize).map_or(1, |&size| size as usize);
+    // Of a point's neighbours, each with its size: the one that makes enough, or else the last; and
+    // whether there were enough.
+    let at_core = |point: u32, row: &mut dyn Iterator<Item = (usize, usize)>| {
+        let (mut count, mut last) =
+            (if data.scope().admits(0.0) { size(point) - 1 } else { 0 }, None);
         while count < others
-            && let Some(pair) = row.next()
+            && let Some((other, size)) = row.next()
         {
-            if pair.j() != point {
-                (count, last) = (count + sizes[pair.j()] as usize, pair.j());
+            (count, last) = (count + size, Some(other));
+        }
+        (last, count >= others)
+    };
+    let mut keys = memory::collect(std::iter::repeat_n(Key::ZERO, n));
+    let share = n.div_ceil(table.workers.count()).max(1);
+    let short = table.workers.map(keys.chunks_mut(share).enumerate(), |(part, keys)| {
+        let (mut probe, mut short) = (probe(), Vec::new());
+        for (slot, key) in (part * share..).zip(keys) {
+            let mut row = table.row(slot).map(|(other, _)| (other, size(table.points[other])));
+            let (last, is_enough) = at_core(table.points[slot], &mut row);
+            *key = last.map_or(Ok(Key::ZERO), |last| probe.key(slot, last))?;
+            if !is_enough && table.last(slot).is_some() {
+                memory::push(&mut short, slot);
             }
         }
-        (last as u32, count >= others)
-    };
-    let (mut lasts, mut short) = (memory::with_capacity(n), Vec::new());
-    for point in 0..n {
-        let (last, is_enough) = at_core(point, &mut table.of(point));
-        lasts.push(last);
-        if !is_enough && table.of(point).count() < n - 1 {
-            memory::push(&mut short, point as u32);
-        }
-    }
-    // One more, since each point is in the second set too.
-    let k = others.saturating_add(1).min(n);
-    for some in short.chunks((ROOM * n).div_ceil(k.max(1)).max(1)) {
-        let both = memory::collect(some.iter().copied().chain(0..n as u32));
-        let scope = data.scope().between(some.len() as u32);
-        let table = query.among(&both, scope, |both| both.nearest(k, f64::INFINITY))?;
-        for (row, &point) in some.iter().enumerate() {
-            lasts[point as usize] = at_core(point as usize, &mut table.of(row)).0;
-        }
-    }
-    let mut keys = memory::collect(std::iter::repeat_n(Key::ZERO, n));
-    context.workers(crate::cost::RANK_PAIR * n as f64).fill(&mut keys, 1, |points, keys| {
-        let mut scratch = Default::default();
-        for (point, key) in points.zip(keys) {
-            *key = data
-                .key(point, lasts[point] as usize, &mut scratch)
-                .unwrap_or_else(|error| memory::leave(error));
-        }
+        Ok(short)
     });
-    Ok(Cores { distances: memory::collect(keys.iter().map(|&key| data.distance_of(key))), keys })
+
+    // One more, since each point is in the second set too.
+    let (k, mut scratch) = (others.saturating_add(1).min(n).max(1), Default::default());
+    for some in memory::concat(short.into_iter().collect::<Result<_>>()?)
+        .chunks((ROOM * n).div_ceil(k).max(1))
+    {
+        let both = memory::collect(some.iter().map(|&slot| table.points[slot]).chain(0..n as u32));
+        let scope = data.scope().between(some.len() as u32);
+        let found = query.among(&both, scope, |both| both.nearest(k, f64::INFINITY))?;
+        for (row, (&slot, &point)) in some.iter().zip(&both).enumerate() {
+            let row = found.of(row).map(|pair| pair.j()).filter(|&other| other != point as usize);
+            let (last, _) = at_core(point, &mut row.map(|other| (other, size(other as u32))));
+            keys[slot] =
+                last.map_or(Ok(Key::ZERO), |last| data.key(point as usize, last, &mut scratch))?;
+        }
+    }
+    let mut distances = memory::zeroed(n);
+    table.workers.fill(&mut distances, 1, |slots, distances| {
+        distances.iter_mut().zip(&keys[slots]).for_each(|(to, &key)| *to = data.distance_of(key));
+    });
+    Ok(Cores { keys, distances })
 }

@@ -5,13 +5,15 @@
 
 mod boruvka;
 mod cores;
+mod forest;
+mod table;
 
 use closepairs_core::{Candidate, Key, Pair, Result};
 
 use super::Query;
-use crate::collect::lightest::Cores;
 use crate::data::Copies;
 use crate::support::memory;
+use table::Table;
 
 /// The table has so many columns beyond those that the cores need. Fewer leave more points to be
 /// searched again, and more take longer to find.
@@ -36,25 +38,27 @@ impl Query<'_> {
     /// The edges, in no order. A point's core distance is that of its `others`-th neighbour.
     fn spanning_edges(self, others: usize) -> Result<Vec<Candidate>> {
         let copies = self.data.copies(self.context);
-        let firsts = copies.firsts();
-        let sizes = memory::collect(firsts.iter().map(|&first| copies.of(first).count() as u32));
-        let (mut edges, cores) = self.on_subset(&firsts, |distinct| {
-            let k = SPARE + if others <= MOST_FOR_CORES { others } else { 0 };
+        let (firsts, k) =
+            (copies.firsts(), SPARE + if others <= MOST_FOR_CORES { others } else { 0 });
+        let repeated = if firsts.len() < self.data.len() { &firsts[..] } else { &[] };
+        let sizes = memory::collect(repeated.iter().map(|&first| copies.of(first).count() as u32));
+        self.on_subset(&firsts, |distinct| {
             let index = &*distinct.index_for_neighbors(f64::INFINITY);
-            // A neighbour too far for an `f64` is an error only if the tree needs it.
-            let table = distinct.nearest_in(index, k, f64::MAX)?;
+            let table = Table::new(distinct, index, k)?;
             let cores = cores::find(distinct, &table, &sizes, others)?;
-            Ok((boruvka::edges(distinct, index, table, &cores)?, cores))
-        })?;
-        if firsts.len() < self.data.len() {
-            let hung = self.hang(&copies, &firsts, &edges, &cores);
+            let mut edges = boruvka::edges(distinct, &table, &cores)?;
+            if repeated.is_empty() {
+                return Ok(edges);
+            }
+            let cores =
+                table.points.iter().enumerate().map(|(slot, &point)| (point, cores.key(slot)));
+            let hung = self.hang(&copies, &firsts, &edges, cores);
             edges.iter_mut().for_each(|edge| *edge = edge.among(&firsts));
-            edges = memory::concat(vec![edges, hung]);
-        }
-        Ok(edges)
+            Ok(memory::concat(vec![edges, hung]))
+        })
     }
 
-    /// An edge for each later copy of a point, given the tree of the `firsts`.
+    /// An edge for each later copy of a point, given the tree of the `firsts` and the core key of each.
     ///
     /// The first copy has the same neighbours and a lower index, so its edge to any point ranks before a
     /// later copy's. A later copy is therefore a leaf. It hangs on the first, or on the point at the other
@@ -64,7 +68,7 @@ impl Query<'_> {
         copies: &Copies,
         firsts: &[u32],
         edges: &[Candidate],
-        cores: &Cores,
+        cores: impl Iterator<Item = (u32, Key)>,
     ) -> Vec<Candidate> {
         let mut lightest: Vec<Option<(Key, u32)>> = memory::collect(firsts.iter().map(|_| None));
         for edge in edges {
@@ -76,8 +80,9 @@ impl Query<'_> {
             }
         }
         let mut hung = memory::with_capacity(self.data.len() - firsts.len());
-        for ((at, &first), lightest) in (0..).zip(firsts).zip(lightest) {
-            let to_first = self.data.scope().admits(0.0).then(|| (cores.key(at), first));
+        for (at, core) in cores {
+            let (first, lightest) = (firsts[at as usize], lightest[at as usize]);
+            let to_first = self.data.scope().admits(0.0).then_some((core, first));
             if let Some((key, point)) = to_first.into_iter().chain(lightest).min() {
                 hung.extend(copies.of(first).skip(1).map(|copy| Candidate::new(key, point, copy)));
             }

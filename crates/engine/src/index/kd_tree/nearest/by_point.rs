@@ -2,7 +2,7 @@
 
 use std::collections::BinaryHeap;
 
-use closepairs_core::{Key, MetricSpace, Space};
+use closepairs_core::{Key, MetricSpace};
 
 use super::KdTree;
 use crate::index::Seeker;
@@ -16,13 +16,13 @@ pub(super) fn search(
     k: usize,
     radius: f64,
 ) -> Vec<(Key, u32)> {
-    let mut nearest = Nearest { space: tree.view.space, k, best: BinaryHeap::new(), reach: radius };
+    let mut nearest = Nearest { tree, k, best: BinaryHeap::new(), reach: radius };
     walk.around(position, &mut nearest);
     nearest.best.into_sorted_vec()
 }
 
 struct Nearest<'a> {
-    space: &'a Space<'a>,
+    tree: &'a KdTree<'a>,
     k: usize,
     best: BinaryHeap<(Key, u32)>,
     reach: f64,
@@ -37,10 +37,12 @@ impl Seeker for Nearest<'_> {
         position
     }
 
-    fn offer(&mut self, point: u32, key: Key, _: f64) -> bool {
+    fn offer(&mut self, position: usize, key: Key, _: f64) -> bool {
+        let point = self.tree.records.index(position);
         self.best.push((key, point));
         let dropped = if self.best.len() > self.k { self.best.pop() } else { None };
-        self.reach = self.last().map_or(self.reach, |last| self.space.distance_of(last.0));
+        self.reach =
+            self.last().map_or(self.reach, |last| self.tree.view.space.distance_of(last.0));
         dropped != Some((key, point))
     }
 

@@ -49,12 +49,12 @@ pub(super) fn fill(tree: &KdTree, radius: f64, rows: &Rows, log: &dyn Log) -> Re
                     context.check()?;
                     leaf.positions
                         .clone()
-                        .for_each(|position| rows.prefetch(tree.records.index(position)));
+                        .for_each(|position| rows.prefetch(rows.of(&tree.records, position)));
                     judge.search(leaf, &mut together, &mut kept);
                     for position in judge.left.drain(..) {
                         context.check()?;
                         let best = by_point::search(tree, &mut alone, position, rows.k, radius);
-                        rows.set(tree.records.index(position), &best, |key| {
+                        rows.set(rows.of(&tree.records, position), &best, |key| {
                             view.space.distance_of(key)
                         })?;
                     }
@@ -106,7 +106,9 @@ impl Judge<'_> {
                         let neighbors = best
                             .iter()
                             .map(|&(norm, point)| (point, view.space.distance_of_plain(norm)));
-                        return self.rows.write(self.tree.records.index(position), neighbors);
+                        return self
+                            .rows
+                            .write(self.rows.of(&self.tree.records, position), neighbors);
                     }
                     // Every point that is not among the best has at least this norm.
                     let beyond = best.get(*kept - 1).map_or(limit.next_up(), |last| last.0);
@@ -157,7 +159,10 @@ impl Judge<'_> {
         let is_done = self.limit(norm, last) < beyond;
         if is_done {
             let neighbors = best.iter().map(|neighbor| (neighbor.1, distance(neighbor)));
-            self.rows.write(own, neighbors.take_while(|neighbor| neighbor.1 <= last));
+            self.rows.write(
+                self.rows.of(records, position),
+                neighbors.take_while(|neighbor| neighbor.1 <= last),
+            );
         }
         is_done
     }
