@@ -70,9 +70,7 @@ const QUESTIONS: [(&str, Question); 20] = [
         Ok(search.kth_distance(3 * each.len() as u64)?.map_or(0, f64::to_bits) as usize)
     }),
     ("nearest", |search, radius, _| Ok(search.nearest_within(4, radius)?.pairs().count())),
-    ("groups", |search, radius, _| {
-        Ok(digest(search.groups(radius)?))
-    }),
+    ("groups", |search, radius, _| Ok(digest(search.groups(radius)?))),
     ("farthest", |search, _, _| Ok(search.k_farthest(3)?[2].j())),
     ("touching", |search, radius, each| Ok(search.touching(each, radius / 2.0)?.len())),
     ("images", |search, radius, _| Ok(search.neighbor_list(radius)?.into_full()?.len())),
@@ -119,12 +117,19 @@ fn every_question_answers_or_fails_with_an_error_under_any_cap() {
         ),
         ("a box", cube, N, 0.02, &["farthest", "tree", "by key"]),
         ("an index", index.search(), N - 1000, 1e-3, &["select", "tree", "match all"]),
-        ("its queries", index.search_from(queries).unwrap(), N, 0.03, &["select", "groups", "thin", "thin many", "dbscan", "tree"]),
+        (
+            "its queries",
+            index.search_from(queries).unwrap(),
+            N,
+            0.03,
+            &["select", "groups", "thin", "thin many", "dbscan", "tree"],
+        ),
         (
             "vectors",
             Search::from_flat(&vectors, 256).unwrap().metric(Cosine),
             2500,
-            0.8, &["images", "match all"],
+            0.8,
+            &["images", "match all"],
         ),
         (
             "hashes",

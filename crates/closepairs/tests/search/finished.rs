@@ -246,8 +246,11 @@ fn a_matching_whose_closest_pairs_crowd_on_one_point_ends_by_a_chain() {
         assert!(Ok(pairs) == search.algorithm(Algorithm::BRUTE_FORCE).matching(f64::INFINITY));
         assert_eq!(counter.steps("chain"), 1);
     }
-    let (pairs, counter) = counted(&sets(20_000), |search| search.matching(2.0));
-    assert!(pairs.len() == 20_000 && counter.operations() < 20_000 * 20_000 / 10, "{counter:?}");
+    // Each search looks round the rim of a growing hole, so the work grows as n√n. The rounds alone
+    // would grow as n², and take 16 times as long.
+    let [few, many] =
+        [4000, 16_000].map(|n| counted(&sets(n), |search| search.matching(2.0)).1.operations());
+    assert!(many < 9 * few, "{few}, {many}");
 }
 
 #[test]
@@ -333,7 +336,7 @@ fn a_distance_that_overflows_is_an_error_only_in_the_answer() {
     assert_eq!(line.matching(f64::INFINITY).map(|pairs| pairs.len()), Ok(2));
     assert_eq!(line.thin(f64::INFINITY, None), Ok(vec![0; 5]));
     let apart = Search::new(&[-1.7e308, -1.6e308, 1.6e308, 1.7e308]).unwrap();
-    assert_eq!(apart.spanning_tree(1), Err(Error::DistanceOverflow { i: 1, j: 2 }));
+    assert!(matches!(apart.spanning_tree(1), Err(Error::DistanceOverflow { i: 0 | 1, j: 2 | 3 })));
 }
 
 #[test]

@@ -29,7 +29,7 @@ pub(crate) fn count(
         steps,
         full,
         own: memory::zeroed(n),
-        pairs: Vec::new(),
+        batch: Vec::new(),
     };
     let workers = index.collect(query, request, new)?.unwrap_or_default();
     let mut counts = memory::collect((0..n).map(|position| degrees.get(position)));
@@ -57,7 +57,7 @@ struct Count<'a> {
     full: &'a Runs,
     /// What this worker has yet to add to the shared counts. Bytes stay in the cache and need no lock.
     own: Vec<u8>,
-    pairs: Vec<[u32; 2]>,
+    batch: Vec<[u32; 2]>,
 }
 
 impl Count<'_> {
@@ -102,14 +102,17 @@ impl Collector for Count<'_> {
     }
 
     fn take(&mut self, batch: &mut dyn Batch) -> Flow {
-        self.pairs.clear();
-        batch.positions(&mut self.pairs);
-        let most = self.degrees.enough.min(u8::MAX.into()) as u8;
-        for &position in self.pairs.as_flattened() {
+        self.batch.clear();
+        batch.degrees(&mut self.batch);
+        let most = self.degrees.enough.min(u8::MAX.into());
+        for &[position, pairs] in &self.batch {
             let own = &mut self.own[position as usize];
-            *own += 1;
-            if *own == most {
-                self.degrees.add(position as usize, std::mem::take(own).into());
+            match u32::from(*own) + pairs {
+                sum if sum < most => *own = sum as u8,
+                sum => {
+                    *own = 0;
+                    self.degrees.add(position as usize, sum);
+                }
             }
         }
         Ok(())

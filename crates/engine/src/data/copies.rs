@@ -16,7 +16,7 @@ impl Copies {
     pub(crate) const NONE: u32 = u32::MAX;
 
     /// So many points, taken to be distinct.
-    pub(crate) fn none(len: usize) -> Self {
+    fn none(len: usize) -> Self {
         Self { len, next: Vec::new() }
     }
 
@@ -31,6 +31,10 @@ impl Copies {
             }
         }
         copies
+    }
+
+    pub(crate) fn are_none(&self) -> bool {
+        self.next.is_empty()
     }
 
     #[inline]

@@ -122,12 +122,26 @@ pub(crate) trait Batch {
     /// Appends the two positions of each.
     fn positions(&mut self, positions: &mut Vec<[u32; 2]>);
 
+    /// Writes positions, each with a number of its pairs, into an empty list. One may come several times.
+    fn degrees(&mut self, degrees: &mut Vec<[u32; 2]>) {
+        one_for_each_end(self, degrees);
+    }
+
     /// Adds them to the bins of [`Goal::Count`].
     fn count(&mut self, histogram: &mut Histogram);
 
     /// Two nodes that hold them all, if there are such.
     fn nodes(&self) -> Option<NodePair> {
         None
+    }
+}
+
+/// [`Batch::degrees`], from the pairs themselves.
+fn one_for_each_end(batch: &mut (impl Batch + ?Sized), degrees: &mut Vec<[u32; 2]>) {
+    batch.positions(degrees);
+    for at in 0..degrees.len() {
+        let other = std::mem::replace(&mut degrees[at][1], 1);
+        degrees.push([other, 1]);
     }
 }
 

@@ -5,7 +5,7 @@ use std::ops::Range;
 use closepairs_core::{Candidate, Key, MetricSpace, Pair, Result};
 
 use super::grid::{Table, Task};
-use super::{Batch, Bounds, Goal, Histogram, NodePair, Request};
+use super::{Batch, Bounds, Goal, Histogram, NodePair, Request, one_for_each_end};
 use crate::data::{Image, Measure, View};
 use crate::kernel::{Comparison, Filter, Hits, Norm, Strip, coarse};
 use crate::support::records::{Records, point_of};
@@ -325,6 +325,18 @@ impl Batch for Sweep<'_> {
         if !is_ordered {
             let ends = positions[before..].as_flattened_mut().iter_mut();
             ends.for_each(|end| *end = records.index(*end as usize));
+        }
+    }
+
+    fn degrees(&mut self, degrees: &mut Vec<[u32; 2]>) {
+        let (filter, Layout { records, is_ordered, .. }) = (self.choose(self.filters), self.layout);
+        // A thinned batch has few hits.
+        if !filter.exact || self.is_thinned {
+            return one_for_each_end(self, degrees);
+        }
+        self.comparison(filter, &self.strips).degrees(self.budget, &mut self.hits, degrees);
+        if !is_ordered {
+            degrees.iter_mut().for_each(|[at, _]| *at = records.index(*at as usize));
         }
     }
 

@@ -1,7 +1,7 @@
 //! The pairs that passed a filter, packed.
 
-use fearless_simd::Level;
 use fearless_simd::prelude::*;
+use fearless_simd::{Level, f64x8};
 
 use super::{Filter, LANES};
 use crate::support::simd::dispatch;
@@ -69,6 +69,33 @@ impl Hits {
             }
         }
         self.len = len;
+    }
+
+    /// Appends the position of each of the first `rows` kept rows, and of each lane of their blocks, with
+    /// the number of its hits.
+    #[inline(always)]
+    pub(super) fn degrees<S: Simd>(
+        &self,
+        simd: S,
+        rows: usize,
+        filter: Filter,
+        degrees: &mut Vec<[u32; 2]>,
+    ) {
+        let (zeros, ones) = (f64x8::splat(simd, 0.0), f64x8::splat(simd, 1.0));
+        let mut norms = self.row_norms[..rows].iter();
+        // The low half of a place is the block, and the high half the row.
+        for places in self.row_places[..rows].chunk_by(|&a, &b| a as u32 == b as u32) {
+            let mut lanes = zeros;
+            for (&place, row) in places.iter().zip(&mut norms) {
+                let row = f64x8::load_array(simd, row.0);
+                let hit = row.simd_le(filter.limit) & row.simd_gt(filter.floor);
+                lanes += hit.select(ones, zeros);
+                degrees.push([(place >> 32) as u32, hit.to_bitmask().count_ones()]);
+            }
+            let lanes = lanes.as_slice().iter().zip(places[0] as u32..);
+            degrees
+                .extend(lanes.filter(|lane| *lane.0 > 0.0).map(|(&count, at)| [at, count as u32]));
+        }
     }
 }
 

@@ -123,11 +123,28 @@ impl Comparison<'_> {
                 }
             });
         }
+        let kept = self.keep(rows, hits);
+        fearless_simd::dispatch!(self.context.level, simd => hits.compact(simd, kept, self.filter));
+    }
+
+    /// Appends positions, each with a number of its pairs that pass the filter. Where most pass, that is
+    /// several times as quick as finding them.
+    pub(crate) fn degrees(self, rows: usize, hits: &mut Hits, degrees: &mut Vec<[u32; 2]>) {
+        if IS_UNOPTIMISED || self.context.acts_unoptimised() {
+            self.find(rows, hits);
+            return degrees
+                .extend(hits.iter().flat_map(|(_, a, b)| [[a as u32, 1], [b as u32, 1]]));
+        }
+        let kept = self.keep(rows, hits);
+        fearless_simd::dispatch!(self.context.level, simd => hits.degrees(simd, kept, self.filter, degrees));
+    }
+
+    /// Leaves in `hits` the rows that have one, and returns their number.
+    fn keep(self, rows: usize, hits: &mut Hits) -> usize {
         grow(&mut hits.row_norms, rows);
         grow(&mut hits.row_places, rows);
         let (norms, places) = (&mut hits.row_norms[..rows], &mut hits.row_places[..rows]);
-        let kept = self.run(Keep { norms, places, len: 0, floor: self.filter.floor }).len;
-        fearless_simd::dispatch!(self.context.level, simd => hits.compact(simd, kept, self.filter));
+        self.run(Keep { norms, places, len: 0, floor: self.filter.floor }).len
     }
 
     fn run<O: Output>(self, output: O) -> O {

@@ -21,7 +21,9 @@ const FEW_TERMS: u64 = 1 << 25;
 const DENSE: f64 = 60.0;
 /// Once a grid would compare so many pairs a point, a tree may link them sooner.
 const MANY_TO_LINK: f64 = 40.0;
-/// The leaves of that tree. A small leaf is soon one group, with few pairs.
+/// Once it would compare so many, a tree has whole boxes within the radius of each point.
+const MANY_TO_COUNT: f64 = 1000.0;
+/// The leaves of a tree that links. A small leaf is soon one group, with few pairs.
 const LEAF_TO_LINK: usize = 32;
 
 pub(super) fn index<'a>(
@@ -83,7 +85,11 @@ pub(super) fn index<'a>(
         {
             return Box::new(tree.build(LEAF_TO_LINK));
         }
-        Goal::Degrees(_) if plan.is_crowded => return Box::new(tree.build(LEAF)),
+        Goal::Degrees(_)
+            if plan.is_crowded || dimension <= 3 && plan.compares_over(MANY_TO_COUNT) =>
+        {
+            return Box::new(tree.build(LEAF));
+        }
         _ => {}
     }
     // A tree copies the points as `f64`. In many dimensions that is much memory, so it must win clearly.
@@ -174,14 +180,21 @@ impl<'a> Plan<'a> {
         Self { context, view, request, grid, cycles, needs_tree, is_crowded, has_full_cells }
     }
 
+    /// Whether the grid has cells, and would compare more than so many pairs a point.
+    fn compares_over(&self, pairs: f64) -> bool {
+        let space = self.view.space;
+        self.grid.has_cells()
+            && self.grid.comparing
+                > pairs * space.len() as f64 * cost::coordinate_pair(space.dimension())
+    }
+
     /// Whether linking the pairs one by one would take much of a grid's time. With heavy tails in
     /// several dimensions, a grid compares very many pairs and yet finds few.
     fn has_many_links(&self) -> bool {
         let Self { context, view, request, ref grid, .. } = *self;
         let n = view.space.len();
-        let many = MANY_TO_LINK * n as f64 * cost::coordinate_pair(view.space.dimension());
-        if !grid.has_cells() || grid.comparing <= many || view.space.dimension() <= 3 {
-            return grid.has_cells() && grid.comparing > many;
+        if !self.compares_over(MANY_TO_LINK) || view.space.dimension() <= 3 {
+            return self.compares_over(MANY_TO_LINK);
         }
         let fraction = 4.0 / (n as f64).sqrt();
         let space = &view.subset(&sample(n, fraction, context.seed));

@@ -37,12 +37,19 @@ impl Query<'_> {
         if chosen.len() <= FEW_POINTS {
             return Ok(0.0);
         }
-        // One pair of 4√n sampled points stands for n/16 pairs, which is too few to matter.
-        let fraction = 4.0 / (chosen.len() as f64).sqrt();
-        let mut some = sample(chosen.len(), fraction, self.context.seed);
-        some.iter_mut().for_each(|at| *at = chosen[*at as usize]);
-        let counts = self
-            .among(&some, scope_among(self.data.scope(), &some), |some| some.counts(&[radius]))?;
-        Ok(counts[0] as f64 / (fraction * fraction))
+        // One pair of 4√n sampled points stands for n/16 pairs, which is too few to matter. A set with
+        // fewer points than that is taken whole.
+        let (scope, size) =
+            (scope_among(self.data.scope(), chosen), 4.0 * (chosen.len() as f64).sqrt());
+        let (first, second) = chosen.split_at(scope.split().unwrap_or(0) as usize);
+        let mut some = Vec::new();
+        for set in [first, second].into_iter().filter(|set| !set.is_empty()) {
+            let places = sample(set.len(), (size / set.len() as f64).min(1.0), self.context.seed);
+            some.extend(places.into_iter().map(|at| set[at as usize]));
+        }
+        let own = scope_among(self.data.scope(), &some);
+        let counts = self.among(&some, own, |some| some.counts(&[radius]))?;
+        Ok(counts[0] as f64 * scope.pair_count(chosen.len()) as f64
+            / own.pair_count(some.len()).max(1) as f64)
     }
 }

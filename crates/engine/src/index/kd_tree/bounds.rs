@@ -74,10 +74,9 @@ impl KdTree<'_> {
         }
         let axes = 0..space.dimension();
         let Some(cell) = self.view.cell else {
-            let boxes = || space.distance_bounds(a.differences(b).map(nearest)).0;
+            let (boxes, most) = self.open_bounds(a, b);
             let least =
-                self.least_to_leaf(a, b).or_else(|| self.least_to_leaf(b, a)).unwrap_or_else(boxes);
-            let most = space.distance_bounds(a.differences(b).map(farthest)).1;
+                self.least_to_leaf(a, b).or_else(|| self.least_to_leaf(b, a)).unwrap_or(boxes);
             return Some(BoxPair { a, b, image, least, most, owns_all: true });
         };
         let range = |axis: usize| {
@@ -96,6 +95,24 @@ impl KdTree<'_> {
         let least = space.distance_bounds(axes.clone().map(|axis| gaps(axis).0)).0;
         let most = space.distance_bounds(axes.map(|axis| gaps(axis).1)).1;
         Some(BoxPair { a, b, image, least, most, owns_all })
+    }
+
+    /// Bounds on the distances between two boxes in open space.
+    #[inline]
+    fn open_bounds(&self, a: &Node, b: &Node) -> (f64, f64) {
+        let (space, ranges) = (self.view.space, a.differences(b));
+        if !self.has_plain_squares {
+            return (
+                space.distance_bounds(ranges.clone().map(nearest)).0,
+                space.distance_bounds(ranges.map(farthest)).1,
+            );
+        }
+        // This is the arithmetic of a key, whose rounding keeps the order of the gaps. The general bounds
+        // took a sixth of the time of DBSCAN on dense points.
+        let (least, most) = ranges.fold((0.0, 0.0), |(least, most), range| {
+            (least + nearest(range).powi(2), most + farthest(range).powi(2))
+        });
+        (f64::sqrt(least), f64::sqrt(most))
     }
 
     /// The distance from a mass of copies to the nearest point of a leaf. Measured once, it spares
@@ -145,10 +162,16 @@ impl BoxPair<'_> {
 /// The least and the greatest gap that a range of differences allows.
 #[inline]
 pub(super) fn nearest((low, high): (f64, f64)) -> f64 {
-    low.max(-high).max(0.0)
+    larger(larger(low, -high), 0.0)
+}
+
+/// `f64::max` also looks for NaN, which doubles its time.
+#[inline(always)]
+fn larger(a: f64, b: f64) -> f64 {
+    if a > b { a } else { b }
 }
 
 #[inline]
 fn farthest((low, high): (f64, f64)) -> f64 {
-    high.max(-low).abs()
+    larger(high, -low).abs()
 }

@@ -44,6 +44,8 @@ pub(crate) struct KdTree<'a> {
     images: Images,
     /// Whether it holds all the points.
     is_whole: bool,
+    /// Whether a key is the plain sum of the squared gaps, and a distance its root.
+    has_plain_squares: bool,
     cycles: f64,
 }
 
@@ -118,7 +120,8 @@ impl<'a> TreePlan<'a> {
     fn tree(self, records: Records, roots: Vec<Node>, is_whole: bool) -> KdTree<'a> {
         let Self { context, view, radius, cycles, .. } = self;
         let images = images(view, &roots, radius, roots.len() > 1);
-        KdTree { context, view, records, roots, images, is_whole, cycles }
+        let has_plain_squares = view.space.exponent() == Some(2.0) && view.space.has_plain_keys();
+        KdTree { context, view, records, roots, images, is_whole, has_plain_squares, cycles }
     }
 }
 

@@ -43,10 +43,9 @@ impl<'a> Walk<'a> {
 
         if self.has_squares {
             let ranges = low.iter().zip(high).zip(other_low.iter().zip(other_high));
-            // `max` would look for NaN, which doubles the time.
-            let larger = |a: f64, b: f64| if a > b { a } else { b };
+
             return ranges.fold(0.0, |sum, ((low, high), (other_low, other_high))| {
-                sum + larger(larger(low - other_high, other_low - high), 0.0).powi(2)
+                sum + nearest((low - other_high, high - other_low)).powi(2)
             });
         }
         let gap = |axis: usize| {

@@ -11,7 +11,7 @@ use closepairs_core::{Error, Pair, Result};
 
 use super::Query;
 use crate::collect::pairs;
-use crate::data::{Copies, Measure};
+use crate::data::Measure;
 use crate::index::Goal;
 use crate::plan;
 use crate::support::memory;
@@ -30,11 +30,12 @@ impl Query<'_> {
             let pairs = by_key.pairs(&|part, _| part.matching(radius))?;
             return data.rank(context, pairs, Measure::Distance, usize::MAX);
         }
-        let all = memory::collect(0..data.len() as u32);
-        if let Some(pairs) = self.few_in_order(&all, radius)? {
-            let mut stock = Stock::new(data, Copies::none(data.len()))?;
-            stock.take(&all, &pairs, true)?;
-            return Ok(stock.into_pairs());
+        if let Some(mut pairs) =
+            self.few_in_order(&memory::collect(0..data.len() as u32), radius)?
+        {
+            stock::keep_free(&mut pairs, data.len(), data.scope().split().unwrap_or(0) as usize);
+            pairs.shrink_to_fit();
+            return Ok(pairs);
         }
         let mut stock = Stock::new(data, data.copies(context))?;
         // The pairs of a round for each match that is still possible, and the points of the poor rounds.
@@ -64,7 +65,7 @@ impl Query<'_> {
             };
             pairs.truncate(pairs.partition_point(|pair| pair.distance() <= radius));
             is_all |= pairs.len() < k;
-            stock.take(&left, &pairs, is_all)?;
+            stock.take(&left, pairs, is_all)?;
             if is_all {
                 return Ok(stock.into_pairs());
             } else if (stock.len() - before) * POOR < possible {

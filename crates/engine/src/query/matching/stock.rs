@@ -15,6 +15,16 @@ use crate::support::memory;
 /// A pair that waits, and the first copy of each of its points.
 type Waiting = Reverse<(Candidate, [u32; 2])>;
 
+/// Of pairs that are in order, keeps those whose points are in no kept pair before. The points are `n`,
+/// of which a second set starts at `second`.
+pub(super) fn keep_free(pairs: &mut Vec<Pair>, n: usize, second: usize) {
+    let mut taken = BitSet::new(n);
+    pairs.retain(|pair| {
+        let (a, b) = (pair.i(), pair.j() + second);
+        !(taken.contains(a) | taken.contains(b)) && taken.insert(a) && taken.insert(b)
+    });
+}
+
 pub(super) struct Stock<'a> {
     data: Dataset<'a>,
     copies: Copies,
@@ -39,7 +49,7 @@ impl<'a> Stock<'a> {
             pairs: memory::with_capacity(most),
         };
         // In one set, copies pair with each other, and no search reports that.
-        if firsts.len() < data.len() && split.is_none() && data.scope().admits(0.0) {
+        if !stock.copies.are_none() && split.is_none() && data.scope().admits(0.0) {
             firsts.into_iter().try_for_each(|first| stock.enqueue([first; 2]))?;
         }
         Ok(stock)
@@ -84,9 +94,25 @@ impl<'a> Stock<'a> {
 
     /// Takes what it can of the closest `pairs` among the `firsts`, which are in order. Unless they are
     /// all that there are, it stops at the last of them.
-    pub(super) fn take(&mut self, firsts: &[u32], pairs: &[Pair], is_all: bool) -> Result<()> {
+    pub(super) fn take(
+        &mut self,
+        firsts: &[u32],
+        mut pairs: Vec<Pair>,
+        is_all: bool,
+    ) -> Result<()> {
         let second = self.data.scope().split().unwrap_or(0);
         let skipped = firsts.partition_point(|&point| point < second);
+        if self.copies.are_none() {
+            keep_free(&mut pairs, firsts.len(), skipped);
+            let taken = self.pairs.len();
+            self.pairs.extend(pairs.iter().map(|pair| {
+                Pair::new(firsts[pair.i()], firsts[pair.j() + skipped] - second, pair.distance())
+            }));
+            let ends =
+                self.pairs[taken..].iter().flat_map(|pair| [pair.i(), pair.j() + second as usize]);
+            ends.for_each(|end| self.fronts[end] = Copies::NONE);
+            return Ok(());
+        }
         // The places in `firsts` of the points that are known to have no free copy.
         let mut spent = BitSet::new(firsts.len());
         for pair in pairs {

@@ -40,7 +40,7 @@ impl Query<'_> {
         let copies = self.data.copies(self.context);
         let (firsts, k) =
             (copies.firsts(), SPARE + if others <= MOST_FOR_CORES { others } else { 0 });
-        let repeated = if firsts.len() < self.data.len() { &firsts[..] } else { &[] };
+        let repeated = if copies.are_none() { &[] } else { &firsts[..] };
         let sizes = memory::collect(repeated.iter().map(|&first| copies.of(first).count() as u32));
         self.on_subset(&firsts, |distinct| {
             let index = &*distinct.index_for_neighbors(f64::INFINITY);
