@@ -79,10 +79,57 @@ pub(crate) fn decode(bytes: &[u8], named: Option<Encoding>) -> Result<Decoded<'_
     if bytes.starts_with(b"\xFF\xFE\0\0") || bytes.starts_with(b"\0\0\xFE\xFF") {
         return Err(Error::unsupported("this is UTF-32 text; save it as UTF-8"));
     }
-    let marked = encoding_rs::Encoding::for_bom(bytes);
-    let bytes = &bytes[marked.map_or(0, |mark| mark.1)..];
-    let known = marked.map(|mark| Table::Web(mark.0)).or(named.map(|named| named.0));
-    decode_with(bytes, known.or_else(|| unmarked_utf16(bytes)), 0)
+    let (known, mark) = known_table(bytes, named);
+    decode_with(&bytes[mark..], known, 0)
+}
+
+/// The encoding, unless it must be guessed, and the length of the byte-order mark.
+fn known_table(bytes: &[u8], named: Option<Encoding>) -> (Option<Table>, usize) {
+    match encoding_rs::Encoding::for_bom(bytes) {
+        Some((marked, len)) => (Some(Table::Web(marked)), len),
+        None => (named.map(|named| named.0).or_else(|| unmarked_utf16(bytes)), 0),
+    }
+}
+
+/// How an encoding writes ASCII. Only UTF-16 does not use one byte for each character.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum CodeUnits {
+    Bytes,
+    LittleEndian,
+    BigEndian,
+}
+
+/// The code units of a file that starts so, and the length of its byte-order mark.
+pub(crate) fn code_units(start: &[u8], named: Option<Encoding>) -> (CodeUnits, usize) {
+    match known_table(start, named) {
+        (known, mark) if known == Some(Table::Web(UTF_16LE)) => (CodeUnits::LittleEndian, mark),
+        (known, mark) if known == Some(Table::Web(UTF_16BE)) => (CodeUnits::BigEndian, mark),
+        (_, mark) => (CodeUnits::Bytes, mark),
+    }
+}
+
+impl CodeUnits {
+    pub(crate) fn width(self) -> usize {
+        if self == Self::Bytes { 1 } else { 2 }
+    }
+
+    /// The code unit at the start of `bytes`, if its value fits in one byte.
+    pub(crate) fn ascii(self, bytes: &[u8]) -> Option<u8> {
+        match (self, bytes) {
+            (Self::Bytes, &[byte, ..])
+            | (Self::LittleEndian, &[byte, 0, ..])
+            | (Self::BigEndian, &[0, byte, ..]) => Some(byte),
+            _ => None,
+        }
+    }
+
+    pub(crate) fn encode(self, ascii: &str) -> Cow<'_, [u8]> {
+        match self {
+            Self::Bytes => ascii.as_bytes().into(),
+            Self::LittleEndian => ascii.bytes().flat_map(|byte| [byte, 0]).collect(),
+            Self::BigEndian => ascii.bytes().flat_map(|byte| [0, byte]).collect(),
+        }
+    }
 }
 
 /// Decodes what follows so many lines that were UTF-8.

@@ -6,9 +6,10 @@ use std::sync::Arc;
 
 use closepairs_core::Points;
 
+use crate::copy::LineMap;
 use crate::error::Result;
 use crate::report::Account;
-use crate::{Notice, ReferenceSystem, Report, memory};
+use crate::{Carried, Error, Notice, ReferenceSystem, Report, memory};
 
 /// What a point file holds.
 #[derive(Clone, Debug)]
@@ -30,6 +31,14 @@ pub struct PointFile {
     pub report: Report,
     /// The texts, where they are not the labels.
     pub(crate) texts: Option<Strings>,
+    pub(crate) map: LineMap,
+    /// The columns of keys. This serves the command, and is no part of the public API.
+    #[doc(hidden)]
+    pub keys: Vec<Carried>,
+    /// Each optional column that the file lacks, with the error that it would otherwise have been. This
+    /// too serves the command.
+    #[doc(hidden)]
+    pub lacking: Vec<(String, Error)>,
 }
 
 /// The points of a file.
@@ -95,8 +104,21 @@ impl PointFile {
     }
 
     pub(crate) fn new(content: Content, Account { report, notices }: Account) -> Self {
-        let (names, values, lattice, reference_system, texts) = Default::default();
-        Self { content, names, values, lattice, reference_system, notices, report, texts }
+        let (names, values, lattice, reference_system, texts, map, keys, lacking) =
+            Default::default();
+        Self {
+            content,
+            names,
+            values,
+            lattice,
+            reference_system,
+            notices,
+            report,
+            texts,
+            map,
+            keys,
+            lacking,
+        }
     }
 }
 
@@ -109,6 +131,8 @@ pub struct Names {
     /// In place of those two: the row of each point, unless this is empty, and the label of each row.
     rows: Vec<u32>,
     labels_by_row: Option<Arc<dyn Labels>>,
+    /// The columns that a result gives with each point.
+    pub(crate) carried: Vec<Carried>,
 }
 
 /// Labels that are kept elsewhere. This serves the command, and is no part of the public API.
@@ -156,6 +180,11 @@ pub(crate) struct Strings {
 impl Strings {
     pub(crate) fn len(&self) -> usize {
         self.ends.len()
+    }
+
+    /// The length of all together.
+    pub(crate) fn bytes(&self) -> usize {
+        self.all.len()
     }
 
     pub(crate) fn get(&self, at: usize) -> Option<&str> {

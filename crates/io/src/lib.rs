@@ -10,7 +10,9 @@
     allow(dead_code, reason = "the optional formats share helpers with the others")
 )]
 
+mod carried;
 mod columns;
+mod copy;
 mod decode;
 mod error;
 mod file;
@@ -28,8 +30,12 @@ mod source;
 mod table;
 mod write;
 
+#[doc(hidden)]
+pub use carried::{Carried, Extras};
 pub use closepairs_core;
 pub use columns::roles::place_columns;
+#[doc(hidden)]
+pub use copy::{Copier, Fate, Original};
 pub use decode::Encoding;
 pub use error::{Error, ErrorKind, Place};
 #[doc(hidden)]
@@ -40,6 +46,8 @@ pub use message::{Notice, Setting};
 pub use options::{Decimal, HashBase, InputFormat, Items, Label, Options};
 pub use reference_system::ReferenceSystem;
 pub use report::{Column, Report, Role};
+#[doc(hidden)]
+pub use write::write_each;
 pub use write::{
     OutputFormat, PairWriter, Value, printable, write_groups, write_points, write_rows,
 };

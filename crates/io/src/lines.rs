@@ -12,6 +12,18 @@ pub(crate) fn too_many_cells() -> Error {
     Error::too_large(format_args!("more than {MOST_CELLS} cells in one row, the limit"))
 }
 
+/// The length of the line ending at the start of `rest`.
+#[inline]
+pub(crate) fn ending_len(rest: &[u8]) -> usize {
+    match rest {
+        [] => 0,
+        [b'\r', b'\n', ..] => 2,
+        // What Python's csv module writes on Windows.
+        [b'\r', b'\r', b'\n', ..] => 3,
+        _ => 1,
+    }
+}
+
 /// A cursor that yields each line without its ending.
 #[derive(Clone, Copy)]
 pub(crate) struct Lines<'t> {
@@ -35,14 +47,7 @@ impl<'t> Lines<'t> {
     /// Moves past a line of this length, and its ending.
     #[inline]
     pub(crate) fn pass(&mut self, len: usize) {
-        self.at += len
-            + match self.rest()[len..] {
-                [] => 0,
-                [b'\r', b'\n', ..] => 2,
-                // What Python's csv module writes on Windows.
-                [b'\r', b'\r', b'\n', ..] => 3,
-                _ => 1,
-            };
+        self.at += len + ending_len(&self.rest()[len..]);
         self.number += 1;
     }
 
@@ -55,6 +60,12 @@ impl<'t> Lines<'t> {
             }
             line => Ok(line),
         }
+    }
+
+    /// Moves past the line that holds this byte, and returns its number.
+    pub(crate) fn pass_to(&mut self, at: usize) -> usize {
+        while self.at <= at && self.next().is_some() {}
+        self.number
     }
 
     /// Moves past any empty lines.
@@ -106,7 +117,5 @@ impl<'t> Iterator for Lines<'t> {
 
 /// The number of the line that holds this byte.
 pub(crate) fn line_at(text: &str, at: usize) -> usize {
-    let mut lines = Lines::new(text);
-    while lines.at <= at && lines.next().is_some() {}
-    lines.number.max(1)
+    Lines::new(text).pass_to(at).max(1)
 }

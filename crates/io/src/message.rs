@@ -26,6 +26,8 @@ pub enum Setting {
     IgnoreLattice,
     ReferenceSystem,
     Footer,
+    #[doc(hidden)]
+    Keys,
 }
 
 impl Setting {
@@ -49,6 +51,7 @@ impl Setting {
             Self::IgnoreLattice => "--box",
             Self::ReferenceSystem => "--crs",
             Self::Footer => "--footer",
+            Self::Keys => "--by",
         }
     }
 }

@@ -1,6 +1,6 @@
 use std::path::PathBuf;
 
-use crate::{Encoding, ReferenceSystem};
+use crate::{Encoding, Extras, ReferenceSystem};
 
 /// How to read a file. By default everything is found from its content and its name.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -49,6 +49,9 @@ pub struct Options {
     pub reference_system: Option<ReferenceSystem>,
     /// Whether last rows that are labelled as a total or a mean are a footer, and no points.
     pub footer: Option<bool>,
+    /// This serves the command, and is no part of the public API.
+    #[doc(hidden)]
+    pub extras: Extras,
 }
 
 impl Options {
@@ -70,7 +73,17 @@ impl Options {
 
     /// Whether some column is asked for by name or number.
     pub(crate) fn names_a_column(&self) -> bool {
-        !self.columns.is_empty() || matches!(self.label, Label::Column(_)) || self.value.is_some()
+        self.needs_columns() || matches!(self.label, Label::Column(_))
+    }
+
+    /// The same, for a column that the search itself uses.
+    pub(crate) fn needs_columns(&self) -> bool {
+        !self.columns.is_empty() || self.set_apart().next().is_some()
+    }
+
+    /// The names of the columns that the search uses, and that say nothing of the position.
+    pub(crate) fn set_apart(&self) -> impl Iterator<Item = &String> {
+        self.value.iter().chain(&self.extras.keys)
     }
 
     /// The name's extension in lower case, behind any `.gz`. It is empty if there is none.

@@ -9,6 +9,22 @@ impl Schema {
         Ok(self.find_all(&[asked], Setting::Label)?[0])
     }
 
+    /// As [`Schema::find`]. The name of a struct, such as `pos`, gives its members `pos.x` and `pos.y`.
+    pub(crate) fn find_with_members(&self, asked: &str) -> Result<Vec<usize>> {
+        let prefix = format!("{}.", asked.trim());
+        let members = (0..self.names.len()).filter(|&at| self.names[at].starts_with(&prefix));
+        match Vec::from_iter(members) {
+            members if members.is_empty() || self.has(asked) => Ok(vec![self.find(asked)?]),
+            members => Ok(members),
+        }
+    }
+
+    /// Whether the text could mean some column, even if it is not clear which.
+    pub(crate) fn has(&self, asked: &str) -> bool {
+        let lower = asked.trim().to_lowercase();
+        self.find(asked).is_ok() || self.names.iter().any(|name| name.to_lowercase() == lower)
+    }
+
     /// Where columns are named by numbers, as pandas names them, `1` may be a name or a number. The
     /// list is read in the one way that fits all of it, and `name:1` or `number:1` settles the rest.
     pub(crate) fn find_all(

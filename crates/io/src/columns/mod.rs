@@ -7,6 +7,7 @@ pub(crate) mod places;
 pub(crate) mod roles;
 pub(crate) mod units;
 
+use std::borrow::Cow;
 use std::fmt::Display;
 
 use crate::ReferenceSystem;
@@ -59,6 +60,8 @@ pub(crate) struct Schema {
     pub(crate) is_cloud: bool,
     /// The columns whose cells look like the texts or hashes that are wanted.
     pub(crate) items: Vec<usize>,
+    /// Whether the format has no types, so that `holds` is only a guess from the first rows.
+    pub(crate) is_untyped: bool,
 }
 
 /// A position whose x is the longitude or the easting.
@@ -103,12 +106,21 @@ impl Schema {
         }
     }
 
-    /// The same, where one column says nothing of the position.
-    pub(crate) fn without(&self, column: usize) -> Self {
-        let mut others = self.clone();
-        others.holds[column] = Holds::Other;
-        others.names.get_mut(column).into_iter().for_each(|name| *name = "value".into());
+    /// The same, where these columns say nothing of the position.
+    pub(crate) fn without(&self, columns: impl Iterator<Item = usize>) -> Cow<'_, Self> {
+        let mut others = Cow::Borrowed(self);
+        for column in columns {
+            let others = others.to_mut();
+            others.holds[column] = Holds::Other;
+            others.names.get_mut(column).into_iter().for_each(|name| *name = "value".into());
+        }
         others
+    }
+
+    /// Adds a column that is used only if it is asked for.
+    pub(crate) fn add_other(&mut self, name: &str) {
+        self.names.push(name.into());
+        self.holds.push(Holds::Other);
     }
 
     pub(crate) fn width(&self) -> usize {

@@ -3,6 +3,7 @@
 
 use super::headings::{self, Axis};
 use super::{Holds, Schema, measure, places};
+use crate::carried::find_keys;
 use crate::error::Result;
 use crate::report::Account;
 use crate::{Column, Items, Label, Notice, Options, ReferenceSystem, Role, Setting};
@@ -13,6 +14,7 @@ pub(crate) struct Choice {
     pub(crate) columns: Vec<usize>,
     pub(crate) label: Option<usize>,
     pub(crate) value: Option<usize>,
+    pub(crate) keys: Vec<usize>,
     /// Whether the columns were taken only because they hold numbers.
     pub(crate) guessed: bool,
     pub(crate) system: Option<ReferenceSystem>,
@@ -29,24 +31,30 @@ impl Choice {
     pub(crate) fn numbers(&self) -> impl Iterator<Item = usize> + Clone {
         self.columns.iter().copied().chain(self.value)
     }
+
+    /// The columns that the search uses, and that say nothing of the position.
+    fn set_apart(&self) -> impl Iterator<Item = usize> {
+        self.value.into_iter().chain(self.keys.iter().copied())
+    }
 }
 
 pub(crate) fn choose(schema: &Schema, options: &Options, account: &mut Account) -> Result<Choice> {
     let label = match &options.label {
+        Label::Column(name) if options.extras.is_label_optional && !schema.has(name) => None,
         Label::Column(name) => Some(schema.find(name)?),
         _ => None,
     };
     let given = schema.find_all(&options.columns, Setting::Columns)?;
     let value = options.value.as_deref().map(|name| schema.find(name)).transpose()?;
-    let mut choice = Choice { columns: given, label, value, ..Choice::default() };
+    let keys = find_keys(schema, options)?;
+    let mut choice = Choice { columns: given, label, value, keys, ..Choice::default() };
     if options.items() != Items::Coordinates {
         choice.columns = vec![item(schema, &choice, account)?];
     } else if choice.columns.is_empty() {
         if let Some(own) = &schema.own_coordinates {
             choice.columns.clone_from(own);
         } else {
-            let others = value.map(|column| schema.without(column));
-            let free = others.as_ref().unwrap_or(schema);
+            let free = &schema.without(choice.set_apart());
             let named = recognise(free, options.geographic, label)?;
             choice.guessed = named.is_none();
             choice.columns = named.map_or_else(|| guess(free, label, options.geographic), Ok)?;
@@ -99,7 +107,7 @@ fn is_longitude_first(schema: &Schema, columns: &[usize]) -> bool {
 
 /// The one column of texts or hashes.
 fn item(schema: &Schema, choice: &Choice, account: &mut Account) -> Result<usize> {
-    let is_free = |&column: &usize| ![choice.label, choice.value].contains(&Some(column));
+    let is_free = |&column: &usize| !choice.set_apart().chain(choice.label).any(|it| it == column);
     let free = Vec::from_iter((0..schema.width()).filter(is_free));
     let likely = Vec::from_iter(schema.items.iter().copied().filter(is_free));
     match (&choice.columns[..], &free[..], &likely[..]) {
@@ -276,7 +284,7 @@ fn announce(schema: &Schema, choice: &Choice, geographic: bool) -> Notice {
     };
     // Up to three bare columns are plainly a position. More may be a position and its colour.
     let is_plain = schema.names.is_empty() && count <= 3;
-    if count + usize::from(choice.value.is_some()) < schema.width() {
+    if count + choice.set_apart().count() < schema.width() {
         Notice::new(format!("{text}, of {}", schema.width()))
             .advise(Setting::Columns, "{} chooses others")
     } else if choice.guessed && !is_plain
@@ -297,7 +305,7 @@ fn likeliest_label(schema: &Schema, used: &[usize]) -> Option<usize> {
 
 fn roles(schema: &Schema, choice: &Choice, items: Items) -> Vec<Column> {
     let mut roles = idle_roles(schema);
-    choice.value.into_iter().for_each(|column| roles[column] = Role::Value);
+    choice.set_apart().for_each(|column| roles[column] = Role::Value);
     choice.label.into_iter().for_each(|column| roles[column] = Role::Label);
     for (axis, &column) in choice.columns.iter().enumerate() {
         roles[column] = match schema.holds[column] {

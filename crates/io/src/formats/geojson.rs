@@ -1,10 +1,13 @@
 //! GeoJSON: the points of a collection, or of features that follow one another.
 
+use std::collections::HashSet;
+
 use ::geojson::feature::Id;
 use ::geojson::{Feature, GeoJson, Geometry, GeometryValue, JsonObject, JsonValue};
 
 use super::non_finite;
-use crate::columns::{self, Holds, Schema};
+use crate::carried::Datum;
+use crate::columns::{self, Holds, Schema, roles};
 use crate::error::{Error, Position, Result};
 use crate::gather::{Cell, Gatherer};
 use crate::reference_system::Kind;
@@ -53,20 +56,37 @@ pub(super) fn read(text: &str, options: &Options) -> Result<PointFile> {
     }
     let system = options.reference_system.clone().map_or_else(|| the_one(&systems), Ok)?;
     let mut account = Account::default();
-    let (schema, id) = schema(&rows, system, options, &mut account);
+    let (mut schema, id) = schema(&rows, system, options, &mut account);
+    let choice = roles::choose(&schema, options, &mut account)?;
+    if options.extras.need_every_name() {
+        let mut known = HashSet::<_>::from_iter(schema.names[AXES..].to_vec());
+        let properties = features.iter().filter_map(|feature| feature.properties.as_ref());
+        let later =
+            properties.flat_map(JsonObject::keys).filter(|&name| known.insert(name.clone()));
+        later.for_each(|name| schema.add_other(name));
+    }
     let names = schema.names.clone();
-    let mut gatherer = Gatherer::new(schema, options, account)?;
+    let mut gatherer = Gatherer::with_choice(schema, choice, options, account)?;
     for (row, (position, feature)) in rows.iter().enumerate() {
+        let own_id = feature.id.as_ref().map(|id| match id {
+            Id::String(text) => JsonValue::from(&**text),
+            Id::Number(number) => number.clone().into(),
+        });
+        let property = |column: usize| {
+            own_id.as_ref().filter(|_| Some(column) == id).or(feature.property(&names[column]))
+        };
         match position {
             Err(cause) => gatherer.reject(Position::Row(row), cause),
             Ok(position) => {
-                gatherer.row(Position::Row(row), |column| match (column, &feature.id) {
-                    (0..AXES, _) => position.get(column).map_or(Cell::Missing, |&x| Cell::Real(x)),
-                    (_, Some(Id::String(text))) if Some(column) == id => text.as_str().into(),
-                    (_, Some(Id::Number(number))) if Some(column) == id => {
-                        Cell::Text(number.to_string().into())
+                let cell = |column| match column {
+                    0..AXES => position.get(column).map_or(Cell::Missing, |&x| Cell::Real(x)),
+                    _ => property(column).map_or(Cell::Missing, cell),
+                };
+                gatherer.typed_row(Position::Row(row), cell, |column| match property(column) {
+                    Some(value) if column >= AXES => {
+                        Ok(Datum::of_json(&value.to_string()).into_owned())
                     }
-                    _ => feature.property(&names[column]).map_or(Cell::Missing, cell),
+                    _ => Datum::of_cell(cell(column)),
                 })
             }
         }?;
@@ -134,7 +154,7 @@ fn schema(
     let columns = Vec::from_iter(0..2 + usize::from(has_some && (has_all || is_in_degrees)));
     let mut schema =
         Schema::fixed(axes, [], None).located(columns::Geometry { columns, system: Some(system) });
-    let mut seen = std::collections::HashSet::new();
+    let mut seen = HashSet::new();
     let first_rows = || rows.iter().take(1000).map(|row| row.1);
     for (name, value) in first_rows().filter_map(|feature| feature.properties.as_ref()).flatten() {
         if !value.is_null() && seen.insert(name.as_str()) {
@@ -150,8 +170,7 @@ fn schema(
     let id = first_rows().any(|feature| feature.id.is_some()).then_some(schema.width());
     if id.is_some() {
         let is_taken = seen.iter().any(|name| name.eq_ignore_ascii_case("id"));
-        schema.names.push(if is_taken { "feature_id" } else { "id" }.into());
-        schema.holds.push(Holds::Other);
+        schema.add_other(if is_taken { "feature_id" } else { "id" });
     }
     (schema, id)
 }

@@ -4,7 +4,6 @@ use std::cell::Cell;
 use std::panic::{self, AssertUnwindSafe};
 use std::sync::Once;
 
-use crate::PointFile;
 use crate::error::{Error, Result};
 
 thread_local! {
@@ -12,7 +11,7 @@ thread_local! {
 }
 
 /// Runs a reader of the named format.
-pub(super) fn guarded(format: &str, read: impl FnOnce() -> Result<PointFile>) -> Result<PointFile> {
+pub(super) fn guarded<T>(format: &str, read: impl FnOnce() -> Result<T>) -> Result<T> {
     // A panic is printed before it can be caught. The program's own hook goes on printing all others.
     static SILENCE: Once = Once::new();
     SILENCE.call_once(|| {

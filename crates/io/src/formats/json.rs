@@ -3,17 +3,19 @@
 //! Values stay as they are written until they are used, so a number is read as in any other text.
 
 use std::borrow::Cow;
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::fmt;
 
 use serde::de::{Deserializer, MapAccess, SeqAccess, Visitor};
 use serde_json::value::RawValue;
 
-use crate::columns::{Holds, Schema};
+use crate::carried::Datum;
+use crate::columns::{Holds, Schema, roles};
+use crate::copy::{LineMap, Part, Span, Syntax};
 use crate::error::{Error, Position, Result};
 use crate::gather::cell::classify;
 use crate::gather::{Cell, Gatherer};
-use crate::lines::{MOST_CELLS, too_many_cells};
+use crate::lines::{Lines, MOST_CELLS, too_many_cells};
 use crate::message::plural;
 use crate::report::Account;
 use crate::{Notice, Options, PointFile, Setting, memory, table};
@@ -177,6 +179,48 @@ fn schema(rows: &[&RawValue], is_keyed: bool) -> Result<Schema> {
     ))
 }
 
+/// Where the rows are, if each has its lines to itself. Those of one array do not.
+fn line_map(text: &str, all: &[&RawValue], has_header: bool, options: &Options) -> Result<LineMap> {
+    let start = |row: &RawValue| row.get().as_ptr().addr() - text.as_ptr().addr();
+    if !options.extras.copies_rows || !text[..start(all[0])].trim().is_empty() {
+        return Ok(LineMap::default());
+    }
+    let syntax = match all[0].get().as_bytes()[0] {
+        b'{' => Syntax::JsonObjects,
+        b'[' => Syntax::JsonArrays,
+        _ => Syntax::Lines,
+    };
+    let (mut map, mut lines) = (LineMap::new(syntax, options), Lines::new(text));
+    for (at, row) in all.iter().enumerate() {
+        let [first, last] = [0, row.get().len() - 1].map(|byte| lines.pass_to(start(row) + byte));
+        map.push(Span::new(
+            if at == 0 && has_header { Part::Header } else { Part::Row },
+            first,
+            last,
+        ))?;
+    }
+    Ok(map)
+}
+
+/// Adds the keys that the first rows lack.
+fn add_later_columns(rows: &[&RawValue], schema: &mut Schema) -> Result<()> {
+    let (mut known, mut members) = (HashSet::<_>::from_iter(schema.names.clone()), Vec::new());
+    for row in rows.iter().filter(|row| row.get().starts_with('{')) {
+        members.clear();
+        flatten("", row, 0, &mut members)?;
+        for (key, _) in &members {
+            if !known.contains(&**key) {
+                known.insert(key.to_string());
+                schema.add_other(key);
+            }
+        }
+        if schema.width() > MOST_CELLS {
+            return Err(too_many_cells());
+        }
+    }
+    Ok(())
+}
+
 pub(super) fn read(text: &str, options: &Options) -> Result<PointFile> {
     let mut account = Account::default();
     let text = super::non_finite::as_null(text);
@@ -202,7 +246,12 @@ pub(super) fn read(text: &str, options: &Options) -> Result<PointFile> {
         );
     }
     let width = schema.width();
-    let mut gatherer = Gatherer::new(schema, options, account)?;
+    let choice = roles::choose(&schema, options, &mut account)?;
+    if is_keyed && options.extras.need_every_name() {
+        add_later_columns(rows, &mut schema)?;
+    }
+    let mut gatherer = Gatherer::with_choice(schema, choice, options, account)?;
+    gatherer.map = line_map(&text, &all, has_header, options)?;
     let names = gatherer.schema.names.clone();
     for (row, value) in rows.iter().enumerate() {
         members.clear();
@@ -219,10 +268,16 @@ pub(super) fn read(text: &str, options: &Options) -> Result<PointFile> {
                     .chain(&members)
                     .find(|member| member.0 == names[column])
             };
-            gatherer
-                .row(at, |column| find(column).map_or(Cell::Missing, |member| cell(member.1)))?;
+            gatherer.typed_row(
+                at,
+                |column| find(column).map_or(Cell::Missing, |member| cell(member.1)),
+                |column| {
+                    Ok(find(column).map_or(Datum::NULL, |member| Datum::of_json(member.1.get())))
+                },
+            )?;
         } else if members.len() == width {
-            gatherer.row(at, |column| cell(members[column].1))?;
+            let datum = |column: usize| Ok(Datum::of_json(members[column].1.get()));
+            gatherer.typed_row(at, |column| cell(members[column].1), datum)?;
         } else {
             gatherer.reject(
                 at,

@@ -2,6 +2,7 @@
 
 use crate::columns::roles::Choice;
 use crate::columns::{Holds, Schema};
+use crate::copy::{LineMap, Part, Span, Syntax};
 use crate::error::Result;
 use crate::gather::Gatherer;
 use crate::lines::Lines;
@@ -15,15 +16,18 @@ pub(super) fn read(text: &str, options: &Options) -> Result<PointFile> {
         Schema::new(Vec::new(), vec![Holds::Text]),
         Choice { columns: vec![0], ..Choice::default() },
     );
-    let mut gatherer = Gatherer::with_choice(schema, choice, options, Account::default());
+    let mut gatherer = Gatherer::with_choice(schema, choice, options, Account::default())?;
+    gatherer.map = LineMap::new(Syntax::Lines, options);
     let (mut lines, mut blank, mut comments) = (Lines::new(text), 0, 0);
     let is_texts = options.items() == Items::Texts;
     while let Some(line) = lines.next_checked()? {
         match line.trim() {
             "" => blank += 1,
-            _ if is_texts => gatherer.words(lines.here(), &[line])?,
-            comment if comment.starts_with('#') => comments += 1,
-            hash => gatherer.words(lines.here(), &[hash])?,
+            comment if !is_texts && comment.starts_with('#') => comments += 1,
+            trimmed => {
+                gatherer.map.push(Span::new(Part::Row, lines.number, lines.number))?;
+                gatherer.words(lines.here(), &[if is_texts { line } else { trimmed }])?
+            }
         }
     }
     let account = &mut gatherer.account;

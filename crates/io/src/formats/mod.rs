@@ -16,17 +16,17 @@ mod ipac;
 #[cfg(feature = "json")]
 mod json;
 #[cfg(feature = "las")]
-mod las;
+pub(crate) mod las;
 mod lattice;
 mod list;
 mod non_finite;
-mod npy;
+pub(crate) mod npy;
 #[cfg(feature = "obj")]
 mod obj;
 #[cfg(feature = "off")]
 mod off;
 #[cfg(feature = "parquet")]
-mod parquet;
+pub(crate) mod parquet;
 #[cfg(feature = "pcd")]
 mod pcd;
 #[cfg(feature = "pdb")]
@@ -44,6 +44,7 @@ use std::path::Path;
 
 use crate::decode::{Decoded, decode};
 use crate::error::{Error, Result};
+use crate::lines::Lines;
 use crate::source::Source;
 use crate::{Content, InputFormat, Items, Notice, Options, PointFile, Setting, table};
 #[cfg(any(feature = "fits", feature = "las", feature = "parquet"))]
@@ -70,7 +71,7 @@ pub fn read_path(path: impl AsRef<Path>, options: &Options) -> Result<PointFile>
     read_source(Source::open(file, len)?, &Options { name, ..options.clone() })
 }
 
-fn read_source(source: Source, options: &Options) -> Result<PointFile> {
+pub(crate) fn read_source(source: Source, options: &Options) -> Result<PointFile> {
     let gzipped = source.gzipped;
     let mut file = match options.format.or_else(|| recognise::by_signature(&source.head)) {
         Some(format) if recognise::is_binary(format) => read_binary(format, source, options),
@@ -171,7 +172,8 @@ fn read_text(source: Source, options: &Options) -> Result<PointFile> {
             _ => read_either(format, text.as_bytes(), options),
         },
     )?;
-    let has_words = file.names.label(0).is_some();
+    let has_words =
+        file.names.label(0).is_some() || !file.names.carried.is_empty() || !file.keys.is_empty();
     file.notices.extend(doubt.filter(|_| has_words));
     file.report.dialect.push(("encoding", encoding));
     Ok(file)
@@ -180,9 +182,7 @@ fn read_text(source: Source, options: &Options) -> Result<PointFile> {
 fn text_format(text: &str, options: &Options) -> Result<InputFormat> {
     let has_columns = options.names_a_column();
     match (options.format, options.items()) {
-        (Some(InputFormat::Texts | InputFormat::Hashes), _)
-            if !options.columns.is_empty() || options.value.is_some() =>
-        {
+        (Some(InputFormat::Texts | InputFormat::Hashes), _) if options.needs_columns() => {
             Ok(InputFormat::Text)
         }
         (Some(format), _) => Ok(format),
@@ -197,7 +197,9 @@ fn text_format(text: &str, options: &Options) -> Result<InputFormat> {
             }
             Ok(sequences @ (InputFormat::Fasta | InputFormat::Fastq)) => sequences,
             Ok(InputFormat::Ipac) if has_columns => InputFormat::Ipac,
-            _ if has_columns => InputFormat::Text,
+            _ if options.needs_columns() || table::has_label(Lines::new(text), options) => {
+                InputFormat::Text
+            }
             _ if items == Items::Texts => InputFormat::Texts,
             _ if table::has_named_hashes(text, options) => InputFormat::Text,
             _ => InputFormat::Hashes,

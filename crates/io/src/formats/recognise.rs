@@ -35,7 +35,7 @@ pub(crate) fn is_known_extension(extension: &str) -> bool {
         || foreign::is_known_extension(extension)
 }
 
-pub(super) fn is_listed(list: &str, word: &str) -> bool {
+pub(crate) fn is_listed(list: &str, word: &str) -> bool {
     list.split(' ').any(|listed| listed == word)
 }
 

@@ -4,7 +4,8 @@
 //! The crates for these read bytes, and so lose the line of a fault and the encodings that editors save in.
 
 use crate::columns::{Holds, Schema};
-use crate::error::{Error, Result};
+use crate::copy::{LineMap, Part, Span, Syntax};
+use crate::error::{Error, Position, Result};
 use crate::gather::Gatherer;
 use crate::lines::Lines;
 use crate::message::quoted;
@@ -60,12 +61,13 @@ pub(super) fn read(text: &str, format: InputFormat, options: &Options) -> Result
         vec![Holds::Text; 3],
     );
     let mut gatherer = Gatherer::new(schema, &options, Account::default())?;
+    gatherer.map = LineMap::new(Syntax::Lines, &options);
     let (mark, end) = if format == InputFormat::Fasta { ('>', '>') } else { ('@', '+') };
     let (mut lines, mut sequence, mut has_lower_case) = (Lines::new(text), String::new(), false);
     while let Some(line) = lines.find(|line| !line.trim().is_empty() && !line.starts_with(';')) {
         let not_a_name =
             || lines.error(format_args!("{} does not start a record with {mark}", quoted(line)));
-        let (title, at) = (line.strip_prefix(mark).ok_or_else(not_a_name)?.trim(), lines.here());
+        let (title, first) = (line.strip_prefix(mark).ok_or_else(not_a_name)?.trim(), lines.number);
         take_sequence(&mut lines, end, &mut sequence)?;
         if format == InputFormat::Fastq {
             pass_qualities(&mut lines, sequence.len())?;
@@ -74,7 +76,8 @@ pub(super) fn read(text: &str, format: InputFormat, options: &Options) -> Result
         has_lower_case |= sequence.bytes().any(|letter| letter.is_ascii_lowercase());
         sequence.make_ascii_uppercase();
         let (name, description) = title.split_once(char::is_whitespace).unwrap_or((title, ""));
-        gatherer.words(at, &[name, description.trim(), &sequence])?;
+        gatherer.map.push(Span::new(Part::Row, first, lines.number))?;
+        gatherer.words(Position::Line(first), &[name, description.trim(), &sequence])?;
     }
     gatherer
         .account

@@ -88,7 +88,7 @@ pub(super) fn read(text: &str, options: &Options) -> Result<PointFile> {
                 return Err(lines.error("a second section of nodes"));
             }
             WEIGHTS if file.is_none() => {
-                if options.names_a_column() {
+                if options.names_a_column() || !options.extras.carried.is_empty() {
                     return Err(Error::mismatch("a matrix of distances has no columns to choose")
                         .on_line(lines.number));
                 }

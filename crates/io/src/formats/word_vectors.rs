@@ -4,6 +4,7 @@
 //! This is no table, since a word may be anything: a quote, a comment mark, a comma or a number.
 
 use crate::columns::Schema;
+use crate::copy::{LineMap, Part, Span, Syntax};
 use crate::error::{Error, Result};
 use crate::gather::Gatherer;
 use crate::lines::Lines;
@@ -104,8 +105,11 @@ pub(super) fn read(text: &str, options: &Options) -> Result<PointFile> {
     let names = (0..=dimension).map(|column| if column == 0 { "word" } else { "" });
     let mut gatherer =
         Gatherer::new(Schema::fixed(names, 1..=dimension, Some(0)), options, account)?;
+    gatherer.map = LineMap::new(Syntax::Lines, options);
+    counts.map_or(Ok(()), |_| gatherer.map.push(Span::new(Part::Count, 1, 1)))?;
     let mut row = Vec::new();
     while let Some(line) = lines.next_filled()? {
+        gatherer.map.push(Span::new(Part::Row, lines.number, lines.number))?;
         row.clear();
         row.extend(cells(line));
         let spaced = row.len().saturating_sub(dimension + 1);

@@ -25,6 +25,15 @@ pub(crate) struct Point {
     pub(super) srid: Option<u32>,
 }
 
+/// As well-known text.
+impl std::fmt::Display for Point {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        self.srid.map_or(Ok(()), |srid| write!(f, "SRID={srid};"))?;
+        let numbers = Vec::from_iter(self.coordinates.iter().map(f64::to_string));
+        write!(f, "POINT {}({})", if numbers.len() > 2 { "Z " } else { "" }, numbers.join(" "))
+    }
+}
+
 pub(super) fn is_shape(text: &str) -> bool {
     text.len() >= "POINT(0 0)".len() && (shape(text).is_some() || from_hexadecimal(text).is_some())
 }

@@ -8,8 +8,10 @@ pub(crate) mod hashes;
 
 use std::fmt::Display;
 
+use crate::carried::{Carrier, Datum};
 use crate::columns::roles::{self, Choice};
 use crate::columns::{Holds, Schema};
+use crate::copy::LineMap;
 use crate::error::{Error, ErrorKind, Place, Position, Result};
 use crate::file::Strings;
 use crate::message::plural;
@@ -27,6 +29,9 @@ pub(crate) struct Gatherer<'o> {
     pub(crate) account: Account,
     pub(crate) notation: Notation,
     pub(crate) coordinates: Coordinates,
+    pub(crate) carrier: Carrier,
+    /// A reader of text whose rows can be copied fills this in.
+    pub(crate) map: LineMap,
     options: &'o Options,
     georeference: Georeference,
     /// The texts, or the hashes as they are written.
@@ -44,7 +49,7 @@ pub(crate) struct Gatherer<'o> {
 impl<'o> Gatherer<'o> {
     pub(crate) fn new(schema: Schema, options: &'o Options, mut account: Account) -> Result<Self> {
         let choice = roles::choose(&schema, options, &mut account)?;
-        Ok(Self::with_choice(schema, choice, options, account))
+        Self::with_choice(schema, choice, options, account)
     }
 
     pub(crate) fn with_choice(
@@ -52,11 +57,13 @@ impl<'o> Gatherer<'o> {
         choice: Choice,
         options: &'o Options,
         account: Account,
-    ) -> Self {
+    ) -> Result<Self> {
         let is_one_number =
             |&at: &usize| !matches!(schema.holds[at], Holds::Vectors | Holds::Geometry);
         let dimension = choice.columns.iter().all(is_one_number).then_some(choice.columns.len());
-        Self {
+        Ok(Self {
+            carrier: Carrier::new(&schema, &choice, options)?,
+            map: LineMap::default(),
             georeference: Georeference::new(&choice, options),
             schema,
             choice,
@@ -70,7 +77,7 @@ impl<'o> Gatherer<'o> {
             values: Vec::new(),
             skips: Skips { allowed: options.skip_invalid, points_before: Vec::new(), first: None },
             rows: 0,
-        }
+        })
     }
 
     pub(crate) fn rows(&self) -> usize {
@@ -88,6 +95,17 @@ impl<'o> Gatherer<'o> {
 
     /// Adds one row. `cell` gives the value in a column.
     pub(crate) fn row<'c>(&mut self, at: Position, cell: impl Fn(usize) -> Cell<'c>) -> Result<()> {
+        self.typed_row(at, &cell, |column| Datum::of_cell(cell(column)))
+    }
+
+    /// The same, for a format that knows more of a value's type than a cell says. `datum` gives the value
+    /// in a column that the carrier uses.
+    pub(crate) fn typed_row<'c, 'd>(
+        &mut self,
+        at: Position,
+        cell: impl Fn(usize) -> Cell<'c>,
+        datum: impl Fn(usize) -> std::result::Result<Datum<'d>, String>,
+    ) -> Result<()> {
         let first = self.choice.columns[0];
         let value =
             match self.choice.value.map(|column| cell(column).number(self.notation)).transpose() {
@@ -108,6 +126,9 @@ impl<'o> Gatherer<'o> {
         };
         if let Some((column, cause)) = fault {
             return self.reject_in(at, column, cause);
+        }
+        if !self.carrier.is_empty() {
+            self.carrier.push(self.rows, datum).map_err(|error| error.at(Place::new(at, None)))?;
         }
         self.rows += 1;
         memory::reserve(&mut self.values, usize::from(value.is_some()))?;
@@ -215,6 +236,8 @@ impl<'o> Gatherer<'o> {
             self.skips.first.take_if(|_| self.skips.points_before.is_empty());
         }
         self.rows -= 1;
+        self.carrier.truncate(self.rows);
+        self.map.take_back();
     }
 
     pub(crate) fn finish(mut self) -> Result<PointFile> {
@@ -243,7 +266,9 @@ impl<'o> Gatherer<'o> {
                 .skip_and_tell(Notice::new(format!("skipped {rows}; the first is {first}")));
         }
         let mut file = PointFile::new(content, self.account);
-        file.reference_system = system;
+        (file.reference_system, file.map) = (system, self.map);
+        let item = (self.options.items() != Items::Coordinates).then(|| self.choice.columns[0]);
+        self.carrier.finish(&self.schema, item, self.notation, &mut file)?;
         (file.names.skipped, file.values) = (self.skips.points_before, self.values);
         // Texts and hashes name themselves, unless a column does.
         (file.names.labels, file.texts) = match self.choice.label {

@@ -7,7 +7,7 @@ use flate2::bufread::GzDecoder;
 use super::Source;
 use crate::error::{Error, Result};
 
-pub(super) const SIGNATURE: &[u8] = b"\x1F\x8B";
+pub(crate) const SIGNATURE: &[u8] = b"\x1F\x8B";
 
 /// The most that a file may expand to.
 const LIMIT: u64 = 4 << 30;
@@ -41,10 +41,10 @@ fn expand_within(packed: Vec<u8>, held: u64, limit: u64) -> Result<Source<'stati
     Source::start(Members::new(Cursor::new(packed)), Some(len))
 }
 
-struct Members<R>(Option<GzDecoder<R>>);
+pub(crate) struct Members<R>(Option<GzDecoder<R>>);
 
 impl<R: BufRead> Members<R> {
-    fn new(packed: R) -> Self {
+    pub(crate) fn new(packed: R) -> Self {
         Self(Some(GzDecoder::new(packed)))
     }
 }

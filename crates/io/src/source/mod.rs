@@ -1,6 +1,6 @@
 //! The bytes of a file, decompressed: its start at once, and the rest as it is asked for.
 
-mod gzip;
+pub(crate) mod gzip;
 
 use std::io::{self, Cursor, Read};
 

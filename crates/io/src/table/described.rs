@@ -40,9 +40,13 @@ fn entry<'t>(row: &Record<'t>) -> Option<(usize, &'t str, &'t str)> {
     Some((number, name.trim_end_matches([':', ',']), unit.unwrap_or("").trim()))
 }
 
+pub(super) fn is_ecsv(above: &[Record]) -> bool {
+    above.first().is_some_and(|first| first.text().contains("%ECSV"))
+}
+
 /// The unit of each named column, from the lines `# - {name: ra, unit: rad, ...}` of Astropy's ECSV.
 pub(super) fn ecsv_units(above: &[Record], names: &[String]) -> Option<Vec<String>> {
-    above.first().filter(|first| first.text().contains("%ECSV"))?;
+    is_ecsv(above).then_some(())?;
     let comments =
         above.iter().filter(|row| row.is_marked()).map(|row| comments::unmarked(row.text()));
     let text = Vec::from_iter(comments).join("\n");

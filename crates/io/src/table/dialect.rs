@@ -8,6 +8,7 @@ use super::sample::Sample;
 use super::shape::Shape;
 use crate::columns::Holds;
 use crate::error::{Error, Result};
+use crate::formats::recognise::is_listed;
 use crate::lines::Lines;
 use crate::number::{Notation, is_number};
 use crate::{Options, Setting};
@@ -31,12 +32,7 @@ pub(super) fn declared(lines: &mut Lines, options: &Options) -> Option<u8> {
 }
 
 pub(super) fn suits_extension(delimiter: u8, options: &Options) -> bool {
-    match options.extension().as_str() {
-        "csv" => b",;".contains(&delimiter),
-        "tsv" | "tab" => delimiter == b'\t',
-        "psv" => delimiter == b'|',
-        _ => false,
-    }
+    b",;\t|".contains(&delimiter) && is_listed(super::extensions(delimiter), &options.extension())
 }
 
 pub(super) fn rivals(first: Dialect, second: Dialect) -> Error {

@@ -7,6 +7,7 @@ use super::sample::Sample;
 use super::shape::{Shape, majority};
 use super::{described, names};
 use crate::columns::{Holds, headings, units};
+use crate::copy::{Part, Span};
 use crate::error::{Error, Result};
 use crate::lines::Lines;
 use crate::message::{plural, quoted};
@@ -29,6 +30,10 @@ pub(super) struct Top<'t> {
     pub(super) has_title: bool,
     /// The columns that hold hashes, where those are wanted.
     pub(super) items: Vec<usize>,
+    /// The header, units and count, in any order.
+    pub(super) spans: Vec<Span>,
+    /// Whether lines other than a header list or count the columns.
+    pub(super) is_described: bool,
 }
 
 /// A number of points that the file declares.
@@ -79,6 +84,9 @@ pub(super) fn find<'t>(
         (0..header.unwrap_or(first)).filter(|&at| !is_count(at)).map(|at| rows[at]).collect();
     let above = &sample.rows[..table.places[first]];
     let listed = described::numbered(above, shape.width()).filter(|_| options.header.is_none());
+    let is_described = header.is_none() && listed.is_some()
+        || described::is_ecsv(above)
+        || counted.is_some_and(|counted| rows[counted.0].len() > 1);
     let mut units = Vec::new();
     let (mut names, line) = match (header, listed) {
         (Some(header), _) => {
@@ -98,6 +106,18 @@ pub(super) fn find<'t>(
             .header_in_remark(first)
             .map_or((Vec::new(), None), |found| (found.0, Some(found.1))),
     };
+    let mut spans = Vec::from_iter(counted.map(|counted| rows[counted.0].span(Part::Count)));
+    spans.extend(match header {
+        Some(header) => {
+            names::spans(&names, (header..first).filter(|&at| !is_count(at)).map(|at| rows[at]))
+        }
+        None => Vec::from_iter(
+            above
+                .iter()
+                .find(|row| Some(row.line()) == line)
+                .map(|row| names::span_of_remark(&names, row)),
+        ),
+    });
     titles.retain(|title| Some(title.line()) != line);
     account.describe("header", line.map_or("none".into(), |line| format!("line {line}")));
     if header.is_some_and(|header| header >= clean && options.header.is_none()) {
@@ -127,6 +147,8 @@ pub(super) fn find<'t>(
         count,
         has_title: !titles.is_empty(),
         items: Vec::new(),
+        spans,
+        is_described,
     }))
 }
 

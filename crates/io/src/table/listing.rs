@@ -8,6 +8,7 @@ use super::record::{Dialect, NO_DELIMITER, Record, SpacedName};
 use super::sample::Sample;
 use super::shape::majority;
 use crate::columns::{Holds, headings};
+use crate::copy::Part;
 use crate::error::{Error, Result};
 use crate::gather::hashes::is_hash;
 use crate::lines::Lines;
@@ -80,13 +81,26 @@ fn hash_columns(sample: &Sample) -> Vec<usize> {
     (0..width(sample).min(1000)).filter(holds_hashes).collect()
 }
 
+/// Whether a label is asked for that must be a column of this table, or that its first row names.
+pub(crate) fn has_label(lines: Lines, options: &Options) -> bool {
+    let Label::Column(name) = &options.label else { return false };
+    let is_heading = |delimiter| {
+        let mut lines = lines;
+        let dialect = Dialect::new(declared(&mut lines, options).unwrap_or(delimiter), options);
+        take(lines, dialect, options).is_ok_and(|sample| {
+            sample.rows.first().is_some_and(|row| has_names(row, &[name.trim()]))
+        })
+    };
+    !options.extras.is_label_optional
+        || is_bare_integer(name.trim())
+        || DELIMITERS.into_iter().any(is_heading)
+}
+
 /// The names that the user gave, without the numbers.
-fn named(options: &Options) -> Vec<&str> {
+fn named<'o>(lines: Lines, options: &'o Options) -> Vec<&'o str> {
     let label = if let Label::Column(name) = &options.label { Some(name) } else { None };
-    options
-        .columns
-        .iter()
-        .chain(label)
+    (options.columns.iter().chain(&options.extras.keys))
+        .chain(label.filter(|_| has_label(lines, options)))
         .map(|name| name.trim())
         .filter(|name| !is_bare_integer(name))
         .collect()
@@ -96,16 +110,15 @@ fn has_names(row: &Record, names: &[&str]) -> bool {
     names.iter().all(|name| row.cells.iter().any(|cell| cell.to_lowercase() == name.to_lowercase()))
 }
 
-fn detect<'t>(mut lines: Lines<'t>, options: &Options) -> Result<Sample<'t>> {
+fn detect<'t>(mut lines: Lines<'t>, names: &[&str], options: &Options) -> Result<Sample<'t>> {
     let given = declared(&mut lines, options);
     let spaces = options.items() == Items::Hashes;
     let delimiters = DELIMITERS
         .into_iter()
         .filter(|&delimiter| given.map_or(spaces || delimiter != b' ', |given| given == delimiter));
-    let names = named(options);
     let mut samples: Vec<_> = (dialects(delimiters, options).into_iter())
         .filter_map(|dialect| even(lines, dialect, options))
-        .filter(|sample| width(sample) > 1 && has_names(&sample.rows[0], &names))
+        .filter(|sample| width(sample) > 1 && has_names(&sample.rows[0], names))
         .collect();
     // A rare delimiter, the names in a header and the extension each settle it.
     let is_settled = |sample: &Sample| {
@@ -127,7 +140,7 @@ fn detect<'t>(mut lines: Lines<'t>, options: &Options) -> Result<Sample<'t>> {
     match &samples[..] {
         [] => {
             let is_whole = |sample: &Sample| {
-                !names.is_empty() && sample.rows.first().is_some_and(|row| has_names(row, &names))
+                !names.is_empty() && sample.rows.first().is_some_and(|row| has_names(row, names))
             };
             let fallback = DELIMITERS.into_iter().find(|&delimiter| {
                 take(lines, Dialect::new(delimiter, options), options).is_ok_and(|sample| {
@@ -150,11 +163,12 @@ pub(super) fn find<'t>(
     options: &Options,
     account: &mut Account,
 ) -> Result<Option<(Sample<'t>, Top<'t>)>> {
-    let sample = detect(lines, options)?;
+    let named = named(lines, options);
+    let sample = detect(lines, &named, options)?;
     let Some(first) = sample.rows.first() else { return Ok(None) };
     let has_header = match options.header {
         Some(given) => given,
-        None if !named(options).is_empty() => true,
+        None if !named.is_empty() => true,
         None => guess_header(&sample, options, account)?,
     };
     let body: Vec<_> = (usize::from(has_header)..sample.rows.len()).collect();
@@ -171,8 +185,10 @@ pub(super) fn find<'t>(
     );
     let items = if options.items() == Items::Hashes { hash_columns(&sample) } else { Vec::new() };
     let start = if has_header { first.end } else { first.start };
+    let spans = Vec::from_iter(has_header.then(|| first.span(Part::Header)));
+    let (units, count, has_title, is_described) = (Vec::new(), None, false, false);
     let top =
-        Top { names, units: Vec::new(), holds, body, start, count: None, has_title: false, items };
+        Top { names, units, holds, body, start, count, has_title, items, spans, is_described };
     Ok(Some((sample, top)))
 }
 

@@ -31,19 +31,30 @@ mod suspicion;
 
 use crate::columns::roles::{self, Choice};
 use crate::columns::{Holds, Schema};
+use crate::copy::{LineMap, Syntax};
 use crate::error::{Error, Result};
 use crate::gather::Gatherer;
 use crate::lines::Lines;
 use crate::message::plural;
 use crate::number::Notation;
 use crate::report::Account;
-use crate::{Items, Notice, Options, PointFile};
+use crate::{Items, Label, Notice, Options, PointFile};
 use header::Count;
-pub(crate) use listing::has_named_hashes;
-use record::Dialect;
+pub(crate) use listing::{has_label, has_named_hashes};
+use record::{Dialect, NO_DELIMITER};
 
 /// Extensions that say that a row is x, y and z, and then perhaps a normal, a colour or more.
 const CLOUDS: [&str; 9] = ["xyz", "xyzn", "xyzi", "xyzrgb", "xyzrgba", "xyzc", "pts", "pwn", "asc"];
+
+/// The extensions that suit a table with this delimiter, the most usual first.
+pub(crate) fn extensions(delimiter: u8) -> &'static str {
+    match delimiter {
+        b',' | b';' => "csv",
+        b'\t' => "tsv tab",
+        b'|' => "psv",
+        _ => "txt xyz pts",
+    }
+}
 
 /// How to read a table.
 pub(crate) struct Plan {
@@ -53,6 +64,7 @@ pub(crate) struct Plan {
     choice: Choice,
     count: Option<Count>,
     account: Account,
+    map: LineMap,
     /// The byte at which the data starts, and the number of lines before it.
     pub(crate) start: usize,
     lines_above: usize,
@@ -73,11 +85,12 @@ pub(crate) fn plan(text: &str, options: &Options) -> Result<Option<Plan>> {
     } else {
         listing::find(lines, options, &mut account)?
     };
-    let Some((sample, top)) = found else { return Ok(None) };
+    let Some((sample, mut top)) = found else { return Ok(None) };
     let body = Vec::from_iter(top.body.iter().map(|&row| &sample.rows[row]));
     let is_cloud = top.names.is_empty() && CLOUDS.contains(&options.extension().as_str());
     let mut schema = Schema {
         is_cloud,
+        is_untyped: true,
         units: top.units,
         items: top.items,
         ..Schema::new(top.names, top.holds)
@@ -93,6 +106,17 @@ pub(crate) fn plan(text: &str, options: &Options) -> Result<Option<Plan>> {
         // Written digits may be in any base.
         schema.holds[choice.columns[0]] = Holds::Text;
     }
+    let delimiter = match sample.dialect.delimiter {
+        // A second column needs a delimiter that the first does not hold.
+        NO_DELIMITER if body.iter().any(|row| row.text().contains(',')) => b'\t',
+        NO_DELIMITER if options.extension() == "tsv" => b'\t',
+        NO_DELIMITER => b',',
+        delimiter => delimiter,
+    };
+    let mut map =
+        LineMap::new(Syntax::Table { delimiter, is_described: top.is_described }, options);
+    top.spans.sort_by_key(|span| span.first);
+    top.spans.into_iter().try_for_each(|span| map.push(span))?;
     Ok(Some(Plan {
         dialect: sample.dialect,
         notation,
@@ -100,6 +124,7 @@ pub(crate) fn plan(text: &str, options: &Options) -> Result<Option<Plan>> {
         choice,
         count: top.count,
         account,
+        map,
         start: top.start.at,
         lines_above: top.start.number,
         has_title: top.has_title,
@@ -114,7 +139,10 @@ pub(crate) fn empty(options: &Options) -> Result<PointFile> {
     let (schema, mut account) =
         (Schema::new(Vec::new(), vec![Holds::Numbers; width]), Account::default());
     account.tell(Notice::new("there are no points"));
-    Gatherer::with_choice(schema, choice, options, account).finish()
+    let map = LineMap::new(Syntax::Empty, options);
+    // Its columns are not known, so none can be said to be lacking.
+    let options = Options { label: Label::None, extras: Default::default(), ..options.clone() };
+    Ok(PointFile { map, ..Gatherer::with_choice(schema, choice, &options, account)?.finish()? })
 }
 
 impl Count {

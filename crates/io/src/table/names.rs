@@ -8,12 +8,16 @@ use super::record::Record;
 use super::shape::Shape;
 use crate::Options;
 use crate::columns::{Holds, Schema, headings, places};
+use crate::copy::{Part, Span};
 use crate::error::{Error, Result};
 use crate::message::{Setting, plural};
 use crate::number::{Notation, is_bare_integer, is_number};
 
 /// A comment longer than this is not tried as a header.
 const LONGEST_COMMENT: usize = 1 << 16;
+
+/// What may part the names in a comment, besides spaces.
+const REMARK_DELIMITERS: [char; 4] = ['\t', ';', '|', ','];
 
 pub(super) fn of(row: &Record) -> Vec<String> {
     row.cells.iter().map(|cell| cell.to_string()).collect()
@@ -36,11 +40,11 @@ pub(super) fn in_remark(row: &Record, width: usize, options: &Options) -> Option
         let at = |mark: char| {
             list.split(mark).map(|name| name.trim_matches([' ', '"', '\t']).to_string()).collect()
         };
-        ['\t', ';', '|', ','].map(at).into_iter().chain([words_with_units(list)])
+        REMARK_DELIMITERS.map(at).into_iter().chain([words_with_units(list)])
     });
     let is_known = |name: &String| {
         headings::is_coordinate(name)
-            || options.value.as_ref() == Some(name)
+            || options.set_apart().any(|asked| asked == name)
             || options.columns.contains(name)
     };
     let is_word = |name: &String| !is_number(name);
@@ -50,6 +54,26 @@ pub(super) fn in_remark(row: &Record, width: usize, options: &Options) -> Option
         let has_place = || places::by_name(&Schema::of_numbers(names), true) != Ok(None);
         names.len() == width && (known >= width.min(2) || has_place()) && names.iter().all(is_word)
     })
+}
+
+/// Where the names that [`in_remark`] found are.
+pub(super) fn span_of_remark(names: &[String], row: &Record) -> Span {
+    let parts_them =
+        |&mark: &char| names.len() > 1 && row.text().matches(mark).count() + 1 >= names.len();
+    let delimiter = REMARK_DELIMITERS.into_iter().find(parts_them).unwrap_or(' ');
+    Span { cells: names.len(), ..row.span(Part::Remark(delimiter as u8)) }
+}
+
+/// Where a header is, and the rows of units below it. `names` are those that [`align`] gave.
+pub(super) fn spans<'a, 't: 'a>(
+    names: &[String],
+    mut rows: impl Iterator<Item = &'a Record<'t>>,
+) -> Vec<Span> {
+    let Some(header) = rows.next() else { return Vec::new() };
+    // The cell that R leaves out is before the others, so a new name follows them directly.
+    let cells = header.written + usize::from(names.len() > header.len());
+    let units = rows.map(|row| row.span(Part::Units));
+    [Span { cells, ..header.span(Part::Header) }].into_iter().chain(units).collect()
 }
 
 /// What stands in brackets belongs to the word before it.

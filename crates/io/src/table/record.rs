@@ -5,6 +5,7 @@ use std::fmt::{self, Display};
 
 use super::{comments, quotes};
 use crate::columns::Holds;
+use crate::copy::{Part, Span};
 use crate::error::Result;
 use crate::gather::cell::classify;
 use crate::lines::{Lines, MOST_CELLS, too_many_cells};
@@ -38,11 +39,13 @@ pub(super) struct Record<'t> {
     pub(super) cells: Vec<Cow<'t, str>>,
     /// The number of cells, counting the empty ones at its end.
     pub(super) written: usize,
+    /// If a remark was dropped from its end, the number of `#` in that.
+    marks: usize,
 }
 
 impl<'t> Record<'t> {
     pub(super) fn new(start: Lines<'t>) -> Self {
-        Self { start, end: start, cells: Vec::new(), written: 0 }
+        Self { start, end: start, cells: Vec::new(), written: 0, marks: 0 }
     }
 
     pub(super) fn line(&self) -> usize {
@@ -52,6 +55,15 @@ impl<'t> Record<'t> {
     /// The row as it stands in the file.
     pub(super) fn text(&self) -> &'t str {
         self.start.text[self.start.at..self.end.at].trim()
+    }
+
+    /// Where it is, and how it ends.
+    pub(super) fn span(&self, part: Part) -> Span {
+        Span {
+            cells: self.written,
+            marks: self.marks,
+            ..Span::new(part, self.line(), self.end.number)
+        }
     }
 
     pub(super) fn len(&self) -> usize {
@@ -117,6 +129,9 @@ impl Dialect {
             return Err(too_many_cells().on_line(record.start.number + 1));
         }
         if self.is_spaced() {
+            let remark = cells.iter().skip(1).position(|cell| cell == "#");
+            let remark = cells.drain(remark.map_or(cells.len(), |at| at + 1)..);
+            record.marks = remark.map(|word| word.matches('#').count()).sum();
             self.join_words(line, cells);
         }
         (record.written, record.end) = (cells.len(), *lines);
@@ -135,10 +150,8 @@ impl Dialect {
         }
     }
 
-    /// Drops a remark at the end of a row of words, and puts its name together.
+    /// Puts the name of a row of words together.
     fn join_words<'t>(self, line: &'t str, cells: &mut Vec<Cow<'t, str>>) {
-        let remark = cells.iter().skip(1).position(|cell| cell == "#");
-        cells.truncate(remark.map_or(cells.len(), |at| at + 1));
         let words = match self.name {
             Some(SpacedName::BeforeNumbers) => {
                 0..cells.iter().position(|cell| is_number(cell)).unwrap_or(0)

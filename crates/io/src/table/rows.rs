@@ -14,6 +14,7 @@ use super::plain::Plain;
 use super::record::{Dialect, Record, is_value};
 use super::{Plan, listing, quotes};
 use crate::columns::Holds;
+use crate::copy::{Part, Span};
 use crate::decode::decode_rest;
 use crate::error::{Error, Position, Result};
 use crate::gather::Gatherer;
@@ -32,7 +33,7 @@ impl Plan {
         if body.len() > 2 * BLOCK {
             return self.stream(body.as_bytes(), Some(body.len() as u64), options);
         }
-        let mut reader = Reader::new(self, options);
+        let mut reader = Reader::new(self, options)?;
         reader.tail.extend(body.as_bytes());
         reader.read_text(body, false)?;
         reader.finish()
@@ -45,7 +46,7 @@ impl Plan {
         len: Option<u64>,
         options: &Options,
     ) -> Result<PointFile> {
-        let mut reader = Reader::new(self, options);
+        let mut reader = Reader::new(self, options)?;
         let (plain, spare) = (reader.plain.clone(), RefCell::new(Vec::new()));
         let (mut carried, mut is_over) = (Vec::new(), false);
         let blocks = std::iter::from_fn(|| {
@@ -83,8 +84,9 @@ impl Plan {
                 reader.lines_above,
             )?;
             reader.read_text(&decoded.text, false)?;
-            let has_words =
-                reader.gatherer.choice.label.is_some() || options.items() == Items::Texts;
+            let has_words = reader.gatherer.choice.label.is_some()
+                || !reader.gatherer.carrier.is_empty()
+                || options.items() == Items::Texts;
             reader.gatherer.account.notices.extend(decoded.doubt.filter(|_| has_words));
         }
         reader.finish()
@@ -165,22 +167,24 @@ struct Reader<'o> {
 }
 
 impl<'o> Reader<'o> {
-    fn new(plan: Plan, options: &'o Options) -> Self {
-        let Plan { dialect, notation, schema, choice, count, account, lines_above, .. } = plan;
+    fn new(plan: Plan, options: &'o Options) -> Result<Self> {
+        let Plan { dialect, notation, schema, choice, count, account, map, lines_above, .. } = plan;
         let is_plain = options.items() == Items::Coordinates
             && notation == Notation::PLAIN
             && dialect.quotes
             && dialect.name.is_none()
             && choice.label.is_none()
+            && choice.keys.is_empty()
+            && !options.extras.need_every_name()
             && choice.value.is_none_or(|column| !choice.columns.contains(&column))
             && choice.numbers().all(|column| schema.holds[column] == Holds::Numbers);
         let plain = is_plain.then(|| {
             Plain::new(dialect.delimiter, schema.width(), &Vec::from_iter(choice.numbers()))
         });
-        let mut gatherer = Gatherer::with_choice(schema, choice, options, account);
-        gatherer.notation = notation;
+        let mut gatherer = Gatherer::with_choice(schema, choice, options, account)?;
+        (gatherer.notation, gatherer.map) = (notation, map);
         let (commented_out, marked_rows, tail) = Default::default();
-        Self {
+        Ok(Self {
             gatherer,
             options,
             dialect,
@@ -192,12 +196,18 @@ impl<'o> Reader<'o> {
             commented_out,
             marked_rows,
             tail,
-        }
+        })
+    }
+
+    /// Adds the numbers of `count` plain rows, which are one to a line and follow so many lines.
+    fn add_plain(&mut self, values: &[f64], above: usize, count: usize) -> Result<()> {
+        self.gatherer.map.push(Span { count, ..Span::new(Part::Row, above + 1, above + 1) })?;
+        self.gatherer.extend(values)
     }
 
     /// Returns the end of the block that cannot be read without what follows it.
     fn read_block<'b>(&mut self, block: &'b Block) -> Result<&'b [u8]> {
-        self.gatherer.extend(&block.values)?;
+        self.add_plain(&block.values, self.lines_above, block.plain_lines)?;
         self.lines_above += block.plain_lines;
         let left = &block.bytes()[block.plain_bytes..];
         let is_lines = block.is_last || left.ends_with(b"\n");
@@ -219,8 +229,8 @@ impl<'o> Reader<'o> {
                 if rows == 0 {
                     break;
                 }
+                self.add_plain(&values, lines.number, rows)?;
                 (lines.at, lines.number) = (lines.at + bytes, lines.number + rows);
-                self.gatherer.extend(&values)?;
                 values.clear();
             }
             match self.dialect.next(&mut lines, &mut record) {
@@ -251,8 +261,9 @@ impl<'o> Reader<'o> {
             && let Ok(more) = record.cell(0).parse::<u32>()
         {
             count.points += more as usize;
-            return Ok(());
+            return self.gatherer.map.push(record.span(Part::Count));
         }
+        self.gatherer.map.push(record.span(Part::Row))?;
         if record.end.number > record.line() && self.options.quotes.is_none() {
             self.check_swallowing(record)?;
         }

@@ -40,6 +40,10 @@ pub(crate) fn push_csv(label: &str, to: &mut Vec<u8>) {
 }
 
 pub(crate) fn push_json(label: &str, to: &mut Vec<u8>) {
-    let json = serde_json::Value::from(label).to_string();
-    to.extend_from_slice(replace_active(&json, |c| format!("\\u{:04x}", u32::from(c))).as_bytes());
+    push_json_text(&serde_json::Value::from(label).to_string(), to);
+}
+
+/// Appends valid JSON that is on one line.
+pub(crate) fn push_json_text(json: &str, to: &mut Vec<u8>) {
+    to.extend_from_slice(replace_active(json, |c| format!("\\u{:04x}", u32::from(c))).as_bytes());
 }

@@ -1,6 +1,7 @@
 //! Results, in each output format.
 
-mod groups;
+mod columns;
+mod each;
 mod label;
 mod pairs;
 mod parquet;
@@ -12,10 +13,13 @@ use std::path::Path;
 
 use npyz::{DType, WriteOptions, WriterBuilder};
 
-use crate::Error;
+use crate::carried::{Datum, Type};
 use crate::formats::recognise::is_known_extension;
-pub use groups::write_groups;
+use crate::{Carried, Error};
+pub(crate) use columns::unused_name;
+pub use each::{write_each, write_groups};
 pub use label::printable;
+pub(crate) use label::push_json_text;
 pub use pairs::PairWriter;
 pub use rows::{write_points, write_rows};
 
@@ -85,6 +89,9 @@ pub enum Value<'a> {
     Text(&'a str),
     /// A whole number that may be negative, such as a shift.
     Signed(i64),
+    /// A column of the input, and a row. This serves the command, and is no part of the public API.
+    #[doc(hidden)]
+    Cell(&'a Carried, usize),
 }
 
 impl Value<'_> {
@@ -103,6 +110,12 @@ impl Value<'_> {
                 to.extend_from_slice(text.strip_suffix(".0").unwrap_or(text).as_bytes());
             }
             Self::Text(text) => label::push_csv(text, to),
+            Self::Cell(column, row) => match column.get(row) {
+                Datum { kind: Type::Whole | Type::Real, text } => {
+                    to.extend_from_slice(text.as_bytes())
+                }
+                Datum { text, .. } => label::push_csv(&text, to),
+            },
         }
     }
 
@@ -113,6 +126,7 @@ impl Value<'_> {
             Self::Real(f64::INFINITY) => to.extend_from_slice(b"1e999"),
             Self::Text("") => to.extend_from_slice(b"null"),
             Self::Text(text) => label::push_json(text, to),
+            Self::Cell(column, row) => column.get(row).push_json(to),
             _ => self.push_text(to),
         }
     }
@@ -123,15 +137,17 @@ impl Value<'_> {
             Self::Whole(value) => value.to_le_bytes(),
             Self::Signed(value) => value.to_le_bytes(),
             Self::Real(value) => value.to_le_bytes(),
-            Self::Text(_) => f64::NAN.to_le_bytes(),
+            Self::Text(_) | Self::Cell(..) => f64::NAN.to_le_bytes(),
         });
     }
 }
 
 impl std::fmt::Display for Value<'_> {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        if let Self::Text(text) = self {
-            return f.pad(&printable(text));
+        match self {
+            Self::Text(text) => return f.pad(&printable(text)),
+            Self::Cell(column, row) => return f.pad(&printable(&column.get(*row).text)),
+            _ => {}
         }
         let mut text = Vec::new();
         self.push_text(&mut text);

@@ -2,10 +2,11 @@ use std::io::{self, Seek, SeekFrom, Write};
 
 use closepairs_core::Pair;
 
-use super::parquet::{self, Kind};
+use super::columns::{Columns, Kind};
+use super::parquet;
 use super::rows::write_body;
 use super::table::Table;
-use super::{OutputFormat, Value, label, npy_header};
+use super::{OutputFormat, Value, label, npy_header, printable};
 use crate::{Names, pipeline};
 
 /// Pairs in one write. Their text stays in the second-level cache.
@@ -16,9 +17,10 @@ const CHUNK: usize = 8192;
 pub struct PairWriter<'n, W> {
     out: W,
     rows: Rows<'n>,
-    columns: Vec<(String, Kind)>,
+    columns: Columns<'n>,
+    shifts: usize,
     table: Table,
-    parquet: Option<parquet::Writer>,
+    parquet: Option<parquet::Writer<'n>>,
     /// The most threads, or 0 for all.
     threads: usize,
     written: u64,
@@ -109,20 +111,20 @@ impl<'n, W: Write> PairWriter<'n, W> {
                 .filter(|_| rows.labelled)
                 .map(|name| (name.into(), Kind::Text)),
         );
-        let headings = Vec::from_iter(columns.iter().map(|column| column.0.clone()));
+        let columns = Columns::new(columns, format, &[(names[0], "_i"), (names[1], "_j")])?;
         let (mut table, mut parquet) = (Table::new(2), None);
         match format {
-            OutputFormat::Table => table.push(headings, &mut out)?,
-            OutputFormat::Csv => writeln!(out, "{}", headings.join(","))?,
-            OutputFormat::Jsonl => {}
-            OutputFormat::Parquet => {
-                parquet = Some(parquet::Writer::new(&Vec::from_iter(
-                    columns.iter().map(|(name, kind)| (&**name, *kind)),
-                ))?);
+            OutputFormat::Table => {
+                let headings = columns.names().into_iter().map(|name| printable(name).into());
+                table.push(headings.collect(), &mut out)?
             }
-            OutputFormat::Npy => npy_header(&mut out, &npy_row(&columns), &[count])?,
+            OutputFormat::Csv => out.write_all(&columns.csv_header())?,
+            OutputFormat::Jsonl => {}
+            OutputFormat::Parquet => parquet = Some(parquet::Writer::new(&columns.all)?),
+            OutputFormat::Npy => npy_header(&mut out, &columns.npy_row(), &[count])?,
         }
-        Ok(Self { out, rows, columns, table, parquet, threads: 0, written: 0, promised: count })
+        let (threads, written, promised) = (0, 0, count);
+        Ok(Self { out, rows, columns, shifts, table, parquet, threads, written, promised })
     }
 
     /// Uses at most this many threads to format large batches. The default, 0, means all.
@@ -165,7 +167,7 @@ impl<'n, W: Write> PairWriter<'n, W> {
 
     /// Writes some more pairs, whose `shifts` lie one after another. Fails unless they fill the columns.
     pub fn write_shifted(&mut self, pairs: &[Pair], shifts: &[i32]) -> io::Result<()> {
-        let (rows, each) = (self.rows, self.shift_columns());
+        let (rows, each) = (self.rows, self.shifts);
         if shifts.len() != each * pairs.len() {
             return Err(io::Error::other(format!("each pair needs a shift of {each} entries")));
         }
@@ -174,22 +176,18 @@ impl<'n, W: Write> PairWriter<'n, W> {
             let (values, labels) = rows.cells(pair);
             let shift =
                 shifts[at * each..][..each].iter().map(|&steps| Value::Signed(steps.into()));
-            values.into_iter().chain(shift).chain(labels.into_iter().flatten().map(Value::Text))
+            let own = values.into_iter().chain(shift);
+            own.chain(labels.into_iter().flatten().map(Value::Text))
+                .chain(self.columns.cells(0, pair.i()))
+                .chain(self.columns.cells(1, pair.j()))
         });
         match (&mut self.parquet, rows.format) {
             (Some(parquet), _) => cells.try_for_each(|row| parquet.push(row, &mut self.out)),
             (_, OutputFormat::Table) => cells.try_for_each(|row| {
                 self.table.push(row.map(|cell| cell.to_string()).collect(), &mut self.out)
             }),
-            (_, format) => {
-                let names = Vec::from_iter(self.columns.iter().map(|column| &*column.0));
-                write_body(&mut self.out, format, &names, 0, cells)
-            }
+            (_, format) => write_body(&mut self.out, format, &self.columns.names(), 0, cells),
         }
-    }
-
-    fn shift_columns(&self) -> usize {
-        self.columns.len() - if self.rows.labelled { 5 } else { 3 }
     }
 
     /// A function that any thread can call to append the bytes of some pairs, for
@@ -198,7 +196,8 @@ impl<'n, W: Write> PairWriter<'n, W> {
     pub fn encoder(&self) -> Option<impl Fn(&[Pair], &mut Vec<u8>) + Sync + use<'n, W>> {
         let rows = self.rows;
         let stand_alone = !matches!(rows.format, OutputFormat::Table | OutputFormat::Parquet)
-            && self.shift_columns() == 0;
+            && self.shifts == 0
+            && !self.columns.carries_any();
         stand_alone.then_some(move |pairs: &[Pair], bytes: &mut Vec<u8>| rows.encode(pairs, bytes))
     }
 
@@ -231,8 +230,8 @@ impl<W: Write + Seek> PairWriter<'_, W> {
         if self.rows.format == OutputFormat::Npy {
             // A header is padded, and has one length for every count below 10^14.
             let (mut old, mut new) = (Vec::new(), Vec::new());
-            npy_header(&mut old, &npy_row(&self.columns), &[0])?;
-            npy_header(&mut new, &npy_row(&self.columns), &[self.written])?;
+            npy_header(&mut old, &self.columns.npy_row(), &[0])?;
+            npy_header(&mut new, &self.columns.npy_row(), &[self.written])?;
             if new.len() != old.len() {
                 return Err(io::Error::other("there are too many pairs for the header"));
             }
@@ -243,13 +242,6 @@ impl<W: Write + Seek> PairWriter<'_, W> {
         }
         self.finish()
     }
-}
-
-fn npy_row(columns: &[(String, Kind)]) -> String {
-    let field = |(name, kind): &(String, Kind)| {
-        format!("('{name}', '<{}8')", if *kind == Kind::Real { 'f' } else { 'i' })
-    };
-    format!("[{}]", Vec::from_iter(columns.iter().map(field)).join(", "))
 }
 
 #[inline]

@@ -2,9 +2,10 @@
 
 use std::io::{self, Write};
 
-use super::parquet::{self, Kind};
+use super::columns::Kind;
 use super::table::Table;
 use super::{OutputFormat, Value, npy_header};
+use super::{label, parquet, printable};
 
 /// Writes rows under these column names. For `.npy`, each column holds one kind of number.
 pub fn write_rows<const N: usize>(
@@ -91,7 +92,7 @@ pub fn write_points(
 
 pub(super) fn write_parquet<'a>(
     out: &mut dyn Write,
-    columns: &[(&str, Kind)],
+    columns: &[(impl AsRef<str>, Kind)],
     mut rows: impl Iterator<Item = impl Iterator<Item = Value<'a>>>,
 ) -> io::Result<()> {
     let mut writer = parquet::Writer::new(columns)?;
@@ -109,8 +110,14 @@ pub(super) fn write_body<'a>(
 ) -> io::Result<()> {
     let (mut table, mut bytes) = (Table::new(right), Vec::new());
     if format == OutputFormat::Table && !names.is_empty() {
-        table.push(names.iter().map(|&name| name.into()).collect(), out)?;
+        table.push(names.iter().map(|name| printable(name).into()).collect(), out)?;
     }
+    let key = |name: &&str| {
+        let mut key = Vec::new();
+        label::push_json(name, &mut key);
+        [&key[..], b":"].concat()
+    };
+    let keys = Vec::from_iter(names.iter().filter(|_| format == OutputFormat::Jsonl).map(key));
     for row in rows {
         match format {
             OutputFormat::Table => table.push(row.map(|value| value.to_string()).collect(), out)?,
@@ -127,7 +134,7 @@ pub(super) fn write_body<'a>(
                 let [open, close] = *if names.is_empty() { b"[]" } else { b"{}" };
                 for (column, value) in row.enumerate() {
                     bytes.push(if column == 0 { open } else { b',' });
-                    names.get(column).map_or(Ok(()), |name| write!(bytes, "\"{name}\":"))?;
+                    bytes.extend(keys.get(column).into_iter().flatten());
                     value.push_json(&mut bytes);
                 }
                 bytes.extend([close, b'\n']);

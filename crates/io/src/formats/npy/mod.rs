@@ -1,5 +1,6 @@
 //! NumPy arrays: one point a row, or one a record.
 
+mod copy;
 mod descr;
 mod literal;
 
@@ -16,6 +17,7 @@ use crate::gather::{Cell, Gatherer};
 use crate::report::Account;
 use crate::source::Source;
 use crate::{Content, Items, Label, Options, PointFile, memory};
+pub(crate) use copy::copy;
 use descr::{Field, Item, Kind};
 use literal::Literal;
 
@@ -41,6 +43,7 @@ pub(super) fn read(source: Source, options: &Options) -> Result<PointFile> {
     let gatherer = Gatherer::new(array.schema(options), options, account)?;
     let is_whole = options.items() == Items::Coordinates
         && gatherer.choice.label.or(gatherer.choice.value).is_none()
+        && gatherer.carrier.is_empty()
         && gatherer.choice.columns.iter().copied().eq(0..gatherer.schema.width())
         && (!array.is_fortran || array.width == 1)
         && source.len.map(u128::from) == Some(array.start as u128 + array.size);
@@ -157,11 +160,10 @@ impl Array {
             );
         }
         let mut schema = Schema::new(Vec::new(), vec![fields[0].holds(); self.width]);
-        let label =
-            if let Label::Column(name) = &options.label { schema.find(name).ok() } else { None };
-        let taken = [label, options.value.as_ref().and_then(|name| schema.find(name).ok())];
-        let mut free =
-            Vec::from_iter((0..self.width).filter(|&column| !taken.contains(&Some(column))));
+        let label = if let Label::Column(name) = &options.label { Some(name) } else { None };
+        let taken = options.set_apart().chain(label).filter_map(|name| schema.find(name).ok());
+        let taken = Vec::from_iter(taken);
+        let mut free = Vec::from_iter((0..self.width).filter(|column| !taken.contains(column)));
         free.extend(free.is_empty().then_some(0));
         schema.own_coordinates = Some(free);
         schema

@@ -157,7 +157,11 @@ impl Leaf {
         Ok(())
     }
 
-    fn whole(&self, signed: i128, unsigned: u64) -> Cell<'static> {
+    pub(super) fn is_text(&self) -> bool {
+        self.meaning == Meaning::Text
+    }
+
+    pub(super) fn whole(&self, signed: i128, unsigned: u64) -> Cell<'static> {
         match self.meaning {
             Meaning::Unsigned => Cell::Whole(unsigned.into()),
             // As text, so that it is rounded once.
@@ -166,7 +170,7 @@ impl Leaf {
         }
     }
 
-    fn bytes(&self, bytes: &[u8]) -> Cell<'static> {
+    pub(super) fn bytes(&self, bytes: &[u8]) -> Cell<'static> {
         match self.meaning {
             Meaning::Text => Cell::Text(String::from_utf8_lossy(bytes).into_owned().into()),
             Meaning::Half if bytes.len() == 2 => Scalar::Float(2).read(bytes, false),

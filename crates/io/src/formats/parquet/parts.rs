@@ -62,8 +62,11 @@ fn read_part(
     };
     let leaves = Vec::from_iter((0..whole.width()).map(leaf));
     let key = |column: usize| keys.iter().find(|key| key.0 == whole.name(column));
-    if let Some(column) =
-        gatherer.used().find(|&column| leaves[column].is_none() && key(column).is_none())
+    let carried = gatherer.carrier.used().chain(gatherer.carrier.columns.iter().map(|own| own.0));
+    if let Some(column) = gatherer
+        .used()
+        .chain(carried)
+        .find(|&column| leaves[column].is_none() && key(column).is_none())
     {
         let name = quoted(whole.name(column));
         return Err(Error::malformed(format_args!("it lacks the column {name} of the first part")));
@@ -74,7 +77,11 @@ fn read_part(
         return Err(Error::malformed("its reference system is not that of the first part"));
     }
     let constant = |column| Source::Constant(key(column).map_or("", |key| &key.1));
-    table.read(|column| leaves[column].map_or_else(|| constant(column), Source::Leaf), gatherer)
+    table.read(
+        |column| leaves[column].map_or_else(|| constant(column), Source::Leaf),
+        options,
+        gatherer,
+    )
 }
 
 /// Adds the paths of the files below `folder`, from the table's own folder.
