@@ -1,20 +1,17 @@
 use closepairs::{Pair, Points};
 
+use super::MOST;
+use super::classes::{Classes, LEGEND_HEIGHT};
+use super::density::Density;
 use crate::axes::frame;
 use crate::canvas::{Canvas, Xy, bounds, document, text};
 use crate::mark::{Mark, Pen};
 use crate::words::{many, number};
 
-/// The most pairs that are drawn, and the most points that are drawn one by one.
-const MOST: usize = 2000;
-
 const WIDTH: f64 = 960.0;
 
 /// The room for the axes: on the left, above, on the right and below.
 const MARGINS: [f64; 4] = [110.0, 40.0, 40.0, 105.0];
-
-/// The side of a square of the density map.
-const PIXEL: usize = 6;
 
 /// Points, with the pairs that were found among them. The file stays small however many there are:
 /// many points become a map of their density, and only the closest pairs are drawn.
@@ -35,6 +32,10 @@ enum Subject {
     Closest,
     Farthest,
     Neighbors,
+    Tree,
+    Matches,
+    /// An answer for each point of the first set.
+    Classes(Classes),
     /// The points of each, the largest first.
     Groups(Vec<Vec<u32>>),
 }
@@ -81,6 +82,38 @@ impl PairPlot {
         Self { subject: Subject::Neighbors, ..self }
     }
 
+    /// Takes the pairs as the edges of a spanning tree, and draws only the lines.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn of_tree(self) -> Self {
+        Self { subject: Subject::Tree, ..self }
+    }
+
+    /// Takes the pairs as a matching.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn of_matches(self) -> Self {
+        Self { subject: Subject::Matches, ..self }
+    }
+
+    /// Draws which points are kept, given for each the one that stands for it.
+    #[doc(hidden)]
+    pub fn set_kept(&mut self, kept: &[u32]) {
+        self.subject = Subject::Classes(Classes::of_kept(kept));
+    }
+
+    /// Draws the cluster of each point, where `None` is noise.
+    #[doc(hidden)]
+    pub fn set_clusters(&mut self, clusters: &[Option<u32>]) {
+        self.subject = Subject::Classes(Classes::of_clusters(clusters));
+    }
+
+    /// Draws how many neighbours each point of the first set has.
+    #[doc(hidden)]
+    pub fn set_counts(&mut self, counts: &[u32]) {
+        self.subject = Subject::Classes(Classes::of_counts(counts));
+    }
+
     /// Draws groups in place of pairs. Each member is its group and its point, and those of one
     /// group follow each other.
     pub fn set_groups(&mut self, members: &[(u32, u32)]) {
@@ -118,15 +151,25 @@ impl PairPlot {
         let canvas = Canvas::new([low, high], [width, height]);
 
         let (mut body, points) = (String::new(), self.sets.iter().map(Vec::len).sum());
+        let classes =
+            if let Subject::Classes(classes) = &self.subject { Some(classes) } else { None };
+        // Classes take the place of the first set, and leave only the cross for a second.
+        let looks = match classes {
+            Some(_) => [None, Some((Mark::Cross, "red"))],
+            None => [Some((Mark::Dot, "ink")), Some((Mark::Triangle, "blue"))],
+        };
         for (set, (mark, colour)) in
-            self.sets.iter().zip([(Mark::Dot, "ink"), (Mark::Triangle, "blue")])
+            self.sets.iter().zip(looks).filter_map(|(set, look)| Some((set, look?)))
         {
             match points {
                 ..=MOST => body.extend(set.iter().map(|&point| mark.at(canvas.place(point), 0.6))),
-                _ => body += &density(&canvas, set, colour),
+                _ => body += &Density::new(&canvas, set.iter().copied()).shaded(colour),
             }
         }
         let (found, mut title) = match &self.subject {
+            Subject::Classes(classes) => {
+                (classes.draw(&canvas, &self.sets[0]), classes.title.clone())
+            }
             Subject::Groups(groups) => self.groups(&canvas, groups, points),
             _ => self.lines(&canvas, points, wraps),
         };
@@ -135,14 +178,21 @@ impl PairPlot {
         }
         let names = if self.dimension == 1 { [self.axes[0], ""] } else { self.axes };
         body += &(found + &frame(&canvas, names, self.is_map()));
-        body += &text("cp-name", [width / 2.0, height + MARGINS[3] - 18.0], "middle", &title);
+        let (baseline, below) =
+            (height + MARGINS[3] - 18.0, classes.map_or(0.0, |_| LEGEND_HEIGHT));
+        body += &text("cp-name", [width / 2.0, baseline], "middle", &title);
+        body.extend(classes.map(|classes| classes.legend([width / 2.0, baseline + below])));
         let body = format!(r#"<g transform="translate({} {})">{body}</g>"#, MARGINS[0], MARGINS[1]);
         // What the axes show, for those who cannot see them.
         let range = |axis: usize| {
             format!("{} from {} to {}", self.axes[axis], number(low[axis]), number(high[axis]))
         };
         let ranges = Vec::from_iter((0..self.dimension.min(2)).map(range)).join(", ");
-        document([WIDTH, height + MARGINS[1] + MARGINS[3]], &format!("{title}; {ranges}"), &body)
+        document(
+            [WIDTH, height + MARGINS[1] + MARGINS[3] + below],
+            &format!("{title}; {ranges}"),
+            &body,
+        )
     }
 
     fn is_map(&self) -> bool {
@@ -172,12 +222,16 @@ impl PairPlot {
         body += &canvas.lines(Pen::Answer, lines);
         let (noun, some) = match self.subject {
             Subject::Neighbors => ("link", format!("the {} are drawn", many(MOST, "longest link"))),
+            Subject::Tree => ("tree edge", format!("the {} are drawn", many(MOST, "longest edge"))),
+            Subject::Matches => {
+                ("matched pair", format!("the {} are ringed", many(MOST, "closest pair")))
+            }
             Subject::Farthest => {
                 ("pair", format!("the {} are ringed", many(MOST, "farthest pair")))
             }
             _ => ("pair", format!("the {} are ringed", many(MOST, "closest pair"))),
         };
-        if self.subject != Subject::Neighbors {
+        if !matches!(self.subject, Subject::Neighbors | Subject::Tree) {
             body += &canvas.halos(radius, drawn.iter().flat_map(ends));
         }
         let title = format!("{} among {}", many(self.pairs, noun), many(points, "point"));
@@ -211,33 +265,10 @@ impl Subject {
     /// The pairs that come first are drawn. A short link would not show among so many points.
     fn order(&self, pair: &Pair) -> (u64, usize, usize) {
         let bits = pair.distance().to_bits();
-        (if *self == Self::Closest { bits } else { !bits }, pair.i(), pair.j())
-    }
-}
-
-/// Squares in four shades, by the logarithm of their number of points. A run of one shade is one stroke.
-fn density(canvas: &Canvas, points: &[Xy], colour: &str) -> String {
-    let [across, down] = canvas.size.map(|side| side as usize / PIXEL + 1);
-    let mut counts = vec![0u32; across * down];
-    for &point in points {
-        let [x, y] = canvas.place(point).map(|at| at as usize / PIXEL);
-        counts[y.min(down - 1) * across + x.min(across - 1)] += 1;
-    }
-    let fullest = f64::from(counts.iter().fold(1, |a, &b| a.max(b))).ln_1p();
-    let shade = |count: u32| (4.0 * f64::from(count).ln_1p() / fullest).ceil().min(4.0) as usize;
-    let mut paths = [const { String::new() }; 5];
-    for (y, row) in counts.chunks(across).enumerate() {
-        let mut x = 0;
-        for run in row.chunk_by(|&a, &b| shade(a) == shade(b)) {
-            paths[shade(run[0])] += &format!("M{x} {y}.5h{}", run.len());
-            x += run.len();
-        }
-    }
-    let path = |(shade, data): (usize, &String)| {
-        let style = format!("stroke:var(--{colour});stroke-opacity:.{}", 8 + 9 * shade);
-        format!(
-            r#"<path transform="scale({PIXEL})" shape-rendering="crispEdges" style="{style}" d="{data}"/>"#
+        (
+            if matches!(self, Self::Closest | Self::Matches) { bits } else { !bits },
+            pair.i(),
+            pair.j(),
         )
-    };
-    paths.iter().enumerate().skip(1).map(path).collect()
+    }
 }
