@@ -82,7 +82,12 @@ fn form(name: &Path, has_step: bool) -> Result<Form> {
 fn read(path: &Path, args: &Explain) -> Result<Subject> {
     let (metric, wishes) = (args.metric.into(), Wishes { labels: true, ..Wishes::default() });
     let file = match index::open(path, &args.reading, 0)? {
-        None => input::read(path, &args.reading, metric, wishes)?,
+        None => {
+            let options = input::options(&args.reading, metric, wishes)?;
+            input::telling(path, false, || {
+                input::parse(path, &options).map_err(|error| input::refusal(path, &error))
+            })?
+        }
         Some(saved)
             if saved.metric().minkowski() == Some(args.metric)
                 && saved.index.kept().metric().cell().is_none() =>

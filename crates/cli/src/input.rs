@@ -4,17 +4,28 @@ use std::io;
 use std::path::Path;
 
 use closepairs::metric::{DataKind, Named};
-use closepairs_io::{InputFormat, Items, Label, Options, PointFile, Setting};
+use closepairs_io::{
+    Copier, Error, ErrorKind, Extras, InputFormat, Items, Label, Options, PointFile, Setting,
+};
 
-use crate::args::Reading;
+use crate::args::{Reading, Source};
 use crate::failure::{Failure, Result, say};
+use crate::index::Saved;
+use crate::loaded::usage;
 use crate::progress::during;
+use crate::rows::Rows;
 
 /// What a command wants of its input.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Wishes<'a> {
-    /// A column of weights or radii.
+    /// A column of weights, radii or priorities.
     pub(crate) value: Option<&'a str>,
+    /// The other columns of each file, if any are wanted.
+    pub(crate) extras: &'a [Extras],
+    /// The first file's rows are to be copied.
+    pub(crate) rows: Option<Rows<'a>>,
+    /// The result lists each point of the first file.
+    pub(crate) is_per_point: bool,
     /// Use a column of names without being asked to.
     pub(crate) labels: bool,
     /// Leave out the notices that only confirm the obvious.
@@ -39,16 +50,75 @@ pub(crate) fn name(path: &Path) -> String {
     if is_standard(path) { "standard input".into() } else { path.display().to_string() }
 }
 
-/// Reads the file, and passes on the reader's notices.
-pub(crate) fn read(
+impl Source {
+    /// The first file or the second, which may be this index.
+    pub(crate) fn read_one(
+        &self,
+        at: usize,
+        saved: Option<&Saved>,
+        wishes: Wishes,
+    ) -> Result<(PointFile, Option<Copier>)> {
+        let (path, rows) = (self.paths()[at], wishes.rows.filter(|_| at == 0));
+        let extras: Extras = wishes.extras.get(at).cloned().unwrap_or_default();
+        if let Some(saved) = saved {
+            saved.check_columns(wishes.value, &extras)?;
+            let file = match rows {
+                Some(_) => {
+                    return usage(format!(
+                        "{} is an index, which keeps no rows; give --rows the file itself",
+                        saved.name
+                    ));
+                }
+                None if wishes.in_place == Some(at) => saved.part(Vec::new()),
+                None => saved.to_file(wishes.threads),
+            };
+            return Ok((file?, None));
+        }
+        let mut options = options(&self.reading, self.metric(), wishes)?;
+        options.extras = extras;
+        if at == 1 && !self.to_columns.is_empty() {
+            options.columns.clone_from(&self.to_columns);
+        }
+        if let Some(label) = self.to_label.as_ref().filter(|_| at == 1) {
+            options.label = Label::Column(label.clone());
+        }
+        if let Some(rows) = rows {
+            return rows
+                .read(path, options, wishes.quiet)
+                .map(|(file, copier)| (file, Some(copier)));
+        }
+        let explain = |error: Error| {
+            let is_about_columns = error
+                .setting()
+                .map_or(error.kind() == ErrorKind::Mismatch, |it| it == Setting::Columns);
+            match refusal(path, &error) {
+                Failure::Data(message)
+                    if at == 1 && !wishes.extras.is_empty() && is_about_columns =>
+                {
+                    Failure::Data(format!(
+                        "{message}; the second file has its own --to-columns, --to-label, --to-by and --to-with"
+                    ))
+                }
+                failure => failure,
+            }
+        };
+        Ok((telling(path, wishes.quiet, || parse(path, &options).map_err(explain))?, None))
+    }
+}
+
+pub(crate) fn refusal(path: &Path, error: &Error) -> Failure {
+    Failure::data(name(path), error.with_names(flag))
+}
+
+/// Reads a file by `read`, and passes on the reader's notices. If `quiet`, it leaves out the routine ones.
+pub(crate) fn telling(
     path: &Path,
-    reading: &Reading,
-    metric: Named,
-    wishes: Wishes,
+    quiet: bool,
+    read: impl FnOnce() -> Result<PointFile>,
 ) -> Result<PointFile> {
     let name = name(path);
-    let file = during(&format!("reading {name}"), || parse(path, reading, metric, wishes))?;
-    for notice in file.notices.iter().filter(|notice| !(wishes.quiet && notice.is_routine())) {
+    let file = during(&format!("reading {name}"), read)?;
+    for notice in file.notices.iter().filter(|notice| !(quiet && notice.is_routine())) {
         say(format_args!("note: {name}: {}", notice.with_names(flag)));
     }
     Ok(file)
@@ -79,15 +149,18 @@ pub(crate) fn flag(setting: Setting) -> Option<String> {
     Some(flag.into())
 }
 
-pub(crate) fn parse(
-    path: &Path,
-    reading: &Reading,
-    metric: Named,
-    wishes: Wishes,
-) -> Result<PointFile> {
+pub(crate) fn parse(path: &Path, options: &Options) -> std::result::Result<PointFile, Error> {
+    if is_standard(path) {
+        closepairs_io::read(io::stdin().lock(), options)
+    } else {
+        closepairs_io::read_path(path, options)
+    }
+}
+
+pub(crate) fn options(reading: &Reading, metric: Named, wishes: Wishes) -> Result<Options> {
     let kind = metric.data_kind();
     // A list of hashes with names is of little use without them.
-    let mut options = options(reading, wishes.labels || kind == DataKind::Bits);
+    let mut options = as_given(reading, wishes.labels || kind == DataKind::Bits);
     options.threads = wishes.threads;
     options.value = wishes.value.map(Into::into);
     options.ignore_lattice = wishes.own_cell;
@@ -106,15 +179,10 @@ pub(crate) fn parse(
         }
         _ => {}
     }
-    let file = if is_standard(path) {
-        closepairs_io::read(io::stdin().lock(), &options)
-    } else {
-        closepairs_io::read_path(path, &options)
-    };
-    file.map_err(|error| Failure::data(name(path), error.with_names(flag)))
+    Ok(options)
 }
 
-fn options(reading: &Reading, find_labels: bool) -> Options {
+fn as_given(reading: &Reading, find_labels: bool) -> Options {
     let mut options = Options::default();
     options.format = reading.input_format;
     options.columns = reading.columns.clone();

@@ -8,11 +8,12 @@ use closepairs::kept::Items;
 use closepairs::metric::{DataKind, Dataset, Named};
 use closepairs::spaces::{Hamming, Levenshtein};
 use closepairs::{Error, Metric, Points, Search};
-use closepairs_io::{Content, Names, PointFile, ReferenceSystem};
+use closepairs_io::{Carried, Content, Copier, Names, PointFile, ReferenceSystem};
 
 use crate::args::Source;
 use crate::cell::Cell;
 use crate::failure::{Failure, Result, say};
+use crate::index::Saved;
 use crate::input::{self, Wishes};
 
 pub(crate) struct Loaded {
@@ -75,6 +76,10 @@ pub(crate) struct Set {
     pub(crate) len: usize,
     pub(crate) dimension: Option<usize>,
     pub(crate) coordinates: Option<Points<'static>>,
+    /// The columns of `--by`.
+    pub(crate) keys: Vec<Carried>,
+    /// What writes the file's own rows, if those are wanted.
+    pub(crate) copier: Option<Copier>,
 }
 
 pub(crate) fn usage<T>(message: impl Into<String>) -> Result<T> {
@@ -95,23 +100,25 @@ impl Source {
     pub(crate) fn load(&self, wishes: Wishes) -> Result<Loaded> {
         self.open_piped_index()?;
         let is_paired = self.to.is_some() && !wishes.coordinates;
-        let in_place =
-            self.indexes.iter().rposition(|index| index.get().is_some()).filter(|_| is_paired);
-        let Files { mut data, sets, cell, values, .. } =
+        let in_place = self.indexes.iter().rposition(|index| index.get().is_some());
+        let in_place = in_place.filter(|&at| is_paired && !(at == 0 && wishes.is_per_point));
+        let Files { mut data, mut sets, cell, values, .. } =
             self.read(Wishes { in_place, ..wishes })?;
-        let Some((at, saved)) = in_place.and_then(|at| Some((at, self.indexes[at].get()?))) else {
-            return Ok(Loaded {
-                is_matrix: data.is_matrix(),
-                search: self.search(data, cell)?,
-                sets,
-                values,
-            });
+        let is_matrix = data.is_matrix();
+        let mut search = match in_place.and_then(|at| Some((at, self.indexes[at].get()?))) {
+            None => self.search(data, cell)?,
+            Some((at, Saved { index, name, .. })) => {
+                let others = data.take_items(1 - at)?;
+                let search =
+                    if at == 0 { index.search_to(others) } else { index.search_from(others) };
+                self.with_options(search.map_err(|error| Failure::data(name, error))?)?
+            }
         };
-        let (index, others) = (saved.index, data.take_items(1 - at)?);
-        let search = if at == 0 { index.search_to(others) } else { index.search_from(others) };
-        let search =
-            self.with_options(search.map_err(|error| Failure::data(&saved.name, error))?)?;
-        Ok(Loaded { is_matrix: false, search, sets, values })
+        if let Some(columns @ 1..) = wishes.extras.first().map(|extras| extras.keys.len()) {
+            search = search.by(self.key_numbers(&sets, columns, in_place)?)?;
+            sets.iter_mut().for_each(|set| set.keys.clear());
+        }
+        Ok(Loaded { is_matrix, search, sets, values })
     }
 
     pub(crate) fn read(&self, wishes: Wishes) -> Result<Files> {
@@ -128,17 +135,7 @@ impl Source {
             self.paths().into_iter().zip(self.indexes.iter().map(OnceLock::get)).enumerate()
         {
             let saved = saved.map(|saved| saved.with_found_labels(wishes.labels));
-            let mut file = match (&saved, wishes.value) {
-                (None, _) => input::read(path, &self.reading, self.metric(), wishes)?,
-                (Some(saved), Some(column)) => {
-                    return usage(format!(
-                        "{} is an index, which has no column {column}",
-                        saved.name
-                    ));
-                }
-                (Some(saved), None) if wishes.in_place == Some(at) => saved.part(Vec::new())?,
-                (Some(saved), None) => saved.to_file(wishes.threads)?,
-            };
+            let (mut file, copier) = self.read_one(at, saved.as_ref(), wishes)?;
             let len = saved.map_or(file.point_count(), |saved| saved.index.len());
             let dimension = file.points().map(Points::dimension);
             let coordinates = file.points().filter(|_| wishes.coordinates).cloned();
@@ -153,9 +150,11 @@ impl Source {
                 });
             }
             lens.push(file.point_count());
-            sets.push(Set { names: Names::default(), len, dimension, coordinates });
+            let (names, keys) = (Names::default(), std::mem::take(&mut file.keys));
+            sets.push(Set { names, len, dimension, coordinates, keys, copier });
             files.push(file);
         }
+        self.check_lacking(&files, wishes.extras)?;
         // The texts may be the files' labels, so they are read before the names move to the sets.
         let texts =
             Levenshtein::new(files.iter().flat_map(|file| (0..).map_while(|at| file.text(at))));

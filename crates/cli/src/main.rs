@@ -4,12 +4,15 @@ mod args;
 mod calls;
 mod cell;
 mod compare;
+mod each;
 mod explain;
+mod extras;
 mod failure;
 mod generate;
 mod index;
 mod input;
 mod inspect;
+mod keys;
 mod loaded;
 mod memory;
 #[cfg(unix)]
@@ -18,6 +21,7 @@ mod output;
 mod plot;
 mod progress;
 mod radius;
+mod rows;
 mod run;
 mod sample;
 mod signals;
@@ -31,10 +35,11 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
 
-use args::{Cli, Command, Ranking};
+use args::{Cli, Command, Match, Ranking, Tree};
+use extras::Subject;
 use failure::{Failure, Result};
 use plot::Request;
-use run::Run;
+use run::{Needs, Run};
 
 /// A search frees and asks for buffers of some megabytes many times. Kept by the allocator, they
 /// need not be cleared by the system each time, which took a fifth of a large search.
@@ -63,34 +68,43 @@ fn dispatch(mut command: Command) -> Result<()> {
     command.source_mut().map_or(Ok(()), args::Source::open_indexes)?;
     match command {
         Command::Closest(Ranking { common, k, plot }) => {
-            Run::with(&common, plot.map(Request::Pairs), |run| run.closest(k))
+            Run::pairs(&common, plot.map(Request::Points), |search| search.k_closest(k))
         }
         Command::Within(args) => within::within(&args),
-        Command::Count { common, radius, weights, plot } => {
+        Command::Count { common, radius, weights, each, result } => {
             let radii = radius.iter().map(|radius| radius.under(&common.source));
             let radii = radii.collect::<Result<Vec<_>>>()?;
-            Run::with_column(&common, plot.map(Request::Curve), weights.as_deref(), |run| {
-                run.count(&radii)
-            })
+            if each {
+                return each::count(&common, &result, &radii);
+            }
+            let (plot, value) = (result.plot.map(Request::Curve), weights.as_deref());
+            let needs = Needs { subject: Subject::Total, plot, value, rows: None };
+            Run::with(&common, needs, |run| run.count(&radii))
         }
         Command::Select { common, k, quantile } => {
-            Run::with(&common, None, |run| run.select(k, quantile))
+            let needs = Needs { subject: Subject::Total, ..Needs::default() };
+            Run::with(&common, needs, |run| run.select(k, quantile))
         }
         Command::Nearest { common, k, radius, plot } => {
             let radius = radius.map_or(Ok(f64::INFINITY), |radius| radius.under(&common.source))?;
-            Run::with(&common, plot.map(Request::Neighbors), |run| run.nearest(k, radius))
+            let needs = Needs { plot: plot.map(Request::Neighbors), ..Needs::default() };
+            Run::with(&common, needs, |run| run.nearest(k, radius))
         }
-        Command::Groups { common, radius, min_size, plot } => {
-            if common.source.to.is_some() {
-                return Err(Failure::Usage(
-                    "a group is named by one row, so groups takes one file and no --to".into(),
-                ));
-            }
+        Command::Groups(args) => each::groups(&args),
+        Command::Thin(args) => each::thin(&args),
+        Command::Dbscan(args) => each::dbscan(&args),
+        Command::Tree(Tree { common, min_samples, plot }) => {
+            common.refuse_second_file("a tree spans one set", "tree")?;
+            Run::pairs(&common, plot.map(Request::Tree), |search| {
+                search.spanning_tree(min_samples.get())
+            })
+        }
+        Command::Match(Match { common, radius, plot }) => {
             let radius = radius.under(&common.source)?;
-            Run::with(&common, plot.map(Request::Pairs), |run| run.groups(radius, min_size))
+            Run::pairs(&common, plot.map(Request::Matches), |search| search.matching(radius))
         }
         Command::Farthest(Ranking { common, k, plot }) => {
-            Run::with(&common, plot.map(Request::Farthest), |run| run.farthest(k))
+            Run::pairs(&common, plot.map(Request::Farthest), |search| search.k_farthest(k))
         }
         Command::Index(mut args) => index::index(&mut args),
         Command::Compare(args) => compare::compare(&args),

@@ -14,7 +14,10 @@ use crate::output::Output;
 
 /// What to draw, and where.
 pub(crate) enum Request {
-    Pairs(PathBuf),
+    /// The points, with their closest pairs or with an answer for each.
+    Points(PathBuf),
+    Tree(PathBuf),
+    Matches(PathBuf),
     Neighbors(PathBuf),
     Farthest(PathBuf),
     Curve(PathBuf),
@@ -29,7 +32,9 @@ pub(crate) struct Plot {
 
 impl Plot {
     pub(crate) fn open(request: Request, common: &Common) -> Result<Self> {
-        let (Request::Pairs(path)
+        let (Request::Points(path)
+        | Request::Tree(path)
+        | Request::Matches(path)
         | Request::Neighbors(path)
         | Request::Farthest(path)
         | Request::Curve(path)) = &request;
@@ -64,6 +69,8 @@ impl Plot {
             let plot = match self.request {
                 Request::Neighbors(_) => plot.of_neighbors(),
                 Request::Farthest(_) => plot.of_farthest(),
+                Request::Tree(_) => plot.of_tree(),
+                Request::Matches(_) => plot.of_matches(),
                 _ => plot,
             };
             self.pairs = Some(if kind == DataKind::Places { plot.as_map() } else { plot });
@@ -75,8 +82,9 @@ impl Plot {
         self.pairs.iter_mut().for_each(|plot| plot.add(pairs));
     }
 
-    pub(crate) fn add_groups(&mut self, members: &[(u32, u32)]) {
-        self.pairs.iter_mut().for_each(|plot| plot.set_groups(members));
+    /// The picture of the points, if that is what is drawn.
+    pub(crate) fn of_points(&mut self) -> Option<&mut PairPlot> {
+        self.pairs.as_mut()
     }
 
     pub(crate) fn add_counts(&mut self, radii: &[f64], counts: &[u64]) {

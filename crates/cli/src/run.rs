@@ -1,18 +1,24 @@
 //! The commands that search.
 
+use std::sync::OnceLock;
 use std::time::{Duration, Instant};
 
 use closepairs::metric::DataKind;
 use closepairs::{Algorithm, Pair, Question, Search, WeightedCount};
-use closepairs_io::{OutputFormat, PairWriter, Value, write_groups, write_rows};
+use closepairs_explain::plot::PairPlot;
+use closepairs_io::{
+    Fate, Names, OutputFormat, PairWriter, Value, write_each, write_groups, write_rows,
+};
 
-use crate::args::{Common, Source};
+use crate::args::Common;
+use crate::extras::Subject;
 use crate::failure::{Failure, Result, say};
 use crate::input::Wishes;
 use crate::loaded::{Loaded, Set};
 use crate::output::Output;
 use crate::plot::{Plot, Request};
 use crate::progress::during;
+use crate::rows::{self, Rows};
 use crate::sink::PairSink;
 use crate::stats::Stats;
 
@@ -24,7 +30,7 @@ pub(crate) struct Run<'a> {
     common: &'a Common,
     pub(crate) search: Search<'static>,
     pub(crate) sets: Vec<Set>,
-    /// The weights or radii of both sets, if a column of them was asked for.
+    /// The weights, radii or priorities of both sets, if a column of them was asked for.
     pub(crate) values: Option<Vec<f64>>,
     format: OutputFormat,
     out: Output,
@@ -32,49 +38,62 @@ pub(crate) struct Run<'a> {
     stats: Stats,
 }
 
+/// What a question needs besides the points.
+#[derive(Default)]
+pub(crate) struct Needs<'a> {
+    pub(crate) subject: Subject,
+    pub(crate) plot: Option<Request>,
+    /// A column of weights, radii or priorities.
+    pub(crate) value: Option<&'a str>,
+    pub(crate) rows: Option<Rows<'a>>,
+}
+
 impl<'a> Run<'a> {
     /// Reads the input, lets `answer` write, and puts the output in place.
     pub(crate) fn with(
         common: &'a Common,
-        plot: Option<Request>,
+        needs: Needs,
         answer: impl FnOnce(&mut Self) -> Result<()>,
     ) -> Result<()> {
-        Self::with_column(common, plot, None, answer)
-    }
-
-    /// The same, with a column of weights or radii.
-    pub(crate) fn with_column(
-        common: &'a Common,
-        plot: Option<Request>,
-        value: Option<&str>,
-        answer: impl FnOnce(&mut Self) -> Result<()>,
-    ) -> Result<()> {
-        let mut run = Self::start(common, plot, value)?;
+        let mut run = Self::start(common, needs)?;
         answer(&mut run)?;
         run.finish()
     }
 
+    /// The same, for a question whose answer is a list of pairs.
+    pub(crate) fn pairs(
+        common: &'a Common,
+        plot: Option<Request>,
+        question: impl FnOnce(&Search) -> closepairs::Result<Vec<Pair>>,
+    ) -> Result<()> {
+        Self::with(common, Needs { plot, ..Needs::default() }, |run| {
+            let pairs = run.ask(question)?;
+            run.write_all(&pairs)
+        })
+    }
+
     /// Opens the outputs before it reads, so that a wrong path fails at once.
-    fn start(common: &'a Common, plot: Option<Request>, value: Option<&str>) -> Result<Self> {
+    fn start(common: &'a Common, Needs { subject, plot, value, rows }: Needs) -> Result<Self> {
         let Common { source, destination, algorithm, .. } = common;
-        let format = destination.format()?;
-        if format == OutputFormat::Npy && source.reading.label.is_some() {
-            return Err(Failure::Usage(
-                "npy output holds no labels; use csv, jsonl or parquet".into(),
-            ));
-        }
+        // Rows are copied in their own format, and this one is then not used.
+        let format = if rows.is_some() { OutputFormat::Csv } else { destination.format()? };
+        let extras = &common.extras(subject, format)?;
         let out = destination.open(&source.paths())?;
         let mut plot = plot.map(|request| Plot::open(request, common)).transpose()?;
 
         let mut stats = Stats::start();
         let Loaded { search, mut sets, is_matrix, values } = source.load(Wishes {
             value,
+            extras,
+            rows,
+            is_per_point: subject == Subject::Point,
             labels: format == OutputFormat::Table,
             quiet: common.stats,
             coordinates: plot.as_ref().is_some_and(Plot::shows_points),
             ..Wishes::default()
         })?;
         stats.end_reading();
+        sets.iter().try_for_each(|set| set.names.check_for(format)).map_err(Failure::Usage)?;
         plot.iter_mut()
             .try_for_each(|plot| plot.take_points(&mut sets, source.metric().data_kind()))?;
 
@@ -111,9 +130,8 @@ impl<'a> Run<'a> {
         Ok(answer?)
     }
 
-    pub(crate) fn closest(&mut self, k: usize) -> Result<()> {
-        let pairs = self.ask(|search| search.k_closest(k))?;
-        self.write_all(&pairs)
+    pub(crate) fn draw(&mut self, draw: impl FnOnce(&mut PairPlot)) {
+        self.plot.as_mut().and_then(Plot::of_points).map(draw);
     }
 
     /// Writes the pairs that `produce` finds, as it finds them. If the format must know their number
@@ -169,11 +187,6 @@ impl<'a> Run<'a> {
         Ok(write_rows(&mut self.out, self.format, ["rank", "distance"], row.as_slice())?)
     }
 
-    pub(crate) fn farthest(&mut self, k: usize) -> Result<()> {
-        let pairs = self.ask(|search| search.k_farthest(k))?;
-        self.write_all(&pairs)
-    }
-
     pub(crate) fn nearest(&mut self, k: usize, radius: f64) -> Result<()> {
         let table = self.ask(|search| search.nearest_within(k, radius))?;
         self.write(Some(table.pairs().count() as u64), 0, |sink, _| {
@@ -189,32 +202,47 @@ impl<'a> Run<'a> {
         Ok(())
     }
 
-    pub(crate) fn groups(&mut self, radius: f64, min_size: usize) -> Result<()> {
-        let groups = self.ask(|search| search.groups(radius))?;
-        let mut sizes = vec![0u32; groups.len()];
-        groups.iter().for_each(|&group| sizes[group as usize] += 1);
-        let listed =
-            (0..).zip(groups).filter(|&(_, group)| sizes[group as usize] as usize >= min_size);
-        let mut members = Vec::from_iter(listed.map(|(point, group)| (group, point)));
-        members.sort_unstable();
-        self.plot.iter_mut().for_each(|plot| plot.add_groups(&members));
-        let labelled = self.is_labelled();
-        Ok(write_groups(&mut self.out, self.format, &self.sets[0].names, labelled, &members)?)
+    /// Each member is its group and its point.
+    pub(crate) fn write_groups(&mut self, members: &[(u32, u32)]) -> Result<()> {
+        let labelled = self.is_labelled(1);
+        Ok(write_groups(&mut self.out, self.format, &self.sets[0].names, labelled, members)?)
     }
 
-    fn is_labelled(&self) -> bool {
-        let source @ Source { reading, .. } = &self.common.source;
+    /// Writes a number for each point of the first file: beside its row's number, or with `--rows` in its row.
+    pub(crate) fn write_each(
+        &mut self,
+        heading: &str,
+        number: impl Fn(&Names, usize) -> i64,
+    ) -> Result<()> {
+        let (labelled, Set { names, len, copier, .. }) = (self.is_labelled(1), &self.sets[0]);
+        if copier.is_some() {
+            return self.copy_rows(|names, point| Fate::Labelled(number(names, point)));
+        }
+        let mut rows = (0..*len).map(|point| (point, number(names, point)));
+        Ok(write_each(&mut self.out, self.format, names, labelled, heading, &mut rows)?)
+    }
+
+    /// Writes the first file's own rows, as `fate` says for each point.
+    pub(crate) fn copy_rows(&mut self, fate: impl Fn(&Names, usize) -> Fate) -> Result<()> {
+        let set = &self.sets[0];
+        let copier = set.copier.as_ref().expect("the file was read for its rows");
+        rows::write(self.common, set, copier, |point| fate(&set.names, point), &mut self.out)
+    }
+
+    /// For a result that names the points of so many files.
+    fn is_labelled(&self, files: usize) -> bool {
+        let source = &self.common.source;
         let is_always_labelled = match source.metric().data_kind() {
             DataKind::Bits | DataKind::Texts => true,
             DataKind::Coordinates | DataKind::Places => false,
         };
-        reading.label.is_some()
+        source.has_label()
             || is_always_labelled
-            || source.all_indexes().any(|saved| {
+            || source.indexes[..files].iter().filter_map(OnceLock::get).any(|saved| {
                 saved.index.kept().has_labels()
                     && (saved.shows_labels || self.format == OutputFormat::Table)
             })
-            || self.sets.iter().any(|set| set.names.label(0).is_some())
+            || self.sets.iter().take(files).any(|set| set.names.label(0).is_some())
     }
 
     pub(crate) fn write_all(&mut self, pairs: &[Pair]) -> Result<()> {
@@ -232,7 +260,7 @@ impl<'a> Run<'a> {
         shifts: usize,
         produce: impl FnOnce(&mut PairSink, &Search) -> closepairs::Result<()>,
     ) -> Result<Duration> {
-        let (labelled, threads) = (self.is_labelled(), self.common.source.threads);
+        let (labelled, threads) = (self.is_labelled(2), self.common.source.threads);
         let names = [&self.sets[0].names, &self.sets[self.sets.len() - 1].names];
         let writer = PairWriter::with_shifts(
             &mut self.out,

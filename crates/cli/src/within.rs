@@ -8,15 +8,15 @@ use crate::args::Within;
 use crate::failure::{Failure, Result};
 use crate::input;
 use crate::plot::Request;
-use crate::run::Run;
+use crate::run::{Needs, Run};
 
 pub(crate) fn within(args: &Within) -> Result<()> {
     let (source, radius) = (&args.common.source, args.radius.unwrap_or_default());
     let gap = if args.radii.is_some() { radius.as_gap(source) } else { radius.under(source) }?;
-    Run::with_column(
+    let plot = args.plot.clone().map(Request::Points);
+    Run::with(
         &args.common,
-        args.plot.clone().map(Request::Pairs),
-        args.radii.as_deref(),
+        Needs { plot, value: args.radii.as_deref(), ..Needs::default() },
         |run| {
             let radii = run.values.take();
             check_radii(args, run, radii.as_deref().unwrap_or_default())?;

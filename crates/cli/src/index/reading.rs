@@ -166,6 +166,19 @@ impl Source {
         let lacks_labels = |saved: &Saved| {
             !saved.index.kept().has_labels() && saved.metric().data_kind() != DataKind::Texts
         };
+        if let Some(saved) = self.indexes[1].get() {
+            if !self.to_columns.is_empty() {
+                return usage(format!(
+                    "{} is an index, which has no columns to choose from",
+                    saved.name
+                ));
+            } else if self.to_label.is_some() && lacks_labels(saved) {
+                return usage(format!(
+                    "{} has no labels; give --label when it is built",
+                    saved.name
+                ));
+            }
+        }
         if self.all_indexes().count() < self.paths().len() {
             return Ok(());
         } else if !self.reading.columns.is_empty() {
@@ -182,6 +195,7 @@ impl Source {
         let Some(saved) = open(self.paths()[at], &self.reading, self.threads.unwrap_or(0))? else {
             return Ok(None);
         };
+        let saved = saved.with_found_labels(at == 1 && self.to_label.is_some());
         let (own, name) = (saved.metric(), &saved.name);
         if let Some(other) = self.metric.filter(|other| other.to_string() != own.to_string()) {
             return usage(format!("{name} measures by {own}, and not by {other}"));

@@ -1,16 +1,19 @@
 //! The grammar and help of the command line.
 
+mod answers;
+mod shared;
+
 use std::path::PathBuf;
-use std::sync::OnceLock;
 
-use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand};
+use closepairs::Algorithm;
 use closepairs::metric::{Minkowski, Named};
-use closepairs::{Algorithm, Unit};
 use closepairs_datasets::Kind;
-use closepairs_io::{Decimal, Encoding, HashBase, InputFormat, OutputFormat, ReferenceSystem};
 
-use crate::index::Saved;
+pub(crate) use answers::{Dbscan, Groups, Match, PerPoint, Thin, Tree};
+pub(crate) use shared::{Common, Destination, OtherColumns, Reading, Source};
+use shared::{algorithm, for_one_file, one_of};
+
 use crate::radius::Radius;
 
 /// Which points are close to each other? Exact answers, fast.
@@ -26,6 +29,7 @@ Examples:
   closepairs within points.csv -r 0.001 -o pairs.csv
   closepairs count points.csv -r 0.001,0.01,0.1
   closepairs nearest points.csv -k 5
+  closepairs thin points.csv -r 0.01 --rows -o thinned.csv
   closepairs compare points.csv -k 100
   closepairs explain --algorithm kleinberg-tardos -o page.html
 
@@ -60,7 +64,13 @@ Examples:
     #[command(after_help = "\
 Examples:
   closepairs count points.csv -r 0.1,0.2,0.5
-  closepairs count galaxies.csv -r 1,2,5,10 --box 500,500,500 --weights w")]
+  closepairs count galaxies.csv -r 1,2,5,10 --box 500,500,500 --weights w
+  closepairs count homes.csv --to shops.csv -r 1km --metric haversine --each --rows")]
+    #[command(mut_args(|arg| match arg.get_id().as_str() {
+        "rows" => arg.requires("each"),
+        "plot" => arg.help("Also draw the count against the radius, or with --each the points by their counts"),
+        _ => arg,
+    }))]
     Count {
         /// The radii, with commas between them
         #[arg(short, long, value_name = "R", required = true, value_delimiter = ',')]
@@ -69,11 +79,13 @@ Examples:
         /// Also sum, over the pairs, the product of their two numbers in this column
         #[arg(long, value_name = "COLUMN")]
         weights: Option<String>,
+        /// For each point, how many others are at distance R or less
+        #[arg(long, conflicts_with = "weights")]
+        each: bool,
         #[command(flatten)]
         common: Common,
-        /// Also draw the count against the radius
-        #[arg(long, value_name = "FILE.svg", help_heading = "Output")]
-        plot: Option<PathBuf>,
+        #[command(flatten)]
+        result: PerPoint,
     },
     /// The N-th smallest distance, for any N
     #[command(after_help = "\
@@ -115,19 +127,34 @@ Examples:
 Examples:
   closepairs groups galaxies.npy -r 0.2 --min-size 20
   closepairs groups names.txt -r 1 --metric levenshtein")]
-    Groups {
-        /// The radius, which is inclusive
-        #[arg(short, long, value_name = "R", allow_hyphen_values = true)]
-        radius: Radius,
-        /// Leave out the groups of fewer points
-        #[arg(long, value_name = "N", default_value_t = 2, allow_negative_numbers = true)]
-        min_size: usize,
-        #[command(flatten)]
-        common: Common,
-        /// Also draw the points and the groups
-        #[arg(long, value_name = "FILE.svg", help_heading = "Output")]
-        plot: Option<PathBuf>,
-    },
+    Groups(Groups),
+    /// Keep no two points at distance R or less: remove near-duplicates, or thin a scan
+    #[command(after_help = "\
+Examples:
+  closepairs thin scan.laz -r 0.05 --rows -o thinned.laz
+  closepairs thin names.txt -r 1 --metric levenshtein --rows
+  closepairs thin places.csv -r 5km --metric haversine --by country --priority population --rows -o clean.csv
+
+Each point is given with the kept point that stands for it, which is itself if it is kept.")]
+    Thin(Thin),
+    /// Density clusters, numbered from 0, and noise as -1
+    #[command(after_help = "\
+Examples:
+  closepairs dbscan points.csv -r 0.01 --min-samples 10 --plot clusters.svg
+  closepairs dbscan stops.parquet -r 200m --metric haversine --rows -o labelled.parquet")]
+    Dbscan(Dbscan),
+    /// The minimum spanning tree, shortest edge first
+    #[command(after_help = "\
+Examples:
+  closepairs tree towns.csv --label name --plot tree.svg
+  closepairs tree points.npy --min-samples 5 -o edges.npy")]
+    Tree(Tree),
+    /// At most one partner for each point: the closest pair, then the closest of the rest, and so on
+    #[command(after_help = "\
+Examples:
+  closepairs match stars.csv --to gaia.parquet -r 2 --unit arcsec --metric haversine --with all
+  closepairs match old.csv --to new.csv -r 2 --metric levenshtein --columns name --to-columns title --by city")]
+    Match(Match),
     /// The farthest pairs, farthest first
     #[command(after_help = "Example:\n  closepairs farthest airports.csv -k 10 --metric haversine")]
     Farthest(Ranking),
@@ -180,7 +207,11 @@ impl Command {
             | Self::Count { common, .. }
             | Self::Select { common, .. }
             | Self::Nearest { common, .. }
-            | Self::Groups { common, .. } => Some(&mut common.source),
+            | Self::Groups(Groups { common, .. })
+            | Self::Thin(Thin { common, .. })
+            | Self::Dbscan(Dbscan { common, .. })
+            | Self::Tree(Tree { common, .. })
+            | Self::Match(Match { common, .. }) => Some(&mut common.source),
             Self::Compare(Compare { source, .. }) => Some(source),
             Self::Index(_)
             | Self::Explain(_)
@@ -193,8 +224,8 @@ impl Command {
 
 #[derive(Args)]
 #[command(mut_args(|arg| match arg.get_id().as_str() {
-    "to" | "skip_duplicates" | "seed" => arg.hide(true),
-    _ => arg,
+    "skip_duplicates" | "seed" => arg.hide(true),
+    _ => for_one_file(arg),
 }))]
 pub(crate) struct IndexArgs {
     /// Write the index here [default: over FILE, if that is an index to be changed]
@@ -351,174 +382,6 @@ pub(crate) struct Generate {
     pub(crate) destination: Destination,
 }
 
-/// What every search takes.
-#[derive(Args)]
-pub(crate) struct Common {
-    #[command(flatten)]
-    pub(crate) source: Source,
-    /// How to search
-    #[arg(long, value_name = "NAME", default_value = "auto", help_heading = "Search")]
-    #[arg(value_parser = algorithm())]
-    pub(crate) algorithm: Algorithm,
-    #[command(flatten)]
-    pub(crate) destination: Destination,
-    /// Print sizes and times as one line of JSON on standard error
-    #[arg(long, help_heading = "Output")]
-    pub(crate) stats: bool,
-}
-
-/// The points, and how they are measured.
-#[derive(Args)]
-pub(crate) struct Source {
-    /// A table, array, cloud, mesh or molecule (see --input-format), gzipped or not; a folder of
-    /// Parquet files; a saved index; or - for standard input
-    pub(crate) file: PathBuf,
-    /// euclidean, manhattan, chebyshev, minkowski:P or cosine for coordinates; haversine for
-    /// latitude and longitude, or ra and dec; hamming for hashes and levenshtein for texts, one a line or in a column
-    /// [default: euclidean, or that of an index]
-    #[arg(long, value_name = "NAME", help_heading = "Search")]
-    pub(crate) metric: Option<Named>,
-    /// Only the pairs between FILE and this second file, which is read with the same options
-    #[arg(long, value_name = "FILE2", help_heading = "Search")]
-    pub(crate) to: Option<PathBuf>,
-    /// A periodic box: D lengths (0 for an open axis), or D cell vectors one after another
-    /// [default: the cell of an XYZ, PDB or GRO file]
-    #[arg(long = "box", value_name = "A,B,..", value_delimiter = ',', allow_hyphen_values = true)]
-    #[arg(help_heading = "Search", action = clap::ArgAction::Set)]
-    pub(crate) cell: Vec<f64>,
-    /// Whether each cell vector repeats, as in 1,1,0 or T,T,F [default: all that are not zero]
-    #[arg(long, value_name = "A,B,..", value_delimiter = ',', help_heading = "Search", action = clap::ArgAction::Set)]
-    #[arg(value_parser = clap::builder::BoolishValueParser::new(), hide_possible_values = true)]
-    pub(crate) pbc: Vec<bool>,
-    /// On the globe, the unit of results and of a bare radius: m, km, mi, deg, arcmin, arcsec, mas, rad
-    #[arg(long, value_name = "UNIT", help_heading = "Search")]
-    pub(crate) unit: Option<Unit>,
-    /// Leave out the pairs at distance 0
-    #[arg(long, help_heading = "Search")]
-    pub(crate) skip_duplicates: bool,
-    /// The most threads to use [default: all]
-    #[arg(long, value_name = "N", help_heading = "Search")]
-    pub(crate) threads: Option<usize>,
-    /// Seeds random choices. It never changes a distance
-    #[arg(long, value_name = "S", default_value_t = 0, help_heading = "Search")]
-    pub(crate) seed: u64,
-    #[command(flatten)]
-    pub(crate) reading: Reading,
-    /// For each file, the index that it turns out to be.
-    #[arg(skip)]
-    pub(crate) indexes: [OnceLock<Saved>; 2],
-}
-
-#[derive(Args)]
-#[command(next_help_heading = "Input")]
-pub(crate) struct Reading {
-    /// The coordinate columns, or the one of texts or hashes, by name or by number from 1
-    #[arg(long, value_name = "A,B", value_delimiter = ',')]
-    pub(crate) columns: Vec<String>,
-    /// The column that names the points
-    #[arg(long, value_name = "COLUMN")]
-    pub(crate) label: Option<String>,
-    /// Drop rows without usable coordinates, and say how many
-    #[arg(long)]
-    pub(crate) skip_invalid: bool,
-    /// The file's format [default: found from its content and name]
-    #[arg(long, value_name = "FORMAT")]
-    #[arg(value_parser = one_of(InputFormat::ALL.iter().map(|&format| (format.name(), "", format))))]
-    pub(crate) input_format: Option<InputFormat>,
-    /// The reference system, in place of the file's own: geographic, projected, or a code such as EPSG:25832
-    #[arg(long, value_name = "SYSTEM")]
-    pub(crate) crs: Option<ReferenceSystem>,
-    /// The frame of an XYZ, PDB or GRO file, or the table of a FITS file, counting from 0 [default: 0]
-    #[arg(long, value_name = "N")]
-    pub(crate) frame: Option<usize>,
-    /// The text's encoding, such as windows-1252 or cp850
-    #[arg(long, value_name = "NAME")]
-    pub(crate) encoding: Option<Encoding>,
-    /// The character between cells, or tab or space
-    #[arg(long, value_name = "CHAR", value_parser = delimiter)]
-    pub(crate) delimiter: Option<u8>,
-    /// The decimal mark
-    #[arg(long, value_name = "MARK", value_parser = one_of([("point", "", Decimal::Point), ("comma", "", Decimal::Comma)]))]
-    pub(crate) decimal: Option<Decimal>,
-    /// Whether the first row is a header
-    #[arg(long, value_name = "ANSWER", value_parser = yes_or_no())]
-    pub(crate) header: Option<bool>,
-    /// Whether last rows that are labelled as a total or a mean are to be passed over
-    #[arg(long, value_name = "ANSWER", value_parser = yes_or_no())]
-    pub(crate) footer: Option<bool>,
-    /// Whether double quotes enclose cells
-    #[arg(long, value_name = "ANSWER", value_parser = yes_or_no())]
-    pub(crate) quotes: Option<bool>,
-    /// Whether all lines that start with #, % or // are comments, or none
-    #[arg(long, value_name = "ANSWER", value_parser = yes_or_no())]
-    pub(crate) comments: Option<bool>,
-    /// Pass over so many lines above a table
-    #[arg(long, value_name = "N", default_value_t = 0, hide_default_value = true)]
-    pub(crate) skip_lines: usize,
-    /// How hashes are written
-    #[arg(long, value_name = "BASE", value_parser = one_of([
-        ("hex", "", HashBase::Hexadecimal),
-        ("decimal", "", HashBase::Decimal),
-        ("binary", "", HashBase::Binary),
-    ]))]
-    pub(crate) hash_base: Option<HashBase>,
-    /// Open a saved index at once, without reading all of it for its checksums
-    #[arg(long)]
-    pub(crate) no_verify: bool,
-}
-
-#[derive(Args)]
-#[command(next_help_heading = "Output")]
-pub(crate) struct Destination {
-    /// Write to this file, which is replaced only once the result is whole
-    #[arg(short, long, value_name = "FILE")]
-    pub(crate) output: Option<PathBuf>,
-    /// [default: from the extension of -o, else table on a terminal and csv elsewhere]
-    #[arg(long, value_parser = one_of([
-        ("table", "", OutputFormat::Table),
-        ("csv", "", OutputFormat::Csv),
-        ("jsonl", "", OutputFormat::Jsonl),
-        ("npy", "", OutputFormat::Npy),
-        ("parquet", "", OutputFormat::Parquet),
-    ]))]
-    pub(crate) format: Option<OutputFormat>,
-}
-
-/// A parser for a fixed list of names, each with its help and its value.
-fn one_of<T: Clone + Send + Sync + 'static>(
-    choices: impl IntoIterator<Item = (&'static str, &'static str, T)>,
-) -> impl TypedValueParser<Value = T> {
-    let choices: Vec<_> = choices.into_iter().collect();
-    let possible = choices.iter().map(|&(name, help, _)| match help {
-        "" => PossibleValue::new(name),
-        _ => PossibleValue::new(name).help(help),
-    });
-    PossibleValuesParser::new(possible).try_map(move |name| {
-        choices
-            .iter()
-            .find(|choice| choice.0 == name)
-            .map(|choice| choice.2.clone())
-            .ok_or("unknown")
-    })
-}
-
-fn yes_or_no() -> impl TypedValueParser<Value = bool> {
-    one_of([("yes", "", true), ("no", "", false)])
-}
-
-fn algorithm() -> impl TypedValueParser<Value = Algorithm> {
-    one_of(Algorithm::ALL.iter().map(|&a| (a.name(), a.summary(), a)))
-}
-
 fn quantile(text: &str) -> Result<f64, &'static str> {
     text.parse().ok().filter(|q| (0.0..=1.0).contains(q)).ok_or("give a number from 0 to 1")
-}
-
-fn delimiter(text: &str) -> Result<u8, &'static str> {
-    match text.as_bytes() {
-        b"tab" | b"\\t" | b"\t" => Ok(b'\t'),
-        b"space" | b" " => Ok(b' '),
-        &[mark] if mark.is_ascii_punctuation() && !b"\".+-".contains(&mark) => Ok(mark),
-        _ => Err("give tab, space, or one punctuation mark that is no part of a number"),
-    }
 }
