@@ -2,7 +2,7 @@
 
 pub mod index;
 
-use closepairs_io::{InputFormat, Items, Label, Options};
+use closepairs_io::{InputFormat, Items, Label, Options, OutputFormat, write_each};
 
 /// Reading must not panic. The length of the input chooses the options.
 pub fn read(bytes: &[u8], format: InputFormat) {
@@ -22,7 +22,13 @@ pub fn read(bytes: &[u8], format: InputFormat) {
         options.items = if bit(3) { Items::Texts } else { Items::Hashes };
         options.columns.extend(bit(4).then(|| if bit(5) { "2" } else { "x" }.into()));
     }
+    options.extras.carried.extend(bit(6).then(|| "all".into()));
+    options.extras.keys.extend((bit(7) && bit(8)).then(|| "1".into()));
+    (options.extras.copies_rows, options.extras.appends_cell) = (bit(7), bit(7) && bit(6));
     if let Ok(file) = closepairs_io::read(bytes, &options) {
+        let mut rows = (0..file.point_count()).map(|point| (point, 0));
+        write_each(&mut std::io::sink(), OutputFormat::Jsonl, &file.names, true, "n", &mut rows)
+            .unwrap();
         assert_eq!(file.names.label(file.point_count()), None);
     }
 }

@@ -38,6 +38,8 @@ impl Common {
         let first = Extras {
             keys: by.clone(),
             carried: with.clone(),
+            // An answer for each point takes no other numbers.
+            are_values_priorities: subject == Subject::Point,
             as_stored: format == OutputFormat::Parquet,
             is_label_optional: is_paired && source.to_label.is_none(),
             are_carried_optional: is_paired && to_with.is_empty(),

@@ -60,12 +60,22 @@ impl Source {
                 let next = known.len() as u32;
                 *number = *known.entry((*number, keys.get(column, point))).or_insert(next);
             }
+            let spellings = known.iter().filter_map(|(key, &number)| Some((number, key.1?)));
+            if let Some([one, other]) = look_alike(spellings) {
+                say(format_args!(
+                    "note: keys are compared exactly, so {one:?} and {other:?} do not pair"
+                ));
+            }
         }
         let names = Vec::from_iter(self.paths().into_iter().map(input::name));
-        for (keys, name) in files.iter().zip(&names) {
-            let is_empty =
-                |&point: &usize| (0..columns).any(|column| keys.get(column, point) == Some(""));
-            tell(name, keys, is_empty, "an empty key, which equals only another empty one");
+        for (keys, name) in files.iter().zip(&names).filter(|file| file.0.saved.is_some()) {
+            if let Some(point) = (0..keys.len).find(|&point| keys.get(0, point) == Some("")) {
+                let row = keys.set.names.row(point);
+                return Err(Failure::data(
+                    name,
+                    format_args!("point {row} has no label, and so no key"),
+                ));
+            }
         }
         if let [first, second] = &names[..] {
             // Most often the two files spell a key differently, as 007 and 7.
@@ -74,18 +84,35 @@ impl Source {
             let is_alone = |&point: &usize| {
                 !is_shared[numbers[point] as usize] && files[0].get(0, point).is_some()
             };
-            tell(first, &files[0], is_alone, &format!("a key that {second} lacks, and so no pair"));
+            let mut alone = (0..files[0].len).filter(is_alone);
+            if let Some(row) = alone.next().map(|point| sets[0].names.row(point)) {
+                let rows = match alone.count() {
+                    0 => format!("row {row} has"),
+                    more => format!("{} rows, from row {row}, have", more + 1),
+                };
+                say(format_args!(
+                    "note: {first}: {rows} a key that {second} lacks, and so no pair"
+                ));
+            }
         }
         Ok(numbers)
     }
 }
 
-/// Says how many of a file's rows have `what`, if any.
-fn tell(name: &str, keys: &Keys, has: impl Fn(&usize) -> bool, what: &str) {
-    let mut points = (0..keys.len).filter(has);
-    if let Some(first) = points.next() {
-        let (count, row) = (points.count() + 1, keys.set.names.row(first));
-        let rows = if count == 1 { "row has" } else { "rows have" };
-        say(format_args!("note: {name}: {count} {rows} {what}; the first is row {row}"));
+/// Two keys that differ only in case, in padding or in leading zeros. The numbers make the choice among
+/// several such the same in every run.
+fn look_alike<'k>(keys: impl Iterator<Item = (u32, &'k str)> + Clone) -> Option<[&'k str; 2]> {
+    let plain = |key: &str| key.trim().trim_start_matches('0').to_lowercase();
+    let is_plain =
+        |key: &str| !key.starts_with('0') && key.trim() == key && !key.contains(char::is_uppercase);
+    let mut firsts = HashMap::new();
+    for (number, key) in keys.clone().filter(|key| !is_plain(key.1) && key.1 != "0") {
+        let first = firsts.entry(plain(key)).or_insert((number, key));
+        *first = (number, key).min(*first);
     }
+    let rival = |(number, key): (u32, &'k str)| {
+        let first = if is_plain(key) { firsts.get(key) } else { firsts.get(&plain(key)) }?;
+        (first.1 != key).then_some((number, [first.1, key]))
+    };
+    keys.filter_map(rival).min().map(|found| found.1)
 }

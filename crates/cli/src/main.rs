@@ -101,7 +101,7 @@ fn dispatch(mut command: Command) -> Result<()> {
         }
         Command::Match(Match { common, radius, plot }) => {
             let radius = radius.under(&common.source)?;
-            Run::pairs(&common, plot.map(Request::Matches), |search| search.matching(radius))
+            Run::pairs(&common, plot.map(Request::Points), |search| search.matching(radius))
         }
         Command::Farthest(Ranking { common, k, plot }) => {
             Run::pairs(&common, plot.map(Request::Farthest), |search| search.k_farthest(k))

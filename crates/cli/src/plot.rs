@@ -17,7 +17,6 @@ pub(crate) enum Request {
     /// The points, with their closest pairs or with an answer for each.
     Points(PathBuf),
     Tree(PathBuf),
-    Matches(PathBuf),
     Neighbors(PathBuf),
     Farthest(PathBuf),
     Curve(PathBuf),
@@ -34,7 +33,6 @@ impl Plot {
     pub(crate) fn open(request: Request, common: &Common) -> Result<Self> {
         let (Request::Points(path)
         | Request::Tree(path)
-        | Request::Matches(path)
         | Request::Neighbors(path)
         | Request::Farthest(path)
         | Request::Curve(path)) = &request;
@@ -70,7 +68,6 @@ impl Plot {
                 Request::Neighbors(_) => plot.of_neighbors(),
                 Request::Farthest(_) => plot.of_farthest(),
                 Request::Tree(_) => plot.of_tree(),
-                Request::Matches(_) => plot.of_matches(),
                 _ => plot,
             };
             self.pairs = Some(if kind == DataKind::Places { plot.as_map() } else { plot });

@@ -67,7 +67,9 @@ impl Rows<'_> {
             Some(OutputFormat::Npy) => "npy",
             Some(OutputFormat::Parquet) => "parquet",
             Some(_) => {
-                return usage(format!("--rows writes rows as they are, and not aligned; {INSTEAD}"));
+                return usage(format!(
+                    "--rows writes rows as they are, and not aligned; {INSTEAD}"
+                ));
             }
         };
         Ok(format!("rows.{extension}{}", if name.ends_with(".gz") { ".gz" } else { "" }))
@@ -112,15 +114,11 @@ pub(crate) fn write(
     for notice in copied?.map_err(|error| Failure::data(&name, error))? {
         say(format_args!("note: {name}: {notice}"));
     }
-    let unlabelled = if copier.heading().is_some() { ", without a label" } else { "" };
-    match fates.len() - set.len {
-        0 => {}
-        1 => {
-            say(format_args!("note: {name}: the row that has no point was copied too{unlabelled}"))
-        }
-        rows => say(format_args!(
-            "note: {name}: the {rows} rows that have no point were copied too{unlabelled}"
-        )),
+    if let skipped @ 1.. = fates.len() - set.len {
+        let rows =
+            if skipped == 1 { "row that was skipped is" } else { "rows that were skipped are" };
+        let unlabelled = if copier.heading().is_some() { ", without a label" } else { "" };
+        say(format_args!("note: {name}: the {skipped} {rows} in the output too{unlabelled}"));
     }
     Ok(())
 }

@@ -30,13 +30,15 @@ pub(crate) fn bounds(points: impl IntoIterator<Item = Xy>) -> Area {
         .unwrap_or_default()
 }
 
+/// Programs that make slides do not know variables, so each colour of a style is written out.
+pub(crate) fn with_colours(style: String) -> String {
+    let colours = STYLE.lines().filter_map(|line| line.trim().strip_suffix(';')?.split_once(": "));
+    colours.fold(style, |style, (name, value)| style.replace(&format!("var({name})"), value))
+}
+
 /// A whole SVG file. It has no blank line, so Markdown takes it as one block of HTML.
 pub(crate) fn document([width, height]: Xy, description: &str, body: &str) -> String {
-    // Programs that make slides do not know variables, so each colour is written out.
-    let colours = STYLE.lines().filter_map(|line| line.trim().strip_suffix(';')?.split_once(": "));
-    let style = Vec::from_iter(STYLE.split_whitespace()).join(" ");
-    let style =
-        colours.fold(style, |style, (name, value)| style.replace(&format!("var({name})"), value));
+    let style = with_colours(Vec::from_iter(STYLE.split_whitespace()).join(" "));
     format!(
         "<svg xmlns=\"http://www.w3.org/2000/svg\" class=\"cp-picture\" viewBox=\"0 0 {width} {height}\" \
          style=\"width:100%;max-width:960px\" role=\"img\" aria-label=\"{}\">\n<style>{style}</style>\n\

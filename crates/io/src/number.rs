@@ -23,6 +23,11 @@ const NEUTRAL_GROUPING: [char; 6] = [' ', '\u{A0}', '\u{202F}', '\u{2009}', '\''
 impl Notation {
     pub(crate) const PLAIN: Self = Self { decimal: Decimal::Point, grouped: false };
 
+    /// The decimal mark.
+    pub(crate) fn mark(self) -> char {
+        if self.decimal == Decimal::Point { '.' } else { ',' }
+    }
+
     /// The value of a trimmed cell, which may be NaN or infinite.
     #[inline]
     pub(crate) fn parse(self, cell: &str) -> Option<f64> {
@@ -34,7 +39,7 @@ impl Notation {
     }
 
     fn parse_unusual(self, cell: &str) -> Option<f64> {
-        let (mark, other) = if self.decimal == Decimal::Point { ('.', ',') } else { (',', '.') };
+        let (mark, other) = (self.mark(), if self.decimal == Decimal::Point { ',' } else { '.' });
         let digits = cell.strip_prefix(['-', '−', '+']).unwrap_or(cell);
         if !digits.starts_with(|c: char| c.is_ascii_digit() || c == mark) || digits.ends_with(',') {
             return None;

@@ -1,6 +1,8 @@
 //! The command, run as a user runs it.
 
+mod answers;
 mod cases;
+mod columns;
 mod commands;
 mod declared;
 mod errors;
@@ -12,6 +14,7 @@ mod metrics;
 mod output;
 mod physics;
 mod reading;
+mod rows;
 mod spaces;
 mod teaching;
 mod vectors;
@@ -51,6 +54,14 @@ impl Desk {
         self
     }
 
+    /// With a copy of a file of `tests/cases`.
+    fn with_case(self, name: &str) -> Self {
+        self.with(
+            name,
+            fs::read(format!("{}/tests/cases/{name}", env!("CARGO_MANIFEST_DIR"))).unwrap(),
+        )
+    }
+
     fn read(&self, name: &str) -> Vec<u8> {
         fs::read(self.0.path().join(name)).unwrap()
     }
@@ -78,6 +89,14 @@ impl Desk {
         let outcome = self.pipe(b"", line);
         assert_eq!(outcome.status, Some(0), "{line}: {outcome:?}");
         outcome.out
+    }
+
+    /// What a command that must succeed says on standard error.
+    #[track_caller]
+    fn notes(&self, line: &str) -> String {
+        let outcome = self.pipe(b"", line);
+        assert_eq!(outcome.status, Some(0), "{line}: {outcome:?}");
+        outcome.err
     }
 
     #[track_caller]

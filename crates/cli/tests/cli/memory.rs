@@ -55,6 +55,13 @@ fn every_question_fails_cleanly_when_memory_runs_out() {
         "nearest points.npy -k 3",
         "groups points.npy -r 0.01",
         "farthest points.npy",
+        "count points.npy -r 0.01 --each",
+        "thin points.npy -r 0.01 --columns 1,2 --priority 3",
+        "thin points.npy -r 0.01 --rows --format npy",
+        "dbscan points.npy -r 0.01",
+        "tree points.npy",
+        "match points.npy --to points.npy -r 0.01",
+        "closest points.npy --by 3 --with all",
     ] {
         let successes = [1, 4, 9, 13, 17].map(|more| succeeds(&desk, least + more, question));
         assert!(!successes[0], "{question}");

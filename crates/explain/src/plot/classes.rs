@@ -97,7 +97,7 @@ impl Classes {
         let classes =
             [FAINT, BLUE, GREEN, ORANGE, BLACK].into_iter().zip(highs.iter().enumerate().map(name));
         let class = |&count: &u32| highs.partition_point(|&high| high < count);
-        let title = format!("The number of neighbours of {}", many(counts.len(), "point"));
+        let title = format!("Neighbours of {}", many(counts.len(), "point"));
         Self::new(classes, counts.iter().map(class), title)
     }
 

@@ -1,6 +1,6 @@
 //! Too many points to draw one by one, as a map of squares.
 
-use crate::canvas::{Canvas, Xy};
+use crate::canvas::{Canvas, Xy, with_colours};
 
 /// The side of a square.
 const PIXEL: usize = 6;
@@ -52,7 +52,7 @@ impl Density {
                 x += run.len();
             }
         }
-        let style = format!("stroke:var(--{colour});stroke-opacity:.{opacity}");
+        let style = with_colours(format!("stroke:var(--{colour});stroke-opacity:.{opacity}"));
         format!(
             r#"<path transform="scale({PIXEL})" shape-rendering="crispEdges" style="{style}" d="{data}"/>"#
         )

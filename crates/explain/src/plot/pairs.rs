@@ -33,7 +33,6 @@ enum Subject {
     Farthest,
     Neighbors,
     Tree,
-    Matches,
     /// An answer for each point of the first set.
     Classes(Classes),
     /// The points of each, the largest first.
@@ -87,13 +86,6 @@ impl PairPlot {
     #[must_use]
     pub fn of_tree(self) -> Self {
         Self { subject: Subject::Tree, ..self }
-    }
-
-    /// Takes the pairs as a matching.
-    #[doc(hidden)]
-    #[must_use]
-    pub fn of_matches(self) -> Self {
-        Self { subject: Subject::Matches, ..self }
     }
 
     /// Draws which points are kept, given for each the one that stands for it.
@@ -153,22 +145,22 @@ impl PairPlot {
         let (mut body, points) = (String::new(), self.sets.iter().map(Vec::len).sum());
         let classes =
             if let Subject::Classes(classes) = &self.subject { Some(classes) } else { None };
-        // Classes take the place of the first set, and leave only the cross for a second.
-        let looks = match classes {
-            Some(_) => [None, Some((Mark::Cross, "red"))],
-            None => [Some((Mark::Dot, "ink")), Some((Mark::Triangle, "blue"))],
-        };
-        for (set, (mark, colour)) in
-            self.sets.iter().zip(looks).filter_map(|(set, look)| Some((set, look?)))
-        {
+        let map = |set: &[Xy], colour| Density::new(&canvas, set.iter().copied()).shaded(colour);
+        let looks = [(Mark::Dot, "ink"), (Mark::Triangle, "blue")];
+        for (set, (mark, colour)) in self.sets.iter().zip(looks).filter(|_| classes.is_none()) {
             match points {
                 ..=MOST => body.extend(set.iter().map(|&point| mark.at(canvas.place(point), 0.6))),
-                _ => body += &Density::new(&canvas, set.iter().copied()).shaded(colour),
+                _ => body += &map(set, colour),
             }
         }
         let (found, mut title) = match &self.subject {
             Subject::Classes(classes) => {
-                (classes.draw(&canvas, &self.sets[0]), classes.title.clone())
+                let (first, title) = (classes.draw(&canvas, &self.sets[0]), classes.title.clone());
+                match self.sets.get(1) {
+                    // The classes use up the marks.
+                    Some(second) => (map(second, "red") + &first, title + ", among the red ones"),
+                    None => (first, title),
+                }
             }
             Subject::Groups(groups) => self.groups(&canvas, groups, points),
             _ => self.lines(&canvas, points, wraps),
@@ -222,10 +214,7 @@ impl PairPlot {
         body += &canvas.lines(Pen::Answer, lines);
         let (noun, some) = match self.subject {
             Subject::Neighbors => ("link", format!("the {} are drawn", many(MOST, "longest link"))),
-            Subject::Tree => ("tree edge", format!("the {} are drawn", many(MOST, "longest edge"))),
-            Subject::Matches => {
-                ("matched pair", format!("the {} are ringed", many(MOST, "closest pair")))
-            }
+            Subject::Tree => ("edge", format!("the {} are drawn", many(MOST, "longest edge"))),
             Subject::Farthest => {
                 ("pair", format!("the {} are ringed", many(MOST, "farthest pair")))
             }
@@ -265,10 +254,6 @@ impl Subject {
     /// The pairs that come first are drawn. A short link would not show among so many points.
     fn order(&self, pair: &Pair) -> (u64, usize, usize) {
         let bits = pair.distance().to_bits();
-        (
-            if matches!(self, Self::Closest | Self::Matches) { bits } else { !bits },
-            pair.i(),
-            pair.j(),
-        )
+        (if *self == Self::Closest { bits } else { !bits }, pair.i(), pair.j())
     }
 }

@@ -79,7 +79,7 @@ impl Carried {
         cell.map_or(Datum::NULL, |(&kind, text)| Datum::new(kind, text))
     }
 
-    /// The cell as a key: its text, which is empty for a null. So that files from different programs
+    /// The cell as a key: its text. So that files from different programs
     /// agree, `7.0` is `7` and `True` is `true`.
     pub fn key(&self, row: usize) -> &str {
         let text = self.texts.get(row).unwrap_or("");

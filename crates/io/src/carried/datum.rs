@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use crate::gather::Cell;
-use crate::number::{Notation, is_bare_integer, is_missing};
+use crate::number::{EXACT, Notation, is_bare_integer, is_missing};
 use crate::write::push_json_text;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -94,9 +94,25 @@ impl<'a> Datum<'a> {
             Some(value) if text.parse() == Ok(value) || value.is_nan() => {
                 Self::new(Type::Real, text)
             }
+            // It has only a mark for thousands.
+            Some(value)
+                if value.fract() == 0.0
+                    && value.abs() < EXACT
+                    && !text.contains(notation.mark()) =>
+            {
+                Self::new(Type::Whole, value.to_string())
+            }
             Some(value) => Self::real(value),
             None => Self::new(Type::Text, text),
         }
+    }
+
+    /// Whether it is a null, an empty cell or NaN. A word such as `NA` may be a country.
+    pub(crate) fn is_missing(&self) -> bool {
+        matches!(
+            (self.kind, &*self.text),
+            (Type::Null, _) | (Type::Written, "") | (Type::Real, "NaN")
+        )
     }
 
     pub(crate) fn into_owned(self) -> Datum<'static> {

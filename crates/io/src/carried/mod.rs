@@ -11,16 +11,23 @@ pub(crate) use datum::{Datum, Type};
 use crate::columns::roles::Choice;
 use crate::columns::{Holds, Schema};
 use crate::error::{Error, Result};
+use crate::message::quoted;
 use crate::number::Notation;
-use crate::{Label, Options, PointFile, Setting};
+use crate::report::Account;
+use crate::{Label, Notice, Options, PointFile, Setting};
+
+/// Stands for every column.
+const ALL: &str = "all";
 
 /// What is wanted of a file besides its points.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Extras {
-    /// The columns of keys, which are never taken for coordinates.
+    /// The columns of keys, which are never taken for coordinates. A row that lacks a key is invalid.
     pub keys: Vec<String>,
     /// The columns to carry, or just `all`. They never change how the points are read.
     pub carried: Vec<String>,
+    /// The values are priorities, which may be infinite.
+    pub are_values_priorities: bool,
     /// The result is Parquet, so a Parquet file's columns are carried as it stores them.
     pub as_stored: bool,
     /// Another file may have the label instead.
@@ -45,6 +52,7 @@ impl Extras {
 pub(crate) struct Carrier {
     keys: Vec<(usize, Carried)>,
     pub(crate) columns: Vec<(usize, Carried)>,
+    carries_all: bool,
     lacking: Vec<(String, Error)>,
 }
 
@@ -54,7 +62,7 @@ impl Carrier {
         let (mut chosen, mut lacking) = (Vec::new(), Vec::new());
         for asked in carried {
             match schema.find_with_members(asked) {
-                _ if asked == "all" => chosen.extend(0..schema.width()),
+                _ if asked == ALL => chosen.extend(0..schema.width()),
                 Ok(columns) => chosen.extend(columns),
                 Err(error) if *are_carried_optional && !schema.has(asked) => {
                     lacking.push((asked.clone(), error))
@@ -72,7 +80,7 @@ impl Carrier {
             name => (column, Carried::new(name.into())),
         };
         let [keys, columns] = [&choice.keys, &chosen].map(|own| own.iter().map(start).collect());
-        Ok(Self { keys, columns, lacking })
+        Ok(Self { keys, columns, carries_all: carried.iter().any(|asked| asked == ALL), lacking })
     }
 
     /// Whether it has nothing to collect, and nothing to report.
@@ -85,20 +93,36 @@ impl Carrier {
         self.keys.iter().chain(&self.columns).filter(|own| !own.1.is_stored()).map(|own| own.0)
     }
 
-    /// Adds the cells of a row. Rows that were left out before it get nulls.
+    /// Adds the cells of a row. Rows that were left out before it get nulls. A column of a type that is not
+    /// read is an error if it was named, and otherwise is left out with a notice.
     pub(crate) fn push<'c>(
         &mut self,
         row: usize,
         datum: impl Fn(usize) -> std::result::Result<Datum<'c>, String>,
+        account: &mut Account,
     ) -> Result<()> {
-        for (column, cells) in self.keys.iter_mut().chain(&mut self.columns) {
-            if !cells.is_stored() {
-                let datum = datum(*column).map_err(|cause| {
-                    Error::unsupported(format_args!("column {}: {cause}", cells.name()))
-                })?;
-                cells.push(row, &datum)?;
+        let mut unread = Vec::new();
+        for (column, cells) in
+            self.keys.iter_mut().chain(&mut self.columns).filter(|own| !own.1.is_stored())
+        {
+            match datum(*column) {
+                Ok(datum) => cells.push(row, &datum)?,
+                Err(cause) if self.carries_all => {
+                    account.tell(Notice::new(format!(
+                        "the column {} is left out: {cause}",
+                        quoted(cells.name())
+                    )));
+                    unread.push(*column);
+                }
+                Err(cause) => {
+                    return Err(Error::unsupported(format_args!(
+                        "the column {}: {cause}",
+                        quoted(cells.name())
+                    )));
+                }
             }
         }
+        self.columns.retain(|own| !unread.contains(&own.0));
         Ok(())
     }
 

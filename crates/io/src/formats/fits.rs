@@ -84,6 +84,8 @@ enum Storage {
     /// Digits, with so many decimals if no point is written.
     Digits(usize),
     Text,
+    /// `T`, `F`, or a zero byte for a null.
+    Logical,
     Other,
 }
 
@@ -152,6 +154,7 @@ fn binary_storage(kind: BinaryColumnType) -> Storage {
         BinaryColumnType::Float => Storage::Binary(Scalar::Float(4)),
         BinaryColumnType::Double => Storage::Binary(Scalar::Float(8)),
         BinaryColumnType::Ascii => Storage::Text,
+        BinaryColumnType::Logical => Storage::Logical,
         _ => Storage::Other,
     }
 }
@@ -195,7 +198,7 @@ impl Column {
             Storage::Binary(scalar) if self.place.len() > scalar.size() => Holds::Vectors,
             Storage::Binary(_) | Storage::Digits(_) => Holds::Numbers,
             Storage::Text => Holds::Text,
-            Storage::Other => Holds::Other,
+            Storage::Logical | Storage::Other => Holds::Other,
         }
     }
 
@@ -226,7 +229,12 @@ impl Column {
                 text => self.physical(Cell::Text(text)),
             },
             Storage::Text => Cell::Text(text()),
-            Storage::Other => Cell::Unusable("this type of column is not read".into()),
+            Storage::Logical if bytes == b"T" => "true".into(),
+            Storage::Logical if bytes == b"F" => "false".into(),
+            Storage::Logical if bytes.len() == 1 => Cell::Missing,
+            Storage::Logical | Storage::Other => {
+                Cell::Unusable("this type of column is not read".into())
+            }
         }
     }
 

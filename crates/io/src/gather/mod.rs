@@ -107,11 +107,17 @@ impl<'o> Gatherer<'o> {
         datum: impl Fn(usize) -> std::result::Result<Datum<'d>, String>,
     ) -> Result<()> {
         let first = self.choice.columns[0];
-        let value =
-            match self.choice.value.map(|column| cell(column).number(self.notation)).transpose() {
-                Ok(value) => value,
-                Err(cause) => return self.reject_in(at, self.choice.value, cause),
-            };
+        let value = match self.choice.value.map(|column| self.value(cell(column))).transpose() {
+            Ok(value) => value,
+            Err(cause) => return self.reject_in(at, self.choice.value, cause),
+        };
+        let key_fault = |&column: &usize| match datum(column) {
+            Ok(key) => key.is_missing().then(|| (column, "the key is missing".into())),
+            Err(cause) => Some((column, cause)),
+        };
+        if let Some((column, cause)) = self.choice.keys.iter().find_map(key_fault) {
+            return self.reject_in(at, Some(column), cause);
+        }
         let fault = match self.options.items() {
             Items::Coordinates => self.add_point(at, &cell)?,
             Items::Texts => match cell(first).into_text() {
@@ -128,12 +134,20 @@ impl<'o> Gatherer<'o> {
             return self.reject_in(at, column, cause);
         }
         if !self.carrier.is_empty() {
-            self.carrier.push(self.rows, datum).map_err(|error| error.at(Place::new(at, None)))?;
+            self.carrier.push(self.rows, datum, &mut self.account)?;
         }
         self.rows += 1;
         memory::reserve(&mut self.values, usize::from(value.is_some()))?;
         self.values.extend(value);
         self.choice.label.map_or(Ok(()), |column| self.labels.push(&cell(column).into_text()))
+    }
+
+    fn value(&self, cell: Cell) -> std::result::Result<f64, String> {
+        cell.number(self.notation).or_else(|cause| {
+            let is_allowed =
+                |value: &f64| value.is_infinite() && self.options.extras.are_values_priorities;
+            cell.into_text().parse().ok().filter(is_allowed).ok_or(cause)
+        })
     }
 
     /// Adds one row of words. Those that it lacks are missing.

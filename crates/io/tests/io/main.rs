@@ -1,5 +1,6 @@
 //! Files as people save them, damaged files, and results.
 
+mod copying;
 mod damage;
 mod declared;
 mod formats;

@@ -114,7 +114,11 @@ impl File {
         let format = self.header.point_data_record_format & !COMPRESSED;
         let usual = ::las::point::Format::new(format).map_err(damaged)?.len();
         let extra = self.header.point_data_record_length.saturating_sub(usual);
-        Ok(LazVlrBuilder::default().with_point_format(format, extra).map_err(damaged)?.build())
+        let mut record = Vec::new();
+        let builder = LazVlrBuilder::default().with_point_format(format, extra).map_err(damaged)?;
+        builder.build().write_to(&mut record)?;
+        records::mend_wave_packets(&mut record);
+        LazVlr::from_buffer(record).map_err(damaged)
     }
 
     /// The copy's header, which still lacks what depends on the points, and the records that follow it.

@@ -81,3 +81,13 @@ pub(super) fn mend_unchunked(bytes: &mut [u8], records: &[Record]) {
         size.copy_from_slice(&1u32.to_le_bytes());
     }
 }
+
+/// The library gives the wave packets of formats 4 and 5 a version 2 of their compression. It is the same
+/// as version 1, the only one that other programs read. `record` is the data of the compressor's record.
+pub(super) fn mend_wave_packets(record: &mut [u8]) {
+    // Each item is its type, its size and its version, in 2 bytes each.
+    const ITEMS: usize = 34;
+    const WAVE_PACKET: u8 = 9;
+    let items = record[ITEMS..].as_chunks_mut::<6>().0.iter_mut();
+    items.filter(|item| item[0] == WAVE_PACKET).for_each(|item| item[4] = 1);
+}
