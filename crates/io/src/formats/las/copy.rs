@@ -170,15 +170,15 @@ impl File {
     ) -> Result<()> {
         let size = usize::from(self.header.point_data_record_length).max(1);
         self.source.seek(SeekFrom::Start(self.header.offset_to_point_data.into()))?;
-        let mut read: Box<dyn FnMut(&mut [u8]) -> std::io::Result<()>> =
-            match self.compression.clone() {
-                Some(about) if !fates.is_empty() => {
-                    let mut packed =
-                        LasZipDecompressor::new(&mut self.source, about).map_err(damaged)?;
-                    Box::new(move |points| packed.decompress_many(points))
-                }
-                _ => Box::new(|points| self.source.read_exact(points)),
-            };
+        type Fill<'a> = Box<dyn FnMut(&mut [u8]) -> std::io::Result<()> + 'a>;
+        let mut read: Fill = match self.compression.clone() {
+            Some(about) if !fates.is_empty() => {
+                let mut packed =
+                    LasZipDecompressor::new(&mut self.source, about).map_err(damaged)?;
+                Box::new(move |points| packed.decompress_many(points))
+            }
+            _ => Box::new(|points| self.source.read_exact(points)),
+        };
         let mut points = Vec::new();
         for fates in fates.chunks(BATCH as usize / size) {
             points.resize(fates.len() * size, 0);
