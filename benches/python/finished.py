@@ -85,12 +85,12 @@ def against_within(name: str, points: Array) -> Iterator[Job]:
     """The answers are of different questions, so any may differ."""
     first, second = np.split(points, 2)
     r, between = radius(points, N), radius(first, N, to=second)
-    priority = np.random.default_rng(2).random(N)
+    priority, numbers = np.random.default_rng(2).random(N), np.arange(N, dtype=np.uint32)
     one = {"within at n pairs": lambda: float(closepairs.within(points, r).size)}
     two = {"within at n pairs": lambda: float(closepairs.within(first, between, to=second).size)}
 
     def kept(r: float, priority: Array | None = None) -> float:
-        return np.count_nonzero(closepairs.thin(points, r, priority) == np.arange(N, dtype="u4"))
+        return int(np.count_nonzero(closepairs.thin(points, r, priority) == numbers))
 
     def matched(r: float) -> float:
         return closepairs.match(first, r, to=second).size
@@ -107,6 +107,10 @@ def against_within(name: str, points: Array) -> Iterator[Job]:
         yield Job(words.format(name), ours, peers, tolerance=np.inf)
 
 
+def each_alone(parts: list[Array], r: float) -> float:
+    return sum(closepairs.within(part, r).size for part in parts)
+
+
 def by_key(points: Array) -> Iterator[Job]:
     """The peer is our own search of each key's points, which are sorted out before the timing."""
     for count in (3, 1000, 300_000):
@@ -116,11 +120,7 @@ def by_key(points: Array) -> Iterator[Job]:
         yield Job(
             f"by: {count} keys, n pairs",
             lambda r=r, keys=keys: closepairs.within(points, r, by=keys).size,  # type: ignore[misc]
-            {
-                "each alone": lambda r=r, parts=parts: sum(
-                    closepairs.within(p, r).size for p in parts
-                )
-            },  # type: ignore[misc]
+            {"each alone": partial(each_alone, parts, r)},
         )
 
 

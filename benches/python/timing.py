@@ -23,6 +23,9 @@ class Job:
     tolerance: float = 0.0
     # Makes the data, before anything is timed.
     prepare: Callable[[], object] = lambda: None
+    # The share of the job that the peers are given, where the whole would take many minutes.
+    # Their time is scaled up, and their answer is not compared.
+    share: float = 1.0
 
 
 def best_time(run: Runner) -> tuple[float, float]:
@@ -45,7 +48,8 @@ def report(jobs: Iterable[Job]) -> None:
         times = {}
         for name, peer in [] if "--alone" in sys.argv else list(job.peers.items()):
             times[name], theirs = best_time(peer)
-            if abs(theirs - answer) > job.tolerance * answer:
+            times[name] /= job.share
+            if job.share == 1 and abs(theirs - answer) > job.tolerance * answer:
                 sys.exit(f"{job.name}: we have {answer}, and {name} has {theirs}")
         lead = (
             f"**{min(times.values()) / own:.{1 if min(times.values()) > own else 2}f}×**"

@@ -18,7 +18,10 @@ pub fn read(bytes: &[u8], format: InputFormat) {
     options.name = bit(5).then(|| format!("points.{}", format.name()).into());
     if format == InputFormat::Fasta {
         options.items = Items::Texts;
+    } else if format == InputFormat::Fps {
+        options.items = Items::Hashes;
     } else if format == InputFormat::Hashes {
+        options.extras.takes_sets = bit(9);
         options.items = if bit(3) { Items::Texts } else { Items::Hashes };
         options.columns.extend(bit(4).then(|| if bit(5) { "2" } else { "x" }.into()));
     }

@@ -4,13 +4,13 @@
 //! It needs no input, output or clock. WebAssembly has none, and it has 32-bit sizes and no unwinding.
 
 use closepairs::kept::Items;
-use closepairs::metric::{Chebyshev, Cosine, Manhattan};
+use closepairs::metric::{Chebyshev, Cosine, Jaccard, Manhattan};
 use closepairs::spaces::{Hamming, Levenshtein};
 use closepairs::{
     Algorithm, Counter, Error, Index, Interrupt, Observer, PeriodicBox, Points, Result, Search,
     Step,
 };
-use closepairs_datasets::{Kind, hashes, texts, vectors};
+use closepairs_datasets::{Kind, hashes, sets, texts, vectors};
 
 /// The engine must take `step` on the way, so that the kernel for this data has run.
 fn check(search: &Search, n: usize, step: &str) -> Result<()> {
@@ -82,6 +82,8 @@ fn indexes() -> Result<()> {
     let (hashes, words) =
         (hashes::PERCEPTUAL.generate(9000, 3, 1), texts::WORDS.generate(600, 6, 1));
     check_index(Index::from_hashes(&hashes)?, Items::Hashes(Hamming::new(&hashes[..7])?.into()))?;
+    check(&Search::from_hashes(&hashes[..700])?.metric(Jaccard), 700, "set scan")?;
+    check(&Search::from_sets(sets::ZIPF.generate(900, 12, 1))?, 900, "prefixes")?;
     check_index(Index::from_texts(&words)?, Items::Texts(Levenshtein::new(&words[..7]).into()))
 }
 

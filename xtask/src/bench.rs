@@ -15,7 +15,7 @@ pub(crate) struct Args {
 }
 
 /// The suites that are programs in `benches/python`, since users and peers come by Python.
-const SCRIPTS: [&str; 6] = ["texts", "hashes", "vectors", "physics", "index", "finished"];
+const SCRIPTS: [&str; 7] = ["texts", "hashes", "vectors", "physics", "index", "finished", "ratios"];
 
 const BENCHES: &str = "run --quiet --release --package closepairs-benches --features peers";
 

@@ -16,6 +16,7 @@ use crate::loaded::{Data, Files};
 use crate::memory;
 use crate::output::Output;
 use crate::progress::Progress;
+use crate::radius::Threshold;
 
 const COLUMNS: [&str; 15] = [
     "algorithm",
@@ -40,6 +41,9 @@ const EMPTY: Value = Value::Text("");
 pub(crate) fn compare(args: &Compare) -> Result<()> {
     let task = match *args {
         Compare { radius: Some(radius), .. } => Task::Within(radius.under(&args.source)?),
+        Compare { similarity: similarity @ Some(_), .. } => {
+            Task::Within(Threshold { radius: None, similarity }.under(&args.source)?)
+        }
         Compare { groups: Some(radius), .. } => Task::Groups(radius.under(&args.source)?),
         Compare { nearest: Some(k), .. } => Task::Nearest(k),
         Compare { farthest: Some(k), .. } => Task::KFarthest(k),

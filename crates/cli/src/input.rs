@@ -75,7 +75,7 @@ impl Source {
             return Ok((file?, None));
         }
         let mut options = options(&self.reading, self.metric(), wishes)?;
-        options.extras = extras;
+        options.extras = Extras { takes_sets: options.extras.takes_sets, ..extras };
         if at == 1 && !self.to_columns.is_empty() {
             options.columns.clone_from(&self.to_columns);
         }
@@ -157,17 +157,33 @@ pub(crate) fn parse(path: &Path, options: &Options) -> std::result::Result<Point
     }
 }
 
+impl Reading {
+    /// The metric that was named, with `--shingles`, which implies the Jaccard distance.
+    pub(crate) fn metric(&self, named: Option<Named>) -> Result<Option<Named>> {
+        let Some(words) = self.shingles else { return Ok(named) };
+        let named = named.unwrap_or_else(|| "jaccard".parse().expect("it is in the table"));
+        match named.of_shingles(words) {
+            None => {
+                usage(format!("--shingles makes sets, which jaccard measures and {named} does not"))
+            }
+            metric => Ok(metric),
+        }
+    }
+}
+
 pub(crate) fn options(reading: &Reading, metric: Named, wishes: Wishes) -> Result<Options> {
     let kind = metric.data_kind();
     // A list of hashes with names is of little use without them.
-    let mut options = as_given(reading, wishes.labels || kind == DataKind::Bits);
+    let mut options =
+        as_given(reading, wishes.labels || matches!(kind, DataKind::Bits | DataKind::Sets));
+    options.extras.takes_sets = kind == DataKind::Sets;
     options.threads = wishes.threads;
     options.value = wishes.value.map(Into::into);
     options.ignore_lattice = wishes.own_cell;
     options.geographic = kind == DataKind::Places;
     options.items = match kind {
         DataKind::Coordinates | DataKind::Places => Items::Coordinates,
-        DataKind::Bits => Items::Hashes,
+        DataKind::Bits | DataKind::Sets => Items::Hashes,
         DataKind::Texts => Items::Texts,
     };
     match (options.format, options.items) {

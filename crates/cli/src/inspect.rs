@@ -60,7 +60,8 @@ fn of_index(saved: &Saved, is_verified: bool) -> Result<Vec<Section>> {
 
 fn of_file(args: &Inspect) -> Result<Vec<Section>> {
     let wishes = Wishes { labels: true, ..Wishes::default() };
-    let file = input::parse(&args.file, &input::options(&args.reading, args.metric, wishes)?)
+    let metric = args.reading.metric(args.metric)?.unwrap_or_default();
+    let file = input::parse(&args.file, &input::options(&args.reading, metric, wishes)?)
         .map_err(|error| input::refusal(&args.file, &error))?;
     let mut sections =
         vec![("format", Vec::from_iter(file.report.format.map(|format| format.name().into())))];

@@ -7,7 +7,7 @@ use closepairs::annulus::spaces::DistanceMatrix;
 use closepairs::kept::Items;
 use closepairs::metric::{DataKind, Dataset, Named};
 use closepairs::spaces::{Hamming, Levenshtein};
-use closepairs::{Error, Metric, Points, Search};
+use closepairs::{Engine, Error, Metric, Points, Search};
 use closepairs_io::{Carried, Content, Copier, Names, PointFile, ReferenceSystem};
 
 use crate::args::Source;
@@ -197,13 +197,24 @@ impl Source {
         Ok(search.threads(self.threads.unwrap_or(0)))
     }
 
-    fn open_search(&self, Data { contents, lens, texts }: Data) -> Result<Search<'static>> {
+    fn open_search(&self, Data { mut contents, lens, texts }: Data) -> Result<Search<'static>> {
+        let engine = &Engine::new().threads(self.threads.unwrap_or(0));
+        if let [Content::Hashes(_), Content::Texts] | [Content::Texts, Content::Hashes(_)] =
+            &contents[..]
+        {
+            if lens.iter().all(|&len| len > 0) {
+                let reason = "one holds strings of bits, and the other lists of tokens".into();
+                return Err(Error::InvalidSets { reason }.into());
+            }
+            // A file with no rows does not say which it holds.
+            contents.remove(usize::from(lens[0] > 0));
+        }
         let mut contents = contents.into_iter();
         let is_euclidean = self.metric().minkowski().is_some_and(|lp| lp.exponent() == Some(2.0));
         let dataset = match (contents.next(), contents.next()) {
             (Some(Content::Points(points)), None) => Dataset::Points(points, None),
             (Some(Content::Points(points)), Some(Content::Points(others))) => {
-                return Ok(self.metric().search(Dataset::Points(points, Some(others)))?);
+                return Ok(self.metric().search(engine, Dataset::Points(points, Some(others)))?);
             }
             (Some(Content::Hashes(first)), second) => {
                 let second =
@@ -224,7 +235,7 @@ impl Source {
             (_, None) => return usage("the file holds distances, so --metric does not apply"),
             _ => return usage("a file that holds distances cannot be paired with another"),
         };
-        let search = self.metric().search(dataset)?;
+        let search = self.metric().search(engine, dataset)?;
         Ok(if lens.len() > 1 { search.split_at(lens[0])? } else { search })
     }
 }

@@ -39,6 +39,7 @@ use args::{Cli, Command, Match, Ranking, Tree};
 use extras::Subject;
 use failure::{Failure, Result};
 use plot::Request;
+use radius::Threshold;
 use run::{Needs, Run};
 
 /// A search frees and asks for buffers of some megabytes many times. Kept by the allocator, they
@@ -71,22 +72,21 @@ fn dispatch(mut command: Command) -> Result<()> {
             Run::pairs(&common, plot.map(Request::Points), |search| search.k_closest(k))
         }
         Command::Within(args) => within::within(&args),
-        Command::Count { common, radius, weights, each, result } => {
-            let radii = radius.iter().map(|radius| radius.under(&common.source));
-            let radii = radii.collect::<Result<Vec<_>>>()?;
+        Command::Count { common, radius, similarity, weights, each, result } => {
+            let (radii, shown) = radius::all_under(&radius, &similarity, &common.source)?;
             if each {
                 return each::count(&common, &result, &radii);
             }
             let (plot, value) = (result.plot.map(Request::Curve), weights.as_deref());
             let needs = Needs { subject: Subject::Total, plot, value, rows: None };
-            Run::with(&common, needs, |run| run.count(&radii))
+            Run::with(&common, needs, |run| run.count(&radii, &shown))
         }
         Command::Select { common, k, quantile } => {
             let needs = Needs { subject: Subject::Total, ..Needs::default() };
             Run::with(&common, needs, |run| run.select(k, quantile))
         }
-        Command::Nearest { common, k, radius, plot } => {
-            let radius = radius.map_or(Ok(f64::INFINITY), |radius| radius.under(&common.source))?;
+        Command::Nearest { common, k, radius, similarity, plot } => {
+            let radius = Threshold { radius, similarity }.under(&common.source)?;
             let needs = Needs { plot: plot.map(Request::Neighbors), ..Needs::default() };
             Run::with(&common, needs, |run| run.nearest(k, radius))
         }

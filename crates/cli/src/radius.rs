@@ -1,5 +1,6 @@
 use std::str::FromStr;
 
+use clap::Args;
 use closepairs::Unit;
 use closepairs::metric::DataKind;
 
@@ -7,6 +8,51 @@ use crate::args::Source;
 use crate::failure::{Failure, Result, say};
 
 const EXPECTED: &str = "the radius must be a number, 0 or more; on the globe it may end in m, km, mi, deg, arcmin or arcsec";
+
+/// How close a pair must be.
+#[derive(Args, Clone, Copy)]
+pub(crate) struct Threshold {
+    /// The radius, which is inclusive. On the globe it may have a unit, as in 500m, 2km or 2arcsec
+    #[arg(
+        short,
+        long,
+        value_name = "R",
+        allow_hyphen_values = true,
+        required_unless_present = "similarity"
+    )]
+    pub(crate) radius: Option<Radius>,
+    /// In place of R, the least similarity, inclusive: for jaccard, normalized-levenshtein and cosine
+    #[arg(long, value_name = "S", allow_negative_numbers = true, conflicts_with = "radius")]
+    pub(crate) similarity: Option<f64>,
+}
+
+impl Threshold {
+    /// The radius in the unit of the results. With neither option it is infinite.
+    pub(crate) fn under(self, source: &Source) -> Result<f64> {
+        match (self.radius, self.similarity) {
+            (Some(radius), _) => radius.under(source),
+            (None, Some(similarity)) => {
+                source.metric().radius_of(similarity).map_err(Failure::Usage)
+            }
+            (None, None) => Ok(f64::INFINITY),
+        }
+    }
+}
+
+/// The radii for a list of radii or of similarities, and the same as a result shows them. The radius of a
+/// similarity is a little above the decimal that the user has in mind.
+pub(crate) fn all_under(
+    radii: &[Radius],
+    similarities: &[f64],
+    source: &Source,
+) -> Result<(Vec<f64>, Vec<f64>)> {
+    let given = radii.iter().map(|radius| radius.under(source).map(|radius| (radius, radius)));
+    let implied = similarities.iter().map(|&similarity| {
+        let radius = Threshold { radius: None, similarity: Some(similarity) }.under(source)?;
+        Ok((radius, (radius * 1e15).round() / 1e15))
+    });
+    given.chain(implied).collect()
+}
 
 /// The value of `-r`.
 #[derive(Clone, Copy, Debug, Default)]
@@ -25,8 +71,9 @@ impl Radius {
             && self.value > 0.0
             && self.value < 1.0
         {
+            let hint = if counted == "edits" { "; normalized-levenshtein takes one" } else { "" };
             say(format_args!(
-                "note: this metric counts {counted}, so -r {} is no ratio, and finds only equal items",
+                "note: this metric counts {counted}, so -r {} is no ratio, and finds only equal items{hint}",
                 self.value
             ));
         }

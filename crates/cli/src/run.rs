@@ -150,7 +150,8 @@ impl<'a> Run<'a> {
         Ok(())
     }
 
-    pub(crate) fn count(&mut self, radii: &[f64]) -> Result<()> {
+    /// `shown` are the radii as the result gives them.
+    pub(crate) fn count(&mut self, radii: &[f64], shown: &[f64]) -> Result<()> {
         if let Some(weights) = self.values.take() {
             let counts = self.ask(|search| search.weighted_counts_within(radii, &weights))?;
             let plain = Vec::from_iter(counts.iter().map(|count| count.count()));
@@ -158,7 +159,7 @@ impl<'a> Run<'a> {
             let row = |(&radius, count): (&f64, WeightedCount)| {
                 [Value::Real(radius), Value::Whole(count.count()), Value::Real(count.weight())]
             };
-            let rows = Vec::from_iter(radii.iter().zip(counts).map(row));
+            let rows = Vec::from_iter(shown.iter().zip(counts).map(row));
             return Ok(write_rows(
                 &mut self.out,
                 self.format,
@@ -169,7 +170,7 @@ impl<'a> Run<'a> {
         let counts = self.ask(|search| search.counts_within(radii))?;
         self.plot.iter_mut().for_each(|plot| plot.add_counts(radii, &counts));
         let row = |(&radius, &count)| [Value::Real(radius), Value::Whole(count)];
-        let rows: Vec<_> = radii.iter().zip(&counts).map(row).collect();
+        let rows: Vec<_> = shown.iter().zip(&counts).map(row).collect();
         Ok(write_rows(&mut self.out, self.format, ["radius", "count"], &rows)?)
     }
 
@@ -233,7 +234,7 @@ impl<'a> Run<'a> {
     fn is_labelled(&self, files: usize) -> bool {
         let source = &self.common.source;
         let is_always_labelled = match source.metric().data_kind() {
-            DataKind::Bits | DataKind::Texts => true,
+            DataKind::Bits | DataKind::Sets | DataKind::Texts => true,
             DataKind::Coordinates | DataKind::Places => false,
         };
         source.has_label()

@@ -11,8 +11,11 @@ use crate::plot::Request;
 use crate::run::{Needs, Run};
 
 pub(crate) fn within(args: &Within) -> Result<()> {
-    let (source, radius) = (&args.common.source, args.radius.unwrap_or_default());
-    let gap = if args.radii.is_some() { radius.as_gap(source) } else { radius.under(source) }?;
+    let (source, threshold) = (&args.common.source, args.threshold);
+    let gap = match args.radii {
+        Some(_) => threshold.radius.unwrap_or_default().as_gap(source),
+        None => threshold.under(source),
+    }?;
     let plot = args.plot.clone().map(Request::Points);
     Run::with(
         &args.common,

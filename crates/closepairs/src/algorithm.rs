@@ -3,6 +3,7 @@ use std::hash::{Hash, Hasher};
 use std::str::FromStr;
 
 use closepairs_core::{Error, Result, Scope};
+use closepairs_engine::kept::ItemMetric;
 
 use crate::entry::{Entry, Needs};
 use crate::input::{BY_KEY, Input};
@@ -58,17 +59,22 @@ impl Algorithm {
                 && needs != Needs::Engine
                 && !self.is_quadratic() =>
             {
-                Some(format!("cannot {BY_KEY}"))
+                let is_by_length = input.item_metric() == Some(ItemMetric::Mismatches);
+                Some(format!("cannot {BY_KEY}{}", if is_by_length { " or lengths" } else { "" }))
             }
             _ if self.0.whole_set_only && input.space().scope() != Scope::default() => {
                 Some("searches all the pairs of one set".into())
             }
-            Some(_)
+            // A function of the user's own is taken on trust.
+            dimension
                 if needs == Needs::Distances
+                    && (dimension.is_some() || input.item_metric().is_some())
                     && !self.is_quadratic()
                     && !input.space().obeys_triangle_inequality() =>
             {
-                Some("needs the triangle inequality, which the cosine distance breaks".into())
+                let name =
+                    input.item_metric().map_or("the cosine distance", |metric| metric.names()[0]);
+                Some(format!("needs the triangle inequality, which {name} breaks"))
             }
             Some(dimension) if dimension > highest => {
                 Some(format!("serves up to {highest} dimensions, not {dimension}"))

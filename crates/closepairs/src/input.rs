@@ -1,8 +1,10 @@
+use std::collections::HashMap;
 use std::sync::Arc;
 
-use closepairs_core::spaces::{Hamming, Levenshtein};
+use closepairs_core::spaces::Content;
 use closepairs_core::{Candidate, FromFn, Key, MetricSpace, Result, Scope, Space};
-use closepairs_engine::Scene;
+use closepairs_engine::kept::{ItemMetric, Items};
+use closepairs_engine::{Engine, Scene};
 
 /// What an algorithm must do for [`Search::by`](crate::Search::by).
 pub(crate) const BY_KEY: &str = "pair only equal keys";
@@ -22,7 +24,7 @@ pub enum Input<'a> {
 #[allow(unreachable_pub, reason = "seals `AnyMetric`")]
 pub trait Measures {
     /// The same input under this metric.
-    fn measure<'a>(self, input: Input<'a>) -> Result<Input<'a>>
+    fn measure<'a>(self, input: Input<'a>, engine: &Engine) -> Result<Input<'a>>
     where
         Self: 'a;
 }
@@ -35,13 +37,40 @@ pub struct Distances<'a> {
     pub(crate) scope: Scope,
     /// See [`MetricSpace::part_numbers`].
     pub(crate) parts: Option<Arc<Vec<u32>>>,
+    /// The hashes or texts behind the space, which another metric can measure instead.
+    pub(crate) items: Option<(ItemMetric, Items<'a>)>,
 }
 
 impl<'a> Input<'a> {
     /// No points, and no coordinates.
     pub(crate) fn nothing() -> Self {
-        let space = Arc::new(FromFn::new(0, |_, _| 0.0));
-        Self::Distances(Distances { space, scope: Scope::default(), parts: None })
+        Self::of_space(Arc::new(FromFn::new(0, |_, _| 0.0)))
+    }
+
+    pub(crate) fn of_space(space: Arc<dyn MetricSpace + Send + Sync + 'a>) -> Self {
+        Self::Distances(Distances { scope: space.scope(), space, parts: None, items: None })
+    }
+
+    /// Fails unless the metric measures such items.
+    pub(crate) fn of_items(engine: &Engine, metric: ItemMetric, items: Items<'a>) -> Result<Self> {
+        let (space, scope) = (metric.space(engine, &items)?, Scope::default());
+        Ok(Self::Distances(Distances { space, scope, parts: None, items: Some((metric, items)) }))
+    }
+
+    /// The same hashes or texts, and the same pairs of them, under another metric.
+    pub(crate) fn with_item_metric(self, engine: &Engine, metric: ItemMetric) -> Result<Self> {
+        match self {
+            Self::Distances(Distances { items: Some((_, items)), scope, parts, .. }) => {
+                Ok(Self::of_items(engine, metric, items)?.with_scope(scope)?.in_parts(parts))
+            }
+            Self::Distances(_) => Err(metric.refusal("points that have their own distance")),
+            Self::Coordinates(_) => Err(metric.refusal("coordinates")),
+        }
+    }
+
+    pub(crate) fn item_metric(&self) -> Option<ItemMetric> {
+        let Self::Distances(distances) = self else { return None };
+        distances.items.as_ref().map(|items| items.0)
     }
 
     pub(crate) fn scene(&self) -> Option<&Scene<'a>> {
@@ -86,9 +115,25 @@ impl<'a> Input<'a> {
     pub(crate) fn in_parts(self, parts: Option<Arc<Vec<u32>>>) -> Self {
         match self {
             Self::Coordinates(scene) => Self::Coordinates(scene.in_parts(parts)),
-            Self::Distances(distances) => Self::Distances(Distances { parts, ..distances }),
+            Self::Distances(distances) => {
+                let parts = parts.map(|parts| match distances.space.part_numbers() {
+                    Some(own) if own.len() == parts.len() => Arc::new(refined(own, &parts)),
+                    _ => parts,
+                });
+                Self::Distances(Distances { parts, ..distances })
+            }
         }
     }
+}
+
+/// Numbers that are equal where both of these are.
+fn refined(first: &[u32], second: &[u32]) -> Vec<u32> {
+    let mut numbers = HashMap::new();
+    let number = |both: (&u32, &u32)| {
+        let next = numbers.len() as u32;
+        *numbers.entry((*both.0, *both.1)).or_insert(next)
+    };
+    first.iter().zip(second).map(number).collect()
 }
 
 impl MetricSpace for Distances<'_> {
@@ -109,7 +154,7 @@ impl MetricSpace for Distances<'_> {
     }
 
     fn part_numbers(&self) -> Option<&[u32]> {
-        self.parts.as_deref().map(Vec::as_slice)
+        self.parts.as_deref().map(Vec::as_slice).or(self.space.part_numbers())
     }
 
     fn try_measure(&self, a: u32, b: u32) -> Result<Candidate> {
@@ -120,12 +165,8 @@ impl MetricSpace for Distances<'_> {
         self.space.distance_of(key)
     }
 
-    fn as_hamming(&self) -> Option<&Hamming> {
-        self.space.as_hamming()
-    }
-
-    fn as_levenshtein(&self) -> Option<&Levenshtein> {
-        self.space.as_levenshtein()
+    fn content(&self) -> Option<Content<'_>> {
+        self.space.content()
     }
 
     fn indices(&self) -> Result<std::ops::Range<u32>> {

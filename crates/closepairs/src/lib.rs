@@ -10,6 +10,7 @@
 //! [`Search::counts_within`]: Search::counts_within
 //! [`Search::from_fn`]: Search::from_fn
 //! [`Search::from_hashes`]: Search::from_hashes
+//! [`Search::from_sets`]: Search::from_sets
 //! [`Search::from_space`]: Search::from_space
 //! [`Search::from_texts`]: Search::from_texts
 //! [`Search::groups`]: Search::groups

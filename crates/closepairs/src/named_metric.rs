@@ -4,38 +4,31 @@
 //! not yet handled.
 
 use std::fmt;
+use std::num::NonZeroUsize;
 use std::str::FromStr;
 use std::sync::Arc;
 
 use closepairs_core::spaces::{Hamming, Levenshtein};
 use closepairs_core::{Error, Points, Result};
+use closepairs_engine::Engine;
+use closepairs_engine::kept::{ItemMetric, Items};
 
 use crate::algorithm::either;
-use crate::metric::{Cosine, Minkowski};
+use crate::input::Input;
+use crate::metric::{Cosine, Minkowski, radius_of_similarity};
 use crate::search::Search;
 
 /// Every named metric but the Lp family, whose names [`Minkowski`] reads.
-static TABLE: &[Named] = &[
-    Named { names: &["haversine"], counts: None, measure: Measure::Globe },
-    Named { names: &["cosine"], counts: None, measure: Measure::Cosine },
-    Named {
-        names: &["hamming"],
-        counts: Some("bits"),
-        measure: Measure::Bits(|bits| Ok(Search::from_space(bits))),
-    },
-    Named {
-        names: &["levenshtein"],
-        counts: Some("edits"),
-        measure: Measure::Texts(|texts| Ok(Search::from_space(texts))),
-    },
-];
+fn table() -> impl Iterator<Item = Named> {
+    [Measure::Globe, Measure::Cosine]
+        .into_iter()
+        .chain(ItemMetric::ALL.map(Measure::Items))
+        .map(|measure| Named { measure })
+}
 
 /// A metric that was chosen by its name, in any case.
 #[derive(Clone, Copy, Debug)]
 pub struct Named {
-    /// Its own name, and then any aliases.
-    names: &'static [&'static str],
-    counts: Option<&'static str>,
     measure: Measure,
 }
 
@@ -45,8 +38,7 @@ enum Measure {
     Lp(Minkowski),
     Cosine,
     Globe,
-    Bits(fn(Hamming) -> Result<Search<'static>>),
-    Texts(fn(Arc<Levenshtein>) -> Result<Search<'static>>),
+    Items(ItemMetric),
 }
 
 /// What a metric measures.
@@ -58,6 +50,8 @@ pub enum DataKind {
     Places,
     /// Bit strings of one length.
     Bits,
+    /// Sets of tokens, or bit strings as the sets of their ones.
+    Sets,
     /// Strings of characters.
     Texts,
 }
@@ -71,14 +65,19 @@ pub enum Dataset<'a> {
     Points(Points<'a>, Option<Points<'a>>),
     /// Bit strings. The type only stores them; the metric decides their distances.
     Bits(Hamming),
-    /// Texts, likewise.
+    /// Texts, or sets that are written as words.
     Texts(Arc<Levenshtein>),
 }
 
 impl Named {
     /// Its own name, whichever alias chose it. Every Lp metric is `minkowski`.
     pub fn name(self) -> &'static str {
-        self.names[0]
+        match self.measure {
+            Measure::Lp(_) => "minkowski",
+            Measure::Cosine => "cosine",
+            Measure::Globe => "haversine",
+            Measure::Items(metric) => metric.names()[0],
+        }
     }
 
     /// What it measures.
@@ -86,14 +85,41 @@ impl Named {
         match self.measure {
             Measure::Lp(_) | Measure::Cosine => DataKind::Coordinates,
             Measure::Globe => DataKind::Places,
-            Measure::Bits(_) => DataKind::Bits,
-            Measure::Texts(_) => DataKind::Texts,
+            Measure::Items(ItemMetric::Hamming) => DataKind::Bits,
+            Measure::Items(ItemMetric::Jaccard) => DataKind::Sets,
+            Measure::Items(_) => DataKind::Texts,
         }
     }
 
     /// If its distances are whole counts, what they count, in the plural.
     pub fn counts(self) -> Option<&'static str> {
-        self.counts
+        if let Measure::Items(metric) = self.measure { metric.counts() } else { None }
+    }
+
+    /// The same metric, of texts as their runs of so many words. `None` unless it is the Jaccard distance.
+    pub fn of_shingles(self, words: NonZeroUsize) -> Option<Self> {
+        matches!(self.measure, Measure::Items(ItemMetric::Jaccard | ItemMetric::Shingles(_)))
+            .then_some(Self { measure: Measure::Items(ItemMetric::Shingles(words)) })
+    }
+
+    /// The radius that holds the pairs with at least this similarity. The error is a message.
+    pub fn radius_of(self, similarity: f64) -> Result<f64, String> {
+        let least = |metric: Self| match metric.measure {
+            Measure::Cosine => Some(-1.0),
+            Measure::Items(metric) if metric.counts().is_none() => Some(0.0),
+            Measure::Lp(_) | Measure::Globe | Measure::Items(_) => None,
+        };
+        let Some(least) = least(self) else {
+            let able = either(table().filter(|&other| least(other).is_some()).map(Self::name));
+            return Err(format!("{self} has no similarity; give a radius, or measure by {able}"));
+        };
+        match (least..=1.0).contains(&similarity) {
+            true => Ok(radius_of_similarity(similarity)),
+            false => Err(format!(
+                "under {} the similarity must be from {least} to 1, not {similarity}",
+                self.name()
+            )),
+        }
     }
 
     /// The metric itself, if it is an Lp metric.
@@ -107,33 +133,34 @@ impl Named {
         match self.measure {
             Measure::Globe if !points.is_on_globe() => points.on_globe(),
             Measure::Cosine => points.into_directions(),
-            Measure::Globe | Measure::Lp(_) | Measure::Bits(_) | Measure::Texts(_) => Ok(points),
+            Measure::Globe | Measure::Lp(_) | Measure::Items(_) => Ok(points),
         }
     }
 
     /// Searches the dataset by this metric. Fails if it is not of the metric's [`DataKind`].
-    pub fn search(self, dataset: Dataset<'_>) -> Result<Search<'_>> {
-        let wrong_kind = || Error::Unsupported {
-            algorithm: self.name(),
-            reason: "does not measure this kind of data".into(),
-            alternatives: "another metric".into(),
-        };
-        match dataset {
-            Dataset::Points(first, second) => match self.measure {
-                Measure::Lp(metric) => Ok(of_sets(first, second)?.metric(metric)),
-                Measure::Cosine => Ok(of_sets(first, second)?.metric(Cosine)),
-                Measure::Globe => {
-                    of_sets(self.prepare(first)?, second.map(|set| self.prepare(set)).transpose()?)
-                }
-                Measure::Bits(_) | Measure::Texts(_) => Err(wrong_kind()),
-            },
-            Dataset::Bits(bits) => {
-                let Measure::Bits(search) = self.measure else { return Err(wrong_kind()) };
-                search(bits)
+    pub fn search<'a>(self, engine: &Engine, dataset: Dataset<'a>) -> Result<Search<'a>> {
+        let of_items = |metric, items| Input::of_items(engine, metric, items).map(Search::of);
+        match (self.measure, dataset) {
+            (Measure::Lp(metric), Dataset::Points(first, second)) => {
+                Ok(of_sets(first, second)?.metric(metric))
             }
-            Dataset::Texts(texts) => {
-                let Measure::Texts(search) = self.measure else { return Err(wrong_kind()) };
-                search(texts)
+            (Measure::Cosine, Dataset::Points(first, second)) => {
+                Ok(of_sets(first, second)?.metric(Cosine))
+            }
+            (Measure::Globe, Dataset::Points(first, second)) => {
+                of_sets(self.prepare(first)?, second.map(|set| self.prepare(set)).transpose()?)
+            }
+            (Measure::Items(metric), Dataset::Bits(bits)) => {
+                of_items(metric, Items::Hashes(bits.into()))
+            }
+            (Measure::Items(metric), Dataset::Texts(texts)) => {
+                of_items(metric, Items::Texts(texts))
+            }
+            (Measure::Items(_), Dataset::Points(..))
+            | (_, Dataset::Bits(_) | Dataset::Texts(_)) => {
+                let (reason, alternatives) =
+                    ("does not measure this kind of data".into(), "another metric".into());
+                Err(Error::Unsupported { algorithm: self.name(), reason, alternatives })
             }
         }
     }
@@ -145,7 +172,7 @@ fn of_sets<'a>(first: Points<'a>, second: Option<Points<'a>>) -> Result<Search<'
 
 impl From<Minkowski> for Named {
     fn from(metric: Minkowski) -> Self {
-        Self { names: &["minkowski"], counts: None, measure: Measure::Lp(metric) }
+        Self { measure: Measure::Lp(metric) }
     }
 }
 
@@ -158,9 +185,10 @@ impl Default for Named {
 /// The one name that it has among those that it parses from.
 impl fmt::Display for Named {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self.minkowski() {
-            Some(lp) => lp.fmt(f),
-            None => f.pad(self.name()),
+        match self.measure {
+            Measure::Lp(metric) => metric.fmt(f),
+            Measure::Items(metric) => metric.fmt(f),
+            Measure::Cosine | Measure::Globe => f.pad(self.name()),
         }
     }
 }
@@ -170,13 +198,16 @@ impl FromStr for Named {
     type Err = String;
 
     fn from_str(name: &str) -> Result<Self, String> {
-        let has_name = |row: &&Self| row.names.iter().any(|own| own.eq_ignore_ascii_case(name));
-        if let Some(&row) = TABLE.iter().find(has_name) {
-            return Ok(row);
+        let of_items =
+            ItemMetric::named(name).map(|metric| Self { measure: Measure::Items(metric) });
+        if let Some(metric) =
+            of_items.or_else(|| table().find(|row| row.name().eq_ignore_ascii_case(name)))
+        {
+            return Ok(metric);
         }
         name.parse::<Minkowski>().map(Self::from).map_err(|error| match error {
             Error::UnknownMetric { .. } => {
-                format!("{error}, nor {}", either(TABLE.iter().map(|row| row.name())))
+                format!("{error}, nor {}", either(table().map(Self::name)))
             }
             _ => error.to_string(),
         })
@@ -186,15 +217,20 @@ impl FromStr for Named {
 #[test]
 fn each_metric_takes_its_own_kind_of_data_and_no_other() {
     let points = || Dataset::Points(Points::new(&[[1.0, 2.0], [3.0, 5.0]]).unwrap(), None);
-    for name in TABLE.iter().flat_map(|row| row.names).chain(&["euclidean", "minkowski:3"]) {
+    for name in
+        table().map(Named::name).chain(["tanimoto", "jaccard:2", "euclidean", "minkowski:3"])
+    {
         let metric: Named = name.to_uppercase().parse().unwrap();
         let datasets = [
             (points(), &[DataKind::Coordinates, DataKind::Places][..]),
-            (Dataset::Bits(Hamming::new([[1], [7]]).unwrap()), &[DataKind::Bits]),
-            (Dataset::Texts(Levenshtein::new(["ab", "cb"]).into()), &[DataKind::Texts]),
+            (Dataset::Bits(Hamming::new([[1], [7]]).unwrap()), &[DataKind::Bits, DataKind::Sets]),
+            (
+                Dataset::Texts(Levenshtein::new(["ab", "cb"]).into()),
+                &[DataKind::Texts, DataKind::Sets],
+            ),
         ];
         for (dataset, kinds) in datasets {
-            let pair = metric.search(dataset).and_then(|search| search.closest());
+            let pair = metric.search(&Engine::new(), dataset).and_then(|search| search.closest());
             assert_eq!(pair.is_ok(), kinds.contains(&metric.data_kind()), "{name}: {pair:?}");
             if let (Ok(Some(pair)), Some(_)) = (pair, metric.counts()) {
                 assert_eq!(pair.distance().fract(), 0.0, "{name}");

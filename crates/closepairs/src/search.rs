@@ -5,17 +5,17 @@ use std::hash::Hash;
 use std::sync::{Arc, Mutex};
 
 use closepairs_core::metric::Euclidean;
-use closepairs_core::spaces::Levenshtein;
+use closepairs_core::spaces::{Jaccard, Levenshtein};
 use closepairs_core::{
     Error, FromFn, MetricSpace, Observer, Pair, Point, Points, Result, Scalar, Space, Unit,
 };
-use closepairs_engine::kept::Items;
-use closepairs_engine::{Interrupt, PeriodicBox, Progress, Scene};
+use closepairs_engine::kept::{ItemMetric, Items};
+use closepairs_engine::{Engine, Interrupt, PeriodicBox, Progress, Scene};
 
 use crate::algorithm::Algorithm;
 use crate::bits::{Bits, hamming};
 use crate::index::{Indexed, room};
-use crate::input::{Distances, Input, Unruly};
+use crate::input::{Input, Unruly};
 use crate::metric::AnyMetric;
 use crate::watcher::Watcher;
 
@@ -73,7 +73,8 @@ impl<'a> Search<'a> {
     }
 
     /// Searches texts, by the fewest insertions, deletions and substitutions that make two equal.
-    /// The unit is the Unicode code point, and nothing is normalised.
+    /// The unit is the Unicode code point, and nothing is normalised. [`Search::metric`] chooses another
+    /// distance.
     ///
     /// ```
     /// let search = closepairs::Search::from_texts(["Müller", "Meier", "Muller"]);
@@ -82,7 +83,7 @@ impl<'a> Search<'a> {
     /// # Ok::<(), closepairs::Error>(())
     /// ```
     pub fn from_texts(texts: impl IntoIterator<Item = impl AsRef<str>>) -> Self {
-        Self::from_space(Levenshtein::new(texts))
+        Self::of_items(ItemMetric::Levenshtein, Items::Texts(Levenshtein::new(texts).into()))
     }
 
     /// Searches hashes, by the number of bits in which two differ. Fails unless all have one length.
@@ -93,16 +94,37 @@ impl<'a> Search<'a> {
     /// # Ok::<(), closepairs::Error>(())
     /// ```
     pub fn from_hashes(hashes: impl IntoIterator<Item = impl Bits>) -> Result<Self> {
-        hamming(hashes).map(Self::from_space)
+        Ok(Self::of_items(ItemMetric::Hamming, Items::Hashes(hamming(hashes)?.into())))
+    }
+
+    /// The metric is the items' own.
+    fn of_items(metric: ItemMetric, items: Items<'a>) -> Self {
+        Self::of(Input::of_items(&Engine::new(), metric, items).expect("it only shares the items"))
+    }
+
+    /// Searches sets of any tokens, by the share of those in either that only one has: the Jaccard
+    /// distance. Order and repeats do not count, and two empty sets are at distance 0.
+    ///
+    /// ```
+    /// let baskets = [vec!["tea", "milk"], vec!["ink"], vec!["milk", "jam", "tea", "rye"]];
+    /// let pair = closepairs::Search::from_sets(&baskets)?.closest()?.unwrap();
+    /// assert_eq!((pair.i(), pair.j(), pair.distance()), (0, 2, 0.5));
+    /// # Ok::<(), closepairs::Error>(())
+    /// ```
+    pub fn from_sets(
+        sets: impl IntoIterator<Item = impl IntoIterator<Item = impl Hash + Eq>>,
+    ) -> Result<Self> {
+        let (mut numbers, mut tokens, mut starts) = (HashMap::new(), Vec::new(), vec![0]);
+        for set in sets {
+            set.into_iter().try_for_each(|token| push_number(token, &mut numbers, &mut tokens))?;
+            starts.push(tokens.len());
+        }
+        Ok(Self::from_space(Jaccard::of_lists(tokens, starts)))
     }
 
     /// Searches points that have only distances. Several threads may ask for them at once.
     pub fn from_space(space: impl MetricSpace + Send + Sync + 'a) -> Self {
-        Self::of(Input::Distances(Distances {
-            scope: space.scope(),
-            space: Arc::new(space),
-            parts: None,
-        }))
+        Self::of(Input::of_space(Arc::new(space)))
     }
 
     /// Searches `len` points with `distance(i, j)`, which must obey the triangle inequality.
@@ -157,16 +179,19 @@ impl<'a> Search<'a> {
         }
     }
 
-    /// Measures coordinates by this metric. Places on the globe, and points that have only
-    /// distances, have their own: with another, every question is an error.
+    /// Measures coordinates, hashes or texts by this [metric](crate::metric). If it is not one for such
+    /// points, every question is an error. Places on the globe, and points that have only distances, have
+    /// their own.
     pub fn metric(self, metric: impl AnyMetric + 'a) -> Self {
         let named = |input: &Input| {
-            let space = input.scene()?.space();
-            Some((space.exponent(), space.points().are_directions()))
-                .filter(|&name| name != (None, false))
+            let space = input.scene().map(Scene::space);
+            let of_coordinates = space
+                .map_or((None, false), |space| (space.exponent(), space.points().are_directions()));
+            Some((of_coordinates, input.item_metric()))
+                .filter(|&name| name != ((None, false), None))
         };
-        let own = named(&self.input);
-        let measured = metric.measure(self.input).and_then(|input| match self.indexed {
+        let (own, engine) = (named(&self.input), &self.engine());
+        let measured = metric.measure(self.input, engine).and_then(|input| match self.indexed {
             Some(_) if own.is_none() || named(&input) != own => {
                 Err(Error::IndexConflict { reason: "it was built for another metric".into() })
             }
@@ -302,17 +327,9 @@ impl<'a> Search<'a> {
     /// # Ok::<(), closepairs::Error>(())
     /// ```
     pub fn by(self, keys: impl IntoIterator<Item = impl Hash + Eq>) -> Result<Self> {
-        let (keys, mut numbers) = (keys.into_iter(), HashMap::new());
+        let (mut keys, mut numbers) = (keys.into_iter(), HashMap::new());
         let mut parts = room(keys.size_hint().0)?;
-        for key in keys {
-            let next = numbers.len() as u32;
-            let bytes = 2 * (numbers.len() + 1) as u64 * (size_of_val(&key) + 4) as u64;
-            numbers
-                .try_reserve(1)
-                .and(parts.try_reserve(1))
-                .map_err(|_| Error::OutOfMemory { bytes })?;
-            parts.push(*numbers.entry(key).or_insert(next));
-        }
+        keys.try_for_each(|key| push_number(key, &mut numbers, &mut parts))?;
         self.by_numbers(parts)
     }
 
@@ -369,6 +386,22 @@ impl<'a> Search<'a> {
     pub fn observer(self, observer: impl Observer + Send + 'a) -> Self {
         Self { observer: Some(Arc::new(Mutex::new(observer))), ..self }
     }
+}
+
+/// Appends the number of a key or a token. They are numbered in the order that they first come.
+fn push_number<T: Hash + Eq>(
+    key: T,
+    numbers: &mut HashMap<T, u32>,
+    list: &mut Vec<u32>,
+) -> Result<()> {
+    let next = u32::try_from(numbers.len())
+        .ok()
+        .filter(|&next| next < u32::MAX - 1)
+        .ok_or(Error::TooManyTokens)?;
+    let bytes = 2 * (numbers.len() + 1) as u64 * (size_of::<T>() + 4) as u64;
+    numbers.try_reserve(1).and(list.try_reserve(1)).map_err(|_| Error::OutOfMemory { bytes })?;
+    list.push(*numbers.entry(key).or_insert(next));
+    Ok(())
 }
 
 impl<'a> From<Points<'a>> for Search<'a> {

@@ -7,10 +7,10 @@ use std::ptr::null_mut;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use closepairs::kept::Items;
-use closepairs::metric::{Cosine, Minkowski};
+use closepairs::metric::{Cosine, Minkowski, Mismatches};
 use closepairs::spaces::{Hamming, Levenshtein};
 use closepairs::{Error, Index, PeriodicBox, Points, Result, Search};
-use closepairs_datasets::{Kind, hashes, plain, texts};
+use closepairs_datasets::{Kind, hashes, plain, sets, texts};
 
 static HELD: AtomicUsize = AtomicUsize::new(0);
 static CAP: AtomicUsize = AtomicUsize::new(usize::MAX);
@@ -146,6 +146,20 @@ fn every_question_answers_or_fails_with_an_error_under_any_cap() {
             &["images"],
         ),
         ("texts", Search::from_texts(texts::READS.generate(N / 2, 16, 1)), N / 2, 1.0, &quadratic),
+        (
+            "sets",
+            Search::from_sets(sets::ZIPF.generate(N / 8, 12, 1)).unwrap(),
+            N / 8,
+            0.2,
+            &quadratic,
+        ),
+        (
+            "letters",
+            Search::from_texts(texts::READS.generate(N / 4, 16, 1)).metric(Mismatches),
+            N / 4,
+            1.0,
+            &quadratic,
+        ),
         (
             "distances",
             Search::from_fn(N / 4, |i, j| (line[i] - line[j]).abs()),

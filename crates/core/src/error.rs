@@ -152,4 +152,7 @@ pub enum Error {
 
     #[error("pair {pair} names point {point}, but its set has {points} points")]
     InvalidPair { pair: usize, point: usize, points: usize },
+
+    #[error("the sets have more than the {} tokens that can be numbered", u32::MAX - 1)]
+    TooManyTokens,
 }

@@ -1,4 +1,4 @@
-use crate::spaces::{Hamming, Levenshtein};
+use crate::spaces::{Content, Hamming, Levenshtein};
 use crate::{Candidate, Error, Key, Result, Scope};
 
 /// Points numbered from 0 that have distances and nothing else.
@@ -80,6 +80,12 @@ pub trait MetricSpace {
         None
     }
 
+    /// The same for any kind of data that the engine knows. This is no part of the public API.
+    #[doc(hidden)]
+    fn content(&self) -> Option<Content<'_>> {
+        self.as_hamming().map(Content::Hamming).or(self.as_levenshtein().map(Content::Levenshtein))
+    }
+
     /// The indices of all the points. Fails if there are too many for 32 bits, or if the points
     /// cannot be measured.
     fn indices(&self) -> Result<std::ops::Range<u32>> {
@@ -130,6 +136,10 @@ macro_rules! forward {
 
             fn as_levenshtein(&self) -> Option<&Levenshtein> {
                 (**self).as_levenshtein()
+            }
+
+            fn content(&self) -> Option<Content<'_>> {
+                (**self).content()
             }
 
             fn indices(&self) -> Result<std::ops::Range<u32>> {

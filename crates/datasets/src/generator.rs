@@ -3,7 +3,7 @@ use std::fmt;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-/// A kind of [texts](crate::texts), [hashes](crate::hashes) or [vectors](crate::vectors).
+/// A kind of [texts](crate::texts), [hashes](crate::hashes), [sets](crate::sets) or [vectors](crate::vectors).
 pub struct Generator<T> {
     pub(crate) name: &'static str,
     /// From the number of items and the size of one.
@@ -16,7 +16,7 @@ impl<T> Generator<T> {
         self.name
     }
 
-    /// `n` items. `size` is about the length of a text, the bytes of a hash, or the dimension.
+    /// `n` items. `size` is about the length of a text, the bytes of a hash, the tokens of a set, or the dimension.
     pub fn generate(&self, n: usize, size: usize, seed: u64) -> Vec<T> {
         (self.draw)(n, size, &mut ChaCha8Rng::seed_from_u64(seed))
     }

@@ -5,6 +5,7 @@ mod generator;
 pub mod hashes;
 #[doc(hidden)]
 pub mod plain;
+pub mod sets;
 mod shapes;
 pub mod texts;
 pub mod vectors;

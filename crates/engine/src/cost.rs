@@ -47,6 +47,14 @@ pub(crate) const TEXT_CANDIDATE: f64 = 10.0;
 /// For each character, to sketch the texts and choose their keys.
 pub(crate) const TEXT_SYMBOL: f64 = 10.0;
 
+/// For each token, to rank the tokens of some sets.
+pub(crate) const SET_TOKEN: f64 = 20.0;
+/// To put one token of a prefix in its list, and later to fetch its set and find its partners.
+pub(crate) const PREFIX_ENTRY: f64 = 120.0;
+/// To compare the whole sketches of two sets, and for each token that is then merged.
+pub(crate) const SET_SKETCH: f64 = 12.0;
+pub(crate) const SET_MERGE: f64 = 4.0;
+
 /// To test one distance of a plain scan against what is wanted.
 pub(crate) const SCAN_TEST: f64 = 0.5;
 
@@ -109,6 +117,11 @@ pub(crate) fn code_pair(level: Level, axes: usize) -> f64 {
 /// for a whole vector.
 pub(crate) fn bit_pair(level: Level, words: usize) -> f64 {
     by_level(level, [0.2, 0.6, 1.0]) * words as f64
+}
+
+/// To count the tokens that a set of this size shares with one of the 512 in a tile.
+pub(crate) fn set_pair(level: Level, size: f64) -> f64 {
+    by_level(level, [0.7, 1.0, 1.7]) * (200.0 + 4.0 * size) / 512.0
 }
 
 /// To decide by itself whether two texts of this length are within the radius.

@@ -169,6 +169,8 @@ pub enum InputFormat {
     Fasta,
     /// Named sequences with their qualities, as texts.
     Fastq,
+    /// Chemical fingerprints with their identifiers, as hashes.
+    Fps,
 }
 
 impl InputFormat {
@@ -196,6 +198,7 @@ impl InputFormat {
         Self::Pqr,
         Self::Fasta,
         Self::Fastq,
+        Self::Fps,
     ];
 
     /// Its name, in lower case.
@@ -223,6 +226,7 @@ impl InputFormat {
             Self::Pqr => "pqr",
             Self::Fasta => "fasta",
             Self::Fastq => "fastq",
+            Self::Fps => "fps",
         }
     }
 }

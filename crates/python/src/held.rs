@@ -3,12 +3,13 @@
 use std::sync::Arc;
 
 use closepairs::kept::Items;
-use closepairs::spaces::{Hamming, Levenshtein};
+use closepairs::spaces::{Hamming, Jaccard, Levenshtein};
 use closepairs::{Index, Points};
 use numpy::{PyReadonlyArray2, PyUntypedArrayMethods};
 use pyo3::prelude::*;
 
 use crate::index::Snapshot;
+use crate::sets::Sets;
 use crate::texts::Texts;
 
 pub(crate) enum Held<'py> {
@@ -19,6 +20,7 @@ pub(crate) enum Held<'py> {
     I32(PyReadonlyArray2<'py, i32>),
     Hashes(PyReadonlyArray2<'py, u8>),
     Texts(Bound<'py, Texts>),
+    Sets(Bound<'py, Sets>),
     Index(Bound<'py, Snapshot>),
 }
 
@@ -30,6 +32,8 @@ pub(crate) enum Lent<'a> {
     Coordinates(Coordinates<'a>, [usize; 2]),
     Texts(&'a Arc<Levenshtein>),
     Hashes(&'a [u8], [usize; 2]),
+    /// Never beside an index, which takes sets as texts.
+    Sets(&'a Arc<Jaccard>),
     Index(&'a Index),
 }
 
@@ -48,6 +52,9 @@ impl<'py> Held<'py> {
             return Ok(Self::Index(index.clone()));
         }
         arrays!(F64 f64, F32 f32, I64 i64, I32 i32, Hashes u8);
+        if let Ok(sets) = set.cast_exact::<Sets>() {
+            return Ok(Self::Sets(sets.clone()));
+        }
         Ok(Self::Texts(set.cast::<Texts>()?.clone()))
     }
 
@@ -67,6 +74,7 @@ impl<'py> Held<'py> {
             Self::Hashes(bytes) => {
                 Lent::Hashes(bytes.as_slice()?, [bytes.shape()[0], bytes.shape()[1]])
             }
+            Self::Sets(sets) => Lent::Sets(&sets.get().0),
             Self::Index(index) => Lent::Index(&index.get().0),
         })
     }
@@ -77,6 +85,7 @@ impl<'a> Lent<'a> {
         match self {
             Self::Coordinates(_, [len, _]) | Self::Hashes(_, [len, _]) => *len,
             Self::Texts(texts) => closepairs::MetricSpace::len(texts),
+            Self::Sets(sets) => closepairs::MetricSpace::len(sets),
             Self::Index(index) => index.len(),
         }
     }
@@ -87,6 +96,11 @@ impl<'a> Lent<'a> {
             Self::Texts(texts) => Items::Texts(texts.clone()),
             Self::Hashes(bytes, [len, each]) => {
                 Items::Hashes(Hamming::new((0..len).map(|at| &bytes[at * each..][..each]))?.into())
+            }
+            Self::Sets(_) => {
+                return Err(closepairs::Error::IndexConflict {
+                    reason: "it takes sets as texts".into(),
+                });
             }
             Self::Index(index) => index.kept().take_all(&closepairs::Engine::new().threads(1))?.0,
         })

@@ -221,6 +221,12 @@ impl Snapshot {
         }
     }
 
+    /// Whether its points are texts, or sets that are written as such.
+    #[getter]
+    fn holds_texts(&self) -> bool {
+        self.0.kept().shape() == Shape::Texts
+    }
+
     #[getter]
     fn notes(&self) -> BTreeMap<String, String> {
         self.0.kept().notes.clone()

@@ -12,6 +12,7 @@ mod pool;
 mod query;
 mod route;
 mod run;
+mod sets;
 mod sparse;
 mod texts;
 
@@ -45,6 +46,7 @@ fn metric_row(name: &str) -> PyResult<(&'static str, &'static str, Option<&'stat
         DataKind::Coordinates => "coordinates",
         DataKind::Places => "places",
         DataKind::Bits => "bits",
+        DataKind::Sets => "sets",
         DataKind::Texts => "texts",
     };
     Ok((metric.name(), measures, metric.counts(), metric.minkowski().is_some()))
@@ -60,6 +62,8 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(sparse::compress_rows, module)?)?;
     module.add_function(wrap_pyfunction!(linkage::link, module)?)?;
     module.add_function(wrap_pyfunction!(linkage::linkage, module)?)?;
+    module.add_function(wrap_pyfunction!(sets::set_as_words, module)?)?;
+    module.add_class::<sets::Sets>()?;
     module.add_class::<texts::Texts>()?;
     module.add_class::<index::Kept>()?;
     module.add_class::<index::Snapshot>()?;

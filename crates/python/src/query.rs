@@ -5,7 +5,7 @@ use std::sync::Arc;
 use closepairs::kept::Items;
 use closepairs::metric::{DataKind, Dataset, Named};
 
-use closepairs::{Algorithm, Error, Interrupt, PeriodicBox, Question, Search, Unit};
+use closepairs::{Algorithm, Engine, Error, Interrupt, PeriodicBox, Question, Search, Unit};
 use numpy::{IntoPyArray, PyArray1, PyArrayMethods, PyReadonlyArray1};
 use pyo3::exceptions::{PyMemoryError, PyValueError};
 use pyo3::prelude::*;
@@ -107,6 +107,10 @@ impl Query {
 
     fn k_closest<'py>(&self, py: Python<'py>, k: usize) -> PyResult<Bound<'py, PyArray1<u64>>> {
         Ok(to_array(py, self.ask(py, |search| search.k_closest(k))?))
+    }
+
+    fn radius_of(&self, similarity: f64) -> PyResult<f64> {
+        self.metric.radius_of(similarity).map_err(PyValueError::new_err)
     }
 
     /// A radius with a unit, in the unit of this search.
@@ -326,7 +330,9 @@ impl Query {
             [Lent::Index(first), Lent::Index(second)] => second.search_from(*first)?,
             [queries, Lent::Index(index)] => index.search_from(queries.items()?)?,
             [Lent::Index(index), others] => index.search_to(others.items()?)?,
+            [Lent::Sets(sets)] => Search::from_space(Arc::clone(sets)),
             _ => self.metric.search(
+                &Engine::new().threads(self.threads),
                 match (sets[0].items()?, sets.get(1).map(Lent::items).transpose()?) {
                     (Items::Points(first), Some(Items::Points(second))) => {
                         Dataset::Points(first, Some(second))

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use closepairs::MetricSpace;
+use closepairs::kept::likely_room;
 use closepairs::spaces::Levenshtein;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
@@ -30,26 +30,35 @@ impl Texts {
     /// The texts of one set or two, end to end. An error names the `metric`.
     #[new]
     fn new(sets: Vec<Bound<'_, PyList>>, metric: &str) -> PyResult<Self> {
-        let items = || {
-            sets.iter().flat_map(|set| {
-                set.iter().enumerate().inspect(|&(at, _)| prefetch(set, at + AHEAD))
-            })
+        let likely_chars = |set: &Bound<'_, PyList>| {
+            let step = set.len() / 64 + 1;
+            let some = (0..set.len())
+                .step_by(step)
+                .filter_map(|at| set.get_item(at).ok()?.cast_into::<PyString>().ok()?.len().ok());
+            some.sum::<usize>() * step / 4 * 5
         };
-        let texts =
-            Levenshtein::new(items().map_while(|(_, item)| item.extract::<PyBackedStr>().ok()));
-        if texts.len() == sets.iter().map(|set| set.len()).sum::<usize>() {
-            return Ok(Self(texts.into()));
-        }
-        let fault =
-            items().nth(texts.len()).map(|(at, item)| match item.is_instance_of::<PyString>() {
-                true => {
-                    Ok(format!("point {at}: the text has a lone surrogate, which is no character"))
-                }
-                false => item
-                    .get_type()
-                    .name()
-                    .map(|name| format!("point {at}: {metric} cannot measure {name}")),
-            });
-        Err(PyValueError::new_err(fault.unwrap_or_else(|| Ok("the texts changed".into()))?))
+        let chars = likely_room(sets.iter().map(likely_chars).sum());
+        let starts = likely_room(sets.iter().map(|set| set.len()).sum::<usize>() + 1);
+        read(&sets, metric, |texts| Self(Levenshtein::in_room(texts, chars, starts).into()))
     }
+}
+
+/// Passes the strings of one set or two to `take`. Fails, naming the `metric`, at an item that is none.
+pub(crate) fn read<R>(
+    sets: &[Bound<'_, PyList>],
+    metric: &str,
+    take: impl FnOnce(&mut dyn Iterator<Item = PyBackedStr>) -> R,
+) -> PyResult<R> {
+    let items = sets
+        .iter()
+        .flat_map(|set| set.iter().enumerate().inspect(|&(at, _)| prefetch(set, at + AHEAD)));
+    let mut fault = None;
+    let taken = take(&mut items.map_while(|(at, item)| {
+        item.extract().map_err(|_: PyErr| fault = Some((at, item.clone()))).ok()
+    }));
+    let Some((at, item)) = fault else { return Ok(taken) };
+    Err(PyValueError::new_err(match item.is_instance_of::<PyString>() {
+        true => format!("point {at}: the text has a lone surrogate, which is no character"),
+        false => format!("point {at}: {metric} cannot measure {}", item.get_type().name()?),
+    }))
 }

@@ -105,7 +105,7 @@ def test_too_few_points_are_ordinary():
         (lambda: closepairs.closest([1j, 2]), "real numbers"),
         (lambda: closepairs.closest(pd.DataFrame({"name": ["a"], "x": [1]})), "real numbers"),
         (lambda: closepairs.closest(WHOLE, to=POINTS), "2 dimensions"),
-        (lambda: closepairs.closest(WHOLE, metric="jaccard"), "nor haversine"),
+        (lambda: closepairs.closest(WHOLE, metric="canberra"), "nor haversine"),
         (lambda: closepairs.closest(WHOLE, algorithm="magic"), "use auto"),
         (lambda: closepairs.closest(WHOLE, box=[1, 2, 3]), "periodic box"),
         (lambda: closepairs.closest(["a", None], metric="levenshtein"), "point 1"),

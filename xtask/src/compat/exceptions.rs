@@ -12,6 +12,8 @@ pub(super) struct Exception {
 const NEXT_15: &str =
     "it counts the distances of kleinberg-tardos, which now measures the next 15 as its book does";
 
+const JACCARD: &str = "it takes jaccard for a metric that does not exist";
+
 pub(super) const EXCEPTIONS: &[Exception] = &[
     Exception {
         test: "closepairs-cli cli teaching::compare_runs_every_algorithm",
@@ -20,6 +22,11 @@ pub(super) const EXCEPTIONS: &[Exception] = &[
     Exception {
         test: "closepairs-cli cli teaching::compare_skips_what_would_be_quadratic",
         reason: "it counts the algorithms that find k pairs, and there are more of them",
+    },
+    Exception { test: "closepairs-cli cli errors::bad_usage_has_status_two", reason: JACCARD },
+    Exception {
+        test: "crates/python/tests/test_search.py::test_bad_input_is_a_value_error[<lambda>-nor haversine]",
+        reason: JACCARD,
     },
     Exception { test: "closepairs search growth::the_dividers_are_n_log_n", reason: NEXT_15 },
     Exception {

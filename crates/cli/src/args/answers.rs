@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use clap::Args;
 
 use super::{Common, for_one_file};
-use crate::radius::Radius;
+use crate::radius::Threshold;
 
 /// The other forms of an answer for each point.
 #[derive(Args)]
@@ -23,9 +23,8 @@ pub(crate) struct PerPoint {
 #[derive(Args)]
 #[command(mut_args(for_one_file))]
 pub(crate) struct Groups {
-    /// The radius, which is inclusive
-    #[arg(short, long, value_name = "R", allow_hyphen_values = true)]
-    pub(crate) radius: Radius,
+    #[command(flatten)]
+    pub(crate) radius: Threshold,
     /// Leave out the groups of fewer points [default: 2, or 1 with --rows]
     #[arg(long, value_name = "N", allow_negative_numbers = true)]
     pub(crate) min_size: Option<usize>,
@@ -41,9 +40,8 @@ pub(crate) struct Groups {
     _ => for_one_file(arg),
 }))]
 pub(crate) struct Thin {
-    /// The radius, which is inclusive
-    #[arg(short, long, value_name = "R", allow_hyphen_values = true)]
-    pub(crate) radius: Radius,
+    #[command(flatten)]
+    pub(crate) radius: Threshold,
     /// Prefer the points with a higher number in this column [default: the earlier rows]
     #[arg(long, value_name = "COLUMN")]
     pub(crate) priority: Option<String>,
@@ -56,9 +54,8 @@ pub(crate) struct Thin {
 #[derive(Args)]
 #[command(mut_args(for_one_file))]
 pub(crate) struct Dbscan {
-    /// The radius, which is inclusive
-    #[arg(short, long, value_name = "R", allow_hyphen_values = true)]
-    pub(crate) radius: Radius,
+    #[command(flatten)]
+    pub(crate) radius: Threshold,
     /// A core point has so many points within R, counting itself
     #[arg(long, value_name = "N", default_value = "5", allow_negative_numbers = true, value_parser = samples)]
     pub(crate) min_samples: NonZeroUsize,
@@ -83,9 +80,8 @@ pub(crate) struct Tree {
 
 #[derive(Args)]
 pub(crate) struct Match {
-    /// Only partners at distance R or less
-    #[arg(short, long, value_name = "R", allow_hyphen_values = true)]
-    pub(crate) radius: Radius,
+    #[command(flatten)]
+    pub(crate) radius: Threshold,
     #[command(flatten)]
     pub(crate) common: Common,
     /// Also draw the points and the matches

@@ -14,7 +14,7 @@ pub(crate) use answers::{Dbscan, Groups, Match, PerPoint, Thin, Tree};
 pub(crate) use shared::{Common, Destination, OtherColumns, Reading, Source};
 use shared::{algorithm, for_one_file, one_of};
 
-use crate::radius::Radius;
+use crate::radius::{Radius, Threshold};
 
 /// Which points are close to each other? Exact answers, fast.
 #[derive(Parser)]
@@ -55,7 +55,8 @@ Examples:
   closepairs within points.csv -r 0.5 --sorted
   closepairs within cloud.npy -r 0.01 -o pairs.npy
   closepairs within atoms.csv -r 3.5 --box 20,20,0
-  closepairs within embeddings.npy -r 0.1 --metric cosine
+  closepairs within embeddings.npy --similarity 0.9 --metric cosine
+  closepairs within compounds.fps --similarity 0.75 --metric tanimoto
   closepairs within airports.csv -r 2km --metric haversine
   closepairs within crystal.xyz -r 6 --all-images
   closepairs within spheres.csv --radii radius")]
@@ -73,9 +74,24 @@ Examples:
     }))]
     Count {
         /// The radii, with commas between them
-        #[arg(short, long, value_name = "R", required = true, value_delimiter = ',')]
+        #[arg(
+            short,
+            long,
+            value_name = "R",
+            required_unless_present = "similarity",
+            value_delimiter = ','
+        )]
         #[arg(allow_hyphen_values = true)]
         radius: Vec<Radius>,
+        /// In place of the radii, least similarities: for jaccard, normalized-levenshtein and cosine
+        #[arg(
+            long,
+            value_name = "S",
+            value_delimiter = ',',
+            allow_hyphen_values = true,
+            conflicts_with = "radius"
+        )]
+        similarity: Vec<f64>,
         /// Also sum, over the pairs, the product of their two numbers in this column
         #[arg(long, value_name = "COLUMN")]
         weights: Option<String>,
@@ -116,6 +132,9 @@ Examples:
         /// Only those at distance R or less
         #[arg(short, long, value_name = "R", allow_hyphen_values = true)]
         radius: Option<Radius>,
+        /// Only those of similarity S or more: for jaccard, normalized-levenshtein and cosine
+        #[arg(long, value_name = "S", allow_negative_numbers = true, conflicts_with = "radius")]
+        similarity: Option<f64>,
         #[command(flatten)]
         common: Common,
         /// Also draw the points and their neighbours
@@ -133,6 +152,7 @@ Examples:
 Examples:
   closepairs thin scan.laz -r 0.05 --rows -o thinned.laz
   closepairs thin names.txt -r 1 --metric levenshtein --rows
+  closepairs thin pages.jsonl --columns text --shingles 5 --similarity 0.8 --rows -o clean.jsonl
   closepairs thin places.csv -r 5km --metric haversine --by country --priority population --rows -o clean.csv
 
 Each point is given with the kept point that stands for it, which is itself if it is kept.")]
@@ -242,19 +262,13 @@ pub(crate) struct IndexArgs {
 }
 
 #[derive(Args)]
+#[command(mut_arg("radius", |arg| arg.required_unless_present("radii")))]
 pub(crate) struct Within {
-    /// The radius, which is inclusive. On the globe it may have a unit, as in 500m, 2km or 2arcsec
-    #[arg(
-        short,
-        long,
-        value_name = "R",
-        allow_hyphen_values = true,
-        required_unless_present = "radii"
-    )]
-    pub(crate) radius: Option<Radius>,
+    #[command(flatten)]
+    pub(crate) threshold: Threshold,
     /// The column of the points' own radii. A pair then counts up to their sum plus R, which
     /// defaults to 0 and may be negative
-    #[arg(long, value_name = "COLUMN")]
+    #[arg(long, value_name = "COLUMN", conflicts_with = "similarity")]
     pub(crate) radii: Option<String>,
     /// Every periodic image with its shift, and not only the nearest: a half neighbour list
     #[arg(long, conflicts_with = "plot")]
@@ -285,7 +299,7 @@ pub(crate) struct Ranking {
 }
 
 #[derive(Args)]
-#[command(group = clap::ArgGroup::new("question").args(["k", "radius", "nearest", "groups", "farthest"]))]
+#[command(group = clap::ArgGroup::new("question").args(["k", "radius", "similarity", "nearest", "groups", "farthest"]))]
 pub(crate) struct Compare {
     /// Ask for the N closest pairs
     #[arg(short, value_name = "N", default_value_t = 1, allow_negative_numbers = true)]
@@ -293,6 +307,9 @@ pub(crate) struct Compare {
     /// Instead, ask for the pairs at distance R or less
     #[arg(short, long, value_name = "R", allow_hyphen_values = true)]
     pub(crate) radius: Option<Radius>,
+    /// Instead, ask for the pairs of similarity S or more
+    #[arg(long, value_name = "S", allow_negative_numbers = true)]
+    pub(crate) similarity: Option<f64>,
     /// Instead, ask for each point's N nearest neighbours
     #[arg(long, value_name = "N")]
     pub(crate) nearest: Option<usize>,
@@ -356,9 +373,9 @@ pub(crate) struct Explain {
 pub(crate) struct Inspect {
     /// Any file that a search takes, or - for standard input
     pub(crate) file: PathBuf,
-    /// The metric of the search, which says what a point is
-    #[arg(long, value_name = "NAME", default_value = "euclidean")]
-    pub(crate) metric: Named,
+    /// The metric of the search, which says what a point is [default: euclidean]
+    #[arg(long, value_name = "NAME")]
+    pub(crate) metric: Option<Named>,
     #[command(flatten)]
     pub(crate) reading: Reading,
 }

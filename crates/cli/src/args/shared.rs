@@ -1,5 +1,6 @@
 //! The options that several commands share.
 
+use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::sync::OnceLock;
 
@@ -63,7 +64,8 @@ pub(crate) struct Source {
     /// Parquet files; a saved index; or - for standard input
     pub(crate) file: PathBuf,
     /// euclidean, manhattan, chebyshev, minkowski:P or cosine for coordinates; haversine for
-    /// latitude and longitude, or ra and dec; hamming for hashes and levenshtein for texts, one a line or in a column
+    /// latitude and longitude, or ra and dec; hamming for hashes; jaccard, also named tanimoto, for
+    /// fingerprints or lists of tokens; levenshtein, normalized-levenshtein or mismatches for texts
     /// [default: euclidean, or that of an index]
     #[arg(long, value_name = "NAME", help_heading = "Search")]
     pub(crate) metric: Option<Named>,
@@ -110,6 +112,9 @@ pub(crate) struct Reading {
     /// The coordinate columns, or the one of texts or hashes, by name or by number from 1
     #[arg(long, value_name = "A,B", value_delimiter = ',')]
     pub(crate) columns: Vec<String>,
+    /// Take each text as the set of its runs of N words, under the metric jaccard
+    #[arg(long, value_name = "N")]
+    pub(crate) shingles: Option<NonZeroUsize>,
     /// The column that names the points
     #[arg(long, value_name = "COLUMN")]
     pub(crate) label: Option<String>,

@@ -5,8 +5,8 @@ use std::io::{self, BufRead, Read};
 use std::path::Path;
 use std::sync::OnceLock;
 
-use closepairs::kept::{Items, KeptIndex, MAGIC};
-use closepairs::metric::{DataKind, Named};
+use closepairs::kept::{Items, KeptIndex, MAGIC, Shape};
+use closepairs::metric::Named;
 use closepairs::{Engine, Index, MetricSpace, Unit};
 use closepairs_io::{Content, Labels, Names, PointFile, ReferenceSystem};
 
@@ -138,6 +138,7 @@ impl Source {
         if self.paths().into_iter().filter(|path| is_standard(path)).count() > 1 {
             return usage("only one of the two files can be standard input");
         }
+        self.metric = self.reading.metric(self.metric)?;
         for at in 0..self.paths().len() {
             if !is_standard(self.paths()[at])
                 && let Some(saved) = self.open_index(at)?
@@ -164,7 +165,7 @@ impl Source {
             }
         }
         let lacks_labels = |saved: &Saved| {
-            !saved.index.kept().has_labels() && saved.metric().data_kind() != DataKind::Texts
+            !saved.index.kept().has_labels() && saved.index.kept().shape() != Shape::Texts
         };
         if let Some(saved) = self.indexes[1].get() {
             if !self.to_columns.is_empty() {
@@ -197,7 +198,11 @@ impl Source {
         };
         let saved = saved.with_found_labels(at == 1 && self.to_label.is_some());
         let (own, name) = (saved.metric(), &saved.name);
-        if let Some(other) = self.metric.filter(|other| other.to_string() != own.to_string()) {
+        // An index of shingles brings their length.
+        if let Some(other) = self
+            .metric
+            .filter(|other| ![&*own.to_string(), own.name()].contains(&&*other.to_string()))
+        {
             return usage(format!("{name} measures by {own}, and not by {other}"));
         }
         Ok(Some(self.indexes[at].get_or_init(|| saved).clone()))

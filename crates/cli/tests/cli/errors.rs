@@ -17,7 +17,7 @@ fn bad_usage_has_status_two() {
     desk.fails("within square.csv -r -1", 2, "0 or more");
     desk.fails("count square.csv -r 1,nan", 2, "0 or more");
     desk.fails("closest square.csv --metric minkowski:0.5", 2, "1 or more");
-    desk.fails("closest square.csv --metric jaccard", 2, "euclidean");
+    desk.fails("closest square.csv --metric canberra", 2, "euclidean");
     desk.fails("closest square.csv --algorithm magic", 2, "brute-force");
     desk.fails("closest square.csv -o pairs.xlsx", 2, "--format");
     desk.fails("generate uniform -n 5 --dim 0", 2, "--dim");

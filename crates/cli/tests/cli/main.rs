@@ -13,6 +13,7 @@ mod memory;
 mod metrics;
 mod output;
 mod physics;
+mod ratios;
 mod reading;
 mod rows;
 mod spaces;

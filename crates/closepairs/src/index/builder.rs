@@ -4,14 +4,14 @@ use std::fmt;
 
 use closepairs_core::metric::Euclidean;
 use closepairs_core::{Points, Result, Space, Unit};
-use closepairs_engine::kept::{self, Batch, Geometry, KeptIndex, Metric};
+use closepairs_engine::kept::{self, Batch, Geometry, ItemMetric, KeptIndex, Metric};
 use closepairs_engine::{Engine, PeriodicBox, Scene};
 
 use super::{Index, Items, Set};
 use crate::input::Input;
 use crate::metric::AnyMetric;
 
-type Measure = Box<dyn FnOnce(Input<'static>) -> Result<Input<'static>> + Send + Sync>;
+type Measure = Box<dyn FnOnce(Input<'static>, &Engine) -> Result<Input<'static>> + Send + Sync>;
 
 /// The options of a new [`Index`]. Each means what it does for a [`Search`](crate::Search).
 ///
@@ -33,10 +33,10 @@ pub struct IndexBuilder {
 }
 
 impl IndexBuilder {
-    /// Measures coordinates by this metric. One of your own must suit gaps of any size, and the index
+    /// Measures the points by this metric. One of your own must suit gaps of any size, and the index
     /// then cannot be saved.
     pub fn metric(self, metric: impl AnyMetric + Send + Sync + 'static) -> Self {
-        Self { measure: Some(Box::new(|input| metric.measure(input))), ..self }
+        Self { measure: Some(Box::new(|input, engine| metric.measure(input, engine))), ..self }
     }
 
     /// Repeats space in a periodic box.
@@ -61,7 +61,7 @@ impl IndexBuilder {
         let (items, _) = set.all(&engine)?;
         let mut metric = match (&set, self.measure) {
             (Set::Index(index), None) => index.kept.metric().clone(),
-            (_, measure) => metric_for(&items, measure)?,
+            (_, measure) => metric_for(&engine, &items, measure)?,
         };
         metric = self.unit.into_iter().try_fold(metric, |metric, unit| metric.in_unit(unit))?;
         metric = self.cell.into_iter().try_fold(metric, Metric::periodic)?;
@@ -73,22 +73,19 @@ impl IndexBuilder {
 }
 
 /// The chosen metric, or else the points' own.
-fn metric_for(items: &kept::Items, measure: Option<Measure>) -> Result<Metric> {
-    let (own, input) = match items {
+fn metric_for(engine: &Engine, items: &kept::Items, measure: Option<Measure>) -> Result<Metric> {
+    let of_items = |metric| Input::of_items(engine, metric, items.shape().no_items()?);
+    let input = match items {
         kept::Items::Points(points) => {
             let none: Points = points.subset(&[]);
-            (None, Input::Coordinates(Scene::new(Space::new(none, Euclidean))))
+            Input::Coordinates(Scene::new(Space::new(none, Euclidean)))
         }
-        kept::Items::Hashes(_) => (Some(Metric::Hamming), Input::nothing()),
-        kept::Items::Texts(_) => (Some(Metric::Levenshtein), Input::nothing()),
+        kept::Items::Hashes(_) => of_items(ItemMetric::Hamming)?,
+        kept::Items::Texts(_) => of_items(ItemMetric::Levenshtein)?,
     };
-    match (measure.into_iter().try_fold(input, |input, measure| measure(input))?, own) {
-        (Input::Coordinates(scene), _) => {
-            Geometry::new(scene.space().clone()).map(Metric::Coordinates)
-        }
-        (Input::Distances(_), own) => {
-            Ok(own.expect("only coordinates have no metric of their own"))
-        }
+    match measure.into_iter().try_fold(input, |input, measure| measure(input, engine))? {
+        Input::Coordinates(scene) => Geometry::new(scene.space().clone()).map(Metric::Coordinates),
+        input => Ok(Metric::Items(input.item_metric().expect("it was made of items"))),
     }
 }
 

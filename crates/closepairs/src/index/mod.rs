@@ -22,6 +22,7 @@ pub(crate) use numbering::room;
 pub(crate) use sets::{Indexed, Set};
 
 use crate::bits::{Bits, hamming};
+use crate::metric::Jaccard;
 use crate::search::Search;
 
 /// Points that are kept ready for queries. It owns them, needs no radius, and can be changed and saved.
@@ -77,6 +78,23 @@ impl Index {
     /// ```
     pub fn from_hashes(hashes: impl IntoIterator<Item = impl Bits>) -> Result<Self> {
         Self::new(hamming(hashes)?)
+    }
+
+    /// Keeps sets, under the Jaccard distance. Later ones are given as texts, by [`Jaccard::words`].
+    ///
+    /// ```
+    /// use closepairs::{Index, metric::Jaccard};
+    ///
+    /// let index = Index::from_sets([["New York", "Paris"], ["York", "Paris"]])?;
+    /// assert_eq!(index.nearest_to(Jaccard::words(["York"]).as_str(), 1)?, [(1, 0.5)]);
+    /// # Ok::<(), closepairs::Error>(())
+    /// ```
+    pub fn from_sets(
+        sets: impl IntoIterator<Item = impl IntoIterator<Item = impl fmt::Display>>,
+    ) -> Result<Self> {
+        Self::builder()
+            .metric(Jaccard)
+            .build(Levenshtein::new(sets.into_iter().map(Jaccard::words)))
     }
 
     /// Chooses the metric, the box, the unit or the threads of a new index.

@@ -6,7 +6,7 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
-use closepairs_core::{Error, Neighbors, Observer, Pair, Result};
+use closepairs_core::{Error, Neighbors, Observer, Pair, Result, Scope};
 use closepairs_engine::Engine;
 use closepairs_engine::kept::{Items, Lookup, Metric};
 
@@ -115,7 +115,7 @@ impl<'a> Search<'a> {
             }
         }
         let none = index.kept.shape().no_items()?;
-        let input = input(metric, none.clone(), second.as_ref().map(|_| none))?;
+        let input = input(&index.engine(), metric, none.clone(), second.as_ref().map(|_| none))?;
         let indexed = Indexed { index, metric: Cow::Borrowed(metric), first, second, parts: None };
         let mut search = Self::of(input).threads(index.threads);
         search.indexed = Some(Box::new(indexed));
@@ -124,7 +124,12 @@ impl<'a> Search<'a> {
 }
 
 /// The input of an ordinary search.
-fn input<'s>(metric: &Metric, first: Items<'s>, second: Option<Items<'s>>) -> Result<Input<'s>> {
+fn input<'s>(
+    engine: &Engine,
+    metric: &Metric,
+    first: Items<'s>,
+    second: Option<Items<'s>>,
+) -> Result<Input<'s>> {
     let split = second.as_ref().map(|_| first.len());
     let both = match (metric, first, second) {
         (Metric::Coordinates(geometry), Items::Points(first), second) => {
@@ -136,12 +141,11 @@ fn input<'s>(metric: &Metric, first: Items<'s>, second: Option<Items<'s>>) -> Re
         (_, first, Some(second)) => first.followed_by(&second)?,
         (_, first, None) => first,
     };
-    let search = match both {
-        Items::Hashes(hashes) => Search::from_space(hashes),
-        Items::Texts(texts) => Search::from_space(texts),
-        Items::Points(_) => unreachable!("the metric was checked against the kind of data"),
-    };
-    split.into_iter().try_fold(search, Search::split_at).map(|search| search.input)
+    let metric = metric.of_items().expect("the metric was checked against the kind of data");
+    let scope = split.map_or(Scope::default(), |len| {
+        Scope::default().between(len.try_into().unwrap_or(u32::MAX))
+    });
+    Input::of_items(engine, metric, both)?.with_scope(scope)
 }
 
 impl<'a> Indexed<'a> {
@@ -293,7 +297,7 @@ impl<'a> Indexed<'a> {
             ),
         };
         let (second, second_numbers) = second.transpose()?.unzip();
-        let input = input(&self.metric, first.0, second)?;
+        let input = input(engine, &self.metric, first.0, second)?;
         let scope =
             input.space().scope().skip_duplicates(search.input.space().scope().skips_duplicates());
         let numbers = [first.1.clone(), second_numbers.unwrap_or(first.1)];

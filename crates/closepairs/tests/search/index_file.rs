@@ -4,7 +4,8 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use closepairs::kept::{Batch, Items, KeptIndex, Metric};
-use closepairs::metric::{Cosine, Minkowski};
+use closepairs::metric::{Cosine, Jaccard, Minkowski, Shingles};
+use closepairs::spaces::{Hamming, Levenshtein};
 use closepairs::{Algorithm, Engine, Error, Index, LatLon, PeriodicBox, Points, Result, Unit};
 
 use crate::SKEWED;
@@ -69,6 +70,26 @@ fn samples() -> Result<Vec<(&'static str, Index)>> {
             )?,
         ),
         ("texts", Index::from_texts((0..70).map(|at| String::from_iter(word(at))))?),
+        (
+            "fingerprints",
+            Index::builder().metric(Jaccard).build(Hamming::new(
+                (0..50).map(|at| (whole(at / 2) & whole(at)).to_be_bytes()),
+            )?)?,
+        ),
+        (
+            "sets",
+            Index::from_sets((0..40).map(|at| {
+                word(at).map(
+                    move |char| if char == 'a' { "7".into() } else { format!("{char} {}", at % 2) },
+                )
+            }))?,
+        ),
+        (
+            "shingles",
+            Index::builder().metric(Shingles(2)).build(Levenshtein::new(
+                (0..40).map(|at| String::from_iter(word(at).flat_map(|char| [char, ' ']))),
+            ))?,
+        ),
     ])
 }
 

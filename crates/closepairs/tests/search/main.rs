@@ -19,6 +19,7 @@ mod index_file;
 mod periodic;
 mod planner;
 mod ranks;
+mod ratios;
 mod scopes;
 mod texts;
 mod touching;

@@ -1,3 +1,6 @@
+use std::sync::Arc;
+
+use super::{Content, fraction};
 use crate::{MetricSpace, Reserve};
 
 /// Texts, as far apart as the fewest insertions, deletions and substitutions that make them equal.
@@ -14,7 +17,17 @@ pub struct Levenshtein {
 impl Levenshtein {
     /// Takes a copy of the texts.
     pub fn new(texts: impl IntoIterator<Item = impl AsRef<str>>) -> Self {
-        let (mut chars, mut starts) = (Vec::new(), vec![0]);
+        Self::in_room(texts, Vec::new(), Vec::new())
+    }
+
+    /// The same, in two empty buffers. This is no part of the public API.
+    #[doc(hidden)]
+    pub fn in_room(
+        texts: impl IntoIterator<Item = impl AsRef<str>>,
+        mut chars: Vec<char>,
+        mut starts: Vec<usize>,
+    ) -> Self {
+        starts.push(0);
         for text in texts {
             match text.as_ref() {
                 text if text.is_ascii() => chars.extend(text.bytes().map(char::from)),
@@ -59,5 +72,28 @@ impl MetricSpace for Levenshtein {
 
     fn as_levenshtein(&self) -> Option<&Levenshtein> {
         Some(self)
+    }
+}
+
+/// Texts, as far apart as their edits for each character of the longer.
+#[derive(Clone, Debug)]
+pub struct NormalizedLevenshtein(pub Arc<Levenshtein>);
+
+impl MetricSpace for NormalizedLevenshtein {
+    fn len(&self) -> usize {
+        self.0.len()
+    }
+
+    fn distance(&self, i: usize, j: usize) -> f64 {
+        fraction(self.0.distance(i, j) as usize, self.0.chars(i).len().max(self.0.chars(j).len()))
+    }
+
+    /// From "ab" to "ba" is 1, and by way of "aba" 2/3.
+    fn obeys_triangle_inequality(&self) -> bool {
+        false
+    }
+
+    fn content(&self) -> Option<Content<'_>> {
+        Some(Content::NormalizedLevenshtein(&self.0))
     }
 }

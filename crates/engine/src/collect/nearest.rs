@@ -3,6 +3,7 @@
 use std::collections::BinaryHeap;
 use std::ops::Range;
 use std::sync::Mutex;
+use std::sync::atomic::Ordering::Relaxed;
 
 use closepairs_core::{Candidate, Key, Result};
 
@@ -52,6 +53,7 @@ impl Neighborhoods {
         (open, k): (usize, usize),
     ) -> Result<()> {
         memory::require::<Neighbor>(open.saturating_mul(k + 1));
+        self.limits.neighbors.store(k, Relaxed);
         let (order, request) =
             (index.order(), Request { bounds, goal: Goal::Neighbors(&self.limits) });
         let new = || Nearest { all: self, k, order: order.as_deref(), batch: Vec::new() };

@@ -66,6 +66,7 @@ impl Dataset<'_> {
             Kind::Coordinates(view) => Copies::new(&Duplicates::of_vectors(context, view)),
             Kind::Bits(rows) => Copies::new(&rows.duplicates),
             Kind::Texts(texts) => Copies::new(&texts.duplicates),
+            Kind::Sets(sets) => Copies::new(&sets.duplicates),
             Kind::Opaque => Copies::none(self.len()),
         }
     }

@@ -1,9 +1,10 @@
 //! Any kind of data, as the queries see it.
 
+use closepairs_core::spaces::Content;
 use closepairs_core::{Candidate, Key, MetricSpace, Pair, Result, Scope};
 use rand::{Rng, RngExt};
 
-use super::{BitRows, Parts, Texts, View, scope_among};
+use super::{BitRows, Parts, Sets, Texts, View, scope_among};
 use crate::cost;
 use crate::support::records::read_one;
 use crate::support::{Context, memory};
@@ -25,6 +26,7 @@ pub(crate) enum Kind<'a> {
     Coordinates(View<'a>),
     Bits(&'a BitRows<'a>),
     Texts(&'a Texts),
+    Sets(&'a Sets),
     /// Nothing is known of them but their distances.
     Opaque,
 }
@@ -55,17 +57,33 @@ impl Distances<'_> {
 
     /// Runs `work` on these points, prepared as whatever kind their space says that they are.
     pub(super) fn prepared<R>(self, context: &Context, work: impl FnOnce(Dataset) -> R) -> R {
-        let (space, bits, texts) =
-            (self.space, self.space.as_hamming(), self.space.as_levenshtein());
-        let (rows, symbols);
-        let kind = if let Some(given) = bits.filter(|given| given.len() == space.len()) {
-            rows = BitRows::new(context, given, self, self.chosen.is_none());
-            Kind::Bits(&rows)
-        } else if let Some(given) = texts.filter(|given| given.len() == space.len()) {
-            symbols = Texts::new(context, given, self);
-            Kind::Texts(&symbols)
-        } else {
-            Kind::Opaque
+        let (rows, symbols, sets);
+        // A wrapper may pass on the content of a space that has other points than its own.
+        let is_own = |given: &dyn MetricSpace| given.len() == self.space.len();
+        let kind = match self.space.content() {
+            Some(Content::Hamming(given)) if is_own(given) => {
+                rows = Some(BitRows::of_hashes(context, given, self, self.chosen.is_none()));
+                rows.as_ref().map_or(Kind::Opaque, Kind::Bits)
+            }
+            Some(Content::Mismatches(given)) => {
+                rows = BitRows::of_texts(context, given, self);
+                rows.as_ref().map_or(Kind::Opaque, Kind::Bits)
+            }
+            Some(
+                content @ (Content::Levenshtein(given) | Content::NormalizedLevenshtein(given)),
+            ) if is_own(given) => {
+                let is_normalized = matches!(content, Content::NormalizedLevenshtein(_));
+                symbols = Texts::new(context, given, self, is_normalized);
+                Kind::Texts(&symbols)
+            }
+            Some(Content::Jaccard(given)) => {
+                sets = Sets::new(context, given, self);
+                Kind::Sets(&sets)
+            }
+            Some(
+                Content::Hamming(_) | Content::Levenshtein(_) | Content::NormalizedLevenshtein(_),
+            )
+            | None => Kind::Opaque,
         };
         work(Dataset { kind, distances: self, parts: None })
     }
@@ -120,12 +138,21 @@ impl<'a> Dataset<'a> {
         ends.map(|end| part.map_or(end, |part| part.members[end] as usize))
     }
 
-    /// If all distances are whole numbers, one that none exceeds.
-    pub(crate) fn widest_whole(self) -> Option<f64> {
+    /// A distance that none exceeds, if the kind of data has one.
+    pub(crate) fn widest(self) -> Option<f64> {
         match self.kind {
-            Kind::Bits(rows) => Some(rows.bits() as f64),
-            Kind::Texts(texts) => Some(texts.longest as f64),
+            Kind::Bits(rows) => Some(rows.letters as f64),
+            Kind::Texts(texts) => Some(texts.distance(texts.longest, texts.longest)),
+            Kind::Sets(_) => Some(1.0),
             Kind::Coordinates(_) | Kind::Opaque => None,
+        }
+    }
+
+    /// Whether all distances are whole numbers.
+    pub(crate) fn is_whole(self) -> bool {
+        match self.distances.space.content() {
+            Some(Content::Hamming(_) | Content::Levenshtein(_) | Content::Mismatches(_)) => true,
+            Some(Content::Jaccard(_) | Content::NormalizedLevenshtein(_)) | None => false,
         }
     }
 
@@ -141,11 +168,14 @@ impl<'a> Dataset<'a> {
                 let points = view.space.points();
                 Ok(view.key(read_one(points, a, one), read_one(points, b, other)))
             }
-            Kind::Bits(_) | Kind::Texts(_) | Kind::Opaque => self.distances.key(a as u32, b as u32),
+            Kind::Bits(_) | Kind::Texts(_) | Kind::Sets(_) | Kind::Opaque => {
+                self.distances.key(a as u32, b as u32)
+            }
         }
     }
 
-    /// The distance of each pair, whose own is ignored. Fails if one is too large for an `f64`.
+    /// The distance of each pair, whose own is ignored. Fails if one is too large for an `f64`, unless
+    /// its points never pair.
     pub(crate) fn measure(self, context: &Context, pairs: &[Pair]) -> Result<Vec<f64>> {
         let (second, mut all) =
             (self.scope().split().unwrap_or(0) as usize, memory::zeroed(pairs.len()));
@@ -155,7 +185,13 @@ impl<'a> Dataset<'a> {
             jobs.flat_map(|(pairs, distances)| pairs.iter().zip(distances)).try_for_each(
                 |(pair, to)| {
                     *to = self.distance_of(self.key(pair.i(), pair.j() + second, &mut scratch)?);
-                    Pair::new(pair.i() as u32, pair.j() as u32, *to).finite().map(drop)
+                    let parts = self.distances.space.part_numbers();
+                    match parts.is_some_and(|parts| parts[pair.i()] != parts[pair.j() + second]) {
+                        true => Ok(()),
+                        false => {
+                            Pair::new(pair.i() as u32, pair.j() as u32, *to).finite().map(drop)
+                        }
+                    }
                 },
             )
         });
@@ -203,7 +239,7 @@ impl<'a> Dataset<'a> {
             Kind::Coordinates(view) => {
                 work(View { space: &view.subset(chosen), scope, ..view }.into())
             }
-            Kind::Bits(_) | Kind::Texts(_) | Kind::Opaque => {
+            Kind::Bits(_) | Kind::Texts(_) | Kind::Sets(_) | Kind::Opaque => {
                 let original = |&point: &u32| self.distances.original(point as usize) as u32;
                 let chosen = memory::collect(chosen.iter().map(original));
                 Distances { chosen: Some(&chosen), len: chosen.len(), scope, ..self.distances }

@@ -84,6 +84,15 @@ impl Duplicates {
         }
     }
 
+    /// Sorts some points by their sizes, as the `order` of [`Duplicates::new`].
+    pub(super) fn sort_by_size(points: &mut [u32], size: &dyn Fn(usize) -> usize) {
+        // A stable sort is quick on few distinct keys.
+        let mut keyed = memory::collect(points.iter().map(|&at| (size(at as usize), at)));
+        memory::require::<(usize, u32)>(keyed.len());
+        keyed.sort_by_key(|&(size, _)| size);
+        points.iter_mut().zip(keyed).for_each(|(to, (_, at))| *to = at);
+    }
+
     /// For points with coordinates.
     pub(crate) fn of_points(
         workers: Workers,
@@ -154,7 +163,7 @@ impl Duplicates {
 
 /// Each point that equals an earlier one, with the first of those, in the buckets that start at
 /// these positions. The copies of one point are in ascending order.
-fn repeats(
+pub(super) fn repeats(
     buckets: &Buckets,
     positions: Range<usize>,
     is_copy: impl Fn(u64, u64) -> bool,

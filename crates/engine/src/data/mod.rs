@@ -16,6 +16,8 @@ mod query;
 mod ranking;
 mod scene;
 mod searchable;
+mod sets;
+mod shingles;
 mod texts;
 mod view;
 
@@ -33,5 +35,7 @@ pub(crate) use query::Query;
 pub(crate) use ranking::Measure;
 pub use scene::Scene;
 pub(crate) use searchable::Searchable;
+pub(crate) use sets::{Sets, Summary};
+pub(crate) use shingles::{TextAt, shingles};
 pub(crate) use texts::Texts;
 pub(crate) use view::{View, scope_among};

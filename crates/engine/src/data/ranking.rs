@@ -63,7 +63,7 @@ impl Dataset<'_> {
         let view = match self.kind {
             Kind::Coordinates(view) => view,
             // Their keys are their distances.
-            Kind::Bits(_) | Kind::Texts(_) | Kind::Opaque => {
+            Kind::Bits(_) | Kind::Texts(_) | Kind::Sets(_) | Kind::Opaque => {
                 return sort::smallest(context, pairs, k, &|distance| distance);
             }
         };

@@ -44,8 +44,11 @@ macro_rules! without_coordinates {
     ($($space:ty),*) => {$(
         impl Searchable for $space {
             fn ask<R>(&self, context: &Context, question: impl FnOnce(Dataset) -> Result<R>) -> Result<R> {
-                let points = self.as_given()?.distances;
-                points.prepared(context, |data| data.in_parts(self.part_numbers(), question))
+                match (self.as_given()?, self.part_numbers()) {
+                    (data, None) => data.distances.prepared(context, question),
+                    // Each part is prepared when its turn comes.
+                    (data, numbers) => data.in_parts(numbers, question),
+                }
             }
 
             fn as_given(&self) -> Result<Dataset<'_>> {

@@ -1,10 +1,11 @@
-//! Texts under the Levenshtein distance.
+//! Texts under the Levenshtein distance, plain or normalised.
 
 use std::ops::Range;
 
-use closepairs_core::spaces::Levenshtein;
+use closepairs_core::spaces::{Levenshtein, fraction};
 
 use super::{Distances, Duplicates};
+use crate::support::fractions::most_within;
 use crate::support::{Context, Workers, hash, memory};
 
 /// The distinct texts, one for each item of `duplicates`. They are in order of their set and then of
@@ -17,19 +18,20 @@ pub(crate) struct Texts {
     starts: Vec<usize>,
     pub(crate) longest: usize,
     pub(crate) duplicates: Duplicates,
+    /// If the distance is normalised, how many characters each text has lost.
+    lost: Option<usize>,
 }
 
 impl Texts {
-    pub(super) fn new(context: &Context, given: &Levenshtein, points: Distances) -> Self {
+    pub(super) fn new(
+        context: &Context,
+        given: &Levenshtein,
+        points: Distances,
+        is_normalized: bool,
+    ) -> Self {
         let (n, given) = (points.len, |point: usize| given.chars(points.original(point)));
         let key = |at: usize| hash::of_words(given(at).iter().map(|&char| u64::from(char) + 1));
-        let by_length = |texts: &mut [u32]| {
-            // A stable sort is quick on few distinct keys.
-            let mut keyed = memory::collect(texts.iter().map(|&at| (given(at as usize).len(), at)));
-            memory::require::<(usize, u32)>(keyed.len());
-            keyed.sort_by_key(|&(length, _)| length);
-            texts.iter_mut().zip(keyed).for_each(|(to, (_, at))| *to = at);
-        };
+        let by_length = |texts: &mut [u32]| Duplicates::sort_by_size(texts, &|at| given(at).len());
         let (workers, sets) = (context.workers(100.0 * n as f64), (n, points.scope.split()));
         let duplicates =
             Duplicates::new(workers, sets, key, &|a, b| given(a) == given(b), &by_length);
@@ -55,7 +57,32 @@ impl Texts {
                 chars.zip(&mut slots).for_each(|(&char, slot)| *slot = numbers[char as usize]);
             }
         });
-        Self { symbols, alphabet, starts, longest, duplicates }
+        Self {
+            symbols,
+            alphabet,
+            starts,
+            longest,
+            duplicates,
+            lost: is_normalized.then_some(start + end),
+        }
+    }
+
+    /// What divides the edits between two texts, of which the longer has this length here.
+    #[inline(always)]
+    pub(crate) fn denominator(&self, length: usize) -> usize {
+        self.lost.map_or(1, |lost| (length + lost).max(1))
+    }
+
+    /// The distance of two such texts.
+    #[inline(always)]
+    pub(crate) fn distance(&self, edits: usize, length: usize) -> f64 {
+        fraction(edits, self.denominator(length))
+    }
+
+    /// The most edits between two such texts that are within the radius.
+    #[inline]
+    pub(crate) fn edits_within(&self, radius: f64, length: usize) -> usize {
+        (most_within(radius, self.denominator(length)).max(0) as usize).min(length)
     }
 
     pub(crate) fn len(&self) -> usize {
@@ -83,19 +110,29 @@ impl Texts {
     }
 }
 
+/// As much of a text as is worth fetching ahead.
+#[inline(always)]
+pub(super) fn head(text: &[char]) -> &[char] {
+    &text[..text.len().min(32)]
+}
+
 /// The number of each character that occurs, and how many do.
-fn alphabet<'g>(
+pub(super) fn alphabet<'g>(
     n: usize,
     given: impl Fn(usize) -> &'g [char] + Sync,
     workers: Workers,
 ) -> (Vec<u32>, usize) {
     let parts = workers.map(workers.shares(n), |share| {
         let mut occurs = vec![false; 128];
-        for &char in share.flat_map(&given) {
-            if char as usize >= occurs.len() {
-                occurs.resize(char as usize + 1, false);
+        for point in share.clone() {
+            memory::prefetch_all(head(given((point + 12).min(share.end - 1))));
+            for &char in given(point) {
+                // Writing each time made every read wait for the one before.
+                if occurs.get(char as usize) != Some(&true) {
+                    occurs.resize(occurs.len().max(char as usize + 1), false);
+                    occurs[char as usize] = true;
+                }
             }
-            occurs[char as usize] = true;
         }
         occurs
     });

@@ -43,7 +43,7 @@ impl Index for Equal<'_> {
             &Duplicates::of_vectors(self.context, View { scope: Scope::default(), ..view }),
             split,
         );
-        let add = |at: usize, hits: &mut HitBuffer| hits.add_whole(twins[at][0], twins[at][1], 0);
+        let add = |at: usize, hits: &mut HitBuffer| hits.add_at(twins[at][0], twins[at][1], 0.0);
         join.item_round(all.into(), (twins.len(), 4096), &|| Box::new(add))
     }
 

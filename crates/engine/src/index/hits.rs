@@ -47,10 +47,9 @@ impl HitBuffer<'_> {
         memory::push(&mut self.list, hit);
     }
 
-    /// Adds a hit whose key is its distance, a whole number.
+    /// Adds a hit whose key is its distance.
     #[inline]
-    pub(super) fn add_whole(&mut self, a: u32, b: u32, distance: usize) {
-        let distance = distance as f64;
+    pub(super) fn add_at(&mut self, a: u32, b: u32, distance: f64) {
         self.add(Hit { a, b, key: Key::from_distance(distance), distance });
     }
 
@@ -60,7 +59,7 @@ impl HitBuffer<'_> {
     }
 
     /// Only if there is a [first edge](HitBuffer::first_edge). The distance is that of the pairs, or
-    /// else within that edge, as theirs are.
+    /// else in their bin, unless that bin's distances are listed.
     pub(super) fn add_count(&mut self, distance: f64, pairs: u64) {
         self.counted.extend(Some((distance, pairs)).filter(|_| pairs > 0));
     }
@@ -189,7 +188,7 @@ impl Join<'_> {
         }
         let with_itself = |item: usize, hits: &mut HitBuffer| {
             if all.positions(item..item + 1).len() > 1 {
-                hits.add_whole(item as u32, item as u32, 0);
+                hits.add_at(item as u32, item as u32, 0.0);
             }
         };
         self.item_round(all.into(), (all.len(), 4096), &|| Box::new(with_itself))

@@ -18,6 +18,7 @@ mod hits;
 mod join;
 pub(crate) mod kd_tree;
 pub(crate) mod pivots;
+pub(crate) mod prefix;
 mod probe;
 mod request;
 pub(crate) mod scan;

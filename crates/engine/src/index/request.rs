@@ -1,6 +1,6 @@
 //! What is asked of an index.
 
-use std::sync::atomic::{AtomicU32, AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::{AtomicU32, AtomicU64, AtomicUsize, Ordering::Relaxed};
 
 use closepairs_core::{Candidate, Scope};
 
@@ -96,6 +96,12 @@ pub(crate) enum Goal<'a> {
 }
 
 impl Goal<'_> {
+    /// If each point wants only its nearest, how many of those.
+    pub(super) fn neighbors(self) -> Option<usize> {
+        let Self::Neighbors(limits) = self else { return None };
+        Some(limits.neighbors.load(Relaxed)).filter(|&k| k > 0)
+    }
+
     /// Whether a point wants any pair for its own sake.
     pub(super) fn is_open(self, point: u32) -> bool {
         !matches!(self, Self::Neighbors(limits) if limits.get(point).0 < 0.0)
@@ -140,13 +146,15 @@ pub(crate) struct Limits {
     packed: Vec<AtomicU64>,
     /// Unless it is empty, the component of each point. Two points of one do not want each other.
     pub(super) components: Vec<u32>,
+    /// Unless it is 0, no point wants more than its nearest so many.
+    pub(crate) neighbors: AtomicUsize,
 }
 
 impl Limits {
     /// No point wants any neighbour. Points from `len` on never will.
     pub(crate) fn new(len: usize) -> Self {
         let packed = memory::collect((0..len).map(|_| AtomicU64::new(pack(-1.0, 0))));
-        Self { packed, components: Vec::new() }
+        Self { packed, components: Vec::new(), neighbors: AtomicUsize::new(0) }
     }
 
     /// The same, for the pairs between components. Duplicates must be in one.

@@ -80,8 +80,8 @@ impl Found {
 
     /// For a metric whose key is its distance.
     #[inline]
-    pub(super) fn offer_whole(&mut self, distance: usize, slot: u32) {
-        self.offer(Key::from_distance(distance as f64), distance as f64, slot);
+    pub(super) fn offer_at(&mut self, distance: f64, slot: u32) {
+        self.offer(Key::from_distance(distance), distance, slot);
     }
 
     #[inline]

@@ -17,6 +17,12 @@ pub enum Items<'a> {
     Texts(Arc<Levenshtein>),
 }
 
+/// An empty buffer for about so many values, in huge pages if there is room. Growing one page by page took
+/// half the time of copying short texts.
+pub fn likely_room<T>(len: usize) -> Vec<T> {
+    memory::guard(|| Ok(memory::with_capacity(len))).unwrap_or_default()
+}
+
 /// One point.
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Item<'a> {
@@ -183,6 +189,16 @@ impl Items<'_> {
             }
             (Self::Texts(first), Items::Texts(second)) => {
                 Ok(Items::Texts(first.followed_by_in::<Guarded>(second).into()))
+            }
+            (Self::Texts(_), Items::Hashes(hashes)) | (Self::Hashes(hashes), Items::Texts(_))
+                if hashes.len() == self.len() + others.len() =>
+            {
+                Ok(Items::Hashes(hashes.clone()))
+            }
+            (Self::Hashes(_), Items::Texts(texts)) | (Self::Texts(texts), Items::Hashes(_))
+                if texts.len() == self.len() + others.len() =>
+            {
+                Ok(Items::Texts(texts.clone()))
             }
             _ => Err(self.shape().check_kind(others.shape()).expect_err("the kinds differ")),
         })

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use closepairs_core::metric::{Euclidean, Minkowski};
 use closepairs_core::{Error, Points, Result, Space, Unit, to_direction, unit_vector};
 
+use super::ItemMetric;
 use super::items::{Shape, conflict};
 use crate::data::{Images, PeriodicBox, Scene, invalid};
 use crate::support::memory;
@@ -13,8 +14,7 @@ use crate::support::memory;
 #[allow(clippy::large_enum_variant, reason = "there is one for an index")]
 pub enum Metric {
     Coordinates(Geometry),
-    Hamming,
-    Levenshtein,
+    Items(ItemMetric),
 }
 
 /// What coordinates stand for.
@@ -46,11 +46,12 @@ fn no_points<T: closepairs_core::Scalar>(dimension: usize) -> Result<Points<'sta
 impl Metric {
     /// The metric of this name, for points of this shape.
     pub fn named(name: &str, shape: Shape) -> Result<Self> {
+        if let Some(metric) = ItemMetric::named(name) {
+            return Ok(Self::Items(metric));
+        }
         let dimension = if let Shape::Points { dimension, .. } = shape { dimension } else { 1 };
         let points = no_points::<f64>(dimension)?;
         let space = match name {
-            "hamming" => return Ok(Self::Hamming),
-            "levenshtein" => return Ok(Self::Levenshtein),
             "haversine" => Space::new(no_points::<f64>(2)?.into_places(), Euclidean),
             "cosine" => Space::new(points.into_directions()?, Euclidean),
             _ => Space::new(points, name.parse::<Minkowski>()?),
@@ -61,8 +62,7 @@ impl Metric {
     /// `None` for a metric of the user's own.
     pub fn name(&self) -> Option<String> {
         let name = match self {
-            Self::Hamming => "hamming",
-            Self::Levenshtein => "levenshtein",
+            Self::Items(metric) => return Some(metric.to_string()),
             Self::Coordinates(Geometry { meaning: Meaning::Places(_), .. }) => "haversine",
             Self::Coordinates(Geometry { meaning: Meaning::Directions, .. }) => "cosine",
             Self::Coordinates(geometry) => {
@@ -77,8 +77,14 @@ impl Metric {
     pub fn geometry(&self) -> Option<&Geometry> {
         match self {
             Self::Coordinates(geometry) => Some(geometry),
-            Self::Hamming | Self::Levenshtein => None,
+            Self::Items(_) => None,
         }
+    }
+
+    /// `None` if it measures coordinates.
+    #[inline]
+    pub fn of_items(&self) -> Option<ItemMetric> {
+        if let Self::Items(metric) = self { Some(*metric) } else { None }
     }
 
     pub fn cell(&self) -> Option<&PeriodicBox> {
@@ -121,10 +127,8 @@ impl Metric {
     pub(super) fn for_shape(self, shape: Shape) -> Result<Self> {
         let (geometry, dimension) = match (&self, shape) {
             (Self::Coordinates(geometry), Shape::Points { dimension, .. }) => (geometry, dimension),
-            (Self::Hamming, Shape::Hashes { .. }) | (Self::Levenshtein, Shape::Texts) => {
-                return Ok(self);
-            }
-            (Self::Coordinates(_) | Self::Hamming | Self::Levenshtein, _) => {
+            (Self::Items(metric), _) if metric.measures(shape) => return Ok(self),
+            (Self::Coordinates(_) | Self::Items(_), _) => {
                 let name = self.name().unwrap_or_else(|| "its metric".into());
                 return conflict(format!("{name} does not measure {}", shape.name()));
             }

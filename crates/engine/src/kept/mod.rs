@@ -13,6 +13,7 @@
 mod buffer;
 mod file;
 mod found;
+mod item_metric;
 mod items;
 mod lookup;
 mod metric;
@@ -31,8 +32,9 @@ use closepairs_core::{Error, Points, Result};
 use buffer::{Damaged, Strings};
 use file::Reader;
 pub use file::{MAGIC, VERSION};
+pub use item_metric::{ItemMetric, sets_of_shingles};
 use items::conflict;
-pub use items::{Items, Shape};
+pub use items::{Items, Shape, likely_room};
 pub use lookup::Lookup;
 pub use metric::{Geometry, Metric};
 use numbers::{Ascending, Numbers};
@@ -306,7 +308,10 @@ impl KeptIndex {
     fn shape_with(&self, other: Shape, len: usize) -> Result<Shape> {
         match (len, self.numbers.next) {
             (0, _) => self.shape.check_kind(other).map(|()| self.shape),
-            // An index that never had a point has no dimension yet.
+            // An index that never had a point has no dimension yet, and takes whatever its metric measures.
+            (_, 0) if self.metric.of_items().is_some_and(|metric| metric.measures(other)) => {
+                Ok(other)
+            }
             (_, 0) => self.shape.check_kind(other).map(|()| other),
             _ => self.shape.joined(other),
         }

@@ -10,6 +10,45 @@ use crate::support::records::{Dimension, with_dimension};
 
 /// Rows that share one test for a hit.
 const UNROLL: usize = 8;
+/// The same, for [`words_within`].
+pub(crate) const SPARE_WORDS: usize = 32;
+
+/// How letters lie in a word: side by side from its low end, in so many bits each.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Packing {
+    pub(crate) bits: usize,
+    /// The highest bit of each letter.
+    tops: u64,
+}
+
+impl Packing {
+    pub(crate) const BITS: Self = Self { bits: 1, tops: u64::MAX };
+
+    pub(crate) fn for_alphabet(letters: usize) -> Self {
+        let bits = letters.max(2).next_power_of_two().ilog2() as usize;
+        Self { bits, tops: (1..=64 / bits).fold(0, |tops, letter| tops | 1 << (letter * bits - 1)) }
+    }
+
+    pub(crate) fn per_word(self) -> usize {
+        64 / self.bits
+    }
+
+    /// The word of a row that holds a letter, and its bits there.
+    pub(crate) fn place(self, letter: usize) -> (usize, u64) {
+        (letter / self.per_word(), ((1 << self.bits) - 1) << (letter % self.per_word() * self.bits))
+    }
+
+    /// The letters in which two rows differ.
+    #[inline(always)]
+    pub(crate) fn between(self, a: &[u64], b: &[u64]) -> usize {
+        if self.bits == 1 {
+            return bits_between(a, b);
+        }
+        // Adding ones to a letter's lower bits carries into its highest, unless they are all 0.
+        let unequal = |x: u64| (((x & !self.tops) + !self.tops) | x) & self.tops;
+        a.iter().zip(b).map(|(a, b)| unequal(a ^ b).count_ones() as usize).sum()
+    }
+}
 
 /// Strings of `width` words each, end to end. A *position* is the number of one.
 #[derive(Debug)]
@@ -127,22 +166,69 @@ impl Sketches {
     }
 }
 
-/// For each of the `others`, writes the bits in which it differs from each string of the blocks. A
+/// For each of the `others`, writes the letters in which it differs from each string of the blocks. A
 /// block is eight strings, as one vector for each word.
 pub(crate) fn all_distances<'s>(
     level: Level,
+    packing: Packing,
     blocks: &[[u64; LANES]],
     others: impl Iterator<Item = (&'s [u64], &'s mut [u32])>,
 ) {
     dispatch!(level, simd => for (other, distances) in others {
         for (block, distances) in blocks.chunks_exact(other.len()).zip(distances.as_chunks_mut::<LANES>().0) {
             let mut counts = u64x8::splat(simd, 0);
-            for (&lanes, &word) in block.iter().zip(other) {
-                counts += (u64x8::load_array(simd, lanes) ^ u64x8::splat(simd, word)).count_ones();
+            if packing.bits == 1 {
+                for (&lanes, &word) in block.iter().zip(other) {
+                    counts += (u64x8::load_array(simd, lanes) ^ word).count_ones();
+                }
+            } else {
+                // As in `Packing::between`.
+                for (&lanes, &word) in block.iter().zip(other) {
+                    let x = u64x8::load_array(simd, lanes) ^ word;
+                    counts += ((((x & !packing.tops) + !packing.tops) | x) & packing.tops).count_ones();
+                }
             }
             *distances = counts.to_array().map(|count| count as u32);
         }
     });
+}
+
+/// Appends the place of each of the first `len` words that differs from `own` in at most `limit` bits.
+/// [`SPARE_WORDS`] more must follow them.
+#[inline(always)]
+pub(crate) fn words_within<S: Simd>(
+    simd: S,
+    own: u64,
+    words: &[u64],
+    len: usize,
+    limit: usize,
+    near: &mut Vec<u32>,
+) {
+    let groups = words[..len.next_multiple_of(SPARE_WORDS)].as_chunks::<SPARE_WORDS>().0;
+    for (start, group) in (0..).step_by(SPARE_WORDS).zip(groups) {
+        let mut counts = [u64x8::splat(simd, 0); SPARE_WORDS / LANES];
+        let mut least = u32x16::splat(simd, u32::MAX);
+        for (counts, &lanes) in counts.iter_mut().zip(group.as_chunks().0) {
+            *counts = (u64x8::load_array(simd, lanes) ^ own).count_ones();
+            least = least.min(counts.bitcast::<u32x16<S>>());
+        }
+        if least.bitcast::<u64x8<S>>().simd_le(limit as u64).any_true() {
+            let mut hits = 0;
+            for (at, counts) in counts.into_iter().enumerate() {
+                hits |= counts.simd_le(limit as u64).to_bitmask() << (LANES * at);
+            }
+            hits &= (1 << (len - start).min(SPARE_WORDS)) - 1;
+            while hits != 0 {
+                crate::support::memory::push(near, start as u32 + hits.trailing_zeros());
+                hits &= hits - 1;
+            }
+        }
+    }
+}
+
+/// The ones in a string.
+pub(crate) fn ones(level: Level, words: &[u64]) -> usize {
+    dispatch!(level, _simd => words.iter().fold(0, |ones, word| ones + word.count_ones() as usize))
 }
 
 /// Calls `hit` with the number and the distance of each of `len` rows that differs from the query in at

@@ -18,6 +18,7 @@ mod filter;
 pub(crate) mod histogram;
 mod hits;
 mod outputs;
+pub(crate) mod overlaps;
 mod plain;
 
 pub(crate) mod terms;

@@ -13,8 +13,8 @@ pub(crate) enum Guess {
     Radius(f64, f64),
     /// From the closest pairs of a sample, of this fraction of the points.
     Sample(f64),
-    /// Try the radii 0, 1, 2 and so on. Where distances are whole, one more can multiply the cost, so a
-    /// sample that overshoots is expensive. If the tries grow expensive too, sample this fraction.
+    /// Try ever larger radii, from 0. One more bit, edit or token can multiply the cost, so a sample that
+    /// overshoots is expensive. If the tries grow expensive too, sample this fraction.
     Climb(f64),
 }
 
@@ -24,8 +24,8 @@ pub(crate) fn guess(data: Dataset, k: usize) -> Guess {
             .filter(|_| view.is_plain())
             .map_or(Guess::None, |radius| Guess::Radius(radius, view.space.dimension() as f64)),
         (Kind::Coordinates(view), false) => Guess::Sample(sample_fraction(view.space, k)),
-        (Kind::Bits(_) | Kind::Texts(_) | Kind::Opaque, true) => Guess::None,
-        (Kind::Bits(_) | Kind::Texts(_), false) => Guess::Climb(1.0 / 8.0),
+        (Kind::Bits(_) | Kind::Texts(_) | Kind::Sets(_) | Kind::Opaque, true) => Guess::None,
+        (Kind::Bits(_) | Kind::Texts(_) | Kind::Sets(_), false) => Guess::Climb(1.0 / 8.0),
         (Kind::Opaque, false) => Guess::Sample(1.0 / 8.0),
     }
 }

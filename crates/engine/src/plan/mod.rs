@@ -10,6 +10,7 @@ use crate::data::{Dataset, Kind, Query};
 use crate::index::edit::EditIndex;
 use crate::index::hamming::HammingIndex;
 use crate::index::pivots::Pivots;
+use crate::index::prefix::PrefixIndex;
 use crate::index::scan::{Scan, ScanProbe};
 use crate::index::{Goal, Index, Limits, Probe, Request, slabs};
 
@@ -33,12 +34,13 @@ pub(crate) fn index<'a>(
         Kind::Coordinates(view) => return coordinates::index(query, view, request),
         Kind::Bits(rows) => Scan::new(context, rows, points, goal),
         Kind::Texts(texts) => Scan::new(context, texts, points, goal),
+        Kind::Sets(sets) => Scan::new(context, sets, points, goal),
         Kind::Opaque => Scan::new(context, points, points, goal),
     };
     // A filter needs one radius, and one that leaves out some pairs.
     let has_radius = !matches!(goal, Goal::Farthest | Goal::Neighbors(_))
         && data
-            .widest_whole()
+            .widest()
             .is_none_or(|widest| request.bounds.radius < widest && scan.cycles() > ALWAYS_SCAN);
     let filter = has_radius.then(|| filter(query, request, scan.cycles()));
     filter.flatten().unwrap_or_else(|| Box::new(scan))
@@ -50,12 +52,14 @@ pub(crate) fn filter<'a>(
     request: Request,
     budget: f64,
 ) -> Option<Built<'a>> {
-    let whole =
-        || data.widest_whole().map_or(0, |widest| widest.min(request.bounds.radius) as usize);
+    let radius = request.bounds.radius;
     let index: Built = match data.kind {
         Kind::Coordinates(view) => return coordinates::filter(context, view, request, budget),
-        Kind::Bits(rows) => Box::new(HammingIndex::new(context, rows, whole())),
-        Kind::Texts(texts) => Box::new(EditIndex::new(context, texts, whole(), request, budget)?),
+        Kind::Bits(rows) => {
+            Box::new(HammingIndex::new(context, rows, rows.letters.min(radius as usize)))
+        }
+        Kind::Texts(texts) => Box::new(EditIndex::new(context, texts, request, budget)?),
+        Kind::Sets(sets) => Box::new(PrefixIndex::new(context, sets, radius, budget)?),
         // Only the search shows what pivots spare. At worst they measure each pair once, as a scan does.
         Kind::Opaque => return Some(Box::new(Pivots::new(context, data.distances))),
     };
@@ -68,7 +72,9 @@ pub(crate) fn for_any_radius<'a>(query: Query<'a>) -> Option<Built<'a>> {
         Kind::Coordinates(view) if query.data.parts.is_none() => {
             coordinates::for_any_radius(query, view)
         }
-        Kind::Coordinates(_) | Kind::Bits(_) | Kind::Texts(_) | Kind::Opaque => None,
+        Kind::Coordinates(_) | Kind::Bits(_) | Kind::Texts(_) | Kind::Sets(_) | Kind::Opaque => {
+            None
+        }
     }
 }
 
@@ -76,7 +82,7 @@ pub(crate) fn for_any_radius<'a>(query: Query<'a>) -> Option<Built<'a>> {
 fn has_quick_probes(data: Dataset) -> bool {
     match data.kind {
         Kind::Coordinates(view) => coordinates::has_quick_probes(view),
-        Kind::Bits(_) | Kind::Texts(_) | Kind::Opaque => false,
+        Kind::Bits(_) | Kind::Texts(_) | Kind::Sets(_) | Kind::Opaque => false,
     }
 }
 
@@ -125,6 +131,8 @@ pub(crate) fn subsets(
         Kind::Coordinates(view) if view.is_plain() && radius > 0.0 && k <= data.len() / 1024 => {
             slabs::slabs(context, view.space, radius)
         }
-        Kind::Coordinates(_) | Kind::Bits(_) | Kind::Texts(_) | Kind::Opaque => None,
+        Kind::Coordinates(_) | Kind::Bits(_) | Kind::Texts(_) | Kind::Sets(_) | Kind::Opaque => {
+            None
+        }
     }
 }

@@ -131,14 +131,19 @@ impl Query<'_> {
         let (data, mut radius) = (self.data, 0.0);
         let mut budget =
             plan::index(self, self.request(Goal::Closest, f64::INFINITY)).cycles() / 4.0;
-        while data.widest_whole().is_some_and(|widest| radius < widest)
+        while data.widest().is_some_and(|widest| radius < widest)
             && let Some(index) = plan::filter(self, self.request(Goal::Closest, radius), budget)
         {
             if let Ok(pairs) = self.best_in(&*index, k, radius)? {
                 return Ok(Some(pairs));
             }
             // Steps grow, so that a large radius takes few tries.
-            (radius, budget) = (radius + 1.0 + (radius / 6.0).floor(), budget - index.cycles());
+            radius += if data.is_whole() {
+                1.0 + (radius / 6.0).floor()
+            } else {
+                (radius / 2.0).max(1.0 / 16.0)
+            };
+            budget -= index.cycles();
         }
         Ok(None)
     }

@@ -103,7 +103,7 @@ impl Query<'_> {
             edges: &bins.edges[..bins.edges.partition_point(|&edge| edge < widest || needs_all)],
             ..bins
         };
-        let bins = below(bins, self.data.widest_whole().unwrap_or(f64::INFINITY));
+        let bins = below(bins, self.data.widest().unwrap_or(f64::INFINITY));
         let own = (index.is_none() && !bins.edges.is_empty())
             .then(|| plan::index(self, Request::count(bins)));
         let index = index.or(own.as_deref());

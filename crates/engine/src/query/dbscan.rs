@@ -26,7 +26,7 @@ impl<'a> Query<'a> {
                 part.count_neighbors(radius)
             });
         } else if !self.data.scope().skips_duplicates()
-            && radius >= self.data.widest_whole().unwrap_or(f64::INFINITY)
+            && radius >= self.data.widest().unwrap_or(f64::INFINITY)
         {
             let others = n.saturating_sub(split.unwrap_or(1)) as u32;
             return Ok(memory::collect(std::iter::repeat_n(others, split.unwrap_or(n))));

@@ -118,14 +118,14 @@ impl<'a> Passes<'a> {
     /// than it costs.
     fn filter(&self, waiting: &[u32], tried: f64) -> Result<Option<(Built<'a>, f64)>> {
         let Self { query: query @ Query { data, .. }, k, radius, .. } = *self;
-        let radii = match data.widest_whole() {
+        let radii = match data.is_whole() {
             // One more on a whole radius can multiply the cost, so each that a query needs is priced.
-            Some(_) => {
+            true => {
                 let rows = self.sample(waiting, self.request(f64::INFINITY).bounds.floor, k)?;
                 Vec::from_iter(rows.iter().filter_map(|row| row.get(k - 1)).map(|last| last.0))
             }
             // Duplicates are paired all at once, and so say nothing of a filter's cost.
-            None => {
+            false => {
                 let enough = data.len().min(SAMPLE_QUERIES * SURPLUS * k);
                 let mut all = memory::concat(self.sample(waiting, Some(0.0), enough)?);
                 all.sort_unstable();

@@ -197,8 +197,8 @@ fn from_sample(data: Dataset, k: u64, seed: u64) -> Result<(Vec<f64>, f64)> {
     let bend = Some(2.0 * ((b - a) / (c - b)).ln() / (c - a)).filter(|bend| bend.is_finite());
     let mut probes = Vec::from_iter(low.map(f64::next_down).into_iter().chain([high]));
     // Whole distances are few, so a count on each side of each in the bracket ends the search at once.
-    if let Some(widest) = data.widest_whole() {
-        let whole = (low.unwrap_or(0.0) as usize..=high.min(widest) as usize).take(64);
+    if data.is_whole() {
+        let whole = (low.unwrap_or(0.0) as usize..=high as usize).take(64);
         probes.extend(whole.flat_map(|tie| [(tie as f64).next_down(), tie as f64]));
     }
     Ok((probes, bend.unwrap_or(0.0)))

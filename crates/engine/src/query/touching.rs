@@ -192,7 +192,7 @@ impl Query<'_> {
             let cutoff = cutoff.fit(self.data.len())?;
             return by_key.stream(Outlet::Pairs(visit), &|query, part, outlet| {
                 let Outlet::Pairs(visit) = outlet else {
-                    unreachable!("the outlet keeps its kind")
+                    unreachable!("a part gets the same outlet")
                 };
                 with_own(cutoff, part.members, |cutoff| query.for_each_touching(cutoff, visit))
             });

@@ -25,6 +25,19 @@ pub(crate) fn of_words(words: impl Iterator<Item = u64>) -> u32 {
     (words.fold(0, step) >> 32) as u32
 }
 
+/// A hash of some bytes. A saved index of sets holds these.
+#[inline(always)]
+pub(crate) fn of_bytes(bytes: &[u8]) -> u64 {
+    let (len, word) = (bytes.len(), |four: &[u8; 4]| u64::from(u32::from_le_bytes(*four)));
+    let (Some(first), Some(last)) = (bytes.first_chunk(), bytes.last_chunk()) else {
+        return fold(bytes.iter().fold(1, |hash, &byte| hash << 8 | u64::from(byte)));
+    };
+    // The two ends are all of a short text, so most words take no loop.
+    let ends = fold((word(first) << 32 | word(last)).wrapping_add(len as u64)) ^ len as u64;
+    let middle = bytes[4..].as_chunks().0.iter().take(len.saturating_sub(5) / 4);
+    middle.fold(ends, |hash, four| fold(hash ^ word(four)).wrapping_add(1))
+}
+
 /// As [`fingerprint`], in lanes that do not wait for each other.
 #[inline(always)]
 pub(crate) fn long_fingerprint(point: &[f64]) -> u64 {

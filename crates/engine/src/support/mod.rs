@@ -5,6 +5,7 @@
 pub(crate) mod bit_set;
 pub(crate) mod buckets;
 mod context;
+pub(crate) mod fractions;
 pub(crate) mod halving;
 pub(crate) mod hash;
 mod interrupt;

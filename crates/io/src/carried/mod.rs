@@ -38,6 +38,8 @@ pub struct Extras {
     pub copies_rows: bool,
     /// Each copy gains a cell, so the cells of each row are counted too.
     pub appends_cell: bool,
+    /// In place of hashes, the file may hold lists of tokens. It then gives texts, with one word for each token.
+    pub takes_sets: bool,
 }
 
 impl Extras {

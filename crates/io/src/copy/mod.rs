@@ -104,6 +104,7 @@ impl Copier {
             (InputFormat::Json, _) => "jsonl ndjson",
             (InputFormat::Fasta, _) => "fasta fa fas fna faa ffn frn mpfa afa",
             (InputFormat::Fastq, _) => "fastq fq",
+            (InputFormat::Fps, _) => "fps",
             (InputFormat::WordVectors, _) => "vec",
             (InputFormat::Npy, _) => "npy",
             (InputFormat::Parquet, _) => "parquet parq pq geoparquet",

@@ -226,6 +226,16 @@ pub(super) fn read(text: &str, options: &Options) -> Result<PointFile> {
     let text = super::non_finite::as_null(text);
     let all = rows(&text, options, &mut account)?;
     let Some(first) = all.first() else { return table::empty(options) };
+    if options.extras.takes_sets && !options.names_a_column() && first.get().starts_with('[') {
+        // Each row is one list of tokens.
+        let mut gatherer =
+            Gatherer::new(Schema::new(Vec::new(), vec![Holds::Text]), options, account)?;
+        gatherer.map = line_map(&text, &all, false, options)?;
+        (0..)
+            .zip(&all)
+            .try_for_each(|(row, list)| gatherer.row(Position::Row(row), |_| cell(list)))?;
+        return gatherer.finish();
+    }
     let (is_keyed, mut members) = (first.get().starts_with('{'), Vec::new());
     flatten("", first, 0, &mut members)?;
     // A spreadsheet's rows come with their header first.

@@ -5,6 +5,7 @@ mod binary;
 #[cfg(feature = "fits")]
 mod fits;
 mod foreign;
+mod fps;
 mod frames;
 #[cfg(feature = "geojson")]
 mod geojson;
@@ -153,6 +154,7 @@ fn read_text(source: Source, options: &Options) -> Result<PointFile> {
             InputFormat::WordVectors => word_vectors::read(&text, options),
             InputFormat::Ipac => ipac::read(&text, options),
             InputFormat::Fasta | InputFormat::Fastq => sequences::read(&text, format, options),
+            InputFormat::Fps => fps::read(&text, options),
             InputFormat::Xyz => xyz::read(&text, options),
             #[cfg(feature = "geojson")]
             InputFormat::GeoJson => geojson::read(&text, options),
@@ -196,6 +198,7 @@ fn text_format(text: &str, options: &Options) -> Result<InputFormat> {
                 json
             }
             Ok(sequences @ (InputFormat::Fasta | InputFormat::Fastq)) => sequences,
+            Ok(InputFormat::Fps) if items == Items::Hashes => InputFormat::Fps,
             Ok(InputFormat::Ipac) if has_columns => InputFormat::Ipac,
             _ if options.needs_columns() || table::has_label(Lines::new(text), options) => {
                 InputFormat::Text

@@ -1,6 +1,6 @@
 //! Tells the formats that are read apart, whether or not their features are on.
 
-use super::{foreign, ipac, npy, sequences, tsplib, word_vectors, xyz};
+use super::{foreign, fps, ipac, npy, sequences, tsplib, word_vectors, xyz};
 use crate::error::{Error, Result};
 use crate::lines::Lines;
 use crate::number::{Notation, is_bare_integer};
@@ -25,7 +25,7 @@ const STRICT_EXTENSIONS: &str =
 
 /// Those of the other formats that are read.
 const LOOSE_EXTENSIONS: &str =
-    "obj off pcd pdb ent pdbqt pqr gro xyz extxyz pts vec fit ipac tbl tsv tab psv";
+    "obj off pcd pdb ent pdbqt pqr gro xyz extxyz pts vec fit ipac tbl tsv tab psv fps";
 
 /// Whether the extension names a format, be it read or only recognised.
 pub(crate) fn is_known_extension(extension: &str) -> bool {
@@ -107,6 +107,7 @@ pub(super) fn by_grammar(text: &str, options: &Options) -> Result<InputFormat> {
         _ if statements().next().is_some_and(|line| off_keyword(line).is_some()) => {
             InputFormat::Off
         }
+        _ if fps::detect(text, &extension, options) => InputFormat::Fps,
         _ if ipac::detect(text) => InputFormat::Ipac,
         _ if tsplib::detect(text) => InputFormat::Tsplib,
         _ if xyz::detect(text, &extension) => InputFormat::Xyz,

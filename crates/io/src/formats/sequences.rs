@@ -48,7 +48,7 @@ pub(super) fn detect(text: &str, extension: &str) -> Option<InputFormat> {
 pub(super) fn read(text: &str, format: InputFormat, options: &Options) -> Result<PointFile> {
     if options.items() != Items::Texts {
         return Err(Error::mismatch(
-            "it holds sequences, which are measured as texts, by the metric levenshtein",
+            "it holds sequences, which are measured as texts, by the metric levenshtein or mismatches",
         ));
     }
     let mut options = options.clone();

@@ -60,6 +60,7 @@ impl<'a> Cell<'a> {
             Self::Whole(value) => value.to_string().into(),
             Self::Text(text) => text,
             Self::Point(point) => format!("{:?}", point.coordinates).into(),
+            Self::List(items) if items.is_empty() => "".into(),
             Self::List(items) => {
                 format!("[{}]", Vec::from_iter(items.into_iter().map(Self::into_text)).join(", "))
                     .into()

@@ -22,10 +22,12 @@ pub(super) fn written(cell: Cell<'_>) -> Cow<'_, str> {
         _ => None,
     };
     match cell {
-        Cell::List(ref items) => match items.iter().map(byte).collect::<Option<String>>() {
-            Some(digits) => format!("0x{digits}").into(),
-            None => cell.into_text(),
-        },
+        Cell::List(ref items) if !items.is_empty() => {
+            match items.iter().map(byte).collect::<Option<String>>() {
+                Some(digits) => format!("0x{digits}").into(),
+                None => cell.into_text(),
+            }
+        }
         // A float has lost the low bits of a hash.
         Cell::Real(value) => format!("{value:?}").into(),
         _ => cell.into_text(),
@@ -41,6 +43,12 @@ pub(crate) fn is_hash(text: &str) -> bool {
     let digits = unprefixed(text, 'x').unwrap_or(text);
     is_bare_integer(text)
         || !digits.is_empty() && digits.bytes().all(|byte| byte.is_ascii_hexdigit())
+}
+
+/// Whether the hashes have only the letters A to F, as sequences might.
+pub(super) fn are_letters<'h>(all: impl Iterator<Item = &'h str>) -> bool {
+    let mut bytes = all.flat_map(str::bytes).peekable();
+    bytes.peek().is_some() && bytes.all(|byte| byte.is_ascii_hexdigit() && !byte.is_ascii_digit())
 }
 
 /// How the hashes of one file are written.

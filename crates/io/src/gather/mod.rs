@@ -5,6 +5,7 @@ pub(crate) mod coordinates;
 pub(crate) mod geometry;
 mod georeference;
 pub(crate) mod hashes;
+mod sets;
 
 use std::fmt::Display;
 
@@ -32,6 +33,8 @@ pub(crate) struct Gatherer<'o> {
     pub(crate) carrier: Carrier,
     /// A reader of text whose rows can be copied fills this in.
     pub(crate) map: LineMap,
+    /// Whether a list may be a set of tokens. A reader that knows its lists to be bytes clears this.
+    pub(crate) takes_sets: bool,
     options: &'o Options,
     georeference: Georeference,
     /// The texts, or the hashes as they are written.
@@ -64,6 +67,7 @@ impl<'o> Gatherer<'o> {
         Ok(Self {
             carrier: Carrier::new(&schema, &choice, options)?,
             map: LineMap::default(),
+            takes_sets: options.extras.takes_sets,
             georeference: Georeference::new(&choice, options),
             schema,
             choice,
@@ -127,7 +131,14 @@ impl<'o> Gatherer<'o> {
             Items::Hashes => {
                 memory::reserve(&mut self.positions, 1)?;
                 self.positions.push(at);
-                self.items.push(&hashes::written(cell(first))).map(|()| None)?
+                let cell = cell(first);
+                let set = self
+                    .takes_sets
+                    .then(|| sets::written(&cell, self.schema.holds[first]))
+                    .flatten();
+                self.items
+                    .push(&set.map_or_else(|| hashes::written(cell), Into::into))
+                    .map(|()| None)?
             }
         };
         if let Some((column, cause)) = fault {
@@ -268,6 +279,13 @@ impl<'o> Gatherer<'o> {
                 Content::Points(std::mem::take(&mut self.coordinates).finish(least)?)
             }
             Items::Texts => Content::Texts,
+            Items::Hashes
+                if self.takes_sets && sets::settle(&mut self.items, &mut self.account)? =>
+            {
+                self.account.describe("lists", "sets of tokens");
+                self.decode(|item| Ok(((), sets::decode(item)?)))?;
+                Content::Texts
+            }
             Items::Hashes => Content::Hashes(self.decode_hashes()?),
         };
         if let Some(first) = self.skips.first {
@@ -292,35 +310,58 @@ impl<'o> Gatherer<'o> {
         Ok(file)
     }
 
-    /// Decodes the hashes, and drops the rows that have none.
     fn decode_hashes(&mut self) -> Result<Vec<Vec<u8>>> {
-        let (items, labels) = (std::mem::take(&mut self.items), std::mem::take(&mut self.labels));
         let is_typed = self.schema.holds[self.choice.columns[0]] == Holds::Numbers;
         let base = self.options.hash_base.or(is_typed.then_some(crate::HashBase::Decimal));
-        let mut written = Written::of(items.iter(), base, &mut self.account)?;
+        let (mut written, takes_sets) =
+            (Written::of(self.items.iter(), base, &mut self.account)?, self.takes_sets);
+        if base.is_none() && !takes_sets && hashes::are_letters(self.items.iter()) {
+            self.account.tell(Notice::new(
+                "the texts have only the letters A to F, and were read as hexadecimal; the metric mismatches counts unequal letters",
+            ));
+        }
+        self.decode(|item| match written.decode(item) {
+            Ok(hash) => Ok((hash, item)),
+            Err(cause) if item.is_empty() || hashes::is_hash(item) => Err(cause),
+            Err(cause) if takes_sets => {
+                Err(format!("{cause}, nor a list of tokens; a text needs shingles"))
+            }
+            Err(cause) if item.chars().all(char::is_alphabetic) => {
+                Err(format!("{cause}; the metric mismatches compares letters"))
+            }
+            Err(cause) => Err(cause),
+        })
+    }
+
+    /// Decodes each item, into a value and the text that stays, and drops the rows where that fails.
+    fn decode<T>(
+        &mut self,
+        mut decode: impl FnMut(&str) -> std::result::Result<(T, &str), String>,
+    ) -> Result<Vec<T>> {
+        let (items, labels) = (std::mem::take(&mut self.items), std::mem::take(&mut self.labels));
         let mut earlier = std::mem::take(&mut self.skips.points_before).into_iter().peekable();
-        let (mut hashes, values) = (Vec::new(), std::mem::take(&mut self.values));
-        memory::reserve(&mut hashes, items.len())?;
+        let (mut kept, values) = (Vec::new(), std::mem::take(&mut self.values));
+        memory::reserve(&mut kept, items.len())?;
         for (row, item) in items.iter().enumerate() {
             while earlier.next_if(|&before| before <= row).is_some() {
-                self.skips.points_before.push(hashes.len());
+                self.skips.points_before.push(kept.len());
             }
-            match written.decode(item) {
-                Ok(hash) => {
-                    hashes.push(hash);
+            match decode(item) {
+                Ok((value, item)) => {
+                    kept.push(value);
                     self.values.extend(values.get(row));
                     self.items.push(item)?;
                     labels.get(row).map_or(Ok(()), |label| self.labels.push(label))?;
                 }
                 Err(cause) => self.skips.reject(
-                    hashes.len(),
+                    kept.len(),
                     || Place::new(self.positions[row], None),
                     cause,
                 )?,
             }
         }
-        self.skips.points_before.extend(earlier.map(|_| hashes.len()));
-        Ok(hashes)
+        self.skips.points_before.extend(earlier.map(|_| kept.len()));
+        Ok(kept)
     }
 }
 

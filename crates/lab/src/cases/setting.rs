@@ -1,9 +1,9 @@
 //! The spaces that a case's points can be put in.
 
 use closepairs::annulus::spaces::DistanceMatrix;
-use closepairs::metric::Cosine;
+use closepairs::metric::{Cosine, Jaccard, Mismatches, NormalizedLevenshtein};
 use closepairs::{PeriodicBox, Points, Result, Search, Unit};
-use closepairs_datasets::{Generator, hashes, texts, vectors};
+use closepairs_datasets::{Generator, hashes, sets, texts, vectors};
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
@@ -28,17 +28,28 @@ pub(crate) enum Ground {
     Tiny,
     /// As `Tiny`, but only as the start of a search for a wrong answer.
     Mutated,
-    /// These make their own points, whose numbers are code points or bytes.
+    /// These make their own points, whose numbers are code points, bytes or tokens.
     Texts(&'static Generator<String>),
     Hashes(&'static Generator<Vec<u8>>),
+    Sets(&'static Generator<Vec<u32>>),
     /// Under the cosine distance if the flag is set, and else the Euclidean.
     Vectors(&'static Generator<Vec<f64>>, bool),
+}
+
+/// Another metric for hashes or texts than their own.
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Measure {
+    Own,
+    Jaccard,
+    Normalized,
+    Mismatches,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Setting {
     pub(crate) name: &'static str,
     pub(crate) ground: Ground,
+    measure: Measure,
     two_sets: bool,
     skip_duplicates: bool,
     pub(crate) weights: Option<&'static [f64]>,
@@ -94,6 +105,14 @@ impl Setting {
         Self::hashes(&hashes::CORRELATED),
         Self::hashes(&hashes::IDENTICAL),
         Self::new("perceptual+two-sets", Ground::Hashes(&hashes::PERCEPTUAL), true, false),
+        Self::new("perceptual+jaccard", Ground::Hashes(&hashes::PERCEPTUAL), false, false)
+            .by(Measure::Jaccard),
+        Self::new("words+normalized", Ground::Texts(&texts::WORDS), false, false)
+            .by(Measure::Normalized),
+        Self::new("reads+mismatches", Ground::Texts(&texts::READS), false, false)
+            .by(Measure::Mismatches),
+        Self::new("narrow", Ground::Sets(&sets::NARROW), false, false),
+        Self::new("unequal-sets+two-sets+skip", Ground::Sets(&sets::UNEQUAL), true, true),
     ];
 
     const fn new(
@@ -102,7 +121,7 @@ impl Setting {
         two_sets: bool,
         skip_duplicates: bool,
     ) -> Self {
-        Self { name, ground, two_sets, skip_duplicates, weights: None }
+        Self { name, ground, measure: Measure::Own, two_sets, skip_duplicates, weights: None }
     }
 
     const fn texts(kind: &'static Generator<String>) -> Self {
@@ -120,7 +139,7 @@ impl Setting {
     /// If it makes its own points, the numbers and sizes to try. The quick profile takes the first.
     pub(crate) fn own_sizes(self) -> Option<&'static [(usize, usize)]> {
         match self.ground {
-            Ground::Texts(_) => Some(&[(400, 6), (1000, 4), (600, 30)]),
+            Ground::Texts(_) | Ground::Sets(_) => Some(&[(400, 6), (1000, 4), (600, 30)]),
             Ground::Vectors(..) => Some(&[(900, 40), (2400, 40), (1500, 130)]),
             Ground::Hashes(_) => Some(&[(1600, 8), (2400, 4), (2400, 32)]),
             _ => None,
@@ -135,12 +154,22 @@ impl Setting {
             Ground::Texts(kind) => {
                 Some(kind.generate(n, dimension, seed).into_iter().map(numbers).collect())
             }
+            Ground::Sets(kind) => Some(
+                kind.generate(n, dimension, seed)
+                    .iter()
+                    .map(|set| set.iter().copied().map(f64::from).collect())
+                    .collect(),
+            ),
             Ground::Vectors(kind, _) => Some(kind.generate(n, dimension, seed)),
             Ground::Hashes(kind) => {
                 Some(kind.generate(n, dimension, seed).into_iter().map(bytes).collect())
             }
             _ => None,
         }
+    }
+
+    const fn by(self, measure: Measure) -> Self {
+        Self { measure, ..self }
     }
 
     const fn weighted(self, weights: &'static [f64]) -> Self {
@@ -185,6 +214,12 @@ impl Setting {
 
     pub(crate) fn search(self, case: &Case, points: &[Vec<f64>]) -> Result<Search<'static>> {
         let search = self.ground.search(case, points)?.skip_duplicates(self.skip_duplicates);
+        let search = match self.measure {
+            Measure::Own => search,
+            Measure::Jaccard => search.metric(Jaccard),
+            Measure::Normalized => search.metric(NormalizedLevenshtein),
+            Measure::Mismatches => search.metric(Mismatches),
+        };
         match self.split(points.len()) {
             Some(split) => search.split_at(split),
             None => Ok(search),
@@ -276,6 +311,9 @@ impl Ground {
             Self::Hashes(_) => Search::from_hashes(
                 points.iter().map(|point| Vec::from_iter(point.iter().map(|&x| x as u8))),
             )?,
+            Self::Sets(_) => {
+                Search::from_sets(points.iter().map(|point| point.iter().map(|&x| x as u32)))?
+            }
             Self::Matrix => {
                 // Squared distances break the triangle inequality.
                 let squared =

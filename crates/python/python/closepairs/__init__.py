@@ -11,9 +11,13 @@ goes wherever they go. Every search takes these keywords:
 metric
     "euclidean", "manhattan", "chebyshev" or "minkowski:P"; "cosine", which is 1 - cos θ;
     "haversine" for rows of latitude and longitude in degrees, with distances in metres;
-    "levenshtein" for strings; "hamming" for hashes: integers, `bytes`, rows of `bool` or of
-    integers, or whatever prints as hexadecimal. The names of SciPy and scikit-learn work too:
-    "cityblock", "l1", "l2", "infinity", and "minkowski" with `p`.
+    "levenshtein", "normalized-levenshtein" or "mismatches" for strings; "hamming" for hashes:
+    integers, `bytes`, rows of `bool` or of integers, RDKit's bit vectors, or whatever prints as
+    hexadecimal; "jaccard", also "tanimoto", for the same, and for sets, lists of tokens and the
+    rows of a sparse matrix. The names of SciPy and scikit-learn work too: "cityblock", "l1", "l2",
+    "infinity", and "minkowski" with `p`.
+shingles
+    Take each string as the set of its runs of so many words, under "jaccard", which it implies.
 p
     The exponent of the metric "minkowski", which it implies.
 to

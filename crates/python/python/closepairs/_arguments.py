@@ -18,6 +18,7 @@ from closepairs._native import Query, Snapshot
 from closepairs._points import point_sets
 from closepairs._progress import Bar
 from closepairs._results import Numbering
+from closepairs._sets import sets as token_sets
 
 Points: TypeAlias = ArrayLike | Iterable[Any] | IndexBase
 
@@ -43,6 +44,7 @@ class Options(TypedDict, total=False):
 
     metric: str
     p: float | None
+    shingles: int | None
     to: Points | None
     by: Any
     box: ArrayLike | None
@@ -63,11 +65,19 @@ class Prepared(NamedTuple):
     numbering: Numbering
     metric: Metric
 
-    def radius(self, r: Radius) -> float:
+    def radius(self, r: Radius | None, similarity: float | None = None) -> float:
+        """From whichever of the two was given."""
+        _check_one(r, similarity)
+        if similarity is not None:
+            return self.native.radius_of(_written(similarity))
         return self._not_a_ratio(self._length(r))
 
-    def radii(self, r: Any) -> NDArray[np.float64]:
-        """One radius, or an array of them."""
+    def radii(self, r: Any, similarity: Any = None) -> NDArray[np.float64]:
+        """The same for one radius, or an array of them."""
+        _check_one(r, similarity)
+        if similarity is not None:
+            given = np.asarray(similarity)
+            return np.reshape([self.radius(None, one) for one in given.flat], given.shape)
         radii = self._lengths(r)
         self._not_a_ratio(radii.max(initial=0))
         return radii
@@ -80,11 +90,12 @@ class Prepared(NamedTuple):
                 f"find only equal items; give a number of {counted}"
             )
             if self.metric.measures == "texts":
-                raise ValueError(message)
+                hint = ', or use metric="normalized-levenshtein"' if counted == "edits" else ""
+                raise ValueError(message + hint)
             warn(message)
         return radius
 
-    def _length(self, r: Radius) -> float:
+    def _length(self, r: Any) -> float:
         if isinstance(r, str):
             return self.native.length(r)
         unit = getattr(r, "unit", None)
@@ -135,6 +146,18 @@ class Prepared(NamedTuple):
         return np.broadcast_to(array, size)
 
 
+def _check_one(r: Any, similarity: Any) -> None:
+    if (r is None) == (similarity is None):
+        raise TypeError(
+            "give either the radius `r` or `similarity`" + ("" if r is None else ", not both")
+        )
+
+
+def _written(number: Any) -> float:
+    """A narrow float as the decimal that it prints as. Widened, 0.8 would be above 4/5."""
+    return float(str(number) if isinstance(number, np.floating) else number)
+
+
 def single(points: Points, r: Any, options: Options) -> tuple[Snapshot, Any] | None:
     """The index and the native point, if this is one plain query. Most of the time of `query`, and
     of a native search, would go to what one point does not need."""
@@ -143,7 +166,7 @@ def single(points: Points, r: Any, options: Options) -> tuple[Snapshot, Any] | N
         return None
     now, metric = index._kept.snapshot(), index._metric
     if type(points) is list or (type(points) is np.ndarray and points.ndim):
-        is_bare = metric.counts is None and len(points) == now.width
+        is_bare = metric.measures in ("coordinates", "places") and len(points) == now.width
         if (len(points) == 1 or is_bare) and now.is_quick and not (metric.counts and 0 < r < 1):
             new = incoming(points, metric, now, False)
             return (now, new.points) if new.size == 1 else None
@@ -155,6 +178,7 @@ def query(
     *,
     metric: str | None = None,
     p: float | None = None,
+    shingles: int | None = None,
     to: Points | None = None,
     by: Any = None,
     box: ArrayLike | None = None,
@@ -170,11 +194,11 @@ def query(
     given = [points] if to is None else [points, to]
     index = to if isinstance(to, IndexBase) else points if isinstance(points, IndexBase) else None
     if index is None:
-        chosen, unit = chosen_metric(given, metric, p, unit)
+        chosen, unit = chosen_metric(given, metric, p, unit, shingles)
     else:
         chosen, unit, threads = index._metric, unit or index._unit, threads or index._threads
-        if metric is not None or p is not None or pbc is not True:
-            _check_against(index, metric, p, box, pbc)
+        if metric is not None or p is not None or shingles is not None or pbc is not True:
+            _check_against(index, metric, p, shingles, box, pbc)
     name, measures = chosen.name, chosen.measures
 
     def search(sets: list[Any], numbering: Numbering | None, split: int | None = None) -> Query:
@@ -195,8 +219,8 @@ def query(
     if index is not None:
         sets, numbering = _with_index(given, chosen, skip_invalid)
         return Prepared(search(sets, numbering), numbering, chosen)
-    if measures == "bits" or measures == "texts":
-        joined, masks = (hashes if measures == "bits" else texts)(given, name, skip_invalid)
+    if measures == "bits" or measures == "sets" or measures == "texts":
+        joined, masks = _items(given, chosen, skip_invalid, whole("threads", threads or 0))
         numbering = Numbering.of([len(mask) for mask in masks], masks)
         native = search([joined], numbering, None if to is None else int(masks[0].sum()))
     elif measures == "coordinates" or measures == "places":
@@ -209,6 +233,17 @@ def query(
     else:
         assert_never(measures)
     return Prepared(native, numbering, chosen)
+
+
+def _items(
+    given: list[Any], metric: Metric, skips: bool, threads: int
+) -> tuple[Any, list[NDArray[np.bool_]]]:
+    """The valid hashes, sets or texts of one side or two, and which those are."""
+    if metric.measures == "texts":
+        return texts(given, metric, skips, threads)
+    return (
+        token_sets(given, skips) if metric.measures == "sets" else hashes(given, metric.name, skips)
+    )
 
 
 def _with_index(given: list[Any], metric: Metric, skips: bool) -> tuple[list[Any], Numbering]:
@@ -231,12 +266,20 @@ def _with_index(given: list[Any], metric: Metric, skips: bool) -> tuple[list[Any
 
 
 def _check_against(
-    index: IndexBase, metric: str | None, p: float | None, box: ArrayLike | None, pbc: ArrayLike
+    index: IndexBase,
+    metric: str | None,
+    p: float | None,
+    shingles: int | None,
+    box: ArrayLike | None,
+    pbc: ArrayLike,
 ) -> None:
     """The native search compares a box that is given."""
-    if metric is not None or p is not None:
-        own, asked = index._metric.name, look_up(metric_name(metric, p)).name
-        if _exponent(own) != _exponent(asked):
+    if metric is not None or p is not None or shingles is not None:
+        own, asked = index._metric.name, look_up(metric_name(metric, p, shingles)).name
+        # An index of shingles brings their length.
+        if _exponent(own) != _exponent(asked) and not (
+            index._metric.shingles and asked == "jaccard"
+        ):
             raise ValueError(f"the index measures by {own}, and not by {asked}")
     if pbc is not True and box is None and index._is_periodic:
         raise ValueError("the index brings its own periodic box, so pbc does not apply")
@@ -248,21 +291,26 @@ def _exponent(name: str) -> float | str:
 
 
 def chosen_metric(
-    sets: list[Any], metric: str | None, p: float | None, unit: str | None
+    sets: list[Any], metric: str | None, p: float | None, unit: str | None, shingles: int | None
 ) -> tuple[Metric, str | None]:
     """The metric and the unit. Places on the sky have their own."""
     if metric is None and p is None and any(map(is_sky, sets)):
         metric, unit = "haversine", unit or "deg"
-    return look_up(metric_name(metric, p)), None if unit is None else str(unit)
+    return look_up(metric_name(metric, p, shingles)), None if unit is None else str(unit)
 
 
-def metric_name(metric: str | None, p: float | None) -> str:
+def metric_name(metric: str | None, p: float | None, shingles: int | None = None) -> str:
     """Our own name for a metric."""
     if not isinstance(metric, str | None):
         raise ValueError(
             f'the metric must be a name, such as "euclidean" or "cosine", not {metric!r}; '
             "a function of your own is not taken, since the search could rule out no pair by it"
         )
+    if shingles is not None:
+        name = look_up(metric_name("jaccard" if metric is None else metric, p)).name
+        if name != "jaccard":
+            raise ValueError(f"shingles are sets, which jaccard measures and {name} does not")
+        return f"{name}:{whole('shingles', shingles, 1)}"
     name = (metric if metric is not None else "euclidean" if p is None else "minkowski").lower()
     name = _ALIASES.get(name, name)
     if name == "minkowski":

@@ -10,18 +10,29 @@ from closepairs._intake import columns_of, is_missing
 from closepairs._results import Pairs, indices
 
 
-def count_neighbors(points: Points, r: Radius, **options: Unpack[Options]) -> NDArray[np.int64]:
+def count_neighbors(
+    points: Points,
+    r: Radius | None = None,
+    *,
+    similarity: float | None = None,
+    **options: Unpack[Options],
+) -> NDArray[np.int64]:
     """How many other points are within `r` of each, or with `to`, how many of that set.
 
     >>> count_neighbors([0, 1, 2, 9], 1).tolist()
     [1, 2, 1, 0]
     """
     search = query(points, **options)
-    return search.numbering.each(search.native.count_neighbors(search.radius(r)), 0)
+    return search.numbering.each(search.native.count_neighbors(search.radius(r, similarity)), 0)
 
 
 def thin(
-    points: Points, r: Radius, priority: ArrayLike | None = None, **options: Unpack[Options]
+    points: Points,
+    r: Radius | None = None,
+    priority: ArrayLike | None = None,
+    *,
+    similarity: float | None = None,
+    **options: Unpack[Options],
 ) -> NDArray[np.uint32]:
     """Keeps no two points within `r`: this removes near-duplicates, or thins a scan.
 
@@ -37,7 +48,7 @@ def thin(
     """
     search = query(points, **options)
     own = None if priority is None else _priorities(search, priority)
-    return search.numbering.groups(search.native.thin(search.radius(r), own))
+    return search.numbering.groups(search.native.thin(search.radius(r, similarity), own))
 
 
 def _priorities(search: Prepared, priority: Any) -> NDArray[np.float64]:
@@ -63,7 +74,12 @@ def _priorities(search: Prepared, priority: Any) -> NDArray[np.float64]:
 
 
 def dbscan(
-    points: Points, r: Radius, min_samples: int = 5, **options: Unpack[Options]
+    points: Points,
+    r: Radius | None = None,
+    min_samples: int = 5,
+    *,
+    similarity: float | None = None,
+    **options: Unpack[Options],
 ) -> NDArray[np.int64]:
     """The density cluster of each point, or -1 for noise, as scikit-learn's DBSCAN defines them.
 
@@ -76,7 +92,7 @@ def dbscan(
     [0, 0, 0, -1]
     """
     search, least = query(points, **options), whole("min_samples", min_samples, 1)
-    return search.numbering.each(search.native.dbscan(search.radius(r), least), -1)
+    return search.numbering.each(search.native.dbscan(search.radius(r, similarity), least), -1)
 
 
 def spanning_tree(points: Points, min_samples: int = 1, **options: Unpack[Options]) -> Pairs:
@@ -93,7 +109,13 @@ def spanning_tree(points: Points, min_samples: int = 1, **options: Unpack[Option
     return search.numbering.pairs(search.native.spanning_tree(whole("min_samples", min_samples, 1)))
 
 
-def match(points: Points, r: Radius, **options: Unpack[Options]) -> Pairs:
+def match(
+    points: Points,
+    r: Radius | None = None,
+    *,
+    similarity: float | None = None,
+    **options: Unpack[Options],
+) -> Pairs:
     """At most one partner each: takes the closest pair within `r`, removes both, and repeats.
 
     Give the second set as `to`. Without one, the points pair off among themselves.
@@ -103,7 +125,7 @@ def match(points: Points, r: Radius, **options: Unpack[Options]) -> Pairs:
     ([1, 0], [0, 1])
     """
     search = query(points, **options)
-    return search.numbering.pairs(search.native.matching(search.radius(r)))
+    return search.numbering.pairs(search.native.matching(search.radius(r, similarity)))
 
 
 def distances(points: Points, pairs: Any, **options: Unpack[Options]) -> NDArray[np.float64]:

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 from closepairs._arguments import Points, chosen_metric, periodic_cell, whole
 from closepairs._indexed import Incoming, IndexBase, incoming
 from closepairs._native import Kept
+from closepairs._sets import of_words
 
 
 class Index(IndexBase):
@@ -40,6 +41,7 @@ class Index(IndexBase):
         *,
         metric: str | None = None,
         p: float | None = None,
+        shingles: int | None = None,
         box: ArrayLike | None = None,
         pbc: ArrayLike = True,
         unit: str | None = None,
@@ -49,11 +51,12 @@ class Index(IndexBase):
         notes = points._kept.snapshot().notes if isinstance(points, Index) else {}
         if isinstance(points, Index):
             metric = points.metric if metric is None and p is None else metric
+            shingles = points.shingles if shingles is None and metric == points.metric else shingles
             unit = points.unit if unit is None and metric == points.metric else unit
             if box is None and (box := points.box) is not None:
                 pbc = box.any(axis=1) if box.ndim == 2 else box > 0
             points = points.take(points.ids)
-        chosen, unit = chosen_metric([points], metric, p, unit)
+        chosen, unit = chosen_metric([points], metric, p, unit, shingles)
         new, count = incoming(points, chosen, None, skip_invalid), whole("threads", threads or 0)
         cell = periodic_cell(box, pbc, [new.points])
         kept = Kept(new.points, _rows(new), new.notes | notes, chosen.name, cell, unit, count)
@@ -75,8 +78,10 @@ class Index(IndexBase):
         self._kept.remove(_numbers(ids), self._threads)
 
     def take(self, ids: ArrayLike) -> Any:
-        """The points of these numbers: rows of coordinates, rows of bytes, or a list of texts."""
-        return self._kept.snapshot().take(_numbers(ids))
+        """The points of some numbers: rows of coordinates or bytes, or a list of texts or sets."""
+        points = self._kept.snapshot().take(_numbers(ids))
+        are_sets = self._metric.measures == "sets" and isinstance(points, list)
+        return [of_words(text) for text in points] if are_sets else points
 
     @property
     def ids(self) -> NDArray[np.uint32]:
@@ -86,7 +91,12 @@ class Index(IndexBase):
     @property
     def metric(self) -> str:
         """The name of its metric."""
-        return self._metric.name
+        return "jaccard" if self.shingles else self._metric.name
+
+    @property
+    def shingles(self) -> int | None:
+        """The words in a shingle, if it takes texts as sets."""
+        return self._metric.shingles
 
     @property
     def unit(self) -> str | None:

@@ -11,11 +11,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from closepairs._intake import is_sky
-from closepairs._items import Hashes, one_set, texts, widened
+from closepairs._items import Hashes, check_orders, one_set, texts, widened
 from closepairs._metric import Metric, look_up
 from closepairs._native import Kept, Query, Snapshot
 from closepairs._points import point_sets
 from closepairs._results import Numbering
+from closepairs._sets import as_words, reusable, side
 
 _PLAIN = (np.dtype(np.float64), np.dtype(np.float32))
 
@@ -52,13 +53,23 @@ def incoming(data: Any, metric: Metric, index: Snapshot | None, skip_invalid: bo
             if rows.ndim == 2 and rows.flags.c_contiguous and rows.flags.aligned:
                 return Incoming(rows, len(rows), None, {})
         return _coordinates(data, metric, index, skip_invalid)
-    if measures == "bits":
+    if measures == "sets":
+        data = reusable(data)
+        found = side(data, skip_invalid)
+        # An index that never had a point takes either kind.
+        holds_sets = index is not None and index.holds_texts and index.next_number > 0
+        if holds_sets or found is not None:
+            joined, is_valid = as_words(data, found, skip_invalid)
+            return _numbered(joined, len(is_valid), is_valid, {})
+    if measures == "bits" or measures == "sets":
         hashes, is_valid = one_set(data, metric.name, skip_invalid)
         notes = {"bits": str(hashes.bits or "any")} if len(hashes.rows) else {}
+        notes |= {"order": hashes.order} if hashes.order else {}
+        check_orders(hashes.order, None if index is None else index.notes.get("order"))
         return _numbered(_as_wide(hashes, index), len(is_valid), is_valid, notes)
     if measures == "texts":
-        joined, (is_valid,) = texts([data], metric.name, skip_invalid)
-        return _numbered(joined, len(is_valid), is_valid, {})
+        copied, (is_valid,) = texts([data], metric, skip_invalid)
+        return _numbered(copied, len(is_valid), is_valid, {})
     assert_never(measures)
 
 
@@ -67,6 +78,7 @@ def check_alike(first: Snapshot, second: Snapshot) -> None:
     own, other = first.notes, second.notes
     if own.get("frame", other.get("frame")) != other.get("frame", own.get("frame")):
         raise ValueError("the two indexes are in different frames on the sky")
+    check_orders(own.get("order"), other.get("order"))
     a, b = (json.loads(notes.get("columns", "[]")) for notes in (own, other))
     if a != b and sorted(a) == sorted(b) and first.space()[0] != "haversine":
         raise ValueError(f"the two indexes have their columns in different orders: {a} and {b}")
@@ -128,7 +140,7 @@ def _in_frame(sky: Any, frame: str | None) -> Any:
 
 def _as_wide(hashes: Hashes, index: Snapshot | None) -> NDArray[np.uint8]:
     """Numbers have no width of their own. They take the index's, and give it whole words."""
-    rows, bits = hashes
+    rows, bits, _ = hashes
     if index is None or not index.next_number:
         size = rows.shape[1] if bits is not None else max(-(-rows.shape[1] // 8), 1) * 8
     else:

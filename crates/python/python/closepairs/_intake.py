@@ -55,7 +55,8 @@ def refuse_mistakes(data: Any) -> None:
         raise ValueError("an Index is not taken here; pass its points, `index.take(index.ids)`")
     if hasattr(type(data), "todense"):
         raise ValueError(
-            "a sparse matrix is not taken as points; pass its `.toarray()`, if that fits in memory"
+            "a sparse matrix is not taken as points; pass its `.toarray()`, if that fits in "
+            'memory; only metric="jaccard" takes it, as sets'
         )
 
 

@@ -7,6 +7,7 @@ comes, for each set, which of its items are valid.
 import math
 import numbers
 import re
+import sys
 from collections import Counter
 from collections.abc import Mapping
 from typing import Any, NamedTuple
@@ -16,7 +17,8 @@ from numpy.typing import NDArray
 
 from closepairs._column import Column, warn
 from closepairs._intake import columns_of, is_missing, is_table, refuse_mistakes
-from closepairs._native import Texts
+from closepairs._metric import Metric
+from closepairs._native import Sets, Texts
 
 _HEXADECIMAL = re.compile(r"[0-9a-fA-F]+")
 
@@ -27,16 +29,22 @@ class Hashes(NamedTuple):
     rows: NDArray[np.uint8]
     # None for numbers that have no width of their own.
     bits: int | None
+    # Where the bits had numbers: whether bit 0 is the "high" end of the first byte, or the "low".
+    order: str | None = None
 
 
 def texts(
-    sets: list[Any], metric: str, skip_invalid: bool
-) -> tuple[Texts, list[NDArray[np.bool_]]]:
-    lists = [_listed(one, metric) for one in sets]
-    if not skip_invalid:
-        return Texts(lists, metric), [np.ones(len(one), bool) for one in lists]
-    masks = [np.array([isinstance(item, str) for item in one], bool) for one in lists]
-    return Texts([[item for item in one if isinstance(item, str)] for one in lists], metric), masks
+    sets: list[Any], metric: Metric, skip_invalid: bool, threads: int | None = None
+) -> tuple[Texts | Sets, list[NDArray[np.bool_]]]:
+    """With a number of `threads`, shingles are made at once, which spares a copy of the texts."""
+    lists = [listed(one, metric.name) for one in sets]
+    masks = [np.ones(len(one), bool) for one in lists]
+    if skip_invalid:
+        masks = [np.array([isinstance(item, str) for item in one], bool) for one in lists]
+        lists = [[item for item in one if isinstance(item, str)] for one in lists]
+    if metric.shingles and threads is not None:
+        return Sets.of_texts(lists, metric.shingles, threads), masks
+    return Texts(lists, metric.name), masks
 
 
 def hashes(
@@ -47,27 +55,36 @@ def hashes(
     widths = [part.bits for part in filled if part.bits is not None]
     if len(set(widths)) > 1:
         raise ValueError(f"the two sets have hashes of {widths[0]} and {widths[1]} bits")
+    check_orders(*(part.order for part in filled))
     size = max((part.rows.shape[1] for part in filled), default=1)
     rows = [widened(part.rows, size) for part in filled] or [np.empty((0, size), np.uint8)]
     joined = rows[0] if len(rows) == 1 else np.concatenate(rows)
     return np.ascontiguousarray(joined), list(masks)
 
 
+def check_orders(*orders: str | None) -> None:
+    if {"high", "low"} <= set(orders):
+        raise ValueError(
+            "RDKit's vectors and rows of bool number their bits differently; "
+            "pass both in one form, for instance as `np.array(vectors, bool)`"
+        )
+
+
 def widened(rows: NDArray[np.uint8], size: int) -> NDArray[np.uint8]:
     return rows if rows.shape[1] == size else np.pad(rows, [(0, 0), (size - rows.shape[1], 0)])
 
 
-def _listed(points: Any, metric: str) -> list[Any]:
+def listed(points: Any, metric: str) -> list[Any]:
     """The items, with None for each gap."""
     refuse_mistakes(points)
     if isinstance(points, str | bytes) or is_table(points):
         raise ValueError(f"{metric} takes a list of points, not one {type(points).__name__}")
-    if not _is_array(points):
+    if not is_array(points):
         return points if type(points) is list else list(points)
     return _items(columns_of(points), metric)
 
 
-def _is_array(points: Any) -> bool:
+def is_array(points: Any) -> bool:
     protocols = ("__array__", "__arrow_c_array__", "__arrow_c_stream__", "__dlpack__")
     is_plain = type(points) is list or isinstance(points, str | bytes)
     return not is_plain and any(hasattr(points, name) for name in protocols)
@@ -90,8 +107,8 @@ def one_set(
         return _of_array(points), np.ones(len(points), bool)
     if isinstance(points, Mapping):
         points = _of_mapping(points, metric)
-    if not _is_array(points):
-        return _of_items(_listed(points, metric), metric, skip_invalid)
+    if not is_array(points):
+        return _of_items(listed(points, metric), metric, skip_invalid)
     columns = columns_of(points)
     kinds = {column.values.dtype.kind for column in columns}
     if not (kinds <= set("biu") or kinds == {"S"}) or not columns or columns[0].values.ndim == 0:
@@ -133,6 +150,15 @@ def _of_items(
     is_valid = np.ones(len(items), bool)
     if items and all(type(item) is int for item in items):
         return _of_numbers(items), is_valid
+    if any(type(item).__name__ == "ExplicitBitVect" for item in items[:100]):
+        return _of_vectors(items, metric, skip_invalid)
+    if metric == "hamming" and _are_letters(items):
+        warn(
+            "the texts have only the letters A to F, and are read as hexadecimal; "
+            'metric="mismatches" counts unequal letters'
+        )
+    elif metric != "hamming" and any(map(_is_spaced_hash, items[:100])):
+        warn("the texts are read as hexadecimal; to compare their words, give `shingles`")
     each = {}
     for at, item in enumerate(items):
         try:
@@ -145,7 +171,42 @@ def _of_items(
     for at, (_, bits) in each.items():
         if bits != width:
             raise ValueError(f"point {at} is {_kind(bits)}, but point {first} is {_kind(width)}")
-    return _of_numbers([number for number, _ in each.values()], width), is_valid
+    found = _of_numbers([number for number, _ in each.values()], width)
+    is_row = bool(each) and isinstance(items[first], np.ndarray | list | tuple)
+    order = "high" if is_row and np.asarray(items[first]).dtype == bool else None
+    return found._replace(order=order), is_valid
+
+
+def _are_letters(items: list[Any]) -> bool:
+    texts = (item for item in items if not is_missing(item))
+    each = (isinstance(text, str) and not text.strip("ABCDEFabcdef") for text in texts)
+    return all(each) and any(isinstance(item, str) and item for item in items)
+
+
+def _is_spaced_hash(item: Any) -> bool:
+    words = item.split() if isinstance(item, str) else []
+    return len(words) > 1 and all(map(_HEXADECIMAL.fullmatch, words))
+
+
+def _of_vectors(
+    items: list[Any], metric: str, skip_invalid: bool
+) -> tuple[Hashes, NDArray[np.bool_]]:
+    """RDKit's bit vectors, with the bytes that an FPS file has for them."""
+    library = sys.modules["rdkit.DataStructs.cDataStructs"]
+    is_valid = np.array([isinstance(item, library.ExplicitBitVect) for item in items])
+    if not (skip_invalid or is_valid.all()):
+        at = int(is_valid.argmin())
+        raise ValueError(f"point {at}: {metric} cannot measure {type(items[at]).__name__}")
+    rows = np.flatnonzero(is_valid)
+    vectors = [items[at] for at in rows.tolist()]
+    lengths = np.array([vector.GetNumBits() for vector in vectors])
+    for at in np.flatnonzero(lengths != lengths[0])[:1]:
+        raise ValueError(
+            f"point {rows[at]} has {lengths[at]} bits, but point {rows[0]} has {lengths[0]}"
+        )
+    joined = np.frombuffer(b"".join(map(library.BitVectToBinaryText, vectors)), np.uint8)
+    packed = joined.reshape(len(vectors), -1)
+    return Hashes(packed, 8 * packed.shape[1], "low"), is_valid
 
 
 def _kind(bits: int | None) -> str:
@@ -157,7 +218,7 @@ def _of_array(array: NDArray[Any]) -> Hashes:
     flat = array.reshape(len(array), math.prod(array.shape[1:]))
     if array.dtype.kind == "b":
         bits = flat.shape[1]
-        return Hashes(np.packbits(np.pad(flat, [(0, 0), (-bits % 8, 0)]), axis=1), bits)
+        return Hashes(np.packbits(np.pad(flat, [(0, 0), (-bits % 8, 0)]), axis=1), bits, "high")
     rows = np.ascontiguousarray(flat, flat.dtype.newbyteorder(">")).view(np.uint8)
     kind = array.dtype.kind
     is_numbers = array.ndim == 1 and (kind == "u" or (kind == "i" and array.min(initial=0) >= 0))
@@ -182,7 +243,7 @@ def _of_numbers(values: list[int], bits: int | None = None) -> Hashes:
 def _of_item(at: int, item: Any, metric: str) -> tuple[int, int | None]:
     """One hash as a number, and its width in bits if it has one."""
     if isinstance(item, str):
-        return _of_text(at, item)
+        return _of_text(at, item, metric)
     if isinstance(item, bytes | bytearray):
         return int.from_bytes(item), 8 * len(item)
     if isinstance(item, numbers.Integral) and not isinstance(item, bool):
@@ -192,18 +253,23 @@ def _of_item(at: int, item: Any, metric: str) -> tuple[int, int | None]:
         if np.ma.is_masked(item):
             raise ValueError(f"point {at}: {metric} cannot measure a gap")
         if row.dtype.kind in "biu" and row.ndim > 0:
-            rows, bits = _of_array(row[np.newaxis])
+            rows, bits, _ = _of_array(row[np.newaxis])
             return int.from_bytes(rows.tobytes()), bits
     # The text of a float or a decimal can look hexadecimal.
     elif not isinstance(item, numbers.Number) and _HEXADECIMAL.fullmatch(text := str(item)):
-        return _of_text(at, text)
+        return _of_text(at, text, metric)
     raise ValueError(f"point {at}: {metric} cannot measure {type(item).__name__}")
 
 
-def _of_text(at: int, text: str) -> tuple[int, int | None]:
+def _of_text(at: int, text: str, metric: str) -> tuple[int, int | None]:
     digits = "".join(text.split())
     # Python's `hex` writes a number, with no leading zeros.
     is_number = digits[:2] in ("0x", "0X")
     if digits and not _HEXADECIMAL.fullmatch(digits, 2 * is_number):
-        raise ValueError(f"point {at}: {text[:40]!r} is not hexadecimal")
+        hint = (
+            'metric="mismatches" compares letters'
+            if metric == "hamming"
+            else "a text needs `shingles`"
+        )
+        raise ValueError(f"point {at}: {text[:40]!r} is not hexadecimal; {hint}")
     return int(digits or "0", 16), None if is_number else 4 * len(digits)

@@ -107,5 +107,5 @@ def _kind(column: Column) -> str | None:
         "numbers": Number | np.bool_,
         "NumPy times": np.datetime64,
     }
-    named = (name for name, kind in kinds.items() if isinstance(key, kind))  # type: ignore[arg-type]
+    named = (name for name, kind in kinds.items() if isinstance(key, kind))
     return None if key is None else next(named, "other objects")

@@ -31,8 +31,9 @@ def k_closest(points: Points, k: int, **options: Unpack[Options]) -> Pairs:
 
 def within(
     points: Points,
-    r: Radius,
+    r: Radius | None = None,
     *,
+    similarity: float | None = None,
     sorted: bool = False,
     radii: ArrayLike | None = None,
     **options: Unpack[Options],
@@ -45,23 +46,32 @@ def within(
     >>> i.tolist(), j.tolist()
     ([1, 2], [2, 3])
 
+    Under "jaccard", "normalized-levenshtein" and "cosine", any question takes the least
+    `similarity` in place of `r`. It is 1 - distance, and inclusive despite rounding.
+
+    >>> within([{1, 2, 3}, {7}, {1, 2, 3, 4}], similarity=0.75, metric="jaccard").distance
+    array([0.25])
+
     With `radii`, a pair counts up to `radii[i] + radii[j] + r`, and a negative `r` asks for so much
     overlap. With `to`, give `radii=(first, second)`.
 
     >>> within([0, 10, 11, 14], 0, radii=[9, 1, 0, 0], sorted=True).j.tolist()
     [2, 1]
     """
-    if radii is None and (one := single(points, r, options)):
+    if radii is None and similarity is None and (one := single(points, r, options)):
         return Numbering([1, one[0].next_number], [None, None]).pairs(one[0].within(one[1], r))
     search = query(points, **options)
     own = None if radii is None else search.per_point("radii", radii)
-    return search.numbering.pairs(search.native.within(search.radius(r), own, bool(sorted)))
+    return search.numbering.pairs(
+        search.native.within(search.radius(r, similarity), own, bool(sorted))
+    )
 
 
 def iter_within(
     points: Points,
-    r: Radius,
+    r: Radius | None = None,
     *,
+    similarity: float | None = None,
     batch_size: int = 1 << 20,
     radii: ArrayLike | None = None,
     **options: Unpack[Options],
@@ -73,7 +83,9 @@ def iter_within(
     """
     search, size = query(points, **options), whole("batch_size", batch_size, 1)
     own = None if radii is None else search.per_point("radii", radii)
-    return map(search.numbering.pairs, search.native.batches(search.radius(r), own, size))
+    return map(
+        search.numbering.pairs, search.native.batches(search.radius(r, similarity), own, size)
+    )
 
 
 def neighbor_list(
@@ -103,6 +115,10 @@ def neighbor_list(
 
 @overload
 def count_within(
+    points: Points, *, similarity: Any, weights: ArrayLike | None = None, **options: Unpack[Options]
+) -> Any: ...
+@overload
+def count_within(
     points: Points, r: float | str, *, weights: None = None, **options: Unpack[Options]
 ) -> int: ...
 @overload
@@ -126,7 +142,12 @@ def count_within(
     **options: Unpack[Options],
 ) -> NDArray[np.float64]: ...
 def count_within(
-    points: Points, r: Any, *, weights: ArrayLike | None = None, **options: Unpack[Options]
+    points: Points,
+    r: Any = None,
+    *,
+    similarity: Any = None,
+    weights: ArrayLike | None = None,
+    **options: Unpack[Options],
 ) -> Any:
     """The number of pairs at distance `r` or less. For many radii, an array, found in one pass.
 
@@ -140,7 +161,7 @@ def count_within(
     2.5
     """
     search = query(points, **options)
-    radii = search.radii(r)
+    radii = search.radii(r, similarity)
     if weights is None:
         totals = np.array(search.native.counts_within(radii.ravel().tolist()), np.int64)
     else:
@@ -178,7 +199,12 @@ def quantile(points: Points, q: Any, **options: Unpack[Options]) -> Any:
 
 
 def nearest(
-    points: Points, k: int = 1, *, r: Radius = np.inf, **options: Unpack[Options]
+    points: Points,
+    k: int = 1,
+    *,
+    r: Radius | None = None,
+    similarity: float | None = None,
+    **options: Unpack[Options],
 ) -> Neighbors:
     """Each point's `k` nearest other points, or with `to`, its nearest in that set.
 
@@ -188,13 +214,13 @@ def nearest(
     >>> nearest([0, 10, 11, 14], 2, r=5).index.tolist()
     [[4, 4], [2, 3], [1, 3], [2, 1]]
     """
-    k = whole("k", k)
-    if k <= _FEW and (one := single(points, r, options)):
+    k, r = whole("k", k), np.inf if r is None and similarity is None else r
+    if k <= _FEW and similarity is None and (one := single(points, r, options)):
         found = Neighbors(*one[0].nearest(one[1], k, r))
         found._sizes = [1, one[0].next_number]
         return found
     search = query(points, **options)
-    distance, index, shape, padding = search.native.nearest(k, search.radius(r))
+    distance, index, shape, padding = search.native.nearest(k, search.radius(r, similarity))
     found = Neighbors(distance.reshape(shape), index.reshape(shape))
     if shape[1] < k:
         width = [(0, 0), (0, k - shape[1])]
@@ -205,7 +231,13 @@ def nearest(
     return search.numbering.neighbors(found)
 
 
-def groups(points: Points, r: Radius, **options: Unpack[Options]) -> NDArray[np.uint32]:
+def groups(
+    points: Points,
+    r: Radius | None = None,
+    *,
+    similarity: float | None = None,
+    **options: Unpack[Options],
+) -> NDArray[np.uint32]:
     """Each point's group: all that pairs within `r` link it to, step by step.
 
     A group is named by its lowest index. A chain of close points is one group, however far apart
@@ -215,7 +247,7 @@ def groups(points: Points, r: Radius, **options: Unpack[Options]) -> NDArray[np.
     [0, 1, 0, 0, 4]
     """
     search = query(points, **options)
-    return search.numbering.groups(search.native.groups(search.radius(r)))
+    return search.numbering.groups(search.native.groups(search.radius(r, similarity)))
 
 
 def k_farthest(points: Points, k: int, **options: Unpack[Options]) -> Pairs:

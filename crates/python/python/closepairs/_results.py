@@ -56,7 +56,8 @@ class Pairs(_Pairs):
                 f"the mask must be {self.size} values of bool, one for each pair, "
                 f"not {chosen.dtype} of shape {chosen.shape}"
             )
-        found = Pairs(*(np.asarray(column)[chosen.astype(np.bool_, copy=False)] for column in self))
+        chosen = chosen.astype(np.bool_, copy=False)
+        found = Pairs(self.i[chosen], self.j[chosen], self.distance[chosen])
         found._sizes = self._sizes
         return found
 

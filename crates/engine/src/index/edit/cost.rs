@@ -31,11 +31,10 @@ impl<'a> EditIndex<'a> {
     pub(crate) fn new(
         context: &'a Context,
         texts: &'a Texts,
-        radius: usize,
         request: Request,
         budget: f64,
     ) -> Option<Self> {
-        let mut classes = classes(texts, radius);
+        let mut classes = classes(texts, request.bounds.radius);
         let is_open = |text: usize| request.goal.is_open(texts.duplicates.first(text as u32));
         let open = (matches!(request.goal, Goal::Neighbors(_)) && !(0..texts.len()).all(is_open))
             .then(|| memory::collect((0..texts.len()).map(is_open)));
@@ -52,7 +51,7 @@ impl<'a> EditIndex<'a> {
         if !classes.is_empty() && budget < cost::TEXT_SYMBOL * texts.total_length() as f64 {
             return None;
         }
-        let (grams, width) = best_sketch(context, texts, &classes, radius);
+        let (grams, width) = best_sketch(context, texts, &classes);
         let workers = context.workers(if classes.is_empty() {
             0.0
         } else {
@@ -62,34 +61,37 @@ impl<'a> EditIndex<'a> {
             true => Sketches::zeroed(0, width),
             false => grams.of_all(texts, width, workers),
         };
-        let model = Model { context, texts, radius, grams, sketches: &sketches, width };
         workers.share(classes.iter_mut(), |classes| {
-            for class in classes.filter(|class| request.first_edge() < Some(class.length as f64)) {
+            for class in classes.filter(|class| {
+                request.first_edge() < Some(texts.distance(class.length, class.length))
+            }) {
                 context.stop_if_interrupted();
-                model.plan(class);
+                Model { context, texts, radius: class.radius, grams, sketches: &sketches, width }
+                    .plan(class);
             }
         });
-        Some(Self { texts, context, radius, grams, sketches, classes, open })
+        Some(Self { texts, context, grams, sketches, classes, open })
     }
 }
 
 /// The classes that have pairs, with no keys yet. With two sets, equal lengths go to the first set's class.
-fn classes(texts: &Texts, radius: usize) -> Vec<Class> {
+fn classes(texts: &Texts, radius: f64) -> Vec<Class> {
     let (n, mut classes) = (texts.len(), Vec::new());
     let sets = match texts.duplicates.split {
-        None if radius == 0 => Vec::new(),
         None => vec![(0..n, 0..n, 1)],
         Some(split) => vec![(0..split, split..n, 1), (split..n, 0..split, 0)],
     };
     for (mut own, others, equal) in sets {
         while !own.is_empty() {
             let length = texts.get(own.start).len();
+            let radius = texts.edits_within(radius, length);
             let end = texts.first_of_length(own.clone(), length + 1);
             let [first, last] = [length.saturating_sub(radius), length + equal]
                 .map(|length| texts.first_of_length(others.clone(), length));
             classes.push(Class {
                 texts: own.start..end,
                 length,
+                radius,
                 probes: first..last,
                 keys: None,
                 is_boilerplate: false,
@@ -100,24 +102,23 @@ fn classes(texts: &Texts, radius: usize) -> Vec<Class> {
             own.start = end;
         }
     }
-    classes.retain(|class| class.pair_count() > 0.0);
+    // The distinct texts of one set are at least one edit apart.
+    classes.retain(|class| {
+        class.pair_count() > 0.0 && (class.radius > 0 || texts.duplicates.split.is_some())
+    });
     classes
 }
 
 /// The grams and the width that make a scan cheapest.
-fn best_sketch(
-    context: &Context,
-    texts: &Texts,
-    classes: &[Class],
-    radius: usize,
-) -> (Grams, usize) {
+fn best_sketch(context: &Context, texts: &Texts, classes: &[Class]) -> (Grams, usize) {
     let total: f64 = classes.iter().map(Class::pair_count).sum();
     let wanted = TRIED_PAIRS.min(texts.len() / 32);
-    let (mut pairs, mut due) = (Vec::new(), 0.5);
+    let (mut pairs, mut radii, mut due) = (Vec::new(), Vec::new(), 0.5);
     for class in classes {
         due += class.pair_count() / total * wanted as f64;
         while (pairs.len() + 1) as f64 <= due {
             pairs.push(draw_pair(context, class, pairs.len()).map(|text| texts.get(text)));
+            radii.push(class.radius);
         }
     }
     let mut best = (f64::INFINITY, (Grams::Singles, 1));
@@ -127,7 +128,7 @@ fn best_sketch(
             Vec::from_iter(pairs.iter().map(|pair| pair.map(|text| sketcher.sketch(text))));
         for width in [1, 2, WIDEST] {
             let mut cycles = 0.0;
-            for ([long, short], both) in pairs.iter().zip(&sketches) {
+            for (([long, short], both), &radius) in pairs.iter().zip(&sketches).zip(&radii) {
                 let mut difference = [0; WIDEST];
                 both.iter().for_each(|sketch| fold(sketch, &mut difference[..width]));
                 let (bits, shorter) =

@@ -1,4 +1,4 @@
-//! Texts under the Levenshtein distance.
+//! Texts under the Levenshtein distance. A normalised radius is a number of edits for each class.
 //!
 //! The texts of one length form a *class*. Each class is met by its *probes*: the texts that are
 //! shorter by at most the radius, and the earlier ones of its own length. A plan gives each class
@@ -37,6 +37,8 @@ const ROUND_ENTRIES: usize = 1 << 17;
 struct Class {
     texts: Range<usize>,
     length: usize,
+    /// The most edits between one of its texts and a probe.
+    radius: usize,
     probes: Range<usize>,
     /// `None` if every probe meets every text.
     keys: Option<Keys>,
@@ -65,7 +67,6 @@ impl Class {
 pub(crate) struct EditIndex<'a> {
     texts: &'a Texts,
     context: &'a Context,
-    radius: usize,
     grams: Grams,
     sketches: Sketches,
     classes: Vec<Class>,
@@ -80,8 +81,8 @@ impl Index for EditIndex<'_> {
     }
 
     fn join(&self, join: &mut Join) -> Flow {
-        for Class { texts, length, keys, entries, .. } in &self.classes {
-            let values = [("distinct", texts.len()), ("length", *length), ("radius", self.radius)];
+        for Class { texts, length, radius, keys, entries, .. } in &self.classes {
+            let values = [("distinct", texts.len()), ("length", *length), ("radius", *radius)];
             let name = keys.as_ref().map_or("text scan", Keys::name);
             join.log.step(
                 name,

@@ -33,21 +33,22 @@ pub(super) struct Prober<'a> {
 impl ItemSearch for Prober<'_> {
     fn find(&mut self, units: &mut Range<usize>, hits: &mut HitBuffer) -> Result<()> {
         let EditIndex { texts, context, grams, .. } = self.table.index;
-        let radius = self.table.index.radius.min(hits.bounds.radius as usize);
         while !hits.is_full()
             && let Some((class, probes)) = units.next().map(|unit| self.table.unit(unit))
         {
+            let radius = class.radius.min(texts.edits_within(hits.bounds.radius, class.length));
+            let widest = texts.distance(class.length, class.length);
             // The last probe is the longest.
             let shorter = class.length - texts.get(probes.end - 1).len();
             if shorter > radius {
                 continue;
-            } else if hits.first_edge() >= Some(class.length as f64) {
+            } else if hits.first_edge() >= Some(widest) {
                 // No two texts are farther apart than the longer is long.
                 let points =
                     |texts_of: Range<usize>| texts.duplicates.positions(texts_of).len() as u64;
                 let pairs =
                     probes.map(|probe| points(probe..probe + 1) * points(class.partners(probe)));
-                hits.add_count(class.length as f64, pairs.sum());
+                hits.add_count(widest, pairs.sum());
                 continue;
             }
             dispatch!(context.level, simd => {
@@ -96,7 +97,9 @@ impl<'a> Prober<'a> {
             for (probe, text) in self.passed.drain(..) {
                 let both = [probe, text].map(|at| texts.get(at as usize));
                 let distance = self.patterns.between(context, both, radius);
-                distance.into_iter().for_each(|distance| hits.add_whole(probe, text, distance));
+                distance.into_iter().for_each(|edits| {
+                    hits.add_at(probe, text, texts.distance(edits, class.length))
+                });
             }
         }
         for pairs in self.passed.chunk_by(|a, b| a.1 == b.1) {
@@ -120,7 +123,9 @@ impl<'a> Prober<'a> {
                     Some(all) => Some(all[lane] as usize).filter(|&distance| distance <= radius),
                     None => self.patterns.distance(lane, other, radius),
                 };
-                distance.into_iter().for_each(|distance| hits.add_whole(probe, text, distance));
+                distance.into_iter().for_each(|edits| {
+                    hits.add_at(probe, text, texts.distance(edits, class.length))
+                });
             }
         }
         self.passed.clear();

@@ -52,7 +52,7 @@ impl<'a> HammingIndex<'a> {
             }
             planning += cost::PLAN_BIT / 8.0 * hashes.bits() as f64
                 + (TRIED * model.sample.len()) as f64 * 2.0 * model.hit_cycles();
-            let scheme = Scheme::new(shape, &weights);
+            let scheme = Scheme::new(shape, &weights, hashes.packing);
             let cycles = at_best.max(cycles(shape, model.cycles_in_a_table(&scheme, pair_cycles)));
             if cycles < best.cycles {
                 (best.scheme, best.cycles) = (Some(scheme), cycles);
@@ -87,13 +87,17 @@ impl Model<'_> {
         cost::HASH_HIT.0 + cost::HASH_HIT.1 * self.hashes.width as f64
     }
 
+    fn is_within(&self, a: &[u64], b: &[u64]) -> bool {
+        self.hashes.packing.between(a, b) <= self.radius
+    }
+
     /// Some pairs of the sample.
     fn pairs(&self) -> impl Iterator<Item = (&&[u64], &&[u64])> {
         (1..5).flat_map(|step| self.sample.iter().zip(self.sample.iter().skip(step)))
     }
 
     fn share_within(&self) -> f64 {
-        let within = self.pairs().filter(|(a, b)| bits_between(a, b) <= self.radius);
+        let within = self.pairs().filter(|(a, b)| self.is_within(a, b));
         within.count() as f64 / self.pairs().count().max(1) as f64
     }
 
@@ -102,21 +106,25 @@ impl Model<'_> {
         let cycles = |width: usize| {
             let misleads = |(a, b): &(&&[u64], &&[u64])| {
                 let mut difference = [0; 4];
-                fold(a, &mut difference[..width]);
-                fold(b, &mut difference[..width]);
-                bits_between(&difference, &[0; 4]) <= self.radius
-                    && bits_between(a, b) > self.radius
+                let bits = if width == self.hashes.width {
+                    bits_between(a, b)
+                } else {
+                    fold(a, &mut difference[..width]);
+                    fold(b, &mut difference[..width]);
+                    bits_between(&difference, &[0; 4])
+                };
+                bits <= self.radius * self.hashes.packing.bits && !self.is_within(a, b)
             };
             let share =
                 self.pairs().filter(misleads).count() as f64 / self.pairs().count().max(1) as f64;
             (cost::bit_pair(self.context.level, width) + share * self.hit_cycles(), width)
         };
-        let whole = (cost::bit_pair(self.context.level, self.hashes.width), self.hashes.width);
+        let whole = cycles(self.hashes.width);
         let narrower = [1, 2, 4].into_iter().filter(|&width| width < whole.1).map(cycles);
         narrower.fold(whole, |best, other| if other.0 < best.0 { other } else { best })
     }
 
-    /// For each bit, −log₂ of the chance that two hashes agree on it.
+    /// For each letter, −log₂ of the chance that two rows agree on it, were its bits independent.
     fn weights(&self) -> Vec<f64> {
         let some = Vec::from_iter(self.sample.iter().step_by(self.sample.len() / 512 + 1));
         let mut ones = vec![0u32; self.hashes.bits()];
@@ -131,7 +139,9 @@ impl Model<'_> {
             let share = f64::from(ones) / some.len().max(1) as f64;
             -(share * share + (1.0 - share) * (1.0 - share)).log2()
         };
-        ones.into_iter().map(weight).collect()
+        let (bits, per_word) = (self.hashes.packing.bits, self.hashes.packing.per_word());
+        let letters = ones.chunks(64).flat_map(|word| word.chunks(bits).take(per_word));
+        letters.map(|ones| ones.iter().copied().map(weight).sum()).collect()
     }
 
     /// What an average pair costs in one table. One within the radius is decided in each that it meets.
@@ -142,8 +152,7 @@ impl Model<'_> {
                 Vec::from_iter(self.sample.iter().map(|&hash| (key(hash, &mask), hash)));
             keyed.sort_unstable_by_key(|entry| entry.0);
             let cycles_of = |run: &[(u32, &[u64])]| {
-                let near =
-                    run.windows(2).filter(|two| bits_between(two[0].1, two[1].1) <= self.radius);
+                let near = run.windows(2).filter(|two| self.is_within(two[0].1, two[1].1));
                 let share = near.count() as f64 / (run.len() - 1).max(1) as f64;
                 pair_count(run.len()) as f64 * (pair_cycles + share * self.hit_cycles())
             };

@@ -1,4 +1,4 @@
-//! Strings of bits under the Hamming distance.
+//! Hashes, and texts of one length, under the Hamming distance. For a text, read "letter" for "bit".
 //!
 //! Two hashes that differ in at most r bits agree on some whole block, if there are more than r
 //! blocks. So each *table* sorts the hashes by some blocks, and compares those that agree there.
@@ -6,7 +6,8 @@
 //! Manku, Jain and Das Sarma. With no table, one round compares all the folded hashes.
 //!
 //! - Every pair within the radius is *owned* by exactly one table, and agrees on its blocks.
-//! - The kernel compares hashes that are folded onto fewer words, which differ in no more bits.
+//! - The kernel compares hashes that are folded onto fewer words, which differ in no more bits. Where
+//!   a letter takes several bits, the kernel allows for all of them.
 
 mod cost;
 mod scheme;

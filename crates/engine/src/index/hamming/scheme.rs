@@ -7,6 +7,7 @@
 
 use std::ops::Range;
 
+use crate::kernel::bits::Packing;
 use crate::support::hash::mix;
 
 /// The numbers that fix a scheme.
@@ -50,15 +51,16 @@ pub(super) struct Scheme {
 impl Scheme {
     /// `weights` says how much each bit tells hashes apart. The blocks get about equal shares, and
     /// like bits are shuffled, so that bits which always agree seldom share a block.
-    pub(super) fn new(shape: Shape, weights: &[f64]) -> Self {
-        let (width, blocks) = (weights.len() / 64, shape.blocks());
+    pub(super) fn new(shape: Shape, weights: &[f64], packing: Packing) -> Self {
+        let (width, blocks) = (weights.len().div_ceil(packing.per_word()).max(1), shape.blocks());
         let mut bits = Vec::from_iter((0..weights.len()).filter(|&bit| weights[bit] > 0.0));
         bits.sort_by_cached_key(|&bit| (((1.0 - weights[bit]) * 8.0) as u32, mix(0, bit as u64)));
         let mut masks = vec![0; blocks * width];
         for (turn, bit) in bits.into_iter().enumerate() {
             // The blocks take bits in the order 0, 1, 2, 2, 1, 0, so that none always gets the better bit.
             let block = (turn % (2 * blocks)).min(2 * blocks - 1 - turn % (2 * blocks));
-            masks[block * width + bit / 64] |= 1 << (bit % 64);
+            let (word, mask) = packing.place(bit);
+            masks[block * width + word] |= mask;
         }
         let groups = Vec::from_iter(shape.ranges());
         let tables = groups.iter().enumerate().flat_map(|(group, blocks)| {
@@ -70,7 +72,7 @@ impl Scheme {
     /// A scheme with no table, for distinct hashes at the radius 0.
     pub(super) fn empty() -> Self {
         let shape = Shape { radius: 0, groups: 1, agreeing: 1 };
-        Self { tables: Vec::new(), ..Self::new(shape, &[0.0; 64]) }
+        Self { tables: Vec::new(), ..Self::new(shape, &[], Packing::BITS) }
     }
 
     pub(super) fn tables(&self) -> usize {
@@ -131,7 +133,7 @@ mod tests {
             [(0, 1, 1), (3, 1, 1), (3, 1, 3), (4, 2, 2), (6, 3, 2), (5, 2, 4)]
         {
             let shape = Shape { radius, groups, agreeing };
-            let scheme = Scheme::new(shape, &weights);
+            let scheme = Scheme::new(shape, &weights, Packing::BITS);
             assert_eq!(scheme.tables() as f64, shape.tables().round());
             for other in (0..1u64 << 14).filter(|other| other.count_ones() as usize <= radius) {
                 let owners = Vec::from_iter(

@@ -7,7 +7,7 @@ use closepairs_core::Result;
 use super::HammingIndex;
 use crate::index::{Flow, HitBuffer, ItemSearch, Join};
 use crate::kernel::LANES;
-use crate::kernel::bits::{BitStrip, Sketches, bits_between, fold};
+use crate::kernel::bits::{BitStrip, Sketches, fold};
 use crate::support::buckets::{Buckets, key_of};
 use crate::support::{Workers, hash};
 
@@ -132,7 +132,7 @@ impl ItemSearch for Comparer<'_> {
                     (rows + strip.rows.len(), hits.evaluations + strip.pair_count());
                 strips.push(strip);
             }
-            table.sketches.find(context.level, strips, radius, passed);
+            table.sketches.find(context.level, strips, radius * hashes.packing.bits, passed);
             for (a, b) in passed.drain(..) {
                 let items =
                     [a, b].map(|position| item_at(table.buckets.as_ref(), position as usize));
@@ -141,11 +141,11 @@ impl ItemSearch for Comparer<'_> {
                     true => [a, b].map(|position| table.sketches.get(position as usize)),
                     false => items.map(|item| hashes.get(item)),
                 };
-                let distance = bits_between(first, second);
+                let distance = hashes.packing.between(first, second);
                 if distance <= radius
                     && scheme.as_ref().is_none_or(|scheme| scheme.owns(table.number, first, second))
                 {
-                    hits.add_whole(items[0] as u32, items[1] as u32, distance);
+                    hits.add_at(items[0] as u32, items[1] as u32, distance as f64);
                 }
             }
         }

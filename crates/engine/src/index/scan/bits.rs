@@ -14,7 +14,8 @@ impl Scannable for &BitRows<'_> {
     }
 
     fn pair_cycles(&self, context: &Context, _: Goal) -> f64 {
-        cost::bit_pair(context.level, self.width) + cost::SCAN_TEST
+        cost::bit_pair(context.level, self.width) * if self.packing.bits > 1 { 1.5 } else { 1.0 }
+            + cost::SCAN_TEST
     }
 
     fn duplicates(&self) -> Option<&Duplicates> {
@@ -47,13 +48,14 @@ impl WholeMetric for Hamming<'_> {
     }
 
     fn widest(&self, _: &Tile) -> usize {
-        self.all.bits()
+        self.all.letters
     }
 
     fn fill(&mut self, tile: &Tile, _: &[Vec<i32>; 2], distances: &mut [u32], stride: usize) {
         let columns = tile.columns.iter().map(|&column| self.all.get(column as usize));
         bits::all_distances(
             self.context.level,
+            self.all.packing,
             &self.blocks,
             columns.zip(distances.chunks_mut(stride)),
         );

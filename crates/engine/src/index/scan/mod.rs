@@ -7,13 +7,14 @@
 mod bits;
 mod coordinates;
 mod probe;
+mod sets;
 mod texts;
 mod whole;
 
 use std::borrow::Cow;
 use std::ops::Range;
 
-use closepairs_core::Result;
+use closepairs_core::{Candidate, Result};
 
 use super::hits::{Items, Pairing};
 use super::{Flow, Goal, Hit, HitBuffer, Index, ItemSearch, Join};
@@ -23,14 +24,12 @@ use crate::support::Context;
 pub(crate) use coordinates::{Coordinates, is_bulky};
 pub(crate) use probe::ScanProbe;
 
-/// A tile takes about so many processor cycles at most, and has at most so many rows and columns.
+/// A tile takes about so many processor cycles at most.
 const TILE_CYCLES: f64 = 8e6;
-const MOST_ROWS: usize = 256;
-const MOST_COLUMNS: usize = 128;
 /// A search that may tighten or end begins with so many rows and columns, and doubles them.
 const FIRST_SIDE: usize = 8;
-/// A job is one tile's rows against so many columns.
-const JOB_COLUMNS: usize = 4096;
+/// A job is one tile's rows against the columns of so many of the widest tiles.
+const JOB_TILES: usize = 32;
 
 /// What a kind of data gives the scan.
 pub(crate) trait Scannable: Sync {
@@ -39,6 +38,11 @@ pub(crate) trait Scannable: Sync {
 
     /// The processor cycles for an average pair.
     fn pair_cycles(&self, context: &Context, goal: Goal) -> f64;
+
+    /// The most rows in a tile, and the most columns.
+    fn largest_tile(&self) -> [usize; 2] {
+        [256, 128]
+    }
 
     /// `None` if the items are the points themselves.
     fn duplicates(&self) -> Option<&Duplicates>;
@@ -69,7 +73,7 @@ pub(crate) struct Tile<'a> {
     first_rows: usize,
 }
 
-impl Tile<'_> {
+impl<'a> Tile<'a> {
     /// How many of the rows pair with a column.
     #[inline]
     fn rows_of(&self, column: usize) -> usize {
@@ -85,6 +89,29 @@ impl Tile<'_> {
     #[inline]
     fn are_apart(&self, row: usize, column: usize) -> bool {
         self.labels[0][row] != self.labels[1][column]
+    }
+
+    /// Counts tie by the million, so a tie that would lose is ruled out with the rest. This gives the
+    /// distance up to which no pair is wanted, or −1. The function gives the largest distance that is wanted
+    /// by a row, on side 0, or by a column.
+    fn without_lost_ties(&self, hits: &HitBuffer) -> (f64, impl Fn(usize, usize) -> f64 + use<'a>) {
+        let (Tile { items, rows, columns, limits, .. }, bounds) = (*self, hits.bounds);
+        let lowest = [rows, columns]
+            .map(|list| list.iter().map(|&item| items.first(item)).fold(u32::MAX, u32::min));
+        let ties_lose = bounds
+            .last
+            .is_some_and(|last| bounds.loses_tie(Candidate::new(last.key(), lowest[0], lowest[1])));
+        let is_farthest = matches!(hits.goal, Goal::Farthest);
+        let floor = match bounds.floor {
+            Some(floor) if ties_lose && is_farthest => floor.next_up(),
+            floor => floor.unwrap_or(-1.0),
+        };
+        (floor, move |side: usize, at: usize| match limits[side][at] {
+            (distance, partner) if ties_lose && !is_farthest || partner < lowest[1 - side] => {
+                distance.next_down()
+            }
+            (distance, _) => distance,
+        })
     }
 
     fn pair_count(&self) -> u64 {
@@ -119,7 +146,8 @@ impl<'a> Scan<'a> {
             Some(columns) if columns.len() > rows.len() => (columns, Some(rows)),
             columns => (rows, columns),
         };
-        let side = ((TILE_CYCLES / self.pair_cycles).sqrt() as usize).clamp(FIRST_SIDE, MOST_ROWS);
+        let [most_rows, most_columns] = self.data.largest_tile();
+        let side = ((TILE_CYCLES / self.pair_cycles).sqrt() as usize).clamp(FIRST_SIDE, most_rows);
         let height = 1 << side.min((rows.len() / 16).max(32)).ilog2();
         let goal = join.request.goal;
         let is_cautious =
@@ -129,14 +157,16 @@ impl<'a> Scan<'a> {
             (top < rows.len()).then(|| rows.len().min(top + height))
         };
         let tops = Vec::from_iter(std::iter::successors(Some(0), next));
-        let spans = columns.unwrap_or(rows).len().div_ceil(JOB_COLUMNS);
+        let span = JOB_TILES * most_columns;
+        let spans = columns.unwrap_or(rows).len().div_ceil(span);
         let part = &Part {
             items: self.items(),
             rows,
             columns,
             tops,
             spans,
-            width: side.min(MOST_COLUMNS),
+            span,
+            width: side.min(most_columns),
         };
         let (context, width) = (join.context, if is_cautious { FIRST_SIDE } else { part.width });
         join.item_round(part.items, ((part.tops.len() - 1) * spans, 1), &|| {
@@ -188,7 +218,8 @@ struct Part<'a> {
     columns: Option<&'a [u32]>,
     tops: Vec<usize>,
     spans: usize,
-    /// The columns in a tile.
+    /// The columns in a span, and in a tile.
+    span: usize,
     width: usize,
 }
 
@@ -205,7 +236,7 @@ struct Scanner<'a> {
 
 impl ItemSearch for Scanner<'_> {
     fn find(&mut self, units: &mut Range<usize>, hits: &mut HitBuffer) -> Result<()> {
-        let Part { items, rows, columns, ref tops, spans, width } = *self.part;
+        let Part { items, rows, columns, ref tops, spans, span: job_columns, width } = *self.part;
         if self.columns.is_empty() {
             // For neighbours, every row meets its first span before any meets its second. So all the
             // limits fall early.
@@ -216,8 +247,12 @@ impl ItemSearch for Scanner<'_> {
                 _ => (units.start / spans, units.start % spans),
             };
             self.rows = tops[tile]..tops[tile + 1];
-            let start = span * JOB_COLUMNS + if columns.is_some() { 0 } else { self.rows.start };
-            self.columns = start..columns.unwrap_or(rows).len().min(start + JOB_COLUMNS);
+            let start = span * job_columns + if columns.is_some() { 0 } else { self.rows.start };
+            self.columns = start..columns.unwrap_or(rows).len().min(start + job_columns);
+            if span == 0 && columns.is_some() && hits.goal.neighbors().is_some() {
+                // These rows have no limits yet, so all of their first tile would be hits.
+                self.width = self.width.min(2 * FIRST_SIDE);
+            }
             if !self.columns.is_empty() {
                 self.comparer.load(&rows[self.rows.clone()]);
             }

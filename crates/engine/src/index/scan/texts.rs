@@ -47,6 +47,10 @@ impl WholeMetric for Levenshtein<'_> {
         last.map(|&text| self.all.get(text as usize).len()).fold(0, usize::max)
     }
 
+    fn denominator(&self, text: u32) -> usize {
+        self.all.denominator(self.all.get(text as usize).len())
+    }
+
     fn fill(&mut self, tile: &Tile, limits: &[Vec<i32>; 2], distances: &mut [u32], stride: usize) {
         let Self { context, all, patterns } = self;
         let (row, mut start) = (|at: usize| all.get(tile.rows[at] as usize), 0);

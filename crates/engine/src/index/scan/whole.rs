@@ -1,13 +1,15 @@
 //! The scan of any data whose distances are whole numbers. The metric fills in a tile's distances, and
-//! vector instructions pick out the ones that are wanted.
+//! vector instructions pick out the ones that are wanted. A normalised metric then divides those.
 
-use closepairs_core::{Candidate, Result};
+use closepairs_core::Result;
+use closepairs_core::spaces::fraction;
 use fearless_simd::prelude::*;
 use fearless_simd::{dispatch, i32x16};
 
 use super::{Comparer, Tile};
-use crate::index::{Goal, HitBuffer};
+use crate::index::HitBuffer;
 use crate::support::Context;
+use crate::support::fractions::most_within;
 
 const LANES: usize = 16;
 /// The distance of a pair that was not measured, because it is beyond its limits.
@@ -21,6 +23,11 @@ pub(super) trait WholeMetric: Send {
 
     /// No pair of these items is farther apart than this.
     fn widest(&self, tile: &Tile) -> usize;
+
+    /// A pair's whole distance is divided by the larger of these. It never falls along the rows or the columns.
+    fn denominator(&self, _item: u32) -> usize {
+        1
+    }
 
     /// Writes the distance of each pair, or [`TOO_FAR`] if it is beyond the limits of both its row and
     /// its column. `distances` has one list for each column, with room for 32 more than the rows.
@@ -40,6 +47,10 @@ struct Selector<'a> {
     labels: [Vec<i32>; 2],
     /// For the same, the points that it stands for.
     sizes: [Vec<u64>; 2],
+    /// For the same, the denominator, unless all the pairs have one.
+    denominators: [Vec<usize>; 2],
+    /// The least denominator of a pair, and the largest.
+    scale: [usize; 2],
     /// No distance up to this is wanted.
     floor: i32,
     distances: Vec<u32>,
@@ -47,8 +58,20 @@ struct Selector<'a> {
 
 impl<'a, M> Whole<'a, M> {
     pub(super) fn new(context: &'a Context, metric: M) -> Self {
-        let (limits, labels, sizes, floor, distances) = Default::default();
-        Self { metric, selector: Selector { context, limits, labels, sizes, floor, distances } }
+        let (limits, labels, sizes, denominators, scale, floor, distances) = Default::default();
+        Self {
+            metric,
+            selector: Selector {
+                context,
+                limits,
+                labels,
+                sizes,
+                denominators,
+                scale,
+                floor,
+                distances,
+            },
+        }
     }
 }
 
@@ -60,7 +83,7 @@ impl<M: WholeMetric> Comparer for Whole<'_, M> {
     fn compare(&mut self, tile: &Tile, hits: &mut HitBuffer) -> Result<()> {
         let (Self { metric, selector }, stride) =
             (self, tile.rows.len().next_multiple_of(LANES) + 32);
-        if selector.prepare(tile, metric.widest(tile), hits) {
+        if selector.prepare(tile, metric, hits) {
             hits.evaluations += tile.pair_count();
             selector.distances.resize(selector.distances.len().max(stride * tile.columns.len()), 0);
             metric.fill(tile, &selector.limits, &mut selector.distances, stride);
@@ -72,27 +95,33 @@ impl<M: WholeMetric> Comparer for Whole<'_, M> {
 
 impl Selector<'_> {
     /// Works out what is wanted of the tile. Returns whether that may be any pair.
-    fn prepare(&mut self, tile: &Tile, widest: usize, hits: &HitBuffer) -> bool {
-        let (Tile { items, rows, columns, .. }, bounds) = (*tile, hits.bounds);
-        // Whole distances tie by the million. A tie that would lose is ruled out with the rest.
-        let lowest = [rows, columns]
-            .map(|list| list.iter().map(|&item| items.first(item)).fold(u32::MAX, u32::min));
-        let ties_lose = bounds
-            .last
-            .is_some_and(|last| bounds.loses_tie(Candidate::new(last.key(), lowest[0], lowest[1])));
-        let is_farthest = matches!(hits.goal, Goal::Farthest);
-        self.floor =
-            bounds.floor.map_or(-1, |floor| floor as i32 + i32::from(ties_lose && is_farthest));
+    fn prepare(&mut self, tile: &Tile, metric: &dyn WholeMetric, hits: &HitBuffer) -> bool {
+        let (Tile { items, rows, columns, .. }, widest) = (*tile, metric.widest(tile));
+        let (floor, limit) = tile.without_lost_ties(hits);
+        let larger =
+            |row: u32, column: u32| metric.denominator(row).max(metric.denominator(column));
+        let [least, most] =
+            [larger(rows[0], columns[0]), larger(rows[rows.len() - 1], columns[columns.len() - 1])];
+        let whole = |distance: f64, denominator: usize| {
+            most_within(distance, denominator).min(widest as i64 + 1).min(i64::from(TOO_FAR) - 1)
+                as i32
+        };
+        (self.scale, self.floor) = ([least, most], whole(floor, least));
         for (side, list) in [rows, columns].into_iter().enumerate() {
-            let limit = |&(distance, partner): &(f64, u32)| {
-                let is_strict = (ties_lose && !is_farthest || partner < lowest[1 - side])
-                    && distance.fract() == 0.0;
-                (distance.min(widest as f64 + 1.0) as i32).min(TOO_FAR as i32 - 1)
-                    - i32::from(is_strict)
-            };
+            if least < most {
+                refill(
+                    &mut self.denominators[side],
+                    list.iter().map(|&item| metric.denominator(item)),
+                    list.len(),
+                );
+            }
 
             let len = list.len().next_multiple_of(LANES);
-            refill(&mut self.limits[side], tile.limits[side].iter().map(limit), len);
+            refill(
+                &mut self.limits[side],
+                (0..list.len()).map(|at| whole(limit(side, at), most)),
+                len,
+            );
             refill(
                 &mut self.labels[side],
                 tile.labels[side].iter().map(|&label| label as i32),
@@ -114,12 +143,15 @@ impl Selector<'_> {
 
     /// Adds the pairs that are wanted, or their counts.
     fn select(&self, tile: &Tile, stride: usize, hits: &mut HitBuffer) {
-        let Self { limits, labels, sizes, .. } = self;
-        let mut table = hits.first_edge().map(|_| [0u64; TABLE]);
+        let (Self { limits, labels, sizes, denominators, .. }, [least, most]) = (self, self.scale);
+        let mut table = hits.first_edge().filter(|_| least == most).map(|_| [0u64; TABLE]);
         // Where each row is one point, the pairs in the first bin are counted a vector at a time.
         let first_edge = hits.first_edge().filter(|_| sizes[0].iter().all(|&size| size == 1));
-        let (first_edge, mut in_first) =
-            (first_edge.map_or(-1, |edge| edge.min(TOO_FAR as f64 - 1.0) as i32), 0);
+        let (first_edge, mut in_first) = (
+            first_edge
+                .map_or(-1, |edge| most_within(edge, least).min(i64::from(TOO_FAR) - 1) as i32),
+            0,
+        );
         let columns = self.distances.chunks(stride).take(tile.columns.len()).enumerate();
         dispatch!(self.context.level, simd => for (column, distances) in columns {
             let distances: &[i32] = bytemuck::cast_slice(distances);
@@ -145,18 +177,20 @@ impl Selector<'_> {
                     let distance = distances[row] as usize;
                     match table.as_mut().and_then(|table| table.get_mut(distance)) {
                         Some(pairs) => *pairs += sizes[0][row] * sizes[1][column],
-                        None => hits.add_whole(tile.rows[row], tile.columns[column], distance),
+                        None => {
+                            let denominator =
+                                if least == most { most } else { denominators[0][row].max(denominators[1][column]) };
+                            hits.add_at(tile.rows[row], tile.columns[column], fraction(distance, denominator));
+                        }
                     }
                     lanes &= lanes - 1;
                 }
             }
         });
         hits.add_count(0.0, in_first);
-        table
-            .iter()
-            .flatten()
-            .zip(0..)
-            .for_each(|(&pairs, distance)| hits.add_count(distance.into(), pairs));
+        for (distance, &pairs) in table.iter().flatten().enumerate().filter(|bin| *bin.1 > 0) {
+            hits.add_count(fraction(distance, most), pairs);
+        }
     }
 }
 

@@ -4,8 +4,10 @@
 //! *Level* t looks in table t mod m for the hashes whose bits there differ from the query's in exactly
 //! ⌊t/m⌋ places. A hash that levels 0 to t all miss differs in at least one more bit for each of them, so
 //! those levels find every hash within t. Where the levels would cost more than a scan, the query scans.
+//!
+//! Under the Jaccard distance, a radius and the query's own ones bound the bits in which a neighbour differs.
 
-use closepairs_core::spaces::Hamming;
+use closepairs_core::spaces::{Hamming, fraction};
 use closepairs_core::{MetricSpace, Result};
 
 use super::table::PLAIN;
@@ -15,8 +17,9 @@ use crate::kept::buffer::{Buffer, Damaged, gather};
 use crate::kept::file::{Reader, Section};
 use crate::kept::found::Found;
 use crate::kept::items::{Item, Items, Shape};
-use crate::kept::metric::Metric;
-use crate::kernel::bits::{bits_between, for_each_within};
+use crate::kept::{ItemMetric, Metric};
+use crate::kernel::bits::{bits_between, for_each_within, ones};
+use crate::support::fractions::most_differences;
 use crate::support::{Context, hash, memory};
 
 /// More tables serve larger radii, and each takes up to eight bytes a hash.
@@ -86,6 +89,29 @@ fn choose_masks(hashes: &Hamming, width: usize) -> Vec<u64> {
         before += worth;
     }
     masks
+}
+
+/// Goes between the distances from one query and the bits that differ.
+#[derive(Clone, Copy)]
+struct Ruler<'a> {
+    context: &'a Context,
+    /// The query's ones, under the Jaccard distance.
+    ones: Option<usize>,
+}
+
+impl Ruler<'_> {
+    /// No hash within the radius differs in more bits.
+    #[inline]
+    fn bits(self, radius: f64) -> f64 {
+        self.ones.map_or(radius, |ones| most_differences(radius, ones))
+    }
+
+    /// The distance of a hash that differs in so many bits.
+    #[inline]
+    fn distance(self, hash: &[u64], bits: usize) -> f64 {
+        let either = |own: usize| (own + ones(self.context.level, hash) + bits) / 2;
+        self.ones.map_or(bits as f64, |own| fraction(bits, either(own)))
+    }
 }
 
 impl Hashes {
@@ -173,7 +199,7 @@ impl Hashes {
     fn by_levels(
         &self,
         on: &Setting,
-        query: &[u64],
+        (query, ruler): (&[u64], Ruler),
         found: &mut Found,
         scratch: &mut Scratch,
         mut links: f64,
@@ -183,13 +209,13 @@ impl Hashes {
         // The k nearest may be found early, but all within a radius need every level.
         let is_too_far =
             |radius: f64| radius >= (64 * width) as f64 || self.probes(radius as usize) > links;
-        if tables == 0 || found.wanted.k == usize::MAX && is_too_far(found.reach) {
+        if tables == 0 || found.wanted.k == usize::MAX && is_too_far(ruler.bits(found.reach)) {
             return Ok(false);
         }
         query.clone_into(probe);
         for level in 0.. {
             // A table that has no more bits to flip has shown every hash.
-            if level as f64 > found.reach || self.probes(level) == 0.0 {
+            if level as f64 > ruler.bits(found.reach) || self.probes(level) == 0.0 {
                 break;
             } else if self.probes(level) > links {
                 return Ok(false);
@@ -221,11 +247,11 @@ impl Hashes {
                     *entry = *next.get(slot).ok_or(Damaged)? as usize;
                     let hash = &words[slot * width..][..width];
                     let distance = bits_between(query, hash);
-                    if distance as f64 <= found.reach
+                    if distance as f64 <= ruler.bits(found.reach)
                         && self.level_of(query, hash) == Some(level)
                         && !on.numbers.is_removed(slot as u32)
                     {
-                        found.offer_whole(distance, slot as u32);
+                        found.offer_at(ruler.distance(hash, distance), slot as u32);
                     }
                 }
             }
@@ -294,8 +320,13 @@ impl Store for Hashes {
         let scan = cost::KEPT_WORD * self.words.len() as f64;
         for (query, found) in queries.iter().zip(found) {
             let Item::Hash(query) = query else { unreachable!("the shapes were checked") };
+            let is_jaccard = on.metric.of_items() == Some(ItemMetric::Jaccard);
+            let ruler = Ruler {
+                context: on.context,
+                ones: is_jaccard.then(|| ones(on.context.level, query)),
+            };
             if self
-                .by_levels(on, query, found, scratch, scan / 2.0 / cost::KEPT_LINK)
+                .by_levels(on, (query, ruler), found, scratch, scan / 2.0 / cost::KEPT_LINK)
                 .map_err(Damaged::error)?
             {
                 continue;
@@ -308,13 +339,17 @@ impl Store for Hashes {
                 query,
                 &self.words,
                 self.len,
-                found.reach as usize,
+                ruler.bits(found.reach) as usize,
                 &mut |slot, distance| {
                     if !on.numbers.is_removed(slot as u32) {
-                        found.offer_whole(distance, slot as u32);
+                        found.offer_at(
+                            ruler
+                                .distance(&self.words[slot * self.width..][..self.width], distance),
+                            slot as u32,
+                        );
                         found.cycles += cost::KEPT_HIT;
                     }
-                    found.reach as usize
+                    ruler.bits(found.reach) as usize
                 },
             );
         }

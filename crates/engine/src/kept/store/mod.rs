@@ -4,6 +4,7 @@
 mod hashes;
 mod near;
 mod points;
+mod sets;
 mod table;
 mod texts;
 mod vectors;
@@ -85,6 +86,11 @@ fn geometry_of(metric: &Metric) -> &Geometry {
     metric.geometry().expect("a store of coordinates has their metric")
 }
 
+/// If the metric takes texts as sets, the words in a token.
+fn words_of(metric: &Metric) -> Option<usize> {
+    metric.of_items()?.words()
+}
+
 /// Room that one search leaves to the next.
 #[derive(Default)]
 pub(super) struct Scratch {
@@ -114,7 +120,10 @@ pub(super) fn build(context: &Context, metric: &Metric, items: &Items) -> Result
         }
         Items::Points(given) => points::build(context, geometry_of(metric), given)?,
         Items::Hashes(given) => Box::new(hashes::Hashes::build(context, given)),
-        Items::Texts(given) => Box::new(texts::Texts::build(context, given)),
+        Items::Texts(given) => match words_of(metric) {
+            Some(words) => Box::new(sets::Sets::build(context, given, words)),
+            None => Box::new(texts::Texts::build(context, given)),
+        },
     })
 }
 
@@ -135,7 +144,10 @@ pub(super) fn read(
             return points::read(context, file, geometry_of(metric), dimension, len);
         }
         Shape::Hashes { bytes } => Box::new(hashes::Hashes::read(file, bytes, len)?),
-        Shape::Texts => Box::new(texts::Texts::read(file, len)?),
+        Shape::Texts => match words_of(metric) {
+            Some(words) => Box::new(sets::Sets::read(file, len, words)?),
+            None => Box::new(texts::Texts::read(file, len)?),
+        },
     }))
 }
 

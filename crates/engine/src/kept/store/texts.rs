@@ -5,8 +5,10 @@
 //! Ciaccia and Patella, *String Matching with Metric Trees Using an Approximate Distance*). It needs no
 //! radius, and a box of counts bounds it for all the texts inside. Letters that share a bin, and counts
 //! that stop at 255, only lower the bound.
+//!
+//! Mismatches are edits too. A normalised radius and the query's length bound the edits to a neighbour.
 
-use closepairs_core::spaces::Levenshtein;
+use closepairs_core::spaces::{Levenshtein, fraction};
 use closepairs_core::{Key, MetricSpace, Result};
 
 use super::{Costs, Scratch, Setting, Store};
@@ -15,9 +17,10 @@ use crate::kept::buffer::{Damaged, Strings};
 use crate::kept::file::{Reader, Section};
 use crate::kept::found::Found;
 use crate::kept::items::{Item, Items, Shape};
-use crate::kept::metric::Metric;
 use crate::kept::tree::{Probe, Tree};
+use crate::kept::{ItemMetric, Metric};
 use crate::kernel::edit::{Pattern, differences};
+use crate::support::fractions::most_differences;
 use crate::support::records::Fixed;
 use crate::support::{Context, memory};
 
@@ -118,8 +121,20 @@ impl Store for Texts {
             let Item::Text(query) = query else { unreachable!("the shapes were checked") };
             let (context, strings, pattern) = (on.context, &self.strings, Pattern::new(query));
             let (counts, waiting) = (counts(query), [0; WAITING]);
-            let mut near =
-                Near { context, strings, counts, pattern, found, waiting, waiting_len: 0 };
+            let metric = on.metric.of_items().expect("a store of texts has their metric");
+            let mut near = Near {
+                context,
+                strings,
+                metric,
+                query,
+                counts,
+                pattern,
+                found,
+                reach: 0.0,
+                waiting,
+                waiting_len: 0,
+            };
+            near.tighten();
             match near.found.wanted.k {
                 usize::MAX => self
                     .tree
@@ -155,17 +170,50 @@ impl Store for Texts {
 struct Near<'a> {
     context: &'a Context,
     strings: &'a Strings,
+    metric: ItemMetric,
+    query: &'a [char],
     counts: [u8; ROW],
     pattern: Pattern<'a>,
     found: &'a mut Found,
+    /// No text that is still wanted is more edits away.
+    reach: f64,
     /// The texts that their counts do not rule out.
     waiting: [u32; WAITING],
     waiting_len: usize,
 }
 
 impl Near<'_> {
+    fn tighten(&mut self) {
+        self.reach = match self.metric {
+            ItemMetric::NormalizedLevenshtein => {
+                most_differences(self.found.reach, self.query.len())
+            }
+            _ => self.found.reach,
+        };
+    }
+
+    /// The distance of a text, unless it is too far or never pairs with the query.
+    #[inline]
+    fn measure(&self, text: &str) -> Option<f64> {
+        let len = || text.chars().count();
+        if self.metric == ItemMetric::Mismatches {
+            let unequal = || text.chars().zip(self.query).filter(|(a, b)| a != *b).count() as f64;
+            return (len() == self.query.len()).then(unequal);
+        }
+        let edits = self.pattern.distance(self.context, text, self.reach as usize)?;
+        let is_normalized = self.metric == ItemMetric::NormalizedLevenshtein;
+        Some(fraction(edits, if is_normalized { len().max(self.query.len()) } else { 1 }))
+    }
+
+    /// Whether texts with lengths in this range may pair with the query.
+    #[inline(always)]
+    fn takes_lengths(&self, least: u8, most: u8) -> bool {
+        self.metric != ItemMetric::Mismatches || (least..=most).contains(&self.counts[BINS])
+    }
+
     fn measure_waiting(&mut self) -> Result<(), Damaged> {
-        let slots = &self.waiting[..std::mem::take(&mut self.waiting_len)];
+        let waiting = self.waiting;
+        let slots = &waiting[..std::mem::take(&mut self.waiting_len)];
         for &slot in slots {
             memory::prefetch(self.strings.bytes_of(slot as usize)?, 0);
         }
@@ -173,10 +221,9 @@ impl Near<'_> {
         for &slot in slots {
             let text = self.strings.get(slot as usize)?;
             self.found.cycles += cost::text_pair(text.len(), text.len());
-            if let Some(distance) =
-                self.pattern.distance(self.context, text, self.found.reach as usize)
-            {
-                self.found.offer_whole(distance, slot);
+            if let Some(distance) = self.measure(text) {
+                self.found.offer_at(distance, slot);
+                self.tighten();
             }
         }
         Ok(())
@@ -209,9 +256,14 @@ impl Near<'_> {
 
     #[inline(always)]
     fn admits(&self, bound: f64, lowest: &u32) -> bool {
-        bound < self.found.reach
-            || bound == self.found.reach
-                && !self.found.is_beaten(Key::from_distance(bound), *lowest)
+        let least = || match self.metric {
+            ItemMetric::NormalizedLevenshtein => {
+                fraction(bound as usize, self.query.len() + bound as usize)
+            }
+            _ => bound,
+        };
+        bound < self.reach
+            || bound == self.reach && !self.found.is_beaten(Key::from_distance(least()), *lowest)
     }
 }
 
@@ -223,23 +275,26 @@ impl Probe<u8> for Near<'_> {
 
     #[inline(always)]
     fn limit(&self) -> f64 {
-        self.found.reach
+        self.reach
     }
 
     #[inline(always)]
     fn wants(&mut self, low: &[u8], high: &[u8], lowest: &u32) -> bool {
-        self.admits(self.bound(low, high), lowest)
+        self.takes_lengths(low[BINS], high[BINS]) && self.admits(self.bound(low, high), lowest)
     }
 
     #[inline(always)]
     fn scan(&mut self, rows: &[u8], slots: &[u32]) -> Result<(), Damaged> {
         self.found.evaluations += slots.len() as u64;
         self.found.cycles += cost::KEPT_LEAF + 3.0 * slots.len() as f64;
-        let (counts, most) = (self.counts, (2.0 * self.found.reach) as u32);
+        let (counts, most) = (self.counts, (2.0 * self.reach) as u32);
         for (row, &slot) in rows.as_chunks::<ROW>().0.iter().zip(slots) {
             // With the difference in length, this is twice the larger of what either lacks.
             let twice = differences(&counts, row);
-            if twice <= most && self.admits(twice.div_ceil(2).into(), &slot) {
+            if twice <= most
+                && self.takes_lengths(row[BINS], row[BINS])
+                && self.admits(twice.div_ceil(2).into(), &slot)
+            {
                 memory::prefetch(&self.strings.ends, 8 * slot as usize);
                 self.waiting[self.waiting_len] = slot;
                 self.waiting_len += 1;

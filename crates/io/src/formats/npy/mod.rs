@@ -40,7 +40,8 @@ struct Array {
 pub(super) fn read(source: Source, options: &Options) -> Result<PointFile> {
     let mut account = Account::default();
     let array = Array::parse(&source.head, &mut account)?;
-    let gatherer = Gatherer::new(array.schema(options), options, account)?;
+    let mut gatherer = Gatherer::new(array.schema(options), options, account)?;
+    gatherer.takes_sets &= !array.is_packed(options);
     let is_whole = options.items() == Items::Coordinates
         && gatherer.choice.label.or(gatherer.choice.value).is_none()
         && gatherer.carrier.is_empty()

@@ -151,6 +151,7 @@ impl Leaf {
                     items.push(value)
                 }
                 (Some(listed), _) if definition >= listed => cells.push(Cell::List(vec![value])),
+                (Some(listed), _) if definition + 1 == listed => cells.push(Cell::List(Vec::new())),
                 (Some(_), _) => cells.push(Cell::Missing),
             }
         }

@@ -70,7 +70,7 @@ class Layout(NamedTuple):
             ]
         if not self.are_hashes:
             return PointSet(*coordinates(columns_of(block), self.skip_invalid)), None
-        (rows, bits), is_valid = one_set(block, "hamming", self.skip_invalid)
+        (rows, bits, _), is_valid = one_set(block, "hamming", self.skip_invalid)
         if is_valid.all():
             return PointSet(rows), bits
         whole = np.zeros((len(is_valid), rows.shape[1]), np.uint8)
