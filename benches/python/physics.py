@@ -1,4 +1,5 @@
-"""Times neighbour lists against vesin, and pair counts against Corrfunc, from Python.
+"""Times neighbour lists against vesin, g(r) against freud and MDAnalysis, and pair counts against
+Corrfunc, from Python.
 
 Usage: physics.py [--alone] [PART OF A NAME]... Corrfunc needs GSL to build, so it is installed
 apart: see docs/performance.md. Its rows have no peer without it.
@@ -7,7 +8,7 @@ apart: see docs/performance.md. Its rows have no peer without it.
 import importlib.util
 import os
 from collections.abc import Iterator
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -37,6 +38,14 @@ def vesin_list(calculator: Any, points: Array, cell: Array) -> float:
     return len(calculator.compute(points, cell, True, "PSd", copy=False)[0])
 
 
+def calculators(**settings: Any) -> dict[str, Any]:
+    """One thread is the quicker for a small structure."""
+    return {
+        name: vesin.NeighborList(n_threads=threads, **settings)
+        for name, threads in [("vesin", 0), ("vesin, one thread", 1)]
+    }
+
+
 def repeated(run: Runner, times: int) -> float:
     return [run() for _ in range(times)][-1]
 
@@ -50,15 +59,167 @@ def lists() -> Iterator[Job]:
         (8, 1000, False),
     ]:
         points, cell = atoms(n)
-        calculator = vesin.NeighborList(cutoff=6.0, full_list=full)
         yield Job(
             f"{n:,} atoms, {'full' if full else 'half'} list" + f", {times:,} calls" * (times > 1),
             partial(repeated, partial(our_list, points, cell, full), times),
-            {"vesin": partial(repeated, partial(vesin_list, calculator, points, cell), times)},
+            {
+                name: partial(repeated, partial(vesin_list, calculator, points, cell), times)
+                for name, calculator in calculators(cutoff=6.0, full_list=full).items()
+            },
         )
 
 
-def checksum(bins: Array) -> float:
+def unwrapped(points: Array, cell: Array) -> Array:
+    moved: Array = points + np.random.default_rng(2).integers(-3, 4, points.shape) @ cell
+    return moved
+
+
+def vesin_loop(calculator: Any, structures: list[tuple[Array, Array]]) -> float:
+    """It is spared copying the lists, and joining them."""
+    return sum(len(calculator.compute(*one, True, "PSdD", copy=False)[0]) for one in structures)
+
+
+def batches() -> Iterator[Job]:
+    points, cell = atoms(10**5)
+    points = unwrapped(points, cell)
+    peers = calculators(cutoff=6.0, full_list=False).items()
+    yield Job(
+        "100,000 unwrapped atoms, half list",
+        partial(our_list, points, cell, False),
+        {name: partial(vesin_list, own, points, cell) for name, own in peers},
+    )
+
+    rng, structures = np.random.default_rng(1), []
+    for n in rng.integers(8, 81, 500):
+        cell = (np.eye(3) + rng.uniform(-0.25, 0.25, (3, 3))) * (n / 0.1) ** (1 / 3)
+        structures.append((unwrapped(rng.random((n, 3)) @ cell, cell), cell))
+    every, cells = (
+        np.concatenate([one[0] for one in structures]),
+        np.array([one[1] for one in structures]),
+    )
+    batch = np.repeat(np.arange(500), [len(one[0]) for one in structures])
+    yield Job(
+        "a batch of 500 structures, full lists with vectors",
+        lambda: (
+            closepairs.neighbor_list(
+                every, 6.0, batch=batch, box=cells, full=True, vectors=True
+            ).size
+        ),
+        {
+            name: partial(vesin_loop, own, structures)
+            for name, own in calculators(cutoff=6.0, full_list=True).items()
+        },
+    )
+
+
+@cache
+def liquid(side: int) -> tuple[list[Array], Array]:
+    """1,000 steps of a Lennard-Jones liquid of density 0.844, in its own units, with its atoms unwrapped."""
+    corners = np.indices([side] * 3).reshape(3, -1).T
+    faces = np.array([[0, 0, 0], [0, 0.5, 0.5], [0.5, 0, 0.5], [0.5, 0.5, 0]])
+    spacing = (4 / 0.844) ** (1 / 3)
+    points, cell = (
+        (corners[:, np.newaxis] + faces).reshape(-1, 3) * spacing,
+        np.eye(3) * side * spacing,
+    )
+    speeds, frames = np.random.default_rng(1).normal(0, 1.44**0.5, points.shape), []
+    verlet = closepairs.VerletList(2.5, 0.3, vectors=True)
+    for _ in range(1200):
+        pairs = verlet.update(points, cell)
+        inverse = 1 / (pairs.distance * pairs.distance)
+        sixth = inverse * inverse * inverse
+        forces = (24 * (2 * sixth - 1) * sixth * inverse) * pairs.vector.T
+        i, j = pairs.i.astype(np.intp), pairs.j.astype(np.intp)
+        for axis, force in enumerate(forces):
+            speeds[:, axis] += 0.005 * (
+                np.bincount(j, force, len(points)) - np.bincount(i, force, len(points))
+            )
+        points = points + 0.005 * speeds
+        frames.append(points)
+    return frames[200:], cell
+
+
+def our_steps(side: int) -> float:
+    (frames, cell), verlet = liquid(side), closepairs.VerletList(2.5, 0.4, vectors=True)
+    return sum(verlet.update(points, cell).size for points in frames)
+
+
+def vesin_steps(side: int, skin: float, threads: int) -> float:
+    (frames, cell), calculator = (
+        liquid(side),
+        vesin.NeighborList(cutoff=2.5, full_list=False, skin=skin, n_threads=threads),
+    )
+    return sum(
+        len(calculator.compute(points, cell, True, "PSdD", copy=False)[0]) for points in frames
+    )
+
+
+def steps() -> Iterator[Job]:
+    for side in [5, 10]:
+        settings = [(0.3, 0), (0.5, 0), (0.8, 0), (0.5, 1)]
+        peers: dict[str, Runner] = {
+            f"vesin, skin {skin}" + ", one thread" * threads: partial(
+                vesin_steps, side, skin, threads
+            )
+            for skin, threads in settings
+        }
+        yield Job(
+            f"1,000 steps of a liquid of {4 * side**3:,} atoms",
+            partial(our_steps, side),
+            peers,
+            prepare=partial(liquid, side),
+        )
+
+
+def our_rdf(frames: list[Array], side: float) -> float:
+    return checksum(closepairs.rdf(frames, 70, (0, 7), box=side).count)
+
+
+def freud_rdf(frames: list[Array], side: float) -> float:
+    import freud
+
+    rdf = freud.density.RDF(bins=70, r_max=7.0)
+    for points in frames:
+        rdf.compute(
+            freud.locality.LinkCell(freud.Box.cube(side), points - side / 2, 3.5), reset=False
+        )
+    return checksum(rdf.bin_counts / 2)
+
+
+def freud_tree_rdf(frames: list[Array], side: float) -> float:
+    import freud
+
+    rdf = freud.density.RDF(bins=70, r_max=7.0)
+    for points in frames:
+        rdf.compute((freud.Box.cube(side), points - side / 2), reset=False)
+    return checksum(rdf.bin_counts / 2)
+
+
+def mdanalysis_rdf(frames: list[Array], side: float) -> float:
+    import MDAnalysis
+    from MDAnalysis.analysis.rdf import InterRDF
+
+    universe = MDAnalysis.Universe.empty(len(frames[0]), trajectory=True)
+    universe.load_new(np.array(frames), order="fac", dimensions=[side] * 3 + [90] * 3)
+    rdf = InterRDF(universe.atoms, universe.atoms, 70, (0, 7), exclusion_block=(1, 1)).run()
+    return checksum(rdf.results.count / 2)
+
+
+def trajectories() -> Iterator[Job]:
+    for n, count in [(1000, 100), (30_000, 5)]:
+        side = (n / 0.1) ** (1 / 3)
+        frames = list(np.random.default_rng(1).random((count, n, 3)) * side)
+        runs = {"freud": freud_tree_rdf, "freud's cells": freud_rdf, "MDAnalysis": mdanalysis_rdf}
+        # The peers measure in single precision.
+        yield Job(
+            f"g(r) of {count} frames of {n:,} atoms",
+            partial(our_rdf, frames, side),
+            {name: partial(run, frames, side) for name, run in runs.items()},
+            tolerance=1e-5,
+        )
+
+
+def checksum(bins: NDArray[Any]) -> float:
     """Changes if any pair moves to another bin."""
     return float(bins @ np.arange(1, len(bins) + 1))
 
@@ -85,6 +246,38 @@ def counts() -> Iterator[Job]:
             yield Job(
                 f"{n:,} points, 20 bins to {largest}" + ", weighted" * (weights is not None),
                 partial(our_counts, points, edges, weights),
+                {"Corrfunc": peer} if importlib.util.find_spec("Corrfunc") else {},
+                tolerance=0.0 if weights is None else 1e-10,
+            )
+
+
+def our_table(count: Any, points: Array, edges: list[Array], weights: Array | None) -> float:
+    return checksum(count(points, *edges, box=500.0, weights=weights).ravel())
+
+
+def corrfunc_table(is_s_mu: bool, axes: Array, edges: Array, weights: Array | None) -> float:
+    from Corrfunc.theory import DDrppi, DDsmu
+
+    extra = {} if weights is None else {"weights1": weights, "weight_type": "pair_product"}
+    start = (DDsmu, edges, 1.0, 40) if is_s_mu else (DDrppi, 40.0, edges)
+    bins = start[0](1, os.cpu_count(), *start[1:], *axes, periodic=True, boxsize=500.0, **extra)
+    return checksum(bins["npairs"] * (1 if weights is None else bins["weightavg"]) / 2)
+
+
+def tables() -> Iterator[Job]:
+    rng = np.random.default_rng(1)
+    points = rng.random((500_000, 3)) * 500
+    for name, count, reach, second in [
+        ("rp, π", closepairs.count_rp_pi, 20, np.arange(41.0)),
+        ("s, μ", closepairs.count_s_mu, 30, np.linspace(0, 1, 41)),
+    ]:
+        edges = np.geomspace(0.1, reach, 16)
+        for weights in [None, rng.uniform(0.5, 1.5, len(points))]:
+            peer = partial(corrfunc_table, name == "s, μ", points.T.copy(), edges, weights)
+            yield Job(
+                f"500,000 points, 15 × 40 bins of {name} to {reach}"
+                + ", weighted" * (weights is not None),
+                partial(our_table, count, points, [edges, second], weights),
                 {"Corrfunc": peer} if importlib.util.find_spec("Corrfunc") else {},
                 tolerance=0.0 if weights is None else 1e-10,
             )
@@ -119,4 +312,8 @@ def spheres() -> Iterator[Job]:
 
 
 if __name__ == "__main__":
-    report(job for jobs in (lists, counts, medians, spheres) for job in jobs())
+    report(
+        job
+        for jobs in (lists, batches, steps, trajectories, counts, tables, medians, spheres)
+        for job in jobs()
+    )

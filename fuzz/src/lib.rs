@@ -28,6 +28,10 @@ pub fn read(bytes: &[u8], format: InputFormat) {
     options.extras.carried.extend(bit(6).then(|| "all".into()));
     options.extras.keys.extend((bit(7) && bit(8)).then(|| "1".into()));
     (options.extras.copies_rows, options.extras.appends_cell) = (bit(7), bit(7) && bit(6));
+    if let Ok(mut frames) = closepairs_io::Frames::new(bytes, &options) {
+        let _ = bit(2).then(|| frames.pass());
+        assert!(frames.count() <= bytes.len() + 1 || bytes.starts_with(b"\x1F\x8B"));
+    }
     if let Ok(file) = closepairs_io::read(bytes, &options) {
         let mut rows = (0..file.point_count()).map(|point| (point, 0));
         write_each(&mut std::io::sink(), OutputFormat::Jsonl, &file.names, true, "n", &mut rows)

@@ -41,7 +41,19 @@ impl Source {
         lattices: &[(String, Lattice)],
     ) -> Result<Option<Cell>> {
         let mut indexes = self.all_indexes().peekable();
-        let mut cell = self.given_cell(sets, lattices, indexes.peek().is_none())?;
+        let filled = sets.iter().find(|set| set.len > 0).and_then(|set| set.dimension);
+        let has_index = indexes.peek().is_some();
+        if has_index && self.cell.is_empty() && lattices.is_empty() && !self.pbc.is_empty() {
+            return usage("an index brings its own periodic box, so --pbc does not apply");
+        }
+        let mut cell = self.given_cell(filled, lattices)?;
+        if let Some(name) = cell.as_ref().and_then(|cell| cell.file.as_ref()).filter(|_| !has_index)
+        {
+            let open = vec!["0"; sets[0].dimension.unwrap_or(3)].join(",");
+            say(format_args!(
+                "note: {name}: periodic in its own cell; --box {open} turns that off"
+            ));
+        }
         let mut is_known = cell.is_some();
         for saved in indexes {
             let metric = saved.index.kept().metric();
@@ -69,16 +81,15 @@ impl Source {
         Ok(cell)
     }
 
-    /// That of `--box`, or else the files' own lattice, of which it `tells` the user.
-    fn given_cell(
+    /// That of `--box`, or else the files' own lattice. The dimension is that of the points, if there are any.
+    pub(crate) fn given_cell(
         &self,
-        sets: &[Set],
+        dimension: Option<usize>,
         lattices: &[(String, Lattice)],
-        tells: bool,
     ) -> Result<Option<Cell>> {
         if !self.cell.is_empty() {
-            let (numbers, filled) = (self.cell.len(), sets.iter().find(|set| set.len > 0));
-            let cell = match filled.and_then(|set| set.dimension).unwrap_or(numbers) {
+            let numbers = self.cell.len();
+            let cell = match dimension.unwrap_or(numbers) {
                 d if d == numbers => {
                     let repeats = self.repeats(vec![true; d])?;
                     let side = |(&side, repeats): (&f64, bool)| if repeats { side } else { 0.0 };
@@ -104,9 +115,7 @@ impl Source {
             return Cell::new(cell, None);
         }
         let Some((name, lattice)) = lattices.first() else {
-            return if !tells && !self.pbc.is_empty() {
-                usage("an index brings its own periodic box, so --pbc does not apply")
-            } else if self.pbc.contains(&true) {
+            return if self.pbc.contains(&true) {
                 usage("--pbc needs --box, or a file with a cell")
             } else {
                 Ok(None)
@@ -117,12 +126,7 @@ impl Source {
                 "{name} and {other} have different lattices; choose one with --box"
             )));
         }
-        let open = vec!["0"; sets[0].dimension.unwrap_or(3)].join(",");
-        if tells {
-            say(format_args!(
-                "note: {name}: periodic in its own cell; --box {open} turns that off"
-            ));
-        }
+
         let cell = PeriodicBox::partly_periodic(
             lattice.vectors.as_chunks::<3>().0,
             &self.repeats(lattice.periodic.into())?,

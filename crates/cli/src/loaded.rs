@@ -23,6 +23,8 @@ pub(crate) struct Loaded {
     pub(crate) is_matrix: bool,
     /// The weights or radii of both sets, end to end.
     pub(crate) values: Vec<f64>,
+    /// Half the cell, or infinity in open space.
+    pub(crate) half_period: f64,
 }
 
 /// The points of the files, before they are made a search.
@@ -105,6 +107,7 @@ impl Source {
         let Files { mut data, mut sets, cell, values, .. } =
             self.read(Wishes { in_place, ..wishes })?;
         let is_matrix = data.is_matrix();
+        let half_period = cell.as_ref().map_or(f64::INFINITY, |cell| cell.periodic.half_period());
         let mut search = match in_place.and_then(|at| Some((at, self.indexes[at].get()?))) {
             None => self.search(data, cell)?,
             Some((at, Saved { index, name, .. })) => {
@@ -118,7 +121,7 @@ impl Source {
             search = search.by(self.key_numbers(&sets, columns, in_place)?)?;
             sets.iter_mut().for_each(|set| set.keys.clear());
         }
-        Ok(Loaded { is_matrix, search, sets, values })
+        Ok(Loaded { is_matrix, search, sets, values, half_period })
     }
 
     pub(crate) fn read(&self, wishes: Wishes) -> Result<Files> {

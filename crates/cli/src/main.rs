@@ -21,6 +21,7 @@ mod output;
 mod plot;
 mod progress;
 mod radius;
+mod rdf;
 mod rows;
 mod run;
 mod sample;
@@ -28,6 +29,7 @@ mod signals;
 mod sink;
 mod stats;
 mod temporary;
+mod types;
 mod within;
 
 use std::io::Write;
@@ -72,14 +74,14 @@ fn dispatch(mut command: Command) -> Result<()> {
             Run::pairs(&common, plot.map(Request::Points), |search| search.k_closest(k))
         }
         Command::Within(args) => within::within(&args),
-        Command::Count { common, radius, similarity, weights, each, result } => {
+        Command::Count { common, radius, similarity, weights, each, all_images, result } => {
             let (radii, shown) = radius::all_under(&radius, &similarity, &common.source)?;
             if each {
                 return each::count(&common, &result, &radii);
             }
             let (plot, value) = (result.plot.map(Request::Curve), weights.as_deref());
             let needs = Needs { subject: Subject::Total, plot, value, rows: None };
-            Run::with(&common, needs, |run| run.count(&radii, &shown))
+            Run::with(&common, needs, |run| run.count(&radii, &shown, all_images))
         }
         Command::Select { common, k, quantile } => {
             let needs = Needs { subject: Subject::Total, ..Needs::default() };
@@ -106,6 +108,7 @@ fn dispatch(mut command: Command) -> Result<()> {
         Command::Farthest(Ranking { common, k, plot }) => {
             Run::pairs(&common, plot.map(Request::Farthest), |search| search.k_farthest(k))
         }
+        Command::Rdf(args) => rdf::rdf(&args),
         Command::Index(mut args) => index::index(&mut args),
         Command::Compare(args) => compare::compare(&args),
         Command::Explain(args) => explain::explain(&args),

@@ -7,7 +7,7 @@ use closepairs::metric::DataKind;
 use closepairs::{Pair, Search};
 use closepairs_explain::plot::{Curves, PairPlot};
 
-use crate::args::Common;
+use crate::args::{Destination, Source};
 use crate::failure::{Failure, Result};
 use crate::loaded::Set;
 use crate::output::Output;
@@ -30,7 +30,11 @@ pub(crate) struct Plot {
 }
 
 impl Plot {
-    pub(crate) fn open(request: Request, common: &Common) -> Result<Self> {
+    pub(crate) fn open(
+        request: Request,
+        source: &Source,
+        destination: &Destination,
+    ) -> Result<Self> {
         let (Request::Points(path)
         | Request::Tree(path)
         | Request::Neighbors(path)
@@ -39,15 +43,14 @@ impl Plot {
         if !path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("svg")) {
             return Err(Failure::Usage("--plot writes SVG; end the name in .svg".into()));
         }
-        if common
-            .destination
+        if destination
             .output
             .as_ref()
             .is_some_and(|output| absolute(output).ok() == absolute(path).ok())
         {
             return Err(Failure::Usage("--plot and -o name the same file".into()));
         }
-        let out = Output::open(Some(path), &common.source.paths())?;
+        let out = Output::open(Some(path), &source.paths())?;
         Ok(Self { out, request, pairs: None, counts: Vec::new() })
     }
 
@@ -89,7 +92,12 @@ impl Plot {
             .extend(radii.iter().zip(counts).map(|(&radius, &count)| [radius, count as f64]));
     }
 
-    pub(crate) fn finish(mut self, search: &Search) -> Result<()> {
+    /// Draws this chart, in place of any answer.
+    pub(crate) fn finish_with(self, chart: &Curves) -> Result<()> {
+        write(self.out, &chart.svg())
+    }
+
+    pub(crate) fn finish(self, search: &Search) -> Result<()> {
         let wraps = |pair: &Pair| {
             search.image_shift(pair).is_some_and(|shift| shift.iter().any(|&cells| cells != 0))
         };
@@ -99,7 +107,11 @@ impl Plot {
                 .curve("", self.counts)
                 .svg(),
         };
-        self.out.write_all(svg.as_bytes())?;
-        self.out.finish()
+        write(self.out, &svg)
     }
+}
+
+fn write(mut out: Output, svg: &str) -> Result<()> {
+    out.write_all(svg.as_bytes())?;
+    out.finish()
 }

@@ -32,6 +32,8 @@ pub(crate) struct Run<'a> {
     pub(crate) sets: Vec<Set>,
     /// The weights, radii or priorities of both sets, if a column of them was asked for.
     pub(crate) values: Option<Vec<f64>>,
+    /// From this radius on, a pair can have two periodic images.
+    half_period: f64,
     format: OutputFormat,
     out: Output,
     plot: Option<Plot>,
@@ -79,10 +81,10 @@ impl<'a> Run<'a> {
         let format = if rows.is_some() { OutputFormat::Csv } else { destination.format()? };
         let extras = &common.extras(subject, format)?;
         let out = destination.open(&source.paths())?;
-        let mut plot = plot.map(|request| Plot::open(request, common)).transpose()?;
+        let mut plot = plot.map(|request| Plot::open(request, source, destination)).transpose()?;
 
         let mut stats = Stats::start();
-        let Loaded { search, mut sets, is_matrix, values } = source.load(Wishes {
+        let Loaded { search, mut sets, is_matrix, values, half_period } = source.load(Wishes {
             value,
             extras,
             rows,
@@ -108,7 +110,17 @@ impl<'a> Run<'a> {
         if common.stats && (sets[0].dimension.is_none() || is_annulus) {
             search = search.observer(stats.count_calls());
         }
-        Ok(Self { common, search, sets, values: value.map(|_| values), format, out, plot, stats })
+        Ok(Self {
+            common,
+            search,
+            sets,
+            values: value.map(|_| values),
+            half_period,
+            format,
+            out,
+            plot,
+            stats,
+        })
     }
 
     fn finish(self) -> Result<()> {
@@ -151,9 +163,20 @@ impl<'a> Run<'a> {
     }
 
     /// `shown` are the radii as the result gives them.
-    pub(crate) fn count(&mut self, radii: &[f64], shown: &[f64]) -> Result<()> {
+    pub(crate) fn count(&mut self, radii: &[f64], shown: &[f64], all_images: bool) -> Result<()> {
+        let is_past_half =
+            |radius: &&f64| !all_images && **radius >= self.half_period && radius.is_finite();
+        if let Some(radius) = radii.iter().find(is_past_half) {
+            say(format_args!(
+                "note: -r {radius} reaches half the cell, {}, and each pair counts only at its nearest image; --all-images counts every one",
+                crate::args::as_written(self.half_period)
+            ));
+        }
         if let Some(weights) = self.values.take() {
-            let counts = self.ask(|search| search.weighted_counts_within(radii, &weights))?;
+            let counts = self.ask(|search| match all_images {
+                true => search.weighted_image_counts_within(radii, &weights),
+                false => search.weighted_counts_within(radii, &weights),
+            })?;
             let plain = Vec::from_iter(counts.iter().map(|count| count.count()));
             self.plot.iter_mut().for_each(|plot| plot.add_counts(radii, &plain));
             let row = |(&radius, count): (&f64, WeightedCount)| {
@@ -167,7 +190,9 @@ impl<'a> Run<'a> {
                 &rows,
             )?);
         }
-        let counts = self.ask(|search| search.counts_within(radii))?;
+        let counts = self.ask(|search| {
+            if all_images { search.image_counts_within(radii) } else { search.counts_within(radii) }
+        })?;
         self.plot.iter_mut().for_each(|plot| plot.add_counts(radii, &counts));
         let row = |(&radius, &count)| [Value::Real(radius), Value::Whole(count)];
         let rows: Vec<_> = shown.iter().zip(&counts).map(row).collect();

@@ -86,8 +86,14 @@ impl Algorithm {
     /// Fails, naming the algorithms that can, if this one cannot answer.
     pub(crate) fn check(self, question: Question, input: &Input) -> Result<()> {
         input.scene().map_or(Ok(()), |scene| scene.check())?;
-        if question == Question::NeighborList && input.scene().is_none() {
-            return Err(Error::InvalidBox { reason: "the points have no coordinates".into() });
+        match (question, input.scene()) {
+            (Question::NeighborList | Question::ImageCounts, None) => {
+                return Err(Error::InvalidBox { reason: "the points have no coordinates".into() });
+            }
+            (Question::SightCounts, None) => {
+                return Err(closepairs_engine::Sight::needs_coordinates());
+            }
+            _ => {}
         }
         let Some(reason) = self.objection(question, input) else { return Ok(()) };
         let able = Self::ALL.iter().filter(|other| other.objection(question, input).is_none());

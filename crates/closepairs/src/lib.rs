@@ -34,6 +34,7 @@
 
 mod algorithm;
 mod bits;
+mod correlation;
 mod entry;
 mod finished;
 mod index;
@@ -42,6 +43,7 @@ pub mod metric;
 mod named_metric;
 mod physics;
 mod questions;
+mod rdf;
 mod registry;
 mod request;
 mod search;
@@ -65,7 +67,8 @@ pub use closepairs_dynamic as dynamic;
 #[doc(hidden)]
 pub use closepairs_engine::kept;
 pub use closepairs_engine::{
-    AllImages, Engine, Interrupt, ListVisitor, NeighborList, PeriodicBox, Progress, Scene,
+    AllImages, Engine, Interrupt, LineOfSight, ListOptions, ListVisitor, NeighborList, PairCounts,
+    PeriodicBox, Progress, Scene, VerletList,
 };
 #[cfg(feature = "lenhof-smid")]
 pub use closepairs_lenhof_smid as lenhof_smid;
@@ -74,5 +77,6 @@ pub use closepairs_random_grid as random_grid;
 #[cfg(feature = "salowe")]
 pub use closepairs_salowe as salowe;
 pub use index::{Index, IndexBuilder, Item, Items};
+pub use rdf::Rdf;
 pub use request::Question;
 pub use search::Search;

@@ -51,14 +51,14 @@ registry! {
     |job| job.engine.clone()
         => OnEngine [closest, k_closest, within, kth_distance, nearest, groups, k_farthest,
             weighted_counts, touching, neighbor_list, count_neighbors, thin, dbscan, spanning_tree,
-            matching],
+            matching, image_counts, sight_counts],
         fixed_ties: true;
 
     BRUTE_FORCE "brute-force": "measures every pair"
     |_| BruteForce
         => OnDistances [closest, k_closest, within, kth_distance, nearest, groups, k_farthest,
             weighted_counts, touching, neighbor_list, count_neighbors, thin, dbscan, spanning_tree,
-            matching],
+            matching, image_counts, sight_counts],
         fixed_ties: true, quadratic: true;
 
     LENHOF_SMID "lenhof-smid" if "lenhof-smid": "searches for a cube side that holds about k pairs"

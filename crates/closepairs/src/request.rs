@@ -8,7 +8,7 @@ use std::num::NonZeroUsize;
 
 use closepairs_core::{self as traits, Cutoff, Neighbors, Observer, Pair, Radius, Result};
 use closepairs_core::{Priorities, Visitor, WeightedCount, Weights};
-use closepairs_engine::{AllImages, ListVisitor};
+use closepairs_engine::{ListOptions, ListVisitor, PairCounts, Physics, Scene, Sight};
 
 use crate::entry::Job;
 use crate::input::Input;
@@ -92,7 +92,7 @@ questions! {
     Touching "the pairs of points with radii", touching: Touching<'_> => Vec<Pair>;
     /// Every periodic image within a cutoff.
     NeighborList "every periodic image",
-        neighbor_list: NeighborList<'_> => Option<closepairs_engine::NeighborList>;
+        neighbor_list: NeighborList<'_> => Option<Images>;
     /// The number of points within a radius of each.
     CountNeighbors "each point's count of neighbours", count_neighbors: CountNeighbors => Vec<u32>;
     /// The points that stay, if no two may be within a radius.
@@ -103,6 +103,10 @@ questions! {
     SpanningTree "the spanning tree", spanning_tree: SpanningTree => Vec<Pair>;
     /// One partner for each point.
     Matching "a matching", matching: Matching => Vec<Pair>;
+    /// The number of periodic images within a radius.
+    ImageCounts "counts of every periodic image", image_counts: ImageCounts<'_> => Vec<WeightedCount>;
+    /// The pairs in bins across and along a line of sight.
+    SightCounts "counts along a line of sight", sight_counts: SightCounts<'_> => PairCounts;
 }
 
 pub(crate) struct Closest;
@@ -215,22 +219,59 @@ impl<A: traits::Touching<S>, S: ?Sized> Put<A, S> for Touching<'_> {
     }
 }
 
-/// With a visitor, the list goes to it and the answer is `None`.
-pub(crate) struct NeighborList<'r> {
-    /// Images need the periodic box, which the space that an algorithm is given may not have.
-    pub(crate) input: &'r Input<'r>,
-    pub(crate) cutoff: Cutoff<'r>,
-    pub(crate) visit: Option<ListVisitor<'r>>,
+/// A neighbour list, and its vectors if they were wanted.
+pub(crate) type Images = (closepairs_engine::NeighborList, Vec<f64>);
+
+/// Images need the periodic box, which the space that an algorithm is given may not have.
+fn scene<'i>(input: &'i Input<'i>) -> &'i Scene<'i> {
+    input.scene().expect("checked before the question is put")
 }
 
-impl<A: AllImages, S: ?Sized> Put<A, S> for NeighborList<'_> {
+pub(crate) struct NeighborList<'r> {
+    pub(crate) input: &'r Input<'r>,
+    pub(crate) wanted: List<'r>,
+}
+
+pub(crate) enum List<'r> {
+    /// With whether its vectors are wanted.
+    Whole(ListOptions<'r>, bool),
+    /// The half list goes to the visitor, and the answer is `None`.
+    Visit(Cutoff<'r>, ListVisitor<'r>),
+}
+
+impl<A: Physics, S: ?Sized> Put<A, S> for NeighborList<'_> {
     fn put(self, algorithm: &A, _: &S, observer: &mut impl Observer) -> Result<Self::Answer> {
-        let Self { input, cutoff, visit } = self;
-        let scene = input.scene().expect("checked before the question is put");
-        let Some(visit) = visit else {
-            return algorithm.neighbor_list_observed(scene, cutoff, observer).map(Some);
-        };
-        algorithm.for_each_image_observed(scene, cutoff, visit, observer).map(|()| None)
+        match (scene(self.input), self.wanted) {
+            (scene, List::Whole(options, has_vectors)) => {
+                algorithm.list(scene, options, has_vectors, observer).map(Some)
+            }
+            (scene, List::Visit(cutoff, visit)) => {
+                algorithm.for_each_image_observed(scene, cutoff, visit, observer).map(|()| None)
+            }
+        }
+    }
+}
+
+pub(crate) struct ImageCounts<'r> {
+    pub(crate) input: &'r Input<'r>,
+    pub(crate) radii: &'r [Radius],
+    pub(crate) weights: Option<Weights<'r>>,
+}
+
+impl<A: Physics, S: ?Sized> Put<A, S> for ImageCounts<'_> {
+    fn put(self, algorithm: &A, _: &S, observer: &mut impl Observer) -> Result<Self::Answer> {
+        algorithm.image_counts(scene(self.input), self.radii, self.weights, observer)
+    }
+}
+
+pub(crate) struct SightCounts<'r> {
+    pub(crate) input: &'r Input<'r>,
+    pub(crate) sight: Sight<'r>,
+}
+
+impl<A: Physics, S: ?Sized> Put<A, S> for SightCounts<'_> {
+    fn put(self, algorithm: &A, _: &S, observer: &mut impl Observer) -> Result<Self::Answer> {
+        algorithm.sight_counts(scene(self.input), self.sight, observer)
     }
 }
 

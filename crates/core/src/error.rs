@@ -155,4 +155,10 @@ pub enum Error {
 
     #[error("the sets have more than the {} tokens that can be numbered", u32::MAX - 1)]
     TooManyTokens,
+
+    #[error("the bins cannot be used: {reason}")]
+    InvalidBins { reason: String },
+
+    #[error("the cutoffs cannot be used: {reason}")]
+    InvalidCutoffs { reason: String },
 }

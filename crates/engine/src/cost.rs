@@ -9,6 +9,9 @@ pub(crate) const WORTH_SHARING: f64 = 400_000.0;
 pub(crate) const RANK_PAIR: f64 = 40.0;
 /// To copy one pair, or to link its two points.
 pub(crate) const USE_PAIR: f64 = 10.0;
+
+/// The neighbour list of one small structure, beyond what its pairs cost.
+pub(crate) const SMALL_STRUCTURE: f64 = 60_000.0;
 /// To put one item in a hash table or a grid: a counting sort in two passes.
 pub(crate) const BUCKET_ITEM: f64 = 40.0;
 /// One call of a user's distance function. This is a guess; the function may be far slower.

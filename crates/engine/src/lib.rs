@@ -19,6 +19,10 @@ mod query;
 mod support;
 
 pub use closepairs_core::{self, prelude};
-pub use data::{ListVisitor, NeighborList, PeriodicBox, Scene};
-pub use engine::{AllImages, Engine};
+#[doc(hidden)]
+pub use data::Sight;
+pub use data::{
+    LineOfSight, ListOptions, ListVisitor, NeighborList, PairCounts, PeriodicBox, Scene,
+};
+pub use engine::{AllImages, Engine, Physics, VerletList};
 pub use support::{Interrupt, Progress};

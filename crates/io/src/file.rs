@@ -21,7 +21,7 @@ pub struct PointFile {
     pub names: Names,
     /// The numbers in the column [`Options::value`](crate::Options::value), if one was asked for.
     pub values: Vec<f64>,
-    /// The periodic cell of an XYZ, PDB or GRO file.
+    /// The periodic cell of an XYZ, PDB, GRO or LAMMPS file.
     pub lattice: Option<Lattice>,
     /// The reference system of the coordinates, if the file declares one or one was given.
     pub reference_system: Option<ReferenceSystem>,
@@ -146,6 +146,18 @@ impl Names {
     #[doc(hidden)]
     pub fn from_parts(rows: Vec<u32>, labels: impl Labels + 'static) -> Self {
         Self { rows, labels_by_row: Some(Arc::new(labels)), ..Self::default() }
+    }
+
+    /// The columns that were carried. This serves the command, and is no part of the public API.
+    #[doc(hidden)]
+    pub fn columns(&self) -> &[Carried] {
+        &self.carried
+    }
+
+    /// One of those.
+    #[doc(hidden)]
+    pub fn column(&self, name: &str) -> Option<&Carried> {
+        self.carried.iter().find(|column| column.name().eq_ignore_ascii_case(name))
     }
 
     /// Whether each point's row is its own number.

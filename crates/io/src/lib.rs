@@ -41,7 +41,7 @@ pub use error::{Error, ErrorKind, Place};
 #[doc(hidden)]
 pub use file::Labels;
 pub use file::{Content, Lattice, Names, PointFile};
-pub use formats::{read, read_path};
+pub use formats::{Frames, read, read_path};
 pub use message::{Notice, Setting};
 pub use options::{Decimal, HashBase, InputFormat, Items, Label, Options};
 pub use reference_system::ReferenceSystem;

@@ -25,7 +25,7 @@ pub struct Options {
     pub decimal: Option<Decimal>,
     /// Whether the first row is a header.
     pub header: Option<bool>,
-    /// The frame of an XYZ or GRO file, the model of a PDB file, or the table of a FITS file, from 0.
+    /// The frame of an XYZ, GRO or LAMMPS file, the model of a PDB file, or the table of a FITS file, from 0.
     pub frame: Option<usize>,
     /// The most threads to read with, or 0 for all.
     pub threads: usize,
@@ -171,6 +171,8 @@ pub enum InputFormat {
     Fastq,
     /// Chemical fingerprints with their identifiers, as hashes.
     Fps,
+    /// A dump of LAMMPS, as text.
+    Lammps,
 }
 
 impl InputFormat {
@@ -199,6 +201,7 @@ impl InputFormat {
         Self::Fasta,
         Self::Fastq,
         Self::Fps,
+        Self::Lammps,
     ];
 
     /// Its name, in lower case.
@@ -227,6 +230,7 @@ impl InputFormat {
             Self::Fasta => "fasta",
             Self::Fastq => "fastq",
             Self::Fps => "fps",
+            Self::Lammps => "lammps",
         }
     }
 }

@@ -2,7 +2,10 @@
 
 use std::cell::LazyCell;
 
-use closepairs::{Error, NeighborList, Pair, Question, Search, WeightedCount};
+use closepairs::{
+    Error, LineOfSight, ListOptions, NeighborList, Pair, PairCounts, Question, Search,
+    WeightedCount,
+};
 
 use crate::cases::SMALL;
 
@@ -27,6 +30,12 @@ pub(crate) enum Ask {
     /// Among so many points, whose radii are mostly below this one, and for one is a hundred times it.
     Touching(usize, f64),
     Images(f64),
+    /// For so many points: the full list in order, by species and in a batch, with its vectors.
+    ShapedImages(usize, f64),
+    /// As [`Ask::Weighted`], over every image.
+    ImageCounts(usize, f64),
+    /// The counts of so many points, up to a radius, in both kinds of bin and along both lines of sight.
+    Sight(usize, f64),
     CountNeighbors(f64),
     /// With priorities for so many points, or with none.
     Thin(Option<usize>, f64),
@@ -48,6 +57,8 @@ pub(crate) enum Answer {
     Clusters(Vec<Option<u32>>),
     Weighted(Vec<WeightedCount>),
     Images(Vec<Image>),
+    Vectors(Vec<Image>, Vec<f64>),
+    Tables(Vec<Result<PairCounts, Error>>),
 }
 
 /// A row of a neighbour list: the bits of its distance, its two points, and its shift.
@@ -65,7 +76,9 @@ impl Ask {
             Self::KFarthest(_) => Question::KFarthest,
             Self::Weighted(..) => Question::WeightedCounts,
             Self::Touching(..) => Question::Touching,
-            Self::Images(_) => Question::NeighborList,
+            Self::Images(_) | Self::ShapedImages(..) => Question::NeighborList,
+            Self::ImageCounts(..) => Question::ImageCounts,
+            Self::Sight(..) => Question::SightCounts,
             Self::CountNeighbors(_) => Question::CountNeighbors,
             Self::Thin(..) => Question::Thin,
             Self::Dbscan(..) => Question::Dbscan,
@@ -87,6 +100,8 @@ impl Ask {
             Question::WeightedCounts => Self::Weighted(n, radius()?),
             Question::Touching => Self::Touching(n, radius()? / 2.0),
             Question::NeighborList => Self::Images(radius()?),
+            Question::ImageCounts => Self::ImageCounts(n, radius()?),
+            Question::SightCounts => Self::Sight(n, radius()?),
             Question::CountNeighbors => Self::CountNeighbors(radius()?),
             Question::Thin => Self::Thin(None, radius()?),
             Question::Dbscan => Self::Dbscan(radius()?, 5),
@@ -151,6 +166,29 @@ impl Ask {
             }
             Self::Images(radius) => {
                 Answer::Images(images(&search.neighbor_list(radius)?.into_sorted()?))
+            }
+            Self::ShapedImages(n, radius) => {
+                // One species in eight reaches far, and one of the three structures is rare.
+                let species = Vec::from_iter((0..n).map(|at| u32::from(at % 8 == 3)));
+                let structures = Vec::from_iter((0..n).map(|at| (at % 7).min(2) as u32));
+                let cutoffs = [radius / 4.0, radius, radius, -1.0];
+                let options = ListOptions::by_species(&species, &cutoffs).batch(&structures, &[]);
+                let (list, vectors) = search.neighbor_vectors(options.full(true).sorted(true))?;
+                Answer::Vectors(images(&list), vectors)
+            }
+            Self::ImageCounts(n, radius) => Answer::Weighted(
+                search.weighted_image_counts_within(&[radius, 0.0, radius / 2.0], &weights(n))?,
+            ),
+            Self::Sight(n, radius) => {
+                let (edges, weights) = ([0.0, radius / 8.0, radius / 2.0, radius], weights(n));
+                let count = |line| {
+                    [
+                        search.count_rp_pi(&edges[1..], &edges, line, None),
+                        search.count_s_mu(&edges, &[0.0, 0.6, 0.8, 1.0], line, Some(&weights)),
+                    ]
+                };
+                // In a periodic box the second line is an error, and under another metric both are.
+                Answer::Tables([LineOfSight::LastAxis, LineOfSight::Midpoint].map(count).concat())
             }
             Self::CountAll => Answer::Counts(vec![search.count_within(f64::INFINITY)?]),
             Self::CountNeighbors(radius) => Answer::Groups(search.count_neighbors(radius)?),
@@ -236,6 +274,7 @@ pub(crate) fn asks(
         add(Question::CountNeighbors, &mut || [*kth, *far].map(Ask::CountNeighbors).into());
         add(Question::Thin, &mut || vec![Ask::Thin(Some(n), *kth), Ask::Thin(None, *far)]);
         add(Question::Dbscan, &mut || vec![Ask::Dbscan(*kth, 3), Ask::Dbscan(*far, 1 + n / 2)]);
+        add(Question::SightCounts, &mut || vec![Ask::Sight(n, (*far / 2.0).max(*kth))]);
         add(Question::SpanningTree, &mut || [1, 5].map(Ask::SpanningTree).into());
         add(Question::Matching, &mut || {
             vec![Ask::Matching(*kth), Ask::Matching(*far), Ask::ByKey(n, *kth)]
@@ -251,10 +290,14 @@ pub(crate) fn asks(
     });
     if has_few_images {
         // A few points are also asked for more than half of their cell.
+        let are_few = || is_small && count(*far).unwrap_or(0) < 1 << 16;
+        let radius = LazyCell::new(|| if are_few() { 1.5 * *far } else { 2.0 * *kth });
         add(Question::NeighborList, &mut || {
-            let are_few = is_small && count(*far).unwrap_or(0) < 1 << 16;
-            vec![Ask::Images(if are_few { 1.5 * *far } else { 2.0 * *kth })]
+            vec![Ask::Images(*radius), Ask::ShapedImages(n, *radius)]
         });
+        if is_small {
+            add(Question::ImageCounts, &mut || vec![Ask::ImageCounts(n, *radius)]);
+        }
     }
     (asks, left_out)
 }

@@ -8,6 +8,7 @@ mod batches;
 mod held;
 mod index;
 mod linkage;
+mod physics;
 mod pool;
 mod query;
 mod route;
@@ -63,6 +64,7 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(linkage::link, module)?)?;
     module.add_function(wrap_pyfunction!(linkage::linkage, module)?)?;
     module.add_function(wrap_pyfunction!(sets::set_as_words, module)?)?;
+    module.add_class::<physics::Verlet>()?;
     module.add_class::<sets::Sets>()?;
     module.add_class::<texts::Texts>()?;
     module.add_class::<index::Kept>()?;

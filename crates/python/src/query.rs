@@ -5,13 +5,16 @@ use std::sync::Arc;
 use closepairs::kept::Items;
 use closepairs::metric::{DataKind, Dataset, Named};
 
-use closepairs::{Algorithm, Engine, Error, Interrupt, PeriodicBox, Question, Search, Unit};
+use closepairs::{
+    Algorithm, Engine, Error, Interrupt, LineOfSight, PeriodicBox, Question, Rdf, Search, Unit,
+};
 use numpy::{IntoPyArray, PyArray1, PyArrayMethods, PyReadonlyArray1};
-use pyo3::exceptions::{PyMemoryError, PyValueError};
+use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
 use crate::batches::Batches;
 use crate::held::{Held, Lent};
+use crate::physics::{self, Batch, Cutoff, Images};
 use crate::run::{Bar, PATIENCE, Watch, exception, interruptibly, to_array};
 
 /// Up to so many points and coordinates, most searches end soon, and threads cost more than they save.
@@ -20,13 +23,10 @@ const SMALL: (usize, usize) = (2048, 16_384);
 /// The distances and indices of neighbours, row after row; their shape; and the index that pads.
 type Table<'py> = (Bound<'py, PyArray1<f64>>, Bound<'py, PyArray1<u32>>, (usize, usize), u32);
 
-/// The words of some pairs, their shifts end to end, and the length of one shift.
-type Images<'py> = (Bound<'py, PyArray1<u64>>, Bound<'py, PyArray1<i32>>, usize);
-
-type Indices<'py> = PyReadonlyArray1<'py, u32>;
+pub(crate) type Indices<'py> = PyReadonlyArray1<'py, u32>;
 
 /// A weight, a radius or a priority for each point.
-type PerPoint<'py> = PyReadonlyArray1<'py, f64>;
+pub(crate) type PerPoint<'py> = PyReadonlyArray1<'py, f64>;
 
 /// Points, and how they are to be searched. Texts and hashes of two sets come as one list, unless
 /// one set is an index.
@@ -147,27 +147,57 @@ impl Query {
     fn neighbor_list<'py>(
         &self,
         py: Python<'py>,
-        radius: f64,
-        radii: Option<PerPoint>,
-        full: bool,
+        cutoff: Cutoff,
+        batch: Option<Batch>,
+        shape: [bool; 3],
     ) -> PyResult<Images<'py>> {
-        let radii = radii.as_ref().map(PerPoint::as_slice).transpose()?;
-        let list = self.ask(py, |search| {
-            let half = radii.map_or_else(
-                || search.neighbor_list(radius),
-                |radii| search.touching_images(radii, radius),
-            )?;
-            if full { half.into_full() } else { Ok(half) }
-        });
-        // The usual advice is for the nearest images.
-        let list = list.map_err(|error| match error.is_instance_of::<PyMemoryError>(py) {
-            true => PyMemoryError::new_err(
-                "the neighbour list does not fit in memory; lower the cutoff",
-            ),
-            false => error,
+        physics::neighbor_list(self, py, &cutoff, batch.as_ref(), shape)
+    }
+
+    /// The counts and, with weights, their sums.
+    fn image_counts(
+        &self,
+        py: Python<'_>,
+        radii: Vec<f64>,
+        weights: Option<PerPoint>,
+    ) -> PyResult<(Vec<u64>, Vec<f64>)> {
+        let Some(weights) = weights.as_ref().map(PerPoint::as_slice).transpose()? else {
+            return Ok((self.ask(py, |search| search.image_counts_within(&radii))?, Vec::new()));
+        };
+        let counts = self.ask(py, |search| search.weighted_image_counts_within(&radii, weights))?;
+        Ok(counts.iter().map(|count| (count.count(), count.weight())).unzip())
+    }
+
+    /// The counts or, with weights, their sums.
+    fn sight_counts<'py>(
+        &self,
+        py: Python<'py>,
+        edges: [Vec<f64>; 2],
+        is_s_mu: bool,
+        is_midpoint: bool,
+        weights: Option<PerPoint>,
+    ) -> PyResult<Bound<'py, PyAny>> {
+        let weights = weights.as_ref().map(PerPoint::as_slice).transpose()?;
+        let [first, second] = edges;
+        let line = if is_midpoint { LineOfSight::Midpoint } else { LineOfSight::LastAxis };
+        let table = self.ask(py, |search| match is_s_mu {
+            true => search.count_s_mu(&first, &second, line, weights),
+            false => search.count_rp_pi(&first, &second, line, weights),
         })?;
-        let (dimension, (pairs, shifts)) = (list.dimension(), list.into_parts());
-        Ok((to_array(py, pairs), shifts.into_pyarray(py), dimension))
+        Ok(match table.weights() {
+            Some(sums) => PyArray1::from_slice(py, sums).into_any(),
+            None => {
+                PyArray1::from_iter(py, table.counts().iter().map(|&count| count as i64)).into_any()
+            }
+        })
+    }
+
+    /// For these points as one frame: g(r), the counts, and the coordination numbers.
+    fn rdf(&self, py: Python<'_>, edges: Vec<f64>) -> PyResult<(Vec<f64>, Vec<u64>, Vec<f64>)> {
+        self.ask(py, |search| {
+            let mut rdf = Rdf::new(&edges)?;
+            rdf.add(&search).map(|()| (rdf.g(), rdf.counts().into(), rdf.coordination()))
+        })
     }
 
     fn weighted_counts(
@@ -303,7 +333,7 @@ impl Query {
         Ok(py.detach(|| work(&|| self.search(&lent), is_small)))
     }
 
-    fn ask<R: Send>(
+    pub(crate) fn ask<R: Send>(
         &self,
         py: Python<'_>,
         question: impl Fn(Search) -> closepairs::Result<R> + Send + Sync,

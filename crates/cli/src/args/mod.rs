@@ -1,6 +1,7 @@
 //! The grammar and help of the command line.
 
 mod answers;
+mod rdf;
 mod shared;
 
 use std::path::PathBuf;
@@ -11,6 +12,7 @@ use closepairs::metric::{Minkowski, Named};
 use closepairs_datasets::Kind;
 
 pub(crate) use answers::{Dbscan, Groups, Match, PerPoint, Thin, Tree};
+pub(crate) use rdf::{Rdf, Slice, as_written};
 pub(crate) use shared::{Common, Destination, OtherColumns, Reading, Source};
 use shared::{algorithm, for_one_file, one_of};
 
@@ -66,6 +68,7 @@ Examples:
 Examples:
   closepairs count points.csv -r 0.1,0.2,0.5
   closepairs count galaxies.csv -r 1,2,5,10 --box 500,500,500 --weights w
+  closepairs count crystal.xyz -r 3,6 --all-images
   closepairs count homes.csv --to shops.csv -r 1km --metric haversine --each --rows")]
     #[command(mut_args(|arg| match arg.get_id().as_str() {
         "rows" => arg.requires("each"),
@@ -98,6 +101,9 @@ Examples:
         /// For each point, how many others are at distance R or less
         #[arg(long, conflicts_with = "weights")]
         each: bool,
+        /// Count every periodic image, and not only each pair's nearest
+        #[arg(long, conflicts_with_all = ["each", "similarity"])]
+        all_images: bool,
         #[command(flatten)]
         common: Common,
         #[command(flatten)]
@@ -175,6 +181,15 @@ Examples:
   closepairs match stars.csv --to gaia.parquet -r 2 --unit arcsec --metric haversine --with all
   closepairs match old.csv --to new.csv -r 2 --metric levenshtein --columns name --to-columns title --by city")]
     Match(Match),
+    /// The radial distribution function g(r), averaged over the frames of a trajectory
+    #[command(after_help = "\
+Examples:
+  closepairs rdf water.xyz --bins 0:7:70 --types O,O --plot rdf.svg
+  closepairs rdf melt.lammpstrj --bins 0:5:100 --frames 100::10 -o rdf.csv
+
+Each bin is given with its middle r, g, its pairs in all the frames, and the mean number of neighbours
+below its upper edge. Every periodic image counts.")]
+    Rdf(Rdf),
     /// The farthest pairs, farthest first
     #[command(after_help = "Example:\n  closepairs farthest airports.csv -k 10 --metric haversine")]
     Farthest(Ranking),
@@ -234,6 +249,7 @@ impl Command {
             | Self::Match(Match { common, .. }) => Some(&mut common.source),
             Self::Compare(Compare { source, .. }) => Some(source),
             Self::Index(_)
+            | Self::Rdf(_)
             | Self::Explain(_)
             | Self::Inspect(_)
             | Self::Generate(_)

@@ -73,7 +73,7 @@ pub(crate) struct Source {
     #[arg(long, value_name = "FILE2", help_heading = "Search")]
     pub(crate) to: Option<PathBuf>,
     /// A periodic box: D lengths (0 for an open axis), or D cell vectors one after another
-    /// [default: the cell of an XYZ, PDB or GRO file]
+    /// [default: the cell of an XYZ, PDB, GRO or LAMMPS file]
     #[arg(long = "box", value_name = "A,B,..", value_delimiter = ',', allow_hyphen_values = true)]
     #[arg(help_heading = "Search", action = clap::ArgAction::Set)]
     pub(crate) cell: Vec<f64>,
@@ -128,7 +128,7 @@ pub(crate) struct Reading {
     /// The reference system, in place of the file's own: geographic, projected, or a code such as EPSG:25832
     #[arg(long, value_name = "SYSTEM")]
     pub(crate) crs: Option<ReferenceSystem>,
-    /// The frame of an XYZ, PDB or GRO file, or the table of a FITS file, counting from 0 [default: 0]
+    /// The frame of an XYZ, PDB, GRO or LAMMPS file, or the table of a FITS file, counting from 0 [default: 0]
     #[arg(long, value_name = "N")]
     pub(crate) frame: Option<usize>,
     /// The text's encoding, such as windows-1252 or cp850

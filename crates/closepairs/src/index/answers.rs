@@ -3,9 +3,9 @@
 use std::ops::ControlFlow;
 
 use closepairs_core::{Cutoff, Pair, Priorities, Result, Visitor, Weights};
-use closepairs_engine::NeighborList as List;
+use closepairs_engine::{NeighborList as HalfList, Sight};
 
-use super::numbering::Numbering;
+use super::numbering::{Numbering, room};
 use super::sets::{Indexed, Need};
 use crate::request::*;
 use crate::search::Search;
@@ -163,20 +163,50 @@ impl ViaIndex for Touching<'_> {
 
 impl ViaIndex for NeighborList<'_> {
     fn via_index(self, sets: &Indexed, search: &Search) -> Result<Self::Answer> {
-        let cutoff = self.cutoff.fit(sets.size())?;
         sets.ask(search, Need::All, |search, to| {
-            with_cutoff(cutoff, to, |cutoff| {
-                let renumbered = |mut list: List| {
-                    to.renumber(list.pairs_mut());
-                    list
-                };
-                let mut visit =
-                    self.visit.map(|visit| move |part: &List| visit(&renumbered(part.clone())));
-                let visit =
-                    visit.as_mut().map(|visit| visit as &mut dyn FnMut(&List) -> ControlFlow<()>);
-                Ok(search
-                    .ask(NeighborList { input: &search.input, cutoff, visit })?
-                    .map(renumbered))
+            let ask = |wanted: List| search.list(wanted);
+            let renumbered = |mut list: HalfList| {
+                to.renumber(list.pairs_mut());
+                list
+            };
+            match self.wanted {
+                List::Whole(options, has_vectors) => {
+                    let mut numbers = room(sets.size())?;
+                    numbers.extend(0..sets.size() as u32);
+                    let found =
+                        options.for_points(sets.size(), &to.values(&numbers)?, |options| {
+                            ask(List::Whole(options, has_vectors))
+                        })?;
+                    Ok(found.map(|(list, vectors)| (renumbered(list), vectors)))
+                }
+                List::Visit(cutoff, visit) => with_cutoff(cutoff.fit(sets.size())?, to, |cutoff| {
+                    ask(List::Visit(cutoff, &mut |part| visit(&renumbered(part.clone()))))
+                }),
+            }
+        })
+    }
+}
+
+impl ViaIndex for ImageCounts<'_> {
+    fn via_index(self, sets: &Indexed, search: &Search) -> Result<Self::Answer> {
+        let weights = self.weights.map(|all| all.fit(sets.size())).transpose()?;
+        sets.ask(search, Need::All, |search, to| {
+            let chosen = weights.map(|all| to.values(all)).transpose()?;
+            let weights = chosen.as_deref().map(Weights::new).transpose()?;
+            search.ask(ImageCounts { input: &search.input, radii: self.radii, weights })
+        })
+    }
+}
+
+impl ViaIndex for SightCounts<'_> {
+    fn via_index(self, sets: &Indexed, search: &Search) -> Result<Self::Answer> {
+        let weights =
+            self.sight.weights.map(|all| Weights::new(all)?.fit(sets.size())).transpose()?;
+        sets.ask(search, Need::within_largest([self.sight.reach()].into_iter()), |search, to| {
+            let chosen = weights.map(|all| to.values(all)).transpose()?;
+            search.ask(SightCounts {
+                input: &search.input,
+                sight: Sight { weights: chosen.as_deref(), ..self.sight },
             })
         })
     }

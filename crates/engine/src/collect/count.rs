@@ -6,12 +6,13 @@ use std::collections::HashMap;
 use std::ops::Range;
 use std::sync::Mutex;
 
-use closepairs_core::{Result, Scope};
+use closepairs_core::{Pair, Result};
 
-use crate::data::Query;
+use crate::data::{Measure, Query};
 use crate::index::{
-    Batch, Bins, Collector, Flow, Histogram, Index, NodePair, Request, Stop, Verdict,
+    Batch, Bins, Collector, Flow, Goal, Histogram, Index, NodePair, Request, Stop, Verdict,
 };
+use crate::support::mass::Mass;
 use crate::support::memory;
 use crate::support::workers::lock;
 
@@ -48,12 +49,7 @@ fn run<'b>(
     band: Option<(&Mutex<Band>, usize)>,
 ) -> Result<Option<Histogram<'b>>> {
     let order = bins.weights.and_then(|_| index.order());
-    let new = || Count {
-        histogram: Histogram::new(bins),
-        order: order.as_deref(),
-        masses: HashMap::new(),
-        band,
-    };
+    let new = || Count { band, ..Count::new(bins, order.as_deref()) };
     let parts = index.collect(query, Request::count(bins), new)?;
     Ok(parts
         .and_then(|parts| parts.into_iter().map(|part| part.histogram).reduce(Histogram::merged)))
@@ -68,7 +64,11 @@ struct Count<'b, 'a> {
     band: Option<(&'a Mutex<Band>, usize)>,
 }
 
-impl Count<'_, '_> {
+impl<'b, 'a> Count<'b, 'a> {
+    fn new(bins: Bins<'b>, order: Option<&'a [u32]>) -> Self {
+        Self { histogram: Histogram::new(bins), order, masses: HashMap::new(), band: None }
+    }
+
     /// What all the pairs of two nodes weigh.
     fn weight(&mut self, nodes: &NodePair) -> f64 {
         let (Some(weights), order) = (self.histogram.bins.weights, self.order) else { return 0.0 };
@@ -123,41 +123,88 @@ impl Collector for Count<'_, '_> {
     }
 }
 
-/// What a group of points weighs. Sums are taken by halves, so their error grows as log n.
-#[derive(Clone, Copy, Default)]
-pub(crate) struct Mass {
-    /// The sum of the weights.
-    points: f64,
-    /// The sum of the products, over the pairs inside the group.
-    pairs: f64,
+/// Points whose distances are only nearly those that are to be counted.
+#[derive(Clone, Copy)]
+pub(crate) struct Rounded<'a> {
+    /// More than any two differ by.
+    pub(crate) error: f64,
+    /// The true distance of two points, which are numbered across both sets.
+    pub(crate) distance: &'a (dyn Fn(usize, usize) -> f64 + Sync),
 }
 
-impl Mass {
-    /// Up to so many weights are added one after another.
-    const FEW: usize = 16;
+impl Rounded<'_> {
+    /// For the pairs that may be in the bins.
+    pub(crate) fn request(self, bins: Bins) -> Request<'static> {
+        Request::new(Goal::List, Default::default(), bins.edges.last().unwrap_or(&0.0) + self.error)
+    }
+}
 
-    fn of(group: Range<usize>, weight: &impl Fn(usize) -> f64) -> Self {
-        if group.len() <= Self::FEW {
-            return group.fold(Self::default(), |mass, at| {
-                mass.with(Self { points: weight(at), pairs: 0.0 })
-            });
-        }
-        let middle = group.start.midpoint(group.end);
-        Self::of(group.start..middle, weight).with(Self::of(middle..group.end, weight))
+/// As [`histogram`], by the true distances. Only a pair near an edge is measured again.
+pub(crate) fn rechecked<'b>(
+    query: Query,
+    index: &dyn Index,
+    bins: Bins<'b>,
+    rounded: Rounded,
+) -> Result<Histogram<'b>> {
+    let (order, request) = (bins.weights.and_then(|_| index.order()), rounded.request(bins));
+    let (scale, second) =
+        (SLOTS as f64 / request.bounds.radius, query.data.scope().split().unwrap_or(0) as usize);
+    let slots = Vec::from_iter((0..SLOTS).map(|slot| {
+        // The product that finds a slot rounds too.
+        let [least, most] = [slot as f64 - 1e-6, slot as f64 + 1.0 + 1e-6].map(|end| end / scale);
+        let bin = bins.of(least - rounded.error);
+        if bin == bins.of(most + rounded.error) { bin } else { NEAR_AN_EDGE }
+    }));
+    let new = || Recheck {
+        count: Count::new(bins, order.as_deref()),
+        rounded,
+        slots: &slots,
+        scale,
+        second,
+        pairs: Vec::new(),
+    };
+    let parts = index.collect(query, request, new)?.into_iter().flatten();
+    Ok(parts.map(|part| part.count.histogram).fold(Histogram::new(bins), Histogram::merged))
+}
+
+/// The distances up to the last edge are cut into so many equal slots, of which most lie in one bin.
+const SLOTS: usize = 4096;
+const NEAR_AN_EDGE: usize = usize::MAX;
+
+struct Recheck<'b, 'a> {
+    count: Count<'b, 'a>,
+    rounded: Rounded<'a>,
+    /// The bin of each slot, and the slots in one unit of distance.
+    slots: &'a [usize],
+    scale: f64,
+    /// The number of the first point of a second set, or 0.
+    second: usize,
+    pairs: Vec<Pair>,
+}
+
+impl Collector for Recheck<'_, '_> {
+    fn score(&mut self, nodes: &NodePair) -> Flow<Verdict> {
+        let error = self.rounded.error;
+        self.count.score(&NodePair {
+            least: nodes.least - error,
+            most: nodes.most + error,
+            ..nodes.clone()
+        })
     }
 
-    pub(crate) fn of_all_pairs(weights: &[f64], scope: Scope) -> f64 {
-        let of = |group| Self::of(group, &|at| weights[at]);
-        match scope.split().map(|split| split as usize) {
-            Some(split) => of(0..split).points * of(split..weights.len()).points,
-            None => of(0..weights.len()).pairs,
+    fn take(&mut self, batch: &mut dyn Batch) -> Flow {
+        self.pairs.clear();
+        batch.pairs(Measure::Distance, &mut self.pairs)?;
+        let (bins, histogram) = (self.count.histogram.bins, &mut self.count.histogram);
+        for pair in &self.pairs {
+            let (a, b) = (pair.i(), pair.j() + self.second);
+            let bin = match self.slots.get((pair.distance() * self.scale) as u32 as usize) {
+                None | Some(&NEAR_AN_EDGE) => bins.of((self.rounded.distance)(a, b)),
+                Some(&bin) => bin,
+            };
+            histogram
+                .put(bin..bins.edges.len(), 1, || bins.weights.map_or(0.0, |all| all[a] * all[b]));
         }
-    }
-
-    fn with(self, other: Self) -> Self {
-        Self {
-            points: self.points + other.points,
-            pairs: self.pairs + other.pairs + self.points * other.points,
-        }
+        Ok(())
     }
 }

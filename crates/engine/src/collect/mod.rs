@@ -12,5 +12,6 @@ pub(crate) mod lightest;
 pub(crate) mod links;
 pub(crate) mod nearest;
 pub(crate) mod pairs;
+pub(crate) mod sight;
 pub(crate) mod stream;
 pub(crate) mod top_k;

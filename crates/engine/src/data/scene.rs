@@ -7,7 +7,7 @@ use closepairs_core::{
     Candidate, Error, Key, Metric, MetricSpace, Pair, Points, Reserve, Result, Scope, Space, Unit,
 };
 
-use super::{PeriodicBox, View, invalid};
+use super::{PeriodicBox, View};
 use crate::support::memory;
 
 /// A [`Space`] that may hold two sets, repeat periodically, or leave out duplicates.
@@ -120,12 +120,13 @@ impl<'a> Scene<'a> {
 
     /// Fails if the metric does not suit the box.
     pub fn check(&self) -> Result<()> {
-        if self.cell.as_ref().is_some_and(PeriodicBox::is_skewed)
-            && self.given.exponent() != Some(2.0)
-        {
-            return invalid("it is skewed, and so needs the Euclidean metric");
-        }
-        Ok(())
+        self.cell.iter().try_for_each(|cell| cell.check_metric(&self.given))
+    }
+
+    /// The periodic box. This is no part of the public API.
+    #[doc(hidden)]
+    pub fn cell(&self) -> Option<&PeriodicBox> {
+        self.cell.as_ref()
     }
 
     /// How many of each cell vector, added to point `j` as it was given, bring it nearest to point

@@ -37,7 +37,7 @@ pub(crate) use join::{Flow, Join, Schedule, Stop, Worker};
 pub(crate) use probe::{Probe, Seeker};
 pub(crate) use request::{Bounds, Degrees, Goal, Limits, Request};
 
-use crate::data::{Measure, Rows};
+use crate::data::{Measure, Rows, SightCounts};
 use crate::support::Log;
 
 pub(crate) trait Index: Sync {
@@ -102,6 +102,11 @@ pub(crate) trait Collector: Send {
     /// For [`Goal::Count`], lends the histogram to an index that counts pairs without a batch.
     fn count(&mut self, _add: &mut dyn FnMut(&mut Histogram)) -> Flow {
         unreachable!("only a collector of counts has a histogram")
+    }
+
+    /// The same for [`Goal::Sight`].
+    fn sight_counts(&mut self) -> &mut SightCounts {
+        unreachable!("only a collector along a line of sight has such counts")
     }
 }
 

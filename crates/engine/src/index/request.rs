@@ -5,6 +5,7 @@ use std::sync::atomic::{AtomicU32, AtomicU64, AtomicUsize, Ordering::Relaxed};
 use closepairs_core::{Candidate, Scope};
 
 use super::{Bins, NodePair};
+use crate::data::Sight;
 use crate::support::memory;
 use crate::support::union_find::UnionFind;
 
@@ -93,6 +94,8 @@ pub(crate) enum Goal<'a> {
     Neighbors(&'a Limits),
     /// Only how many each point has, until that is enough.
     Degrees(&'a Degrees),
+    /// Only the bin of each, across and along a line of sight.
+    Sight(&'a Sight<'a>),
 }
 
 impl Goal<'_> {

@@ -20,7 +20,7 @@ mod hits;
 mod outputs;
 pub(crate) mod overlaps;
 mod plain;
-
+pub(crate) mod sight;
 pub(crate) mod terms;
 pub(crate) mod top_lanes;
 

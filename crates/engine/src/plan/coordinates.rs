@@ -25,6 +25,8 @@ const MANY_TO_LINK: f64 = 40.0;
 const MANY_TO_COUNT: f64 = 1000.0;
 /// The leaves of a tree that links. A small leaf is soon one group, with few pairs.
 const LEAF_TO_LINK: usize = 32;
+/// Those of a tree that counts along a line of sight. A small leaf is near few of the other points.
+const LEAF_FOR_SIGHT: usize = 32;
 
 pub(super) fn index<'a>(
     Query { context, data, log }: Query<'a>,
@@ -56,6 +58,7 @@ pub(super) fn index<'a>(
         Goal::Farthest => {
             return Box::new(tree(1000.0 * n).beyond(bounds.floor.unwrap_or(0.0)));
         }
+        Goal::Sight(_) => return Box::new(tree(1000.0 * n).build(LEAF_FOR_SIGHT)),
         Goal::List | Goal::Closest | Goal::Count(_) | Goal::Link(_) | Goal::Degrees(_) => {}
     }
     // Only so many distinct points fit at one distance from a point, but any number may be at 0.

@@ -5,9 +5,10 @@ use std::sync::Mutex;
 use closepairs_core::{ExactSum, Result, WeightedCount};
 
 use super::Query;
-use crate::collect::count::{self, Mass};
+use crate::collect::count;
 use crate::index::{Bins, Histogram, Index, Request};
 use crate::plan;
+use crate::support::mass::Mass;
 use crate::support::memory;
 use crate::support::workers::lock;
 
@@ -19,7 +20,7 @@ impl Query<'_> {
 
     /// The same, in an index that is built for these radii, if there is one.
     pub(super) fn counts_in(self, index: Option<&dyn Index>, radii: &[f64]) -> Result<Vec<u64>> {
-        let edges = self.edges(radii);
+        let edges = edges(radii, self.data.scope().skips_duplicates());
         let counts = self.with_duplicates(index, &edges)?;
         let skipped = || if self.data.scope().skips_duplicates() { counts[0] } else { 0 };
         let bins = Bins { edges: &edges, ..Bins::default() };
@@ -66,7 +67,8 @@ impl Query<'_> {
                 .map(|(count, sum)| Ok(WeightedCount::new(*count, sum.value()?)))
                 .collect();
         }
-        let (edges, skips) = (self.edges(radii), self.data.scope().skips_duplicates());
+        let skips = self.data.scope().skips_duplicates();
+        let edges = edges(radii, skips);
         let bins = Bins { edges: &edges, weights: Some(weights), lists_band: false };
         let histogram = self.histogram(None, bins)?;
         let (counts, mut sum) = (self.cumulative(&histogram, edges.len()), ExactSum::default());
@@ -84,15 +86,6 @@ impl Query<'_> {
             all.push(WeightedCount::new(count - if skips { counts[0] } else { 0 }, sum.value()?));
         }
         Ok(memory::collect(radii.iter().map(|&radius| all[bins.of(radius)])))
-    }
-
-    /// The distinct radii in order. Duplicates that are skipped get the first bin.
-    fn edges(self, radii: &[f64]) -> Vec<f64> {
-        let zero = (self.data.scope().skips_duplicates() && !radii.is_empty()).then_some(0.0);
-        let mut edges = memory::collect(radii.iter().copied().chain(zero));
-        edges.sort_unstable_by(f64::total_cmp);
-        edges.dedup();
-        edges
     }
 
     /// The first of the bins. Any later edge is known to hold every pair.
@@ -119,4 +112,13 @@ impl Query<'_> {
             histogram.counts().chain(std::iter::repeat(self.data.pair_count())).take(edges),
         )
     }
+}
+
+/// The distinct radii in order. Duplicates that are skipped get the first bin.
+pub(super) fn edges(radii: &[f64], skips_duplicates: bool) -> Vec<f64> {
+    let zero = (skips_duplicates && !radii.is_empty()).then_some(0.0);
+    let mut edges = memory::collect(radii.iter().copied().chain(zero));
+    edges.sort_unstable_by(f64::total_cmp);
+    edges.dedup();
+    edges
 }

@@ -13,6 +13,7 @@ pub(crate) mod images;
 mod matching;
 mod nearest;
 mod select;
+mod sight;
 mod spanning;
 mod thin;
 mod touching;

@@ -4,12 +4,14 @@
 
 pub(crate) mod bit_set;
 pub(crate) mod buckets;
+pub(crate) mod column;
 mod context;
 pub(crate) mod fractions;
 pub(crate) mod halving;
 pub(crate) mod hash;
 mod interrupt;
 mod log;
+pub(crate) mod mass;
 pub(crate) mod matrix;
 pub(crate) mod memory;
 pub(crate) mod partition;

@@ -65,7 +65,7 @@ const BINARY: [Foreign; 21] = [
 ];
 
 /// One of the first lines starts with the signature.
-const TEXT: [Foreign; 19] = [
+const TEXT: [Foreign; 18] = [
     ("a KML file", AS_MAP, &[b"<kml"], "kml"),
     ("a GPX file", AS_WAYPOINTS, &[b"<gpx"], "gpx"),
     ("a VOTable", AS_CATALOGUE, &[b"<VOTABLE", b"<vot:VOTABLE"], "vot votable"),
@@ -85,7 +85,6 @@ const TEXT: [Foreign; 19] = [
     ("an STL mesh", AS_CLOUD, &[b"facet normal "], "stl"),
     ("a Gmsh mesh", AS_CLOUD, &[b"$MeshFormat"], "msh"),
     ("a DXF drawing or a PTX scan", AS_CLOUD, &[], "dxf ptx"),
-    ("a LAMMPS dump", AS_ATOMS, &[b"ITEM: TIMESTEP", b"ITEM: NUMBER OF"], "lammpstrj"),
     ("a LAMMPS data file", FROM_LAMMPS, &[], "lmp lammps"),
     (
         "a macromolecular CIF file",

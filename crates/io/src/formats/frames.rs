@@ -29,8 +29,11 @@ pub(super) fn chosen(
 }
 
 /// A simulation may still be writing its last frame.
+pub(super) fn unfinished(line: usize) -> Notice {
+    Notice::new(format!("passed over an unfinished frame, from line {line}"))
+}
+
 pub(super) fn note_unfinished(file: &mut PointFile, line: usize) {
-    let text = format!("passed over an unfinished frame, from line {line}");
-    file.notices.push(Notice::new(&text));
-    file.report.skipped.push(text);
+    file.report.skipped.push(unfinished(line).statement().into());
+    file.notices.push(unfinished(line));
 }

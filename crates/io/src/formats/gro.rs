@@ -13,8 +13,8 @@ use crate::{Lattice, Options, PointFile, Setting};
 /// The numbers start after four fields of five columns.
 const NAMES: usize = 20;
 
-pub(super) fn read(text: &str, options: &Options) -> Result<PointFile> {
-    let (mut lines, wanted) = (Lines::new(text), options.frame.unwrap_or(0));
+pub(super) fn read(mut lines: Lines, options: &Options) -> Result<PointFile> {
+    let wanted = options.frame.unwrap_or(0);
     let (mut count, mut found) = (0, None::<PointFile>);
     // A title may be blank.
     while { lines }.next_filled()?.is_some() {

@@ -16,6 +16,7 @@ mod guard;
 mod ipac;
 #[cfg(feature = "json")]
 mod json;
+mod lammps;
 #[cfg(feature = "las")]
 pub(crate) mod las;
 mod lattice;
@@ -35,6 +36,7 @@ mod pdb;
 mod ply;
 pub(crate) mod recognise;
 mod sequences;
+mod trajectory;
 mod tsplib;
 pub(crate) mod word_vectors;
 mod xyz;
@@ -50,6 +52,7 @@ use crate::source::Source;
 use crate::{Content, InputFormat, Items, Notice, Options, PointFile, Setting, table};
 #[cfg(any(feature = "fits", feature = "las", feature = "parquet"))]
 use guard::guarded;
+pub use trajectory::Frames;
 
 /// Reads a whole point file, which may be gzipped.
 pub fn read(source: impl Read, options: &Options) -> Result<PointFile> {
@@ -84,11 +87,11 @@ pub(crate) fn read_source(source: Source, options: &Options) -> Result<PointFile
 }
 
 fn finish(mut file: PointFile, options: &Options) -> Result<PointFile> {
-    use InputFormat::{Fits, Gro, Pdb, Pqr, Xyz};
-    let has_frames = matches!(file.report.format, Some(Xyz | Pdb | Pqr | Gro | Fits));
+    use InputFormat::{Fits, Gro, Lammps, Pdb, Pqr, Xyz};
+    let has_frames = matches!(file.report.format, Some(Xyz | Pdb | Pqr | Gro | Lammps | Fits));
     if options.frame.is_some_and(|frame| frame > 0) && !has_frames {
         return Err(Error::mismatch(
-            "only an XYZ, PDB or GRO file has frames, and a FITS file tables",
+            "only an XYZ, PDB, GRO or LAMMPS file has frames, and a FITS file tables",
         ));
     }
     file.content = match file.content {
@@ -155,7 +158,8 @@ fn read_text(source: Source, options: &Options) -> Result<PointFile> {
             InputFormat::Ipac => ipac::read(&text, options),
             InputFormat::Fasta | InputFormat::Fastq => sequences::read(&text, format, options),
             InputFormat::Fps => fps::read(&text, options),
-            InputFormat::Xyz => xyz::read(&text, options),
+            InputFormat::Xyz => xyz::read(Lines::new(&text), options),
+            InputFormat::Lammps => lammps::read(Lines::new(&text), options),
             #[cfg(feature = "geojson")]
             InputFormat::GeoJson => geojson::read(&text, options),
             #[cfg(feature = "json")]
@@ -165,11 +169,11 @@ fn read_text(source: Source, options: &Options) -> Result<PointFile> {
             #[cfg(feature = "off")]
             InputFormat::Off => off::read(&text, options),
             #[cfg(feature = "pdb")]
-            InputFormat::Pdb => pdb::read(&text, options),
+            InputFormat::Pdb => pdb::read(Lines::new(&text), options),
             #[cfg(feature = "pdb")]
-            InputFormat::Pqr => pdb::read_pqr(&text, options),
+            InputFormat::Pqr => pdb::read_pqr(Lines::new(&text), options),
             #[cfg(feature = "gro")]
-            InputFormat::Gro => gro::read(&text, options),
+            InputFormat::Gro => gro::read(Lines::new(&text), options),
             // An editor may have saved these in another encoding.
             _ => read_either(format, text.as_bytes(), options),
         },

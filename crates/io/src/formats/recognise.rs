@@ -1,6 +1,6 @@
 //! Tells the formats that are read apart, whether or not their features are on.
 
-use super::{foreign, fps, ipac, npy, sequences, tsplib, word_vectors, xyz};
+use super::{foreign, fps, ipac, lammps, npy, sequences, tsplib, word_vectors, xyz};
 use crate::error::{Error, Result};
 use crate::lines::Lines;
 use crate::number::{Notation, is_bare_integer};
@@ -25,7 +25,7 @@ const STRICT_EXTENSIONS: &str =
 
 /// Those of the other formats that are read.
 const LOOSE_EXTENSIONS: &str =
-    "obj off pcd pdb ent pdbqt pqr gro xyz extxyz pts vec fit ipac tbl tsv tab psv fps";
+    "obj off pcd pdb ent pdbqt pqr gro xyz extxyz pts vec fit ipac tbl tsv tab psv fps lammpstrj";
 
 /// Whether the extension names a format, be it read or only recognised.
 pub(crate) fn is_known_extension(extension: &str) -> bool {
@@ -94,6 +94,9 @@ pub(super) fn by_grammar(text: &str, options: &Options) -> Result<InputFormat> {
             .take(LINES)
     };
     let statements = || filled().map(str::trim_start).filter(|line| !line.starts_with('#'));
+    if lammps::detect(text) {
+        return Ok(InputFormat::Lammps);
+    }
     let found = by_signature(text.as_bytes())
         .filter(|&format| matches!(format, InputFormat::Ply | InputFormat::Pcd));
     if let Some(format) =
@@ -121,6 +124,7 @@ pub(super) fn by_grammar(text: &str, options: &Options) -> Result<InputFormat> {
         "pdb" | "ent" | "pdbqt" => InputFormat::Pdb,
         "pqr" => InputFormat::Pqr,
         "gro" => InputFormat::Gro,
+        "lammpstrj" => InputFormat::Lammps,
         "pcd" => InputFormat::Pcd,
         "extxyz" => InputFormat::Xyz,
         _ => InputFormat::Text,

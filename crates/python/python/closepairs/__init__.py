@@ -57,8 +57,10 @@ does not fit raises MemoryError. A search releases the GIL and reads the array i
 thread may change it meanwhile.
 """
 
+from closepairs._correlation import Rdf, count_rp_pi, count_s_mu, rdf
 from closepairs._finished import count_neighbors, dbscan, distances, match, spanning_tree, thin
 from closepairs._index import Index
+from closepairs._lists import VerletList, neighbor_list
 from closepairs._native import __version__
 from closepairs._questions import (
     closest,
@@ -69,7 +71,6 @@ from closepairs._questions import (
     k_farthest,
     kth_distance,
     nearest,
-    neighbor_list,
     quantile,
     within,
 )
@@ -82,9 +83,13 @@ __all__ = [
     "Neighbors",
     "Pair",
     "Pairs",
+    "Rdf",
+    "VerletList",
     "__version__",
     "closest",
     "count_neighbors",
+    "count_rp_pi",
+    "count_s_mu",
     "count_within",
     "dbscan",
     "distances",
@@ -98,6 +103,7 @@ __all__ = [
     "neighbor_list",
     "quantile",
     "query_pairs",
+    "rdf",
     "spanning_tree",
     "thin",
     "within",

@@ -1,11 +1,13 @@
 import os
 from collections.abc import Iterator, Sequence
-from typing import Any, Literal
+from typing import Any, Literal, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 __version__: str
+
+_Images: TypeAlias = tuple[NDArray[np.uint64], NDArray[np.int32], NDArray[np.float64] | None, int]
 
 def route(
     points: NDArray[np.float64],
@@ -31,6 +33,18 @@ def linkage(
     i: NDArray[np.uint32], j: NDArray[np.uint32], distances: NDArray[np.float64], n: int
 ) -> NDArray[np.float64]: ...
 def set_as_words(at: int, set: object) -> str: ...
+
+class Verlet:
+    def __new__(
+        cls, radius: float, skin: float, is_full: bool, is_sorted: bool, threads: int
+    ) -> Verlet: ...
+    def searches(self) -> int: ...
+    def update(
+        self,
+        points: object,
+        cell: Sequence[float] | tuple[Sequence[Sequence[float]], Sequence[bool]] | None,
+        has_vectors: bool,
+    ) -> _Images: ...
 
 class Texts:
     def __new__(cls, sets: Sequence[list[object]], metric: str) -> Texts: ...
@@ -109,8 +123,24 @@ class Query:
         self, radius: float, radii: NDArray[np.float64] | None, sorted: bool
     ) -> NDArray[np.uint64]: ...
     def neighbor_list(
-        self, radius: float, radii: NDArray[np.float64] | None, full: bool
-    ) -> tuple[NDArray[np.uint64], NDArray[np.int32], int]: ...
+        self,
+        cutoff: tuple[
+            float, NDArray[np.float64] | None, tuple[NDArray[np.uint32], NDArray[np.float64]] | None
+        ],
+        batch: tuple[NDArray[np.uint32], NDArray[np.float64], NDArray[np.bool_]] | None,
+        shape: Sequence[bool],
+    ) -> _Images: ...
+    def image_counts(
+        self, radii: Sequence[float], weights: NDArray[np.float64] | None
+    ) -> tuple[list[int], list[float]]: ...
+    def sight_counts(
+        self,
+        edges: Sequence[Sequence[float]],
+        is_s_mu: bool,
+        is_midpoint: bool,
+        weights: NDArray[np.float64] | None,
+    ) -> NDArray[Any]: ...
+    def rdf(self, edges: Sequence[float]) -> tuple[list[float], list[int], list[float]]: ...
     def weighted_counts(
         self, radii: Sequence[float], weights: NDArray[np.float64]
     ) -> list[float]: ...

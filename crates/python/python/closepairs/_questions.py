@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from closepairs._arguments import Options, Points, Radii, Radius, query, single, whole
-from closepairs._results import NeighborList, Neighbors, Numbering, Pair, Pairs
+from closepairs._results import Neighbors, Numbering, Pair, Pairs
 
 # A row of up to so many neighbours is allocated without asking whether it fits.
 _FEW = 1024
@@ -88,42 +88,27 @@ def iter_within(
     )
 
 
-def neighbor_list(
-    points: Points,
-    r: Radius,
-    *,
-    full: bool = False,
-    radii: ArrayLike | None = None,
-    **options: Unpack[Options],
-) -> NeighborList:
-    """Every periodic image at distance `r` or less, with its shift, as in ASE and vesin.
-
-    Give the cell as `box`, and the axes that repeat as `pbc`. The points may lie outside the cell,
-    `r` may span many cells, and a point pairs with its own images. The list has each pair once,
-    with `i <= j`, or both ways if it is `full`. Its order is not promised. `radii` is as for
-    `within`.
-
-    >>> neighbor_list([[0.0, 0.0]], 2.5, box=[2, 3]).shift.tolist()
-    [[1, 0]]
-    """
-    search = query(points, **options)
-    own = None if radii is None else search.per_point("radii", radii)
-    words, shifts, dimension = search.native.neighbor_list(search.radius(r), own, bool(full))
-    i, j, distance = search.numbering.pairs(words)
-    return NeighborList(i, j, shifts.reshape(-1, dimension), distance)
-
-
 @overload
 def count_within(
     points: Points, *, similarity: Any, weights: ArrayLike | None = None, **options: Unpack[Options]
 ) -> Any: ...
 @overload
 def count_within(
-    points: Points, r: float | str, *, weights: None = None, **options: Unpack[Options]
+    points: Points,
+    r: float | str,
+    *,
+    weights: None = None,
+    all_images: bool = False,
+    **options: Unpack[Options],
 ) -> int: ...
 @overload
 def count_within(
-    points: Points, r: float | str, *, weights: ArrayLike, **options: Unpack[Options]
+    points: Points,
+    r: float | str,
+    *,
+    weights: ArrayLike,
+    all_images: bool = False,
+    **options: Unpack[Options],
 ) -> float: ...
 @overload
 def count_within(
@@ -131,6 +116,7 @@ def count_within(
     r: Radii,
     *,
     weights: None = None,
+    all_images: bool = False,
     **options: Unpack[Options],
 ) -> NDArray[np.int64]: ...
 @overload
@@ -139,6 +125,7 @@ def count_within(
     r: Radii,
     *,
     weights: ArrayLike,
+    all_images: bool = False,
     **options: Unpack[Options],
 ) -> NDArray[np.float64]: ...
 def count_within(
@@ -147,6 +134,7 @@ def count_within(
     *,
     similarity: Any = None,
     weights: ArrayLike | None = None,
+    all_images: bool = False,
     **options: Unpack[Options],
 ) -> Any:
     """The number of pairs at distance `r` or less. For many radii, an array, found in one pass.
@@ -159,14 +147,25 @@ def count_within(
 
     >>> count_within([0, 10, 11, 14], 3, weights=[1, 2, 0.5, 3])
     2.5
+
+    In a periodic box a pair counts once, at its nearest image. With `all_images` every image
+    counts, as in `neighbor_list`. The two differ once `r` reaches half the cell.
+
+    >>> count_within([0, 1], 2, box=2), count_within([0, 1], 2, box=2, all_images=True)
+    (1, 4)
     """
     search = query(points, **options)
-    radii = search.radii(r, similarity)
+    radii, native = search.radii(r, similarity), search.native
+    flat = radii.ravel().tolist()
     if weights is None:
-        totals = np.array(search.native.counts_within(radii.ravel().tolist()), np.int64)
+        counts = native.image_counts(flat, None)[0] if all_images else native.counts_within(flat)
+        totals = np.array(counts, np.int64)
     else:
         each = search.per_point("weights", weights)
-        totals = np.array(search.native.weighted_counts(radii.ravel().tolist(), each), np.float64)
+        sums = (
+            native.image_counts(flat, each)[1] if all_images else native.weighted_counts(flat, each)
+        )
+        totals = np.array(sums, np.float64)
     return totals.reshape(radii.shape) if radii.ndim else totals.item()
 
 

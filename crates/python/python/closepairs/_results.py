@@ -144,13 +144,24 @@ class Neighbors(_Neighbors):
         return _frame(*self._found())
 
 
-class NeighborList(NamedTuple):
-    """Pairs of periodic images. The vector of one is `points[j] - points[i] + shift @ box`."""
-
+class _NeighborList(NamedTuple):
     i: NDArray[np.uint32]
     j: NDArray[np.uint32]
     shift: NDArray[np.int32]
     distance: NDArray[np.float64]
+
+
+class NeighborList(_NeighborList):
+    """Pairs of periodic images. It unpacks into `i`, `j`, `shift` and `distance`."""
+
+    _vector: NDArray[np.float64] | None = None
+
+    @property
+    def vector(self) -> NDArray[np.float64]:
+        """`points[j] - points[i] + shift @ box` for each pair, if `vectors=True` asked for that."""
+        if self._vector is None:
+            raise AttributeError("this list has no vectors; ask for them with vectors=True")
+        return self._vector
 
     @property
     def size(self) -> int:
@@ -158,9 +169,11 @@ class NeighborList(NamedTuple):
         return len(self.distance)
 
     def to_dataframe(self) -> "pd.DataFrame":
-        """A pandas DataFrame of `i`, `j`, `distance`, `shift_1`, `shift_2` and so on."""
+        """A pandas DataFrame of `i`, `j`, `distance`, `shift_1` and so on, and any `vector_1`."""
         shifts = {f"shift_{axis}": steps for axis, steps in enumerate(self.shift.T, 1)}
-        return _frame(self.i, self.j, self.distance).assign(**shifts)
+        axes = () if self._vector is None else self._vector.T
+        vectors = {f"vector_{axis}": values for axis, values in enumerate(axes, 1)}
+        return _frame(self.i, self.j, self.distance).assign(**shifts, **vectors)
 
 
 class Numbering(NamedTuple):
@@ -198,6 +211,19 @@ class Numbering(NamedTuple):
                 records[name] = rows[records[name]]
         found = Pairs(records["i"], records["j"], records["distance"])
         found._sizes = self.sizes
+        return found
+
+    def images(
+        self,
+        words: NDArray[np.uint64],
+        shifts: NDArray[np.int32],
+        vectors: NDArray[np.float64] | None,
+        dimension: int,
+    ) -> NeighborList:
+        i, j, distance = self.pairs(words)
+        found = NeighborList(i, j, shifts.reshape(-1, dimension), distance)
+        if vectors is not None:
+            found._vector = vectors.reshape(-1, dimension)
         return found
 
     def neighbors(self, found: Neighbors) -> Neighbors:

@@ -1,32 +1,41 @@
 //! The reference for neighbour lists: every pair of points, at every shift that could be near enough.
 
-use closepairs_core::{Cutoff, MetricSpace, Observer, Pair, Result};
+use closepairs_core::{MetricSpace, Observer, Pair, Result};
 
 use super::{NeighborList, Tiled, is_forward};
-use crate::data::Scene;
 
-pub(crate) fn images_by_brute_force(
-    scene: &Scene,
-    cutoff: Cutoff,
+/// Passes each row of the half list to `visit`: its points, numbered across both sets, shift and distance.
+pub(crate) fn each_image(
+    given: &Tiled,
     observer: &mut dyn Observer,
-) -> Result<NeighborList> {
-    let mut widened = Vec::new();
-    let given @ Tiled { space, extent, tiling, scope, widest, .. } =
-        &Tiled::new(scene, cutoff, &mut widened)?;
-    let (near_shifts, mut list) =
-        (tiling.near_shifts(space, extent, *widest)?, given.list(Vec::new(), 1));
-    let (n, mut scratch) = (space.len() as u32, vec![0.0; space.dimension()]);
+    mut visit: impl FnMut([usize; 2], &[i32], f64),
+) -> Result<()> {
+    let Tiled { space, extent, tiling, scope, widest, .. } = given;
+    let near_shifts = tiling.near_shifts(space, extent, *widest)?;
+    let (n, origin) = (space.len() as u32, vec![0.0; space.dimension()]);
+    let mut vector = origin.clone();
     for a in 0..scope.split().unwrap_or(n) {
         for b in scope.split().unwrap_or(a)..n {
             let points = [space.point(a), space.point(b)];
             near_shifts(points, &mut |shift| {
                 observer.distance(a, b);
-                let distance = space.distance_of(tiling.key(space, points, shift, &mut scratch));
+                tiling.vector(points, shift, &mut vector);
+                let distance = space.distance_of(space.key(&vector, &origin));
                 if (a != b || is_forward(shift)) && given.admits(a as usize, b as usize, distance) {
-                    list.push(Pair::new(a, b - scope.split().unwrap_or(0), distance), shift);
+                    visit([a as usize, b as usize], shift, distance);
                 }
             });
         }
     }
-    list.pairs.iter().try_for_each(|pair| pair.finite().map(drop)).map(|()| list)
+    Ok(())
+}
+
+impl Tiled<'_> {
+    pub(crate) fn list_by_brute_force(&self, observer: &mut dyn Observer) -> Result<NeighborList> {
+        let (mut list, second) = (self.list(Vec::new(), 1), self.scope.split().unwrap_or(0));
+        each_image(self, observer, |[a, b], shift, distance| {
+            list.push(Pair::new(a as u32, b as u32 - second, distance), shift)
+        })?;
+        list.pairs.iter().try_for_each(|pair| pair.finite().map(drop)).map(|()| list)
+    }
 }

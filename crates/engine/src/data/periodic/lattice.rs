@@ -103,6 +103,10 @@ impl Lattice {
         None
     }
 
+    pub(super) fn volume(&self) -> f64 {
+        self.frame.squares.iter().map(|square| square.sqrt()).product()
+    }
+
     /// Adds the translation to `vector`.
     #[inline]
     pub(super) fn translate(&self, vector: &mut [f64], shift: Shift) {

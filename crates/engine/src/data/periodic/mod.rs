@@ -2,6 +2,7 @@
 
 mod images;
 mod lattice;
+mod motion;
 mod spread;
 mod tiling;
 
@@ -11,6 +12,7 @@ use crate::support::records::read_in_pieces;
 
 pub(crate) use images::{Image, Images};
 use lattice::{Lattice, MOST_DIRECTIONS, NO_SHIFT, Shift, add_multiple, dot};
+pub(crate) use motion::Reference;
 pub(crate) use spread::Spread;
 pub(crate) use tiling::{Extent, Tiling};
 
@@ -114,6 +116,31 @@ impl PeriodicBox {
         }
     }
 
+    /// The volume of the cell, if it repeats in every direction.
+    pub fn volume(&self) -> Option<f64> {
+        let skewed = || self.lattice.as_ref().map(Lattice::volume);
+        self.lengths
+            .as_ref()
+            .map(|sides| sides.iter().product())
+            .or_else(skewed)
+            .filter(|_| !self.periodic.contains(&false))
+    }
+
+    /// Half the shortest vector of a reduced basis. From this radius on, a pair can have two images. This
+    /// serves the command, and is no part of the public API.
+    #[doc(hidden)]
+    pub fn half_period(&self) -> f64 {
+        let vectors = self
+            .lattice
+            .iter()
+            .flat_map(|lattice| &lattice.basis)
+            .map(|vector| dot(vector, vector).sqrt());
+        vectors
+            .chain((0..self.dimension()).filter_map(|axis| self.side(axis)))
+            .fold(f64::INFINITY, f64::min)
+            / 2.0
+    }
+
     /// The sides, unless the cell is skewed.
     pub(crate) fn lengths(&self) -> Option<&[f64]> {
         self.lengths.as_deref()
@@ -155,6 +182,20 @@ impl PeriodicBox {
         self.lengths.is_none()
     }
 
+    pub(crate) fn check_metric(&self, space: &Space) -> Result<()> {
+        if self.is_skewed() && space.exponent() != Some(2.0) {
+            return invalid("it is skewed, and so needs the Euclidean metric");
+        }
+        Ok(())
+    }
+
+    pub(crate) fn check_dimension(&self, of_points: usize) -> Result<()> {
+        match self.dimension() {
+            own if own == of_points => Ok(()),
+            own => invalid(format!("it has {own} dimensions and the points have {of_points}")),
+        }
+    }
+
     /// The points moved into the cell, or `None` if they can be used as they are.
     pub(crate) fn wrap(&self, points: &Points) -> Result<Option<Points<'static>>> {
         let dimension = self.periodic.len();
@@ -164,12 +205,8 @@ impl PeriodicBox {
             return invalid("the cosine measures directions, which do not wrap");
         } else if points.is_empty() {
             return Points::from_vec(Vec::<f64>::new(), dimension).map(Some);
-        } else if points.dimension() != dimension {
-            return invalid(format!(
-                "it has {dimension} dimensions and the points have {}",
-                points.dimension()
-            ));
         }
+        self.check_dimension(points.dimension())?;
 
         let whole = points.is_integer() && self.keeps_integers();
         if whole == points.is_integer() && self.holds_all(points) {
@@ -247,6 +284,12 @@ impl PeriodicBox {
         let (from, to) = buffer.split_at_mut(a.len());
         let shift = self.separate(a, b, from, to);
         (space.key(from, to), shift)
+    }
+
+    /// Writes the difference of two wrapped points at their nearest, up to its sign, over zeros.
+    pub(crate) fn difference(&self, a: &[f64], b: &[f64], [difference, zeros]: [&mut [f64]; 2]) {
+        self.separate(a, b, difference, zeros);
+        add_multiple(difference, -1.0, zeros);
     }
 
     /// Writes two points whose difference is, up to sign, that of `a` and `b` at their nearest.

@@ -22,7 +22,7 @@ pub(crate) struct Spread {
     pub(crate) ghosts: Vec<f64>,
     pub(crate) origins: Vec<u32>,
     pub(crate) shifts: Vec<i32>,
-    /// More than a distance between these differs from its [`Tiling::key`].
+    /// More than a distance between these differs from its [`Tiling::length`].
     pub(crate) error: f64,
 }
 

@@ -4,7 +4,7 @@
 
 use std::ops::RangeInclusive;
 
-use closepairs_core::{Key, Result, Space};
+use closepairs_core::{MetricSpace, Result, Space};
 
 use super::lattice::{Lattice, add_multiple, dot};
 use super::{PeriodicBox, invalid};
@@ -13,10 +13,13 @@ use crate::support::records::{Dimension, with_dimension};
 /// Receives one list of steps after another.
 type Choices<'c> = &'c mut dyn FnMut(&[i32]);
 
+#[derive(Clone)]
 pub(crate) struct Tiling {
     pub(super) dimension: usize,
     /// Each vector that repeats, and its place in a shift.
     vectors: Vec<(usize, Vec<f64>)>,
+    /// In three dimensions, those at their places, and zeros for the open axes.
+    in_space: [[f64; 3]; 3],
     /// The basis that ghosts are counted in.
     pub(super) lattice: Lattice,
     is_skewed: bool,
@@ -55,8 +58,14 @@ impl Tiling {
             .filter(|reduced| !(0.0..=2.0 * skew(reduced)).contains(&skew(&given)))
             .cloned()
             .unwrap_or(given);
+        let mut in_space = [[0.0; 3]; 3];
+        vectors
+            .iter()
+            .filter(|_| dimension == 3)
+            .for_each(|(at, vector)| in_space[*at].copy_from_slice(vector));
         Self {
             dimension,
+            in_space,
             origin: vec![0.0; dimension],
             vectors,
             lattice,
@@ -64,27 +73,49 @@ impl Tiling {
         }
     }
 
-    /// The one definition of the distance to an image: that of `b − a + shift · cell`. Exchanging the
-    /// points and reversing the shift keeps it. The scratch is as long as a point.
+    /// The one definition of the vector to an image: `b − a + shift · cell`. Exchanging the points and
+    /// reversing the shift reverses it exactly.
     #[inline(always)]
-    pub(crate) fn key(
-        &self,
-        space: &Space,
-        [a, b]: [&[f64]; 2],
-        shift: &[i32],
-        scratch: &mut [f64],
-    ) -> Key {
-        scratch.fill(0.0);
-        self.translate(scratch, shift);
-        scratch.iter_mut().zip(b.iter().zip(a)).for_each(|(to, (b, a))| *to += b - a);
-        space.key(scratch, &self.origin[..a.len()])
+    pub(crate) fn vector(&self, [a, b]: [&[f64]; 2], shift: &[i32], vector: &mut [f64]) {
+        vector.fill(0.0);
+        self.translate(vector, shift);
+        vector.iter_mut().zip(b.iter().zip(a)).for_each(|(to, (b, a))| *to += b - a);
+    }
+
+    /// The length of such a vector. With `has_plain_squares`, most are found without a call to the metric.
+    #[inline(always)]
+    pub(crate) fn length(&self, space: &Space, has_plain_squares: bool, vector: &[f64]) -> f64 {
+        let square = dot(vector, vector);
+        if has_plain_squares && (1e-200..1e200).contains(&square) {
+            square.sqrt()
+        } else {
+            self.length_by_key(space, vector)
+        }
+    }
+
+    #[inline(never)]
+    fn length_by_key(&self, space: &Space, vector: &[f64]) -> f64 {
+        space.distance_of(space.key(vector, &self.origin))
     }
 
     #[inline(always)]
     pub(super) fn translate(&self, point: &mut [f64], shift: &[i32]) {
+        if point.len() == 3 {
+            return self
+                .in_space
+                .iter()
+                .zip(shift)
+                .for_each(|(vector, &steps)| add_multiple(point, steps.into(), vector));
+        }
         for (at, vector) in &self.vectors {
             add_multiple(point, shift[*at].into(), &vector[..point.len()]);
         }
+    }
+
+    /// Whether the same vectors of the two repeat.
+    pub(super) fn repeats_as(&self, other: &Self) -> bool {
+        self.dimension == other.dimension
+            && self.vectors.iter().map(|own| own.0).eq(other.vectors.iter().map(|own| own.0))
     }
 
     /// Adds so many steps along each basis vector to a shift.

@@ -172,6 +172,6 @@ fn larger(a: f64, b: f64) -> f64 {
 }
 
 #[inline]
-fn farthest((low, high): (f64, f64)) -> f64 {
+pub(super) fn farthest((low, high): (f64, f64)) -> f64 {
     larger(high, -low).abs()
 }

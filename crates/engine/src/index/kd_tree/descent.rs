@@ -6,6 +6,7 @@ use std::cmp::Ordering;
 use closepairs_core::MetricSpace;
 
 use super::ball::Ball;
+use super::sight::{SightCount, SightPlan};
 use super::tiles::{Placed, TileCount, Tiles};
 use super::{BoxPair, KdTree, LEAF, Node};
 use crate::index::grid::Task;
@@ -30,16 +31,24 @@ struct Shared<'a> {
     widest: f64,
     /// For a count, the low nodes in single precision.
     tiles: Option<Tiles>,
+    sight: Option<SightPlan<'a>>,
 }
 
 pub(super) fn join(tree: &KdTree, join: &mut Join) -> Flow {
     let (request, layout) = (join.request, tree.layout());
     let edges = layout.edge_filters(&request);
-    let mut shared =
-        Shared { tree, goal: request.goal, ball: None, widest: f64::INFINITY, tiles: None };
+    let mut shared = Shared {
+        tree,
+        goal: request.goal,
+        ball: None,
+        widest: f64::INFINITY,
+        tiles: None,
+        sight: None,
+    };
     match request.goal {
         Goal::Farthest => (shared.ball, shared.widest) = (Ball::round(tree), tree.widest_pair()),
         Goal::Count(bins) => shared.tiles = Tiles::new(tree, bins, &edges, join.workers),
+        Goal::Sight(sight) => shared.sight = Some(SightPlan::new(tree, *sight)),
         Goal::List | Goal::Closest | Goal::Link(_) | Goal::Neighbors(_) | Goal::Degrees(_) => {}
     }
     let tile_edges = shared.tiles.as_ref().map(Tiles::edge_count);
@@ -50,7 +59,15 @@ pub(super) fn join(tree: &KdTree, join: &mut Join) -> Flow {
     join.round(jobs.len(), &|| {
         let (sweep, findings) =
             (Sweep::new(layout, &request, &edges), tile_edges.map(Findings::new));
-        Box::new(Descent { shared: &shared, jobs: &jobs, stack: Vec::new(), sweep, findings })
+        let sight = shared.sight.as_ref().map(SightCount::new);
+        Box::new(Descent {
+            shared: &shared,
+            jobs: &jobs,
+            stack: Vec::new(),
+            sweep,
+            findings,
+            sight,
+        })
     })
 }
 
@@ -84,8 +101,9 @@ impl<'a> Shared<'a> {
 
     /// Duplicates stay together for a collector that takes them all at once.
     fn splits(&self, node: &Node) -> bool {
-        let takes_all = matches!(self.goal, Goal::Count(_) | Goal::Link(_) | Goal::Degrees(_))
-            && self.tree.is_whole;
+        let takes_all =
+            matches!(self.goal, Goal::Count(_) | Goal::Link(_) | Goal::Degrees(_) | Goal::Sight(_))
+                && self.tree.is_whole;
         !takes_all || node.only_point().is_none()
     }
 
@@ -123,6 +141,7 @@ struct Descent<'a> {
     stack: Vec<BoxPair<'a>>,
     sweep: Sweep<'a>,
     findings: Option<Findings>,
+    sight: Option<SightCount<'a>>,
 }
 
 impl Descent<'_> {
@@ -164,6 +183,7 @@ impl Cursor for Descent<'_> {
         bounds.radius = bounds.radius.min(shared.widest);
         while !self.sweep.advance(bounds) {
             let Some(boxes @ BoxPair { a, b, image, owns_all, .. }) = self.stack.pop() else {
+                self.sight.iter_mut().for_each(|sight| sight.end_job(collector.sight_counts()));
                 return Ok(false);
             };
             if !shared.may_matter(&boxes, bounds)
@@ -179,6 +199,13 @@ impl Cursor for Descent<'_> {
             {
                 return collector.count(&mut |histogram| tiles.count(histogram)).map(|()| true);
             }
+            if self
+                .sight
+                .as_mut()
+                .is_some_and(|sight| sight.settle(&boxes, collector.sight_counts()))
+            {
+                return Ok(true);
+            }
             // Tiles are compared with tiles, so a node that is one is not split before the other is one too.
             let parts =
                 tree.parts(&boxes, |node| shared.splits(node) && shared.tile(node).is_none());
@@ -192,7 +219,7 @@ impl Cursor for Descent<'_> {
                     let mut at = self.stack.len();
                     self.stack.push(part);
                     while at > before
-                        && !matches!(shared.goal, Goal::Count(_))
+                        && !matches!(shared.goal, Goal::Count(_) | Goal::Sight(_))
                         && shared.priority(&self.stack[at - 1]) < shared.priority(&part)
                     {
                         self.stack.swap(at - 1, at);
@@ -217,6 +244,8 @@ impl Cursor for Descent<'_> {
     }
 
     fn evaluations(&self) -> u64 {
-        self.sweep.evaluations + self.findings.as_ref().map_or(0, |found| found.evaluations)
+        self.sweep.evaluations
+            + self.findings.as_ref().map_or(0, |found| found.evaluations)
+            + self.sight.as_ref().map_or(0, SightCount::evaluations)
     }
 }

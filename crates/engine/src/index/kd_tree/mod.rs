@@ -13,6 +13,7 @@ mod descent;
 mod nearest;
 mod node;
 mod rim;
+mod sight;
 #[cfg(test)]
 mod tests;
 mod tiles;

@@ -17,6 +17,7 @@ use block::{Block, larger};
 
 use crate::support::simd::dispatch;
 pub(crate) use table::Table;
+pub(super) use table::{LEAST, UNDECIDED};
 
 pub(crate) const BLOCK: usize = 16;
 pub(crate) const TILE: usize = 256;

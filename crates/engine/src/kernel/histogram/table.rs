@@ -6,10 +6,10 @@
 use super::{WAYS, Window};
 
 /// 2^-31. Smaller norms are raised to this.
-pub(super) const LEAST: f32 = f32::from_bits(96 << 23);
+pub(crate) const LEAST: f32 = f32::from_bits(96 << 23);
 
 /// A norm whose slot has no bin.
-pub(super) const UNDECIDED: f32 = 1.5;
+pub(crate) const UNDECIDED: f32 = 1.5;
 
 const NO_BIN: u16 = u16::MAX;
 
@@ -32,6 +32,12 @@ impl Table {
             start = limit + 1;
         }
         bins.try_into().ok().map(Self)
+    }
+
+    /// The bin of a slot, or else `u16::MAX`.
+    #[inline(always)]
+    pub(crate) fn bin(&self, slot: u16) -> u16 {
+        self.0[usize::from(slot)]
     }
 
     /// Passes each word to `add`, with one way of its bin, or else to `leave_undecided`.

@@ -37,8 +37,8 @@ fn field(line: &str, start: usize, end: usize) -> &str {
     line.get(start..end.min(line.len())).unwrap_or("").trim()
 }
 
-pub(super) fn read(text: &str, options: &Options) -> Result<PointFile> {
-    read_model(text, schema(FIELDS.map(|field| field.0)), read_atom, options)
+pub(super) fn read(lines: Lines, options: &Options) -> Result<PointFile> {
+    read_model(lines, schema(FIELDS.map(|field| field.0)), read_atom, options)
 }
 
 fn schema(names: impl IntoIterator<Item = &'static str>) -> Schema {
@@ -53,14 +53,14 @@ fn schema(names: impl IntoIterator<Item = &'static str>) -> Schema {
 
 /// Reads the model that is wanted, and gives each of its atoms' lines to `read_atom`.
 fn read_model(
-    text: &str,
+    mut lines: Lines,
     schema: Schema,
     read_atom: fn(&str, &Lines, &mut Gatherer) -> Result<()>,
     options: &Options,
 ) -> Result<PointFile> {
     let has_alternates = schema.names.iter().any(|name| name == "occupancy");
     let mut gatherer = Gatherer::new(schema, options, Account::default())?;
-    let (mut lines, wanted) = (Lines::new(text), options.frame.unwrap_or(0));
+    let wanted = options.frame.unwrap_or(0);
     let (mut models, mut is_open, mut crystal) = (0, false, Crystal::default());
     let (mut others, mut alternates) = (0, 0);
     while let Some(line) = lines.next_filled()? {

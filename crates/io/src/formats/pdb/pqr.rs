@@ -6,11 +6,11 @@ use crate::gather::{Cell, Gatherer};
 use crate::lines::Lines;
 use crate::{Options, PointFile};
 
-pub(crate) fn read(text: &str, options: &Options) -> Result<PointFile> {
+pub(crate) fn read(lines: Lines, options: &Options) -> Result<PointFile> {
     // The first nine columns are those of a PDB file.
     let names =
         super::FIELDS[..super::X + 3].iter().map(|field| field.0).chain(["charge", "radius"]);
-    super::read_model(text, super::schema(names), read_atom, options)
+    super::read_model(lines, super::schema(names), read_atom, options)
 }
 
 fn read_atom(line: &str, lines: &Lines, gatherer: &mut Gatherer) -> Result<()> {

@@ -79,8 +79,8 @@ fn is_vector(line: &str) -> bool {
     line.split_whitespace().next().is_some_and(|word| is_listed("VEC1 VEC2 VEC3 Tv TV", word))
 }
 
-pub(super) fn read(text: &str, options: &Options) -> Result<PointFile> {
-    let (mut lines, wanted) = (Lines::new(text), options.frame.unwrap_or(0));
+pub(super) fn read(mut lines: Lines, options: &Options) -> Result<PointFile> {
+    let wanted = options.frame.unwrap_or(0);
     let (mut count, mut found) = (0, None::<PointFile>);
     while let Some(line) = lines.next_filled()? {
         let start = lines;

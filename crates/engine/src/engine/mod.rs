@@ -1,22 +1,23 @@
 //! The public face: each question of `closepairs_core`, put to checked input.
 
+mod physics;
+mod verlet;
+
 use std::cell::RefCell;
 use std::num::NonZeroUsize;
 use std::ops::ControlFlow;
 
 use closepairs_core::{
-    BruteForce, ClosestPair, CountNeighbors, Cutoff, Dbscan, Groups, KClosest, KFarthest,
-    KthDistance, Matching, Nearest, Neighbors, Observer, Pair, Priorities, Radius, Result,
-    SpanningTree, Thin, Touching, Visitor, WeightedCount, WeightedCounts, Weights, Within,
+    ClosestPair, CountNeighbors, Cutoff, Dbscan, Groups, KClosest, KFarthest, KthDistance,
+    Matching, Nearest, Neighbors, Observer, Pair, Priorities, Radius, Result, SpanningTree, Thin,
+    Touching, Visitor, WeightedCount, WeightedCounts, Weights, Within,
 };
 
 use crate::collect::stream::Outlet;
-use crate::data::{
-    Dataset, ImageSearch, ListVisitor, Measure, NeighborList, Query, Scene, Searchable, Tiled,
-    images_by_brute_force,
-};
-use crate::query::images;
-use crate::support::{Context, Interrupt, Log, Progress, memory, sort};
+use crate::data::{Dataset, Measure, Query, Scene, Searchable};
+use crate::support::{Context, Interrupt, Progress, sort};
+pub use physics::{AllImages, Physics};
+pub use verlet::VerletList;
 
 /// The tuned search. See the [crate documentation](crate).
 #[derive(Clone, Debug)]
@@ -63,19 +64,6 @@ impl Engine {
     ) -> Result<R> {
         let (context, log) = (&self.context, &RefCell::new(observer));
         context.guard(|| space.ask(context, |data| question(Query { context, data, log })))
-    }
-
-    /// Puts a question about every periodic image to a scene.
-    fn ask_images<R>(
-        &self,
-        scene: &Scene,
-        cutoff: Cutoff,
-        observer: &mut dyn Observer,
-        question: impl FnOnce(&Tiled, &dyn Log) -> Result<R>,
-    ) -> Result<R> {
-        self.context.guard(|| {
-            question(&Tiled::new(scene, cutoff, &mut Vec::new())?, &RefCell::new(observer))
-        })
     }
 
     /// Streams the pairs within the radius as bytes. `encode` appends those of a batch, on the thread
@@ -327,72 +315,6 @@ impl<S: Searchable + ?Sized> Matching<S> for Engine {
         observer: &mut impl Observer,
     ) -> Result<Vec<Pair>> {
         self.ask(space, observer, |query| query.matching(radius.get()))
-    }
-}
-
-/// Which periodic images of the points are within a cutoff of each other?
-pub trait AllImages {
-    /// The half list, or for two sets the whole one.
-    fn neighbor_list_observed(
-        &self,
-        scene: &Scene,
-        cutoff: Cutoff,
-        observer: &mut dyn Observer,
-    ) -> Result<NeighborList>;
-
-    /// Passes that list to `visit`, in parts that are never empty, until it breaks.
-    fn for_each_image_observed(
-        &self,
-        scene: &Scene,
-        cutoff: Cutoff,
-        visit: ListVisitor<'_>,
-        observer: &mut dyn Observer,
-    ) -> Result<()> {
-        let list = self.neighbor_list_observed(scene, cutoff, observer)?;
-        let _ = (!list.is_empty()).then(|| visit(&list));
-        Ok(())
-    }
-}
-
-impl AllImages for Engine {
-    fn neighbor_list_observed(
-        &self,
-        scene: &Scene,
-        cutoff: Cutoff,
-        observer: &mut dyn Observer,
-    ) -> Result<NeighborList> {
-        self.ask_images(scene, cutoff, observer, |tiled, log| {
-            tiled.check_room()?;
-            images::neighbor_list(&self.context, log, &ImageSearch::new(&self.context, tiled, log)?)
-        })
-    }
-
-    fn for_each_image_observed(
-        &self,
-        scene: &Scene,
-        cutoff: Cutoff,
-        visit: ListVisitor<'_>,
-        observer: &mut dyn Observer,
-    ) -> Result<()> {
-        self.ask_images(scene, cutoff, observer, |tiled, log| {
-            images::for_each(
-                &self.context,
-                log,
-                &ImageSearch::new(&self.context, tiled, log)?,
-                visit,
-            )
-        })
-    }
-}
-
-impl AllImages for BruteForce {
-    fn neighbor_list_observed(
-        &self,
-        scene: &Scene,
-        cutoff: Cutoff,
-        observer: &mut dyn Observer,
-    ) -> Result<NeighborList> {
-        memory::guard(|| images_by_brute_force(scene, cutoff, observer))
     }
 }
 
