@@ -176,17 +176,7 @@ def our_rdf(frames: list[Array], side: float) -> float:
 
 
 def freud_rdf(frames: list[Array], side: float) -> float:
-    import freud
-
-    rdf = freud.density.RDF(bins=70, r_max=7.0)
-    for points in frames:
-        rdf.compute(
-            freud.locality.LinkCell(freud.Box.cube(side), points - side / 2, 3.5), reset=False
-        )
-    return checksum(rdf.bin_counts / 2)
-
-
-def freud_tree_rdf(frames: list[Array], side: float) -> float:
+    """By its default tree, which is several times as quick as its cell list here."""
     import freud
 
     rdf = freud.density.RDF(bins=70, r_max=7.0)
@@ -206,10 +196,10 @@ def mdanalysis_rdf(frames: list[Array], side: float) -> float:
 
 
 def trajectories() -> Iterator[Job]:
-    for n, count in [(1000, 100), (30_000, 5)]:
+    for n, count in [(1000, 50), (30_000, 3)]:
         side = (n / 0.1) ** (1 / 3)
         frames = list(np.random.default_rng(1).random((count, n, 3)) * side)
-        runs = {"freud": freud_tree_rdf, "freud's cells": freud_rdf, "MDAnalysis": mdanalysis_rdf}
+        runs = {"freud": freud_rdf, "MDAnalysis": mdanalysis_rdf}
         # The peers measure in single precision.
         yield Job(
             f"g(r) of {count} frames of {n:,} atoms",

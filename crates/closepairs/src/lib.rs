@@ -64,12 +64,12 @@ pub use closepairs_core::{
 pub use closepairs_divide as divide;
 #[cfg(feature = "dynamic")]
 pub use closepairs_dynamic as dynamic;
-#[doc(hidden)]
-pub use closepairs_engine::kept;
 pub use closepairs_engine::{
     AllImages, Engine, Interrupt, LineOfSight, ListOptions, ListVisitor, NeighborList, PairCounts,
     PeriodicBox, Progress, Scene, VerletList,
 };
+#[doc(hidden)]
+pub use closepairs_engine::{Spare, kept};
 #[cfg(feature = "lenhof-smid")]
 pub use closepairs_lenhof_smid as lenhof_smid;
 #[cfg(feature = "random-grid")]

@@ -19,10 +19,10 @@ mod query;
 mod support;
 
 pub use closepairs_core::{self, prelude};
-#[doc(hidden)]
-pub use data::Sight;
 pub use data::{
     LineOfSight, ListOptions, ListVisitor, NeighborList, PairCounts, PeriodicBox, Scene,
 };
+#[doc(hidden)]
+pub use data::{Sight, Spare};
 pub use engine::{AllImages, Engine, Physics, VerletList};
 pub use support::{Interrupt, Progress};

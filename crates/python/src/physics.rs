@@ -1,19 +1,20 @@
 //! Neighbour lists: of one structure, of a batch, and from step to step.
 
-use std::sync::{Mutex, OnceLock, PoisonError};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError, Weak};
 
 use closepairs::kept::Items;
-use closepairs::{Error, ListOptions, NeighborList, PeriodicBox, VerletList};
-use numpy::{IntoPyArray, PyArray1, PyReadonlyArray2, PyReadonlyArray3, PyUntypedArrayMethods};
+use closepairs::{Error, ListOptions, NeighborList, Pair, PeriodicBox, Spare, VerletList};
+use numpy::ndarray::ArrayView1;
+use numpy::{Element, PyArray1, PyReadonlyArray2, PyReadonlyArray3, PyUntypedArrayMethods};
 use pyo3::exceptions::{PyMemoryError, PyValueError};
 use pyo3::prelude::*;
 
 use crate::held::Held;
 use crate::query::{Cell, Indices, PerPoint, Query};
-use crate::run::{exception, on_engine, to_array};
+use crate::run::{exception, on_engine, words};
 
 /// Up to so many points, a step of a Verlet list is over before another thread could help.
-const FEW_POINTS: usize = 512;
+const FEW_POINTS: usize = 1024;
 
 /// The words of some pairs, their shifts and their vectors end to end, and the length of one shift.
 pub(crate) type Images<'py> = (
@@ -67,7 +68,7 @@ pub(crate) fn neighbor_list<'py>(
             Ok((search.neighbor_list_with(options)?, Vec::new()))
         }
     });
-    to_arrays(py, found, has_vectors)
+    to_arrays(py, found, has_vectors, Weak::new())
 }
 
 fn boxes(
@@ -93,10 +94,48 @@ fn boxes(
         .collect()
 }
 
+/// The memory of a list's arrays. Once they are all gone, the Verlet list that made them may use it again.
+#[pyclass(frozen, module = "closepairs._native")]
+struct Memory {
+    words: Vec<[u64; 2]>,
+    shifts: Vec<i32>,
+    vectors: Vec<f64>,
+    home: Weak<Mutex<Spare>>,
+}
+
+impl Drop for Memory {
+    fn drop(&mut self) {
+        if let Some(home) = self.home.upgrade()
+            && let Ok(mut spare) = home.try_lock()
+        {
+            self.words.clear();
+            // The two types are of one size, so this keeps the memory.
+            let pairs =
+                std::mem::take(&mut self.words).into_iter().map(|_| Pair::new(0, 0, 0.0)).collect();
+            *spare = (pairs, std::mem::take(&mut self.shifts), std::mem::take(&mut self.vectors));
+        }
+    }
+}
+
+#[allow(unsafe_code)]
+fn lend<'py, T: Element>(
+    memory: &Bound<'py, Memory>,
+    part: impl Fn(&Memory) -> &[T],
+) -> Bound<'py, PyArray1<T>> {
+    // SAFETY: the array keeps the memory alive, and until it is dropped nothing here reads, moves or resizes it.
+    unsafe {
+        PyArray1::borrow_from_array(
+            &ArrayView1::from(part(memory.get())),
+            memory.clone().into_any(),
+        )
+    }
+}
+
 fn to_arrays(
     py: Python<'_>,
     found: PyResult<(NeighborList, Vec<f64>)>,
     has_vectors: bool,
+    home: Weak<Mutex<Spare>>,
 ) -> PyResult<Images<'_>> {
     // The usual advice is for the nearest images.
     let (list, vectors) =
@@ -107,10 +146,12 @@ fn to_arrays(
             false => error,
         })?;
     let (dimension, (pairs, shifts)) = (list.dimension(), list.into_parts());
+    let memory = &Bound::new(py, Memory { words: words(pairs), shifts, vectors, home })?;
+    let vectors = has_vectors.then(|| lend(memory, |own| &own.vectors));
     Ok((
-        to_array(py, pairs),
-        shifts.into_pyarray(py),
-        has_vectors.then(|| vectors.into_pyarray(py)),
+        lend(memory, |own| own.words.as_flattened()),
+        lend(memory, |own| &own.shifts),
+        vectors,
         dimension,
     ))
 }
@@ -119,6 +160,7 @@ fn to_arrays(
 #[pyclass(frozen, module = "closepairs._native")]
 pub(crate) struct Verlet {
     list: Mutex<VerletList>,
+    spare: Arc<Mutex<Spare>>,
     threads: usize,
 }
 
@@ -134,7 +176,7 @@ impl Verlet {
     ) -> PyResult<Self> {
         let list =
             VerletList::new(radius, skin).map_err(exception)?.full(is_full).sorted(is_sorted);
-        Ok(Self { list: Mutex::new(list), threads })
+        Ok(Self { list: Mutex::new(list), spare: Arc::default(), threads })
     }
 
     fn searches(&self, py: Python<'_>) -> u64 {
@@ -156,9 +198,16 @@ impl Verlet {
             };
             let list = &mut *self.list.lock().unwrap_or_else(PoisonError::into_inner);
             on_engine(self.threads, points.len() <= FEW_POINTS, |engine| {
-                list.update_on(engine, &points, cell.as_ref(), has_vectors)
+                let spare = self.spare.try_lock().map(|mut spare| std::mem::take(&mut *spare));
+                list.update_on(
+                    engine,
+                    &points,
+                    cell.as_ref(),
+                    has_vectors,
+                    spare.unwrap_or_default(),
+                )
             })
         });
-        to_arrays(py, found, has_vectors)
+        to_arrays(py, found, has_vectors, Arc::downgrade(&self.spare))
     }
 }

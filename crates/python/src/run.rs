@@ -116,6 +116,10 @@ pub(crate) fn on_engine<R: Send>(
 
 /// Hands the pairs' own memory to NumPy, as two words a pair: the indices, and the distance.
 pub(crate) fn to_array(py: Python<'_>, pairs: Vec<Pair>) -> Bound<'_, PyArray1<u64>> {
+    words(pairs).into_flattened().into_pyarray(py)
+}
+
+pub(crate) fn words(pairs: Vec<Pair>) -> Vec<[u64; 2]> {
     // The words are the bytes that a pair already has, so this collects in place.
     let words = |pair: Pair| {
         let [low, high] = if cfg!(target_endian = "little") {
@@ -125,5 +129,5 @@ pub(crate) fn to_array(py: Python<'_>, pairs: Vec<Pair>) -> Bound<'_, PyArray1<u
         };
         [low as u64 | (high as u64) << 32, pair.distance().to_bits()]
     };
-    pairs.into_iter().map(words).collect::<Vec<_>>().into_flattened().into_pyarray(py)
+    pairs.into_iter().map(words).collect()
 }

@@ -117,8 +117,10 @@ impl Sight<'_> {
     }
 
     /// For each of the two coordinates, the number of edges up to it.
+    #[inline]
     fn ranks(self, values: [f64; 2]) -> [usize; 2] {
-        [0, 1].map(|side| self.edges[side].partition_point(|&edge| edge <= values[side]))
+        let rank = |side: usize| self.edges[side].partition_point(|&edge| edge <= values[side]);
+        [rank(0), rank(1)]
     }
 
     /// The bin between those edges, unless they are beyond the ends.

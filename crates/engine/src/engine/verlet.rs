@@ -7,7 +7,7 @@ use closepairs_core::{Error, Points, Radius, Result};
 
 use super::Engine;
 use super::physics::half_list;
-use crate::data::{Candidates, NeighborList, PeriodicBox, Shape, invalid};
+use crate::data::{Candidates, Listed, NeighborList, PeriodicBox, Shape, Spare, invalid};
 
 /// A neighbour list for a simulation, under the Euclidean distance. It keeps the pairs within the radius and a
 /// *skin*, and searches again only when one from beyond those might have come within the radius.
@@ -32,6 +32,8 @@ pub struct VerletList {
     shape: Shape,
     engine: Engine,
     candidates: Option<Candidates>,
+    /// The last answer, whose memory serves the next. New pages took a third of a step.
+    last: Option<Listed>,
     searches: AtomicU64,
 }
 
@@ -49,6 +51,7 @@ impl VerletList {
             shape: Shape::default(),
             engine: Engine::new(),
             candidates: None,
+            last: None,
             searches: AtomicU64::new(0),
         })
     }
@@ -74,8 +77,8 @@ impl VerletList {
     }
 
     /// The list for the points as they are now. Their number may change, at the cost of a search.
-    pub fn update(&mut self, points: &Points, cell: Option<&PeriodicBox>) -> Result<NeighborList> {
-        Ok(self.update_on(&self.engine.clone(), points, cell, false)?.0)
+    pub fn update(&mut self, points: &Points, cell: Option<&PeriodicBox>) -> Result<&NeighborList> {
+        Ok(&self.renew(points, cell, false)?.0)
     }
 
     /// The same, with the vector of each pair, one after another.
@@ -83,11 +86,31 @@ impl VerletList {
         &mut self,
         points: &Points,
         cell: Option<&PeriodicBox>,
-    ) -> Result<(NeighborList, Vec<f64>)> {
-        self.update_on(&self.engine.clone(), points, cell, true)
+    ) -> Result<(&NeighborList, &[f64])> {
+        self.renew(points, cell, true).map(|(list, vectors)| (list, &vectors[..]))
     }
 
-    /// Either, under the settings of another engine. This is no part of the public API.
+    fn renew(
+        &mut self,
+        points: &Points,
+        cell: Option<&PeriodicBox>,
+        has_vectors: bool,
+    ) -> Result<&Listed> {
+        let spare = self.last.take().map(|(list, vectors)| {
+            let (pairs, shifts) = list.into_parts();
+            (pairs, shifts, vectors)
+        });
+        let found = self.update_on(
+            &self.engine.clone(),
+            points,
+            cell,
+            has_vectors,
+            spare.unwrap_or_default(),
+        )?;
+        Ok(self.last.insert(found))
+    }
+
+    /// Either, under the settings of another engine, and in the caller's memory. This is no part of the public API.
     #[doc(hidden)]
     pub fn update_on(
         &mut self,
@@ -95,6 +118,7 @@ impl VerletList {
         points: &Points,
         cell: Option<&PeriodicBox>,
         has_vectors: bool,
+        spare: Spare,
     ) -> Result<(NeighborList, Vec<f64>)> {
         if points.are_places() || points.is_on_globe() || points.are_directions() {
             return invalid("places on the globe and directions have no periodic images");
@@ -106,7 +130,7 @@ impl VerletList {
                 &engine.context,
                 (points, cell),
                 *radii,
-                (*shape, has_vectors),
+                (Shape { has_vectors, ..*shape }, spare),
                 &|context, given, log| {
                     half_list(context, given, log).inspect(|_| _ = searches.fetch_add(1, Relaxed))
                 },

@@ -58,14 +58,26 @@ impl Hits {
         let (norms, places) = (&mut self.norms[..], &mut self.places[..]);
         let lane = S::u64s::from_fn(simd, |lane| lane as u64);
         let mut len = 0;
-        for (row, &place) in self.row_norms[..rows].iter().zip(&self.row_places) {
-            for first in (0..LANES).step_by(width) {
-                let part = S::f64s::from_slice(simd, &row.0[first..first + width]);
-                let hit = part.simd_le(filter.limit) & part.simd_gt(filter.floor);
-                part.compress(hit).store_slice(&mut norms[len..len + width]);
-                let place = lane + (place + first as u64);
-                place.compress(hit).store_slice(&mut places[len..len + width]);
-                len += hit.to_bitmask().count_ones() as usize;
+        // The hits of eight rows are found first, so that no store's address waits for a load.
+        for (some, own_places) in self.row_norms[..rows].chunks(8).zip(self.row_places.chunks(8)) {
+            let mut hits = 0;
+            for row in some.iter().rev() {
+                let row = f64x8::load_array(simd, row.0);
+                hits = hits << LANES
+                    | (row.simd_le(filter.limit) & row.simd_gt(filter.floor)).to_bitmask();
+            }
+            for (row, &place) in some.iter().zip(own_places) {
+                for first in (0..LANES).step_by(width) {
+                    let bits = hits & ((1 << width) - 1);
+                    let (part, hit) = (
+                        S::f64s::from_slice(simd, &row.0[first..first + width]),
+                        S::mask64s::from_bitmask(simd, bits),
+                    );
+                    part.compress(hit).store_slice(&mut norms[len..len + width]);
+                    let place = lane + (place + first as u64);
+                    place.compress(hit).store_slice(&mut places[len..len + width]);
+                    (len, hits) = (len + bits.count_ones() as usize, hits >> width);
+                }
             }
         }
         self.len = len;

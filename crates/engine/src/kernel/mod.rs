@@ -44,7 +44,9 @@ pub(crate) const LANES: usize = 8;
 /// Then the plain loop runs. Tested as a constant, this also spares compiling the vector loop.
 const IS_UNOPTIMISED: bool = cfg!(unoptimised);
 
-/// Rows in flight when the dimension is a variable, to hide the latency of the additions.
+/// Rows in flight. Where the dimension is a variable, that hides the latency of the additions. Where rows are kept,
+/// it lets their loads go first: a processor under a guard against speculation holds each load until the addresses of
+/// all earlier stores are known, and that of a kept row follows from the row before.
 const UNROLL: usize = 4;
 
 /// The comparison of a block with a range of positions after its first.
@@ -207,7 +209,7 @@ impl Comparison<'_> {
                 least = least.min(norms);
                 row += 1;
             }
-            while !D::FIXED && row + UNROLL <= end {
+            while (!D::FIXED || O::STORES_ROWS && D::IS_COMMON) && row + UNROLL <= end {
                 let rows = &words[row * stride..][..UNROLL * stride];
                 for norms in norms::<S, UNROLL>(simd, terms, limit, block, rows) {
                     output.take(norms, limit, place(row));

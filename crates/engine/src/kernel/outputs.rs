@@ -10,6 +10,7 @@ use super::hits::Row;
 pub(super) trait Output {
     /// The filling of empty lanes.
     const NOTHING: f64 = f64::NAN;
+    const STORES_ROWS: bool = false;
 
     fn take<S: Simd>(&mut self, norms: f64x8<S>, limit: f64x8<S>, place: u64);
 
@@ -53,6 +54,8 @@ pub(super) struct Keep<'a> {
 }
 
 impl Output for Keep<'_> {
+    const STORES_ROWS: bool = true;
+
     #[inline(always)]
     fn take<S: Simd>(&mut self, norms: f64x8<S>, limit: f64x8<S>, place: u64) {
         norms.store_array(&mut self.norms[self.len].0);

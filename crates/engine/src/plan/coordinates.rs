@@ -26,7 +26,7 @@ const MANY_TO_COUNT: f64 = 1000.0;
 /// The leaves of a tree that links. A small leaf is soon one group, with few pairs.
 const LEAF_TO_LINK: usize = 32;
 /// Those of a tree that counts along a line of sight. A small leaf is near few of the other points.
-const LEAF_FOR_SIGHT: usize = 32;
+const LEAF_FOR_SIGHT: usize = 24;
 
 pub(super) fn index<'a>(
     Query { context, data, log }: Query<'a>,

@@ -7,11 +7,17 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from closepairs._arguments import Options, Points, Prepared, Radius, periodic_cell, query, whole
-from closepairs._native import Verlet
+from closepairs._native import Query, Verlet
 from closepairs._points import point_sets
 from closepairs._results import NeighborList, Numbering
 
 _AS_GIVEN = Numbering([0], [None])
+_CELL = {"box", "pbc"}
+
+
+def _is_ready(points: Any) -> bool:
+    """Whether the native search takes these as they are."""
+    return type(points) is np.ndarray and points.ndim == 2 and points.dtype == np.float64 and points.flags.carray
 
 
 def neighbor_list(
@@ -49,6 +55,13 @@ def neighbor_list(
     >>> neighbor_list([[0], [0]], 2, batch=[0, 1], box=[[[3]], [[2]]]).i.tolist()
     [1]
     """
+    shape = (bool(full), bool(sorted), bool(vectors))
+    is_plain = radii is None and species is None and batch is None and options.keys() <= _CELL
+    if is_plain and type(r) in (float, int) and _is_ready(points):
+        # For a small structure, all that `query` allows for would take as long as the search.
+        cell = periodic_cell(options.get("box"), options.get("pbc", True), [points])
+        native = Query([points], None, "euclidean", cell, None, False, "auto", 0, 0, None)
+        return _AS_GIVEN.images(*native.neighbor_list((r, None, None), None, shape))  # type: ignore[arg-type]
     cells: tuple[Any, Any] = (None, True)
     if batch is not None and np.ndim(options.get("box")) > 0:  # type: ignore[arg-type]
         cells = (options.pop("box"), options.pop("pbc", True))
@@ -63,7 +76,6 @@ def neighbor_list(
         else (0.0, None, _species(search, species, r))
     )
     structures = None if batch is None else _batch(search, batch, *cells)
-    shape = (bool(full), bool(sorted), bool(vectors))
     return search.numbering.images(*search.native.neighbor_list(cutoff, structures, shape))
 
 
@@ -223,7 +235,7 @@ class VerletList:
         self, positions: ArrayLike, box: ArrayLike | None = None, pbc: ArrayLike = True
     ) -> NeighborList:
         """The list for these positions, in arrays of its own. `box` and `pbc` are as for any search."""
-        points = point_sets([positions], "euclidean")[0].rows
+        points = positions if _is_ready(positions) else point_sets([positions], "euclidean")[0].rows
         cell = periodic_cell(box, pbc, [points])
         return _AS_GIVEN.images(*self._native.update(points, cell, self._has_vectors))
 

@@ -7,8 +7,8 @@ use std::ops::Range;
 use closepairs_core::{Counter, Cutoff, Error, MetricSpace, Observer, Pair, Points, Result, Space};
 
 use super::options::picked;
-use super::shape::{Atoms, Keep};
-use super::{ListOptions, NeighborList, Tiled, as_given};
+use super::shape::{Atoms, Marks, Piece, marked};
+use super::{ListOptions, Listed, NeighborList, Shape, Tiled, as_given};
 use crate::cost;
 use crate::data::{PeriodicBox, Scene, Tiling, invalid, scope_among};
 use crate::support::{Context, Log, memory};
@@ -25,23 +25,44 @@ pub(crate) fn listed(
     scene: &Scene,
     (options, has_vectors): (ListOptions, bool),
     find: Find,
-) -> Result<(NeighborList, Vec<f64>)> {
+) -> Result<Listed> {
     let (mut widened, mut radii) = (Vec::new(), Vec::new());
     let (space, flat) = as_given(scene, &mut widened)?;
     let (dimension, split) = (space.dimension(), scene.scope().split());
     let cutoff = options.covering(space.len(), dimension, &mut radii)?;
-    let keep = options.species.map_or(Keep::All, Keep::BySpecies);
+    let shape = Shape { has_vectors, ..options.shape };
     let atoms = Atoms { context, flat, dimension, split, tilings: &[], structures: None };
+    // A search by species has found some pairs beyond their own cutoff.
+    let joined = |atoms: Atoms, pieces: &[Piece]| {
+        let marks = options.species.map(|species| {
+            let stays = |pair: &Pair| {
+                pair.distance() <= species.between(pair.i(), pair.j() + split.unwrap_or(0) as usize)
+            };
+            let mut marks = memory::zeroed::<Marks>(pieces.len());
+            atoms.workers(pieces.iter().map(|piece| piece.pairs.len()).sum()).fill(
+                &mut marks,
+                1,
+                |numbers, marks| {
+                    marks
+                        .iter_mut()
+                        .zip(&pieces[numbers])
+                        .for_each(|(own, piece)| *own = marked(piece.pairs, stays));
+                },
+            );
+            marks
+        });
+        atoms.joined(pieces, marks.as_deref(), shape)
+    };
     let Some((structures, cells)) = options.batch else {
         let given =
             Tiled::of((space, flat), scene.cell(), (scene.scope(), scene.part_numbers()), cutoff)?;
         let half = find(context, &given, log)?;
-        return Atoms { tilings: &[given.tiling], ..atoms }.shaped(
-            half,
-            keep,
-            options.shape,
-            has_vectors,
-        );
+        let atoms = Atoms { tilings: &[given.tiling], ..atoms };
+        return if options.species.is_some() {
+            joined(atoms, &half.all_pieces())
+        } else {
+            atoms.shaped(half, shape)
+        };
     };
     if !cells.is_empty() {
         if scene.is_periodic() {
@@ -79,12 +100,7 @@ pub(crate) fn listed(
         members[rank].iter().for_each(|&point| ranks[point as usize] = rank as u32);
         tilings.push(tiling);
     }
-    Atoms { tilings: &tilings, structures: Some(&ranks), ..atoms }.joined(
-        &pieces,
-        keep,
-        options.shape,
-        has_vectors,
-    )
+    joined(Atoms { tilings: &tilings, structures: Some(&ranks), ..atoms }, &pieces)
 }
 
 struct Batch<'a> {

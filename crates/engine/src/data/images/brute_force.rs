@@ -1,6 +1,6 @@
 //! The reference for neighbour lists: every pair of points, at every shift that could be near enough.
 
-use closepairs_core::{MetricSpace, Observer, Pair, Result};
+use closepairs_core::{Observer, Pair, Result};
 
 use super::{NeighborList, Tiled, is_forward};
 
@@ -10,17 +10,16 @@ pub(crate) fn each_image(
     observer: &mut dyn Observer,
     mut visit: impl FnMut([usize; 2], &[i32], f64),
 ) -> Result<()> {
-    let Tiled { space, extent, tiling, scope, widest, .. } = given;
+    let Tiled { space, flat, extent, tiling, scope, widest, .. } = given;
     let near_shifts = tiling.near_shifts(space, extent, *widest)?;
-    let (n, origin) = (space.len() as u32, vec![0.0; space.dimension()]);
-    let mut vector = origin.clone();
+    let (n, mut vector) = (space.len() as u32, vec![0.0; space.dimension()]);
     for a in 0..scope.split().unwrap_or(n) {
         for b in scope.split().unwrap_or(a)..n {
             let points = [space.point(a), space.point(b)];
             near_shifts(points, &mut |shift| {
                 observer.distance(a, b);
-                tiling.vector(points, shift, &mut vector);
-                let distance = space.distance_of(space.key(&vector, &origin));
+                tiling.ruler(flat).vector([a as usize, b as usize], shift, &mut vector);
+                let distance = tiling.length(space, &vector);
                 if (a != b || is_forward(shift)) && given.admits(a as usize, b as usize, distance) {
                     visit([a as usize, b as usize], shift, distance);
                 }

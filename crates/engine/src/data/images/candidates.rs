@@ -4,8 +4,8 @@
 use closepairs_core::metric::Euclidean;
 use closepairs_core::{Pair, Points, Radius, Result, Scope, Space};
 
-use super::shape::{Atoms, Keep, PIECE};
-use super::{Find, NeighborList, Shape, Tiled};
+use super::shape::{Atoms, Marks, PIECE, marked};
+use super::{Find, Listed, NeighborList, Shape, Spare, Tiled};
 use crate::data::{PeriodicBox, Reference};
 use crate::support::records::{Dimension, read, with_dimension};
 use crate::support::simd::dispatch;
@@ -27,9 +27,9 @@ impl Candidates {
         context: &Context,
         (points, cell): (&Points, Option<&PeriodicBox>),
         [radius, wider]: [Radius; 2],
-        (shape, has_vectors): (Shape, bool),
+        (shape, spare): (Shape, Spare),
         find: Find,
-    ) -> Result<(NeighborList, Vec<f64>)> {
+    ) -> Result<Listed> {
         let dimension =
             cell.filter(|_| points.is_empty()).map_or(points.dimension(), PeriodicBox::dimension);
         cell.iter().try_for_each(|cell| cell.check_dimension(dimension))?;
@@ -51,44 +51,71 @@ impl Candidates {
         let moved = kept.take().and_then(|old| {
             Some((old.reference.jumps(space, (flat, extent), tiling, radius.get())?, old))
         });
-        let candidates = match moved {
-            Some((jumps, old)) => old.measured(atoms, &given, jumps),
+        let (jumps, mut candidates) = match moved {
+            Some((jumps, old)) => (Some(jumps), old),
             None => {
-                let early = Shape { is_full: shape.is_full && shape.is_sorted, ..shape };
-                let (list, _) =
-                    atoms.shaped(find(context, &given, &())?, Keep::All, early, false)?;
+                let early = Shape {
+                    is_full: shape.is_full && shape.is_sorted,
+                    has_vectors: false,
+                    ..shape
+                };
+                let (list, _) = atoms.shaped(find(context, &given, &())?, early)?;
                 let reference = Reference::new(space, (flat, extent), tiling.clone(), wider.get())?;
-                Self { list, reference, jumps: memory::zeroed(flat.len()) }
+                (None, Self { list, reference, jumps: memory::zeroed(flat.len()) })
             }
         };
+        let marks = candidates.mark(atoms, &given, jumps, radius.get());
         let all = &kept.insert(candidates).list;
-        let (list, vectors) = atoms.written(
-            &all.all_pieces(),
-            Keep::Within(radius.get()),
-            shape.is_full && all.is_half,
-            has_vectors,
-        )?;
+        let late = Shape { is_full: shape.is_full && all.is_half, ..shape };
+        let (list, vectors) = atoms.copied(&all.all_pieces(), Some(&marks), late, spare)?;
         Ok((NeighborList { is_half: !shape.is_full, ..list }, vectors))
     }
 
-    /// The same pairs at the new positions.
-    fn measured(mut self, atoms: Atoms, given: &Tiled, jumps: Vec<i32>) -> Self {
+    /// Marks the pairs within the radius. If the points have moved, with these `jumps`, it first measures them anew.
+    fn mark(
+        &mut self,
+        atoms: Atoms,
+        given: &Tiled,
+        jumps: Option<Vec<i32>>,
+        radius: f64,
+    ) -> Vec<Marks> {
         let (dimension, workers) = (atoms.dimension, atoms.workers(self.list.len()));
-        self.jumps.iter_mut().zip(&jumps).for_each(|(last, now)| *last = now.wrapping_sub(*last));
-        let has_jumped = memory::collect(
-            self.jumps.chunks_exact(dimension).map(|jump| jump.iter().any(|&steps| steps != 0)),
-        );
-        let step = Step { given, jumps: &self.jumps, has_jumped: &has_jumped };
-        let share = self.list.len().div_ceil(workers.count()).next_multiple_of(PIECE).max(1);
-        let shares =
-            self.list.pairs.chunks_mut(share).zip(self.list.shifts.chunks_mut(share * dimension));
-        workers.map(shares, |(pairs, shifts)| {
-            for (pairs, shifts) in pairs.chunks_mut(PIECE).zip(shifts.chunks_mut(PIECE * dimension)) {
+        let since = jumps.map(|now| {
+            let mut last = std::mem::replace(&mut self.jumps, now);
+            last.iter_mut()
+                .zip(&self.jumps)
+                .for_each(|(last, now)| *last = now.wrapping_sub(*last));
+            last
+        });
+        let has_jumped = since.as_ref().filter(|all| all.iter().any(|&steps| steps != 0));
+        let has_jumped = has_jumped.map(|all| {
+            memory::collect(
+                all.chunks_exact(dimension).map(|jump| jump.iter().any(|&steps| steps != 0)),
+            )
+        });
+        let step =
+            since.as_deref().map(|jumps| Step { given, jumps, has_jumped: has_jumped.as_deref() });
+        let mut marks = memory::zeroed::<Marks>(self.list.len().div_ceil(PIECE));
+        let share = marks.len().div_ceil(workers.count()).max(1);
+        let shares = self
+            .list
+            .pairs
+            .chunks_mut(share * PIECE)
+            .zip(self.list.shifts.chunks_mut(share * PIECE * dimension));
+        workers.map(shares.zip(marks.chunks_mut(share)), |((pairs, shifts), marks)| {
+            for ((pairs, shifts), marks) in
+                pairs.chunks_mut(PIECE).zip(shifts.chunks_mut(PIECE * dimension)).zip(marks)
+            {
                 atoms.context.stop_if_interrupted();
-                with_dimension!(dimension, axes => dispatch!(atoms.context.level, _simd => step.measure(axes, pairs, shifts)); 3);
+                *marks = dispatch!(atoms.context.level, _simd => {
+                    if let Some(step) = step {
+                        with_dimension!(dimension, axes => step.measure(axes, pairs, shifts); 3);
+                    }
+                    marked(pairs, |pair| pair.distance() <= radius)
+                });
             }
         });
-        Self { jumps, ..self }
+        marks
     }
 }
 
@@ -97,24 +124,25 @@ impl Candidates {
 struct Step<'a> {
     given: &'a Tiled<'a>,
     jumps: &'a [i32],
-    has_jumped: &'a [bool],
+    /// `None` if no point has.
+    has_jumped: Option<&'a [bool]>,
 }
 
 impl Step<'_> {
     #[inline(always)]
     fn measure(self, axes: impl Dimension, pairs: &mut [Pair], shifts: &mut [i32]) {
-        let (dimension, mut scratch) = (axes.get(), axes.array(0.0));
-        for (pair, shift) in pairs.iter_mut().zip(shifts.chunks_exact_mut(dimension)) {
-            let (a, b) = (pair.i(), pair.j());
-            if self.has_jumped[a] | self.has_jumped[b] {
+        let dimension = axes.get();
+        if let Some(has_jumped) = self.has_jumped {
+            let rows = pairs.iter().zip(shifts.chunks_exact_mut(dimension));
+            for (pair, shift) in
+                rows.filter(|(pair, _)| has_jumped[pair.i()] | has_jumped[pair.j()])
+            {
+                let [first, second] = [pair.i(), pair.j()].map(|at| &self.jumps[at * dimension..]);
                 for (axis, steps) in shift.iter_mut().enumerate() {
-                    *steps = steps
-                        .wrapping_add(self.jumps[a * dimension + axis])
-                        .wrapping_sub(self.jumps[b * dimension + axis]);
+                    *steps = steps.wrapping_add(first[axis]).wrapping_sub(second[axis]);
                 }
             }
-            *pair =
-                Pair::new(a as u32, b as u32, self.given.distance([a, b], shift, scratch.as_mut()));
         }
+        self.given.measure(axes, pairs, shifts);
     }
 }

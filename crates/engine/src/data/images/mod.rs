@@ -9,6 +9,8 @@ mod list;
 mod options;
 mod shape;
 
+use std::hint::select_unpredictable;
+use std::iter::repeat;
 use std::ops::ControlFlow;
 
 use closepairs_core::{
@@ -25,13 +27,14 @@ pub(crate) use candidates::Candidates;
 pub use list::NeighborList;
 use list::is_forward;
 pub use options::ListOptions;
-pub(crate) use shape::Shape;
+pub use shape::Spare;
+pub(crate) use shape::{Listed, Shape};
 
 /// Receives a part of a list, and says whether to go on.
 pub type ListVisitor<'v> = &'v mut dyn FnMut(&NeighborList) -> ControlFlow<()>;
 
 /// So many pairs are decided at a time.
-const CHUNK: usize = 1 << 13;
+const CHUNK: usize = 1 << 10;
 
 /// The points as they were given, as `f64`.
 pub(crate) struct Tiled<'a> {
@@ -106,12 +109,53 @@ impl<'a> Tiled<'a> {
         })
     }
 
-    /// The distance from a point to an image of another. The scratch is as long as a point.
+    /// The distance from a point to an image of another.
+    #[inline(never)]
+    fn distance(&self, ends: [usize; 2], shift: &[i32]) -> f64 {
+        with_dimension!(shift.len(), axes => {
+            let mut vector = axes.array(0.0);
+            self.tiling.ruler(self.flat).vector(ends, shift, vector.as_mut());
+            self.tiling.length(&self.space, vector.as_mut())
+        }; 3)
+    }
+
+    /// Gives each pair of a list its distance.
     #[inline(always)]
-    fn distance(&self, [a, b]: [usize; 2], shift: &[i32], scratch: &mut [f64]) -> f64 {
-        let point = |at: usize| &self.flat[at * shift.len()..][..shift.len()];
-        self.tiling.vector([point(a), point(b)], shift, scratch);
-        self.tiling.length(&self.space, self.has_plain_squares, scratch)
+    fn measure(&self, axes: impl Dimension, pairs: &mut [Pair], shifts: &[i32]) {
+        let (ruler, second, mut vector) = (
+            self.tiling.ruler(self.flat),
+            self.scope.split().unwrap_or(0) as usize,
+            axes.array(0.0),
+        );
+        let (vector, least) = (
+            &mut vector.as_mut()[..axes.get()],
+            if self.has_plain_squares { 1e-200 } else { f64::INFINITY },
+        );
+        // The squares are kept apart, so that their roots are taken several at a time.
+        let mut squares = [0.0; 64];
+        for (pairs, shifts) in pairs.chunks_mut(64).zip(shifts.chunks(64 * axes.get())) {
+            let rows = || shifts.chunks_exact(axes.get());
+            for ((pair, shift), square) in pairs.iter().zip(rows()).zip(&mut squares) {
+                ruler.vector([pair.i(), pair.j() + second], shift, vector);
+                *square = vector[1..].iter().fold(vector[0] * vector[0], |sum, x| sum + x * x);
+            }
+            let squares = &mut squares[..pairs.len()];
+            let are_plain = squares
+                .iter()
+                .fold(true, |all, &square| all & (square >= least) & (square < 1e200));
+            if are_plain {
+                squares.iter_mut().for_each(|square| *square = square.sqrt());
+            } else {
+                let each = pairs.iter().zip(rows()).zip(&mut *squares);
+                each.for_each(|((pair, shift), to)| {
+                    *to = self.distance([pair.i(), pair.j() + second], shift)
+                });
+            }
+            pairs
+                .iter_mut()
+                .zip(squares)
+                .for_each(|(pair, to)| *pair = Pair::new(pair.i() as u32, pair.j() as u32, *to));
+        }
     }
 
     pub(crate) fn len(&self) -> usize {
@@ -143,6 +187,20 @@ impl<'a> Tiled<'a> {
         // One image of a pair may be at distance 0, and be skipped.
         let images = self.tiling.sure_images(&self.space, &self.extent, self.cutoff.gap()) - 1.0;
         reserve_pairs::<Pair>((pairs as f64 * images) as u64).map(drop)
+    }
+
+    /// Gives the distance NaN to each pair that is not wanted. Returns whether there is any.
+    fn mark_beyond(&self, pairs: &mut [Pair]) -> bool {
+        let (second, gap) = (self.scope.split().unwrap_or(0) as usize, self.cutoff.gap());
+        let is_plain =
+            self.cutoff.radii().is_none() && self.parts.is_none() && !self.scope.skips_duplicates();
+        if is_plain && pairs.iter().fold(true, |all, pair| all & (pair.distance() <= gap)) {
+            return false;
+        }
+        let beyond = pairs
+            .iter_mut()
+            .filter(|pair| !self.admits(pair.i(), pair.j() + second, pair.distance()));
+        beyond.map(|pair| *pair = Pair::new(0, 0, f64::NAN)).count() > 0
     }
 
     #[inline(always)]
@@ -219,12 +277,24 @@ impl<'a> ImageSearch<'a> {
         list.zero_shifts()?;
         let (dimension, workers, decided) =
             (list.dimension, list.workers(), if self.spread.moves.is_empty() { plain } else { 0 });
-        let shifts = list.shifts[decided * dimension..].chunks_mut(CHUNK * dimension);
-        let marked = workers.share(list.pairs[decided..].chunks_mut(CHUNK).zip(shifts).enumerate(), |chunks| {
-            chunks.fold(false, |marked, (number, (pairs, shifts))| {
+        let ((among, ghosts), (own_shifts, ghosts_shifts)) =
+            (list.pairs.split_at_mut(plain), list.shifts.split_at_mut(plain * dimension));
+        let among = among[decided..]
+            .chunks_mut(CHUNK)
+            .zip(own_shifts.chunks_mut(CHUNK * dimension))
+            .zip(repeat(false));
+        let ghosts = ghosts
+            .chunks_mut(CHUNK)
+            .zip(ghosts_shifts.chunks_mut(CHUNK * dimension))
+            .zip(repeat(true));
+        let marked = workers.share(among.chain(ghosts), |chunks| {
+            chunks.fold(false, |marked, ((pairs, shifts), are_ghosts)| {
                 self.context.stop_if_interrupted();
-                let plain = (plain - decided).saturating_sub(number * CHUNK);
-                marked | with_dimension!(dimension, axes => dispatch!(self.context.level, _simd => self.decide_each(axes, pairs, shifts, plain)); 3)
+                with_dimension!(dimension, axes => dispatch!(self.context.level, _simd => {
+                    self.restore(axes, are_ghosts, pairs, shifts);
+                    self.given.measure(axes, pairs, shifts);
+                }); 3);
+                marked | self.given.mark_beyond(pairs)
             })
         });
         if marked.contains(&true) {
@@ -233,52 +303,37 @@ impl<'a> ImageSearch<'a> {
         Ok(list)
     }
 
-    /// Gives each pair its own points, shift and distance, or NaN if it is beyond its cutoff. Returns
-    /// whether any is. The first `plain` are among the points, and the others with ghosts.
+    /// From pairs of a search to their rows in a half list: the two points as they were given, and the shift.
     #[inline(always)]
-    fn decide_each(
+    fn restore(
         &self,
         axes: impl Dimension,
+        are_ghosts: bool,
         pairs: &mut [Pair],
         shifts: &mut [i32],
-        plain: usize,
-    ) -> bool {
-        let (given, dimension) = (self.given, axes.get());
-        let (second, mut scratch, mut marked) =
-            (given.scope.split().unwrap_or(0) as usize, axes.array(0.0), false);
-        for (at, (pair, shift)) in
-            pairs.iter_mut().zip(shifts.chunks_exact_mut(dimension)).enumerate()
-        {
-            let [a, b] = self.image(
-                at >= plain,
-                [pair.i(), pair.j() + if at < plain { second } else { 0 }],
-                shift,
+    ) {
+        let (moves, origins, dimension) =
+            (&self.spread.moves[..], &self.spread.origins[..], axes.get());
+        let second = self.given.scope.split().unwrap_or(0);
+        let (targets, start) =
+            if are_ghosts { (&self.spread.shifts[..], 0) } else { (moves, second as usize) };
+        for (pair, shift) in pairs.iter_mut().zip(shifts.chunks_exact_mut(dimension)) {
+            let (a, target) = (pair.i(), pair.j() + start);
+            let (b, to) = (
+                if are_ghosts { origins[target] as usize } else { target },
+                &targets[target * dimension..][..dimension],
             );
-            let distance = given.distance([a, b], shift, scratch.as_mut());
-            let is_kept = given.admits(a, b, distance);
-            marked |= !is_kept;
-            *pair =
-                Pair::new(a as u32, (b - second) as u32, if is_kept { distance } else { f64::NAN });
+            let (from, sign) =
+                (moves.get(a * dimension..(a + 1) * dimension), select_unpredictable(a > b, -1, 1));
+            for axis in 0..dimension {
+                shift[axis] = sign * (to[axis] - from.map_or(0, |from| from[axis]));
+            }
+            if a == b && !is_forward(shift) {
+                shift.iter_mut().for_each(|steps| *steps = -*steps);
+            }
+            let low = select_unpredictable(a > b, b, a);
+            *pair = Pair::new(low as u32, (a + b - low) as u32 - second, 0.0);
         }
-        marked
-    }
-
-    /// From a point and another point, or else a ghost, to their row in a half list: the two points as
-    /// they were given, and the shift, which this writes.
-    #[inline(always)]
-    fn image(&self, is_ghost: bool, [a, b]: [usize; 2], shift: &mut [i32]) -> [usize; 2] {
-        let (Spread { moves, origins, shifts, .. }, dimension) = (&self.spread, shift.len());
-        let row = |at: usize| at * dimension..(at + 1) * dimension;
-        let (b, to) =
-            if is_ghost { (origins[b] as usize, &shifts[row(b)]) } else { (b, &moves[row(b)]) };
-        let (from, sign) = (moves.get(row(a)), 1 - 2 * i32::from(a > b));
-        for (axis, steps) in shift.iter_mut().enumerate() {
-            *steps = sign * (to[axis] - from.map_or(0, |from| from[axis]));
-        }
-        if a == b && !is_forward(shift) {
-            shift.iter_mut().for_each(|steps| *steps = -*steps);
-        }
-        [a.min(b), a.max(b)]
     }
 
     /// More than a distance in one of the two searches differs from the true one. `None` if it is the true one.
@@ -288,11 +343,16 @@ impl<'a> ImageSearch<'a> {
 
     /// The true distance of two points of a search that has an error. They are numbered across its sets.
     pub(crate) fn distance(&self, has_ghosts: bool, a: usize, b: usize) -> f64 {
-        let b = if has_ghosts { b - self.first_set() } else { b };
+        let second = self.given.scope.split().unwrap_or(0) as usize;
+        let mut pair = [Pair::new(
+            a as u32,
+            (b - if has_ghosts { self.first_set() } else { second }) as u32,
+            0.0,
+        )];
         with_dimension!(self.given.space.dimension(), axes => {
             let mut shift = axes.array(0);
-            let ends = self.image(has_ghosts, [a, b], shift.as_mut());
-            self.given.distance(ends, shift.as_mut(), axes.array(0.0).as_mut())
+            self.restore(axes, has_ghosts, &mut pair, shift.as_mut());
+            self.given.distance([pair[0].i(), pair[0].j() + second], shift.as_mut())
         }; 3)
     }
 

@@ -5,36 +5,56 @@ use std::ops::Range;
 use closepairs_core::{Error, Pair, Result};
 
 use super::NeighborList;
-use super::options::Species;
 use crate::cost;
 use crate::data::Tiling;
-use crate::support::column::Column;
+use crate::support::column::{Column, Room};
 use crate::support::records::{Dimension, with_dimension};
 use crate::support::simd::dispatch;
 use crate::support::{Context, Workers, memory};
 
-/// About so many rows are worked on at a time, which then stay in the cache.
+/// At most so many rows are worked on at a time.
 pub(super) const PIECE: usize = 1024;
+
+/// A bit for each row of a piece that stays.
+pub(super) type Marks = [u64; PIECE / 64];
+
+/// A list, and its vectors if they are wanted.
+pub(crate) type Listed = (NeighborList, Vec<f64>);
+
+/// Memory that a list may take over: for its pairs, its shifts and its vectors.
+pub type Spare = (Vec<Pair>, Vec<i32>, Vec<f64>);
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Shape {
     pub(crate) is_full: bool,
     pub(crate) is_sorted: bool,
+    pub(crate) has_vectors: bool,
 }
 
 /// Some rows of a list.
 #[derive(Clone, Copy)]
 pub(super) struct Piece<'a> {
-    pairs: &'a [Pair],
+    pub(super) pairs: &'a [Pair],
     shifts: &'a [i32],
 }
 
-/// Which rows stay.
+/// Rows that are to be copied.
 #[derive(Clone, Copy)]
-pub(super) enum Keep<'a> {
-    All,
-    Within(f64),
-    BySpecies(Species<'a>),
+enum Chosen<'a> {
+    All(Piece<'a>),
+    Marked(Piece<'a>, &'a Marks),
+    /// Those whose numbers these words have in their low bits, which are those of the mask.
+    Numbered(Piece<'a>, &'a [u64], u64),
+}
+
+impl Chosen<'_> {
+    fn len(self) -> usize {
+        match self {
+            Self::All(piece) => piece.pairs.len(),
+            Self::Marked(_, marks) => marks.iter().map(|word| word.count_ones() as usize).sum(),
+            Self::Numbered(_, words, _) => words.len(),
+        }
+    }
 }
 
 /// The points that a list is of.
@@ -50,15 +70,8 @@ pub(super) struct Atoms<'a> {
     pub(super) structures: Option<&'a [u32]>,
 }
 
-/// One worker's rows, before they are copied to their place.
-#[derive(Default)]
-struct Rows {
-    /// The places in a piece of those that stay.
-    kept: Vec<u32>,
-    pairs: Vec<Pair>,
-    shifts: Vec<i32>,
-    vectors: Vec<f64>,
-}
+/// The place of some rows in the three columns.
+struct Rooms<'c>(Room<'c, Pair>, Room<'c, i32>, Room<'c, f64>);
 
 impl NeighborList {
     pub(super) fn pieces(&self, rows: Range<usize>) -> impl Iterator<Item = Piece<'_>> {
@@ -75,157 +88,163 @@ impl NeighborList {
 
 impl Atoms<'_> {
     pub(super) fn workers(self, rows: usize) -> Workers {
-        self.context.workers(cost::USE_PAIR * rows as f64)
+        self.context.workers(2.0 * cost::USE_PAIR * rows as f64)
     }
 
-    /// The list that comes of a half list, and its vectors if they are wanted.
-    pub(super) fn shaped(
-        self,
-        half: NeighborList,
-        keep: Keep,
-        shape: Shape,
-        has_vectors: bool,
-    ) -> Result<(NeighborList, Vec<f64>)> {
-        match (keep, shape.is_full && half.is_half) {
-            (Keep::All, false) => self.finished(half, shape, has_vectors),
-            _ => self.joined(&half.all_pieces(), keep, shape, has_vectors),
+    /// What comes of all the rows of a half list.
+    pub(super) fn shaped(self, half: NeighborList, shape: Shape) -> Result<Listed> {
+        match shape {
+            Shape { is_full: true, .. } if half.is_half => {
+                self.joined(&half.all_pieces(), None, shape)
+            }
+            Shape { is_sorted: true, .. } => self.in_order(&half, shape.has_vectors),
+            Shape { has_vectors: true, .. } => self.joined(&half.all_pieces(), None, shape),
+            _ => Ok((half, Vec::new())),
         }
     }
 
-    /// The same, from the pieces of a half list.
+    /// What comes of the pieces of a half list, or of the rows of each that are marked.
     pub(super) fn joined(
         self,
         pieces: &[Piece],
-        keep: Keep,
+        marks: Option<&[Marks]>,
         shape: Shape,
-        has_vectors: bool,
-    ) -> Result<(NeighborList, Vec<f64>)> {
-        let whole = self.written(pieces, keep, shape.is_full, has_vectors && !shape.is_sorted)?;
-        if shape.is_sorted { self.finished(whole.0, shape, has_vectors) } else { Ok(whole) }
+    ) -> Result<Listed> {
+        let first = Shape { has_vectors: shape.has_vectors && !shape.is_sorted, ..shape };
+        let whole = self.copied(pieces, marks, first, Spare::default())?;
+        if shape.is_sorted { self.in_order(&whole.0, shape.has_vectors) } else { Ok(whole) }
     }
 
-    /// The same, from a list that has the right rows.
-    fn finished(
-        self,
-        list: NeighborList,
-        shape: Shape,
-        has_vectors: bool,
-    ) -> Result<(NeighborList, Vec<f64>)> {
-        if shape.is_sorted {
-            return self.in_order(&list, has_vectors);
-        } else if !has_vectors {
-            return Ok((list, Vec::new()));
-        }
-        let (pieces, mut vectors) = (list.all_pieces(), column(list.len(), self.dimension)?);
-        let rooms = vectors.rooms(pieces.iter().map(|piece| piece.shifts.len()));
-        self.workers(list.len()).share(pieces.iter().zip(rooms), |jobs| {
-            let mut own = Vec::new();
-            for (&piece, room) in jobs {
-                self.measure(piece, &mut own);
-                room.write(&own);
-            }
-        });
-        Ok((list, vectors.finish()))
-    }
-
-    /// The rows that stay, in their order. If the list `is_mirrored`, those of each piece follow it in reverse.
-    pub(super) fn written(
+    /// The same, in the order of the pieces. In a full list each row is followed by its reverse.
+    pub(super) fn copied(
         self,
         pieces: &[Piece],
-        keep: Keep,
-        is_mirrored: bool,
-        has_vectors: bool,
-    ) -> Result<(NeighborList, Vec<f64>)> {
-        let is_mirrored = is_mirrored && self.split.is_none();
-        let workers = self.workers(pieces.iter().map(|piece| piece.pairs.len()).sum());
-        let mut lens = memory::collect(pieces.iter().map(|piece| piece.pairs.len()));
-        if !matches!(keep, Keep::All) {
-            workers.fill(&mut lens, 1, |numbers, lens| {
-                for (piece, len) in pieces[numbers].iter().zip(lens) {
-                    *len = piece.pairs.iter().filter(|pair| self.keeps(keep, pair)).count();
-                }
-            });
-        }
-        lens.iter_mut().for_each(|len| *len <<= u32::from(is_mirrored));
-        let (list, vectors) = self.filled(workers, &lens, has_vectors, &|number, rows| {
-            with_dimension!(self.dimension, axes => self.choose(axes, pieces[number], keep, rows); 3);
-            if has_vectors {
-                self.measure(Piece { pairs: &rows.pairs, shifts: &rows.shifts }, &mut rows.vectors);
-            }
-            if is_mirrored {
-                mirror(&mut rows.pairs, |pair| Pair::new(pair.j() as u32, pair.i() as u32, pair.distance()));
-                mirror(&mut rows.shifts, |steps| -steps);
-                // Unlike negation, this leaves 0 as it is.
-                mirror(&mut rows.vectors, |x| 0.0 - x);
-            }
-        })?;
-        Ok((NeighborList { is_half: list.is_half && !is_mirrored, ..list }, vectors))
+        marks: Option<&[Marks]>,
+        shape: Shape,
+        spare: Spare,
+    ) -> Result<Listed> {
+        let chosen = memory::collect((0..pieces.len()).map(|at| {
+            marks.map_or(Chosen::All(pieces[at]), |all| Chosen::Marked(pieces[at], &all[at]))
+        }));
+        self.filled(
+            &chosen,
+            Shape { is_full: shape.is_full && self.split.is_none(), ..shape },
+            spare,
+        )
     }
 
+    fn filled(self, chosen: &[Chosen], shape: Shape, spare: Spare) -> Result<Listed> {
+        let (lens, dimension) = (
+            memory::collect(chosen.iter().map(|rows| rows.len() << u32::from(shape.is_full))),
+            self.dimension,
+        );
+        let (len, width) = (lens.iter().sum(), if shape.has_vectors { dimension } else { 0 });
+        let (mut pairs, mut shifts, mut vectors) = (
+            column(len, 1, spare.0)?,
+            column(len, dimension, spare.1)?,
+            column(len, width, spare.2)?,
+        );
+        // Each worker takes one run of rows, so that two seldom wait for the same new page.
+        let workers = self.workers(len);
+        let times = |width: usize| {
+            workers.shares(lens.len()).map({
+                let lens = &lens;
+                move |share| lens[share].iter().sum::<usize>() * width
+            })
+        };
+        let rooms = pairs
+            .rooms(times(1))
+            .zip(shifts.rooms(times(dimension)))
+            .zip(vectors.rooms(times(width)));
+        workers.map(workers.shares(lens.len()).zip(rooms), |(share, ((pairs, shifts), vectors))| {
+            let (rows, rooms) = (&chosen[share], Rooms(pairs, shifts, vectors));
+            with_dimension!(dimension, axes => match shape.is_full {
+                true => dispatch!(self.context.level, _simd => self.write::<2>(axes, rows, shape, rooms)),
+                false => dispatch!(self.context.level, _simd => self.write::<1>(axes, rows, shape, rooms)),
+            }; 3);
+        });
+        let (is_half, threads) = (self.split.is_none() && !shape.is_full, self.context.threads);
+        Ok((
+            NeighborList {
+                pairs: pairs.finish(),
+                shifts: shifts.finish(),
+                dimension,
+                is_half,
+                threads,
+            },
+            vectors.finish(),
+        ))
+    }
+
+    /// Writes each row so many `WAYS`: as it is, and then in reverse.
     #[inline(always)]
-    fn keeps(self, keep: Keep, pair: &Pair) -> bool {
-        match keep {
-            Keep::All => true,
-            Keep::Within(radius) => pair.distance() <= radius,
-            Keep::BySpecies(species) => {
-                pair.distance()
-                    <= species.between(pair.i(), pair.j() + self.split.unwrap_or(0) as usize)
-            }
-        }
-    }
-
-    fn choose(
+    fn write<const WAYS: usize>(
         self,
         axes: impl Dimension,
-        Piece { pairs, shifts }: Piece,
-        keep: Keep,
-        rows: &mut Rows,
+        chosen: &[Chosen],
+        shape: Shape,
+        Rooms(mut pairs, mut shifts, mut vectors): Rooms,
     ) {
-        if matches!(keep, Keep::All) {
-            pairs.clone_into(&mut rows.pairs);
-            return shifts.clone_into(&mut rows.shifts);
+        let (dimension, second, mut places) =
+            (axes.get(), self.split.unwrap_or(0) as usize, Vec::new());
+        let (mut pair_rows, mut shift_rows, mut vector_rows) =
+            ([Pair::new(0, 0, 0.0); WAYS], axes.array([0; WAYS]), axes.array([0.0; WAYS]));
+        for &rows in chosen {
+            self.context.stop_if_interrupted();
+            let piece = places_of(rows, &mut places);
+            let shift_at = |at: usize| &piece.shifts[at * dimension..][..dimension];
+            pairs.extend(
+                &mut pair_rows,
+                places.iter().map(|&at| piece.pairs[at]),
+                #[inline(always)]
+                |pair, rows| {
+                    rows.fill(Pair::new(pair.j() as u32, pair.i() as u32, pair.distance()));
+                    rows[0] = pair;
+                },
+            );
+            shifts.extend(
+                shift_rows.as_mut().as_flattened_mut(),
+                places.iter(),
+                #[inline(always)]
+                |&at, rows| {
+                    let (own, reverse) = rows.split_at_mut(dimension);
+                    own.copy_from_slice(shift_at(at));
+                    reverse.iter_mut().zip(shift_at(at)).for_each(|(to, steps)| *to = -steps);
+                },
+            );
+            let structure =
+                |&at: &usize| self.structures.map_or(0, |all| all[piece.pairs[at].i()] as usize);
+            let mut rest = if shape.has_vectors { &places[..] } else { &[] };
+            while let Some(own) = rest.first().map(structure) {
+                // Only sorting mixes the structures of a piece.
+                let len = if shape.is_sorted {
+                    rest.iter().take_while(|at| structure(at) == own).count()
+                } else {
+                    rest.len()
+                };
+                let ruler = self.tilings[own].ruler(self.flat);
+                vectors.extend(
+                    vector_rows.as_mut().as_flattened_mut(),
+                    rest[..len].iter(),
+                    #[inline(always)]
+                    |&at, rows| {
+                        let (pair, (own, reverse)) =
+                            (piece.pairs[at], rows.split_at_mut(dimension));
+                        ruler.vector([pair.i(), pair.j() + second], shift_at(at), own);
+                        // Unlike negation, this leaves 0 as it is.
+                        reverse.iter_mut().zip(own).for_each(|(to, x)| *to = 0.0 - *x);
+                    },
+                );
+                rest = &rest[len..];
+            }
         }
-        // Which rows stay is hard to predict, so 64 at a time are tested without a branch.
-        rows.kept.clear();
-        for (first, some) in (0..).step_by(64).zip(pairs.chunks(64)) {
-            let mut stays =
-                some.iter().rfold(0u64, |bits, pair| bits << 1 | u64::from(self.keeps(keep, pair)));
-            rows.kept.extend((0..stays.count_ones()).map(|_| {
-                let at = stays.trailing_zeros();
-                stays &= stays - 1;
-                first + at
-            }));
-        }
-        gather(
-            axes,
-            Piece { pairs, shifts },
-            rows.kept.iter().map(|&at| at as usize),
-            (&mut rows.pairs, &mut rows.shifts),
-        );
-    }
-
-    /// Writes the vector of each row.
-    fn measure(self, piece: Piece, vectors: &mut Vec<f64>) {
-        vectors.resize(piece.shifts.len(), 0.0);
-        with_dimension!(self.dimension, axes => dispatch!(self.context.level, _simd => self.measure_in(axes, piece, vectors)); 3);
-    }
-
-    #[inline(always)]
-    fn measure_in(self, axes: impl Dimension, Piece { pairs, shifts }: Piece, vectors: &mut [f64]) {
-        let (dimension, second) = (axes.get(), self.split.unwrap_or(0) as usize);
-        let point = |at: usize| &self.flat[at * dimension..][..dimension];
-        for ((pair, shift), vector) in pairs
-            .iter()
-            .zip(shifts.chunks_exact(dimension))
-            .zip(vectors.chunks_exact_mut(dimension))
-        {
-            let tiling = &self.tilings[self.structures.map_or(0, |all| all[pair.i()] as usize)];
-            tiling.vector([point(pair.i()), point(pair.j() + second)], shift, vector);
-        }
+        pairs.close();
+        shifts.close();
+        vectors.close();
     }
 
     /// The same rows by `i`, `j` and shift: a counting sort by `i`, and then a sort of each point's own.
-    fn in_order(self, list: &NeighborList, has_vectors: bool) -> Result<(NeighborList, Vec<f64>)> {
+    fn in_order(self, list: &NeighborList, has_vectors: bool) -> Result<Listed> {
         let (points, dimension) = (self.flat.len() / self.dimension, self.dimension);
         // A key is `j` and then the row. The two outgrow it only in a list of some hundred gigabytes.
         let row_bits = (points.max(1) as u64).leading_zeros();
@@ -264,93 +283,54 @@ impl Atoms<'_> {
                 }
             }
         });
-        let (all, lens) = (
-            Piece { pairs: &list.pairs, shifts: &list.shifts },
-            memory::collect(keys.chunks(PIECE).map(<[u64]>::len)),
+        let all = Piece { pairs: &list.pairs, shifts: &list.shifts };
+        let chosen = memory::collect(
+            keys.chunks(PIECE).map(|keys| Chosen::Numbered(all, keys, (1 << row_bits) - 1)),
         );
-        let (sorted, vectors) = self.filled(workers, &lens, has_vectors, &|number, rows| {
-            let order = keys[number * PIECE..][..lens[number]].iter().map(|&key| row_of(key));
-            with_dimension!(dimension, axes => gather(axes, all, order, (&mut rows.pairs, &mut rows.shifts)); 3);
-            if has_vectors {
-                self.measure(Piece { pairs: &rows.pairs, shifts: &rows.shifts }, &mut rows.vectors);
-            }
-        })?;
+        let (sorted, vectors) = self.filled(
+            &chosen,
+            Shape { has_vectors, is_sorted: true, is_full: false },
+            Spare::default(),
+        )?;
         Ok((NeighborList { is_half: list.is_half, ..sorted }, vectors))
-    }
-
-    /// A list of pieces of these lengths, of which `make` writes each from its number.
-    fn filled(
-        self,
-        workers: Workers,
-        lens: &[usize],
-        has_vectors: bool,
-        make: &(dyn Fn(usize, &mut Rows) + Sync),
-    ) -> Result<(NeighborList, Vec<f64>)> {
-        let (len, dimension) = (lens.iter().sum(), self.dimension);
-        let width = if has_vectors { dimension } else { 0 };
-        let (mut pairs, mut shifts, mut vectors) =
-            (column(len, 1)?, column(len, dimension)?, column(len, width)?);
-        let times = |width: usize| lens.iter().map(move |len| len * width);
-        let rooms = pairs
-            .rooms(times(1))
-            .zip(shifts.rooms(times(dimension)))
-            .zip(vectors.rooms(times(width)));
-        // Each worker takes one run of pieces, so that two seldom wait for the same new page.
-        let mut rooms = rooms.enumerate();
-        let shares = workers
-            .shares(lens.len())
-            .map(|share| memory::collect(rooms.by_ref().take(share.len())));
-        workers.map(shares, |share| {
-            let mut rows = Rows::default();
-            for (number, ((pairs, shifts), vectors)) in share {
-                self.context.stop_if_interrupted();
-                make(number, &mut rows);
-                pairs.write(&rows.pairs);
-                shifts.write(&rows.shifts);
-                vectors.write(&rows.vectors);
-            }
-        });
-        drop(rooms);
-        let (is_half, threads) = (self.split.is_none(), self.context.threads);
-        Ok((
-            NeighborList {
-                pairs: pairs.finish(),
-                shifts: shifts.finish(),
-                dimension,
-                is_half,
-                threads,
-            },
-            vectors.finish(),
-        ))
     }
 }
 
-fn column<T: Copy>(rows: usize, width: usize) -> Result<Column<T>> {
+fn column<T: Copy>(rows: usize, width: usize, spare: Vec<T>) -> Result<Column<T>> {
     rows.checked_mul(width)
-        .and_then(Column::new)
+        .and_then(|len| Column::new(len, spare))
         .ok_or(Error::AnswerTooLarge { pairs: rows as u64 })
 }
 
-/// Copies the rows at these places.
+/// Lists the places of the rows in their piece, and returns that.
 #[inline(always)]
-fn gather(
-    axes: impl Dimension,
-    from: Piece,
-    places: impl ExactSizeIterator<Item = usize> + Clone,
-    (pairs, shifts): (&mut Vec<Pair>, &mut Vec<i32>),
-) {
-    let dimension = axes.get();
-    pairs.clear();
-    pairs.extend(places.clone().map(|at| from.pairs[at]));
-    shifts.resize(places.len() * dimension, 0);
-    for (shift, at) in shifts.chunks_exact_mut(dimension).zip(places) {
-        shift.copy_from_slice(&from.shifts[at * dimension..][..dimension]);
+fn places_of<'a>(rows: Chosen<'a>, places: &mut Vec<usize>) -> Piece<'a> {
+    places.clear();
+    match rows {
+        Chosen::All(piece) => places.extend(0..piece.pairs.len()),
+        Chosen::Marked(_, marks) => {
+            for (first, mut bits) in (0..).step_by(64).zip(*marks) {
+                places.extend((0..bits.count_ones()).map(|_| {
+                    let at = bits.trailing_zeros() as usize;
+                    bits &= bits - 1;
+                    first + at
+                }));
+            }
+        }
+        Chosen::Numbered(_, words, mask) => {
+            places.extend(words.iter().map(|word| (word & mask) as usize))
+        }
     }
+    let (Chosen::All(piece) | Chosen::Marked(piece, _) | Chosen::Numbered(piece, ..)) = rows;
+    piece
 }
 
-/// Appends the reverse of each value.
-fn mirror<T: Copy>(values: &mut Vec<T>, reverse: impl Fn(T) -> T) {
-    let len = values.len();
-    values.extend_from_within(..);
-    values[len..].iter_mut().for_each(|value| *value = reverse(*value));
+/// Marks the pairs that stay. Which do is hard to predict, so this has no branch.
+#[inline(always)]
+pub(super) fn marked(pairs: &[Pair], stays: impl Fn(&Pair) -> bool) -> Marks {
+    let mut marks = Marks::default();
+    for (word, some) in marks.iter_mut().zip(pairs.chunks(64)) {
+        *word = some.iter().rfold(0, |bits, pair| bits << 1 | u64::from(stays(pair)));
+    }
+    marks
 }

@@ -20,6 +20,13 @@ pub(super) fn add_multiple(to: &mut [f64], factor: f64, vector: &[f64]) {
     to.iter_mut().zip(vector).for_each(|(to, x)| *to += factor * x);
 }
 
+/// As `f64::floor`, which on x86-64 is a call unless it is compiled for a newer processor.
+#[inline(always)]
+pub(super) fn floor(x: f64) -> f64 {
+    let whole = x as i32;
+    if x.abs() < 1e9 { f64::from(whole - i32::from(f64::from(whole) > x)) } else { x.floor() }
+}
+
 #[derive(Clone, Debug)]
 pub(super) struct Lattice {
     pub(super) basis: Vectors,

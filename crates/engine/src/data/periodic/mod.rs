@@ -8,10 +8,10 @@ mod tiling;
 
 use closepairs_core::{Error, Key, Points, Result, Space, reserve_pairs};
 
-use crate::support::records::read_in_pieces;
+use crate::support::records::{Dimension, read_in_pieces, with_dimension};
 
 pub(crate) use images::{Image, Images};
-use lattice::{Lattice, MOST_DIRECTIONS, NO_SHIFT, Shift, add_multiple, dot};
+use lattice::{Lattice, MOST_DIRECTIONS, NO_SHIFT, Shift, add_multiple, dot, floor};
 pub(crate) use motion::Reference;
 pub(crate) use spread::Spread;
 pub(crate) use tiling::{Extent, Tiling};
@@ -216,12 +216,9 @@ impl PeriodicBox {
         let mut flat =
             reserve_pairs(len as u64).map_err(|_| Error::OutOfMemory { bytes: 8 * len as u64 })?;
         read_in_pieces(points, 0..points.len(), |_, piece| flat.extend_from_slice(piece));
-        for (at, point) in flat.chunks_exact_mut(dimension).enumerate() {
-            if !self.move_inside(point) {
-                return invalid(format!(
-                    "point {at} is too far from the cell to be wrapped precisely"
-                ));
-            }
+        let stuck = with_dimension!(dimension, axes => flat.chunks_exact_mut(axes.get()).position(|point| !self.move_inside(point)); 3);
+        if let Some(at) = stuck {
+            return invalid(format!("point {at} is too far from the cell to be wrapped precisely"));
         }
         match whole {
             true => Points::from_vec(flat.into_iter().map(|x| x as i64).collect(), dimension),
@@ -233,12 +230,13 @@ impl PeriodicBox {
     pub(crate) fn holds_all(&self, points: &Points) -> bool {
         let mut are_inside = true;
         read_in_pieces(points, 0..points.len(), |_, piece| {
-            are_inside &= piece.chunks_exact(points.dimension()).all(|point| self.holds(point));
+            are_inside = are_inside
+                && with_dimension!(points.dimension(), axes => piece.chunks_exact(axes.get()).all(|point| self.holds(point)); 3);
         });
         are_inside
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn holds(&self, point: &[f64]) -> bool {
         if let Some(lengths) = &self.lengths {
             return point
@@ -246,13 +244,18 @@ impl PeriodicBox {
                 .zip(lengths)
                 .all(|(x, &side)| side == 0.0 || (0.0..side).contains(x));
         }
-        self.lattice.iter().flat_map(|lattice| &lattice.dual).all(|dual| {
-            let precise = point.iter().zip(dual).map(|(x, y)| (x * y).abs()).sum::<f64>() < 1e8;
-            precise && (dot(point, dual) - 0.5).abs() < 0.5 + OVERHANG / 2.0
-        })
+        self.lattice.as_ref().map_or(&[][..], |lattice| &lattice.dual).iter().fold(
+            true,
+            |is_inside, dual| {
+                let dual = &dual[..point.len()];
+                let precise = point.iter().zip(dual).map(|(x, y)| (x * y).abs()).sum::<f64>() < 1e8;
+                is_inside & precise & ((dot(point, dual) - 0.5).abs() < 0.5 + OVERHANG / 2.0)
+            },
+        )
     }
 
     /// Returns false if the point is too far away for that.
+    #[inline(always)]
     pub(crate) fn move_inside(&self, point: &mut [f64]) -> bool {
         // A point that is very far away needs several rounds: each brings it about 2^50 times nearer.
         for _ in 0..24 {
@@ -265,7 +268,11 @@ impl PeriodicBox {
                 axes.for_each(|(x, &side)| *x = x.rem_euclid(side));
             } else if let Some(lattice) = &self.lattice {
                 for (dual, vector) in lattice.dual.iter().zip(&lattice.basis) {
-                    add_multiple(point, -dot(point, dual).floor(), vector);
+                    add_multiple(
+                        point,
+                        -floor(dot(point, &dual[..point.len()])),
+                        &vector[..point.len()],
+                    );
                 }
             }
         }

@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use closepairs_core::{Error, Result, Scope, Space, reserve_pairs};
 
-use super::lattice::{add_multiple, dot};
+use super::lattice::{add_multiple, dot, floor};
 use super::tiling::{Extent, Tiling, each_choice};
 use crate::support::memory;
 use crate::support::records::{Dimension, with_dimension};
@@ -55,6 +55,9 @@ impl Border<'_> {
         // The point's own cell is in the range, so truncation rounds inward.
         let leeway = self.leeway(point, (self.share)(at));
         ranges.extend(leeway.map(|(least, most)| least as i32..=most as i32));
+        if let Some(first) = ranges.first_mut().filter(|_| self.scope.split().is_none()) {
+            *first = 0..=*first.end();
+        }
         ranges.iter().map(|range| f64::from(range.end() - range.start() + 1)).product::<f64>() - 1.0
     }
 
@@ -78,28 +81,41 @@ impl Border<'_> {
         let (mut ranges, mut steps) = (Vec::new(), Vec::new());
         let most: f64 =
             outer.iter().map(|&at| self.find_ranges(at, &flat[row(at)], &mut ranges)).sum();
-        let room =
-            if most < f64::from(u32::MAX) { most as u64 * dimension as u64 } else { u64::MAX };
+        let room = if most < f64::from(u32::MAX) { most as u64 } else { u64::MAX };
         let too_many = |_| Error::InvalidBox {
             reason: format!("the {most:.1e} images within the radius do not fit in memory"),
         };
-        *ghosts = reserve_pairs(room).map_err(too_many)?;
-        *shifts = reserve_pairs(room).map_err(too_many)?;
+        *ghosts = reserve_pairs(room.saturating_mul(dimension as u64)).map_err(too_many)?;
+        *shifts = reserve_pairs(room.saturating_mul(dimension as u64)).map_err(too_many)?;
+        *origins = reserve_pairs(room).map_err(too_many)?;
+        let (basis, mut ghost, mut shift) =
+            (self.tiling.lattice.basis.concat(), axes.array(0.0), axes.array(0));
         for at in outer {
             self.find_ranges(at, &flat[row(at)], &mut ranges);
-            each_choice(&ranges, &mut steps, |steps| {
-                let first = steps.iter().find(|&&step| step != 0);
-                if first.is_some_and(|&first| first > 0 || split.is_some()) {
-                    let new = row(origins.len());
-                    memory::push(origins, at as u32);
-                    ghosts.extend_from_slice(&flat[row(at)]);
-                    for (vector, &steps) in self.tiling.lattice.basis.iter().zip(steps) {
-                        add_multiple(&mut ghosts[new.clone()], steps.into(), &vector[..dimension]);
+            let (ghost, shift) =
+                (&mut ghost.as_mut()[..dimension], &mut shift.as_mut()[..dimension]);
+            each_choice(
+                &ranges,
+                &mut steps,
+                #[inline(always)]
+                |steps| {
+                    let first = steps.iter().find(|&&step| step != 0);
+                    if first.is_some_and(|&first| first > 0 || split.is_some()) {
+                        ghost.copy_from_slice(&flat[row(at)]);
+                        for (vector, &steps) in basis.chunks_exact(dimension).zip(steps) {
+                            add_multiple(ghost, steps.into(), vector);
+                        }
+                        match moves.get(row(at)) {
+                            Some(moved) => shift.copy_from_slice(moved),
+                            None => shift.fill(0),
+                        }
+                        self.tiling.step(shift, steps);
+                        origins.push(at as u32);
+                        ghosts.extend_from_slice(ghost);
+                        shifts.extend_from_slice(shift);
                     }
-                    shifts.extend(row(at).map(|at| moves.get(at).unwrap_or(&0)));
-                    self.tiling.step(&mut shifts[new], steps);
-                }
-            });
+                },
+            );
         }
         Ok(())
     }
@@ -118,7 +134,8 @@ impl Tiling {
         let (margins, error) = self.margins(space, extent, radius)?;
         let (mut spread, mut spans) = (Spread { error, ..Spread::default() }, extent.spans.clone());
         if spans.iter().any(|(low, high)| high - low > LOOSE) {
-            (spread.moved, spread.moves) = self.wrapped(flat);
+            (spread.moved, spread.moves) =
+                with_dimension!(self.dimension, axes => self.wrapped(axes, flat); 3);
             spans = self.extent(&spread.moved).spans;
         }
         // Only under an Lp metric does the margin follow the radius.
@@ -133,14 +150,16 @@ impl Tiling {
     }
 
     /// The points in one cell, and the shift that takes each there.
-    fn wrapped(&self, flat: &[f64]) -> (Vec<f64>, Vec<i32>) {
+    fn wrapped(&self, axes: impl Dimension, flat: &[f64]) -> (Vec<f64>, Vec<i32>) {
         let (mut moved, mut moves, mut steps) =
             (memory::collect(flat.iter().copied()), memory::zeroed(flat.len()), Vec::new());
         for (point, shift) in
-            moved.chunks_exact_mut(self.dimension).zip(moves.chunks_exact_mut(self.dimension))
+            moved.chunks_exact_mut(axes.get()).zip(moves.chunks_exact_mut(axes.get()))
         {
             steps.clear();
-            steps.extend(self.lattice.dual.iter().map(|dual| -dot(point, dual).floor() as i32));
+            steps.extend(
+                self.lattice.dual.iter().map(|dual| -floor(dot(point, &dual[..axes.get()])) as i32),
+            );
             self.step(shift, &steps);
             self.translate(point, shift);
         }

@@ -22,6 +22,8 @@ pub(crate) struct Tiling {
     in_space: [[f64; 3]; 3],
     /// The basis that ghosts are counted in.
     pub(super) lattice: Lattice,
+    /// The shift of each of its vectors, one after another.
+    unit_steps: Vec<i32>,
     is_skewed: bool,
     origin: Vec<f64>,
 }
@@ -32,6 +34,41 @@ pub(crate) struct Extent {
     sides: Vec<(f64, f64)>,
     /// In cells, along each basis vector.
     pub(super) spans: Vec<(f64, f64)>,
+}
+
+/// Points and their tiling, by value, so that a loop keeps them in registers.
+#[derive(Clone, Copy)]
+pub(crate) struct Ruler<'a> {
+    flat: &'a [f64],
+    tiling: &'a Tiling,
+    in_space: [[f64; 3]; 3],
+}
+
+impl Ruler<'_> {
+    /// The one definition of the vector to an image: `b − a + shift · cell`. Exchanging the points and reversing the
+    /// shift reverses it exactly.
+    #[inline(always)]
+    pub(crate) fn vector(self, [a, b]: [usize; 2], shift: &[i32], vector: &mut [f64]) {
+        let dimension = vector.len();
+        let (a, b) =
+            (&self.flat[a * dimension..][..dimension], &self.flat[b * dimension..][..dimension]);
+        vector.fill(0.0);
+        if dimension != 3 {
+            self.tiling.translate(vector, shift);
+        } else if shift[0] | shift[1] | shift[2] != 0 {
+            translate_in_space(&self.in_space, vector, shift);
+        }
+        (0..dimension).for_each(|axis| vector[axis] += b[axis] - a[axis]);
+    }
+}
+
+#[inline(always)]
+fn translate_in_space(cell: &[[f64; 3]; 3], point: &mut [f64], shift: &[i32]) {
+    let steps = [f64::from(shift[0]), f64::from(shift[1]), f64::from(shift[2])];
+    (0..3).for_each(|axis| {
+        point[axis] +=
+            steps[0] * cell[0][axis] + steps[1] * cell[1][axis] + steps[2] * cell[2][axis]
+    });
 }
 
 /// How far from a cube a basis is.
@@ -58,6 +95,13 @@ impl Tiling {
             .filter(|reduced| !(0.0..=2.0 * skew(reduced)).contains(&skew(&given)))
             .cloned()
             .unwrap_or(given);
+        let mut unit_steps = vec![0; vectors.len() * dimension];
+        for (shift, multiples) in unit_steps.chunks_mut(dimension).zip(&lattice.multiples) {
+            vectors
+                .iter()
+                .zip(multiples)
+                .for_each(|((at, _), &multiple)| shift[*at] = multiple as i32);
+        }
         let mut in_space = [[0.0; 3]; 3];
         vectors
             .iter()
@@ -66,6 +110,7 @@ impl Tiling {
         Self {
             dimension,
             in_space,
+            unit_steps,
             origin: vec![0.0; dimension],
             vectors,
             lattice,
@@ -73,40 +118,23 @@ impl Tiling {
         }
     }
 
-    /// The one definition of the vector to an image: `b − a + shift · cell`. Exchanging the points and
-    /// reversing the shift reverses it exactly.
+    /// Gives the vectors between images of these points.
     #[inline(always)]
-    pub(crate) fn vector(&self, [a, b]: [&[f64]; 2], shift: &[i32], vector: &mut [f64]) {
-        vector.fill(0.0);
-        self.translate(vector, shift);
-        vector.iter_mut().zip(b.iter().zip(a)).for_each(|(to, (b, a))| *to += b - a);
+    pub(crate) fn ruler<'a>(&'a self, flat: &'a [f64]) -> Ruler<'a> {
+        Ruler { flat, tiling: self, in_space: self.in_space }
     }
 
-    /// The length of such a vector. With `has_plain_squares`, most are found without a call to the metric.
-    #[inline(always)]
-    pub(crate) fn length(&self, space: &Space, has_plain_squares: bool, vector: &[f64]) -> f64 {
-        let square = dot(vector, vector);
-        if has_plain_squares && (1e-200..1e200).contains(&square) {
-            square.sqrt()
-        } else {
-            self.length_by_key(space, vector)
-        }
-    }
-
-    #[inline(never)]
-    fn length_by_key(&self, space: &Space, vector: &[f64]) -> f64 {
+    /// The length of such a vector.
+    pub(crate) fn length(&self, space: &Space, vector: &[f64]) -> f64 {
         space.distance_of(space.key(vector, &self.origin))
     }
 
     #[inline(always)]
     pub(super) fn translate(&self, point: &mut [f64], shift: &[i32]) {
         if point.len() == 3 {
-            return self
-                .in_space
-                .iter()
-                .zip(shift)
-                .for_each(|(vector, &steps)| add_multiple(point, steps.into(), vector));
+            return translate_in_space(&self.in_space, point, shift);
         }
+
         for (at, vector) in &self.vectors {
             add_multiple(point, shift[*at].into(), &vector[..point.len()]);
         }
@@ -119,14 +147,10 @@ impl Tiling {
     }
 
     /// Adds so many steps along each basis vector to a shift.
-    #[inline]
+    #[inline(always)]
     pub(super) fn step(&self, shift: &mut [i32], steps: &[i32]) {
-        for (multiples, &steps) in self.lattice.multiples.iter().zip(steps) {
-            for ((at, _), &multiple) in
-                self.vectors.iter().zip(multiples).filter(|each| *each.1 != 0.0)
-            {
-                shift[*at] += steps * multiple as i32;
-            }
+        for (one, &steps) in self.unit_steps.chunks_exact(shift.len()).zip(steps) {
+            shift.iter_mut().zip(one).for_each(|(to, one)| *to += steps * one);
         }
     }
 
@@ -254,7 +278,10 @@ pub(super) fn each_choice(
 ) {
     choice.clear();
     choice.extend(ranges.iter().map(|range| range.start()));
-    while !ranges.iter().any(RangeInclusive::is_empty) {
+    if ranges.iter().any(RangeInclusive::is_empty) {
+        return;
+    }
+    loop {
         visit(choice);
         let Some(turning) = (0..ranges.len()).rfind(|&at| choice[at] < *ranges[at].end()) else {
             return;

@@ -1,19 +1,24 @@
 //! Settles pairs of boxes for a count across and along a line of sight: by their bounds, by their duplicates,
 //! or by the [kernel](crate::kernel::sight). What is left goes to the collector pair by pair.
 //!
-//! **The bound.** In units of the reach, the kernel's differences are off by less than δ: the rounding of a
-//! translation, and 10⁻¹⁴ for its own arithmetic and that of [`Sight::bin`]. A pair in a bin is at most 1
-//! apart, so its squares are off by less than 4δ. The kernel takes μ only where s ≥ 2⁻¹⁶, so μ² is off by less
+//! **The bound.** Lengths are in units of a power of two above the reach. The kernel's differences are off by less than
+//! δ: the rounding of a translation, and 10⁻¹⁴ for its own arithmetic and that of [`Sight::bin`]. A pair in a bin is
+//! less than 1 apart, so its squares are off by less than 4δ. Below s = 2⁻¹⁶ no pair gets a bin, so μ² is off by less
 //! than 2¹⁶ × 8δ. The window of each edge is wider than that.
+
+use std::ops::Range;
 
 use super::bounds::{farthest, nearest};
 use super::{BoxPair, KdTree, Node};
-use crate::data::{LineOfSight, Reached, Sight, SightCounts};
+use crate::data::{LineOfSight, Reached, Sight, SightCounts, View};
 use crate::kernel::histogram::{Table, Window};
-use crate::kernel::sight::{Bins, Findings, MOST_EDGES, MOST_POINTS, PADDING, Run};
+use crate::kernel::sight::{BIAS, Bins, Corners, Findings, MOST_EDGES, MOST_POINTS, PADDING, Run};
 use crate::support::mass::Mass;
 use crate::support::memory;
 use crate::support::records::point_of;
+
+/// A node of up to so many points is not split to find those near a leaf. The kernel tests them sooner.
+const FEW: usize = 100;
 
 /// What all the workers read.
 pub(super) struct SightPlan<'a> {
@@ -26,21 +31,45 @@ pub(super) struct SightPlan<'a> {
 
 struct Kernel {
     bins: Bins,
-    /// The coordinates by position, in units of about the reach, with the line of sight last.
+    /// The coordinates by position, in units above the reach, with the line of sight last.
     axes: [Vec<f64>; 3],
     scale: f64,
     /// Whether no pair within the reach has a second image.
     is_short: bool,
 }
 
-/// The point's coordinates as the kernel has them. A flat point has 0 for the first.
+/// The point's coordinates as the kernel has them. A flat point has 0 for the first, and no point all zeros.
+#[inline]
 fn in_space(point: &[f64], scale: f64) -> [f64; 3] {
-    std::array::from_fn(|axis| {
-        (axis + point.len()).checked_sub(3).map_or(0.0, |own| point[own] * scale)
-    })
+    match *point {
+        [x, y, z] => [x * scale, y * scale, z * scale],
+        [y, z] => [0.0, y * scale, z * scale],
+        [z] => [0.0, 0.0, z * scale],
+        _ => [0.0; 3],
+    }
 }
 
 impl Kernel {
+    /// Appends, in order, ranges with all the points of a node that are near a box, from a position on.
+    fn near(&self, own: &Corners, node: &Node, from: usize, ranges: &mut Vec<Range<usize>>) {
+        let Range { start, end } = node.positions;
+        if end > from && self.bins.may_reach(own, &self.corners(node, [0.0; 3])) {
+            match (node.halves().filter(|_| node.len() > FEW), ranges.last_mut()) {
+                (Some(halves), _) => {
+                    halves.iter().for_each(|half| self.near(own, half, from, ranges))
+                }
+                (None, Some(last)) if last.end == start => last.end = end,
+                (None, _) => ranges.push(start.max(from)..end),
+            }
+        }
+    }
+
+    #[inline]
+    fn corners(&self, node: &Node, offset: [f64; 3]) -> Corners {
+        let moved = |[x, y, z]: [f64; 3]| [x + offset[0], y + offset[1], z + offset[2]];
+        [moved(in_space(node.bounds().0, self.scale)), moved(in_space(node.bounds().1, self.scale))]
+    }
+
     /// `None` for more than three dimensions, very many edges, or sizes that strain the bound.
     fn new(tree @ KdTree { view, records, .. }: &KdTree, sight: Sight) -> Option<Self> {
         let (reach, last, dimension) = (sight.reach(), sight.last_edges(), records.dimension);
@@ -53,33 +82,25 @@ impl Kernel {
             && sight.edges.iter().all(|edges| edges.len() < MOST_EDGES)
             && (1e-100..1e100).contains(&reach)
             && size < 1e50 * reach;
-        // A power of two changes no digit.
-        let scale = suits.then(|| f64::from_bits(reach.to_bits() & 0x7FF << 52).recip())?;
-        let error = tree.images.error.iter().sum::<f64>() / reach + 1e-14;
-        let of_length =
-            |last: f64| (1.0 / (last * scale).powi(2), 4.0 * error * (reach / last).powi(2));
-        let sides = [
-            of_length(last[0]),
-            if sight.is_s_mu {
-                (last[1].powi(-2), 8.0 * 65536.0 * error / last[1].powi(2))
-            } else {
-                of_length(last[1])
-            },
-        ];
-        let table = |side: usize| {
-            let slack = Some(sides[side].1).filter(|&slack| slack < 1e-3 && last[side] < 1e100)?;
-            let window = |edge: &f64| {
-                let square = (edge / last[side]).powi(2);
-                Window {
-                    sure: (square * (1.0 - 1e-6) - slack) as f32,
-                    limit: (square * (1.0 + 1e-6) + slack) as f32,
-                }
-            };
-            Table::new(&Vec::from_iter(sight.edges[side].iter().map(window)))
+        let scale = suits.then(|| 0.5 / f64::from_bits(reach.to_bits() & 0x7FF << 52))?;
+        let error = Some(tree.images.error.iter().sum::<f64>() * scale + 1e-14)
+            .filter(|&error| error < 1e-9)?;
+        let window = |square: f64, slack: f64| Window {
+            sure: ((square + BIAS) * (1.0 - 1e-6) - slack) as f32,
+            limit: ((square + BIAS) * (1.0 + 1e-6) + slack).max(2.0 * BIAS) as f32,
         };
-        let (tables, is_midpoint) = ([table(0)?, table(1)?], sight.line == LineOfSight::Midpoint);
-        // The kernel leaves out the pairs that are beyond these by more than the error.
-        let square = |length: f64| ((length * (1.0 + 1e-6) + 2.0 * error * reach) * scale).powi(2);
+        let of_length = |edge: &f64| window((edge * scale).powi(2), 4.0 * error);
+        // No μ is above 1. One more window gives a rank to those beyond the last edge.
+        let of_mu = |edge: &f64| window(edge.min(1.1).powi(2), 8.0 * 65536.0 * error);
+        let windows = match sight.edges {
+            [first, second] if sight.is_s_mu => [
+                Vec::from_iter(first.iter().map(of_length)),
+                second.iter().chain(&[1.1]).map(of_mu).collect(),
+            ],
+            edges => edges.map(|edges| edges.iter().map(of_length).collect()),
+        };
+        let square = |length: f64| (length * scale * (1.0 + 1e-6) + 2.0 * error).powi(2);
+        let is_midpoint = sight.line == LineOfSight::Midpoint;
         let [across, along] = match (is_midpoint, sight.is_s_mu) {
             (true, _) => [reach; 2],
             (false, true) => [reach, reach * last[1].min(1.0)],
@@ -88,11 +109,10 @@ impl Kernel {
         let bins = Bins {
             is_s_mu: sight.is_s_mu,
             is_midpoint,
-            scales: sides.map(|side| side.0),
-            limits: sides.map(|side| 1.0 + 1e-6 + side.1),
+            limits: last.map(|edge| of_length(&edge).limit.into()),
             widest: [across, along, reach].map(square),
-            tables,
-            ranks: sight.edges.map(<[f64]>::len),
+            tables: [Table::new(&windows[0])?, Table::new(&windows[1])?],
+            ranks: windows.each_ref().map(Vec::len),
         };
         let axis = |axis: usize| {
             let values =
@@ -156,6 +176,8 @@ impl<'a> SightPlan<'a> {
 pub(super) struct SightCount<'a> {
     plan: &'a SightPlan<'a>,
     findings: Findings,
+    /// The positions that may be near a leaf.
+    others: Vec<Range<usize>>,
     evaluations: u64,
 }
 
@@ -165,7 +187,7 @@ impl<'a> SightCount<'a> {
             .kernel
             .as_ref()
             .map_or_else(Findings::default, |kernel| Findings::new(&kernel.bins));
-        Self { plan, findings, evaluations: 0 }
+        Self { plan, findings, others: Vec::new(), evaluations: 0 }
     }
 
     /// Counts the pairs of two boxes, unless they are better split or listed. Returns whether it did.
@@ -184,7 +206,9 @@ impl<'a> SightCount<'a> {
             (_, Some(first), Some(second), _) => {
                 plan.add_all(boxes, sight.bin(*view, first, second), counts)
             }
-            (.., Some(kernel)) => self.compare(kernel, boxes, a, counts),
+            (.., Some(kernel)) => {
+                self.compare(kernel, (boxes, &kernel.corners(b, [0.0; 3])), a, counts)
+            }
             _ => {
                 // Duplicates are measured once against each point of a leaf.
                 let is_leaf = |[copies, leaf]: &[&Node; 2]| {
@@ -209,28 +233,34 @@ impl<'a> SightCount<'a> {
         true
     }
 
-    /// Runs the kernel on each leaf of a node in the first box, against the second box.
-    fn compare(&mut self, kernel: &Kernel, boxes: &BoxPair, node: &Node, counts: &mut SightCounts) {
+    /// Runs the kernel on each leaf of a node in the first box, against the second box, which has these corners.
+    fn compare(
+        &mut self,
+        kernel: &Kernel,
+        (boxes, corners): (&BoxPair, &Corners),
+        node: &Node,
+        counts: &mut SightCounts,
+    ) {
         let (plan @ SightPlan { tree, sight, weights, .. }, Kernel { bins, axes, scale, .. }) =
             (self.plan, kernel);
         let offset = in_space(&boxes.image.offset, *scale);
-        let corners = |node: &Node, offset: [f64; 3]| {
-            let (low, high) = node.bounds();
-            [low, high].map(|corner| {
-                let corner = in_space(corner, *scale);
-                std::array::from_fn(|axis| corner[axis] + offset[axis])
-            })
-        };
-        let own = corners(node, offset);
-        if !bins.may_reach(own, corners(boxes.b, [0.0; 3])) {
+        let own = kernel.corners(node, offset);
+        if !bins.may_reach(&own, corners) {
             return;
         } else if let Some(halves) = node.halves() {
-            return halves.iter().for_each(|half| self.compare(kernel, boxes, half, counts));
+            return halves
+                .iter()
+                .for_each(|half| self.compare(kernel, (boxes, corners), half, counts));
         }
-        let (is_within_one, mut others) = (boxes.is_within_one(), boxes.b.positions.clone());
-        if is_within_one {
-            others.start = node.positions.start;
-        }
+        let is_within_one = boxes.is_within_one();
+        self.others.clear();
+        kernel.near(
+            &own,
+            boxes.b,
+            if is_within_one { node.positions.start } else { 0 },
+            &mut self.others,
+        );
+        let others = &self.others;
         let run = Run {
             bins,
             axes,
@@ -242,9 +272,12 @@ impl<'a> SightCount<'a> {
             is_within_one,
         };
         run.count(tree.context.level, &mut self.findings);
+        // This image owns these pairs, so unless it moves them they are nearest as they lie.
+        let view =
+            View { cell: tree.view.cell.filter(|_| !boxes.image.offset.is_empty()), ..tree.view };
         for [a, b] in self.findings.undecided.drain(..) {
             let (first, second) = (plan.point(a), plan.point(b));
-            counts.add(sight.bin(tree.view, first, second), 1, || weights[a] * weights[b]);
+            counts.add(sight.bin(view, first, second), 1, || weights[a] * weights[b]);
         }
         self.findings
             .full
