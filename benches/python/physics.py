@@ -114,7 +114,7 @@ def batches() -> Iterator[Job]:
 
 @cache
 def liquid(side: int) -> tuple[list[Array], Array]:
-    """1,000 steps of a Lennard-Jones liquid of density 0.844, in its own units, with its atoms unwrapped."""
+    """1,000 steps of a Lennard-Jones liquid of density 0.844, in its own units, unwrapped."""
     corners = np.indices([side] * 3).reshape(3, -1).T
     faces = np.array([[0, 0, 0], [0, 0.5, 0.5], [0.5, 0, 0.5], [0.5, 0.5, 0]])
     spacing = (4 / 0.844) ** (1 / 3)

@@ -1,9 +1,7 @@
-//! The radial distribution function g(r) of a warm crystal, from its neighbour list. The cutoff is
+//! The radial distribution function g(r) of a warm crystal. The last radius is
 //! wider than half the cell, so the nearest images alone would give a wrong curve.
 
-use std::f64::consts::PI;
-
-use closepairs::{PeriodicBox, Search};
+use closepairs::{PeriodicBox, Rdf, Search};
 use closepairs_datasets::Kind;
 
 fn main() -> closepairs::Result<()> {
@@ -21,17 +19,11 @@ fn main() -> closepairs::Result<()> {
     };
     let atoms = Vec::from_iter((0..n).map(atom));
     let cell = PeriodicBox::triclinic(&primitive.map(|vector| vector.map(|x| x * repeats as f64)))?;
-    let density = 1.0 / (2.0 * half * half * half);
 
-    let (width, mut bins) = (0.2, [0.0; 40]);
-    let list = Search::new(&atoms)?.periodic(cell)?.neighbor_list(width * bins.len() as f64)?;
-    for pair in list.pairs() {
-        bins[((pair.distance() / width) as usize).min(bins.len() - 1)] += 2.0 / n as f64;
-    }
-    for (at, neighbours) in bins.into_iter().enumerate() {
-        let [inner, outer] = [at, at + 1].map(|edge| width * edge as f64);
-        let g = neighbours / (density * 4.0 / 3.0 * PI * (outer.powi(3) - inner.powi(3)));
-        println!("{:4.1} Å  {g:5.2}  {}", inner.midpoint(outer), "#".repeat((10.0 * g) as usize));
+    let mut rdf = Rdf::new(&Vec::from_iter((0..=40).map(|edge| 0.2 * f64::from(edge))))?;
+    rdf.add(&Search::new(&atoms)?.periodic(cell)?)?;
+    for (radius, g) in rdf.radii().into_iter().zip(rdf.g()) {
+        println!("{radius:4.1} Å  {g:5.2}  {}", "#".repeat((10.0 * g) as usize));
     }
     Ok(())
 }

@@ -9,7 +9,7 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use closepairs::kept::Items;
 use closepairs::metric::{Cosine, Minkowski, Mismatches};
 use closepairs::spaces::{Hamming, Levenshtein};
-use closepairs::{Error, Index, PeriodicBox, Points, Result, Search};
+use closepairs::{Error, Index, ListOptions, PeriodicBox, Points, Result, Search};
 use closepairs_datasets::{Kind, hashes, plain, sets, texts};
 
 static HELD: AtomicUsize = AtomicUsize::new(0);
@@ -50,7 +50,7 @@ unsafe impl GlobalAlloc for Capped {
 /// A question at a radius, with one number for each point, and a digest of its answer.
 type Question = fn(&Search, f64, &[f64]) -> Result<usize>;
 
-const QUESTIONS: [(&str, Question); 20] = [
+const QUESTIONS: [(&str, Question); 23] = [
     ("closest", |search, _, _| Ok(search.k_closest(3)?[2].j())),
     ("n closest", |search, _, each| Ok(search.k_closest(each.len() / 2)?.len())),
     ("within", |search, radius, _| Ok(search.within_sorted(radius)?.len())),
@@ -74,6 +74,16 @@ const QUESTIONS: [(&str, Question); 20] = [
     ("farthest", |search, _, _| Ok(search.k_farthest(3)?[2].j())),
     ("touching", |search, radius, each| Ok(search.touching(each, radius / 2.0)?.len())),
     ("images", |search, radius, _| Ok(search.neighbor_list(radius)?.into_full()?.len())),
+    ("images shaped", |search, radius, each| {
+        let structures = Vec::from_iter((0..each.len() as u32).map(|at| at % 2 * (at % 97)));
+        let options = ListOptions::within(radius).batch(&structures, &[]).full(true).sorted(true);
+        Ok(search.neighbor_vectors(options)?.1.len())
+    }),
+    ("images counted", |search, radius, _| Ok(search.image_counts_within(&[radius])?[0] as usize)),
+    ("sight", |search, radius, each| {
+        let edges = [0.0, radius / 2.0, radius];
+        Ok(search.count_rp_pi(&edges, &edges, Default::default(), Some(each))?.counts()[3] as usize)
+    }),
     ("each", |search, radius, _| Ok(digest(search.count_neighbors(radius)?))),
     ("thin", |search, radius, each| Ok(digest(search.thin(radius, Some(each))?))),
     ("thin many", |search, radius, _| Ok(digest(search.thin(5.0 * radius, None)?))),
@@ -170,9 +180,11 @@ fn every_question_answers_or_fails_with_an_error_under_any_cap() {
     ] {
         let each = Vec::from_iter(line[..n].iter().map(|x| x * radius / 4.0));
         let (search, mut refusals) = (search.threads(2), 0);
-        for (question, ask) in
-            QUESTIONS.into_iter().filter(|(question, _)| !left_out.contains(question))
-        {
+        let is_asked = |question: &&str| match *question {
+            "images shaped" | "images counted" | "sight" => name == "a box",
+            _ => !left_out.contains(question),
+        };
+        for (question, ask) in QUESTIONS.into_iter().filter(|(question, _)| is_asked(question)) {
             let expected = ask(&search, radius, &each).unwrap();
             // The engine keeps 2 MB free for its small buffers.
             for room in std::iter::successors(Some(2_200_000), |room| Some(room + room / 7)) {

@@ -49,13 +49,15 @@ def test_rdf_is_freuds(types):
     ours = closepairs.rdf(
         ((points, cell) for points in frames), 14, (0, 7), types=types, species=types and species
     )
-    assert np.allclose(ours.r, theirs.bin_centers) and np.allclose(ours.g, theirs.rdf, rtol=1e-3)
+    assert np.allclose(ours.r, theirs.bin_centers)
+    assert np.allclose(ours.g, theirs.rdf, rtol=1e-3)
     assert np.allclose(ours.coordination, theirs.n_r, rtol=1e-3)
 
 
 def test_rdf_of_a_crystal_is_the_same_in_any_cell():
     small, large = (closepairs.rdf([COPPER * n], 23, (0.05, 9)) for n in (1, 3))
-    assert np.allclose(small.g, large.g) and np.array_equal(27 * small.count, large.count)
+    assert np.allclose(small.g, large.g)
+    assert np.array_equal(27 * small.count, large.count)
     assert {12, 18, 42} < set(small.coordination)
     salt = build.bulk("NaCl", "rocksalt", a=5.64)
     assert closepairs.rdf([salt], [0, 3], types=("Na", "Cl")).coordination.tolist() == [6]

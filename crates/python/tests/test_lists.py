@@ -41,7 +41,8 @@ def test_a_sorted_list_with_vectors_is_vesins(n, spread):
     assert np.array_equal(np.sqrt((found.vector**2).sum(axis=1)), distance)
     half = closepairs.neighbor_list(points, 5, box=cell, vectors=True)
     assert np.allclose(half.vector, points[half.j] - points[half.i] + half.shift @ cell)
-    assert 2 * half.size == found.size and "vector_3" in half.to_dataframe()
+    assert 2 * half.size == found.size
+    assert "vector_3" in half.to_dataframe()
     assert same(pickle.loads(pickle.dumps(half)), half)
 
 

@@ -14,6 +14,7 @@ mod metrics;
 mod output;
 mod physics;
 mod ratios;
+mod rdf;
 mod reading;
 mod rows;
 mod spaces;

@@ -51,6 +51,8 @@ fn every_question_fails_cleanly_when_memory_runs_out() {
         "within points.npy --columns 1,2 --radii 3 -r -1.99",
         "count points.npy -r 0.01 --box 1,1,1",
         "count points.npy -r 0.001 --columns 1,2 --weights 3",
+        "count points.npy -r 0.01 --box 1,1,1 --all-images",
+        "rdf points.npy --bins 0:0.01:5 --box 1,1,1",
         "select points.npy -k 1000",
         "nearest points.npy -k 3",
         "groups points.npy -r 0.01",

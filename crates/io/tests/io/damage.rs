@@ -1,17 +1,19 @@
 //! A truncated or mutated file gives points or a one-line error, and never a panic.
 
-use closepairs_io::{Label, read};
+use closepairs_io::{Frames, Label, read};
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
 use proptest::test_runner::RngSeed::Fixed;
 
 use crate::formats::{TSPLIB, XYZ, matrix, npy, ply};
+use crate::trajectories::DUMP;
 use crate::with;
 
 fn samples() -> Vec<Vec<u8>> {
     let texts = [
         TSPLIB,
         XYZ,
+        DUMP,
         "Title\nname;x;y\n\"é;\nb\";1,5;2\nc;3;4\n",
         "2\nNew York 1 2\nUlm 3 4\n",
         "# x y\n1 2\n",
@@ -32,10 +34,10 @@ fn samples() -> Vec<Vec<u8>> {
 }
 
 fn check(bytes: &[u8], skip_invalid: bool) {
-    match read(
-        bytes,
-        &with(|options| (options.label, options.skip_invalid) = (Label::Found, skip_invalid)),
-    ) {
+    let options =
+        with(|options| (options.label, options.skip_invalid) = (Label::Found, skip_invalid));
+    assert!(Frames::new(bytes, &options).map_or(0, Iterator::count) <= bytes.len() + 1);
+    match read(bytes, &options) {
         Ok(file) => assert!(
             file.point_count() <= bytes.len() && file.names.label(file.point_count()).is_none()
         ),

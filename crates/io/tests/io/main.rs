@@ -7,6 +7,7 @@ mod formats;
 mod intake;
 mod large;
 mod text;
+mod trajectories;
 mod writing;
 
 use closepairs_io::{Error, Options, PointFile, read};

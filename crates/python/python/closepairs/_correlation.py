@@ -117,7 +117,7 @@ def rdf(
     """
     if isinstance(bins, numbers.Integral) != (range is not None):
         raise ValueError("give either the edges of the bins, or their number and a `range`")
-    edges = _edges("bins", bins if range is None else np.linspace(*range, bins + 1))  # type: ignore[operator, arg-type, call-overload]
+    edges = _edges("bins", bins if range is None else np.linspace(*range, bins + 1))  # type: ignore[operator, arg-type]
     if types is not None and (isinstance(types, str) or len(types) != 2):
         raise ValueError('types must be two, such as ("O", "H")')
     if types is None and species is not None:
@@ -146,7 +146,7 @@ def rdf(
 
 
 def _parts(frame: Any, box: Any, species: Any, needs_species: bool) -> tuple[Any, Any, Any, Any]:
-    """A frame's positions, cell, periodic axes and species. Those that the caller gave come first."""
+    """A frame's positions, cell, periodic axes and species. The caller's own come first."""
     cell, pbc = None, True
     if hasattr(frame, "get_chemical_symbols"):
         positions, cell, pbc = frame.positions, frame.cell, frame.pbc

@@ -17,7 +17,12 @@ _CELL = {"box", "pbc"}
 
 def _is_ready(points: Any) -> bool:
     """Whether the native search takes these as they are."""
-    return type(points) is np.ndarray and points.ndim == 2 and points.dtype == np.float64 and points.flags.carray
+    return (
+        type(points) is np.ndarray
+        and points.ndim == 2
+        and points.dtype == np.float64
+        and points.flags.carray
+    )
 
 
 def neighbor_list(
@@ -133,7 +138,8 @@ def _species(
     kinds = [{isinstance(name, str) for name in side} for side in (names, present.tolist())]
     if all(kinds) and kinds[0] != kinds[1]:
         raise ValueError(
-            f"r names species such as {next(iter(names))!r}, but the points' are such as {present.tolist()[0]!r}"
+            f"r names species such as {next(iter(names))!r}, "
+            f"but the points' are such as {present.tolist()[0]!r}"
         )
     # The last row is for the species that r does not name.
     table = np.full((len(names) + 1, len(names) + 1), -1.0)
@@ -148,7 +154,7 @@ def _species(
 def _batch(
     search: Prepared, batch: Any, box: Any, pbc: Any
 ) -> tuple[NDArray[np.uint32], NDArray[np.float64], NDArray[np.bool_]]:
-    """The structure of each point, and for each structure its cell vectors and whether they repeat."""
+    """Each point's structure, and each structure's cell vectors and whether they repeat."""
     structures = _numbers("batch", _each(search, "batch", batch))
     if box is None:
         return _valid(search, structures), np.empty((0, 0, 0)), np.empty((0, 0), np.bool_)
@@ -234,7 +240,7 @@ class VerletList:
     def update(
         self, positions: ArrayLike, box: ArrayLike | None = None, pbc: ArrayLike = True
     ) -> NeighborList:
-        """The list for these positions, in arrays of its own. `box` and `pbc` are as for any search."""
+        """The list, in arrays of its own. `box` and `pbc` are as for `neighbor_list`."""
         points = positions if _is_ready(positions) else point_sets([positions], "euclidean")[0].rows
         cell = periodic_cell(box, pbc, [points])
         return _AS_GIVEN.images(*self._native.update(points, cell, self._has_vectors))
