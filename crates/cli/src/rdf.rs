@@ -5,7 +5,7 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::sync::mpsc::{self, SyncSender};
 
-use closepairs::{PeriodicBox, Points, Rdf, Search};
+use closepairs::{Metric, PeriodicBox, Points, Rdf, Search};
 use closepairs_explain::plot::Curves;
 use closepairs_io::{Content, Frames, PointFile, Value, write_rows};
 
@@ -26,7 +26,7 @@ struct Frame {
 }
 
 pub(crate) fn rdf(args @ args::Rdf { source, destination, types, .. }: &args::Rdf) -> Result<()> {
-    if source.metric().name() != "euclidean"
+    if source.metric().minkowski().and_then(|lp| lp.exponent()) != Some(2.0)
         || source.unit.is_some()
         || source.reading.shingles.is_some()
     {

@@ -187,8 +187,9 @@ impl Ask {
                         search.count_s_mu(&edges, &[0.0, 0.6, 0.8, 1.0], line, Some(&weights)),
                     ]
                 };
-                // In a periodic box the second line is an error, and under another metric both are.
-                Answer::Tables([LineOfSight::LastAxis, LineOfSight::Midpoint].map(count).concat())
+                // In a periodic box the second line is an error, which is compared like an answer.
+                let [first, second] = count(LineOfSight::LastAxis);
+                Answer::Tables([[Ok(first?), second], count(LineOfSight::Midpoint)].concat())
             }
             Self::CountAll => Answer::Counts(vec![search.count_within(f64::INFINITY)?]),
             Self::CountNeighbors(radius) => Answer::Groups(search.count_neighbors(radius)?),

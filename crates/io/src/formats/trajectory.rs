@@ -27,7 +27,7 @@ const CHUNK: u64 = 1 << 18;
 pub struct Frames<'r> {
     /// `None` once the file has ended, or has failed.
     rest: Option<Box<dyn Read + 'r>>,
-    /// `None` for a file without frames.
+    /// `None` for a file without frames, and after the last.
     format: Option<InputFormat>,
     options: Options,
     /// The bytes from the start of the next frame on, the lines before those, and how far the frame reaches.
@@ -130,7 +130,7 @@ impl<'r> Frames<'r> {
     fn advance(&mut self, is_wanted: bool) -> Option<Result<Option<PointFile>>> {
         let frame = self.frame(is_wanted).transpose();
         if !matches!(frame, Some(Ok(_))) {
-            (self.rest, self.held) = (None, Vec::new());
+            (self.rest, self.format, self.held) = (None, None, Vec::new());
         }
         frame
     }
