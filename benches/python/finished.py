@@ -34,6 +34,17 @@ def radius(points: Array, pairs: int, **options: Any) -> float:
     return float(closepairs.kth_distance(points, pairs, **options) or 0)
 
 
+def groups() -> Iterator[Job]:
+    """With `min_samples` of 1, DBSCAN's clusters are the groups. The answer is their number."""
+    points, r = point_sets()["uniform"], 0.009
+    yield Job(
+        f"groups: uniform, r = {r}",
+        lambda: int((closepairs.groups(points, r) == np.arange(N)).sum()),
+        {"dbscan": lambda: DBSCAN(points, r, 1)[0].max() + 1},
+        tolerance=0.02,
+    )
+
+
 def clusters(name: str, points: Array) -> Iterator[Job]:
     radii = {f"{each}n pairs": radius(points, each * N) for each in (1, 10)}
     radii["a tenth of all pairs" if name == "uniform" else "r = 0.001"] = (
@@ -43,7 +54,7 @@ def clusters(name: str, points: Array) -> Iterator[Job]:
         yield Job(
             f"dbscan: {name}, {words}",
             lambda r=r: closepairs.dbscan(points, r).max() + 1,  # type: ignore[misc]
-            {"dbscan": lambda r=r: DBSCAN(points, r, 5)[0].max() + 1},  # type: ignore[misc]
+            {"dbscan": lambda r=r: DBSCAN(points, r, 5)[0].max() + 1},
             # That package's labels are slightly off. The tests hold ours to scikit-learn's.
             tolerance=0.02,
         )
@@ -67,7 +78,7 @@ def specialists(name: str, points: Array) -> Iterator[Job]:
             f"tree: {name}, min_samples = {least}",
             lambda m=least: closepairs.spanning_tree(points, m).distance.sum(),  # type: ignore[misc]
             # Its count of neighbours leaves out the point itself.
-            {"quitefastmst": lambda m=least: mst_euclid(points, M=m - 1)[0].sum()},  # type: ignore[misc]
+            {"quitefastmst": lambda m=least: mst_euclid(points, M=m - 1)[0].sum()},
             tolerance=1e-6,
         )
     for each in (1, 10, 100):
@@ -125,6 +136,7 @@ def by_key(points: Array) -> Iterator[Job]:
 
 
 def jobs() -> Iterator[Job]:
+    yield from groups()
     sets = point_sets()
     for name, points in sets.items():
         yield from specialists(name, points)

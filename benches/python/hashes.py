@@ -1,4 +1,4 @@
-"""Times `closepairs.within` on hashes, conversion included, against faiss.
+"""Times `closepairs.within` on hashes, conversion included, against hammingbird and faiss.
 
 Usage: hashes.py [--alone] [PART OF A NAME]... The multi-hash index is given the best numbers of
 tables that we found for each job.
@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from functools import partial
 
 import faiss
+import hammingbird
 import numpy as np
 from numpy.typing import NDArray
 from timing import Job, Runner, report
@@ -48,6 +49,11 @@ def multi_hash(hashes: Hashes, radius: int, tables: int) -> float:
     return later(index, hashes, radius)
 
 
+def by_hammingbird(hashes: Hashes, radius: int) -> float:
+    """By the quickest of its three searches."""
+    return len(hammingbird.find_pairs_self_bit(hashes, radius))
+
+
 def later(index: "faiss.IndexBinary", queries: Hashes, radius: int) -> int:
     """How many of the matches come after their query. The radius of faiss is exclusive."""
     ends, _, found = index.range_search(queries, radius + 1)
@@ -65,6 +71,9 @@ def jobs() -> Iterator[Job]:
             f"faiss with {count} tables": partial(multi_hash, hashes, radius, count)
             for count in tables
         }
+        # It has a table for each of r + 1 runs of bits. With few bits in each, it takes minutes.
+        if bits // (radius + 1) >= 8:
+            peers["hammingbird"] = partial(by_hammingbird, hashes, radius)
         if n <= 10**5:
             peers["faiss flat"] = partial(flat, hashes, radius)
         yield Job(

@@ -204,7 +204,7 @@ def timed(budget: float, attempt: Callable[[], Answer]) -> Json:
         del answer
         if runs[-1]["digest"] != runs[0]["digest"]:
             sys.exit("the answer changed between runs")
-    return {"Timed": runs[0] | {"seconds": min(run["seconds"] for run in runs)}}
+    return {"Timed": runs[0] | {"runs": [run["seconds"] for run in runs]}}
 
 
 def main() -> None:

@@ -1,5 +1,5 @@
-"""Times neighbour lists against vesin, g(r) against freud and MDAnalysis, and pair counts against
-Corrfunc, from Python.
+"""Times neighbour lists against vesin and matscipy-neighbours, g(r) against freud and MDAnalysis,
+and pair counts against Corrfunc, from Python.
 
 Usage: physics.py [--alone] [PART OF A NAME]... Corrfunc needs GSL to build, so it is installed
 apart: see docs/performance.md. Its rows have no peer without it.
@@ -11,6 +11,7 @@ from collections.abc import Iterator
 from functools import cache, partial
 from typing import Any
 
+import matscipy_neighbours
 import numpy as np
 import vesin
 from numpy.typing import NDArray
@@ -38,6 +39,14 @@ def vesin_list(calculator: Any, points: Array, cell: Array) -> float:
     return len(calculator.compute(points, cell, True, "PSd", copy=False)[0])
 
 
+def matscipy_list(points: Array, cell: Array, full: bool) -> float:
+    """It has only full lists, and is spared halving one."""
+    found = matscipy_neighbours.neighbour_list(
+        "ijSd", positions=points, cell=cell, pbc=[True] * 3, cutoff=6.0
+    )
+    return len(found[0]) / (1 if full else 2)
+
+
 def calculators(**settings: Any) -> dict[str, Any]:
     """One thread is the quicker for a small structure."""
     return {
@@ -59,13 +68,15 @@ def lists() -> Iterator[Job]:
         (8, 1000, False),
     ]:
         points, cell = atoms(n)
+        peers: dict[str, Runner] = {
+            name: partial(vesin_list, calculator, points, cell)
+            for name, calculator in calculators(cutoff=6.0, full_list=full).items()
+        }
+        peers["matscipy-neighbours"] = partial(matscipy_list, points, cell, full)
         yield Job(
             f"{n:,} atoms, {'full' if full else 'half'} list" + f", {times:,} calls" * (times > 1),
             partial(repeated, partial(our_list, points, cell, full), times),
-            {
-                name: partial(repeated, partial(vesin_list, calculator, points, cell), times)
-                for name, calculator in calculators(cutoff=6.0, full_list=full).items()
-            },
+            {name: partial(repeated, peer, times) for name, peer in peers.items()},
         )
 
 

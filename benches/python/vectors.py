@@ -1,31 +1,33 @@
-"""Times searches of embeddings from Python, against NumPy's matrix product.
+"""Times searches of embeddings from Python, against matrix products and faiss.
 
-Usage: vectors.py [--alone] [PART OF A NAME]... NumPy multiplies `float32` blocks of 2,048 over the
-upper triangle. It rounds, so the answers need agree only to a hundredth.
+Usage: vectors.py [--alone] [PART OF A NAME]... The peers round, so the answers need agree only to a
+hundredth. The real embeddings are those of the tokens of WordLlama, which its package holds.
 """
 
-import os
+from collections.abc import Callable, Iterator
+from functools import cache, partial
+from importlib import metadata
 
-# OpenBLAS is to choose its own best kernel, which it does when NumPy is imported.
-for _name in ("OPENBLAS_CORETYPE", "OPENBLAS_L2_SIZE"):
-    os.environ.pop(_name, None)
+import numpy as np
+import products
+from numpy.typing import NDArray
+from products import PRODUCTS
+from timing import Job, Runner, report
 
-from collections.abc import Iterator  # noqa: E402
-from functools import cache, partial  # noqa: E402
-
-import numpy as np  # noqa: E402
-from numpy.typing import NDArray  # noqa: E402
-from timing import Job, report  # noqa: E402
-
-import closepairs  # noqa: E402
+import closepairs
 
 Vectors = NDArray[np.float32]
-BLOCK = 2048
 
 
 @cache
 def embeddings(n: int, dimension: int, spectrum: str) -> Vectors:
-    """Unit vectors, of which a tenth are near copies, at cosines from about 0.7 to 1."""
+    """Unit vectors. Unless they are real, a tenth are near copies, at cosines from 0.7 to 1."""
+    if spectrum == "real":
+        from safetensors.numpy import load_file
+
+        file = f"wordllama/weights/l2_supercat_{dimension}.safetensors"
+        (table,) = load_file(str(metadata.distribution("wordllama").locate_file(file))).values()
+        return np.asarray(table[:n] / np.linalg.norm(table[:n].astype("f4"), axis=1, keepdims=True))
     rng = np.random.default_rng(1)
     vectors = rng.standard_normal((n, dimension), np.float32)
     noise = rng.standard_normal((n // 10, dimension), np.float32)
@@ -37,28 +39,13 @@ def embeddings(n: int, dimension: int, spectrum: str) -> Vectors:
     return np.asarray(rng.permutation(vectors / np.linalg.norm(vectors, axis=1, keepdims=True)))
 
 
-def products(first: Vectors, second: Vectors | None) -> Iterator[Vectors]:
-    for top in range(0, len(first), BLOCK):
-        others = first if second is None else second
-        for left in range(top if second is None else 0, len(others), BLOCK):
-            block = first[top : top + BLOCK] @ others[left : left + BLOCK].T
-            yield np.triu(block, 1) if second is None and left == top else block
-
-
-def numpys(first: Vectors, second: Vectors | None, cosine: float) -> float:
-    return sum(len(np.flatnonzero(block >= cosine)) for block in products(first, second))
+def each_product(job: Callable[[products.Product], float]) -> dict[str, Runner]:
+    return {name: partial(job, product) for name, product in PRODUCTS.items()}
 
 
 def ours(first: Vectors, second: Vectors | None, cosine: float, metric: str) -> float:
     radius = 1 - cosine if metric == "cosine" else np.sqrt(2 - 2 * cosine)
     return len(closepairs.within(first, radius, to=second, metric=metric).i)
-
-
-def numpys_kth(vectors: Vectors, k: int) -> float:
-    best = np.zeros(k, np.float32)
-    for block in products(vectors, None):
-        best = np.partition(np.concatenate([best, block[block > best[0]]]), -k)[-k:]
-    return 1 - float(best[0])
 
 
 def our_kth(vectors: Vectors, k: int) -> float:
@@ -73,17 +60,17 @@ def within(n: int, dimension: int, spectrum: str, cosine: float, metric: str, se
     name = f"{n:,} in {dimension}-D, {spectrum}, cos ≥ {cosine}, {metric}" + ", two sets" * (
         sets - 1
     )
-    peers = {"numpy": lambda: numpys(*both(), cosine)}
-    return Job(name, lambda: ours(*both(), cosine, metric), {**peers}, 0.01, both)
+    peers = each_product(lambda product: products.count(product, *both(), cosine))
+    return Job(name, lambda: ours(*both(), cosine, metric), peers, 0.01, both)
 
 
 def ranked(n: int, dimension: int, spectrum: str, k: int) -> Job:
     vectors = partial(embeddings, n, dimension, spectrum)
     name, peers = (
         f"{n:,} in {dimension}-D, {spectrum}, k = {k}",
-        {"numpy": lambda: numpys_kth(vectors(), k)},
+        each_product(lambda product: products.kth(product, vectors(), k)),
     )
-    return Job(name, lambda: our_kth(vectors(), k), {**peers}, 0.01, vectors)
+    return Job(name, lambda: our_kth(vectors(), k), peers, 0.01, vectors)
 
 
 def neighbors(n: int, dimension: int, spectrum: str, k: int) -> Job:
@@ -100,8 +87,29 @@ def neighbors(n: int, dimension: int, spectrum: str, k: int) -> Job:
     def own() -> float:
         return float(closepairs.nearest(vectors(), k, metric="cosine").distance[:, -1].sum())
 
+    peers = each_product(lambda product: products.nearest(product, vectors(), k))
+    name = f"{n:,} in {dimension}-D, {spectrum}, {k} nearest"
+    return Job(name, own, {**peers, "faiss": flat}, 0.01, vectors)
+
+
+def centres(rows: int, count: int, dimension: int) -> Job:
+    """One step of k-means. The answer is the sum of the nearest centres' numbers."""
+
+    @cache
+    def both() -> list[Vectors]:
+        every = np.random.default_rng(1).standard_normal((rows + count, dimension), np.float32)
+        return np.split(every, [rows])
+
+    def numpys(first: Vectors, second: Vectors) -> float:
+        halves = np.einsum("ij,ij->i", second, second) / 2
+        return float((first @ second.T - halves).argmax(axis=1).sum())
+
     return Job(
-        f"{n:,} in {dimension}-D, {spectrum}, {k} nearest", own, {"faiss flat": flat}, 0.01, vectors
+        f"{rows:,} to {count:,} centres in {dimension:,}-D, the nearest",
+        lambda: float(closepairs.nearest(both()[0], to=both()[1]).index.sum()),
+        {"NumPy": lambda: numpys(*both())},
+        0.01,
+        both,
     )
 
 
@@ -118,6 +126,10 @@ def jobs() -> Iterator[Job]:
         yield ranked(n, dimension, spectrum, 1000)
         yield ranked(n, dimension, spectrum, n)
         yield neighbors(n, dimension, spectrum, 10)
+    yield within(32_000, 256, "real", 0.9, "cosine")
+    yield ranked(32_000, 256, "real", 32_000)
+    yield neighbors(32_000, 256, "real", 10)
+    yield centres(4000, 500, 6000)
     yield within(20_000, 384, "1/i", 0.9, "cosine")
     yield within(20_000, 1536, "1/i", 0.9, "cosine")
     yield within(200_000, 256, "flat", 0.9, "cosine")

@@ -15,8 +15,9 @@ pub(crate) struct Args {
 }
 
 /// The suites that are programs in `benches/python`, since users and peers come by Python.
-const SCRIPTS: [&str; 7] = ["texts", "hashes", "vectors", "physics", "index", "finished", "ratios"];
+const SCRIPTS: [&str; 9] = ["headline", "points", "texts", "hashes", "vectors", "physics", "index", "finished", "ratios"];
 
+const COMMAND: &str = "build --quiet --release --package closepairs-cli";
 const BENCHES: &str = "run --quiet --release --package closepairs-benches --features peers";
 
 fn prepared_python() -> Result<PathBuf> {
@@ -31,14 +32,17 @@ pub(crate) fn run(args: &Args) -> Result<()> {
     {
         if suite == "index" && rest.is_empty() {
             shell::run(&mut shell::cargo(&format!("{BENCHES} --bin index")))?;
+        } else if suite == "headline" || suite == "points" {
+            shell::run(&mut shell::cargo(COMMAND))?;
+            shell::run(&mut shell::cargo(&BENCHES.replacen("run", "build", 1)))?;
         }
         let script = shell::root().join(format!("benches/python/{suite}.py"));
-        return shell::run(Command::new(prepared_python()?).arg(script).args(rest));
+        return shell::run(Command::new(prepared_python()?).arg(script).args(rest).env("CLOSEPAIRS_PROGRAMS", shell::target().join("release")));
     }
     let mut compare = shell::cargo(&format!("{BENCHES} --"));
     compare.args(&args.arguments).arg("--out").arg(shell::target().join("bench"));
     if !args.arguments.iter().any(|argument| argument == "--help" || argument == "-h") {
-        shell::run(&mut shell::cargo("build --quiet --release --package closepairs-cli"))?;
+        shell::run(&mut shell::cargo(COMMAND))?;
         match prepared_python() {
             Ok(python) => _ = compare.arg("--python").arg(python),
             Err(error) => eprintln!("The Python peers are skipped: {error}"),

@@ -37,14 +37,14 @@ pub(crate) fn time(input: &Input, job: &Job, budget: f64, folder: &Path) -> Resu
         let parts = ["search_seconds", "write_seconds"].map(|part| stats[part].as_f64());
         parts.into_iter().sum::<Option<f64>>().context("no times")
     };
-    let (mut seconds, mut runs, begun) = (f64::INFINITY, 0, Instant::now());
-    while runs < 3 || begun.elapsed().as_secs_f64() < budget {
-        (seconds, runs) = (seconds.min(run(Path::new("/dev/null"))?), runs + 1);
+    let (mut runs, begun) = (Vec::new(), Instant::now());
+    while runs.len() < 3 || begun.elapsed().as_secs_f64() < budget {
+        runs.push(run(Path::new("/dev/null"))?);
     }
     run(&pairs)?;
     let digest = digest(&fs::read(&pairs)?, job);
     [points, pairs].iter().try_for_each(fs::remove_file)?;
-    Ok(Reply::Timed { seconds, peak_bytes: None, digest })
+    Ok(Reply::Timed { runs, peak_bytes: None, digest })
 }
 
 fn digest(array: &[u8], job: &Job) -> Digest {

@@ -26,7 +26,7 @@ use suites::Suite;
 #[derive(Parser)]
 #[command(name = "cargo xtask bench")]
 struct Args {
-    /// Run only these suites. Five more run each by itself: texts, hashes, vectors, physics and index
+    /// Run only these suites. Others run each by itself: headline, points, texts, hashes, ratios, vectors, physics, finished and index
     #[arg(long, value_delimiter = ',')]
     suite: Vec<Suite>,
     /// A fiftieth of the points, to see that everything works

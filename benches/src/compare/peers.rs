@@ -73,6 +73,8 @@ fn radius(job: &Job) -> Result<f64, String> {
 fn kiddo(input: &Input, job: &Job) -> Attempt {
     if let Job::Nearest { k } = *job {
         return kiddo_nearest(input, k);
+    } else if input.shape.space == Space::Globe {
+        return kiddo_on_unit_vectors(input, job);
     }
     let (Shape { dimension, single_precision, norm, space }, radius) = (input.shape, radius(job)?);
     let limit = if norm == Norm::L2 { radius * radius } else { radius };
@@ -106,6 +108,28 @@ fn kiddo(input: &Input, job: &Job) -> Attempt {
         (Norm::L1, _) => run!(double, f64, Manhattan, 3),
         (Norm::Max, _) => run!(double, f64, Chebyshev, 3),
     }
+}
+
+/// Chords rank places as arcs do. Those of a list are not turned into arcs, which favours the peer.
+fn kiddo_on_unit_vectors(input: &Input, job: &Job) -> Attempt {
+    const EARTH: f64 = 6_371_008.8;
+    let vector = |place: &[f64; 2]| {
+        let [(north, equatorial), (east, prime)] = place.map(|angle| angle.to_radians().sin_cos());
+        [equatorial * prime, equatorial * east, north]
+    };
+    let vectors: Vec<_> = input.double.as_chunks().0.par_iter().map(vector).collect();
+    let shape = Shape { dimension: 3, space: Space::Plain, ..input.shape };
+    let chord = 2.0 * (radius(job)? / EARTH / 2.0).sin();
+    let job = match *job {
+        Job::Top { k, .. } => Job::Top { k, radius: chord },
+        Job::Count { .. } => Job::Count { radius: chord },
+        _ => Job::Within { radius: chord },
+    };
+    let answer = kiddo(&Input { double: vectors.into_flattened(), single: vec![], pairs: vec![], shape }, &job)?;
+    Ok(Box::new(move || {
+        let digest = answer();
+        Digest { distance: 2.0 * EARTH * (digest.distance / 2.0).asin(), ..digest }
+    }))
 }
 
 /// The rows are left in the tree's order and unrooted, which favours the peer.

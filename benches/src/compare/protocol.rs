@@ -132,8 +132,14 @@ impl Digest {
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) enum Reply {
-    Timed { seconds: f64, peak_bytes: Option<u64>, digest: Digest },
+    /// The seconds of each run.
+    Timed { runs: Vec<f64>, peak_bytes: Option<u64>, digest: Digest },
     Skipped(String),
+}
+
+/// The least of some times.
+pub(crate) fn best(runs: &[f64]) -> f64 {
+    runs.iter().copied().fold(f64::INFINITY, f64::min)
 }
 
 impl Space {

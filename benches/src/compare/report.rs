@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use crate::protocol::Reply;
+use crate::protocol::{Reply, best};
 use crate::runner::is_ours;
 
 pub(crate) struct Entry {
@@ -20,15 +20,15 @@ pub(crate) struct Row {
 
 impl Entry {
     fn seconds(&self) -> Option<f64> {
-        match self.reply {
-            Reply::Timed { seconds, .. } if self.right => Some(seconds),
+        match &self.reply {
+            Reply::Timed { runs, .. } if self.right => Some(best(runs)),
             _ => None,
         }
     }
 
     fn text(&self) -> String {
-        let Reply::Timed { seconds, peak_bytes, .. } = self.reply else { return "–".into() };
-        let ms = 1000.0 * seconds;
+        let Reply::Timed { runs, peak_bytes, .. } = &self.reply else { return "–".into() };
+        let ms = 1000.0 * best(runs);
         let decimals = (2.0 - ms.log10().floor()).clamp(0.0, 4.0) as usize;
         match peak_bytes.map(|bytes| bytes / 1_000_000) {
             _ if !self.right => "wrong".into(),

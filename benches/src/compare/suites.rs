@@ -177,7 +177,7 @@ impl Suite {
                         .only(&[Task::Within(10)], &["scipy", "vesin"]),
                     Trial {
                         name: "globe".into(),
-                        ..globe.only(&[Task::Top(1), Task::Within(10)], &["sklearn"])
+                        ..globe.only(&[Task::Top(1), Task::Within(10)], &["kiddo", "sklearn"])
                     },
                     within(uniform(2, MILLION), "1% copies skipped", Space::Distinct)
                         .only(&[Task::Top(1), Task::Within(1)], &["kiddo"]),

@@ -52,24 +52,23 @@ pub(crate) fn serve(request: &Path) -> Result<()> {
 
 fn time(budget: f64, attempt: impl Fn() -> Attempt) -> Result<Reply, String> {
     let before = fs::write("/proc/self/clear_refs", "5").ok().and_then(|()| peak_resident());
-    let (mut seconds, mut first, begun) = (f64::INFINITY, None, Instant::now());
-    for runs in 1.. {
+    let (mut runs, mut first, begun) = (Vec::new(), None, Instant::now());
+    loop {
         let start = Instant::now();
         let answer = attempt()?;
-        seconds = seconds.min(start.elapsed().as_secs_f64());
+        runs.push(start.elapsed().as_secs_f64());
         let (peak, digest) = (peak_resident(), answer());
         let (peak, expected) = *first.get_or_insert((peak, digest));
         assert_eq!(digest, expected, "the answer changed between runs");
         // A first run also pays for memory that the system has never handed out.
-        if begun.elapsed().as_secs_f64() >= if runs < 3 { 10.0 * budget } else { budget } {
+        if begun.elapsed().as_secs_f64() >= if runs.len() < 3 { 10.0 * budget } else { budget } {
             return Ok(Reply::Timed {
-                seconds,
+                runs,
                 peak_bytes: peak.zip(before).map(|(a, b)| a.saturating_sub(b)),
                 digest,
             });
         }
     }
-    unreachable!("the runs end with the budget")
 }
 
 /// Known on Linux only.
