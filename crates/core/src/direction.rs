@@ -21,6 +21,12 @@ impl Scale {
         Some(Self { largest, inverse_norm: squares.iter().sum::<f64>().sqrt().recip() })
     }
 
+    /// One factor that does the same to within a few roundings, unless it is out of range.
+    #[inline(always)]
+    pub(crate) fn factor(self) -> f64 {
+        self.inverse_norm / self.largest
+    }
+
     #[inline(always)]
     pub(crate) fn apply(self, vector: &mut [f64]) {
         for x in vector {

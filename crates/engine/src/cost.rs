@@ -32,9 +32,11 @@ pub(crate) const TREE_WORD: f64 = 300.0;
 pub(crate) const BOX_AXIS: f64 = 20.0;
 
 /// To decide a pair of vectors that passes a filter: a fixed part, and one for each dimension.
-pub(crate) const VECTOR_HIT: (f64, f64) = (200.0, 3.0);
+pub(crate) const VECTOR_HIT: (f64, f64) = (200.0, 1.5);
 /// To read one coordinate of a vector, or to round one to its code.
 pub(crate) const VECTOR_AXIS: f64 = 3.0;
+/// For each coordinate of a sample, to try a filter on it.
+pub(crate) const TRIAL_AXIS: f64 = 40.0;
 /// To sort one vector into its tile.
 pub(crate) const VECTOR_TILE: f64 = 400.0;
 
@@ -113,7 +115,7 @@ pub(crate) fn kept_code_pair(axes: usize) -> f64 {
 
 /// To compare the 7-bit codes of two vectors.
 pub(crate) fn code_pair(level: Level, axes: usize) -> f64 {
-    by_level(level, [1.0, 2.5, 10.0]) * (axes + 3) as f64 / 64.0
+    by_level(level, [1.0, 1.6, 10.0]) * (axes + 3) as f64 / 64.0
 }
 
 /// To count the bits in which two strings of so many words differ. Only AVX-512 has an instruction

@@ -5,6 +5,7 @@ use std::sync::OnceLock;
 use num_traits::AsPrimitive;
 
 mod join;
+mod rough;
 
 use crate::direction::Scale;
 use crate::magnitudes::Magnitudes;
@@ -244,6 +245,16 @@ impl<'a> Points<'a> {
         }
         self.widen(run, scratch);
         scratch
+    }
+
+    /// Close bounds on the squared Euclidean distance of two points, which also hold for its sum in a key.
+    /// They take a small part of a key's time. This serves the engine, and is no part of the public API.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn squared_distance_bounds(&self, a: usize, b: usize) -> [f64; 2] {
+        let runs = [a, b].map(|at| at * self.dimension..(at + 1) * self.dimension);
+        let factors = self.scales.as_ref().map(|all| [all[a].factor(), all[b].factor()]);
+        rough::bounds(&self.storage, runs, factors).unwrap_or([0.0, f64::INFINITY])
     }
 
     /// A run of points, if it can be read where it lies.

@@ -99,7 +99,7 @@ pub(crate) enum Goal<'a> {
 }
 
 impl Goal<'_> {
-    /// If each point wants only its nearest, how many of those.
+    /// If each point wants only its nearest, how many of those. Then there are no components, and no floor but 0.
     pub(super) fn neighbors(self) -> Option<usize> {
         let Self::Neighbors(limits) = self else { return None };
         Some(limits.neighbors.load(Relaxed)).filter(|&k| k > 0)

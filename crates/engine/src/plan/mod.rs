@@ -66,6 +66,14 @@ pub(crate) fn filter<'a>(
     (index.cycles() <= budget).then_some(index)
 }
 
+/// Whether a filter for neighbours tightens with each point's own limit, so that a wide radius costs it little.
+pub(crate) fn filter_follows_limits(data: Dataset) -> bool {
+    match data.kind {
+        Kind::Coordinates(_) => true,
+        Kind::Bits(_) | Kind::Texts(_) | Kind::Sets(_) | Kind::Opaque => false,
+    }
+}
+
 /// The index for counts at every radius, if one serves them all well.
 pub(crate) fn for_any_radius<'a>(query: Query<'a>) -> Option<Built<'a>> {
     match query.data.kind {

@@ -4,6 +4,8 @@
 //! that search is a scan of all pairs, a filter at a small radius may first answer most points for a
 //! fraction of its cost: a point that has k neighbours within any radius has its nearest.
 
+use std::sync::atomic::Ordering::Relaxed;
+
 use closepairs_core::{Key, Neighbors, Result};
 
 use super::Query;
@@ -18,6 +20,8 @@ const SAMPLE_QUERIES: usize = 32;
 /// Unless distances are whole, that radius gives them so many times the neighbours that they need.
 /// Less leaves more points waiting, and more means more pairs to measure.
 const SURPLUS: usize = 4;
+/// A query whose last neighbour is so many times as far as the median one is an outlier.
+const OUTLIER: f64 = 2.0;
 
 impl<'a> Query<'a> {
     pub(crate) fn nearest(self, k: usize, radius: f64) -> Result<Neighbors> {
@@ -124,7 +128,17 @@ impl<'a> Passes<'a> {
                 let rows = self.sample(waiting, self.request(f64::INFINITY).bounds.floor, k)?;
                 Vec::from_iter(rows.iter().filter_map(|row| row.get(k - 1)).map(|last| last.0))
             }
-            // Duplicates are paired all at once, and so say nothing of a filter's cost.
+            // One radius serves all but the outliers, which may have a pass of their own. Duplicates are paired
+            // all at once, and so say nothing of a filter's cost.
+            false if plan::filter_follows_limits(data) => {
+                let rows = self.sample(waiting, Some(0.0), k)?;
+                let mut lasts = Vec::from_iter(rows.iter().filter_map(|row| row.last()).map(|last| last.0));
+                lasts.sort_unstable();
+                let median = lasts.get(lasts.len() / 2).map_or(0.0, |&key| data.distance_of(key));
+                let usual = lasts.partition_point(|&key| data.distance_of(key) <= OUTLIER * median);
+                let (usual, rest) = lasts.split_at(usual);
+                [usual, rest].iter().flat_map(|keys| keys.iter().map(|_| keys[keys.len() - 1])).collect()
+            }
             false => {
                 let enough = data.len().min(SAMPLE_QUERIES * SURPLUS * k);
                 let mut all = memory::concat(self.sample(waiting, Some(0.0), enough)?);
@@ -137,6 +151,7 @@ impl<'a> Passes<'a> {
         radii.sort_unstable_by(f64::total_cmp);
 
         self.found.open(waiting, radius);
+        self.found.limits.neighbors.store(k, Relaxed);
         let share = waiting.len() as f64 / self.found.len() as f64;
         // In one set, a pair is scanned if either of its points waits.
         let scan = |share: f64| {

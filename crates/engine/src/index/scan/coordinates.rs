@@ -17,7 +17,7 @@ use crate::data::{Duplicates, View};
 use crate::index::grid::Task;
 use crate::index::{Goal, Hit, HitBuffer};
 use crate::kernel::{Comparison, Filter, Hits, Strip};
-use crate::support::Context;
+use crate::support::{Context, memory};
 use crate::support::matrix::{Matrix, dot};
 use crate::support::records::{self, Records};
 use crate::support::simd::dispatch;
@@ -84,6 +84,12 @@ impl Scannable for Coordinates<'_> {
         each(self.view.space.dimension())
     }
 
+    /// Up to 512, where copying the vectors takes a tenth of the time. A tile's copies stay well below the input.
+    fn product_side(&self, goal: Goal) -> Option<usize> {
+        let (n, dimension) = (self.view.space.len(), self.view.space.dimension());
+        self.centre_for(goal).map(|_| (n / 8).min((1 << 22) / dimension).clamp(16, 512))
+    }
+
     fn duplicates(&self) -> Option<&Duplicates> {
         Some(&self.duplicates)
     }
@@ -142,7 +148,8 @@ impl Comparer for Widener<'_> {
         let filter = Filter::new(space, radius);
         let filter =
             hits.bounds.floor.map_or(filter, |floor| filter.above(Filter::new(space, floor)));
-        if !all.centre_for(hits.goal).is_some_and(|centre| self.screen(tile, centre, filter.floor))
+        let k = hits.goal.neighbors();
+        if !all.centre_for(hits.goal).is_some_and(|centre| self.screen(tile, centre, filter.floor, k))
         {
             self.measure_all(tile, filter, hits);
             return Ok(());
@@ -165,21 +172,24 @@ impl Comparer for Widener<'_> {
 
 impl Widener<'_> {
     /// Lists the pairs that the product cannot rule out. Returns whether they are few. No squared
-    /// distance up to `floor` is wanted.
-    fn screen(&mut self, tile: &Tile, centre: &[f64], floor: f64) -> bool {
+    /// distance up to `floor` is wanted, and no point wants more than its nearest `k`.
+    fn screen(&mut self, tile: &Tile, centre: &[f64], floor: f64, k: Option<usize>) -> bool {
         let (Self { context, all, narrow, products, passed, has_rows, scratch, .. }, dimension) =
             (self, centre.len());
-        // A limit that is not yet set rules out nothing.
-        let is_open = |limits: &[(f64, u32)]| {
-            limits.iter().filter(|limit| limit.0 == f64::INFINITY).count() * FEW_PASS > limits.len()
+        // A limit that is not yet set rules out nothing, unless the tile has many more than k to choose from.
+        let is_open = |side: usize| {
+            let (limits, others) = (tile.limits[side], tile.limits[1 - side].len());
+            k.is_none_or(|k| k * FEW_PASS > others)
+                && limits.iter().filter(|limit| limit.0 == f64::INFINITY).count() * FEW_PASS > limits.len()
         };
-        if floor <= 0.0 && tile.limits.into_iter().any(is_open) {
+        if floor <= 0.0 && (is_open(0) || is_open(1)) {
             return false;
         }
         let skip = usize::from(std::mem::replace(&mut has_rows[1], true));
         for (Narrow { values, squares }, list) in
             narrow.iter_mut().zip([tile.rows, tile.columns]).skip(skip)
         {
+            memory::reserve(values, (list.len() * dimension).saturating_sub(values.len()));
             values.resize(list.len() * dimension, 0.0);
             squares.clear();
             let [scratch, centred] = &mut *scratch;
@@ -193,19 +203,38 @@ impl Widener<'_> {
         }
         let [rows, columns] =
             narrow.each_ref().map(|side| Matrix::of_rows(&side.values, dimension));
+        memory::reserve(products, (tile.rows.len() * tile.columns.len()).saturating_sub(products.len()));
         columns.times(rows.transposed(), products);
         let limit = |&(distance, _): &(f64, u32)| match distance {
             ..0.0 => -1.0,
             _ => (all.view.space.reach(distance).powi(2) as f32).next_up() + UNDERFLOW,
         };
-        let (limits, floor) = (
-            Vec::from_iter(tile.limits[0].iter().map(limit)),
-            (floor as f32).next_down() - UNDERFLOW,
-        );
+        let mut limits = tile.limits.map(|side| Vec::from_iter(side.iter().map(limit)));
         let error = (dimension + 16) as f32 * f32::EPSILON;
+        if let Some(k) = k {
+            // Equal points may be no neighbours, so a pair counts only if it is surely apart.
+            let mut bounds = Vec::new();
+            let upper_bound = |[row, column]: [usize; 2]| {
+                let sum = narrow[0].squares[row] + narrow[1].squares[column];
+                let square = sum - 2.0 * products[column * tile.rows.len() + row];
+                (row < tile.rows_of(column) && tile.are_apart(row, column) && square - error * sum > UNDERFLOW)
+                    .then_some(square + error * sum + UNDERFLOW)
+            };
+            for (side, limits) in limits.iter_mut().enumerate() {
+                for (own, limit) in limits.iter_mut().enumerate().filter(|own| tile.limits[side][own.0].0 == f64::INFINITY) {
+                    let pair = |other| if side == 0 { [own, other] } else { [other, own] };
+                    bounds.clear();
+                    bounds.extend((0..tile.limits[1 - side].len()).filter_map(|other| upper_bound(pair(other))));
+                    if bounds.len() >= k {
+                        *limit = *bounds.select_nth_unstable_by(k - 1, f32::total_cmp).1;
+                    }
+                }
+            }
+        }
+        let ([limits, column_limits], floor) = (limits, (floor as f32).next_down() - UNDERFLOW);
         passed.clear();
         dispatch!(context.level, _simd => for (column, products) in products.chunks_exact(tile.rows.len()).enumerate() {
-            let (own_square, own_limit, len) = (narrow[1].squares[column], limit(&tile.limits[1][column]), tile.rows_of(column));
+            let (own_square, own_limit, len) = (narrow[1].squares[column], column_limits[column], tile.rows_of(column));
             let (products, squares, limits) = (&products[..len], &narrow[0].squares[..len], &limits[..len]);
             let passes = |row: usize| {
                 let (sum, limit) = (squares[row] + own_square, if limits[row] > own_limit { limits[row] } else { own_limit });

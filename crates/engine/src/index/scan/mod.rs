@@ -44,6 +44,12 @@ pub(crate) trait Scannable: Sync {
         [256, 128]
     }
 
+    /// If a tile is a matrix product, its side instead. A product is quick only when it is large, and rows that
+    /// have no limits yet get them from it.
+    fn product_side(&self, _goal: Goal) -> Option<usize> {
+        None
+    }
+
     /// `None` if the items are the points themselves.
     fn duplicates(&self) -> Option<&Duplicates>;
 
@@ -146,10 +152,12 @@ impl<'a> Scan<'a> {
             Some(columns) if columns.len() > rows.len() => (columns, Some(rows)),
             columns => (rows, columns),
         };
-        let [most_rows, most_columns] = self.data.largest_tile();
-        let side = ((TILE_CYCLES / self.pair_cycles).sqrt() as usize).clamp(FIRST_SIDE, most_rows);
-        let height = 1 << side.min((rows.len() / 16).max(32)).ilog2();
         let goal = join.request.goal;
+        let product = self.data.product_side(goal);
+        let [most_rows, most_columns] = product.map_or(self.data.largest_tile(), |side| [side; 2]);
+        let side = ((TILE_CYCLES / self.pair_cycles).sqrt() as usize).clamp(FIRST_SIDE, most_rows);
+        let (side, least_jobs) = product.map_or((side, 16), |side| (side, 6));
+        let height = 1 << side.min((rows.len() / least_jobs).max(32)).ilog2();
         let is_cautious =
             matches!(goal, Goal::Closest | Goal::Farthest | Goal::Link(_) | Goal::Degrees(_));
         let next = |&top: &usize| {
@@ -167,6 +175,7 @@ impl<'a> Scan<'a> {
             spans,
             span,
             width: side.min(most_columns),
+            starts_narrow: product.is_none() && columns.is_some() && goal.neighbors().is_some(),
         };
         let (context, width) = (join.context, if is_cautious { FIRST_SIDE } else { part.width });
         join.item_round(part.items, ((part.tops.len() - 1) * spans, 1), &|| {
@@ -221,6 +230,8 @@ struct Part<'a> {
     /// The columns in a span, and in a tile.
     span: usize,
     width: usize,
+    /// Whether the rows have no limits at first, so that all of their first tile would be hits.
+    starts_narrow: bool,
 }
 
 struct Scanner<'a> {
@@ -236,7 +247,7 @@ struct Scanner<'a> {
 
 impl ItemSearch for Scanner<'_> {
     fn find(&mut self, units: &mut Range<usize>, hits: &mut HitBuffer) -> Result<()> {
-        let Part { items, rows, columns, ref tops, spans, span: job_columns, width } = *self.part;
+        let Part { items, rows, columns, ref tops, spans, span: job_columns, width, starts_narrow } = *self.part;
         if self.columns.is_empty() {
             // For neighbours, every row meets its first span before any meets its second. So all the
             // limits fall early.
@@ -249,8 +260,7 @@ impl ItemSearch for Scanner<'_> {
             self.rows = tops[tile]..tops[tile + 1];
             let start = span * job_columns + if columns.is_some() { 0 } else { self.rows.start };
             self.columns = start..columns.unwrap_or(rows).len().min(start + job_columns);
-            if span == 0 && columns.is_some() && hits.goal.neighbors().is_some() {
-                // These rows have no limits yet, so all of their first tile would be hits.
+            if span == 0 && starts_narrow {
                 self.width = self.width.min(2 * FIRST_SIDE);
             }
             if !self.columns.is_empty() {

@@ -24,6 +24,11 @@ const FEW_DIMENSIONS: usize = 8;
 /// A step of planning must cost less than this share of the best plan so far.
 const PLANNING: f64 = 1.0 / 8.0;
 
+/// In a trial for neighbours, so many vectors ask for theirs.
+const ASKING: usize = 64;
+/// Its limit falls as a vector meets others. On average it holds about so many times the neighbours that are wanted.
+const SURPLUS: f64 = 3.0;
+
 /// Whether the pairs have a filter, and are many enough to repay it.
 pub(crate) fn suits(view: View) -> bool {
     has_a_filter(view) && view.pair_count() > 64 * view.space.len() as u64
@@ -58,7 +63,12 @@ impl VectorPlan {
         }
         let pairs = view.pair_count() as f64 * request.share_of_pairs(view.space.len(), view.scope);
         let size = (4.0 * n.sqrt()).clamp(64.0, 1500.0);
-        let trial = Trial::new(context, view, chord, (fixed, pairs), size)?;
+        let sets = if view.scope.split().is_some() { 2.0 } else { 1.0 };
+        if sets * size * dimension as f64 * cost::TRIAL_AXIS > PLANNING * to_beat {
+            return None;
+        }
+        let mut trial = Trial::new(context, view, chord, (fixed, pairs), size)?;
+        trial.limits = request.goal.neighbors().map(|k| trial.limits(k)).unwrap_or_default();
 
         let own = Basis::own(&trial.vectors, dimension);
         let mut best = trial.best(&own, &mut to_beat);
@@ -97,6 +107,8 @@ struct Trial<'a> {
     vectors: Vec<f64>,
     len: usize,
     split: Option<usize>,
+    /// In a search for neighbours, the squared distance up to which each wants them. Most want none.
+    limits: Vec<Option<f64>>,
 }
 
 impl<'a> Trial<'a> {
@@ -132,6 +144,7 @@ impl<'a> Trial<'a> {
             vectors,
             len: ends.pop()?,
             split: ends.pop(),
+            limits: Vec::new(),
         };
         (trial.pair_count() > 0.0).then_some(trial)
     }
@@ -140,6 +153,24 @@ impl<'a> Trial<'a> {
         self.split
             .map_or(self.len * self.len.saturating_sub(1) / 2, |split| split * (self.len - split))
             as f64
+    }
+
+    /// Limits for some of the vectors, as they would stand in a search for `k` neighbours.
+    fn limits(&self, k: usize) -> Vec<Option<f64>> {
+        let vectors = Vec::from_iter(self.vectors.chunks_exact(self.view.space.dimension()));
+        let (asking, others) = (self.split.unwrap_or(self.len), self.split.unwrap_or(0)..self.len);
+        let all = self.view.space.len() - self.view.scope.split().unwrap_or(0) as usize;
+        // In one set, each is its own nearest.
+        let rank = (SURPLUS * (k * others.len()) as f64 / all as f64) as usize + usize::from(self.split.is_none());
+        let limit = |own: &[f64]| {
+            let mut squares = vec![0.0; others.len()];
+            dispatch!(self.context.level, _simd => for (square, other) in squares.iter_mut().zip(&vectors[others.clone()]) {
+                *square = squared_distance(own, other);
+            });
+            squares.select_nth_unstable_by(rank.min(others.len() - 1), f64::total_cmp).1.to_owned()
+        };
+        let asks = |at: usize| at < asking && at.is_multiple_of(asking.div_ceil(ASKING));
+        (0..self.len).map(|at| asks(at).then(|| limit(vectors[at]))).collect()
     }
 
     /// The cheapest number of axes, if it costs less than `to_beat`, which then falls to its cost.
@@ -227,15 +258,19 @@ impl<'a> Trial<'a> {
                 is_one_set: self.split.is_none(),
             },
             encoder.reach,
-            Workers::new(1, 0.0),
+            (self.context.level, Workers::new(1, 0.0)),
         );
+        let surcharge = |limit: &Option<f64>| encoder.surcharge(encoder.share(limit.unwrap_or(0.0))).into();
+        let surcharges = Vec::from_iter(self.limits.iter().map(surcharge));
+        // Those that ask stand for all that would.
+        let asking = self.limits.iter().flatten().count();
+        let each = if asking > 0 { f64::from(split) / asking as f64 } else { 1.0 } / self.pair_count();
         let (mut columns, mut passed, mut share) = (Vec::new(), Vec::new(), 0.0);
         for row in 0..tiles.rows() {
             tiles.near(self.context.level, row, &mut columns);
             while let Some(columns) = columns.pop().filter(|_| share <= allowed) {
-                tiles.find(self.context.level, row, columns, &mut passed);
-                share += passed.drain(..).filter(|pair| !is_beyond(pair)).count() as f64
-                    / self.pair_count();
+                tiles.find(row, columns, &surcharges, &mut passed);
+                share += passed.drain(..).filter(|pair| !is_beyond(pair)).count() as f64 * each;
             }
         }
         share

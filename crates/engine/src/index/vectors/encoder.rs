@@ -8,11 +8,14 @@
 //! |a − b|² ≤ (R + s(a) + s(b))² ≤ 2(R/2 + s(a))² + 2(R/2 + s(b))²,
 //!
 //! and so a · b ≥ t(a) + t(b), where t(a) = |a|²/2 − (R/2 + s(a))². Those are the thresholds, rounded down.
+//!
+//! A pair that is wanted only within a shorter reach r has (r + s)² ≤ (R + s)² − (R² − r²). So its product
+//! also covers a *surcharge* of (R² − r²)/2.
 
 use closepairs_core::Points;
 
 use super::basis::{Basis, Projected};
-use crate::kernel::codes::ALWAYS;
+use crate::kernel::codes::{ALWAYS, MOST_SURCHARGE};
 use crate::support::matrix::dot;
 use crate::support::records::read;
 use crate::support::simd::dispatch;
@@ -32,8 +35,11 @@ pub(super) struct Encoder {
     pub(super) basis: Basis,
     pub(super) axes: usize,
     scale: f64,
+    spread: f64,
     /// No pair within the radius is farther apart than this, once projected and scaled.
     pub(super) reach: f64,
+    /// The same before.
+    chord: f64,
 }
 
 /// What goes with a vector's codes.
@@ -51,6 +57,8 @@ pub(super) struct Encoded {
     pub(super) codes: Vec<u32>,
     pub(super) quads: usize,
     pub(super) notes: Vec<Note>,
+    /// About the standard deviation of the widest axis, before it is folded.
+    pub(super) deviation: f64,
 }
 
 impl Encoder {
@@ -62,7 +70,20 @@ impl Encoder {
         let finest = 12.0 * (axes as f64).sqrt() / chord;
         let scale = (24.0 / spread).min(1e3 * finest).max(finest);
         let reach = chord * scale * basis.stretch * (1.0 + 1e-9);
-        Self { basis, axes, scale, reach }
+        Self { basis, axes, scale, spread, reach, chord }
+    }
+
+    /// A true squared distance, as a share of that of the radius.
+    #[inline]
+    pub(super) fn share(&self, square: f64) -> f64 {
+        square / (self.chord * self.chord)
+    }
+
+    /// The surcharge of a vector that wants no others beyond such a share.
+    #[inline]
+    pub(super) fn surcharge(&self, share: f64) -> i32 {
+        let spared = self.reach.powi(2) * (1.0 - 1e-9 - share) / 2.0;
+        (spared as i32).clamp(0, MOST_SURCHARGE)
     }
 
     pub(super) fn room(&self, n: usize) -> Encoded {
@@ -70,6 +91,7 @@ impl Encoder {
         Encoded {
             codes: memory::zeroed(n * quads),
             quads,
+            deviation: self.scale * self.spread,
             notes: memory::collect(std::iter::repeat_n(Note::default(), n)),
         }
     }
@@ -169,7 +191,7 @@ mod tests {
                         chord,
                         chord / f64::from(1 + b % 9),
                     );
-                    let Encoded { codes, quads, notes } =
+                    let Encoded { codes, quads, notes, .. } =
                         encoder.encode_all(&points.subset(&[a, b]), Workers::new(1, 0.0), &context);
                     let (first, second) = bytemuck::cast_slice::<_, u8>(&codes).split_at(4 * quads);
                     let product: i32 =

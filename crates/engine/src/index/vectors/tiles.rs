@@ -6,6 +6,7 @@
 //!   hold most of a distance, few blocks come within reach of a tile that theirs meets.
 
 use std::ops::Range;
+use std::sync::atomic::{AtomicI32, Ordering::Relaxed};
 
 use closepairs_core::pair_count;
 use fearless_simd::Level;
@@ -13,7 +14,7 @@ use fearless_simd::Level;
 use super::encoder::{Encoded, LEADING, Note};
 use crate::index::hits::Pairing;
 use crate::index::kd_tree::Node;
-use crate::kernel::codes::{GROUP, Panels, ROWS};
+use crate::kernel::codes::{GROUP, Panels, ROWS, Tile};
 use crate::support::halving::{Tagged, halve, into_runs};
 use crate::support::simd::dispatch;
 use crate::support::{Workers, memory};
@@ -81,7 +82,7 @@ impl Tiles {
         vectors: &[usize],
         pairing: &Pairing,
         reach: f64,
-        workers: Workers,
+        (level, workers): (Level, Workers),
     ) -> Self {
         let (mut items, mut rows) = (Vec::new(), Vec::new());
         let mut build = |set: &[u32], has_rows: bool| {
@@ -114,7 +115,7 @@ impl Tiles {
             Some((&encoded.codes[at * quads..][..quads], encoded.notes[at].threshold))
         };
         Self {
-            panels: Panels::new(encoded.quads, items.iter().map(vector)),
+            panels: Panels::new(level, (encoded.quads, encoded.deviation), items.iter().map(vector)),
             items,
             rows,
             columns,
@@ -149,12 +150,13 @@ impl Tiles {
         }
     }
 
-    /// Appends the two items of each pair that passes, and returns how many pairs were compared.
+    /// Appends the two items of each pair that passes, and returns how many pairs were compared. The
+    /// `surcharges` are those of the items, or none.
     pub(super) fn find(
         &self,
-        level: Level,
         row: usize,
         (columns, wanted): Columns,
+        surcharges: &[AtomicI32],
         passed: &mut Vec<(u32, u32)>,
     ) -> u64 {
         let (rows, before) = (self.rows[row].0.positions.clone(), passed.len());
@@ -166,7 +168,16 @@ impl Tiles {
         } else {
             (len(&rows).min(ROWS * wanted.count_ones() as usize) * len(&columns)) as u64
         };
-        self.panels.find(level, (rows.start, wanted), columns, passed);
+        let gather = |positions: &Range<usize>| {
+            let mut found = [0; TILE];
+            for (to, &item) in found.iter_mut().zip(&self.items[positions.clone()]) {
+                *to = surcharges.get(item as usize).map_or(0, |own| own.load(Relaxed));
+            }
+            found
+        };
+        let both = (!surcharges.is_empty()).then(|| [gather(&rows), gather(&columns)]);
+        let surcharges = both.as_ref().map(|both| both.each_ref().map(|side| &side[..]));
+        self.panels.find(Tile { first: rows.start, wanted, columns, surcharges }, passed);
         passed[before..]
             .iter_mut()
             .for_each(|(a, b)| (*a, *b) = (self.items[*a as usize], self.items[*b as usize]));
