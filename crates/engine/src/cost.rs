@@ -31,8 +31,8 @@ pub(crate) const TREE_WORD: f64 = 300.0;
 /// For each axis, to bound the distances between two boxes.
 pub(crate) const BOX_AXIS: f64 = 20.0;
 
-/// To decide a pair of vectors that passes a filter: a fixed part, and one for each dimension.
-pub(crate) const VECTOR_HIT: (f64, f64) = (200.0, 1.5);
+/// For the rough distance of two vectors that pass a filter: a fixed part, and one for each dimension.
+pub(crate) const VECTOR_HIT: (f64, f64) = (200.0, 0.8);
 /// To read one coordinate of a vector, or to round one to its code.
 pub(crate) const VECTOR_AXIS: f64 = 3.0;
 /// For each coordinate of a sample, to try a filter on it.
@@ -105,7 +105,7 @@ pub(crate) fn coordinate_pair(dimension: usize) -> f64 {
 
 /// To compare two vectors by a matrix product in single precision.
 pub(crate) fn product_pair(dimension: usize) -> f64 {
-    2.0 + dimension as f64 / 12.0
+    2.0 + dimension as f64 / 10.0
 }
 
 /// To compare a query with the 8-bit codes of a vector in a kept index.

@@ -63,15 +63,18 @@ pub(crate) fn squared_distance(a: &[f64], b: &[f64]) -> f64 {
     sum_in_lanes(a, b, |a, b| (a - b) * (a - b))
 }
 
-/// In eight lanes, so that it vectorises.
+/// In sixteen lanes, so that it vectorises and no sum waits for the last.
 #[inline(always)]
 fn sum_in_lanes(a: &[f64], b: &[f64], term: impl Fn(f64, f64) -> f64) -> f64 {
-    let ((a, a_rest), (b, b_rest)) = (a.as_chunks::<8>(), b.as_chunks::<8>());
-    let mut sums = [0.0; 8];
+    let ((a, a_rest), (b, b_rest)) = (a.as_chunks::<16>(), b.as_chunks::<16>());
+    let mut sums = [0.0; 16];
     for (a, b) in a.iter().zip(b) {
-        sums = std::array::from_fn(|lane| sums[lane] + term(a[lane], b[lane]));
+        for lane in 0..16 {
+            sums[lane] += term(a[lane], b[lane]);
+        }
     }
-    sums.iter().sum::<f64>() + a_rest.iter().zip(b_rest).map(|(&a, &b)| term(a, b)).sum::<f64>()
+    let four = |at: usize| (sums[at] + sums[at + 4]) + (sums[at + 8] + sums[at + 12]);
+    (four(0) + four(1)) + (four(2) + four(3)) + a_rest.iter().zip(b_rest).map(|(&a, &b)| term(a, b)).sum::<f64>()
 }
 
 #[cfg(test)]

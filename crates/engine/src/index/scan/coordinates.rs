@@ -18,7 +18,7 @@ use crate::index::grid::Task;
 use crate::index::{Goal, Hit, HitBuffer};
 use crate::kernel::{Comparison, Filter, Hits, Strip};
 use crate::support::{Context, memory};
-use crate::support::matrix::{Matrix, dot};
+use crate::support::matrix::{Matrix, squared_distance};
 use crate::support::records::{self, Records};
 use crate::support::simd::dispatch;
 
@@ -112,11 +112,32 @@ impl Scannable for Coordinates<'_> {
     }
 }
 
-/// Vectors less the centre, in single precision, and their squared lengths.
+/// Some items' vectors less the centre, in single precision, and their squared lengths.
 #[derive(Default)]
 struct Narrow {
+    items: Vec<u32>,
     values: Vec<f32>,
     squares: Vec<f32>,
+}
+
+impl Narrow {
+    #[inline(always)]
+    fn load(&mut self, all: &Coordinates, items: &[u32], centre: &[f64], scratch: &mut Vec<f64>) {
+        let (Self { values, squares, .. }, len) = (&mut *self, items.len() * centre.len());
+        memory::reserve(values, len.saturating_sub(values.len()));
+        values.resize(len, 0.0);
+        squares.clear();
+        for (&item, values) in items.iter().zip(values.chunks_exact_mut(centre.len())) {
+            let vector = all.read(item, scratch);
+            for ((to, x), centre) in values.iter_mut().zip(vector).zip(centre) {
+                *to = (x - centre) as f32;
+            }
+            // With a NaN, a vector that could overflow passes every test.
+            let square = squared_distance(vector, centre);
+            squares.push(if square < 1e37 { square as f32 } else { f32::NAN });
+        }
+        items.clone_into(&mut self.items);
+    }
 }
 
 struct Widener<'a> {
@@ -124,8 +145,8 @@ struct Widener<'a> {
     all: &'a Coordinates<'a>,
     /// The rows, and then the columns.
     records: Records,
-    /// Whether the rows are in the records, and whether they are in `narrow`.
-    has_rows: [bool; 2],
+    /// Whether the rows are in the records.
+    has_rows: bool,
     strips: Vec<Strip>,
     found: Hits,
     scratch: [Vec<f64>; 2],
@@ -138,7 +159,7 @@ struct Widener<'a> {
 
 impl Comparer for Widener<'_> {
     fn load(&mut self, _: &[u32]) {
-        self.has_rows = [false; 2];
+        self.has_rows = false;
     }
 
     fn compare(&mut self, tile: &Tile, hits: &mut HitBuffer) -> Result<()> {
@@ -174,7 +195,7 @@ impl Widener<'_> {
     /// Lists the pairs that the product cannot rule out. Returns whether they are few. No squared
     /// distance up to `floor` is wanted, and no point wants more than its nearest `k`.
     fn screen(&mut self, tile: &Tile, centre: &[f64], floor: f64, k: Option<usize>) -> bool {
-        let (Self { context, all, narrow, products, passed, has_rows, scratch, .. }, dimension) =
+        let (Self { context, all, narrow, products, passed, scratch, .. }, dimension) =
             (self, centre.len());
         // A limit that is not yet set rules out nothing, unless the tile has many more than k to choose from.
         let is_open = |side: usize| {
@@ -185,21 +206,10 @@ impl Widener<'_> {
         if floor <= 0.0 && (is_open(0) || is_open(1)) {
             return false;
         }
-        let skip = usize::from(std::mem::replace(&mut has_rows[1], true));
-        for (Narrow { values, squares }, list) in
-            narrow.iter_mut().zip([tile.rows, tile.columns]).skip(skip)
-        {
-            memory::reserve(values, (list.len() * dimension).saturating_sub(values.len()));
-            values.resize(list.len() * dimension, 0.0);
-            squares.clear();
-            let [scratch, centred] = &mut *scratch;
-            dispatch!(context.level, _simd => for (&item, values) in list.iter().zip(values.chunks_exact_mut(dimension)) {
-                centred.clear();
-                centred.extend(all.read(item, scratch).iter().zip(centre).map(|(x, centre)| x - centre));
-                values.iter_mut().zip(&*centred).for_each(|(to, &x)| *to = x as f32);
-                // With a NaN, a vector that could overflow passes every test.
-                squares.push(Some(dot(centred, centred)).filter(|&square| square < 1e37).unwrap_or(f64::NAN) as f32);
-            });
+        for (narrow, list) in narrow.iter_mut().zip([tile.rows, tile.columns]) {
+            if narrow.items != list {
+                dispatch!(context.level, _simd => narrow.load(all, list, centre, &mut scratch[0]));
+            }
         }
         let [rows, columns] =
             narrow.each_ref().map(|side| Matrix::of_rows(&side.values, dimension));
@@ -256,7 +266,7 @@ impl Widener<'_> {
         let (Self { context, all, records, strips, found, has_rows, scratch, .. }, height) =
             (self, tile.rows.len());
         let (space, stride, end) = (all.view.space, records.stride(), height + tile.columns.len());
-        let skip = if std::mem::replace(&mut has_rows[0], true) { height } else { 0 };
+        let skip = if std::mem::replace(has_rows, true) { height } else { 0 };
         records.words.resize(end * stride, 0);
         let slots =
             tile.rows.iter().chain(tile.columns).zip(records.words.chunks_exact_mut(stride));

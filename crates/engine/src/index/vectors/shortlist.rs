@@ -82,10 +82,11 @@ impl<'a> Shortlist<'a> {
         }
     }
 
-    /// The entries that are still wanted.
+    /// The entries that are still wanted, by their first items.
     pub(super) fn finish(&self) -> Vec<Entry> {
         let mut waiting = std::mem::take(&mut *lock(&self.waiting));
         waiting.retain(|entry| self.wants(entry));
+        waiting.sort_unstable_by_key(|entry| entry.0);
         waiting
     }
 }
