@@ -15,7 +15,8 @@ pub(crate) struct Args {
 }
 
 /// The suites that are programs in `benches/python`, since users and peers come by Python.
-const SCRIPTS: [&str; 9] = ["headline", "points", "texts", "hashes", "vectors", "physics", "index", "finished", "ratios"];
+const SCRIPTS: [&str; 9] =
+    ["headline", "points", "texts", "hashes", "vectors", "physics", "index", "finished", "ratios"];
 
 const COMMAND: &str = "build --quiet --release --package closepairs-cli";
 const BENCHES: &str = "run --quiet --release --package closepairs-benches --features peers";
@@ -37,7 +38,12 @@ pub(crate) fn run(args: &Args) -> Result<()> {
             shell::run(&mut shell::cargo(&BENCHES.replacen("run", "build", 1)))?;
         }
         let script = shell::root().join(format!("benches/python/{suite}.py"));
-        return shell::run(Command::new(prepared_python()?).arg(script).args(rest).env("CLOSEPAIRS_PROGRAMS", shell::target().join("release")));
+        return shell::run(
+            Command::new(prepared_python()?)
+                .arg(script)
+                .args(rest)
+                .env("CLOSEPAIRS_PROGRAMS", shell::target().join("release")),
+        );
     }
     let mut compare = shell::cargo(&format!("{BENCHES} --"));
     compare.args(&args.arguments).arg("--out").arg(shell::target().join("bench"));

@@ -125,7 +125,10 @@ fn kiddo_on_unit_vectors(input: &Input, job: &Job) -> Attempt {
         Job::Count { .. } => Job::Count { radius: chord },
         _ => Job::Within { radius: chord },
     };
-    let answer = kiddo(&Input { double: vectors.into_flattened(), single: vec![], pairs: vec![], shape }, &job)?;
+    let answer = kiddo(
+        &Input { double: vectors.into_flattened(), single: vec![], pairs: vec![], shape },
+        &job,
+    )?;
     Ok(Box::new(move || {
         let digest = answer();
         Digest { distance: 2.0 * EARTH * (digest.distance / 2.0).asin(), ..digest }

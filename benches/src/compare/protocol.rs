@@ -133,7 +133,11 @@ impl Digest {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) enum Reply {
     /// The seconds of each run.
-    Timed { runs: Vec<f64>, peak_bytes: Option<u64>, digest: Digest },
+    Timed {
+        runs: Vec<f64>,
+        peak_bytes: Option<u64>,
+        digest: Digest,
+    },
     Skipped(String),
 }
 

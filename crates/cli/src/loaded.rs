@@ -145,11 +145,11 @@ impl Source {
             if let Content::Points(points) = file.content {
                 let at_fault = |cause| Failure::data(input::name(path), cause);
                 file.content = Content::Points(if wishes.as_given {
-                    as_measured(points.run(0..points.len()), self.metric(), &file.names)
+                    as_measured(points.run(0..points.len()), self, &file.names)
                         .map_err(at_fault)?;
                     points
                 } else {
-                    as_measured(points, self.metric(), &file.names).map_err(at_fault)?
+                    as_measured(points, self, &file.names).map_err(at_fault)?
                 });
             }
             lens.push(file.point_count());
@@ -246,15 +246,19 @@ impl Source {
 /// Places or directions, if the metric measures those. An error counts the skipped rows too.
 fn as_measured<'p>(
     points: Points<'p>,
-    metric: Named,
+    source: &Source,
     names: &Names,
 ) -> std::result::Result<Points<'p>, String> {
-    metric.prepare(points).map_err(|error| match error {
-        Error::ZeroVector { point } => Error::ZeroVector { point: names.row(point) }.to_string(),
-        Error::InvalidLatitude { point, value } => {
-            let error = Error::InvalidLatitude { point: names.row(point), value };
-            format!("{error} --columns takes the latitude first")
-        }
-        error => error.to_string(),
-    })
+    source.metric().prepare_on(&Engine::new().threads(source.threads.unwrap_or(0)), points).map_err(
+        |error| match error {
+            Error::ZeroVector { point } => {
+                Error::ZeroVector { point: names.row(point) }.to_string()
+            }
+            Error::InvalidLatitude { point, value } => {
+                let error = Error::InvalidLatitude { point: names.row(point), value };
+                format!("{error} --columns takes the latitude first")
+            }
+            error => error.to_string(),
+        },
+    )
 }

@@ -130,8 +130,14 @@ impl Named {
     /// Turns one set into the places or directions that this metric measures. [`Named::search`] does
     /// so too; call this first to learn which set has a bad point.
     pub fn prepare(self, points: Points<'_>) -> Result<Points<'_>> {
+        self.prepare_on(&Engine::new().threads(1), points)
+    }
+
+    /// The same, on an engine's threads. This is no part of the public API.
+    #[doc(hidden)]
+    pub fn prepare_on<'a>(self, engine: &Engine, points: Points<'a>) -> Result<Points<'a>> {
         match self.measure {
-            Measure::Globe if !points.is_on_globe() => points.on_globe(),
+            Measure::Globe if !points.is_on_globe() => engine.on_globe(&points),
             Measure::Cosine => points.into_directions(),
             Measure::Globe | Measure::Lp(_) | Measure::Items(_) => Ok(points),
         }
@@ -148,7 +154,8 @@ impl Named {
                 Ok(of_sets(first, second)?.metric(Cosine))
             }
             (Measure::Globe, Dataset::Points(first, second)) => {
-                of_sets(self.prepare(first)?, second.map(|set| self.prepare(set)).transpose()?)
+                let prepare = |set| self.prepare_on(engine, set);
+                of_sets(prepare(first)?, second.map(prepare).transpose()?)
             }
             (Measure::Items(metric), Dataset::Bits(bits)) => {
                 of_items(metric, Items::Hashes(bits.into()))

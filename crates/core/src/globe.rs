@@ -34,22 +34,25 @@ impl Point for LatLon {
 }
 
 /// The unit vector of point number `point`. This serves the engine, and is no part of the public API.
+#[inline]
 pub fn unit_vector(point: usize, latitude: f64, longitude: f64) -> Result<[f64; 3]> {
     if latitude.abs() > 90.0 {
         return Err(Error::InvalidLatitude { point, value: latitude });
     }
     let ((north, equatorial), (east, prime)) = (sin_cos(latitude), sin_cos(longitude));
     // What is this small would underflow in a square, and is far less than an atom.
-    Ok([equatorial * prime, equatorial * east, north]
-        .map(|x| if x.abs() < 1e-90 { 0.0 } else { x }))
+    let flushed = |x: f64| if x.abs() < 1e-90 { 0.0 } else { x };
+    Ok([flushed(equatorial * prime), flushed(equatorial * east), flushed(north)])
 }
 
 /// Reduces in degrees, which is exact: a pole is one point, and so are longitudes 180 and −180.
+#[inline]
 fn sin_cos(degrees: f64) -> (f64, f64) {
     let turn = if degrees.abs() > 360.0 { degrees % 360.0 } else { degrees };
     let quadrant = (turn / 90.0 + 4.5) as i32 - 4;
     let (sin, cos) = (turn - 90.0 * f64::from(quadrant)).to_radians().sin_cos();
-    [(sin, cos), (cos, -sin), (-sin, -cos), (-cos, sin)][quadrant as usize % 4]
+    let turns = [sin, cos, -sin, -cos];
+    (turns[quadrant as usize % 4], turns[(quadrant + 1) as usize % 4])
 }
 
 pub(crate) fn key(a: &[f64], b: &[f64]) -> Key {
@@ -105,7 +108,34 @@ const ARCSINE: [f64; 48] = {
 /// radius could then miss its own pair. A sum of positive terms cannot.
 #[inline]
 fn angle(squared_chord: f64) -> f64 {
-    let x = squared_chord / 4.0;
-    let terms = if x < 1e-4 { 4 } else { ARCSINE.len() };
-    squared_chord.sqrt() * ARCSINE[..terms].iter().rfold(0.0, |sum, term| sum * x + term)
+    series(squared_chord, if squared_chord < SHORT { FEW_TERMS } else { ARCSINE.len() })
+}
+
+/// Below this squared chord, which is 127 km on the Earth, so many terms are enough.
+const SHORT: f64 = 4e-4;
+const FEW_TERMS: usize = 4;
+
+#[inline(always)]
+fn series(squared_chord: f64, terms: usize) -> f64 {
+    let (x, mut sum) = (squared_chord / 4.0, 0.0);
+    for at in (0..terms).rev() {
+        sum = sum * x + ARCSINE[at];
+    }
+    squared_chord.sqrt() * sum
+}
+
+/// Turns squared chords into their distances on a sphere, unless one is long. Returns whether it did. With
+/// no branch for each, this vectorises.
+#[inline(always)]
+pub(crate) fn convert_short(squared_chords: &mut [f64], sphere: f64) -> bool {
+    let mut are_short = true;
+    for &squared in &*squared_chords {
+        are_short &= squared < SHORT;
+    }
+    if are_short {
+        for squared in squared_chords {
+            *squared = sphere * series(*squared, FEW_TERMS);
+        }
+    }
+    are_short
 }

@@ -232,6 +232,24 @@ impl<'a> Space<'a> {
             _ => key,
         }
     }
+
+    /// The same for many keys, in place. This serves the engine, and is no part of the public API.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn convert_plain(&self, keys: &mut [f64]) {
+        match self.ruler {
+            Ruler::Euclidean | Ruler::IntegerEuclidean => {
+                for key in keys {
+                    *key = key.sqrt();
+                }
+            }
+            Ruler::Globe(sphere) if globe::convert_short(keys, sphere) => {}
+            Ruler::Globe(_) | Ruler::Cosine => {
+                keys.iter_mut().for_each(|key| *key = self.distance_of_plain(*key));
+            }
+            _ => {}
+        }
+    }
 }
 
 impl MetricSpace for Space<'_> {

@@ -71,7 +71,7 @@ pub(crate) const PROBES_IN_SCAN: (f64, f64) = (4.0, 0.002);
 /// For each coordinate, to build the tree of a kept index.
 pub(crate) const KEPT_TREE_VALUE: f64 = 50.0;
 /// To put one place on the globe.
-pub(crate) const KEPT_PLACE: f64 = 120.0;
+pub(crate) const PLACE: f64 = 120.0;
 /// An ordinary query of that tree. Then its parts: to reach a leaf, to compare a coordinate there, and to
 /// decide and keep a neighbour.
 pub(crate) const KEPT_QUERY: f64 = 1500.0;

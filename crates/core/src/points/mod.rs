@@ -86,6 +86,12 @@ impl<'a> Points<'a> {
         for (point, place) in self.read(0..self.len, &mut Vec::new()).chunks_exact(2).enumerate() {
             vectors.extend(globe::unit_vector(point, place[0], place[1])?);
         }
+        Points::of_unit_vectors(vectors)
+    }
+
+    /// Places, from their unit vectors. This serves the engine, and is no part of the public API.
+    #[doc(hidden)]
+    pub fn of_unit_vectors(vectors: Vec<f64>) -> Result<Self> {
         Ok(Points { globe: Some(Unit::METRES), ..Points::from_vec(vectors, 3)? })
     }
 

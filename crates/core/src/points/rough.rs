@@ -13,9 +13,14 @@ use crate::scalar::{Storage, with_slice};
 /// Bounds on the squared distance of two runs of coordinates, each times any factor. `None` if the numbers are
 /// too large or too small.
 #[inline(always)]
-pub(super) fn bounds(storage: &Storage, [a, b]: [Range<usize>; 2], factors: Option<[f64; 2]>) -> Option<[f64; 2]> {
+pub(super) fn bounds(
+    storage: &Storage,
+    [a, b]: [Range<usize>; 2],
+    factors: Option<[f64; 2]>,
+) -> Option<[f64; 2]> {
     if let Storage::F32(all) = storage
-        && let found @ Some(_) = in_lanes::<_, f32, 32>(all.get(a.clone())?, all.get(b.clone())?, factors)
+        && let found @ Some(_) =
+            in_lanes::<_, f32, 32>(all.get(a.clone())?, all.get(b.clone())?, factors)
     {
         return found;
     }
@@ -55,7 +60,10 @@ fn in_lanes<T: AsPrimitive<F>, F: Float + Into<f64> + 'static, const LANES: usiz
     let sum: f64 = sums[0].into();
 
     let epsilon: f64 = F::epsilon().into();
-    let (relative, moved) = ((terms / 16.0 + 24.0) * epsilon + terms * f64::EPSILON, if factors.is_none() { 0.0 } else { 8.0 * epsilon });
+    let (relative, moved) = (
+        (terms / 16.0 + 24.0) * epsilon + terms * f64::EPSILON,
+        if factors.is_none() { 0.0 } else { 8.0 * epsilon },
+    );
     // So far above the smallest float, the terms that underflow are nothing. And the vectors' move must be small.
     let least = (F::min_positive_value().into() * 1e20).max(1e4 * moved * moved);
     let margin = relative * sum + 2.1 * moved * sum.sqrt();

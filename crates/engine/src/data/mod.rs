@@ -12,6 +12,7 @@ mod images;
 mod neighbors;
 mod parts;
 mod periodic;
+pub(crate) mod places;
 mod query;
 mod ranking;
 mod scene;

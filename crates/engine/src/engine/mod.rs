@@ -9,12 +9,12 @@ use std::ops::ControlFlow;
 
 use closepairs_core::{
     ClosestPair, CountNeighbors, Cutoff, Dbscan, Groups, KClosest, KFarthest, KthDistance,
-    Matching, Nearest, Neighbors, Observer, Pair, Priorities, Radius, Result, SpanningTree, Thin,
-    Touching, Visitor, WeightedCount, WeightedCounts, Weights, Within,
+    Matching, Nearest, Neighbors, Observer, Pair, Points, Priorities, Radius, Result, SpanningTree,
+    Thin, Touching, Visitor, WeightedCount, WeightedCounts, Weights, Within,
 };
 
 use crate::collect::stream::Outlet;
-use crate::data::{Dataset, Measure, Query, Scene, Searchable};
+use crate::data::{Dataset, Measure, Query, Scene, Searchable, places};
 use crate::support::{Context, Interrupt, Progress, sort};
 pub use physics::{AllImages, Physics};
 pub use verlet::VerletList;
@@ -96,6 +96,12 @@ impl Engine {
     #[doc(hidden)]
     pub fn measure(&self, space: &(impl Searchable + ?Sized), pairs: &[Pair]) -> Result<Vec<f64>> {
         self.context.guard(|| space.as_given()?.measure(&self.context, pairs))
+    }
+
+    /// As [`Points::on_globe`], on this engine's threads. This is no part of the public API.
+    #[doc(hidden)]
+    pub fn on_globe(&self, places: &Points) -> Result<Points<'static>> {
+        self.context.guard(|| places::on_globe(&self.context, places))
     }
 
     /// Orders pairs by distance, and by their indices where distances tie.

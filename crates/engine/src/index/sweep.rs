@@ -7,7 +7,7 @@ use closepairs_core::{Candidate, Key, MetricSpace, Pair, Result};
 use super::grid::{Table, Task};
 use super::{Batch, Bounds, Goal, Histogram, NodePair, Request, one_for_each_end};
 use crate::data::{Image, Measure, View};
-use crate::kernel::{Comparison, Filter, Hits, Norm, Strip, coarse};
+use crate::kernel::{Comparison, Filter, Hits, Strip, coarse};
 use crate::support::records::{Records, point_of};
 use crate::support::{Context, memory};
 
@@ -277,12 +277,8 @@ impl Batch for Sweep<'_> {
                 Pair::new(i, j - second, distance).finite().map(|pair| memory::push(pairs, pair))
             });
         }
-        match (measure, filter.norm) {
-            (Measure::Distance, _) if view.space.exponent().is_none() => {
-                self.hits.convert(context.level, |key| view.space.distance_of_plain(key));
-            }
-            (Measure::Distance, Norm::Squares) => self.hits.convert(context.level, f64::sqrt),
-            _ => {}
+        if measure == Measure::Distance {
+            self.hits.convert(context.level, view.space);
         }
         let stride = records.stride();
         let tags = records.words.get(stride - 1..).unwrap_or_default();

@@ -79,7 +79,8 @@ impl Panels {
         let (extra, len) = (usize::from(has_chunks), vectors.len());
         // Half the axes of a chunk share a sum, which is to be about a third of its range, and so seldom wraps.
         // Codes that are spread evenly have a deviation of 37.
-        let chunks = quads.div_ceil((11_000.0 / deviation.clamp(16.0, 37.0).powi(2)).max(8.0) as usize);
+        let chunks =
+            quads.div_ceil((11_000.0 / deviation.clamp(16.0, 37.0).powi(2)).max(8.0) as usize);
         let chunk = quads.div_ceil(chunks);
         let stride = quads + extra * quads.div_ceil(chunk);
         let mut lines = memory::collect(repeat_n(Line::default(), len / LANES * stride));
@@ -87,7 +88,8 @@ impl Panels {
         for (position, (codes, threshold)) in
             vectors.enumerate().filter_map(|(at, vector)| Some((at, vector?)))
         {
-            let (panel, lane) = (&mut lines[position / LANES * stride..][..stride], position % LANES);
+            let (panel, lane) =
+                (&mut lines[position / LANES * stride..][..stride], position % LANES);
             thresholds[position] = threshold;
             for (lines, codes) in panel.chunks_mut(chunk + extra).zip(codes.chunks(chunk)) {
                 lines[extra..].iter_mut().zip(codes).for_each(|(line, &quad)| line.0[lane] = quad);
@@ -113,7 +115,17 @@ impl Panels {
         } else if let Some(simd) = self.level.as_avx2() {
             return simd.vectorize(
                 #[inline(always)]
-                || self.scan(simd, #[inline(always)] |simd, rows, panels, sums| x86::by_chunks((simd, self.chunk), rows, panels, sums), tile, pairs),
+                || {
+                    self.scan(
+                        simd,
+                        #[inline(always)]
+                        |simd, rows, panels, sums| {
+                            x86::by_chunks((simd, self.chunk), rows, panels, sums)
+                        },
+                        tile,
+                        pairs,
+                    )
+                },
             );
         }
         dispatch!(self.level, simd => self.scan(simd, anywhere, tile, pairs));
@@ -147,7 +159,8 @@ impl Panels {
                 if let Some([of_rows, of_columns]) = surcharges {
                     for (sums, &own) in sums.iter_mut().zip(&of_rows[row - first..][..ROWS]) {
                         for (at, sums) in sums.iter_mut().enumerate() {
-                            let theirs = &of_columns[column - columns.start + at * LANES..][..LANES];
+                            let theirs =
+                                &of_columns[column - columns.start + at * LANES..][..LANES];
                             *sums -= i32x16::from_slice(simd, theirs).min(own);
                         }
                     }
@@ -181,7 +194,8 @@ impl Panels {
 /// that no sum of a chunk is negative.
 fn half_squares(codes: &[u32]) -> [i32; 2] {
     let square = |quad: u32, byte: u32| (quad >> (8 * byte) & 255).pow(2);
-    let sum = |byte: u32| codes.iter().map(|&quad| square(quad, byte) + square(quad, byte + 1)).sum();
+    let sum =
+        |byte: u32| codes.iter().map(|&quad| square(quad, byte) + square(quad, byte + 1)).sum();
     [sum(0), sum(2)].map(|sum: u32| sum.div_ceil(2) as i32)
 }
 
@@ -291,7 +305,8 @@ mod x86 {
                 let (low, high) = u32x16::load_array(simd, theirs.0).split();
                 for (down, gaps) in gaps.iter_mut().enumerate() {
                     let own = u32x8::splat(simd, own.0[lane + down]);
-                    *gaps -= products_in_twos(simd, low, own).combine(products_in_twos(simd, high, own));
+                    *gaps -=
+                        products_in_twos(simd, low, own).combine(products_in_twos(simd, high, own));
                 }
             }
             for ([sums], gaps) in sums.iter_mut().zip(gaps) {
@@ -325,15 +340,21 @@ mod tests {
             let dot = |a: usize, b: usize| bytes(a).zip(bytes(b)).map(|(a, b)| a * b).sum::<i32>();
             let threshold =
                 |at: usize| if at == 9 { ALWAYS } else { (dot(0, at | 1) + (at & 1) as i32) / 2 };
-            for (level, most) in crate::support::every_level().into_iter().flat_map(|level| [(level, 0), (level, 5000)]) {
+            for (level, most) in crate::support::every_level()
+                .into_iter()
+                .flat_map(|level| [(level, 0), (level, 5000)])
+            {
                 let surcharges = Vec::from_iter((0..128).map(|at| at * 37 % 11 * most / 10));
-                let least = |a: usize, b: usize| threshold(a) + threshold(b) + surcharges[a].min(surcharges[b]);
+                let least = |a: usize, b: usize| {
+                    threshold(a) + threshold(b) + surcharges[a].min(surcharges[b])
+                };
                 let all = (0..120).flat_map(|a| (a + 1..120).map(move |b| (a, b)));
                 let expected = all.filter(|&(a, b)| dot(a, b) >= least(a, b));
                 let expected = Vec::from_iter(expected.map(|(a, b)| (a as u32, b as u32)));
                 assert!((300..7000).contains(&expected.len()));
                 let vectors = (0..128).map(|at| (at < 120).then(|| (vector(at), threshold(at))));
-                let (surcharges, mut found) = ((most > 0).then_some([&surcharges[..]; 2]), Vec::new());
+                let (surcharges, mut found) =
+                    ((most > 0).then_some([&surcharges[..]; 2]), Vec::new());
                 let tile = Tile { first: 0, wanted: u32::MAX, columns: 0..128, surcharges };
                 Panels::new(level, (quads, 37.0), vectors).find(tile, &mut found);
                 found.sort_unstable();

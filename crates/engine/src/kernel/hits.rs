@@ -1,5 +1,6 @@
 //! The pairs that passed a filter, packed.
 
+use closepairs_core::Space;
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, f64x8};
 
@@ -31,9 +32,10 @@ impl Hits {
         hits.map(|(&norm, &place)| (norm, place as u32 as usize, (place >> 32) as usize))
     }
 
-    pub(crate) fn convert(&mut self, level: Level, to: impl Fn(f64) -> f64) {
+    /// Turns the norms, which must be plain keys, into distances.
+    pub(crate) fn convert(&mut self, level: Level, space: &Space) {
         let norms = &mut self.norms[..self.len];
-        dispatch!(level, _simd => norms.iter_mut().for_each(|norm| *norm = to(*norm)));
+        dispatch!(level, _simd => space.convert_plain(norms));
     }
 
     pub(super) fn clear(&mut self) {

@@ -13,6 +13,7 @@ use fearless_simd::Level;
 use fearless_simd::prelude::*;
 
 use super::histogram::{LEAST, Table, UNDECIDED};
+use crate::support::bit_set::take_lowest;
 use crate::support::memory;
 use crate::support::simd::dispatch;
 
@@ -307,14 +308,6 @@ impl Run<'_> {
         }
         bits
     }
-}
-
-/// Clears the lowest bit that is set, and returns its place.
-#[inline(always)]
-fn take_lowest(bits: &mut u64) -> usize {
-    let at = bits.trailing_zeros() as usize % WORD;
-    *bits &= bits.wrapping_sub(1);
-    at
 }
 
 #[cold]

@@ -10,6 +10,7 @@ use fearless_simd::{f64x8, u64x8};
 
 use super::LANES;
 use super::hits::{Row, grow};
+use crate::support::bit_set::take_lowest;
 
 /// The bits that hold the number of a row.
 const SLOT: u64 = (1 << 16) - 1;
@@ -47,7 +48,7 @@ impl TopLanes {
         fits
     }
 
-    /// Keeps the rows that have a norm within its lane's bound, without a branch. `row` gives the
+    /// Keeps the rows that have a norm within its lane's bound. `row` gives the
     /// norms and the index of each of `count`.
     #[inline(always)]
     pub(crate) fn offer<S: Simd>(
@@ -56,15 +57,27 @@ impl TopLanes {
         bounds: f64x8<S>,
         mut row: impl FnMut(usize) -> (f64x8<S>, u32),
     ) {
-        let (rows, mut len) = (&mut self.rows[..], self.len);
-        let indices = &mut self.indices[..rows.len()];
-        for at in 0..count {
-            let (norms, index) = row(at);
-            norms.store_array(&mut rows[len].0);
-            indices[len] = index;
-            len += usize::from(norms.simd_le(bounds).to_bitmask() != 0);
+        // Every row is first written to a place that is known beforehand. Under a guard against speculation, a
+        // store whose address waits for a comparison holds up all the loads after it.
+        for start in (0..count).step_by(64) {
+            let (len, mut kept) = (64.min(count - start), 0u64);
+            let (rows, indices) =
+                (&mut self.rows[self.len..][..len], &mut self.indices[self.len..][..len]);
+            for at in 0..len {
+                let norms;
+                (norms, indices[at]) = row(start + at);
+                norms.store_array(&mut rows[at].0);
+                kept |= u64::from(norms.simd_le(bounds).any_true()) << at;
+            }
+            self.len += kept.count_ones() as usize;
+            let mut to = kept.trailing_ones() as usize;
+            kept &= kept.wrapping_add(1);
+            while kept != 0 {
+                let from = take_lowest(&mut kept);
+                (rows[to], indices[to]) = (rows[from], indices[from]);
+                to += 1;
+            }
         }
-        self.len = len;
     }
 
     /// Sorts the new rows in, and gives each lane a bound on its k-th norm.

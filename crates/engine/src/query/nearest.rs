@@ -132,12 +132,16 @@ impl<'a> Passes<'a> {
             // all at once, and so say nothing of a filter's cost.
             false if plan::filter_follows_limits(data) => {
                 let rows = self.sample(waiting, Some(0.0), k)?;
-                let mut lasts = Vec::from_iter(rows.iter().filter_map(|row| row.last()).map(|last| last.0));
+                let mut lasts =
+                    Vec::from_iter(rows.iter().filter_map(|row| row.last()).map(|last| last.0));
                 lasts.sort_unstable();
                 let median = lasts.get(lasts.len() / 2).map_or(0.0, |&key| data.distance_of(key));
                 let usual = lasts.partition_point(|&key| data.distance_of(key) <= OUTLIER * median);
                 let (usual, rest) = lasts.split_at(usual);
-                [usual, rest].iter().flat_map(|keys| keys.iter().map(|_| keys[keys.len() - 1])).collect()
+                [usual, rest]
+                    .iter()
+                    .flat_map(|keys| keys.iter().map(|_| keys[keys.len() - 1]))
+                    .collect()
             }
             false => {
                 let enough = data.len().min(SAMPLE_QUERIES * SURPLUS * k);

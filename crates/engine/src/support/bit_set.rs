@@ -24,3 +24,11 @@ impl BitSet {
         is_new
     }
 }
+
+/// Clears the lowest bit that is set, and returns its place.
+#[inline(always)]
+pub(crate) fn take_lowest(bits: &mut u64) -> usize {
+    let at = bits.trailing_zeros() as usize % 64;
+    *bits &= bits.wrapping_sub(1);
+    at
+}

@@ -84,6 +84,23 @@ impl Buckets {
         self.starts[bucket] as usize..self.starts[bucket + 1] as usize
     }
 
+    /// Whether [`Buckets::items_of`] may find any. This takes no branch that is hard to predict.
+    #[inline(always)]
+    pub(crate) fn may_have<S: Simd>(
+        &self,
+        simd: S,
+        key: u32,
+        bucket: &Range<usize>,
+        items: &Range<usize>,
+    ) -> bool {
+        let Some(window) = self.entries.get(bucket.start..bucket.start + WINDOW) else {
+            return true;
+        };
+        let matches =
+            (u64x8::from_slice(simd, window) - entry(key, items.start)).simd_lt(items.len() as u64);
+        matches.any_true() | (bucket.end > bucket.start + WINDOW)
+    }
+
     /// Copies the entries of this key and these items, from their bucket, and returns how many there
     /// are. `found` has room for the bucket and a [`WINDOW`]. Most buckets fit one window, and so
     /// cost no branch that is hard to predict.

@@ -74,7 +74,9 @@ fn sum_in_lanes(a: &[f64], b: &[f64], term: impl Fn(f64, f64) -> f64) -> f64 {
         }
     }
     let four = |at: usize| (sums[at] + sums[at + 4]) + (sums[at + 8] + sums[at + 12]);
-    (four(0) + four(1)) + (four(2) + four(3)) + a_rest.iter().zip(b_rest).map(|(&a, &b)| term(a, b)).sum::<f64>()
+    (four(0) + four(1))
+        + (four(2) + four(3))
+        + a_rest.iter().zip(b_rest).map(|(&a, &b)| term(a, b)).sum::<f64>()
 }
 
 #[cfg(test)]

@@ -112,6 +112,9 @@ impl Keys {
 /// by deletion, that is one *gain* for each: a key costs one addition.
 fn deletions(text: &[u32], factors: &[u64], gains: &mut Vec<u64>, keys: &mut Vec<u32>) {
     let (kept, count) = (factors.len(), text.len() - factors.len());
+    if count <= 1 {
+        return one_deletion(text, factors, keys);
+    }
     gains.clear();
     gains.resize(count * (kept + 1), 0);
     let mut whole = 0;
@@ -130,9 +133,27 @@ fn deletions(text: &[u32], factors: &[u64], gains: &mut Vec<u64>, keys: &mut Vec
         }
         whole = sum;
     }
-    match count {
-        0 => keys.push((whole >> 32) as u32),
-        _ => add_gains(text, gains, kept + 1, 0, whole, keys),
+    add_gains(text, gains, kept + 1, 0, whole, keys);
+}
+
+/// The same for at most one deletion, which needs no table of gains.
+#[inline(always)]
+fn one_deletion(text: &[u32], factors: &[u64], keys: &mut Vec<u32>) {
+    let rest = &text[text.len() - factors.len()..];
+    let term = |(factor, &symbol): (&u64, &u32)| factor.wrapping_mul(u64::from(symbol) + 1);
+    let mut hash = factors.iter().zip(rest).map(term).fold(0, u64::wrapping_add);
+    keys.push((hash >> 32) as u32);
+    if rest.len() < text.len() {
+        // To delete the next character instead puts this one in its place.
+        let changes = factors.iter().zip(text.iter().zip(rest));
+        let mut len = keys.len();
+        keys.resize(len + factors.len(), 0);
+        for (factor, (&own, &next)) in changes {
+            hash = hash.wrapping_add(factor.wrapping_mul(u64::from(own).wrapping_sub(next.into())));
+            keys[len] = (hash >> 32) as u32;
+            len += usize::from(own != next);
+        }
+        keys.truncate(len);
     }
 }
 

@@ -12,6 +12,7 @@ use crate::index::{HitBuffer, ItemSearch};
 use crate::kernel::LANES;
 use crate::kernel::bits::{BitStrip, bits_between};
 use crate::kernel::edit::{Patterns, SHORT};
+use crate::support::bit_set::take_lowest;
 use crate::support::buckets::WINDOW;
 use crate::support::memory;
 
@@ -164,32 +165,46 @@ impl<'a> Prober<'a> {
         let mut evaluations = 0;
         for (lane, probe) in probes.enumerate() {
             let (own, partners) = (ends[lane]..ends[lane + 1], class.partners(probe));
-            let most = ranges[own.clone()].iter().map(Range::len).sum::<usize>();
-            memory::reserve(candidates, (most + WINDOW).saturating_sub(candidates.len()));
-            candidates.resize(candidates.len().max(most + WINDOW), 0);
+            // Each test first sets a bit. Under a guard against speculation, to store by its outcome would hold up
+            // the loads of the next.
             let mut len = 0;
-            for (&key, range) in keys[own.clone()].iter().zip(&ranges[own]) {
-                len += buckets.items_of(
-                    simd,
-                    key,
-                    range.clone(),
-                    partners.clone(),
-                    &mut candidates[len..],
-                );
+            for (keys, ranges) in keys[own.clone()].chunks(64).zip(ranges[own].chunks(64)) {
+                let mut likely = 0;
+                for (at, (&key, range)) in keys.iter().zip(ranges).enumerate() {
+                    likely |= u64::from(buckets.may_have(simd, key, range, &partners)) << at;
+                }
+                while likely != 0 {
+                    let at = take_lowest(&mut likely);
+                    let room = len + ranges[at].len() + WINDOW;
+                    if room > candidates.len() {
+                        memory::reserve(candidates, room - candidates.len());
+                        candidates.resize(room, 0);
+                    }
+                    len += buckets.items_of(
+                        simd,
+                        keys[at],
+                        ranges[at].clone(),
+                        partners.clone(),
+                        &mut candidates[len..],
+                    );
+                }
             }
             evaluations += len as u64;
-            // Whether a sketch is near cannot be predicted, so this does not branch on it.
-            let (sketch, before, mut near) = (sketches.get(probe), passed.len(), 0);
-            for at in 0..len {
-                let text = candidates[at] as u32 as usize;
-                let is_met = &mut is_met[text - class.texts.start];
-                let is_new = (bits_between(sketch, sketches.get(text)) <= limit) & !*is_met;
-                (*is_met, candidates[near]) = (*is_met | is_new, text as u64);
-                near += usize::from(is_new);
-            }
-            for &text in &candidates[..near] {
-                memory::prefetch(texts.get(text as usize), 0);
-                memory::push(passed, (probe as u32, text as u32));
+            let (sketch, before) = (sketches.get(probe), passed.len());
+            for some in candidates[..len].chunks(64) {
+                let mut near = 0;
+                for (at, &text) in some.iter().enumerate() {
+                    near |= u64::from(
+                        bits_between(sketch, sketches.get(text as u32 as usize)) <= limit,
+                    ) << at;
+                }
+                while near != 0 {
+                    let text = some[take_lowest(&mut near)] as u32 as usize;
+                    if !std::mem::replace(&mut is_met[text - class.texts.start], true) {
+                        memory::prefetch(texts.get(text), 0);
+                        memory::push(passed, (probe as u32, text as u32));
+                    }
+                }
             }
             passed[before..]
                 .iter()

@@ -17,10 +17,10 @@ use crate::data::{Duplicates, View};
 use crate::index::grid::Task;
 use crate::index::{Goal, Hit, HitBuffer};
 use crate::kernel::{Comparison, Filter, Hits, Strip};
-use crate::support::{Context, memory};
 use crate::support::matrix::{Matrix, squared_distance};
 use crate::support::records::{self, Records};
 use crate::support::simd::dispatch;
+use crate::support::{Context, memory};
 
 /// Rows in one call of the kernel.
 const BATCH_ROWS: usize = 256;
@@ -170,7 +170,9 @@ impl Comparer for Widener<'_> {
         let filter =
             hits.bounds.floor.map_or(filter, |floor| filter.above(Filter::new(space, floor)));
         let k = hits.goal.neighbors();
-        if !all.centre_for(hits.goal).is_some_and(|centre| self.screen(tile, centre, filter.floor, k))
+        if !all
+            .centre_for(hits.goal)
+            .is_some_and(|centre| self.screen(tile, centre, filter.floor, k))
         {
             self.measure_all(tile, filter, hits);
             return Ok(());
@@ -201,7 +203,8 @@ impl Widener<'_> {
         let is_open = |side: usize| {
             let (limits, others) = (tile.limits[side], tile.limits[1 - side].len());
             k.is_none_or(|k| k * FEW_PASS > others)
-                && limits.iter().filter(|limit| limit.0 == f64::INFINITY).count() * FEW_PASS > limits.len()
+                && limits.iter().filter(|limit| limit.0 == f64::INFINITY).count() * FEW_PASS
+                    > limits.len()
         };
         if floor <= 0.0 && (is_open(0) || is_open(1)) {
             return false;
@@ -213,7 +216,10 @@ impl Widener<'_> {
         }
         let [rows, columns] =
             narrow.each_ref().map(|side| Matrix::of_rows(&side.values, dimension));
-        memory::reserve(products, (tile.rows.len() * tile.columns.len()).saturating_sub(products.len()));
+        memory::reserve(
+            products,
+            (tile.rows.len() * tile.columns.len()).saturating_sub(products.len()),
+        );
         columns.times(rows.transposed(), products);
         let limit = |&(distance, _): &(f64, u32)| match distance {
             ..0.0 => -1.0,
@@ -227,14 +233,23 @@ impl Widener<'_> {
             let upper_bound = |[row, column]: [usize; 2]| {
                 let sum = narrow[0].squares[row] + narrow[1].squares[column];
                 let square = sum - 2.0 * products[column * tile.rows.len() + row];
-                (row < tile.rows_of(column) && tile.are_apart(row, column) && square - error * sum > UNDERFLOW)
+                (row < tile.rows_of(column)
+                    && tile.are_apart(row, column)
+                    && square - error * sum > UNDERFLOW)
                     .then_some(square + error * sum + UNDERFLOW)
             };
             for (side, limits) in limits.iter_mut().enumerate() {
-                for (own, limit) in limits.iter_mut().enumerate().filter(|own| tile.limits[side][own.0].0 == f64::INFINITY) {
+                for (own, limit) in limits
+                    .iter_mut()
+                    .enumerate()
+                    .filter(|own| tile.limits[side][own.0].0 == f64::INFINITY)
+                {
                     let pair = |other| if side == 0 { [own, other] } else { [other, own] };
                     bounds.clear();
-                    bounds.extend((0..tile.limits[1 - side].len()).filter_map(|other| upper_bound(pair(other))));
+                    bounds.extend(
+                        (0..tile.limits[1 - side].len())
+                            .filter_map(|other| upper_bound(pair(other))),
+                    );
                     if bounds.len() >= k {
                         *limit = *bounds.select_nth_unstable_by(k - 1, f32::total_cmp).1;
                     }

@@ -8,6 +8,7 @@ mod bits;
 mod coordinates;
 mod probe;
 mod sets;
+mod tally;
 mod texts;
 mod whole;
 
@@ -247,7 +248,8 @@ struct Scanner<'a> {
 
 impl ItemSearch for Scanner<'_> {
     fn find(&mut self, units: &mut Range<usize>, hits: &mut HitBuffer) -> Result<()> {
-        let Part { items, rows, columns, ref tops, spans, span: job_columns, width, starts_narrow } = *self.part;
+        let Part { items, rows, columns, ref tops, spans, span: job_columns, width, starts_narrow } =
+            *self.part;
         if self.columns.is_empty() {
             // For neighbours, every row meets its first span before any meets its second. So all the
             // limits fall early.

@@ -6,16 +6,15 @@ use closepairs_core::spaces::fraction;
 use fearless_simd::prelude::*;
 use fearless_simd::{dispatch, i32x16};
 
+use super::tally::{BEYOND, Tally};
 use super::{Comparer, Tile};
-use crate::index::HitBuffer;
+use crate::index::{Goal, HitBuffer};
 use crate::support::Context;
 use crate::support::fractions::most_within;
 
 const LANES: usize = 16;
 /// The distance of a pair that was not measured, because it is beyond its limits.
 pub(super) const TOO_FAR: u32 = i32::MAX as u32;
-/// Pairs at distances below this are counted in a table, and never become hits.
-const TABLE: usize = 512;
 
 pub(super) trait WholeMetric: Send {
     /// Prepares the rows of the next tiles.
@@ -54,11 +53,13 @@ struct Selector<'a> {
     /// No distance up to this is wanted.
     floor: i32,
     distances: Vec<u32>,
+    tally: Tally,
 }
 
 impl<'a, M> Whole<'a, M> {
     pub(super) fn new(context: &'a Context, metric: M) -> Self {
-        let (limits, labels, sizes, denominators, scale, floor, distances) = Default::default();
+        let (limits, labels, sizes, denominators, scale, floor, distances, tally) =
+            Default::default();
         Self {
             metric,
             selector: Selector {
@@ -70,6 +71,7 @@ impl<'a, M> Whole<'a, M> {
                 scale,
                 floor,
                 distances,
+                tally,
             },
         }
     }
@@ -87,7 +89,9 @@ impl<M: WholeMetric> Comparer for Whole<'_, M> {
             hits.evaluations += tile.pair_count();
             selector.distances.resize(selector.distances.len().max(stride * tile.columns.len()), 0);
             metric.fill(tile, &selector.limits, &mut selector.distances, stride);
-            selector.select(tile, stride, hits);
+            if selector.count(tile, stride, hits).is_none() {
+                selector.select(tile, stride, hits);
+            }
         }
         Ok(())
     }
@@ -141,17 +145,31 @@ impl Selector<'_> {
             && self.limits.iter().flatten().copied().fold(-1, i32::max) >= least
     }
 
-    /// Adds the pairs that are wanted, or their counts.
+    /// Adds the counts of the pairs. `None` unless that is all that is wanted, and they have one denominator.
+    fn count(&mut self, tile: &Tile, stride: usize, hits: &mut HitBuffer) -> Option<()> {
+        let (Goal::Count(bins), [least, most]) = (hits.goal, self.scale) else { return None };
+        // No distance of the tile is above its limits, if it is wanted.
+        let last = self.limits[0][0];
+        hits.first_edge().filter(|_| least == most && self.floor < 0 && last < BEYOND.into())?;
+        // A band is listed by its distances, so each of those has an edge.
+        let whole = |&edge: &f64| most_within(edge, most).min(last.into()) as i16;
+        let mut edges = Vec::from_iter(bins.edges.iter().map(whole).filter(|&edge| edge >= 0));
+        if bins.lists_band {
+            edges = (whole(&bins.edges[0]).max(0)..=last as i16).collect();
+        }
+        edges.dedup();
+        let distances = self.distances.chunks(stride).take(tile.columns.len());
+        let within = self.tally.count(self.context.level, (tile, &self.sizes), distances, &edges);
+        for (at, &edge) in edges.iter().enumerate() {
+            let before = at.checked_sub(1).map_or(0, |before| within[before]);
+            hits.add_count(fraction(edge as usize, most), within[at] - before);
+        }
+        Some(())
+    }
+
+    /// Adds the pairs that are wanted.
     fn select(&self, tile: &Tile, stride: usize, hits: &mut HitBuffer) {
-        let (Self { limits, labels, sizes, denominators, .. }, [least, most]) = (self, self.scale);
-        let mut table = hits.first_edge().filter(|_| least == most).map(|_| [0u64; TABLE]);
-        // Where each row is one point, the pairs in the first bin are counted a vector at a time.
-        let first_edge = hits.first_edge().filter(|_| sizes[0].iter().all(|&size| size == 1));
-        let (first_edge, mut in_first) = (
-            first_edge
-                .map_or(-1, |edge| most_within(edge, least).min(i64::from(TOO_FAR) - 1) as i32),
-            0,
-        );
+        let (Self { limits, labels, denominators, .. }, [least, most]) = (self, self.scale);
         let columns = self.distances.chunks(stride).take(tile.columns.len()).enumerate();
         dispatch!(self.context.level, simd => for (column, distances) in columns {
             let distances: &[i32] = bytemuck::cast_slice(distances);
@@ -166,31 +184,15 @@ impl Selector<'_> {
                 let is_near = found.simd_le(limit) & found.simd_gt(self.floor);
                 let is_wanted = is_near & !i32x16::load_array(simd, label).simd_eq(own_label);
                 let mut lanes = is_wanted.to_bitmask() & ((1 << (rows - start).min(LANES)) - 1);
-                if lanes == 0 {
-                    continue;
-                }
-                let counted = lanes & found.simd_le(first_edge).to_bitmask();
-                in_first += u64::from(counted.count_ones()) * sizes[1][column];
-                lanes ^= counted;
                 while lanes != 0 {
                     let row = start + lanes.trailing_zeros() as usize;
-                    let distance = distances[row] as usize;
-                    match table.as_mut().and_then(|table| table.get_mut(distance)) {
-                        Some(pairs) => *pairs += sizes[0][row] * sizes[1][column],
-                        None => {
-                            let denominator =
-                                if least == most { most } else { denominators[0][row].max(denominators[1][column]) };
-                            hits.add_at(tile.rows[row], tile.columns[column], fraction(distance, denominator));
-                        }
-                    }
+                    let denominator =
+                        if least == most { most } else { denominators[0][row].max(denominators[1][column]) };
+                    hits.add_at(tile.rows[row], tile.columns[column], fraction(distances[row] as usize, denominator));
                     lanes &= lanes - 1;
                 }
             }
         });
-        hits.add_count(0.0, in_first);
-        for (distance, &pairs) in table.iter().flatten().enumerate().filter(|bin| *bin.1 > 0) {
-            hits.add_count(fraction(distance, most), pairs);
-        }
     }
 }
 

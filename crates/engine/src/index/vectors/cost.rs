@@ -161,7 +161,8 @@ impl<'a> Trial<'a> {
         let (asking, others) = (self.split.unwrap_or(self.len), self.split.unwrap_or(0)..self.len);
         let all = self.view.space.len() - self.view.scope.split().unwrap_or(0) as usize;
         // In one set, each is its own nearest.
-        let rank = (SURPLUS * (k * others.len()) as f64 / all as f64) as usize + usize::from(self.split.is_none());
+        let rank = (SURPLUS * (k * others.len()) as f64 / all as f64) as usize
+            + usize::from(self.split.is_none());
         let limit = |own: &[f64]| {
             let mut squares = vec![0.0; others.len()];
             dispatch!(self.context.level, _simd => for (square, other) in squares.iter_mut().zip(&vectors[others.clone()]) {
@@ -260,11 +261,13 @@ impl<'a> Trial<'a> {
             encoder.reach,
             (self.context.level, Workers::new(1, 0.0)),
         );
-        let surcharge = |limit: &Option<f64>| encoder.surcharge(encoder.share(limit.unwrap_or(0.0))).into();
+        let surcharge =
+            |limit: &Option<f64>| encoder.surcharge(encoder.share(limit.unwrap_or(0.0))).into();
         let surcharges = Vec::from_iter(self.limits.iter().map(surcharge));
         // Those that ask stand for all that would.
         let asking = self.limits.iter().flatten().count();
-        let each = if asking > 0 { f64::from(split) / asking as f64 } else { 1.0 } / self.pair_count();
+        let each =
+            if asking > 0 { f64::from(split) / asking as f64 } else { 1.0 } / self.pair_count();
         let (mut columns, mut passed, mut share) = (Vec::new(), Vec::new(), 0.0);
         for row in 0..tiles.rows() {
             tiles.near(self.context.level, row, &mut columns);

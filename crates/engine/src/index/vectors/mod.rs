@@ -103,14 +103,17 @@ impl Index for Vectors<'_> {
         let (items, shortlist) = (Items::from(&self.duplicates), self.shortlist(join.request));
         // A unit is one tile of rows.
         join.item_round(items, (self.tiles.rows(), 1), &|| {
-            let ((columns, passed, near, scratch), shortlist) = (Default::default(), shortlist.as_ref());
+            let ((columns, passed, near, scratch), shortlist) =
+                (Default::default(), shortlist.as_ref());
             Box::new(Decider { vectors: self, shortlist, columns, passed, near, scratch })
         })?;
         let Some(entries) = shortlist.map(|list| list.finish()) else { return Ok(()) };
         let units = &Vec::from_iter(entries.chunks(256));
         join.item_round(items, (units.len(), 1), &|| {
             let mut scratch = Default::default();
-            Box::new(move |unit: usize, hits: &mut HitBuffer| self.decide(units[unit], &mut scratch, hits))
+            Box::new(move |unit: usize, hits: &mut HitBuffer| {
+                self.decide(units[unit], &mut scratch, hits)
+            })
         })
     }
 
@@ -159,11 +162,13 @@ impl Decider<'_> {
     /// Keeps the pairs that have passed, unless their rough distance rules them out.
     #[inline(always)]
     fn sift(&mut self, radius: f64) {
-        let (vectors @ Vectors { context, space, .. }, Self { shortlist, passed, near, .. }) = (self.vectors, self);
+        let (vectors @ Vectors { context, space, .. }, Self { shortlist, passed, near, .. }) =
+            (self.vectors, self);
         let limit = space.reach(radius).powi(2);
         for (a, b) in passed.drain(..) {
             context.stop_if_interrupted();
-            let squares = space.points().squared_distance_bounds(vectors.point(a), vectors.point(b));
+            let squares =
+                space.points().squared_distance_bounds(vectors.point(a), vectors.point(b));
             if squares[0] <= limit {
                 near.extend(shortlist.map_or(Some((a, b, 0.0)), |list| list.offer(a, b, squares)));
             }

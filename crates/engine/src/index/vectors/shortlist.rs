@@ -29,15 +29,35 @@ pub(super) struct Shortlist<'a> {
 
 impl<'a> Shortlist<'a> {
     /// For each item, `chords` has the Euclidean distance up to which it wants neighbours, if it wants any.
-    pub(super) fn new(encoder: &'a Encoder, k: usize, chords: impl Iterator<Item = Option<f64>>) -> Self {
+    pub(super) fn new(
+        encoder: &'a Encoder,
+        k: usize,
+        chords: impl Iterator<Item = Option<f64>>,
+    ) -> Self {
         let limit = |chord: f64| (encoder.share(chord * chord) as f32).next_up().to_bits();
-        let limits: Vec<AtomicU32> = memory::collect(chords.map(|chord| chord.map_or(0, limit).into()));
-        let surcharge = |limit: &AtomicU32| encoder.surcharge(f32::from_bits(limit.load(Relaxed)).into()).into();
+        let limits: Vec<AtomicU32> =
+            memory::collect(chords.map(|chord| chord.map_or(0, limit).into()));
+        let surcharge = |limit: &AtomicU32| {
+            encoder.surcharge(f32::from_bits(limit.load(Relaxed)).into()).into()
+        };
         let wants = |limit: &AtomicU32| limit.load(Relaxed) > 0;
-        memory::require::<u32>(limits.iter().filter(|limit| wants(limit)).count().saturating_mul(k + 8));
+        memory::require::<u32>(
+            limits.iter().filter(|limit| wants(limit)).count().saturating_mul(k + 8),
+        );
         let heap = |limit| BinaryHeap::with_capacity(if wants(limit) { k } else { 0 }).into();
-        let (nearest, surcharges) = (memory::collect(limits.iter().map(heap)), memory::collect(limits.iter().map(surcharge)));
-        Self { encoder, k, nearest, limits, surcharges, waiting: Mutex::default(), is_full: false.into() }
+        let (nearest, surcharges) = (
+            memory::collect(limits.iter().map(heap)),
+            memory::collect(limits.iter().map(surcharge)),
+        );
+        Self {
+            encoder,
+            k,
+            nearest,
+            limits,
+            surcharges,
+            waiting: Mutex::default(),
+            is_full: false.into(),
+        }
     }
 
     #[inline]
@@ -62,7 +82,8 @@ impl<'a> Shortlist<'a> {
                 }
                 if let Some(&last) = nearest.peek().filter(|_| nearest.len() == self.k) {
                     self.limits[item].store(last, Relaxed);
-                    self.surcharges[item].store(self.encoder.surcharge(f32::from_bits(last).into()), Relaxed);
+                    self.surcharges[item]
+                        .store(self.encoder.surcharge(f32::from_bits(last).into()), Relaxed);
                 }
             }
         }

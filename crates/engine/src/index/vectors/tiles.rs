@@ -115,7 +115,11 @@ impl Tiles {
             Some((&encoded.codes[at * quads..][..quads], encoded.notes[at].threshold))
         };
         Self {
-            panels: Panels::new(level, (encoded.quads, encoded.deviation), items.iter().map(vector)),
+            panels: Panels::new(
+                level,
+                (encoded.quads, encoded.deviation),
+                items.iter().map(vector),
+            ),
             items,
             rows,
             columns,

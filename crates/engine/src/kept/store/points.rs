@@ -70,7 +70,7 @@ pub(super) fn read(
         let (rows, slots) =
             (file.table::<f64>(DERIVED[0], len, 3)?, file.table::<u32>(DERIVED[1], len, 1)?);
         let step = if file.is_verified() { 1 } else { len / 64 + 1 };
-        let workers = context.workers(cost::KEPT_PLACE * (len / step) as f64);
+        let workers = context.workers(cost::PLACE * (len / step) as f64);
         let agree = workers.map(workers.shares(len), |share| {
             let mut place = Vec::new();
             share.step_by(step).all(|row| {

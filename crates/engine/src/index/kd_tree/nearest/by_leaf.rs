@@ -338,18 +338,23 @@ fn between(norm: Norm, sides: &[f64], (low, high): (&[f64], &[f64]), node: &Node
     let (other_low, other_high) = node.bounds();
     let (other_low, other_high) = (&other_low[..low.len()], &other_high[..low.len()]);
     let larger = |a: f64, b: f64| if a > b { a } else { b };
-    let gaps = (0..low.len()).map(|axis| {
-        let gap = larger(larger(low[axis] - other_high[axis], other_low[axis] - high[axis]), 0.0);
-        let round =
-            |side: &f64| side - larger(high[axis] - other_low[axis], other_high[axis] - low[axis]);
-        sides.get(axis).filter(|&&side| side != 0.0).map_or(gap, |side| gap.min(round(side)))
-    });
-    match norm {
-        Norm::Squares => gaps.fold(0.0, |sum, gap| sum + gap * gap),
-        Norm::Sum => gaps.fold(0.0, |sum, gap| sum + gap),
-        Norm::Max => gaps.fold(0.0, larger),
-        Norm::Powers { scale, exponent } => gaps
-            .map(|gap| gap * scale)
-            .fold(0.0, |sum, gap| sum + (1..exponent).fold(gap, |power, _| power * gap)),
+    // A plain loop, since a fold is not inlined here, and so loses the vector instructions.
+    let mut total = 0.0;
+    for axis in 0..low.len() {
+        let mut gap =
+            larger(larger(low[axis] - other_high[axis], other_low[axis] - high[axis]), 0.0);
+        if let Some(side) = sides.get(axis).filter(|&&side| side != 0.0) {
+            gap =
+                gap.min(side - larger(high[axis] - other_low[axis], other_high[axis] - low[axis]));
+        }
+        total = match norm {
+            Norm::Squares => total + gap * gap,
+            Norm::Sum => total + gap,
+            Norm::Max => larger(total, gap),
+            Norm::Powers { scale, exponent } => {
+                total + (1..exponent).fold(gap * scale, |power, _| power * (gap * scale))
+            }
+        };
     }
+    total
 }
