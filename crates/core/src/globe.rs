@@ -34,25 +34,44 @@ impl Point for LatLon {
 }
 
 /// The unit vector of point number `point`. This serves the engine, and is no part of the public API.
-#[inline]
 pub fn unit_vector(point: usize, latitude: f64, longitude: f64) -> Result<[f64; 3]> {
-    if latitude.abs() > 90.0 {
-        return Err(Error::InvalidLatitude { point, value: latitude });
-    }
-    let ((north, equatorial), (east, prime)) = (sin_cos(latitude), sin_cos(longitude));
-    // What is this small would underflow in a square, and is far less than an atom.
-    let flushed = |x: f64| if x.abs() < 1e-90 { 0.0 } else { x };
-    Ok([flushed(equatorial * prime), flushed(equatorial * east), flushed(north)])
+    let mut vector = [[0.0; 3]];
+    unit_vectors(point, &[latitude, longitude], &mut vector).map(|()| vector[0])
 }
 
-/// Reduces in degrees, which is exact: a pole is one point, and so are longitudes 180 and −180.
+/// The same for places that lie end to end, of which the first has this number.
+pub fn unit_vectors(first: usize, places: &[f64], vectors: &mut [[f64; 3]]) -> Result<()> {
+    const ANGLES: usize = 32;
+    if let Some(at) = places.iter().step_by(2).position(|latitude| latitude.abs() > 90.0) {
+        return Err(Error::InvalidLatitude { point: first + at, value: places[2 * at] });
+    }
+    // Each step has a loop of its own. A sine mispredicts its branches, and sooner if its angle is ready.
+    let (mut reduced, mut turns) = ([(0.0, 0); ANGLES], [[0.0; 4]; ANGLES]);
+    for (angles, vectors) in places.chunks(ANGLES).zip(vectors.chunks_mut(ANGLES / 2)) {
+        reduced.iter_mut().zip(angles).for_each(|(to, &degrees)| *to = reduce(degrees));
+        for (to, (radians, _)) in turns.iter_mut().zip(&reduced[..angles.len()]) {
+            let (sin, cos) = radians.sin_cos();
+            *to = [sin, cos, -sin, -cos];
+        }
+        let sin_cos =
+            |at: usize| (turns[at][reduced[at].1 % 4], turns[at][(reduced[at].1 + 1) % 4]);
+        for (at, vector) in vectors.iter_mut().enumerate() {
+            let ((north, equatorial), (east, prime)) = (sin_cos(2 * at), sin_cos(2 * at + 1));
+            // What is this small would underflow in a square, and is far less than an atom.
+            let flushed = |x: f64| if x.abs() < 1e-90 { 0.0 } else { x };
+            *vector = [flushed(equatorial * prime), flushed(equatorial * east), flushed(north)];
+        }
+    }
+    Ok(())
+}
+
+/// An angle as radians beyond some quarter turns, and their number. This reduces in degrees, which is exact: a
+/// pole is one point, and so are longitudes 180 and −180.
 #[inline]
-fn sin_cos(degrees: f64) -> (f64, f64) {
+fn reduce(degrees: f64) -> (f64, usize) {
     let turn = if degrees.abs() > 360.0 { degrees % 360.0 } else { degrees };
-    let quadrant = (turn / 90.0 + 4.5) as i32 - 4;
-    let (sin, cos) = (turn - 90.0 * f64::from(quadrant)).to_radians().sin_cos();
-    let turns = [sin, cos, -sin, -cos];
-    (turns[quadrant as usize % 4], turns[(quadrant + 1) as usize % 4])
+    let quarters = (turn / 90.0 + 4.5) as i32;
+    ((turn - 90.0 * f64::from(quarters - 4)).to_radians(), quarters as usize)
 }
 
 pub(crate) fn key(a: &[f64], b: &[f64]) -> Key {

@@ -78,7 +78,7 @@ pub use exact_sum::ExactSum;
 pub use finished::{CountNeighbors, Dbscan, Matching, SpanningTree, Thin};
 pub use globe::LatLon;
 #[doc(hidden)]
-pub use globe::unit_vector;
+pub use globe::{unit_vector, unit_vectors};
 pub use key::{Candidate, Key};
 pub use metric::Metric;
 pub use metric_space::{FromFn, MetricSpace};

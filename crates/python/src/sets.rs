@@ -92,7 +92,7 @@ impl Sets {
         words: usize,
         threads: usize,
     ) -> PyResult<Self> {
-        let texts = texts::read(&sides, "a shingle", |texts| Vec::from_iter(texts))?;
+        let texts = texts::held(&sides, "a shingle")?;
         let text = |at: usize, visit: &mut dyn FnMut(&str)| visit(&texts[at]);
         let is_quick = texts.len() < 1000;
         let sets = py.detach(|| {

@@ -91,3 +91,22 @@ fn a_distance_in_any_unit_finds_its_own_pair() {
         Some(closepairs::Error::UnitOffGlobe)
     );
 }
+
+#[test]
+fn all_the_threads_give_the_unit_vectors_of_one_and_name_the_first_bad_latitude() {
+    let mut flat =
+        Vec::from_iter((0..60_002).map(|at| f64::from(at).sin() * [90.0, 999.0][at as usize % 2]));
+    let on_two = |flat: &[f64]| {
+        closepairs::Engine::new().threads(2).on_globe(&closepairs::Points::from_flat(flat, 2)?)
+    };
+    let (one, two) = (
+        closepairs::Points::from_flat(&flat, 2).unwrap().on_globe().unwrap(),
+        on_two(&flat).unwrap(),
+    );
+    assert!(two.is_on_globe() && (0..30_001).all(|at| one.point(at) == two.point(at)));
+    (flat[24_690], flat[50_000]) = (91.0, -95.0);
+    assert_eq!(
+        on_two(&flat).err(),
+        Some(closepairs::Error::InvalidLatitude { point: 12_345, value: 91.0 })
+    );
+}

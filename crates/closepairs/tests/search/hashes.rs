@@ -66,3 +66,17 @@ fn hashes_come_in_any_unsigned_form_of_one_length() {
         Err(Error::DimensionMismatch { point: 2, expected: 1, found: 2 })
     );
 }
+
+#[test]
+fn a_scan_counts_into_many_bins_with_duplicates_in_its_rows_and_columns() {
+    for bytes in [8, 100] {
+        let mut rows = Vec::from_iter(closepairs_datasets::plain::hashes(700, bytes, 3));
+        (0..90).for_each(|at| rows[7 * at + 9] = rows[at % 4].clone());
+        let radii =
+            Vec::from_iter((0..12).map(|at| (4 * bytes + at) as f64 * 1.25 - (bytes + 8) as f64));
+        let search = Search::from_hashes(&rows).unwrap();
+        assert!(check_radii(&search, 700, &radii).steps("bit scan") > 0);
+        let median = search.clone().algorithm(closepairs::Algorithm::BRUTE_FORCE).quantile(0.5);
+        assert_eq!(search.quantile(0.5), median);
+    }
+}

@@ -188,3 +188,53 @@ fn a_bulky_set_that_no_filter_serves_is_scanned_in_tiles() {
         assert_eq!((search.k_farthest(50), two(&search)), (brute.k_farthest(50), two(&brute)));
     }
 }
+
+/// The tables of the engine and of brute force are equal. Returns the engine's work.
+fn check_nearest(search: &Search, k: usize) -> closepairs::Counter {
+    let (found, counter) = counted(search, |search| search.nearest(k));
+    assert!(Ok(found) == search.clone().algorithm(Algorithm::BRUTE_FORCE).nearest(k), "{search:?}");
+    counter
+}
+
+#[test]
+fn one_pass_of_the_codes_finds_nearly_every_vectors_neighbours() {
+    const N: usize = 3000;
+    let mut filtered = 0;
+    for (at, kind) in vectors::ALL.iter().enumerate() {
+        let mut rows = kind.generate(N, 48, 4);
+        (0..40).for_each(|at| rows[7 * at + 300] = rows[at % 3].clone());
+        rows[11].iter_mut().for_each(|x| *x *= 1e6);
+        let search = search_of(&rows, at % 2 == 0);
+        let cosine = search.clone().metric(Cosine).skip_duplicates(true);
+        for (search, k) in [(search.clone(), 1), (cosine, 3), (search.split_at(N / 2).unwrap(), 2)]
+        {
+            let counter = check_nearest(&search, k);
+            filtered += usize::from(counter.steps("codes") > 0);
+            assert!(counter.evaluations() < (N * N) as u64 * 7 / 10, "{kind:?}: {counter:?}");
+        }
+    }
+    assert!(filtered > vectors::ALL.len(), "{filtered}");
+}
+
+#[test]
+fn neighbours_that_tie_by_the_dozen_are_decided_by_their_indices() {
+    // In each cluster every vector is off the centre by 1, on an axis of its own.
+    let (centres, mut rows) = (vectors::ISOTROPIC.generate(60, 64, 5), Vec::new());
+    for at in 0..3600 {
+        rows.push(Vec::from_iter(centres[at % 60].iter().map(|x| (8.0 * x).round())));
+        rows[at][at / 60] += 1.0;
+    }
+    assert!(check_nearest(&search_of(&rows, true), 1).steps("codes") > 0);
+}
+
+#[test]
+fn a_product_gives_limits_to_rows_that_have_none() {
+    // A twin in the other set is the nearest by far, and is no neighbour if duplicates are skipped.
+    let mut rows = vectors::ISOTROPIC.generate(900, 600, 6);
+    (0..50).for_each(|at| rows[at] = rows[850 + at].clone());
+    let search = search_of(&rows, true).split_at(780).unwrap();
+    for search in [search.clone(), search.skip_duplicates(true)] {
+        let counter = check_nearest(&search, 2);
+        assert!(counter.steps("tile scan") > 0 && counter.steps("codes") == 0, "{counter:?}");
+    }
+}

@@ -82,11 +82,9 @@ impl<'a> Points<'a> {
         if self.dimension != 2 {
             return Err(Error::NotGeographic { dimension: self.dimension });
         }
-        let mut vectors = Vec::with_capacity(3 * self.len);
-        for (point, place) in self.read(0..self.len, &mut Vec::new()).chunks_exact(2).enumerate() {
-            vectors.extend(globe::unit_vector(point, place[0], place[1])?);
-        }
-        Points::of_unit_vectors(vectors)
+        let mut vectors = vec![[0.0; 3]; self.len];
+        globe::unit_vectors(0, self.read(0..self.len, &mut Vec::new()), &mut vectors)?;
+        Points::of_unit_vectors(vectors.into_flattened())
     }
 
     /// Places, from their unit vectors. This serves the engine, and is no part of the public API.

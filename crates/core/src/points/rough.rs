@@ -69,3 +69,46 @@ fn in_lanes<T: AsPrimitive<F>, F: Float + Into<f64> + 'static, const LANES: usiz
     let margin = relative * sum + 2.1 * moved * sum.sqrt();
     (least..=f64::MAX).contains(&sum).then_some([sum - margin, sum + margin])
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::Points;
+
+    #[test]
+    fn the_bounds_hold_the_squared_distance_and_are_close_unless_the_numbers_are_extreme() {
+        for (dimension, size, apart) in
+            [(3, 1.0, 1.0), (70, 1e-25, 1e-3), (500, 1e30, 1e-6), (64, 1e-42, 0.5)]
+        {
+            let value = |at: usize| {
+                size * (((at % dimension) as f64).sin() + apart * (at as f64 * 7.0).cos())
+            };
+            let single = Points::from_vec(
+                (0..9 * dimension).map(|at| value(at) as f32).collect(),
+                dimension,
+            )
+            .unwrap();
+            let double = Points::from_vec(
+                (0..9 * dimension).map(|at| 1e-100 * value(at)).collect(),
+                dimension,
+            )
+            .unwrap();
+            for points in [
+                single.clone().into_directions().unwrap(),
+                double.clone().into_directions().unwrap(),
+                single,
+                double,
+            ] {
+                for other in 1..9 {
+                    let gaps = points.point(0).iter().zip(points.point(other)).map(|(a, b)| a - b);
+                    let square: f64 = gaps.map(|gap| gap * gap).sum();
+                    let [least, most] = points.squared_distance_bounds(0, other as usize);
+                    assert!(
+                        least <= square && square <= most,
+                        "{dimension}: {least} {square} {most}"
+                    );
+                    assert!(most < 1.05 * least || square < 1e-280, "{dimension}: {least} {most}");
+                }
+            }
+        }
+    }
+}

@@ -1,6 +1,6 @@
 //! Puts places on the globe with all the workers. On one, their sines took a third of a search.
 
-use closepairs_core::{Error, Points, Result, unit_vector};
+use closepairs_core::{Error, Points, Result, unit_vectors};
 
 use crate::cost;
 use crate::support::records::read_in_pieces;
@@ -17,11 +17,12 @@ pub(crate) fn on_globe(context: &Context, places: &Points) -> Result<Points<'sta
     let outcomes = workers.map(vectors.chunks_mut(share).enumerate(), |(part, vectors)| {
         let (first, mut outcome) = (part * share, Ok(()));
         read_in_pieces(places, first..first + vectors.len(), |piece, flat| {
-            let mut each = piece.zip(flat.as_chunks::<2>().0);
             if outcome.is_ok() {
-                outcome = each.try_for_each(|(point, &[latitude, longitude])| {
-                    unit_vector(point, latitude, longitude).map(|own| vectors[point - first] = own)
-                });
+                outcome = unit_vectors(
+                    piece.start,
+                    flat,
+                    &mut vectors[piece.start - first..piece.end - first],
+                );
             }
         });
         outcome

@@ -162,8 +162,9 @@ impl<'a> Passes<'a> {
             self.scan.cycles()
                 * if data.scope().split().is_some() { share } else { share * (2.0 - share) }
         };
-        // The sample is small, so a filter must win by a margin.
-        let (mut best, mut least, mut answered) = (None, 0.7 * scan(share), 0);
+        // The sample is small, so a filter must win by a margin, unless it also spares most of the scan's keys.
+        let margin = if plan::filter_follows_limits(data) { 1.2 } else { 0.7 };
+        let (mut best, mut least, mut answered) = (None, margin * scan(share), 0);
         for same in radii.chunk_by(|a, b| a == b) {
             answered += same.len();
             let rest = scan(share * (1.0 - answered as f64 / radii.len() as f64));

@@ -272,6 +272,9 @@ impl Widener<'_> {
                     passed.extend(some.filter(|&row| passes(row) && tile.are_apart(row, column)).map(|row| (row, column)));
                 }
             }
+            if passed.len() * FEW_PASS > tile.rows.len() * tile.columns.len() {
+                break;
+            }
         });
         passed.len() * FEW_PASS <= products.len()
     }
