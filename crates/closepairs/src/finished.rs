@@ -106,6 +106,14 @@ impl Search<'_> {
         self.measure_each(&mut pairs.into_iter())
     }
 
+    /// For some pairs of one set, numbers that order those whose distances round alike. `None` where a
+    /// distance says all. This lets Dask merge neighbours, and is no part of the public API.
+    #[doc(hidden)]
+    pub fn keys(&self, first: &[u32], second: &[u32]) -> Result<Option<Vec<[u64; 2]>>> {
+        self.check()?;
+        self.input.scene().map(|scene| self.engine().keys(scene, first, second)).transpose()
+    }
+
     /// Not generic, so that it is compiled here and not in each caller's crate.
     fn measure_each(&self, given: &mut dyn Iterator<Item = (usize, usize)>) -> Result<Vec<f64>> {
         self.check()?;

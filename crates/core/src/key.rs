@@ -19,6 +19,12 @@ impl Key {
         Self::from_float(distance)
     }
 
+    /// Two numbers that order as the keys do, the first foremost. This is no part of the public API.
+    #[doc(hidden)]
+    pub fn words(self) -> [u64; 2] {
+        [self.high, self.low]
+    }
+
     /// Floats that are not negative order as their bits do. Adding 0 turns -0 into 0.
     #[inline]
     pub(crate) fn from_float(value: f64) -> Self {

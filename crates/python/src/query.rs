@@ -281,6 +281,13 @@ impl Query {
         Ok(self.ask(py, |search| search.distances(pairs()))?.into_pyarray(py))
     }
 
+    /// Two words for each pair, end to end, or none.
+    fn keys<'py>(&self, py: Python<'py>, i: Indices, j: Indices) -> PyResult<Bound<'py, PyArray1<u64>>> {
+        let (i, j) = (i.as_slice()?, j.as_slice()?);
+        let keys = self.ask(py, |search| search.keys(i, j))?;
+        Ok(keys.unwrap_or_default().into_flattened().into_pyarray(py))
+    }
+
     fn counts_within(&self, py: Python<'_>, radii: Vec<f64>) -> PyResult<Vec<u64>> {
         self.ask(py, |search| search.counts_within(&radii))
     }

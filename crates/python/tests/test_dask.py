@@ -99,10 +99,14 @@ def test_fewer_points_than_partitions_or_pairs(n):
     assert ranked(closepairs.dask.k_closest(spread, 10)) == listed(closepairs.k_closest(points, 10))
 
 
+def size_of(cell, *_):
+    return len(cell)
+
+
 def test_skewed_data_is_balanced():
     points = SETS["clustered"][0]
     spread = da.from_array(points[np.argsort(np.abs(points[:, 0]))], chunks=((100, N - 100), 3))
-    sizes = Source(spread, npartitions=8).shuffled(0.0).map_partitions(len).compute()
+    sizes = dask.compute(*Source(spread, npartitions=8).within(0.0).each(size_of, None))
     assert len(sizes) == 8
     assert max(sizes) < 1.3 * N / 8
 
@@ -113,8 +117,8 @@ def test_bad_input_names_the_global_row():
         closepairs.dask.within(da.from_array(points, chunks=10), 1)
     with pytest.raises(ValueError, match="radius"):
         closepairs.dask.count_within(da.ones(5), -1)
-    with pytest.raises(ValueError, match="Lp metrics"):
-        closepairs.dask.within(da.ones((5, 2)), 1, metric="cosine")
+    with pytest.raises(ValueError, match="point 73 is all zeros"):
+        closepairs.dask.within(da.from_array(np.nan_to_num(points), chunks=10), 1, metric="cosine")
 
 
 def test_a_block_keeps_its_own_type_whatever_dask_was_told():

@@ -28,6 +28,14 @@ pub(super) const EXCEPTIONS: &[Exception] = &[
         test: "crates/python/tests/test_search.py::test_bad_input_is_a_value_error[<lambda>-nor haversine]",
         reason: JACCARD,
     },
+    Exception {
+        test: "crates/python/tests/test_dask.py::test_bad_input_names_the_global_row",
+        reason: "it expects Dask to refuse the cosine distance",
+    },
+    Exception {
+        test: "crates/python/tests/test_dask.py::test_skewed_data_is_balanced",
+        reason: "it calls a method of a private class",
+    },
     Exception { test: "closepairs search growth::the_dividers_are_n_log_n", reason: NEXT_15 },
     Exception {
         test: "closepairs search weights::unequal_weights_cost_about_what_equal_ones_do",

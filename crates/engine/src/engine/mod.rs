@@ -15,7 +15,7 @@ use closepairs_core::{
 
 use crate::collect::stream::Outlet;
 use crate::data::{Dataset, Measure, Query, Scene, Searchable, places};
-use crate::support::{Context, Interrupt, Progress, sort};
+use crate::support::{Context, Interrupt, Progress, memory, sort};
 pub use physics::{AllImages, Physics};
 pub use verlet::VerletList;
 
@@ -96,6 +96,19 @@ impl Engine {
     #[doc(hidden)]
     pub fn measure(&self, space: &(impl Searchable + ?Sized), pairs: &[Pair]) -> Result<Vec<f64>> {
         self.context.guard(|| space.as_given()?.measure(&self.context, pairs))
+    }
+
+    /// The [words](closepairs_core::Key::words) of the key of each two points. This is no part of the public API.
+    #[doc(hidden)]
+    pub fn keys(&self, scene: &Scene, first: &[u32], second: &[u32]) -> Result<Vec<[u64; 2]>> {
+        self.context.guard(|| {
+            let (data, mut scratch) = (scene.as_given()?, Default::default());
+            let mut keys = memory::with_capacity(first.len());
+            for (&a, &b) in first.iter().zip(second) {
+                keys.push(data.key(a as usize, b as usize, &mut scratch)?.words());
+            }
+            Ok(keys)
+        })
     }
 
     /// As [`Points::on_globe`], on this engine's threads. This is no part of the public API.

@@ -331,7 +331,8 @@ mod tests {
                 (1, _) if wraps => 0,
                 (2, _) if wraps => 0x7F7F_7F7F,
                 (_, ..2) => 0x7F7F_7F7F,
-                _ => mix(0, at) as u32 & 0x7F7F_7F7F,
+                // Among codes from 64 on, none does.
+                _ => mix(0, at) as u32 & 0x7F7F_7F7F | if wraps { 0 } else { 0x4040_4040 },
             };
             let codes = Vec::from_iter((0..128 * quads as u64).map(quad));
             let vector = |at: usize| &codes[at * quads..][..quads];

@@ -42,7 +42,7 @@ def sets(given: list[Any], skip_invalid: bool) -> tuple[Any, list[NDArray[np.boo
     if len(known) < len(sides):
         # What is empty, or looks like bits only by chance, goes with the other side.
         known = [
-            one or _as_tokens(data, skip_invalid) for one, data in zip(sides, given, strict=True)
+            one or as_tokens(data, skip_invalid) for one, data in zip(sides, given, strict=True)
         ]
     masks = [one.is_valid for one in known]
     if any(isinstance(one.rows, list) for one in known):
@@ -63,7 +63,7 @@ def sets(given: list[Any], skip_invalid: bool) -> tuple[Any, list[NDArray[np.boo
 
 def as_words(data: Any, found: Side | None, skip_invalid: bool) -> tuple[Texts, NDArray[np.bool_]]:
     """The valid sets as an index keeps them, and which those are."""
-    one = found or _as_tokens(data, skip_invalid)
+    one = found or as_tokens(data, skip_invalid)
     valid = compress(enumerate(one.collections()), one.is_valid)
     return Texts([[set_as_words(at, row) for at, row in valid]], "jaccard"), one.is_valid
 
@@ -99,7 +99,7 @@ def side(data: Any, skip_invalid: bool) -> Side | None:
     return _checked(rows, skip_invalid)
 
 
-def _as_tokens(data: Any, skip_invalid: bool) -> Side:
+def as_tokens(data: Any, skip_invalid: bool) -> Side:
     if isinstance(data, np.ndarray) and data.dtype != object and len(data):
         raise ValueError("an array holds bits, which do not go with sets of tokens")
     return _checked(_rows(data) or [], skip_invalid)

@@ -64,7 +64,8 @@ impl VectorPlan {
         let pairs = view.pair_count() as f64 * request.share_of_pairs(view.space.len(), view.scope);
         let size = (4.0 * n.sqrt()).clamp(64.0, 1500.0);
         let sets = if view.scope.split().is_some() { 2.0 } else { 1.0 };
-        if sets * size * dimension as f64 * cost::TRIAL_AXIS > PLANNING * to_beat {
+        // Of a few long vectors, a sample is so large a part that to try it costs more than to encode them all.
+        if sets * size * dimension as f64 * cost::TRIAL_AXIS > fixed.max(PLANNING * to_beat) {
             return None;
         }
         let mut trial = Trial::new(context, view, chord, (fixed, pairs), size)?;

@@ -1,196 +1,169 @@
-"""What a worker does with one cell.
-
-A cell is a DataFrame with the coordinates or words 0, 1, ..., the global `row`, perhaps an `id`,
-and two marks. `halo` is on the copies of points that belong to later cells, or else on the second
-set. `shared` is on the points that may be in other cells too. The cell's number is its index.
-
-A cell owns the pairs of its own points with its halo, and in one set with each other. So each pair
-has exactly one owner. Each search takes one thread, because Dask already runs a task on each core.
-"""
+"""What a worker does with one cell, for the questions about pairs."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
 import closepairs
-from closepairs.dask._bits import Blocks
+from closepairs.dask._cell import Cell, Search, pairs_frame
 from closepairs.dask._space import Rows
 
-
-@dataclass(frozen=True)
-class Search:
-    """What every cell is searched with."""
-
-    options: dict[str, Any]
-    # No points, but their type and width.
-    like: NDArray[Any]
-    # The type of each set's ids, or None for row numbers.
-    ids: list[Any]
-    # The same, as Dask was told.
-    declared: list[Any]
-    blocks: Blocks | None = None
-
-    @property
-    def has_two_sets(self) -> bool:
-        return len(self.ids) == 2
+# Two lists of positions, and their distances.
+Pairs = tuple[Rows, Rows, NDArray[np.float64]]
 
 
-class Piece(NamedTuple):
-    """Points of one block, on their way to one cell."""
-
-    is_halo: bool
-    first_row: int
-    rows: NDArray[Any]
-    shared: NDArray[np.bool_]
-    points: NDArray[Any]
-    ids: Any
+def _named(cell: Cell, i: Rows, j: Rows, distance: NDArray[Any]) -> pd.DataFrame:
+    if not cell.search.has_two_sets:
+        is_ordered = cell.rows.take(i) < cell.rows.take(j)
+        i, j = np.where(is_ordered, i, j), np.where(is_ordered, j, i)
+    return pairs_frame(cell.names(i), cell.names(j), distance, cell.search)
 
 
-def assemble(number: int, pieces: list[Piece], search: Search) -> pd.DataFrame:
-    """The cell's own points come first."""
-    pieces = sorted(pieces, key=lambda piece: (piece.is_halo, piece.first_row))
-    points = np.concatenate([search.like, *(piece.points for piece in pieces)])
-    cell = pd.DataFrame(points, np.full(len(points), number, np.int32), copy=False)
-    rows = [piece.rows.astype(np.int64) + piece.first_row for piece in pieces]
-    cell["row"] = np.concatenate([np.empty(0, np.int64), *rows])
-    cell["halo"] = np.repeat(np.array([piece.is_halo for piece in pieces], bool), [*map(len, rows)])
-    cell["shared"] = np.concatenate([np.empty(0, bool), *(piece.shared for piece in pieces)])
-    if search.ids[0] is not None:
-        # Two types of id could round each other, but objects cannot.
-        dtype = search.ids[0] if search.ids[0] == search.ids[-1] else object
-        ids = [pd.Series(piece.ids).astype(dtype) for piece in pieces] or [
-            pd.Series([], dtype=dtype)
-        ]
-        cell["id"] = pd.concat(ids, ignore_index=True).set_axis(cell.index)
-    return cell
+def _pairs(cell: Cell, question: Any, first: slice, second: slice | None, size: float) -> Pairs:
+    i, j, distance = cell.ask(question, first, second, size)
+    return cell.positions(first, i), cell.positions(second or first, j), distance
 
 
-def points_of(cell: pd.DataFrame, search: Search) -> NDArray[Any]:
-    return np.ascontiguousarray(cell.iloc[:, : search.like.shape[1]].to_numpy())
-
-
-def _own(cell: pd.DataFrame) -> int:
-    return len(cell) - int(np.count_nonzero(cell["halo"]))
-
-
-def _named(
-    cell: pd.DataFrame, i: Rows, j: Rows, distance: NDArray[Any], search: Search
-) -> pd.DataFrame:
-    rows = cell["row"].to_numpy()
-    if "id" not in cell:
-        i, j = rows.take(i), rows.take(j)
-        if not search.has_two_sets:
-            i, j = np.minimum(i, j), np.maximum(i, j)
-        return pd.DataFrame(
-            {"i": i, "j": j, "distance": np.ascontiguousarray(distance)}, copy=False
-        )
-    is_ordered = (rows[i] < rows[j]) | search.has_two_sets
-    table = {}
-    for name, at, side in [
-        ("i", np.where(is_ordered, i, j), 0),
-        ("j", np.where(is_ordered, j, i), -1),
-    ]:
-        ids = cell["id"].take(at).reset_index(drop=True).astype(search.ids[side])
-        is_categorical = isinstance(search.declared[side], pd.CategoricalDtype)
-        table[name] = ids.astype("category") if is_categorical else ids
-    return pd.DataFrame(table | {"distance": distance})
-
-
-def _candidates(
-    points: NDArray[Any], own: int, r: float, search: Search
-) -> Iterator[tuple[Rows, Rows, NDArray[Any]]]:
-    """The pairs that have one of the first `own` points, by their positions."""
-    if not search.has_two_sets:
+def _candidates(cell: Cell, r: float) -> Iterator[Pairs]:
+    if not cell.is_cross:
         # A thin halo costs less with the cell's own points than in a search of its own.
-        end = len(points) if len(points) - own < own // 4 else own
-        i, j, distance = closepairs.within(points[:end], r, **search.options)
-        is_own = slice(None) if end == own else i < own
-        yield i[is_own].astype(np.int64), j[is_own].astype(np.int64), distance[is_own]
-        if end == len(points):
+        if len(cell.points) - cell.size < cell.size // 4:
+            i, j, distance = _pairs(cell, closepairs.within, slice(0, None), None, r)
+            is_own = i < cell.size
+            yield i[is_own], j[is_own], distance[is_own]
             return
-    i, j, distance = closepairs.within(points[:own], r, to=points[own:], **search.options)
-    yield i.astype(np.int64), j.astype(np.int64) + own, distance
+        yield _pairs(cell, closepairs.within, cell.own, None, r)
+    yield _pairs(cell, closepairs.within, cell.own, cell.halo, r)
 
 
-def _owned(
-    number: int, points: NDArray[Any], own: int, r: float, search: Search
-) -> tuple[Rows, Rows, NDArray[Any]]:
-    parts = list(_candidates(points, own, r, search))
+def _owned(cell: Cell, r: float) -> Pairs:
+    parts = list(_candidates(cell, r))
     i, j, distance = parts[0] if len(parts) == 1 else map(np.concatenate, zip(*parts, strict=True))
-    if search.blocks is None:
+    if cell.search.blocks is None:
         return i, j, distance
-    is_owned = search.blocks.owns(number, points[i], points[j])
+    is_owned = cell.search.blocks.owns(cell.number, cell.points[i], cell.points[j])
     return i[is_owned], j[is_owned], distance[is_owned]
 
 
-def number_of(cell: pd.DataFrame) -> int:
-    return int(cell.index[0]) if len(cell) else 0
+def within(frame: pd.DataFrame, r: float, search: Search) -> pd.DataFrame:
+    cell = Cell(frame, search)
+    return _named(cell, *_owned(cell, r))
 
 
-def within(cell: pd.DataFrame, r: float, search: Search) -> pd.DataFrame:
-    return _named(
-        cell, *_owned(number_of(cell), points_of(cell, search), _own(cell), r, search), search
-    )
+class _Copies:
+    """Hashes in cells by their blocks. Only a listed pair shows its owner, so copies are merged
+    first, and the pairs among them are not listed."""
+
+    def __init__(self, cell: Cell, r: float) -> None:
+        names = [
+            cell.positions(part, cell.ask(closepairs.groups, part, None, 0))
+            for part in (cell.own, cell.halo)
+        ]
+        firsts, self.names = np.unique(np.concatenate(names), return_inverse=True)
+        # The pairs of distinct hashes, by those names.
+        self.i, self.j, self.distance = _owned(Cell(cell.frame.iloc[firsts], cell.search), r)
+        blocks = cell.search.blocks
+        self.owns_equal = (
+            not cell.is_cross and blocks is not None and cell.number < blocks.cells_each
+        )
 
 
-def count(cell: pd.DataFrame, radii: NDArray[Any], search: Search) -> NDArray[np.int64]:
-    """The radii are one list."""
-    points, own = points_of(cell, search), _own(cell)
+def count(frame: pd.DataFrame, radii: NDArray[Any], search: Search) -> NDArray[Any]:
+    """The radii are one list. If the points have weights, these are the sums of their products."""
+    cell = Cell(frame, search)
+    weights = frame["weight"].to_numpy(np.float64) if "weight" in frame else None
     if search.blocks is not None:
-        return _count_hashes(number_of(cell), points, own, radii, search)
-    counts: NDArray[np.int64] = closepairs.count_within(
-        points[:own], radii, to=points[own:], **search.options
+        return _count_hashes(_Copies(cell, radii.max(initial=0)), radii, weights)
+    counts: NDArray[Any] = cell.ask(
+        closepairs.count_within, cell.own, cell.halo, radii, weights=weights
     )
-    if not search.has_two_sets:
-        counts += closepairs.count_within(points[:own], radii, **search.options)
+    if not cell.is_cross:
+        own = None if weights is None else weights[cell.own]
+        counts += cell.ask(closepairs.count_within, cell.own, None, radii, weights=own)
     return counts
 
 
-def _count_hashes(
-    number: int, points: NDArray[Any], own: int, radii: NDArray[Any], search: Search
-) -> NDArray[np.int64]:
-    """Only a listed pair shows its owner. Copies are merged first, so theirs are not listed."""
-    sets = [
-        np.bincount(closepairs.groups(part, 0, **search.options), minlength=len(part))
-        for part in (points[:own], points[own:])
-    ]
-    copies = np.concatenate(sets)
-    firsts, own = np.flatnonzero(copies), int(np.count_nonzero(sets[0]))
-    i, j, distance = _owned(number, points[firsts], own, radii.max(initial=0), search)
-    pairs = copies[firsts[i]] * copies[firsts[j]]
-    counts = np.array([pairs[distance <= r].sum() for r in radii], np.int64)
-    if search.blocks is not None and number < search.blocks.cells_each and not search.has_two_sets:
-        counts += (copies * (copies - 1) // 2).sum()
+def _count_hashes(copies: _Copies, radii: NDArray[Any], weights: Any) -> NDArray[Any]:
+    each = np.ones(len(copies.names), np.int64) if weights is None else weights
+    sums = pd.Series(each).groupby(copies.names)
+    totals = sums.sum().to_numpy()
+    pairs = totals[copies.i] * totals[copies.j]
+    counts = np.array([pairs[copies.distance <= r].sum() for r in radii], each.dtype)
+    if copies.owns_equal:
+        # Each copy pairs with those before it.
+        before = sums.shift(fill_value=0).groupby(copies.names).cumsum().to_numpy()
+        counts += (each * before).sum()
     return counts
 
 
-def _closest(cell: pd.DataFrame, k: int, search: Search) -> tuple[Rows, Rows, NDArray[Any]]:
-    points, own = points_of(cell, search), _own(cell) if search.has_two_sets else 0
-    first, second = (points[:own], points[own:]) if search.has_two_sets else (points, None)
-    i, j, distance = closepairs.k_closest(first, k, to=second, **search.options)
-    return i.astype(np.int64), j.astype(np.int64) + own, distance
+def count_each(frame: pd.DataFrame, r: float, search: Search) -> pd.DataFrame:
+    """The `row` of each point that has pairs here, and their `count`. A second set has none."""
+    cell, counts = Cell(frame, search), np.zeros(len(frame), np.int64)
+    if search.blocks is not None:
+        copies = _Copies(cell, r)
+        sizes = np.bincount(copies.names)
+        totals = (sizes - 1) * copies.owns_equal
+        np.add.at(totals, copies.i, sizes[copies.j])
+        np.add.at(totals, copies.j, sizes[copies.i])
+        counts = totals[copies.names]
+    else:
+        ways = [(cell.own, cell.halo), *([] if search.has_two_sets else [(cell.halo, cell.own)])]
+        for first, second in [*ways, *([] if cell.is_cross else [(cell.own, None)])]:
+            counts[first] += cell.ask(closepairs.count_neighbors, first, second, r)
+    at = np.flatnonzero(counts[cell.own] if search.has_two_sets else counts)
+    return pd.DataFrame({"row": cell.rows[at], "count": counts[at]})
+
+
+def summed(parts: Sequence[pd.DataFrame]) -> pd.DataFrame:
+    """Several of those, with each row once."""
+    return pd.concat(parts).groupby("row", as_index=False, sort=False).sum()
+
+
+def spread(parts: Sequence[pd.DataFrame], start: int, end: int) -> NDArray[np.int64]:
+    """The count of each of these rows, from tables that have each at most once."""
+    counts = np.zeros(end - start, np.int64)
+    for rows, own in (part[part["row"].between(start, end - 1)].to_numpy().T for part in parts):
+        counts[rows - start] = own
+    return counts
+
+
+def _closest(cell: Cell, k: int) -> Pairs:
+    if cell.is_cross:
+        return _pairs(cell, closepairs.k_closest, cell.own, cell.halo, k)
+    return _pairs(cell, closepairs.k_closest, slice(0, None), None, k)
+
+
+def closest_in(frame: pd.DataFrame, k: int, search: Search) -> pd.DataFrame:
+    """The points of a cell's `k` closest pairs, in no cell."""
+    cell = Cell(frame, search)
+    if not cell.is_cross or search.has_two_sets:
+        return points_of_closest([frame], k, search)
+    return frame.iloc[np.union1d(*_closest(cell, k)[:2])].rename(index=lambda _: 0)
 
 
 def points_of_closest(cells: Sequence[pd.DataFrame], k: int, search: Search) -> pd.DataFrame:
     """Keeping points and not pairs lets the search itself merge results, with its own ties."""
-    cell = pd.concat(cells, ignore_index=True)
-    is_second = cell["halo"].to_numpy() & search.has_two_sets
-    places = cell["row"].to_numpy() + (is_second.astype(np.int64) << 62)
-    cell = cell.iloc[np.unique(places, return_index=True)[1]]
-    i, j, _ = _closest(cell, k, search)
-    if len(i) == k:
-        return cell.iloc[np.union1d(i, j)]
+    frame = pd.concat(cells, ignore_index=True)
+    is_second = frame["halo"].to_numpy() & search.has_two_sets
+    places = frame["row"].to_numpy() + (is_second.astype(np.int64) << 62)
+    frame = frame.iloc[np.unique(places, return_index=True)[1]]
+    frame.index = np.zeros(len(frame), np.int32)
+    i, j, _ = _closest(Cell(frame, search), k)
+    if len(i) == k or "by 0" in frame:
+        return frame.iloc[np.union1d(i, j)]
     # A set with no partners here may be large, and k of its points make k pairs with any that come.
-    return cell.groupby("halo").head(k) if search.has_two_sets else cell
+    return frame.groupby("halo").head(k) if search.has_two_sets else frame
 
 
-def kth_distance(cell: pd.DataFrame, k: int, search: Search) -> float:
-    return float(_closest(cell, k, search)[2].max(initial=0))
+def radius_for_closest(frame: pd.DataFrame, k: int, search: Search) -> float:
+    """One that holds the `k` closest. With keys, too few pairs here say nothing of the rest."""
+    distance = _closest(Cell(frame, search), k)[2]
+    return np.inf if len(distance) < k and "by 0" in frame else float(distance.max(initial=0))
 
 
-def k_closest(cell: pd.DataFrame, k: int, search: Search) -> pd.DataFrame:
-    return _named(cell, *_closest(cell, k, search), search)
+def k_closest(frame: pd.DataFrame, k: int, search: Search) -> pd.DataFrame:
+    cell = Cell(frame, search)
+    return _named(cell, *_closest(cell, k))

@@ -39,9 +39,26 @@ def shuffle(
     )
 
 
+def exchange(packs: dd.DataFrame | list[Any], partitions: int) -> list[Any]:
+    """For each partition, the delayed list of its pieces. The packs may be delayed too."""
+    with as_bytes():
+        frame = dd.from_delayed(packs, meta=pack([])) if isinstance(packs, list) else packs
+        each = frame.set_index("to", divisions=list(range(partitions + 1))).to_delayed()
+    return [dask.delayed(_pieces)(part) for part in each]
+
+
+def parts(table: pd.DataFrame, numbers: Any) -> Iterable[tuple[int, pd.DataFrame]]:
+    """The lines of a table that have each number."""
+    return ((int(number), part) for number, part in table.groupby(np.asarray(numbers)))
+
+
+def _pieces(part: pd.DataFrame) -> list[Any]:
+    return [_loads(piece) for piece in part["piece"]]
+
+
 def _unpack(part: pd.DataFrame, join: Callable[..., Any], *more: Any) -> Any:
     number = int(part.index[0]) if len(part) else 0
-    return join(number, [_loads(piece) for piece in part["piece"]], *more)
+    return join(number, _pieces(part), *more)
 
 
 def _dumps(piece: Any) -> bytes:

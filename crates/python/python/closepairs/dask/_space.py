@@ -1,5 +1,6 @@
 """Cuts space into cells with equal shares of a sample, and sends points to them."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, NamedTuple, Protocol, TypeAlias
 
@@ -41,7 +42,7 @@ class Chart:
             return places
         return np.mod(places, self.sides, out=places.copy(), where=np.greater(self.sides, 0))
 
-    def reach(self, r: float) -> float:
+    def reach(self, r: Any) -> Any:
         """No pair within `r`, which on the globe is in radians, has a wider gap on any axis."""
         return r * _SLACK + 1e-14 * max(self.sides or [1.0])
 
@@ -77,6 +78,23 @@ class Regions:
 
     def without_halo(self) -> "Regions":
         return Regions(self.chart, self.cuts, -np.inf)
+
+    def near(self, points: NDArray[Any], radii: NDArray[Any]) -> Iterator[tuple[int, Rows]]:
+        """Each cell that some points are near, and those points. Each has a radius of its own."""
+        places, reach = self.chart.place(points), self.chart.reach(radii)
+        waiting = [(0 if self.cuts else ~0, np.arange(len(points)))]
+        while waiting:
+            part, rows = waiting.pop()
+            if part < 0:
+                yield ~part, rows
+                continue
+            axis, low, at, high, parts = self.cuts[part]
+            side, x, own = (self.chart.sides or [0.0] * 3)[axis], places[rows, axis], reach[rows]
+            for part, (start, end) in zip(parts, [(low, at), (at, high)], strict=True):
+                images = [x, x - side, x + side] if side else [x]
+                with np.errstate(over="ignore"):
+                    is_near = np.any([(start - x <= own) & (x - end <= own) for x in images], 0)
+                waiting += [(part, rows[is_near])] if is_near.any() else []
 
 
 def regions(
