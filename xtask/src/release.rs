@@ -1,11 +1,11 @@
-//! `cargo xtask release`: the main job, from outside the checkout, by every way of installing.
+//! `cargo xtask release`: the main job and a saved index, from outside the checkout, by every way of installing.
 //!
 //! Nothing is published. Only the packaging is on trial, so little is optimised but the wheel,
 //! which is kept in `target/release-check/wheels`, for the Python tests.
 
 use std::ffi::OsStr;
 use std::fs;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use anyhow::{Context, Result, ensure};
@@ -40,7 +40,9 @@ pub(crate) fn run(args: &Args) -> Result<()> {
         ("the packaged crates", packaged),
         ("cargo install --git", installed),
         ("a program on the front door", |outside| {
-            program(outside, "closepairs", "closepairs::Search::new(&points)?.closest()?")
+            let call = "{ closepairs::Index::new(&points)?.save(\"kept.cpx\")?; \
+                        closepairs::Index::load(\"kept.cpx\")?.search().closest()? }";
+            program(outside, "closepairs", call)
         }),
         ("a program on one paper crate", |outside| {
             let call = "{ use closepairs_salowe::{Salowe, prelude::*}; \
@@ -151,20 +153,25 @@ fn packaged(outside: &Outside) -> Result<String> {
     fs::write(outside.path("unpacked/Cargo.toml"), manifest)?;
     fs::copy(outside.path("source/Cargo.lock"), outside.path("unpacked/Cargo.lock"))?;
     shell::run(&mut outside.cargo("unpacked", "build"))?;
-    shell::read(
-        outside.command(builds().join("debug/closepairs"), "").args(["closest", "points.csv"]),
-    )
+    by_command(outside, &builds().join("debug/closepairs"))
+}
+
+/// The main job, which a saved index must answer alike, and a page of a run.
+fn by_command(outside: &Outside, program: &Path) -> Result<String> {
+    let run = |line: &str| shell::read(outside.command(program, "").args(line.split(' ')));
+    run("explain --algorithm kleinberg-tardos -o page.html")?;
+    ensure!(fs::read_to_string(outside.path("page.html"))?.contains("<svg"), "the page is empty");
+    run("index points.csv -o points.cpx")?;
+    let printed = run("closest points.csv")?;
+    ensure!(run("closest points.cpx")? == printed, "the saved index has another answer");
+    Ok(printed)
 }
 
 fn installed(outside: &Outside) -> Result<String> {
     let mut install =
         outside.cargo("", "install --debug --locked --root installed closepairs-cli --git");
     shell::run(install.arg(outside.url()))?;
-    shell::read(
-        outside
-            .command(outside.path("installed/bin/closepairs"), "")
-            .args(["closest", "points.csv"]),
-    )
+    by_command(outside, &outside.path("installed/bin/closepairs"))
 }
 
 /// Writes a project with one dependency, and returns the command that runs it.
@@ -228,7 +235,10 @@ fn wheel(outside: &Outside) -> Result<String> {
 fn from_python(outside: &Outside, package: impl AsRef<OsStr>) -> Result<String> {
     let python = python::environment(&outside.path("venv"))?;
     shell::run(outside.command(&python, "").args(["-m", "pip", "install"]).arg(package))?;
-    let job = format!("import closepairs; print('%d,%d,%g' % closepairs.closest({POINTS}))");
+    let job = format!(
+        "import closepairs as c; c.Index({POINTS}).save('kept.cpx'); pair = c.closest({POINTS}); \
+         assert c.closest(c.Index.load('kept.cpx')) == pair; print('%d,%d,%g' % pair)"
+    );
     let printed = shell::read(outside.command(&python, "").args(["-c", &job]))?;
     shell::run(outside.command(&python, "").args([
         "-m",

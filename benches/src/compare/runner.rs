@@ -111,8 +111,8 @@ fn load(trial: &Trial) -> Result<Input> {
 fn plan(task: Task, search: &Search, input: &Input, table: &Path) -> Result<(String, Job)> {
     let sets = if input.shape.space == Space::TwoSets { 2 } else { 1 };
     let n = input.double.len() / input.shape.dimension / sets;
-    let ladder = |top: f64| Job::Counts {
-        radii: (1..=20).map(|rung| top * f64::from(rung) / 20.0).collect(),
+    let bin_edges = |top: f64| Job::Counts {
+        radii: (1..=20).map(|edge| top * f64::from(edge) / 20.0).collect(),
     };
     // A little above the k-th distance, so that a peer's rounding does not lose that pair.
     let radius = |k: usize| -> Result<f64> {
@@ -131,9 +131,9 @@ fn plan(task: Task, search: &Search, input: &Input, table: &Path) -> Result<(Str
             (format!("count, {}", pairs(each)), Job::Count { radius: radius(each * n)? })
         }
         Task::CountsUpTo(each) => {
-            (format!("20 radii, to {}", pairs(each)), ladder(radius(each * n)?))
+            (format!("20 radii, to {}", pairs(each)), bin_edges(radius(each * n)?))
         }
-        Task::WideCounts => ("20 radii, to 1/4 side".into(), ladder(0.25)),
+        Task::WideCounts => ("20 radii, to 1/4 side".into(), bin_edges(0.25)),
         Task::Median => ("median distance".into(), Job::Median),
         Task::Nearest(k) => (format!("{k} nearest"), Job::Nearest { k }),
         Task::Groups(radius) => (format!("groups, r = {radius}"), Job::Groups { radius }),

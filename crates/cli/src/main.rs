@@ -35,7 +35,7 @@ mod within;
 use std::io::Write;
 use std::process::ExitCode;
 
-use clap::{CommandFactory, Parser};
+use clap::{CommandFactory, FromArgMatches};
 
 use args::{Cli, Command, Match, Ranking, Tree};
 use extras::Subject;
@@ -61,7 +61,8 @@ fn main() -> ExitCode {
     keep_freed_memory();
     #[cfg(unix)]
     out_of_memory::watch();
-    match dispatch(Cli::parse().command) {
+    let matches = args::help::grouped(Cli::command()).get_matches();
+    match dispatch(Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit()).command) {
         Ok(()) => ExitCode::SUCCESS,
         Err(failure) => failure.report(),
     }

@@ -282,7 +282,12 @@ impl Query {
     }
 
     /// Two words for each pair, end to end, or none.
-    fn keys<'py>(&self, py: Python<'py>, i: Indices, j: Indices) -> PyResult<Bound<'py, PyArray1<u64>>> {
+    fn keys<'py>(
+        &self,
+        py: Python<'py>,
+        i: Indices,
+        j: Indices,
+    ) -> PyResult<Bound<'py, PyArray1<u64>>> {
         let (i, j) = (i.as_slice()?, j.as_slice()?);
         let keys = self.ask(py, |search| search.keys(i, j))?;
         Ok(keys.unwrap_or_default().into_flattened().into_pyarray(py))

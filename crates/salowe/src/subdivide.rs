@@ -7,8 +7,8 @@
 //! 1. **Split.** A binary search finds each plane in its sorted list. The points on the shorter side
 //!    *leave*, and are marked with their successor. All the others stay, and make one successor.
 //! 2. **Descend.** That successor is split next, from the same lists, and so on down to a leaf.
-//! 3. **Deal.** One pass then gives each successor that left sorted lists of its own. It holds at
-//!    most half of the points, so a point is dealt O(log n) times.
+//! 3. **Distribute.** One pass then gives each successor that left sorted lists of its own. It holds at
+//!    most half of the points, so a point is moved O(log n) times.
 
 use std::ops::Range;
 
@@ -27,7 +27,7 @@ struct Entry {
 /// Points that are to become a box.
 struct Successor {
     parent: Option<usize>,
-    /// Where they lie in each list, once they are dealt.
+    /// Where they lie in each list, once they are distributed.
     positions: Range<usize>,
 }
 
@@ -103,7 +103,7 @@ impl Builder<'_> {
             staying = self.gather(own, staying.positions);
         }
         if self.waiting.len() > first_new {
-            self.deal(all, first_new, staying.positions.start);
+            self.distribute(all, first_new, staying.positions.start);
         }
     }
 
@@ -176,7 +176,7 @@ impl Builder<'_> {
 
     /// Moves each entry among `all` to its successor's positions, in order, so that those stay
     /// sorted. The points of the leaf in which the descent ended go last, from `leaf` on.
-    fn deal(&mut self, all: Range<usize>, first_new: usize, leaf: usize) {
+    fn distribute(&mut self, all: Range<usize>, first_new: usize, leaf: usize) {
         let new = &self.waiting[first_new..];
         for list in &mut self.lists {
             self.next_free.clear();

@@ -1,6 +1,7 @@
 //! The grammar and help of the command line.
 
 mod answers;
+pub(crate) mod help;
 mod rdf;
 mod shared;
 
@@ -175,7 +176,7 @@ Examples:
   closepairs tree towns.csv --label name --plot tree.svg
   closepairs tree points.npy --min-samples 5 -o edges.npy")]
     Tree(Tree),
-    /// At most one partner for each point: the closest pair, then the closest of the rest, and so on
+    /// At most one partner each: the closest pair, then the closest of the rest, and so on
     #[command(after_help = "\
 Examples:
   closepairs match stars.csv --to gaia.parquet -r 2 --unit arcsec --metric haversine --with all

@@ -12,7 +12,7 @@ use closepairs_io::{Decimal, Encoding, HashBase, InputFormat, OutputFormat, Refe
 
 use crate::index::Saved;
 
-const SECOND_FILE: &str = "The second file";
+pub(super) const SECOND_FILE: &str = "The second file";
 
 /// Hides the options for a second file from the help of a command that takes none.
 pub(super) fn for_one_file(arg: clap::Arg) -> clap::Arg {

@@ -16,7 +16,7 @@ use metric::Weighted;
 pub use plan::Depth;
 use plan::GROWING;
 pub(crate) use plan::all;
-pub(crate) use setting::Ground;
+pub(crate) use setting::Data;
 use setting::Setting;
 
 /// Above every algorithm's base case, and small enough for brute force.

@@ -10,7 +10,7 @@ use rand_chacha::ChaCha8Rng;
 use super::Case;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Ground {
+pub(crate) enum Data {
     Flat,
     /// Rectangular, with the third axis open.
     Boxed,
@@ -48,7 +48,7 @@ enum Measure {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Setting {
     pub(crate) name: &'static str,
-    pub(crate) ground: Ground,
+    pub(crate) data: Data,
     measure: Measure,
     two_sets: bool,
     skip_duplicates: bool,
@@ -62,86 +62,81 @@ impl Setting {
     pub(crate) const MUTATED: Self = Self::ALL[2];
 
     pub(crate) const ALL: &[Self] = &[
-        Self::new("plain", Ground::Flat, false, false),
-        Self::new("tiny-integers", Ground::Tiny, false, false),
-        Self::new("mutated", Ground::Mutated, false, false),
-        Self::new("weights", Ground::Flat, false, false).weighted(&[1.0, 2.5, 0.7]),
-        Self::new("unequal-weights", Ground::Flat, false, false).weighted(&[1e3, 1e-4, 0.0, 1.0]),
-        Self::new("box+unequal-weights", Ground::Boxed, false, false).weighted(&[1e3, 1e-4, 1.0]),
-        Self::new("two-sets", Ground::Flat, true, false),
-        Self::new("skip-duplicates", Ground::Flat, false, true),
-        Self::new("two-sets+skip", Ground::Flat, true, true),
-        Self::new("box", Ground::Boxed, false, false),
-        Self::new("box+two-sets", Ground::Boxed, true, false),
-        Self::new("triclinic", Ground::Skewed, false, false),
-        Self::new("triclinic+two-sets+skip", Ground::Skewed, true, true),
-        Self::new("slab", Ground::Slab, false, false),
-        Self::new("sky+two-sets", Ground::Sky, true, false),
-        Self::new("globe", Ground::Globe, false, false),
-        Self::new("globe+two-sets+skip", Ground::Globe, true, true),
-        Self::new("hamming", Ground::Hamming, false, false),
-        Self::new("hamming+two-sets+skip", Ground::Hamming, true, true),
-        Self::new("levenshtein", Ground::Levenshtein, false, false),
-        Self::new("matrix", Ground::Matrix, false, false),
-        Self::new("cosine", Ground::Cosine, false, false),
-        Self::new("cosine+two-sets+skip", Ground::Cosine, true, true),
+        Self::new("plain", Data::Flat, false, false),
+        Self::new("tiny-integers", Data::Tiny, false, false),
+        Self::new("mutated", Data::Mutated, false, false),
+        Self::new("weights", Data::Flat, false, false).weighted(&[1.0, 2.5, 0.7]),
+        Self::new("unequal-weights", Data::Flat, false, false).weighted(&[1e3, 1e-4, 0.0, 1.0]),
+        Self::new("box+unequal-weights", Data::Boxed, false, false).weighted(&[1e3, 1e-4, 1.0]),
+        Self::new("two-sets", Data::Flat, true, false),
+        Self::new("skip-duplicates", Data::Flat, false, true),
+        Self::new("two-sets+skip", Data::Flat, true, true),
+        Self::new("box", Data::Boxed, false, false),
+        Self::new("box+two-sets", Data::Boxed, true, false),
+        Self::new("triclinic", Data::Skewed, false, false),
+        Self::new("triclinic+two-sets+skip", Data::Skewed, true, true),
+        Self::new("slab", Data::Slab, false, false),
+        Self::new("sky+two-sets", Data::Sky, true, false),
+        Self::new("globe", Data::Globe, false, false),
+        Self::new("globe+two-sets+skip", Data::Globe, true, true),
+        Self::new("hamming", Data::Hamming, false, false),
+        Self::new("hamming+two-sets+skip", Data::Hamming, true, true),
+        Self::new("levenshtein", Data::Levenshtein, false, false),
+        Self::new("matrix", Data::Matrix, false, false),
+        Self::new("cosine", Data::Cosine, false, false),
+        Self::new("cosine+two-sets+skip", Data::Cosine, true, true),
         Self::vectors(&vectors::ISOTROPIC),
         Self::vectors(&vectors::DECAYING),
         Self::vectors(&vectors::PADDED),
         Self::vectors(&vectors::HUGE_AXIS),
         Self::vectors(&vectors::OFFSET),
         Self::vectors(&vectors::DECADES),
-        Self::new("decades+cosine", Ground::Vectors(&vectors::DECADES, true), false, false),
-        Self::new("offset+cosine+two-sets", Ground::Vectors(&vectors::OFFSET, true), true, false),
+        Self::new("decades+cosine", Data::Vectors(&vectors::DECADES, true), false, false),
+        Self::new("offset+cosine+two-sets", Data::Vectors(&vectors::OFFSET, true), true, false),
         Self::texts(&texts::WORDS),
         Self::texts(&texts::READS),
         Self::texts(&texts::URLS),
         Self::texts(&texts::ADDRESSES),
         Self::texts(&texts::SHORT),
         Self::texts(&texts::GIANT),
-        Self::new("words+two-sets+skip", Ground::Texts(&texts::WORDS), true, true),
+        Self::new("words+two-sets+skip", Data::Texts(&texts::WORDS), true, true),
         Self::hashes(&hashes::PERCEPTUAL),
         Self::hashes(&hashes::CONSTANT),
         Self::hashes(&hashes::CORRELATED),
         Self::hashes(&hashes::IDENTICAL),
-        Self::new("perceptual+two-sets", Ground::Hashes(&hashes::PERCEPTUAL), true, false),
-        Self::new("perceptual+jaccard", Ground::Hashes(&hashes::PERCEPTUAL), false, false)
+        Self::new("perceptual+two-sets", Data::Hashes(&hashes::PERCEPTUAL), true, false),
+        Self::new("perceptual+jaccard", Data::Hashes(&hashes::PERCEPTUAL), false, false)
             .by(Measure::Jaccard),
-        Self::new("words+normalized", Ground::Texts(&texts::WORDS), false, false)
+        Self::new("words+normalized", Data::Texts(&texts::WORDS), false, false)
             .by(Measure::Normalized),
-        Self::new("reads+mismatches", Ground::Texts(&texts::READS), false, false)
+        Self::new("reads+mismatches", Data::Texts(&texts::READS), false, false)
             .by(Measure::Mismatches),
-        Self::new("narrow", Ground::Sets(&sets::NARROW), false, false),
-        Self::new("unequal-sets+two-sets+skip", Ground::Sets(&sets::UNEQUAL), true, true),
+        Self::new("narrow", Data::Sets(&sets::NARROW), false, false),
+        Self::new("unequal-sets+two-sets+skip", Data::Sets(&sets::UNEQUAL), true, true),
     ];
 
-    const fn new(
-        name: &'static str,
-        ground: Ground,
-        two_sets: bool,
-        skip_duplicates: bool,
-    ) -> Self {
-        Self { name, ground, measure: Measure::Own, two_sets, skip_duplicates, weights: None }
+    const fn new(name: &'static str, data: Data, two_sets: bool, skip_duplicates: bool) -> Self {
+        Self { name, data, measure: Measure::Own, two_sets, skip_duplicates, weights: None }
     }
 
     const fn texts(kind: &'static Generator<String>) -> Self {
-        Self::new(kind.name(), Ground::Texts(kind), false, false)
+        Self::new(kind.name(), Data::Texts(kind), false, false)
     }
 
     const fn hashes(kind: &'static Generator<Vec<u8>>) -> Self {
-        Self::new(kind.name(), Ground::Hashes(kind), false, false)
+        Self::new(kind.name(), Data::Hashes(kind), false, false)
     }
 
     const fn vectors(kind: &'static Generator<Vec<f64>>) -> Self {
-        Self::new(kind.name(), Ground::Vectors(kind, false), false, false)
+        Self::new(kind.name(), Data::Vectors(kind, false), false, false)
     }
 
     /// If it makes its own points, the numbers and sizes to try. The quick profile takes the first.
     pub(crate) fn own_sizes(self) -> Option<&'static [(usize, usize)]> {
-        match self.ground {
-            Ground::Texts(_) | Ground::Sets(_) => Some(&[(400, 6), (1000, 4), (600, 30)]),
-            Ground::Vectors(..) => Some(&[(900, 40), (2400, 40), (1500, 130)]),
-            Ground::Hashes(_) => Some(&[(1600, 8), (2400, 4), (2400, 32)]),
+        match self.data {
+            Data::Texts(_) | Data::Sets(_) => Some(&[(400, 6), (1000, 4), (600, 30)]),
+            Data::Vectors(..) => Some(&[(900, 40), (2400, 40), (1500, 130)]),
+            Data::Hashes(_) => Some(&[(1600, 8), (2400, 4), (2400, 32)]),
             _ => None,
         }
     }
@@ -149,19 +144,19 @@ impl Setting {
     pub(crate) fn own_points(self, Case { n, dimension, seed, .. }: Case) -> Option<Vec<Vec<f64>>> {
         let numbers = |text: String| text.chars().map(|char| f64::from(u32::from(char))).collect();
         let bytes = |hash: Vec<u8>| hash.into_iter().map(f64::from).collect();
-        match self.ground {
-            Ground::Tiny | Ground::Mutated => Some(tiny_integers(n, dimension, seed)),
-            Ground::Texts(kind) => {
+        match self.data {
+            Data::Tiny | Data::Mutated => Some(tiny_integers(n, dimension, seed)),
+            Data::Texts(kind) => {
                 Some(kind.generate(n, dimension, seed).into_iter().map(numbers).collect())
             }
-            Ground::Sets(kind) => Some(
+            Data::Sets(kind) => Some(
                 kind.generate(n, dimension, seed)
                     .iter()
                     .map(|set| set.iter().copied().map(f64::from).collect())
                     .collect(),
             ),
-            Ground::Vectors(kind, _) => Some(kind.generate(n, dimension, seed)),
-            Ground::Hashes(kind) => {
+            Data::Vectors(kind, _) => Some(kind.generate(n, dimension, seed)),
+            Data::Hashes(kind) => {
                 Some(kind.generate(n, dimension, seed).into_iter().map(bytes).collect())
             }
             _ => None,
@@ -178,32 +173,29 @@ impl Setting {
 
     /// Whether it is all the pairs of one open set of coordinates.
     pub(crate) fn is_open(self) -> bool {
-        matches!(
-            self.ground,
-            Ground::Flat | Ground::Tiny | Ground::Mutated | Ground::Vectors(_, false)
-        ) && !self.two_sets
+        matches!(self.data, Data::Flat | Data::Tiny | Data::Mutated | Data::Vectors(_, false))
+            && !self.two_sets
             && !self.skip_duplicates
     }
 
     /// Whether it has few images within a radius. A light axis has thousands.
     pub(crate) fn has_few_images(self) -> bool {
-        matches!(self.ground, Ground::Boxed | Ground::Skewed | Ground::Slab)
-            && self.weights.is_none()
+        matches!(self.data, Data::Boxed | Data::Skewed | Data::Slab) && self.weights.is_none()
     }
 
     pub(crate) fn has_coordinates(self) -> bool {
         matches!(
-            self.ground,
-            Ground::Flat
-                | Ground::Tiny
-                | Ground::Mutated
-                | Ground::Boxed
-                | Ground::Skewed
-                | Ground::Slab
-                | Ground::Globe
-                | Ground::Sky
-                | Ground::Cosine
-                | Ground::Vectors(..)
+            self.data,
+            Data::Flat
+                | Data::Tiny
+                | Data::Mutated
+                | Data::Boxed
+                | Data::Skewed
+                | Data::Slab
+                | Data::Globe
+                | Data::Sky
+                | Data::Cosine
+                | Data::Vectors(..)
         )
     }
 
@@ -213,7 +205,7 @@ impl Setting {
     }
 
     pub(crate) fn search(self, case: &Case, points: &[Vec<f64>]) -> Result<Search<'static>> {
-        let search = self.ground.search(case, points)?.skip_duplicates(self.skip_duplicates);
+        let search = self.data.search(case, points)?.skip_duplicates(self.skip_duplicates);
         let search = match self.measure {
             Measure::Own => search,
             Measure::Jaccard => search.metric(Jaccard),
@@ -238,7 +230,7 @@ fn tiny_integers(n: usize, dimension: usize, seed: u64) -> Vec<Vec<f64>> {
     (0..n).map(|_| widths.iter().map(&mut coordinate).collect()).collect()
 }
 
-impl Ground {
+impl Data {
     fn search(self, case: &Case, points: &[Vec<f64>]) -> Result<Search<'static>> {
         let level = |x: &f64, levels: f64| (x * 0.61 * levels).rem_euclid(levels) as usize;
         let flat = || Ok(Search::from(case.typed(points)?).metric(case.metric()));

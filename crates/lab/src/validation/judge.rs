@@ -3,7 +3,7 @@
 use closepairs::{Algorithm, Counter, Question};
 
 use super::{mutate, reference};
-use crate::cases::{Case, Ground, SMALL};
+use crate::cases::{Case, Data, SMALL};
 use crate::contender::Contender;
 use crate::panics::caught;
 use crate::question::{Answer, Ask, asks};
@@ -40,7 +40,7 @@ pub(super) fn examine(
     contenders: &[(usize, &Contender)],
     checkpoint: Checkpoint,
 ) -> Vec<(usize, Verdict)> {
-    if case.setting.ground != Ground::Mutated {
+    if case.setting.data != Data::Mutated {
         return judge(case, &case.points(), contenders, checkpoint);
     }
     let search = |&(column, contender)| (column, mutate::search(case, contender, checkpoint));
@@ -132,7 +132,7 @@ fn may_rightly_scan(algorithm: Algorithm) -> bool {
 
 /// Why a question is not put to an algorithm that would take it.
 fn excuse(trial: &Trial, algorithm: Option<Algorithm>, ask: Ask) -> Option<&'static str> {
-    let (algorithm, is_matrix) = (algorithm?, trial.case.setting.ground == Ground::Matrix);
+    let (algorithm, is_matrix) = (algorithm?, trial.case.setting.data == Data::Matrix);
     let is_by_brute_force = |question: Question| trial.reference_for(question).is_quadratic();
     if is_matrix && [Algorithm::ANNULUS, Algorithm::ANNULUS_PAPER].contains(&algorithm) {
         Some("needs the triangle inequality, which the matrix breaks")

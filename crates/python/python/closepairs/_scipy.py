@@ -10,7 +10,7 @@ from closepairs._points import point_sets
 from closepairs._questions import within
 
 # Far more than the rounding of a distance.
-_DOUBT = 1e-12
+_ROUNDING = 1e-12
 
 
 @overload
@@ -57,18 +57,18 @@ def query_pairs(
     array, r = as_floats(point_sets([points], "euclidean")[0].rows), float(r)
     box = None if boxsize is None else np.broadcast_to(np.asarray(boxsize, float), array.shape[1])
     box = None if box is None else np.where(box == np.inf, 0, box)
-    wider = r * (1 + _DOUBT) if r > 0 else r
+    wider = r * (1 + _ROUNDING) if r > 0 else r
     i, j, distance = within(array, wider, metric=f"minkowski:{float(p)}", box=box)
     pairs = np.empty((len(i), 2), dtype=np.intp)
     pairs[:, 0], pairs[:, 1] = i, j
 
     # SciPy compares powers where we compare roots, so a pair at the radius may fall either way.
-    doubtful = np.flatnonzero(distance > r * (1 + eps - _DOUBT))
-    gaps = np.abs(array[pairs[doubtful, 0]] - array[pairs[doubtful, 1]])
+    near_edge = np.flatnonzero(distance > r * (1 + eps - _ROUNDING))
+    gaps = np.abs(array[pairs[near_edge, 0]] - array[pairs[near_edge, 1]])
     if box is not None:
         period = np.where(box > 0, box, np.inf)
         gaps = np.minimum(gaps % period, period - gaps % period)
-    beyond = doubtful[_is_beyond(gaps, r, p, box is None)]
+    beyond = near_edge[_is_beyond(gaps, r, p, box is None)]
     if len(beyond):
         pairs = np.delete(pairs, beyond, axis=0)
     if output_type == "ndarray":

@@ -90,7 +90,7 @@ def side(data: Any, skip_invalid: bool) -> Side | None:
     if hasattr(type(data), "tocsr"):
         return _of_matrix(data, skip_invalid)
     if isinstance(data, np.ndarray) and data.dtype.kind in "biuf":
-        _doubt_words(data)
+        _warn_of_wide_integers(data)
         return None
     rows = _rows(data)
     first = next((row for row in rows or [] if not is_missing(row)), None)
@@ -158,7 +158,7 @@ def _are_bits(rows: list[Any], first: Any) -> bool:
     return repeats
 
 
-def _doubt_words(array: NDArray[Any]) -> None:
+def _warn_of_wide_integers(array: NDArray[Any]) -> None:
     """Counts and the numbers of tokens are easily passed where packed bits are taken."""
     is_wide = array.ndim > 1 and array.dtype.kind in "iu" and array.itemsize > 1
     if (

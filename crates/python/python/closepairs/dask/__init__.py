@@ -170,9 +170,7 @@ def nearest(
     source, k = Source(points, **options), whole("k", k)
     radius = source.radii(np.inf if r is None and similarity is None else r, similarity).item()
     meta = _meta(_nearest.empty(source, assemble(0, [], source.search)))
-    return dd.from_delayed(
-        _nearest.nearest(source, _nearest.Wanted(k, radius)), meta
-    )
+    return dd.from_delayed(_nearest.nearest(source, _nearest.Wanted(k, radius)), meta)
 
 
 def count_neighbors(

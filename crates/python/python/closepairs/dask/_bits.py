@@ -57,11 +57,11 @@ class Blocks:
 
 
 def blocks(sample: NDArray[np.uint64], cells_each: int, r: float) -> Blocks:
-    """The bits are dealt out by how evenly they vary, so that constant ones spoil no block."""
+    """The bits are shared out by how evenly they vary, so that constant ones spoil no block."""
     bits = np.unpackbits(np.ascontiguousarray(sample).view(np.uint8), axis=1)
     order = np.argsort(np.abs(2.0 * bits.sum(axis=0) - len(bits)), kind="stable")
     # Past the number of bits, one empty block brings all the hashes together.
     count = int(r) + 1 if r < len(order) else 1
-    dealt = np.zeros((count, len(order)), np.uint8)
-    dealt[np.arange(len(order)) % count, order] = r < len(order)
-    return Blocks(np.packbits(dealt, axis=1).view(np.uint64), cells_each)
+    masks = np.zeros((count, len(order)), np.uint8)
+    masks[np.arange(len(order)) % count, order] = r < len(order)
+    return Blocks(np.packbits(masks, axis=1).view(np.uint64), cells_each)

@@ -177,7 +177,7 @@ def keys_of(table: pd.DataFrame) -> pd.DataFrame | None:
 
 
 def searchable(points: NDArray[Any]) -> Any:
-    """As the functions of one machine take them. Those would doubt wide integers as bits."""
+    """As the functions of one machine take them. Those would warn of wide integers."""
     if points.dtype == object:
         return points[:, 0].tolist()
     return points.view(np.uint8) if points.dtype == np.uint64 else points

@@ -27,6 +27,14 @@ _SAMPLE = 400
 # Of points that get no regions, the sample only shows the type.
 _FEW = 1
 
+# Why it lacks some keywords of one machine.
+_LEFT_OUT = {
+    "radii": "cells are cut for one radius; search at twice the largest, and filter the pairs",
+    "skip_duplicates": "filter the pairs by their distance",
+    "sorted": "use the frame's own `sort_values`",
+    "threads": "each task takes one, and Dask runs a task on each core",
+}
+
 
 class Options(TypedDict, total=False):
     """The keywords of every function; see the module's docstring."""
@@ -66,8 +74,13 @@ class Source:
         unit: str | None = None,
         skip_invalid: bool = False,
         numbers_rows: bool | None = None,
+        **others: Any,
     ) -> None:
         """`numbers_rows` is whether the answer has row numbers; by default, if there is no `id`."""
+        for name in others:
+            if name in _LEFT_OUT:
+                raise ValueError(f"closepairs.dask takes no `{name}`: {_LEFT_OUT[name]}")
+            raise TypeError(f"closepairs.dask has no keyword {name!r}")
         self._numbers_rows = id is None if numbers_rows is None else numbers_rows
         self._metric = look_up(metric_name(metric, p, shingles))
         given = [points] if to is None else [points, as_collection(to)]
