@@ -1,4 +1,4 @@
-"""Every question of Dask, on every route, against one machine. `test_dask.py` has a real cluster."""
+"""Every question of Dask, on every route, against one machine. `test_dask.py` has a cluster."""
 
 import dask
 import dask.array as da

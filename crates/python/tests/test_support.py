@@ -1,7 +1,7 @@
 """Walks every question under every metric and by every way in, and holds docs/support.md to that.
 
-`python crates/python/tests/test_support.py` writes the page. The command is the one that the variable
-CLOSEPAIRS names, or else the one that `cargo test` builds.
+`python crates/python/tests/test_support.py` writes the page. The command is the one that the
+variable CLOSEPAIRS names, or else the one that `cargo test` builds.
 """
 
 import os
@@ -69,7 +69,7 @@ class Row(NamedTuple):
     each: str | None = None
 
 
-ARRAYS = "!The command has no way to give a second table of pairs, or two lists of edges"
+GRID = "!Its answer is a grid for further calculation, so it is in Python and Rust"
 ROWS = {
     "The closest pairs": Row("k_closest", (3,), "k_closest", "closest"),
     "Pairs within r": Row("within", ("R",), "within", "within -r R"),
@@ -86,14 +86,16 @@ ROWS = {
     "Each point's count": Row("count_neighbors", ("R",), "count_neighbors", "count -r R --each"),
     "The k-th distance": Row("kth_distance", (50,), "kth_distance", "select -k 50"),
     "A quantile": Row("quantile", (0.5,), "quantile", "select --quantile 0.5"),
-    "Counts in (rp, π)": Row("count_rp_pi", (EDGES, EDGES), "count_rp_pi", ARRAYS),
-    "Counts in (s, μ)": Row("count_s_mu", (EDGES, EDGES), "count_s_mu", ARRAYS),
+    "Counts in (rp, π)": Row("count_rp_pi", (EDGES, EDGES), "count_rp_pi", GRID),
+    "Counts in (s, μ)": Row("count_s_mu", (EDGES, EDGES), "count_s_mu", GRID),
     "Groups": Row("groups", ("R",), "groups", "groups -r R"),
     "Thinning": Row("thin", ("R",), "thin", "thin -r R"),
     "Density clusters": Row("dbscan", ("R",), "dbscan", "dbscan -r R"),
     "The spanning tree": Row("spanning_tree", (), "spanning_tree", "tree"),
     "Matching": Row("match", ("R",), "matching", "match -r R"),
-    "Given pairs": Row("distances", ([[0, 1]],), "distances", ARRAYS),
+    "Given pairs": Row(
+        "distances", ([[0, 1]],), "distances", "!The command reads no table of pairs"
+    ),
 }
 
 
@@ -143,10 +145,10 @@ def page():
     return (
         "<!-- written by `python crates/python/tests/test_support.py` -->\n"
         "# What works with what\n\n"
-        "A ✓ under a [metric or an option](spaces.md) holds for every way in that has the question, except that\n"
-        "Dask takes no `Index`, and a saved one has no column of radii or weights.\n"
+        "A ✓ under a [metric or an option](spaces.md) holds for every way in that has the\n"
+        "question, except that Dask takes no `Index`, and a saved one has no radii or weights.\n"
         "A ✗ is an error, and its number gives the reason. Rust's names are methods of `Search`.\n"
-        "[g(r)](guide/simulation.md#gr) has a form of its own, `rdf`, for Euclidean frames in a periodic cell.\n\n"
+        "[g(r)](guide/simulation.md#gr) has its own form, `rdf`, for frames in a periodic cell.\n\n"
         f"{table}\n{notes}"
     )
 

@@ -199,6 +199,18 @@ fn check_nearest(search: &Search, k: usize) -> closepairs::Counter {
 #[test]
 fn one_pass_of_the_codes_finds_nearly_every_vectors_neighbours() {
     const N: usize = 3000;
+    let values = closepairs_datasets::plain::gaussian(N, 48, 0.0, 4);
+    for k in [1, 5] {
+        let counter = check_nearest(&Search::from_flat(&values, 48).unwrap(), k);
+        assert_eq!(counter.steps("codes"), 1, "{counter:?}");
+        assert!(counter.evaluations() < (N * N) as u64 * 6 / 10, "{counter:?}");
+    }
+}
+
+/// Half of these vectors have a near copy. A pass at a small radius may answer them, and a scan the rest.
+#[test]
+fn near_copies_duplicates_and_an_outlier_cost_at_most_a_second_pass() {
+    const N: usize = 3000;
     let mut filtered = 0;
     for (at, kind) in vectors::ALL.iter().enumerate() {
         let mut rows = kind.generate(N, 48, 4);
@@ -210,7 +222,7 @@ fn one_pass_of_the_codes_finds_nearly_every_vectors_neighbours() {
         {
             let counter = check_nearest(&search, k);
             filtered += usize::from(counter.steps("codes") > 0);
-            assert!(counter.evaluations() < (N * N) as u64 * 7 / 10, "{kind:?}: {counter:?}");
+            assert!(counter.evaluations() < (N * N) as u64, "{kind:?}: {counter:?}");
         }
     }
     assert!(filtered > vectors::ALL.len(), "{filtered}");

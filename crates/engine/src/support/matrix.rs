@@ -1,5 +1,7 @@
 //! Matrices that are borrowed rows, and their product.
 
+use super::memory;
+
 /// A float that `matrixmultiply` has a product for.
 pub(crate) trait Float: Copy + From<u8> {
     const PRODUCT: Product<Self>;
@@ -43,7 +45,7 @@ impl<'a, T: Float> Matrix<'a, T> {
         let ([rows, inner], [also_inner, columns]) = (self.shape, other.shape);
         assert_eq!(inner, also_inner);
         let (zero, one, step) = (T::from(0), T::from(1), columns as isize);
-        product.resize(rows * columns, zero);
+        memory::resize(product, rows * columns, zero);
         let ([a0, a1], [b0, b1]) =
             (self.steps.map(|step| step as isize), other.steps.map(|step| step as isize));
         let (a, b, c) = (self.values.as_ptr(), other.values.as_ptr(), product.as_mut_ptr());

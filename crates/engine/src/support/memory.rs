@@ -58,12 +58,25 @@ pub(crate) fn settle<T>(buffer: &mut [T]) {
 pub(crate) fn reserve<T>(buffer: &mut Vec<T>, more: usize) {
     #[cold]
     fn grow<T>(buffer: &mut Vec<T>, more: usize) {
-        buffer.try_reserve(more).unwrap_or_else(|_| refuse::<T>(buffer.len().saturating_add(more)));
-        settle(buffer.spare_capacity_mut());
+        let capacity = buffer.capacity();
+        let is_granted = buffer.try_reserve(more).is_ok();
+        if !is_granted || !has_headroom(size_of_val(buffer.spare_capacity_mut()) as u64) {
+            // Unwinding is slow, and the other workers need the headroom meanwhile.
+            buffer.shrink_to(capacity);
+            refuse::<T>(buffer.len().saturating_add(more));
+        }
+        prefer_huge_pages(buffer.spare_capacity_mut());
     }
     if buffer.capacity() - buffer.len() < more {
         grow(buffer, more);
     }
+}
+
+/// As [`Vec::resize`].
+#[inline]
+pub(crate) fn resize<T: Clone>(buffer: &mut Vec<T>, len: usize, value: T) {
+    reserve(buffer, len.saturating_sub(buffer.len()));
+    buffer.resize(len, value);
 }
 
 /// Room for the large copies that `closepairs_core` makes.

@@ -177,8 +177,7 @@ impl<'a> Prober<'a> {
                     let at = take_lowest(&mut likely);
                     let room = len + ranges[at].len() + WINDOW;
                     if room > candidates.len() {
-                        memory::reserve(candidates, room - candidates.len());
-                        candidates.resize(room, 0);
+                        memory::resize(candidates, room, 0);
                     }
                     len += buckets.items_of(
                         simd,

@@ -124,8 +124,7 @@ impl Narrow {
     #[inline(always)]
     fn load(&mut self, all: &Coordinates, items: &[u32], centre: &[f64], scratch: &mut Vec<f64>) {
         let (Self { values, squares, .. }, len) = (&mut *self, items.len() * centre.len());
-        memory::reserve(values, len.saturating_sub(values.len()));
-        values.resize(len, 0.0);
+        memory::resize(values, len, 0.0);
         squares.clear();
         for (&item, values) in items.iter().zip(values.chunks_exact_mut(centre.len())) {
             let vector = all.read(item, scratch);
@@ -216,10 +215,6 @@ impl Widener<'_> {
         }
         let [rows, columns] =
             narrow.each_ref().map(|side| Matrix::of_rows(&side.values, dimension));
-        memory::reserve(
-            products,
-            (tile.rows.len() * tile.columns.len()).saturating_sub(products.len()),
-        );
         columns.times(rows.transposed(), products);
         let limit = |&(distance, _): &(f64, u32)| match distance {
             ..0.0 => -1.0,
@@ -285,7 +280,7 @@ impl Widener<'_> {
             (self, tile.rows.len());
         let (space, stride, end) = (all.view.space, records.stride(), height + tile.columns.len());
         let skip = if std::mem::replace(has_rows, true) { height } else { 0 };
-        records.words.resize(end * stride, 0);
+        memory::resize(&mut records.words, end * stride, 0);
         let slots =
             tile.rows.iter().chain(tile.columns).zip(records.words.chunks_exact_mut(stride));
         slots

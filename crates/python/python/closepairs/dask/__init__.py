@@ -12,7 +12,7 @@ by
     Only points with equal keys pair. For a DataFrame it names a column, or is a list of names. For
     an array it is an array. For two sets it may be a tuple of one for each.
 columns
-    The columns of a DataFrame that hold the points. The default is all that are not otherwise named.
+    The columns of a DataFrame that hold the points. The default is all that have no other use.
 id
     A column of a DataFrame whose values name the points in the result. The default is row numbers,
     counted from 0 through all the partitions.
@@ -60,11 +60,11 @@ _LEFT_OUT = {
     "iter_within": "`within` is lazy already",
     "thin": _IN_TURN,
     "match": _IN_TURN,
-    "spanning_tree": "each of its rounds would be a search of the whole cluster; `groups` cuts it at one height",
+    "spanning_tree": "each round would search the whole cluster; `groups` cuts it at one height",
     "kth_distance": _BY_SAMPLE,
     "quantile": _BY_SAMPLE,
     "k_farthest": "cells bring together only points that are close",
-    "distances": "join the pairs to their points, and map `closepairs.distances` over the partitions",
+    "distances": "join the pairs to their points, and map `closepairs.distances` over the parts",
     "neighbor_list": _ONE_BOX,
     "rdf": _ONE_BOX,
     "count_rp_pi": _ONE_BOX,
@@ -162,7 +162,7 @@ def nearest(
     similarity: float | None = None,
     **options: Unpack[Options],
 ) -> dd.DataFrame:
-    """Each point's `k` nearest, no farther than `r`, as a lazy DataFrame of `i`, `j` and `distance`.
+    """Each point's `k` nearest, within `r`, as a lazy DataFrame of `i`, `j` and `distance`.
 
     A point's lines are together, nearest first, with ties to the earlier row. The points are in no
     promised order.
@@ -210,7 +210,7 @@ def dbscan(
     similarity: float | None = None,
     **options: Unpack[Options],
 ) -> da.Array:
-    """Each point's cluster or -1, as `closepairs.dbscan` gives them, in a lazy array as for `groups`."""
+    """Each point's cluster or -1, as on one machine, in a lazy array as for `groups`."""
     source, least = _one_set("dbscan", points, options), whole("min_samples", min_samples, 1)
     radius, starts = source.radii(r, similarity).item(), source.first_rows[0]
     router = source.router(radius)

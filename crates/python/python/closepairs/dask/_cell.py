@@ -1,8 +1,8 @@
 """A cell: the points that one task searches.
 
-It is a DataFrame with the coordinates, words or objects 0, 1, ..., the global `row`, perhaps an `id`
-and values, and two marks. `halo` is on the copies of points that belong elsewhere, or else on the
-second set. `shared` is on the points that may be in other cells too. Its number is its index.
+It is a DataFrame with the coordinates, words or objects 0, 1, ..., the global `row`, perhaps an
+`id` and values, and two marks. `halo` is on the copies of points that belong elsewhere, or else on
+the second set. `shared` is on the points that may be in other cells too. Its number is its index.
 
 A cell owns the pairs of its own points with its halo and, unless it is a *cross* cell, with each
 other. So each pair has exactly one owner. Each search takes one thread, because Dask already runs a
@@ -110,6 +110,12 @@ class Cell:
         self.own, self.halo = slice(0, self.size), slice(self.size, len(frame))
         self.is_cross = search.has_two_sets or self.number >= search.first_cross
 
+    @property
+    def ways_across(self) -> Sequence[tuple[slice, slice | None]]:
+        """Who asks whom, between the own points and the halo. A second set does not ask."""
+        both = [(self.own, self.halo), (self.halo, self.own)]
+        return both[:1] if self.search.has_two_sets else both
+
     def ask(
         self,
         question: Callable[..., Answer],
@@ -130,7 +136,7 @@ class Cell:
 
     def positions(self, part: slice | Rows, at: NDArray[Any]) -> Rows:
         """Where some points of a part are in the cell."""
-        return at.astype(np.int64) + part.start if isinstance(part, slice) else part[at]
+        return at.astype(np.int64) + int(part.start) if isinstance(part, slice) else part[at]
 
     def names(self, at: Rows) -> Any:
         """The ids, or else the rows."""

@@ -110,8 +110,7 @@ def count_each(frame: pd.DataFrame, r: float, search: Search) -> pd.DataFrame:
         np.add.at(totals, copies.j, sizes[copies.i])
         counts = totals[copies.names]
     else:
-        ways = [(cell.own, cell.halo), *([] if search.has_two_sets else [(cell.halo, cell.own)])]
-        for first, second in [*ways, *([] if cell.is_cross else [(cell.own, None)])]:
+        for first, second in [*cell.ways_across, *([] if cell.is_cross else [(cell.own, None)])]:
             counts[first] += cell.ask(closepairs.count_neighbors, first, second, r)
     at = np.flatnonzero(counts[cell.own] if search.has_two_sets else counts)
     return pd.DataFrame({"row": cell.rows[at], "count": counts[at]})

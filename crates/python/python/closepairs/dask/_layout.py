@@ -91,10 +91,9 @@ class Layout(NamedTuple):
             whole = rows if is_valid.all() else np.zeros((len(is_valid), rows.shape[1]), np.uint8)
             if whole is not rows:
                 whole[is_valid] = rows
-        else:
-            items, is_valid = self._items(points)
-            whole, bits = objects(items)[:, np.newaxis], None
-        return PointSet(whole, None if is_valid.all() else is_valid), bits
+            return PointSet(whole, None if is_valid.all() else is_valid), bits
+        items, is_valid = self._items(points)
+        return PointSet(objects(items)[:, np.newaxis], None if is_valid.all() else is_valid), None
 
     def is_valid(self, block: Any) -> NDArray[np.bool_]:
         points = self.read(block)[0]
@@ -114,7 +113,7 @@ class Layout(NamedTuple):
 
         def held(column: Any) -> NDArray[Any]:
             if np.ma.is_masked(column):
-                return np.where(column.mask, None, column.data)
+                return np.where(column.mask, np.array(None), column.data)
             return np.asarray(column, None if isinstance(column.dtype, np.dtype) else object)
 
         return {name: held(block[place]) for name, place in self.values.items()}

@@ -4,7 +4,7 @@ A cell gives *candidates*: for some points, their nearest there. The best of a p
 are its neighbours. Where cells share the pairs within the radius, one round gives them all.
 
 Regions of space need no radius. Each point first finds its nearest in its own region. It then goes
-as a *guest* to every other region that is no farther than the last of those, and few points have any.
+as a *guest* to every other region that is no farther than the last of those. Few have to go.
 """
 
 from collections.abc import Sequence
@@ -65,7 +65,7 @@ def nearest(source: Source, wanted: Wanted) -> list[Any]:
 
 
 def _usual_distance(source: Source, others: NDArray[Any], k: int) -> float:
-    """One within which most points have their neighbours, judged by the sample. Keys defeat that."""
+    """One within which most points have their neighbours, by the sample. Keys defeat that."""
     asking, search = source.sample(0), source.search
     if not len(asking) or not len(others) or "by 0" in search.values or others.dtype == np.uint64:
         return np.inf
@@ -77,7 +77,7 @@ def _usual_distance(source: Source, others: NDArray[Any], k: int) -> float:
 
 
 def found(cell: Cell, first: slice | Rows, second: slice | Rows | None, wanted: Wanted) -> Pairs:
-    """From each point of one part to its nearest there, or in another. A part must be in the order of its rows."""
+    """From each point of a part to its nearest there, or in another. A part's rows must rise."""
     most = len(cell.rows[first if second is None else second])
     table = cell.ask(closepairs.nearest, first, second, min(wanted.k, most), r=wanted.r)
     i, j, distance = table.to_dataframe().to_dict("series").values()
@@ -123,8 +123,8 @@ def named(table: pd.DataFrame, search: Search) -> pd.DataFrame:
 
 def _in_cell(frame: pd.DataFrame, wanted: Wanted, search: Search) -> pd.DataFrame:
     cell = Cell(frame, search)
-    ways = [(cell.own, cell.halo), *([] if search.has_two_sets else [(cell.halo, cell.own)])]
-    each = [found(cell, *way, wanted) for way in (ways if cell.is_cross else [(cell.own, None)])]
+    ways = cell.ways_across if cell.is_cross else [(cell.own, None)]
+    each = [found(cell, one, other, wanted) for one, other in ways]
     i, j, distance = map(np.concatenate, zip(*each, strict=True))
     return candidates(cell, (i, j, distance))
 
@@ -139,7 +139,7 @@ def _itself(frame: pd.DataFrame, *_: Any) -> pd.DataFrame:
 
 
 def _at_home(frame: pd.DataFrame, plan: _Plan, search: Search) -> tuple[pd.DataFrame, ...]:
-    """The result for the points that stay, the candidates of the guests, and the guests in packs."""
+    """The result for the points that stay, the guests' candidates, and the guests in packs."""
     cell, (k, r) = Cell(frame, search), plan.wanted
     i, j, distance = found(cell, cell.own, cell.halo if search.has_two_sets else None, plan.wanted)
     ends = np.bincount(i, minlength=cell.size).cumsum()

@@ -86,7 +86,7 @@ def _merged(parts: list[pd.DataFrame], merge: Callable[..., Any], empty: pd.Data
 
 
 def block_of(starts: NDArray[np.int64], rows: Any) -> NDArray[np.int64]:
-    return np.searchsorted(starts, rows, "right") - 1
+    return np.searchsorted(starts, np.asarray(rows), "right") - 1
 
 
 class Paired(Cells):
@@ -118,7 +118,7 @@ class Paired(Cells):
         return dd.from_delayed(self.each(task, argument), meta)
 
     def by_block(self, task: Task, argument: Any, merge: Callable[..., Any]) -> list[Any]:
-        """A block has lines from as many cells as there are blocks, so they are merged in a tree."""
+        """A block has lines from as many cells as there are blocks, so a tree merges them."""
         tables, bounds = self.each(task, argument), [*pairwise(self.starts.tolist())]
         parts: list[list[Any]] = [[] for _ in bounds]
         for table, ends in zip(tables, self._ends, strict=True):
@@ -144,7 +144,7 @@ def in_a_tree(merge: Callable[..., Any], parts: Sequence[Any], *arguments: Any) 
 
 
 def overlapping(parts: list[Any], own: Sequence[int], starts: Sequence[int]) -> list[list[Any]]:
-    """For each block of rows with these `starts`, the parts that it overlaps, which have their `own`."""
+    """For each block of rows with these `starts`, the parts, with their `own`, that it overlaps."""
     spans = [*zip(parts, pairwise(own), strict=True)]
     return [
         [one for one, span in spans if span[0] < end and start < span[1]]

@@ -97,7 +97,7 @@ class Source:
             "pbc": pbc,
             "threads": 1,
         }
-        nothing = np.empty((0, 2)) if self._metric.measures == "places" else []
+        nothing: ArrayLike = np.empty((0, 2)) if self._metric.measures == "places" else []
         closepairs.closest(nothing, **options)  # Bad options fail here, before any reading.
         self._query = query(nothing, **options)
 
@@ -212,7 +212,7 @@ class Source:
         for side, own in enumerate(self._routers(router)):
             for at, rows in enumerate(own.route(samples[side], side == 1)):
                 loads[at // 2] += shares[side][rows].sum()
-        # Pairs of blocks cost a task each, so with many cells the fullest may be further above its share.
+        # Pairs of blocks cost a task each, so among many cells the fullest may be fuller.
         most = max(4 / self._cells, self._cells**-0.5) * sum(own.sum() for own in shares)
         return router if loads.max() <= 1.001 * most else None
 
@@ -286,7 +286,7 @@ def _values(by: Any, weights: Any, sets: list[Any]) -> list[dict[str, Any]]:
             raise ValueError(f"with two sets, give {name} as a tuple of one for each")
         return [given] * len(sets)
 
-    found = []
+    found: list[dict[str, Any]] = []
     for keys, own in zip(each("by", by), each("weights", weights), strict=True):
         is_several = isinstance(keys, list | tuple) and (
             len(keys) == 0 or np.ndim(keys[0]) > 0 or not hasattr(sets[len(found)], "chunks")
@@ -321,7 +321,7 @@ def _piece(
     empty: NDArray[Any],
     cores: NDArray[np.bool_] | None,
 ) -> Piece:
-    """A whole block. Its place is its first row, whether it is of a second set, and its checksum."""
+    """A whole block. Its place is its first row, whether it is of `to`, and its checksum."""
     first_row, is_second, checksum = place
     points, rows, ids, values = layout.take(data, empty, checksum)
     small = np.min_scalar_type(layout.size(data))
