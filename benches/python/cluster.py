@@ -1,15 +1,20 @@
-"""Times `closepairs.dask.within`, Parquet to Parquet, on more data than a worker may hold."""
+"""Times `closepairs.dask`, Parquet to Parquet, on more data than a worker may hold.
+
+Each result is then checked against one machine, by its length and a sum.
+"""
 
 import argparse
 import math
 import tempfile
 import time
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
+import dask
 import dask.array as da
 import dask.dataframe as dd
 import numpy as np
+import pandas as pd
 from distributed import Client, LocalCluster
 from numpy.typing import NDArray
 
@@ -17,10 +22,34 @@ import closepairs
 import closepairs.dask
 
 BLOCK = 2_000_000
+QUESTIONS = ["within", "nearest", "count_neighbors", "dbscan"]
 
 
-def megabytes(folder: Path) -> int:
-    return sum(file.stat().st_size for file in folder.iterdir()) // 10**6
+class Data(NamedTuple):
+    points: da.Array
+    metric: str
+    radius: float
+
+
+def uniform(n: int) -> Data:
+    """In 3-D, with about one pair for each point."""
+    points = da.random.default_rng(1).random((n, 3), chunks=(min(BLOCK, n // 16), 3))
+    return Data(points, "euclidean", (1.5 / math.pi / n) ** (1 / 3))
+
+
+def blobs(n: int) -> Data:
+    """A hundred in 3-D, whose widths span four decades."""
+    points, rng = uniform(n).points, np.random.default_rng(1)
+    centres, widths = rng.random((100, 3)), np.geomspace(1e-5, 1e-1, 100)[:, np.newaxis]
+
+    def block(like: NDArray[Any], block_id: tuple[int, int]) -> NDArray[np.float64]:
+        own = np.random.default_rng(block_id[0])
+        at = own.integers(0, 100, len(like))
+        placed: NDArray[np.float64] = centres[at] + widths[at] * own.normal(size=like.shape)
+        return placed
+
+    points = points.map_blocks(block, meta=np.empty((0, 3)))
+    return Data(points, "euclidean", 1e-5 * (3e4 / n) ** (1 / 3))
 
 
 def hash_block(block_id: tuple[int, int]) -> NDArray[np.uint64]:
@@ -36,22 +65,45 @@ def hash_block(block_id: tuple[int, int]) -> NDArray[np.uint64]:
     return own[:, np.newaxis]
 
 
+def hashes(n: int) -> Data:
+    chunks = ((BLOCK,) * -(-n // BLOCK), (1,))
+    return Data(da.map_blocks(hash_block, chunks=chunks, dtype=np.uint64)[:n], "hamming", 3.0)
+
+
+def vectors(n: int) -> Data:
+    """In 256-D. A tenth are near copies."""
+    fresh = da.random.default_rng(1).standard_normal((n, 256), np.float32, chunks=(n // 8, 256))
+    copies = fresh[: n // 10] + np.float32(0.2) * fresh[-(n // 10) :]
+    points = da.concatenate([fresh[: n - n // 10], copies]).rechunk(fresh.chunks)
+    return Data(points, "cosine", 0.1)
+
+
+KINDS = {kind.__name__: kind for kind in (uniform, blobs, hashes, vectors)}
+
+
+def megabytes(folder: Path) -> int:
+    return sum(file.stat().st_size for file in folder.iterdir()) // 10**6
+
+
+def ask(module: Any, question: str, points: Any, data: Data) -> Any:
+    size = 1 if question == "nearest" else data.radius
+    return getattr(module, question)(points, size, metric=data.metric)
+
+
+def digest(table: Any) -> Any:
+    """The lines, and the sum of the partners or of each point's numbers."""
+    return dask.compute(table.shape[0], table["j" if "j" in table.columns else "each"].sum())
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--points", type=int, default=100_000_000)
-    parser.add_argument("--hashes", action="store_true", help="of 64 bits, at r = 3")
+    parser.add_argument("questions", nargs="*", default=QUESTIONS, help=", ".join(QUESTIONS))
+    parser.add_argument("--points", type=int, default=10_000_000)
+    parser.add_argument("--data", choices=KINDS, default="uniform")
     parser.add_argument("--workers", type=int, default=2)
     parser.add_argument("--memory", default="1.5GB", help="the limit of each worker")
     args = parser.parse_args()
-    points: Any
-    if args.hashes:
-        chunks = ((BLOCK,) * -(-args.points // BLOCK), (1,))
-        points = da.map_blocks(hash_block, chunks=chunks, dtype=np.uint64)[: args.points]
-        metric, radius, columns = "hamming", 3.0, ["hash"]
-    else:
-        points = da.random.default_rng(1).random((args.points, 3), chunks=(BLOCK, 3))
-        # About one pair for each point.
-        metric, radius, columns = "euclidean", (1.5 / math.pi / args.points) ** (1 / 3), [*"xyz"]
+    data, digests = KINDS[args.data](args.points), {}
     cluster = LocalCluster(
         n_workers=args.workers,
         threads_per_worker=1,
@@ -59,22 +111,27 @@ def main() -> None:
         host="127.0.0.1",
         dashboard_address="127.0.0.1:0",
     )
-    with tempfile.TemporaryDirectory() as name:
-        source, result = Path(name, "points"), Path(name, "pairs")
-        with cluster, Client(cluster):
-            dd.from_dask_array(points, columns).to_parquet(source, write_index=False)
+    with tempfile.TemporaryDirectory() as name, cluster, Client(cluster):
+        source, result = Path(name, "points"), Path(name, "result")
+        columns = [f"x{axis}" for axis in range(data.points.shape[1])]
+        dd.from_dask_array(data.points, columns).to_parquet(source, write_index=False)
+        print(f"{args.points:,} ({megabytes(source):,} MB) on {args.workers} × {args.memory}:")
+        for question in args.questions:
             start = time.perf_counter()
-            pairs = closepairs.dask.within(dd.read_parquet(source), radius, metric=metric)
-            pairs.to_parquet(result, write_index=False)
+            found = ask(closepairs.dask, question, dd.read_parquet(source), data)
+            found = dd.from_dask_array(found, ["each"]) if isinstance(found, da.Array) else found
+            found.to_parquet(result, write_index=False, overwrite=True)
             seconds = time.perf_counter() - start
-            found = len(dd.read_parquet(result))
-        print(
-            f"{args.points:,} points ({megabytes(source):,} MB) on {args.workers} × {args.memory}:"
-        )
-        print(f"{found:,} pairs ({megabytes(result):,} MB) in {seconds:.1f} s")
-    expected = closepairs.count_within(points.compute(), radius, metric=metric)
-    if found != expected:
-        raise SystemExit(f"but one machine counts {expected:,}")
+            digests[question] = digest(dd.read_parquet(result))
+            lines = f"{digests[question][0]:,} lines ({megabytes(result):,} MB)"
+            print(f"{question}: {lines} in {seconds:.1f} s", flush=True)
+    points = data.points.compute()
+    for question, own in digests.items():
+        start, found = time.perf_counter(), ask(closepairs, question, points, data)
+        print(f"{question} on one machine, in memory: {time.perf_counter() - start:.1f} s")
+        table = pd.DataFrame({"each": found}) if hasattr(found, "dtype") else found.to_dataframe()
+        if digest(table) != own:
+            raise SystemExit(f"{question} gave {own}, but one machine {digest(table)}")
 
 
 if __name__ == "__main__":

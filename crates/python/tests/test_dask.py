@@ -14,7 +14,7 @@ from distributed import Client, LocalCluster
 
 import closepairs
 import closepairs.dask
-from closepairs.dask import _cells, _groups
+from closepairs.dask import _cells, _groups, _nearest
 from closepairs.dask._source import Source
 
 RNG = np.random.default_rng(1)
@@ -35,7 +35,7 @@ def client():
     # These tests kill one every few seconds, and would in the end wait on a cluster with none.
     with (
         dask.config.set({"distributed.deploy.lost-worker-timeout": "1h"}),
-        LocalCluster(n_workers=2, processes=True, **options) as cluster,
+        LocalCluster(n_workers=2, processes=True, memory_limit="1GB", **options) as cluster,
         Client(cluster) as client,
     ):
         yield client
@@ -226,12 +226,39 @@ def test_one_chain_through_every_cell_is_one_group():
     assert groups.compute().tolist() == [0] * 3000
 
 
-@pytest.mark.parametrize("name", ["globe", "box", "64 bits", "two sets", "groups"])
+def answer(found):
+    """Of one machine or of Dask, in one order."""
+    if isinstance(found, np.ndarray | da.Array):
+        return np.asarray(found).tolist()
+    table = found.compute() if isinstance(found, dd.DataFrame) else found.to_dataframe()
+    return sorted(table.to_numpy().tolist())
+
+
+@pytest.mark.parametrize("question", ["nearest", "count_neighbors", "dbscan"])
+def test_questions_about_each_point_of_heavily_clustered_data(question):
+    points, r = SETS["clustered"]
+    points, size = points[np.argsort(np.abs(points[:, 0]))], 3 if question == "nearest" else r
+    for options in ({}, {"by": np.arange(N) % 3}):
+        found = getattr(closepairs.dask, question)(spread(points, 9), size, **options)
+        assert answer(found) == answer(getattr(closepairs, question)(points, size, **options))
+
+
+PLAIN, DIRECTIONS = SPACES["plain"], (RNG.normal(size=(900, 5)), 0.05, {"metric": "cosine"})
+# A question, its input, and the step in which a worker dies.
+DEATHS = {
+    **{name: ("within", SPACES[name], _cells, "within") for name in ["globe", "box", "64 bits"]},
+    "two sets": ("within", (*PLAIN[:2], {"to": PLAIN[0][::-1] + 0.01}), _cells, "within"),
+    "pairs of blocks": ("count_neighbors", DIRECTIONS, _cells, "count_each"),
+    "groups": ("groups", PLAIN, _groups, "_in_cell"),
+    "clusters": ("dbscan", (*SETS["clustered"], {}), _groups, "_in_cell"),
+    "guests": ("nearest", (SETS["clustered"][0], 3, {}), _nearest, "_host"),
+}
+
+
+@pytest.mark.parametrize("name", DEATHS)
 def test_a_worker_that_is_killed_midway_changes_nothing(name, client, tmp_path, monkeypatch):
-    (points, r, options), killed = SPACES.get(name, SPACES["plain"]), tmp_path / "killed"
-    module, step = (_groups, "_in_cell") if name == "groups" else (_cells, "within")
-    search, test_process = getattr(module, step), os.getpid()
-    options = options | ({"to": points[::-1] + 0.01} if name == "two sets" else {})
+    question, (points, size, options), module, step = DEATHS[name]
+    search, test_process, killed = getattr(module, step), os.getpid(), tmp_path / "killed"
 
     def search_or_die(cell, *arguments):
         """The worker that gets the fourth cell dies, once, with the shuffled points it holds."""
@@ -243,12 +270,8 @@ def test_a_worker_that_is_killed_midway_changes_nothing(name, client, tmp_path, 
 
     with monkeypatch.context() as patch:
         patch.setattr(module, step, search_or_die)
-        ask = closepairs.dask.groups if name == "groups" else closepairs.dask.within
-        lazy = ask(spread(points, 8), r, **options)
-    if name == "groups":
-        np.testing.assert_array_equal(lazy.compute(), closepairs.groups(points, r))
-    else:
-        assert sorted(ranked(lazy)) == sorted(listed(closepairs.within(points, r, **options)))
+        lazy = getattr(closepairs.dask, question)(spread(points, 8), size, **options)
+    assert answer(lazy) == answer(getattr(closepairs, question)(points, size, **options))
     assert killed.exists()
     client.wait_for_workers(2, timeout=120)
 
