@@ -199,11 +199,23 @@ fn check_nearest(search: &Search, k: usize) -> closepairs::Counter {
 #[test]
 fn one_pass_of_the_codes_finds_nearly_every_vectors_neighbours() {
     const N: usize = 3000;
+    /// The points that each pass is to answer, and whether the first was by codes.
+    #[derive(Default)]
+    struct Passes(Vec<f64>, bool);
+    impl Observer for Passes {
+        fn step(&mut self, step: Step<'_>) {
+            self.0.extend(step.value("points").filter(|_| step.name() == "waiting"));
+            self.1 |= step.name() == "codes" && self.0.len() == 1;
+        }
+    }
     let values = closepairs_datasets::plain::gaussian(N, 48, 0.0, 4);
     for k in [1, 5] {
-        let counter = check_nearest(&Search::from_flat(&values, 48).unwrap(), k);
-        assert_eq!(counter.steps("codes"), 1, "{counter:?}");
-        assert!(counter.evaluations() < (N * N) as u64 * 6 / 10, "{counter:?}");
+        let (search, mut passes) = (Search::from_flat(&values, 48).unwrap(), Passes::default());
+        check_nearest(&search, k);
+        search.observer(&mut passes).nearest(k).unwrap();
+        // The radius is the widest of 32 sample queries. One sample in a hundred leaves a seventh beyond it.
+        let left = passes.0.get(1).map_or(0, |&points| points as usize);
+        assert!(passes.1 && left < N / 7, "{:?}", passes.0);
     }
 }
 
