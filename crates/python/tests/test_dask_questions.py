@@ -12,6 +12,7 @@ import scipy.sparse
 
 import closepairs
 import closepairs.dask
+from closepairs.dask import _nearest
 from closepairs.dask._routes import Paired, Shuffled
 from closepairs.dask._source import Source
 
@@ -128,6 +129,15 @@ def test_no_task_holds_most_of_the_points():
     assert fullest(SPACES["cosine"][0], 0.1, metric="cosine") <= N / 7
     assert fullest(np.ones((N, 2)), 1) <= N / 7
     assert fullest(RNG.random((N, 2)), 0.7) <= N / 7
+
+
+def test_neighbours_are_sought_in_regions_however_clustered_but_not_in_many_dimensions():
+    def regions(points):
+        source = Source(da.from_array(points, chunks=(500, -1)), npartitions=16)
+        return _nearest._regions(source, source.sample(0), _nearest.Wanted(3, np.inf))
+
+    assert regions(RNG.normal(size=(8000, 3)) * 10.0 ** RNG.integers(-3, 2, (8000, 1)))
+    assert not regions(RNG.normal(size=(8000, 16)))
 
 
 def test_a_table_of_names_vectors_and_tags_from_parquet(tmp_path):

@@ -190,7 +190,7 @@ def test_a_search_never_sees_half_of_a_change():
 
 def test_files_of_version_1_open_and_others_are_refused(tmp_path):
     sizes = {path.stem: len(Index.load(path)) for path in SAMPLES.glob("*.cpx")}
-    assert (len(sizes), sizes["points"]) == (7, 67)
+    assert (len(sizes), sizes["points"]) == (10, 67)
     assert Index.load(SAMPLES / "places.cpx").unit == "km"
     (path := tmp_path / "cut.cpx").write_bytes((SAMPLES / "texts.cpx").read_bytes()[:-1])
     with pytest.raises(ValueError, match="cut.cpx.*truncated"):

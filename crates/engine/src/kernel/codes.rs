@@ -46,6 +46,7 @@ pub(crate) struct Panels {
     /// Under AVX2, a line of half squared lengths comes before each chunk.
     lines: Vec<Line>,
     /// The lines of codes in a chunk, and all those in a panel.
+    #[cfg_attr(not(target_arch = "x86_64"), allow(dead_code))]
     chunk: usize,
     stride: usize,
     thresholds: Vec<i32>,

@@ -46,7 +46,7 @@ class _Plan:
 def nearest(source: Source, wanted: Wanted) -> list[Any]:
     """The delayed partitions of the result."""
     search, others = dask.delayed(source.search, traverse=False), source.sample(-1)
-    router = source.router(min(wanted.r, _usual_distance(source, others, wanted.k)))
+    router = _regions(source, others, wanted) or source.router(wanted.r)
     if not isinstance(router, Regions):
         tables = source.cells(router).by_block(_in_cell, wanted, partial(best, k=wanted.k))
         return [dask.delayed(named)(table, search) for table in tables]
@@ -64,16 +64,20 @@ def nearest(source: Source, wanted: Wanted) -> list[Any]:
     ]
 
 
-def _usual_distance(source: Source, others: NDArray[Any], k: int) -> float:
-    """One within which most points have their neighbours, by the sample. Keys defeat that."""
-    asking, search = source.sample(0), source.search
-    if not len(asking) or not len(others) or "by 0" in search.values or others.dtype == np.uint64:
-        return np.inf
-    rank = 1 + k * len(others) // source.first_rows[-1][-1] + (not search.has_two_sets)
-    found = closepairs.nearest(
-        asking[:: len(asking) // 1000 + 1], rank, to=others, **search.options
-    )
-    return float(np.quantile(found.distance[:, -1], 0.75, method="lower"))
+def _regions(source: Source, others: NDArray[Any], wanted: Wanted) -> Regions | None:
+    """Unless one would get too many guests, judged by the sample. Keys defeat that judgement."""
+    asking, search, regions = source.sample(0), source.search, source.router(0.0)
+    if (
+        not (isinstance(regions, Regions) and len(asking) and len(others))
+        or "by 0" in search.values
+    ):
+        return None
+    asking = asking[:: len(asking) // _SAMPLE + 1]
+    rank = 1 + wanted.k * len(others) // source.first_rows[-1][-1] + (not search.has_two_sets)
+    radii = closepairs.nearest(asking, rank, to=others, **search.options).distance[:, -1]
+    visits = regions.near(asking, np.minimum(radii, wanted.r) / source.length)
+    most = max((len(rows) for _, rows in visits), default=0)
+    return regions if most <= source.largest_share * len(asking) else None
 
 
 def found(cell: Cell, first: slice | Rows, second: slice | Rows | None, wanted: Wanted) -> Pairs:

@@ -1,5 +1,6 @@
 """From Dask collections to cells."""
 
+import math
 from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import replace
 from typing import Any, TypedDict
@@ -212,9 +213,12 @@ class Source:
         for side, own in enumerate(self._routers(router)):
             for at, rows in enumerate(own.route(samples[side], side == 1)):
                 loads[at // 2] += shares[side][rows].sum()
-        # Pairs of blocks cost a task each, so among many cells the fullest may be fuller.
-        most = max(4 / self._cells, self._cells**-0.5) * sum(own.sum() for own in shares)
-        return router if loads.max() <= 1.001 * most else None
+        return router if loads.max() <= self.largest_share * sum(map(np.sum, shares)) else None
+
+    @property
+    def largest_share(self) -> float:
+        """Of the points, for one cell. Pairs of blocks cost a task each, so it falls but slowly."""
+        return 1.001 * max(4 / self._cells, math.sqrt(1 / self._cells))
 
     def _routers(self, router: _space.Router) -> list[_space.Router]:
         """Of two sets, only the second is copied to other cells."""
