@@ -183,7 +183,13 @@ fn project(outside: &Outside, dependency: &str, main: &str) -> Result<Command> {
     );
     fs::write(outside.path(&folder).join("Cargo.toml"), manifest)?;
     fs::write(outside.path(&folder).join("src/main.rs"), main)?;
-    Ok(outside.cargo(&folder, "run"))
+    // The lab's cases and their reference, brute force, are compiled in these, and unoptimised take minutes.
+    // With one profile for every project, they share their builds.
+    let optimised = ["closepairs", "closepairs-core", "closepairs-lab"]
+        .map(|package| format!("--config=profile.dev.package.{package}.opt-level=2"));
+    let mut run = outside.cargo(&folder, "run");
+    run.args(optimised);
+    Ok(run)
 }
 
 fn program(outside: &Outside, dependency: &str, call: &str) -> Result<String> {
@@ -200,13 +206,10 @@ fn program(outside: &Outside, dependency: &str, call: &str) -> Result<String> {
 /// A student's project: the example's plane sweep passes, and one with a small slip is caught.
 fn student(outside: &Outside) -> Result<()> {
     let sweep = fs::read_to_string(outside.path("source/crates/lab/examples/plane_sweep.rs"))?;
-    // The cases and their reference, brute force, are compiled in these. Unoptimised, they take minutes.
-    let optimised = ["closepairs", "closepairs-core", "closepairs-lab"]
-        .map(|package| format!("--config=profile.dev.package.{package}.opt-level=2"));
-    shell::read(project(outside, "closepairs-lab", &sweep)?.args(&optimised))?;
+    shell::read(&mut project(outside, "closepairs-lab", &sweep)?)?;
     // A squared gap against a plain distance is harmless in the unit square, where most tests are.
     let broken = sweep.replace("axis) <= reach", "axis).powi(2) <= reach");
-    let output = project(outside, "closepairs-lab", &broken)?.args(&optimised).output()?;
+    let output = project(outside, "closepairs-lab", &broken)?.output()?;
     let printed = String::from_utf8_lossy(&output.stdout);
     let is_caught = !output.status.success() && printed.contains("Shrunk to 3 points");
     ensure!(is_caught, "the broken sweep was not caught and shrunk: {output:?}");

@@ -9,13 +9,13 @@ use crate::generator::{generators, with_copies};
 generators! {
     Vec<f64>;
     ISOTROPIC "isotropic" "Gaussian, with a flat spectrum"
-        |n, size, rng| blurred(n, rng, |rng| gaussian(size, rng));
+        |n, size, rng| with_near_copies(n, rng, |rng| gaussian(size, rng));
     DECAYING "decaying" "Variances 1/i, rotated"
         |n, size, rng| {
             let fresh = |rng: &mut ChaCha8Rng| {
                 gaussian(size, rng).into_iter().zip(1..).map(|(x, i)| x / f64::from(i).sqrt()).collect()
             };
-            rotated(blurred(n, rng, fresh), size, rng)
+            rotated(with_near_copies(n, rng, fresh), size, rng)
         };
     PADDED "padded" "Uniform in up to eight dimensions, padded with zeros and rotated, with no copies"
         |n, size, rng| {
@@ -24,18 +24,18 @@ generators! {
         };
     HUGE_AXIS "huge-axis" "Gaussian, but the first axis is one of three values 1e12 apart"
         |n, size, rng| {
-            let mut vectors = blurred(n, rng, |rng| gaussian(size, rng));
+            let mut vectors = with_near_copies(n, rng, |rng| gaussian(size, rng));
             vectors.iter_mut().for_each(|vector| vector[0] += 1e12 * f64::from(rng.random_range(0..3)));
             vectors
         };
     OFFSET "offset" "Gaussian, a million from the origin on every axis"
         |n, size, rng| {
-            let mut vectors = blurred(n, rng, |rng| gaussian(size, rng));
+            let mut vectors = with_near_copies(n, rng, |rng| gaussian(size, rng));
             vectors.iter_mut().flatten().for_each(|x| *x += 1e6);
             vectors
         };
     DECADES "decades" "Gaussian, with norms that span ten decades"
-        |n, size, rng| blurred(n, rng, |rng| {
+        |n, size, rng| with_near_copies(n, rng, |rng| {
             let scale = 10f64.powf(rng.random_range(-5.0..5.0));
             gaussian(size, rng).into_iter().map(|x| x * scale).collect()
         });
@@ -50,7 +50,7 @@ fn dot(a: &[f64], b: &[f64]) -> f64 {
 }
 
 /// A copy moves by up to a fifth of its norm.
-fn blurred(
+fn with_near_copies(
     n: usize,
     rng: &mut ChaCha8Rng,
     fresh: impl FnMut(&mut ChaCha8Rng) -> Vec<f64>,

@@ -22,9 +22,8 @@ const RARE: [(&str, &str); 2] = [
 ];
 
 pub(crate) fn grouped(program: Command) -> Command {
-    let mut list = String::new();
+    let (mut list, style) = (String::new(), program.get_styles().get_header());
     for (heading, names) in COMMANDS {
-        let style = program.get_styles().get_header();
         list += &format!("{style}{heading}:{style:#}\n");
         for command in names.iter().filter_map(|name| program.find_subcommand(name)) {
             let about = command.get_about().map(ToString::to_string).unwrap_or_default();
@@ -32,6 +31,7 @@ pub(crate) fn grouped(program: Command) -> Command {
         }
         list += "\n";
     }
+    list += &format!("{style}Options:{style:#}\n");
     let template =
         format!("{{about}}\n\n{{usage-heading}} {{usage}}\n\n{list}{{options}}{{after-help}}");
     program.help_template(template).mut_subcommands(common_first)

@@ -65,7 +65,9 @@ impl VectorPlan {
         let size = (4.0 * n.sqrt()).clamp(64.0, 1500.0);
         let sets = if view.scope.split().is_some() { 2.0 } else { 1.0 };
         // Of a few long vectors, a sample is so large a part that to try it costs more than to encode them all.
-        if sets * size * dimension as f64 * cost::TRIAL_AXIS > fixed.max(PLANNING * to_beat) {
+        // Each that asks for its neighbours also measures the sample, at about a cycle a coordinate.
+        let each = cost::TRIAL_AXIS + request.goal.neighbors().map_or(0.0, |_| ASKING as f64);
+        if sets * size * dimension as f64 * each > fixed.max(PLANNING * to_beat) {
             return None;
         }
         let mut trial = Trial::new(context, view, chord, (fixed, pairs), size)?;
