@@ -72,7 +72,7 @@ def hashes(n: int) -> Data:
 
 def vectors(n: int) -> Data:
     """In 256-D. A tenth are near copies."""
-    fresh = da.random.default_rng(1).standard_normal((n, 256), np.float32, chunks=(n // 8, 256))
+    fresh = da.random.default_rng(1).standard_normal((n, 256), chunks=(n // 8, 256)).astype("f4")
     copies = fresh[: n // 10] + np.float32(0.2) * fresh[-(n // 10) :]
     points = da.concatenate([fresh[: n - n // 10], copies]).rechunk(fresh.chunks)
     return Data(points, "cosine", 0.1)
