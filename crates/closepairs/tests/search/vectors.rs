@@ -198,7 +198,8 @@ fn check_nearest(search: &Search, k: usize) -> closepairs::Counter {
 
 #[test]
 fn one_pass_of_the_codes_finds_nearly_every_vectors_neighbours() {
-    const N: usize = 3000;
+    // Among fewer, so many pairs are neighbours that a scan is as quick.
+    const N: usize = 8000;
     /// The points that each pass is to answer, and whether the first was by codes.
     #[derive(Default)]
     struct Passes(Vec<f64>, bool);
@@ -208,14 +209,14 @@ fn one_pass_of_the_codes_finds_nearly_every_vectors_neighbours() {
             self.1 |= step.name() == "codes" && self.0.len() == 1;
         }
     }
-    let values = closepairs_datasets::plain::gaussian(N, 48, 0.0, 4);
+    let values = closepairs_datasets::plain::gaussian(N, 96, 0.0, 4);
     for k in [1, 5] {
-        let (search, mut passes) = (Search::from_flat(&values, 48).unwrap(), Passes::default());
+        let (search, mut passes) = (Search::from_flat(&values, 96).unwrap(), Passes::default());
         check_nearest(&search, k);
         search.observer(&mut passes).nearest(k).unwrap();
         // The radius is the widest of 32 sample queries. One sample in a hundred leaves a seventh beyond it.
         let left = passes.0.get(1).map_or(0, |&points| points as usize);
-        assert!(passes.1 && left < N / 7, "{:?}", passes.0);
+        assert!(passes.1 && left < N / 7, "{k}: {:?}", passes.0);
     }
 }
 
