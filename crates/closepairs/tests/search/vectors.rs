@@ -235,7 +235,12 @@ fn near_copies_duplicates_and_an_outlier_cost_at_most_a_second_pass() {
         {
             let counter = check_nearest(&search, k);
             filtered += usize::from(counter.steps("codes") > 0);
-            assert!(counter.evaluations() < (N * N) as u64, "{kind:?}: {counter:?}");
+            // For k = 1 a quarter have no near copy, and their scan adds 22% of n² to the pass's half.
+            let percent = if k == 1 { 75 } else { 70 };
+            assert!(
+                counter.evaluations() < (N * N * percent / 100) as u64,
+                "{kind:?}: {counter:?}"
+            );
         }
     }
     assert!(filtered > vectors::ALL.len(), "{filtered}");
